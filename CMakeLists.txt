@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.25)
+project(Shadowline VERSION 0.1.0 LANGUAGES C CXX)
+
+option(SHADOWLINE_WERROR "Treat compiler warnings as errors" OFF)
+option(SHADOWLINE_TESTS "Build the tests and benchmarks" ON)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib)
+
+include(cmake/dependencies.cmake)
+include(cmake/modules.cmake)
+
+shadowline_module(core)
+shadowline_module(io USES core LIBRARIES GDAL::GDAL PNG::PNG yaml-cpp PkgConfig::xxhash TinyGLTF)
+shadowline_module(calib USES core LIBRARIES Ceres::ceres OpenCV_calib3d)
+shadowline_module(stereo USES core LIBRARIES hwy::hwy OpenCV_calib3d)
+shadowline_module(dem USES core)
+shadowline_module(mesh USES core LIBRARIES CGAL_with_gmp)
+shadowline_module(sim USES core)
+shadowline_module(costmap USES core)
+shadowline_module(planner_bridge USES core io LIBRARIES GDAL::GDAL)
+shadowline_module(pipeline USES core io calib stereo dem mesh costmap planner_bridge sim LIBRARIES CLI11::CLI11 GDAL::GDAL)
+target_compile_definitions(shadowline_pipeline PRIVATE SHADOWLINE_VERSION="${PROJECT_VERSION}")
+include(cmake/programs.cmake)
+
+# Per-pixel loops are vectorised by the compiler too. GCC keeps the precompiled header at a different -O level.
+foreach(hot stereo)
+  target_compile_options(shadowline_${hot} PRIVATE $<$<CONFIG:Release>:-O3>)
+endforeach()
+target_compile_definitions(shadowline_stereo PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+set_source_files_properties(calib/patch.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

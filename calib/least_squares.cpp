@@ -1,0 +1,32 @@
+#include "calib/least_squares.h"
+
+#include <ceres/dynamic_numeric_diff_cost_function.h>
+#include <ceres/problem.h>
+#include <ceres/solver.h>
+
+namespace shadowline {
+
+Eigen::VectorXd minimise(int parameter_count, int residual_count, const std::function<void(const double*, double*)>& residuals) {
+  const auto functor = [&](const double* const* parameters, double* out) {
+    residuals(parameters[0], out);
+    return true;
+  };
+  ceres::DynamicNumericDiffCostFunction<const decltype(functor), ceres::FORWARD> cost(&functor, ceres::DO_NOT_TAKE_OWNERSHIP);
+  cost.AddParameterBlock(parameter_count);
+  cost.SetNumResiduals(residual_count);
+  Eigen::VectorXd parameters = Eigen::VectorXd::Zero(parameter_count);
+  ceres::Problem::Options ownership;
+  ownership.cost_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
+  ceres::Problem problem(ownership);
+  problem.AddResidualBlock(&cost, nullptr, parameters.data());
+  ceres::Solver::Options options;
+  options.linear_solver_type = ceres::DENSE_NORMAL_CHOLESKY;
+  options.logging_type = ceres::SILENT;
+  options.max_num_iterations = 25;
+  options.function_tolerance = 1e-4;
+  ceres::Solver::Summary summary;
+  ceres::Solve(options, &problem, &summary);
+  return parameters;
+}
+
+}  // namespace shadowline

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "core/frame.h"
+#include "core/geometry.h"
+
+namespace shadowline {
+
+// A frame at halving sizes. Pixel p of level k lies at 2^k p in the frame.
+struct Pyramid {
+  std::vector<cv::Mat1w> levels;
+  // At level 1: non-zero within a patch's reach of an unusable pixel.
+  cv::Mat1b spoiled;
+
+  bool usable(const Vec2& pixel) const;
+};
+
+Pyramid build_pyramid(const Frame& frame);
+
+// The strongest Harris corner in each cell of a grid of about `count` cells, so that they spread over the frame.
+std::vector<Vec2> spread_corners(const Pyramid& pyramid, int count);
+
+}  // namespace shadowline

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <vector>
+
+#include "core/survey.h"
+
+namespace shadowline {
+
+struct Sighting {
+  int view = 0, eye = 0;
+  Vec2 pixel;
+  Mat2 covariance;
+  // The unit direction in its camera's frame.
+  Vec3 bearing;
+};
+
+// One patch of ground. The first two sightings are the left and right eye of the view where it was picked.
+using Track = std::vector<Sighting>;
+
+// In radians, from the right bearing to the plane of the baseline and the left bearing.
+inline double epipolar_error(const Track& track, const Pose& left_from_right) {
+  return left_from_right.translation.cross(track[kLeft].bearing).normalized().dot(left_from_right.rotation * track[kRight].bearing);
+}
+
+// 1 / distance from the left camera; near or below zero for what is too far to tell.
+inline double inverse_range(const Track& track, const Pose& left_from_right) {
+  const Vec3 right = left_from_right.rotation * track[kRight].bearing;
+  const Vec3 normal = left_from_right.translation.cross(right);
+  return track[kLeft].bearing.cross(right).dot(normal) / normal.squaredNorm();
+}
+
+}  // namespace shadowline

@@ -1,0 +1,28 @@
+find_package(Boost REQUIRED COMPONENTS filesystem)
+find_package(Ceres REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(Eigen3 REQUIRED NO_MODULE)
+find_package(GDAL REQUIRED CONFIG)
+find_package(hwy REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+find_package(PNG REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(TBB REQUIRED)
+find_package(yaml-cpp REQUIRED)
+pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
+
+# Debian ships OpenCV's CMake package only with every module, and we want three. CGAL's package changes global flags,
+# and its headers are all that we use.
+function(shadowline_import target header library)
+  find_path(${target}_INCLUDE ${header} PATH_SUFFIXES opencv4 REQUIRED)
+  find_library(${target}_LIBRARY ${library} REQUIRED)
+  add_library(${target} UNKNOWN IMPORTED)
+  set_target_properties(${target} PROPERTIES IMPORTED_LOCATION ${${target}_LIBRARY}
+                                             INTERFACE_INCLUDE_DIRECTORIES ${${target}_INCLUDE})
+endfunction()
+shadowline_import(OpenCV_core opencv2/core.hpp opencv_core)
+shadowline_import(OpenCV_imgproc opencv2/imgproc.hpp opencv_imgproc)
+shadowline_import(OpenCV_calib3d opencv2/calib3d.hpp opencv_calib3d)
+shadowline_import(TinyGLTF tiny_gltf.h tinygltf)
+shadowline_import(CGAL_with_gmp CGAL/version.h gmp)

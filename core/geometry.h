@@ -1,0 +1,68 @@
+#pragma once
+
+#include <Eigen/Dense>
+#include <cmath>
+#include <limits>
+#include <numbers>
+
+namespace shadowline {
+
+using Vec2 = Eigen::Vector2d;
+using Vec3 = Eigen::Vector3d;
+using Mat2 = Eigen::Matrix2d;
+using Mat3 = Eigen::Matrix3d;
+using Box3 = Eigen::AlignedBox3d;
+
+constexpr double kPi = std::numbers::pi;
+constexpr float kNan = std::numeric_limits<float>::quiet_NaN();
+constexpr float kInfinity = std::numeric_limits<float>::infinity();
+
+constexpr double radians(double angle) { return angle * kPi / 180; }
+constexpr double degrees(double angle) { return angle * 180 / kPi; }
+template <typename T>
+constexpr T square(T value) {
+  return value * value;
+}
+// The same angle within ±π.
+inline double wrap_angle(double angle) { return std::remainder(angle, 2 * kPi); }
+
+// A rigid transform, always named `b_from_a`.
+struct Pose {
+  Mat3 rotation = Mat3::Identity();
+  Vec3 translation = Vec3::Zero();
+
+  Vec3 operator*(const Vec3& point) const { return rotation * point + translation; }
+  Pose operator*(const Pose& other) const;
+  Pose inverse() const;
+};
+
+struct Ray {
+  Vec3 origin = Vec3::Zero();
+  Vec3 direction = Vec3::UnitZ();
+};
+
+// The points with normal · x = offset.
+struct Plane {
+  Vec3 normal = Vec3::UnitZ();
+  double offset = 0;
+
+  Plane transformed(const Pose& b_from_a) const;
+  // 1 / distance from the origin to the plane along a unit direction; zero or less where it never gets there.
+  double inverse_range(const Vec3& direction) const { return normal.dot(direction) / offset; }
+};
+
+Mat3 rotation_x(double angle);
+Mat3 rotation_y(double angle);
+Mat3 rotation_z(double angle);
+Mat3 rotation_from_rpy(double roll, double pitch, double yaw);
+Mat3 rotation_from_vector(const Vec3& axis_times_angle);
+Vec3 vector_from_rotation(const Mat3& rotation);
+Mat3 nearest_rotation(const Mat3& matrix);
+Mat3 cross_matrix(const Vec3& vector);
+double angle_between(const Vec3& a, const Vec3& b);
+
+// The midpoint of the shortest segment between two rays' lines.
+Vec3 triangulate(const Ray& a, const Ray& b);
+bool intersects(const Ray& ray, const Box3& box);
+
+}  // namespace shadowline

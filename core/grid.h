@@ -1,0 +1,57 @@
+#pragma once
+
+#include <array>
+#include <opencv2/core.hpp>
+#include <optional>
+#include <string>
+
+#include "core/geometry.h"
+
+namespace shadowline {
+
+// Where someone else's raster lies, kept so that what we make from it lies there too.
+struct Georeference {
+  std::string wkt;
+  std::array<double, 6> transform{};
+};
+
+// A north-up raster in map metres: row 0 has the highest y.
+struct Grid {
+  cv::Size size;
+  double west = 0, north = 0;
+  double cell_x = 1, cell_y = 1;
+  std::optional<Georeference> georeference;
+
+  Vec2 centre(double column, double row) const { return {west + (column + 0.5) * cell_x, north - (row + 0.5) * cell_y}; }
+  Vec2 centre(cv::Point cell) const { return centre(cell.x, cell.y); }
+  // Column and row, whole at cell centres.
+  Vec2 coordinates(const Vec2& point) const {
+    return {(point.x() - west) / cell_x - 0.5, (north - point.y()) / cell_y - 0.5};
+  }
+  cv::Point cell_at(const Vec2& point) const {
+    const Vec2 place = coordinates(point).cwiseMax(-1e9).cwiseMin(1e9);
+    return {cvFloor(place.x() + 0.5), cvFloor(place.y() + 0.5)};
+  }
+  bool contains(cv::Point cell) const { return cv::Rect({}, size).contains(cell); }
+  // Between the coordinates that users give, which are the georeference's, and metres.
+  Vec2 metres_per_unit() const {
+    return georeference ? Vec2(cell_x / georeference->transform[1], -cell_y / georeference->transform[5]) : Vec2(1, 1);
+  }
+  Vec2 to_metres(const Vec2& point) const { return point.cwiseProduct(metres_per_unit()); }
+  Vec2 from_metres(const Vec2& point) const { return point.cwiseQuotient(metres_per_unit()); }
+  double finest() const { return std::min(cell_x, cell_y); }
+};
+
+// The square that reaches `radius` each way from the origin, with cell edges on multiples of `cell`.
+Grid square_grid(double cell, double radius);
+
+// Bilinear, at column and row; the border repeats. NaN if a neighbour is.
+float interpolate(const cv::Mat1f& image, double column, double row);
+
+// 255 where the value is not NaN.
+cv::Mat1b known_mask(const cv::Mat1f& values);
+
+// Replaces each NaN by a smooth blend of the values around it, from an image pyramid. All NaN stays so.
+cv::Mat1f fill_smoothly(const cv::Mat1f& values);
+
+}  // namespace shadowline

@@ -1,0 +1,39 @@
+#include "core/head.h"
+
+namespace shadowline {
+
+Pose Head::lander_from_head(double pan, double tilt) const {
+  return Pose{rotation_z(pan), Vec3::Zero()} *
+         Pose{rotation_from_vector(-tilt * tilt_axis()), {tilt_axis_offset, 0, height}};
+}
+
+std::array<Pose, 2> Head::map_from_cameras(double pan, double tilt) const {
+  const Pose map_from_left = Pose{map_from_lander, Vec3::Zero()} * lander_from_head(pan, tilt) * head_from_left;
+  return {map_from_left, map_from_left * left_from_right};
+}
+
+Mat3 head_from_level_camera() {
+  Mat3 rotation;
+  rotation << 0, 0, 1, -1, 0, 0, 0, -1, 0;
+  return rotation;
+}
+
+Pose drawn_rig(double baseline, double toe_in) {
+  return {rotation_y(-2 * toe_in), rotation_y(-toe_in) * Vec3(baseline, 0, 0)};
+}
+
+Head drawn_head(const Pose& left_from_right, double height, const Vec3& offset, const Mat3& map_from_lander) {
+  const Vec3 right = left_from_right.translation.normalized();
+  const Vec3 down = (Vec3::UnitZ() + left_from_right.rotation.col(2)).cross(right).normalized();
+  Mat3 left_from_level;
+  left_from_level << right, down, right.cross(down);
+  Head head;
+  head.map_from_lander = map_from_lander;
+  head.height = height;
+  head.left_from_right = left_from_right;
+  head.head_from_left = {head_from_level_camera() * left_from_level.transpose(),
+                         offset + Vec3(0, left_from_right.translation.norm() / 2, 0)};
+  return head;
+}
+
+}  // namespace shadowline

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <array>
+#include <opencv2/core.hpp>
+#include <optional>
+#include <string_view>
+
+#include "core/geometry.h"
+
+namespace shadowline {
+
+enum class LensModel { kPinhole, kFisheye, kCahv, kCahvor, kCahvore };
+constexpr std::array<std::string_view, 5> kLensModelNames = {"pinhole", "fisheye", "CAHV", "CAHVOR", "CAHVORE"};
+
+// Maps between the camera frame (x right, y down, z forward) and pixels, whose centres are whole numbers.
+struct Lens {
+  LensModel model = LensModel::kPinhole;
+  cv::Size size;
+  double fx = 1, fy = 1, cx = 0, cy = 0;
+  // Rows per unit of x/z. Only JPL's models have it: their H and V need not be square to each other.
+  double shear = 0;
+  // Pinhole: OpenCV's k1 k2 p1 p2 k3 k4 k5 k6 s1 s2 s3 s4. Fisheye: k1 to k4. CAHVOR(E): R0 R1 R2, then E0 E1 E2.
+  std::array<double, 12> distortion{};
+  Vec3 optical_axis = Vec3::UnitZ();
+  double linearity = 1;
+
+  // Empty behind the camera. Far outside the field a polynomial can fold back into the frame: see `Field`.
+  std::optional<Vec2> project(const Vec3& point) const;
+  // Empty where no ray reaches the pixel. The origin is zero except for CAHVORE, whose entrance pupil moves.
+  std::optional<Ray> unproject(const Vec2& pixel) const;
+
+  bool contains(const Vec2& pixel, double margin = 0) const;
+  Vec2 centre() const { return {(size.width - 1) / 2.0, (size.height - 1) / 2.0}; }
+  double focal_length() const { return (std::abs(fx) + std::abs(fy)) / 2; }
+  std::string_view model_name() const { return kLensModelNames.at(static_cast<std::size_t>(model)); }
+  bool operator==(const Lens&) const = default;
+};
+
+// The directions that a lens's frame covers.
+class Field {
+ public:
+  explicit Field(const Lens& lens);
+
+  // Like `Lens::project`, but empty well outside the field, where the distortion has no meaning.
+  std::optional<Vec2> project(const Vec3& point) const;
+  const Lens& lens() const { return lens_; }
+  // Unit directions on a lattice over the frame, edges included.
+  const std::vector<Vec3>& directions() const { return directions_; }
+  const Vec3& middle() const { return middle_; }
+  // The largest angle from `middle`.
+  double reach() const { return reach_; }
+
+ private:
+  Lens lens_;
+  std::vector<Vec3> directions_;
+  Vec3 middle_ = Vec3::UnitZ();
+  double reach_ = 0;
+  double min_cosine_ = 1;
+};
+
+struct Camera {
+  Lens lens;
+  Pose map_from_camera;
+};
+
+// A JPL model as labels and .cahvor files state it.
+struct CahvModel {
+  LensModel model = LensModel::kCahv;
+  Vec3 c = Vec3::Zero(), a = Vec3::Zero(), h = Vec3::Zero(), v = Vec3::Zero();
+  Vec3 o = Vec3::Zero(), r = Vec3::Zero(), e = Vec3::Zero();
+  double linearity = 1;
+};
+
+// Splits the model into a lens and its pose in the model's own frame. Empty if it is degenerate, as all zeros is.
+std::optional<Camera> camera_from_cahv(const CahvModel& cahv, cv::Size size);
+
+}  // namespace shadowline

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/head.h"
+#include "core/lens.h"
+
+namespace shadowline {
+
+struct StereoCameras : std::array<Camera, 2> {
+  Pose left_from_right() const { return at(kLeft).map_from_camera.inverse() * at(kRight).map_from_camera; }
+};
+
+// Where a frame's pixels are.
+struct FrameFile {
+  std::string path;
+  // An image of the frame's size, non-zero where the vehicle is in view; empty for none.
+  std::string mask;
+  // The colour filter pattern of a raw mosaic, such as RGGB; "none" for no mosaic; empty to tell from the pixels.
+  std::string bayer;
+};
+
+// One stereo pair, with its cameras as the drawing or the labels state them.
+struct View {
+  std::string name;
+  std::array<FrameFile, 2> frames;
+  StereoCameras cameras;
+  double pan = 0, tilt = 0;
+};
+
+// What a lander or a standing rover took.
+struct Survey {
+  std::string name;
+  std::vector<View> views;
+  // Mission images have no head model.
+  std::optional<Head> head;
+  // The vehicle's frame is x forward, y left, z up, at the map's origin.
+  Mat3 map_from_vehicle = Mat3::Identity();
+  // Where the ground is expected, in the vehicle's frame. It only guides searches.
+  double ground_height = 0;
+  std::vector<Box3> vehicle_boxes;
+  // Within this distance of the origin, ground that no camera sees is taken as safe. For mission images it is only
+  // the most that may be: the patch ends where the measured ground begins.
+  double safe_radius = 0;
+  // The spacecraft, the rover position and the like, for the products' metadata.
+  std::map<std::string, std::string> metadata;
+
+  Plane ground_in_map() const { return {map_from_vehicle.col(2), ground_height}; }
+};
+
+}  // namespace shadowline

@@ -1,0 +1,43 @@
+#include "costmap/windows.h"
+
+#include <opencv2/imgproc.hpp>
+
+namespace shadowline {
+
+cv::Size window_reach(const Grid& grid, double half_side) {
+  const auto cells = [&](double cell, int most) { return cvRound(std::clamp<double>(half_side / cell, 1, most)); };
+  return {cells(grid.cell_x, grid.size.width), cells(grid.cell_y, grid.size.height)};
+}
+
+cv::Mat1f window_minimum(const cv::Mat1f& values, cv::Size reach) {
+  // Each pass nearly doubles the window, so the time grows only with the logarithm of its side.
+  cv::Mat1f result;
+  cv::copyMakeBorder(values, result, reach.height, reach.height, reach.width, reach.width, cv::BORDER_REPLICATE);
+  for (const cv::Point axis : {cv::Point(1, 0), cv::Point(0, 1)}) {
+    const int side = 2 * axis.dot(reach) + 1;
+    for (int covered = 1; covered < side;) {
+      const cv::Point shift = axis * std::min(covered, side - covered);
+      const cv::Size size = result.size() - cv::Size(shift);
+      result = cv::Mat(cv::min(cv::Mat(result({{}, size})), cv::Mat(result({shift, size}))));
+      covered += shift.x + shift.y;
+    }
+  }
+  return result;
+}
+
+cv::Mat1f window_maximum(const cv::Mat1f& values, cv::Size reach) { return -window_minimum(-values, reach); }
+
+cv::Mat1f window_average(const cv::Mat1f& values, cv::Size reach) {
+  cv::Mat1f result;
+  cv::blur(values, result, reach * 2 + cv::Size(1, 1), {-1, -1}, cv::BORDER_REPLICATE);
+  return result;
+}
+
+cv::Mat1f distance_to(const cv::Mat1b& mask, const Grid& grid) {
+  if (cv::countNonZero(mask) == 0) return {mask.size(), 1e9F};
+  cv::Mat1f distance;
+  cv::distanceTransform(mask == 0, distance, cv::DIST_L2, cv::DIST_MASK_PRECISE);
+  return distance * grid.finest();
+}
+
+}  // namespace shadowline

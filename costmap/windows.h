@@ -1,0 +1,19 @@
+#pragma once
+
+#include "core/grid.h"
+
+// Statistics over windows, in time that does not grow with their area.
+namespace shadowline {
+
+// Half the side of a window in cells, for half a side in metres; at least one.
+cv::Size window_reach(const Grid& grid, double half_side);
+
+cv::Mat1f window_minimum(const cv::Mat1f& values, cv::Size reach);
+cv::Mat1f window_maximum(const cv::Mat1f& values, cv::Size reach);
+cv::Mat1f window_average(const cv::Mat1f& values, cv::Size reach);
+
+// In metres, from each cell's centre to the nearest non-zero cell's. Oblong cells count by their shorter side, so
+// it is never too large.
+cv::Mat1f distance_to(const cv::Mat1b& mask, const Grid& grid);
+
+}  // namespace shadowline

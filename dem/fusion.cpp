@@ -1,0 +1,112 @@
+#include "dem/fusion.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include "core/parallel.h"
+#include "/work/main/stereo/tune.h"
+
+namespace shadowline {
+namespace {
+
+// A tipped view is wrong in proportion to the distance, and a wrong vergence scales the range.
+float calibration_variance(const PlacedView& view, const Vec3& point) {
+  const Vec3 offset = point - view.map_from_rectified.translation;
+  return static_cast<float>(square(view.pointing_sigma) * offset.head<2>().squaredNorm() +
+                            square(view.vergence_sigma * offset.z() / view.rectification.baseline) * offset.squaredNorm());
+}
+
+// Heights smear where the surface bends and where it ends, by more than the matching's noise says.
+void add_relief_error(Dem& dem) {
+  const cv::Mat1f filled = fill_smoothly(dem.height);
+  cv::Mat1f relief, gaps;
+  cv::GaussianBlur(filled, relief, {5, 5}, 0);
+  relief = filled - relief;
+  cv::GaussianBlur(relief.mul(relief), relief, {7, 7}, 0);
+  cv::Mat(dem.state != kCellMeasured).convertTo(gaps, CV_32F, 1.0 / 255);
+  cv::GaussianBlur(gaps, gaps, {7, 7}, 0);
+  dem.local_sigma = dem.local_sigma.mul(1 + TUNE("SIGG", 10) * gaps) + TUNE("SIGR", 1) * relief;
+}
+
+}  // namespace
+
+Fusion::Fusion(const Grid& grid, int channels) : channels_(channels), cells_(grid.size.area()) {
+  dem_.grid = grid;
+  dem_.state = cv::Mat1b(grid.size, kCellOutOfView);
+  dem_.ceiling = cv::Mat1f(grid.size, kNan);
+}
+
+void Fusion::Candidate::absorb(const Candidate& other) {
+  weight += other.weight;
+  const float share = other.weight / weight;
+  height += share * (other.height - height);
+  variance = square(1 - share) * variance + square(share) * other.variance;
+}
+
+void Fusion::add_height(Cell& cell, const Candidate& sample, float calibration_variance) {
+  auto& [best, rival] = cell.candidates;
+  const auto agrees = [&](const Candidate& other) {
+    return other.weight == 0 || square(other.height - sample.height) < 16 * (other.variance + sample.variance + calibration_variance) + square(0.01F);
+  };
+  if (agrees(best)) {
+    best.absorb(sample);
+  } else if (agrees(rival)) {
+    rival.absorb(sample);
+  } else if (sample.weight > rival.weight) {
+    rival = sample;
+  }
+  if (rival.weight > best.weight) std::swap(best, rival);
+  cell.calibration_variance += std::min(sample.weight / best.weight, 1.0F) * (calibration_variance - cell.calibration_variance);
+}
+
+void Fusion::add(const ViewCells& cells, const PlacedView& view) {
+  cells.for_each([&](cv::Point place, const CellSample& sample) {
+    std::uint8_t& state = dem_.state(place);
+    if (sample.ceiling < kInfinity) dem_.ceiling(place) = std::fmin(dem_.ceiling(place), sample.ceiling);
+    if (sample.unmatched && state == kCellOutOfView) state = kCellUnmatched;
+    if (sample.hidden && state != kCellMeasured) state = kCellOccluded;
+    const auto values = sample.measured();
+    if (!values) return;
+    state = kCellMeasured;
+    const float height = (*values)[kHeightValue], variance = (*values)[kVarianceValue], blend = (*values)[kFeatherValue];
+    const Vec2 centre = dem_.grid.centre(place);
+    Cell& cell = cells_[static_cast<std::size_t>(place.y) * dem_.grid.size.width + place.x];
+    add_height(cell, {blend / variance, height, variance}, calibration_variance(view, {centre.x(), centre.y(), height}));
+    const float weight = 1 + 255 * blend;
+    cell.colour_weight = cv::saturate_cast<std::uint16_t>(static_cast<float>(cell.colour_weight) + weight);
+    for (int channel = 0; channel < channels_; ++channel) {
+      const float mean = cell.colour[channel], share = std::min(weight / static_cast<float>(cell.colour_weight), 1.0F);
+      cell.colour[channel] = cv::saturate_cast<std::uint16_t>(mean + share * (256 * (*values)[kColourValue + channel] - mean));
+    }
+  });
+}
+
+Dem Fusion::finish() {
+  const cv::Size size = dem_.grid.size;
+  for (cv::Mat1f* layer : {&dem_.height, &dem_.sigma, &dem_.local_sigma}) *layer = cv::Mat1f(size, kNan);
+  dem_.ortho = cv::Mat::zeros(size, CV_8UC(channels_));
+  // The two sigmas hold variances until the end.
+  parallel_for(size.height, [&](int y) {
+    for (int x = 0; x < size.width; ++x) {
+      if (dem_.state(y, x) != kCellMeasured) continue;
+      const Cell& cell = cells_[static_cast<std::size_t>(y) * size.width + x];
+      const auto& [best, rival] = cell.candidates;
+      // Of two heights with similar support the upper is the surface, and the safer guess.
+      const Candidate& chosen = rival.height > best.height && rival.weight > 0.7F * best.weight ? rival : best;
+      const float doubt = rival.weight / (best.weight + rival.weight);
+      dem_.height(y, x) = chosen.height;
+      dem_.local_sigma(y, x) = chosen.variance + square(doubt * (rival.height - best.height));
+      dem_.sigma(y, x) = cell.calibration_variance;
+      dem_.ceiling(y, x) = kNan;
+      for (int channel = 0; channel < channels_; ++channel) {
+        dem_.ortho.ptr(y, x)[channel] = static_cast<std::uint8_t>(std::clamp((cell.colour[channel] + 128) / 256, 1, 255));
+      }
+    }
+  });
+  std::vector<Cell>().swap(cells_);
+  add_relief_error(dem_);
+  cv::sqrt(dem_.sigma + dem_.local_sigma, dem_.sigma);
+  cv::sqrt(dem_.local_sigma, dem_.local_sigma);
+  return std::move(dem_);
+}
+
+}  // namespace shadowline

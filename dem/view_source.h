@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "core/calibration.h"
+#include "core/rectification.h"
+
+namespace shadowline {
+
+// A matched view with its calibrated pointing.
+struct PlacedView {
+  Rectification rectification;
+  Pose map_from_rectified;
+  double pointing_sigma = 0, vergence_sigma = 0;
+
+  PlacedView(const Rectification& geometry, const CalibratedView& calibrated)
+      : rectification(geometry),
+        map_from_rectified(calibrated.cameras[kLeft].map_from_camera * Pose{geometry.left_from_rectified, Vec3::Zero()}),
+        pointing_sigma(calibrated.pointing_sigma),
+        vergence_sigma(calibrated.vergence_sigma) {}
+
+  Vec3 direction(const Vec2& pixel) const { return map_from_rectified.rotation * rectification.direction(kLeft, pixel); }
+  Vec2 centre() const { return {(rectification.size.width - 1) / 2.0, (rectification.size.height - 1) / 2.0}; }
+  // The angle from the centre to a corner, or a little more.
+  double reach() const { return centre().norm() / rectification.pixels_per_radian; }
+};
+
+// The views are loaded one at a time, from any thread, so that memory does not grow with their number.
+struct ViewSource {
+  std::vector<PlacedView> views;
+  Plane ground_in_map;
+  std::function<DisparityMap(int view)> load_map;
+  std::function<cv::Mat(int view)> load_picture;
+};
+
+}  // namespace shadowline

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "core/geometry.h"
+#include "io/files.h"
+
+namespace shadowline {
+
+// One value of a file that people type (YAML, a CSV table, an OpenCV file), which knows where it stands, so that
+// every complaint about it names the file and the line.
+struct Node {
+  enum class Kind { kScalar, kList, kMap };
+  Kind kind = Kind::kScalar;
+  std::string file;
+  int line = 0;
+  std::string key;
+  std::string scalar;
+  std::vector<Node> children;
+
+  // Throws `InputError` with this place before the message.
+  [[noreturn]] void fail(const std::string& message) const;
+
+  // Null if the key is absent or has no value. Letter case is ignored.
+  const Node* find(std::string_view name) const;
+  const Node& at(std::string_view name) const;
+  // Refuses keys that are not known, suggesting the nearest, and a `format` newer than ours.
+  void allow_keys(const std::vector<std::string>& known) const;
+
+  const std::vector<Node>& items() const;
+  const std::string& text() const;
+  fs::path path() const { return resolve_path(file, text()); }
+  double number(double low = -1e15, double high = 1e15) const;
+  int integer(int low, int high) const;
+  bool boolean() const;
+  // A list of numbers: of any length if `count` is 0.
+  std::vector<double> numbers(std::size_t count = 0) const;
+  Vec3 vector() const { return Vec3(numbers(3).data()); }
+  // A map with the corners `min` and `max`.
+  Box3 box() const;
+
+  // These leave `value` as it is when the key is absent.
+  void read(std::string_view name, double& value, double low, double high) const;
+  void read(std::string_view name, int& value, int low, int high) const;
+  // The bounds are in degrees, like the file's value; `value` is in radians.
+  void read_angle(std::string_view name, double& value, double low, double high) const;
+};
+
+Node parse_yaml(const std::string& text, const std::string& file);
+
+// YAML, or OpenCV's dialects of YAML and XML.
+Node read_document(const fs::path& path);
+
+// A table as a list of maps. The header is the first row that has all `required` columns, in any case and order;
+// commas, semicolons (then with decimal commas) or tabs separate the columns.
+Node read_table(const fs::path& path, const std::vector<std::string>& required);
+
+}  // namespace shadowline

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "core/frame.h"
+#include "core/survey.h"
+
+namespace shadowline {
+
+// Prepares stored samples for matching: demosaics, and marks lost and saturated areas. `bayer` is as in `FrameFile`.
+Frame frame_from_samples(cv::Mat samples, const std::string& bayer);
+
+Frame read_frame(const FrameFile& file);
+
+// Throws `InputError` for a frame that is missing, damaged, blank or not of its lens's size.
+std::array<Frame, 2> read_pair(const View& view);
+
+}  // namespace shadowline

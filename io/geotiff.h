@@ -1,0 +1,41 @@
+#pragma once
+
+#include <map>
+
+#include "core/grid.h"
+#include "io/json.h"
+
+namespace shadowline {
+
+struct RasterInfo {
+  std::string description;
+  std::string unit;
+  // Float rasters always declare NaN.
+  std::optional<double> no_data;
+  // Classes and costs must not be averaged in the overviews.
+  bool categorical = false;
+  std::map<std::string, std::string> metadata;
+};
+
+// A tiled, compressed GeoTIFF with overviews. Without a georeference its coordinate system is local, in metres.
+void write_geotiff(const fs::path& path, const cv::Mat& pixels, const Grid& grid, const RasterInfo& info);
+// The same for an image, which lies nowhere.
+void write_tiff(const fs::path& path, const cv::Mat& pixels, const RasterInfo& info);
+
+// One of our rasters, as it was written.
+cv::Mat read_tiff(const fs::path& path);
+
+struct Raster {
+  Grid grid;
+  // With scale, offset and unit applied, and NaN for no data.
+  cv::Mat1f values;
+};
+
+// The first band of anyone's raster. Degrees become metres at the raster's middle latitude, on its own body.
+Raster read_raster(const fs::path& path);
+Grid read_grid(const fs::path& path);
+
+// A GeoJSON feature collection that names the grid's coordinate system, without which readers would assume Earth.
+Json geojson_collection(const Json& features, const Grid& grid);
+
+}  // namespace shadowline

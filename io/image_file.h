@@ -1,0 +1,17 @@
+#pragma once
+
+#include <opencv2/core.hpp>
+
+#include "io/files.h"
+
+namespace shadowline {
+
+// The samples as stored: 8 or 16 bits, or float for anything else; one channel, or red, green and blue.
+// Reads PNG, PGM/PPM, and through GDAL TIFF, JPEG, PDS3, PDS4 and VICAR.
+cv::Mat read_image(const fs::path& path);
+
+// 8 or 16 bits, with 1, 3 or 4 channels.
+std::string encode_png(const cv::Mat& pixels);
+void write_png(const fs::path& path, const cv::Mat& pixels);
+
+}  // namespace shadowline

@@ -1,0 +1,49 @@
+#pragma once
+
+#include "core/survey.h"
+#include "io/files.h"
+
+namespace shadowline {
+
+// What a mission image's label says, in the same terms for every label format.
+struct Label {
+  std::string format;
+  // The file to read the pixels through, and the file that holds them; they differ for a detached label.
+  fs::path image, data;
+  cv::Size size;
+  int bands = 0;
+  std::string spacecraft, instrument, filter, bayer;
+  // `kLeft` or `kRight`; empty for a single camera.
+  std::optional<int> eye;
+  std::optional<double> clock;
+  std::optional<int> site, drive;
+  // In `model_frame`, which is usually the rover's: x forward, y right, z down.
+  std::optional<CahvModel> model;
+  std::string model_frame;
+  // Turns the rover's frame into north, east, down.
+  std::optional<Mat3> attitude;
+  // The rover's place in the site's frame: north, east, down.
+  std::optional<Vec3> position;
+  // What is missing or odd, in words.
+  std::vector<std::string> notes;
+
+  // Sets the model from 4, 6 or 7 vectors in the order CAHVORE. `stated` is the label's name for it, which can be wrong.
+  void set_model(const std::vector<Vec3>& vectors, const std::string& stated, double type, double parameter);
+  // From a quaternion with the scalar first. One that is not of unit length, such as zeros, means none.
+  void set_attitude(const std::vector<double>& quaternion);
+  void set_eye(const std::string& frame_id);
+};
+
+enum class FileKind { kPds3, kVicar, kPds4, kJson, kPlainImage, kOther };
+// By content, and for damaged files by extension.
+FileKind file_kind(const fs::path& path);
+
+// Reads a PDS3, VICAR or PDS4 label, or a Mars 2020 raw-image record. Empty if the file is none of them.
+std::optional<Label> read_label(const fs::path& path);
+
+// The readers behind `read_label`.
+Label read_keyword_label(const fs::path& path, FileKind kind);
+Label read_pds4_label(const fs::path& path);
+std::optional<Label> read_raw_image_record(const fs::path& path);
+
+}  // namespace shadowline

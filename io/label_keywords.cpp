@@ -1,0 +1,158 @@
+// PDS3 and VICAR labels, which GDAL hands over as JSON with the same keywords.
+#include <cpl_vsi.h>
+
+#include <regex>
+
+#include "core/error.h"
+#include "io/dataset.h"
+#include "io/json.h"
+#include "io/label.h"
+#include "io/strings.h"
+
+namespace shadowline {
+namespace {
+
+// The shallowest value under `key`: groups repeat keywords of the top level with other meanings.
+const Json* find_keyword(const Json& label, const std::string& key) {
+  std::vector<const Json*> queue = {&label};
+  for (std::size_t next = 0; next < queue.size(); ++next) {
+    const Json& group = *queue[next];
+    if (group.contains(key)) return &group[key];
+    if (group.contains("IDENTIFICATION")) queue.push_back(&group["IDENTIFICATION"]);
+    for (const Json& child : group) {
+      if (child.is_object()) queue.push_back(&child);
+    }
+  }
+  return nullptr;
+}
+
+const Json* find_group(const Json& label, std::initializer_list<const char*> names) {
+  for (const char* name : names) {
+    if (const Json* group = find_keyword(label, name); group != nullptr && group->is_object()) return group;
+  }
+  return nullptr;
+}
+
+std::string keyword_text(const Json& label, const std::string& key) {
+  const Json* value = find_keyword(label, key);
+  if (value == nullptr) return "";
+  return value->is_string() ? trim(value->get<std::string>()) : value->dump();
+}
+
+std::vector<double> keyword_numbers(const Json& label, const std::string& key) {
+  const Json* found = find_keyword(label, key);
+  if (found == nullptr) return {};
+  const Json& value = found->contains("value") ? found->at("value") : *found;
+  std::vector<double> numbers;
+  for (const Json& item : value.is_array() ? value : Json::array({value})) {
+    const Json& bare = item.contains("value") ? item.at("value") : item;
+    const std::string text = bare.is_string() ? bare.get<std::string>() : bare.dump();
+    const auto number = parse_number(text.substr(0, text.find('<')));
+    if (!number) return {};
+    numbers.push_back(*number);
+  }
+  return numbers;
+}
+
+void read_model_group(const Json& group, Label& label) {
+  std::vector<Vec3> vectors;
+  for (int index = 1; index <= 7; ++index) {
+    const std::vector<double> values = keyword_numbers(group, fmt::format("MODEL_COMPONENT_{}", index));
+    if (values.size() != 3) break;
+    vectors.emplace_back(values.data());
+  }
+  const auto scalar = [&](const char* key) {
+    const std::vector<double> values = keyword_numbers(group, key);
+    return values.empty() ? 0 : values[0];
+  };
+  label.model_frame = keyword_text(group, "REFERENCE_COORD_SYSTEM_NAME");
+  label.set_model(vectors, keyword_text(group, "MODEL_TYPE"), scalar("MODEL_COMPONENT_8"), scalar("MODEL_COMPONENT_9"));
+  if (vectors.size() < 4) label.notes.emplace_back("its camera group holds no usable C, A, H and V vectors");
+}
+
+// The file that a detached label's ^IMAGE names; empty for an attached label.
+std::string image_pointer(const fs::path& path) {
+  const std::string start = read_bytes(path, 1 << 16);
+  static const std::regex kPointer(R"re(\^IMAGE\s{0,99}=\s{0,99}\(?\s{0,99}"([^"]{1,999})")re");
+  std::smatch match;
+  return std::regex_search(start, match, kPointer) ? match[1].str() : "";
+}
+
+// GDAL gives up on a label whose image is missing, so it is shown a copy with an empty image beside it.
+Json keywords_without_image(const fs::path& path, const std::string& pointer, Label& label) {
+  start_gdal();
+  const std::string folder = "/vsimem/" + fs::unique_path().string(), text = read_text(path);
+  for (const auto& [name, content] : {std::pair(std::string("label.lbl"), text), std::pair(pointer, std::string(1, '\0'))}) {
+    if (VSILFILE* file = VSIFOpenL(fmt::format("{}/{}", folder, name).c_str(), "wb")) {
+      VSIFWriteL(content.data(), 1, content.size(), file);
+      VSIFCloseL(file);
+    }
+  }
+  Dataset dataset = try_open_dataset(folder + "/label.lbl");
+  char** json = dataset ? GDALGetMetadata(dataset.get(), "json:PDS") : nullptr;
+  const std::string keywords = json != nullptr ? json[0] : "";
+  if (dataset) {
+    label.size = {GDALGetRasterXSize(dataset.get()), GDALGetRasterYSize(dataset.get())};
+    label.bands = GDALGetRasterCount(dataset.get());
+  }
+  dataset.reset();
+  VSIRmdirRecursive(folder.c_str());
+  if (keywords.empty()) throw InputError("{}: the label is damaged, and its image {} is missing; fetch both again", path.string(), pointer);
+  return parse_json(keywords, path);
+}
+
+Json read_keywords(const fs::path& path, FileKind kind, Label& label) {
+  const std::string pointer = kind == FileKind::kPds3 ? image_pointer(path) : "";
+  if (pointer.find_first_of("/\\:") != std::string::npos) {
+    throw InputError("{}: ^IMAGE is \"{}\", and must be a file beside the label", path.string(), pointer);
+  }
+  label.data = pointer.empty() ? path : resolve_path(path, pointer);
+  if (!fs::exists(label.data)) return keywords_without_image(path, pointer, label);
+  const Dataset dataset = open_dataset(path);
+  label.size = {GDALGetRasterXSize(dataset.get()), GDALGetRasterYSize(dataset.get())};
+  label.bands = GDALGetRasterCount(dataset.get());
+  for (const char* domain : {"json:PDS", "json:VICAR"}) {
+    char** json = GDALGetMetadata(dataset.get(), domain);
+    if (json == nullptr || json[0] == nullptr) continue;
+    std::string text = json[0];
+    std::replace_if(text.begin(), text.end(), [](unsigned char letter) { return letter > 127; }, '?');
+    return parse_json(text, path);
+  }
+  throw InputError("{}: its label cannot be read; fetch it again", path.string());
+}
+
+}  // namespace
+
+Label read_keyword_label(const fs::path& path, FileKind kind) {
+  Label label;
+  label.image = path;
+  const Json keywords = read_keywords(path, kind, label);
+  label.format = "VICAR";
+  if (kind == FileKind::kPds3) label.format = label.data == path ? "PDS3, attached label" : "PDS3, detached label";
+  label.spacecraft = keyword_text(keywords, "INSTRUMENT_HOST_ID");
+  if (label.spacecraft.empty()) label.spacecraft = keyword_text(keywords, "SPACECRAFT_NAME");
+  label.instrument = keyword_text(keywords, "INSTRUMENT_ID");
+  label.filter = keyword_text(keywords, "FILTER_NUMBER");
+  label.set_eye(keyword_text(keywords, "FRAME_ID"));
+  label.clock = parse_number(keyword_text(keywords, "SPACECRAFT_CLOCK_START_COUNT"));
+  if (label.bands == 1 && keyword_text(keywords, "BAYER_METHOD") == "RAW_BAYER") {
+    for (const char* pattern : {"RGGB", "GRBG", "GBRG", "BGGR"}) {
+      if (contains(keyword_text(keywords, "CFA_TYPE"), pattern)) label.bayer = pattern;
+    }
+  }
+  if (const std::vector<double> counter = keyword_numbers(keywords, "ROVER_MOTION_COUNTER"); counter.size() >= 2) {
+    label.site = cv::saturate_cast<int>(counter[0]);
+    label.drive = cv::saturate_cast<int>(counter[1]);
+  }
+  if (const Json* group = find_group(keywords, {"GEOMETRIC_CAMERA_MODEL", "GEOMETRIC_CAMERA_MODEL_PARMS", "CAMERA_MODEL"})) {
+    read_model_group(*group, label);
+  }
+  if (const Json* group = find_group(keywords, {"ROVER_COORDINATE_SYSTEM", "ROVER_COORDINATE_SYSTEM_PARMS",
+                                                "ROVER_COORD_SYSTEM_PARMS", "LANDER_COORDINATE_SYSTEM"})) {
+    label.set_attitude(keyword_numbers(*group, "ORIGIN_ROTATION_QUATERNION"));
+    if (const auto offset = keyword_numbers(*group, "ORIGIN_OFFSET_VECTOR"); offset.size() == 3) label.position = Vec3(offset.data());
+  }
+  return label;
+}
+
+}  // namespace shadowline

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "core/survey.h"
+#include "io/files.h"
+
+namespace shadowline {
+
+struct SurveyInput {
+  Survey survey;
+  // One line for each file that is left over, and for anything assumed.
+  std::vector<std::string> warnings;
+};
+
+// A site file, a folder that holds site.yaml, or labelled mission images as files and folders.
+SurveyInput read_survey(const std::vector<fs::path>& inputs);
+
+}  // namespace shadowline

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/cost_map.h"
+#include "io/files.h"
+
+namespace shadowline {
+
+// Lays the operator's zones and soil classes over `overlay`; the worse opinion wins. A GeoJSON file's polygons have a
+// `zone` or a `soil` property. A raster holds zones, or with `soil` a looseness from 0 to 1.
+void add_overlay(const fs::path& path, bool soil, const Grid& grid, Overlay& overlay);
+
+}  // namespace shadowline

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "core/survey.h"
+#include "io/document.h"
+
+namespace shadowline {
+
+Survey read_site_file(const fs::path& path);
+
+// The `attitude` key of a site or scene, as map_from_lander.
+Mat3 attitude_from_node(const Node& parent);
+
+// Whether a view's name can be a folder's name as it is.
+bool is_safe_name(const std::string& name);
+
+}  // namespace shadowline

@@ -1,0 +1,31 @@
+#include "pipeline/command.h"
+
+#include "io/strings.h"
+
+namespace shadowline {
+
+std::string Option::key() const {
+  const std::string last = lower(split(flag, ",").back());
+  return last.substr(last.find_first_not_of('-'));
+}
+
+const std::vector<Command>& all_commands() {
+  static const std::vector<Command> kCommands = [] {
+    std::vector<Command> commands;
+    add_stage_commands(commands);
+    commands.insert(commands.end(), {demo_command(), simulate_command(), inspect_command()});
+    add_tool_commands(commands);
+    return commands;
+  }();
+  return kCommands;
+}
+
+Option output_option(const std::string& help) { return {.flag = "-o,--output", .kind = Option::Kind::kPath, .help = help, .required = true}; }
+
+Option work_directory_option() { return {.flag = "DIR", .kind = Option::Kind::kPath, .help = "A work directory", .required = true}; }
+
+Option seed_option() { return {"--seed", Option::Kind::kInteger, "The same seed gives the same result (default 1)", 0, 9e15}; }
+
+Option threads_option() { return {"--threads", Option::Kind::kInteger, "The most threads to use (default: one for each core)", 1, 4096}; }
+
+}  // namespace shadowline

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "core/parallel.h"
+
+// Messages and progress, on standard error.
+namespace shadowline {
+
+void start_console();
+void print_error(const std::string& message);
+
+// A bar on a terminal; elsewhere a plain line every few seconds.
+Progress show_progress(const std::string& task);
+
+}  // namespace shadowline

@@ -1,0 +1,97 @@
+#include "pipeline/products.h"
+
+#include "core/parallel.h"
+#include "io/geotiff.h"
+
+namespace shadowline {
+namespace {
+
+struct Layer {
+  const char* file;
+  cv::Mat* pixels;
+  RasterInfo info;
+};
+
+// The first layer of each gives the grid.
+std::vector<Layer> layers_of(Dem& dem) {
+  return {{"dem/dem.tif", &dem.height, {"height", "m"}},
+          {"dem/sigma.tif", &dem.sigma, {"standard deviation of the height", "m"}},
+          {"dem/sigma_local.tif", &dem.local_sigma, {"standard deviation of the height, without the calibration's share", "m"}},
+          {"dem/ceiling.tif", &dem.ceiling, {"the highest that occluded ground can be", "m"}},
+          {"dem/state.tif", &dem.state, {"0 out of view, 1 measured, 2 occluded, 3 unmatched", "", 255, true}},
+          {"dem/ortho.tif", &dem.ortho, {"texture", "", 0}}};
+}
+
+std::vector<Layer> layers_of(CostMap& map) {
+  return {{"costmap/cost.tif", &map.cost, {"cost per metre; infinite where forbidden", "1/m", {}, true}},
+          {"costmap/zones.tif", &map.zones, {"0 unknown, 1 green, 2 orange, 3 red", "", 255, true}},
+          {"costmap/reasons.tif", &map.hazards, {fmt::format("bits, from the lowest: {}", fmt::join(kHazardNames, ", ")), "", 255, true}},
+          {"costmap/slope.tif", &map.slope, {"slope over the footprint", "degree"}},
+          {"costmap/step.tif", &map.step, {"step", "m"}},
+          {"costmap/roughness.tif", &map.roughness, {"roughness over the footprint", "m"}},
+          {"costmap/soil.tif", &map.looseness, {"looseness of the soil, 0 to 1"}},
+          {"costmap/surface.tif", &map.surface, {"the heights that the cost map assumes, bridged gaps included", "m"}}};
+}
+
+template <typename Product>
+void write_layers(const fs::path& root, Product product, const Metadata& metadata) {
+  std::vector<Layer> layers = layers_of(product);
+  parallel_for(static_cast<int>(layers.size()), [&](int index) {
+    Layer& layer = layers[index];
+    layer.info.metadata = metadata;
+    if (!layer.pixels->empty()) write_geotiff(root / layer.file, *layer.pixels, product.grid, layer.info);
+  });
+}
+
+template <typename Product>
+Product read_layers(const fs::path& root) {
+  Product product;
+  const std::vector<Layer> layers = layers_of(product);
+  product.grid = read_grid(root / layers[0].file);
+  parallel_for(static_cast<int>(layers.size()), [&](int index) {
+    if (fs::exists(root / layers[index].file)) *layers[index].pixels = read_tiff(root / layers[index].file);
+  });
+  return product;
+}
+
+template <typename Product>
+std::vector<std::string> layer_files(std::vector<std::string> files) {
+  Product none;
+  for (const Layer& layer : layers_of(none)) files.emplace_back(layer.file);
+  return files;
+}
+
+constexpr const char* kRocksFile = "costmap/rocks.geojson";
+
+}  // namespace
+
+void write_dem(const fs::path& root, const Dem& dem, const Metadata& metadata) { write_layers(root, dem, metadata); }
+Dem read_dem(const fs::path& root) { return read_layers<Dem>(root); }
+std::vector<std::string> dem_products() { return layer_files<Dem>({}); }
+
+void write_cost_map(const fs::path& root, const CostMap& map, const Metadata& metadata) {
+  write_layers(root, map, metadata);
+  Json features = Json::array();
+  for (const Rock& rock : map.rocks) {
+    const Vec2 place = map.grid.from_metres(rock.centre);
+    features.push_back({{"type", "Feature"}, {"geometry", {{"type", "Point"}, {"coordinates", {place.x(), place.y()}}}},
+                        {"properties", {{"height", rock.height}, {"radius", rock.radius}, {"level", rock.level}}}});
+  }
+  write_json(root / kRocksFile, geojson_collection(features, map.grid));
+}
+
+CostMap read_cost_map(const fs::path& root) {
+  auto map = read_layers<CostMap>(root);
+  const Json rocks = read_json(root / kRocksFile);
+  reading_json(root / kRocksFile, [&] {
+    for (const Json& rock : rocks.at("features")) {
+      const Json &place = rock.at("geometry").at("coordinates"), &about = rock.at("properties");
+      map.rocks.push_back({map.grid.to_metres({place.at(0).get<double>(), place.at(1).get<double>()}), about.at("height"), about.at("radius"), about.at("level")});
+    }
+  });
+  return map;
+}
+
+std::vector<std::string> cost_map_products() { return layer_files<CostMap>({kRocksFile}); }
+
+}  // namespace shadowline

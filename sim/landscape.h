@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/grid.h"
+
+namespace shadowline {
+
+struct LandscapeOptions {
+  // Relief, craters and rocks reach this far each way; beyond lies a textured plain.
+  double radius = 8;
+  // The root mean square height of the rolling ground.
+  double relief = 0.08;
+  int craters = 3;
+  // For each square metre. Sizes follow a power law from 3 cm up.
+  double rock_density = 1.5;
+  double largest_rock = 0.6;
+  // The contrast of the soil's markings; 0 leaves only shading.
+  double texture = 1;
+  double sun_heading = radians(140), sun_elevation = radians(35);
+};
+
+// A sunlit height field that rays can be cast at.
+class Landscape {
+ public:
+  // Rolling ground, craters and rocks from a seed.
+  Landscape(const LandscapeOptions& options, std::uint64_t seed);
+  // Given heights, with no NaN, under the options' sun and texture.
+  Landscape(const Grid& grid, cv::Mat1f heights, const LandscapeOptions& options, std::uint64_t seed);
+
+  double height(const Vec2& place) const;
+  // The distance along a unit ray to the ground; empty for the sky.
+  std::optional<double> cast(const Ray& ray) const;
+  // About 0 to 1. Markings finer than `footprint` are left out, as a pixel of that size would blur them.
+  float brightness(const Vec3& point, double footprint) const;
+
+ private:
+  void prepare(const LandscapeOptions& options, std::uint64_t seed);
+
+  Grid grid_;
+  cv::Mat1f heights_, light_;
+  // The highest ground in and next to each block, for two sizes of block.
+  std::array<cv::Mat1f, 2> tops_;
+  double highest_ = 0, plain_light_ = 0;
+  // Tiles of noise, used in turn for the octaves of the markings.
+  std::array<cv::Mat1f, 3> markings_;
+};
+
+}  // namespace shadowline

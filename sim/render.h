@@ -1,0 +1,38 @@
+#pragma once
+
+#include "core/lens.h"
+#include "sim/landscape.h"
+
+namespace shadowline {
+
+struct Sensor {
+  double exposure = 1;
+  // How much darker the frame's corners are than its centre.
+  double vignetting = 0.2;
+  // The standard deviation, in grey levels of 255.
+  double noise = 1;
+  // Rays for each pixel.
+  int samples = 2;
+};
+
+// Renders through one lens. The rays are worked out once, for every pose.
+class Renderer {
+ public:
+  explicit Renderer(const Lens& lens);
+
+  // The light that reaches each pixel of `area`, in grey levels, without noise. `range` gets the distance to the
+  // ground, or infinity for the sky, if it is not null.
+  cv::Mat1f expose(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor, const cv::Rect& area,
+                   cv::Mat1f* range = nullptr) const;
+  cv::Mat1b render(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor, std::uint64_t seed) const;
+
+ private:
+  Lens lens_;
+  // The unit direction at each pixel's top left corner; NaN where the lens has none.
+  cv::Mat3f corners_;
+};
+
+// Adds the sensor's noise and rounds to 8 bits.
+cv::Mat1b read_out(const cv::Mat1f& light, double noise, std::uint64_t seed);
+
+}  // namespace shadowline

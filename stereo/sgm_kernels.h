@@ -1,0 +1,79 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+// Semi-global matching on one tile. Vector lanes run along a row of pixels, never along disparities, so a band of
+// any depth fills them and no step needs a minimum across lanes. A volume is laid out [row][disparity][column].
+namespace shadowline {
+
+constexpr std::ptrdiff_t kTileSide = 128;
+constexpr int kCensusBytes = 4;
+// Each pixel's signature: its census bits, its horizontal gradient, its shade against its surroundings, and 255 if it is unusable.
+constexpr int kGradientPlane = kCensusBytes;
+constexpr int kShadePlane = kCensusBytes + 1;
+constexpr int kUnusablePlane = kCensusBytes + 2;
+constexpr int kSignaturePlanes = kCensusBytes + 3;
+using SignatureRow = std::array<const std::uint8_t*, kSignaturePlanes>;
+
+constexpr int kCensusReach = 4;
+// Column and row offsets: the 5 × 5 square and eight places further out.
+constexpr std::array<std::array<int, 2>, std::size_t{8} * kCensusBytes> kCensusOffsets = {{
+    {-2, -2}, {-1, -2}, {0, -2}, {1, -2}, {2, -2}, {-2, -1}, {-1, -1}, {0, -1}, {1, -1}, {2, -1}, {-2, 0},
+    {-1, 0},  {1, 0},   {2, 0},  {-2, 1}, {-1, 1}, {0, 1},   {1, 1},   {2, 1},  {-2, 2}, {-1, 2}, {0, 2},
+    {1, 2},   {2, 2},   {-3, -1}, {3, -1}, {-3, 1}, {3, 1},  {-3, 0},  {3, 0},  {-4, 0}, {4, 0}}};
+
+// Costs stay below 64 and jumps at most 84, so that three paths add up in a byte.
+struct SgmCosts {
+  // The most that differing gradients add to the census distance.
+  std::uint8_t gradient_cap = 20;
+  std::uint8_t shade_cap = 10;
+  // For a pixel without a partner: between a good match and a wrong one.
+  std::uint8_t unusable = 20;
+  // For a change of one disparity between neighbours.
+  std::uint8_t step = 16;
+  // For a larger one. It falls by the neighbours' difference in brightness, down to `min_jump`.
+  std::uint8_t jump = 80;
+  std::uint8_t min_jump = 28;
+  // How many times a pixel's own cost counts beside what the eight paths bring to it.
+  std::uint16_t own_weight = 4;
+};
+
+// Sets bit 7 - k of planes[p][x] where the neighbour at kCensusOffsets[8p + k] is darker than row[x].
+// `count` is a multiple of 64, and the image reaches `kCensusReach` further on every side.
+void census_row(const std::int16_t* row, std::ptrdiff_t stride, int count, const std::array<std::uint8_t*, kCensusBytes>& planes);
+
+// costs[d][x] compares own[x] with other[x + depth - 1 - d].
+void cost_row(const SignatureRow& own, const SignatureRow& other, int depth, const SgmCosts& settings, std::uint8_t* costs);
+
+struct Sweep {
+  int rows = 0, depth = 0;
+  // +1 down the rows, -1 up.
+  int direction = 1;
+  // Whether the two diagonal paths run beside the straight one.
+  bool diagonals = false;
+  // Whether to add to `excess` instead of replacing it.
+  bool accumulate = false;
+};
+
+// The recurrence along the paths of one sweep. `excess` gets what they add to each cost. `guide` is the brightness,
+// [row][column], with a byte to spare before and after.
+void sweep_paths(const std::uint8_t* costs, const std::uint8_t* guide, const Sweep& sweep, const SgmCosts& settings,
+                 std::uint8_t* excess);
+
+// Swaps rows and columns of a block whose sides are multiples of 16.
+void transpose_bytes(const std::uint8_t* source, std::ptrdiff_t source_stride, int rows, int columns,
+                     std::uint8_t* target, std::ptrdiff_t target_stride);
+
+struct Winners {
+  using Row = std::array<std::uint16_t, kTileSide>;
+  // The best disparity and its total, its neighbours' totals, and the best total further off; 0x7FFF for none.
+  Row index, best, before, after, rival;
+};
+
+// For one row of the costs and of the three volumes of excess.
+void pick_winners(const std::uint8_t* costs, const std::array<const std::uint8_t*, 3>& excess, int depth,
+                  const SgmCosts& settings, Winners& winners);
+
+}  // namespace shadowline

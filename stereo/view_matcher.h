@@ -1,0 +1,24 @@
+#pragma once
+
+#include "stereo/matcher.h"
+
+namespace shadowline {
+
+// What is known of a pair's surroundings before matching, from the commanded or labelled angles alone.
+struct Surroundings {
+  Pose vehicle_from_left;
+  double ground_height = 0;
+  std::vector<Box3> vehicle_boxes;
+};
+
+Surroundings surroundings_of(const Survey& survey, const View& view);
+
+// From infinity to well inside the distance of the expected ground.
+SearchRange search_range(const Rectification& rectification, const Surroundings& surroundings);
+
+// Rectifies and matches a pair, and takes out sky and vehicle. Of `cameras`, only the lenses and the relative pose
+// are used. Throws `NoAnswer` if next to nothing matches.
+DisparityView match_view(std::array<Frame, 2> frames, const StereoCameras& cameras, const Surroundings& surroundings,
+                         const MatchOptions& options);
+
+}  // namespace shadowline
