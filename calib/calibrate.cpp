@@ -258,7 +258,7 @@ Calibration apply_calibration(const Survey& survey, const Calibration& given) {
     }
     result.views[view.name] = entry;
   }
-  result.head = head;
+  result.head = survey.head && !head && !result.views.empty() ? fit_head(survey, result.views) : head;
   return result;
 }
 

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "calib/least_squares.h"
+#include "core/least_squares.h"
 #include "calib/patch.h"
 #include "calib/stereo_pair.h"
 

@@ -1,6 +1,7 @@
 #include "calib/patch.h"
 
-#include <opencv2/imgproc.hpp>
+#include <opencv2/core/hal/intrin.hpp>
+#include "/work/main/stereo/tune.h"
 
 namespace shadowline {
 namespace {
@@ -19,6 +20,25 @@ float sample(const cv::Mat1w& image, float x, float y) {
   const std::uint16_t *above = image[row] + column, *below = image[row + 1] + column;
   const float top = static_cast<float>(above[0]) + across * static_cast<float>(above[1] - above[0]);
   return top + down * (static_cast<float>(below[0]) + across * static_cast<float>(below[1] - below[0]) - top);
+}
+
+// Catmull-Rom, at least one pixel inside the image and two from its far sides. Bilinear samples of fine texture are
+// off by a hundredth of a pixel, depending on their phase, which is as much as the vergence shows.
+float sample_cubic(const cv::Mat1w& image, float x, float y) {
+  using Taps = Eigen::Array4f;
+  const auto weights = [](float t) -> Taps {
+    return ((Taps(-0.5F, 1.5F, -1.5F, 0.5F) * t + Taps(1, -2.5F, 2, -0.5F)) * t + Taps(-0.5F, 0, 0.5F, 0)) * t + Taps(0, 1, 0, 0);
+  };
+  const int column = static_cast<int>(x), row = static_cast<int>(y);
+  const Taps down = weights(y - static_cast<float>(row));
+  Taps sum = Taps::Zero();
+  for (int i = 0; i < 4; ++i) {
+    const cv::v_float32x4 line = cv::v_cvt_f32(cv::v_reinterpret_as_s32(cv::v_load_expand(image[row + i - 1] + column - 1)));
+    Taps taps;
+    cv::v_store(taps.data(), line);
+    sum += down[i] * taps;
+  }
+  return (sum * weights(x - static_cast<float>(column))).sum();
 }
 
 using Template = Eigen::Matrix<float, kSearchSide, kSearchSide, Eigen::RowMajor>;
@@ -113,26 +133,26 @@ std::optional<PatchMatch> align(const cv::Mat1w& source, const cv::Mat1w& target
   Mat2 linear = warp.linear;
   for (int step = 0; step < 12; ++step) {
     Eigen::Matrix<double, 2, 6> terms;
-    terms << centre, linear, warp.curvature;
+    terms << centre, linear, TUNE("CURV", 1) * warp.curvature;
     const Eigen::Matrix<float, kPatchPixels, 2> places = basis.lazyProduct(terms.transpose().cast<float>().eval());
-    if (!(places.minCoeff() >= 0 && places.col(0).maxCoeff() <= static_cast<float>(target.cols - 1) &&
-          places.col(1).maxCoeff() <= static_cast<float>(target.rows - 1))) {
+    if (!(places.minCoeff() >= 1 && places.col(0).maxCoeff() < static_cast<float>(target.cols - 2) &&
+          places.col(1).maxCoeff() < static_cast<float>(target.rows - 2))) {
       return {};
     }
     Pixels seen;
-    for (int i = 0; i < kPatchPixels; ++i) seen[i] = sample(target, places(i, 0), places(i, 1));
+    for (int i = 0; i < kPatchPixels; ++i) seen[i] = TUNE("CUB", 1) > 0 ? sample_cubic(target, places(i, 0), places(i, 1)) : sample(target, places(i, 0), places(i, 1));
     seen.array() -= seen.mean();
     const Pixels error = seen.normalized() * patch.norm() - patch;
     const Eigen::Matrix<double, 7, 1> change = inverse * jacobian.transpose().lazyProduct(error).cast<double>().eval();
     linear *= (Mat2::Identity() + Mat2(&change[2])).inverse();
     centre -= linear * change.head<2>();
     if (!((warp.linear.inverse() * linear - Mat2::Identity()).norm() < 0.5)) return {};
-    if (change.head<2>().norm() > 0.01) continue;
+    if (change.head<2>().norm() > TUNE("CONV", 0.01)) continue;
     const double correlation = 1 - error.squaredNorm() / (2 * patch.squaredNorm());
     // Smoothing makes about this many neighbouring pixels share their noise.
     constexpr double kSharedNoise = 5;
     const Mat2 covariance = kSharedNoise * error.squaredNorm() / kPatchPixels * linear * inverse.topLeftCorner<2, 2>() * linear.transpose();
-    if (correlation < 0.85 || covariance.trace() > square(0.5)) return {};
+    if (correlation < TUNE("PC", 0.85) || covariance.trace() > square(0.5)) return {};
     return PatchMatch{centre, covariance};
   }
   return {};

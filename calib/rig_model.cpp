@@ -1,6 +1,7 @@
 #include "calib/rig_model.h"
 
 #include "calib/stereo_pair.h"
+#include "core/least_squares.h"
 
 namespace shadowline {
 namespace {
@@ -58,6 +59,34 @@ RigModel head_model(const Survey& survey, bool refine_lenses) {
     return changed_head(*survey.head, shared).map_from_cameras(survey.views[view].pan + own[0], survey.views[view].tilt + own[1]);
   };
   return model;
+}
+
+Head fit_head(const Survey& survey, std::map<std::string, CalibratedView>& views) {
+  std::vector<const View*> listed;
+  for (const View& view : survey.views) {
+    if (views.contains(view.name)) listed.push_back(&view);
+  }
+  const auto misfit = [&](const Head& head, const View& view) {
+    const Pose given = views.at(view.name).cameras[kLeft].map_from_camera, model = head.map_from_cameras(view.pan, view.tilt)[kLeft];
+    return std::pair<Vec3, Vec3>(vector_from_rotation(given.rotation * model.rotation.transpose()), given.translation - model.translation);
+  };
+  const int count = static_cast<int>(listed.size());
+  const Eigen::VectorXd change = minimise(kHeadSize, 6 * count + kHeadSize, [&](const double* values, double* residuals) {
+    const Head head = changed_head(*survey.head, values);
+    for (const View* view : listed) {
+      const auto [turn, shift] = misfit(head, *view);
+      residuals = std::copy(shift.begin(), shift.end(), std::copy(turn.begin(), turn.end(), residuals));
+    }
+    for (int i = 0; i < kHeadSize; ++i) residuals[i] = 0.005 * values[i];  // what the views leave open stays as drawn
+  });
+  Head head = changed_head(*survey.head, change.data());
+  head.left_from_right = views.begin()->second.cameras.left_from_right();
+  for (const View* view : listed) {
+    const Vec3 turn = head.map_from_lander.transpose() * misfit(head, *view).first;
+    views.at(view->name).pan_error = turn.z();
+    views.at(view->name).tilt_error = -turn.dot(rotation_z(view->pan) * head.tilt_axis());
+  }
+  return head;
 }
 
 RigModel labelled_model(const Survey& survey) {

@@ -29,6 +29,9 @@ Head changed_head(const Head& drawn, const double* shared);
 // The inverse of `changed_head`.
 Eigen::VectorXd head_change(const Head& drawn, const Head& head);
 
+// The head that best explains calibrated views, for a calibration that lists only those. Sets their encoder errors.
+Head fit_head(const Survey& survey, std::map<std::string, CalibratedView>& views);
+
 // Labelled views: each has its own pointing and its own rotation between the eyes.
 RigModel labelled_model(const Survey& survey);
 

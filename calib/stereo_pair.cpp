@@ -2,7 +2,7 @@
 
 #include <opencv2/calib3d.hpp>
 
-#include "calib/least_squares.h"
+#include "core/least_squares.h"
 #include "calib/patch.h"
 
 namespace shadowline {

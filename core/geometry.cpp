@@ -52,6 +52,11 @@ Vec3 triangulate(const Ray& a, const Ray& b) {
          2;
 }
 
+double distance_to_segment(const Vec2& point, const Vec2& from, const Vec2& to) {
+  const double share = std::clamp((point - from).dot(to - from) / std::max((to - from).squaredNorm(), 1e-30), 0.0, 1.0);
+  return (from + share * (to - from) - point).norm();
+}
+
 bool intersects(const Ray& ray, const Box3& box) {
   const Eigen::Array3d to_min = (box.min() - ray.origin).array() / ray.direction.array();
   const Eigen::Array3d to_max = (box.max() - ray.origin).array() / ray.direction.array();

@@ -63,6 +63,7 @@ double angle_between(const Vec3& a, const Vec3& b);
 
 // The midpoint of the shortest segment between two rays' lines.
 Vec3 triangulate(const Ray& a, const Ray& b);
+double distance_to_segment(const Vec2& point, const Vec2& from, const Vec2& to);
 bool intersects(const Ray& ray, const Box3& box);
 
 }  // namespace shadowline

@@ -107,6 +107,15 @@ std::optional<Ray> Lens::unproject(const Vec2& pixel) const {
   return {};
 }
 
+Lens Lens::read_out(const cv::Rect& window, int binning) const {
+  Lens lens = *this;
+  lens.size = window.size() / binning;
+  for (double* scale : {&lens.fx, &lens.fy, &lens.shear}) *scale /= binning;
+  lens.cx = (cx - window.x + 0.5) / binning - 0.5;
+  lens.cy = (cy - window.y + 0.5) / binning - 0.5;
+  return lens;
+}
+
 bool Lens::contains(const Vec2& pixel, double margin) const {
   return pixel.x() >= margin && pixel.y() >= margin && pixel.x() <= size.width - 1 - margin &&
          pixel.y() <= size.height - 1 - margin;

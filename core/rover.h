@@ -30,6 +30,8 @@ struct Rover {
   // Where wheels or track patches touch the ground.
   std::vector<Vec2> contacts;
   bool tracked = false;
+  // How far each wheel gives under its share of the weight. Rockers share load like very soft springs.
+  double suspension = 0;
   double centre_of_mass_height = 0;
   // In watts: drawn all the time while driving, beside the work that the wheels do.
   double idle_power = 0;

@@ -22,6 +22,15 @@ T median(std::vector<T> values) {
   return quantile(std::move(values), 0.5);
 }
 
+// The next of 1, 2 or 5 times a power of ten.
+inline double round_up_nicely(double value) {
+  const double decade = std::pow(10, std::floor(std::log10(value)));
+  for (const double factor : {1, 2, 5}) {
+    if (factor * decade >= value * 0.999) return factor * decade;
+  }
+  return 10 * decade;
+}
+
 // SplitMix64. The standard library's distributions differ between platforms, and seeded results must not.
 class Random {
  public:

@@ -40,11 +40,7 @@ double resolvable_cell(const ViewSource& source, double radius) {
     const double height = height_over_ground(source, view), range = std::hypot(0.6 * radius, height);
     footprints.push_back(range / view.rectification.pixels_per_radian * std::sqrt(range / height));
   }
-  const double least = std::max(median(footprints), radius / 1000), decade = std::pow(10, std::floor(std::log10(least)));
-  for (const double factor : {1, 2, 5}) {
-    if (factor * decade >= least * 0.999) return factor * decade;
-  }
-  return 10 * decade;
+  return round_up_nicely(std::max(median(footprints), radius / 1000));
 }
 
 Dem build_dem(const Grid& grid, const ViewSource& source, const ShadowLineOptions& options, const Progress& progress) {

@@ -99,7 +99,7 @@ Panorama build_panorama(const ViewSource& source, const Progress& progress) {
     const PlacedView& view = source.views[index];
     const cv::Size full = view.rectification.size;
     cv::Mat1f parallax;
-    cv::resize(complete_surface(source.load_map(index), view, source.ground_in_map).parallax, parallax, full / 16 + cv::Size(1, 1), 0, 0, cv::INTER_AREA);
+    cv::resize(complete_surface(source.load_map(index), view, source.ground_in_map, 1).parallax, parallax, full / 16 + cv::Size(1, 1), 0, 0, cv::INTER_AREA);
     const cv::Mat2f lattice = panorama_lattice(panorama, size / kPanoramaStep, view, parallax);
     cv::Mat1b near;
     cv::inRange(lattice, cv::Scalar::all(-1e5), cv::Scalar::all(1e5), near);

@@ -212,7 +212,7 @@ void ViewCells::for_each(const std::function<void(cv::Point, const CellSample&)>
 
 ViewCells intersect_verticals(const Grid& grid, const PlacedView& view, const DisparityMap& map, const cv::Mat& picture,
                               const Plane& ground_in_map, const ShadowLineOptions& options) {
-  return Intersector(grid, view, map, picture, options).run(complete_surface(map, view, ground_in_map));
+  return Intersector(grid, view, map, picture, options).run(complete_surface(map, view, ground_in_map, TUNE("MSIG", 0.3)));
 }
 
 }  // namespace shadowline

@@ -28,7 +28,7 @@ void fill_gap(cv::Mat1f& parallax, int x, int above, int below, const std::vecto
 
 }  // namespace
 
-Surface complete_surface(const DisparityMap& map, const PlacedView& view, const Plane& ground_in_map) {
+Surface complete_surface(const DisparityMap& map, const PlacedView& view, const Plane& ground_in_map, float max_sigma) {
   const Rectification& geometry = view.rectification;
   const cv::Size size = geometry.size;
   Plane plane = ground_in_map.transformed(view.map_from_rectified.inverse());
@@ -42,11 +42,12 @@ Surface complete_surface(const DisparityMap& map, const PlacedView& view, const 
   std::vector<int> last_known(size.width, -1);
   for (int y = 0; y < size.height; ++y) {
     const std::uint8_t* reasons = map.reason[y];
+    const float* sigmas = map.sigma[y];
     std::uint8_t* kinds = surface.kind[y];
     for (int x = 0; x < size.width; ++x) {
-      kinds[x] = kind_of(reasons[x]);
+      kinds[x] = sigmas[x] > max_sigma ? kSurfaceUnmatched : kind_of(reasons[x]);
       if (reasons[x] == kSky) surface.parallax(y, x) = 0;
-      if (reasons[x] != kMatched && reasons[x] != kSky) continue;
+      if (kinds[x] != kSurfaceMatched && reasons[x] != kSky) continue;
       if (last_known[x] < y - 1) fill_gap(surface.parallax, x, last_known[x], y, ground);
       last_known[x] = y;
     }

@@ -23,6 +23,7 @@ struct Surface {
 
 // Gaps continue the surface above them, at the slope of level ground. Whatever difference is left to the surface
 // below then stands as a step at the gap's lower end, where an occlusion edge would be. Sky is at infinity.
-Surface complete_surface(const DisparityMap& map, const PlacedView& view, const Plane& ground_in_map);
+// A match whose standard deviation is above `max_sigma` pixels counts as a gap.
+Surface complete_surface(const DisparityMap& map, const PlacedView& view, const Plane& ground_in_map, float max_sigma);
 
 }  // namespace shadowline

@@ -1,6 +1,7 @@
 #include "io/image_file.h"
 
 #include <png.h>
+#include <turbojpeg.h>
 
 #include <cstring>
 #include <span>
@@ -104,7 +105,7 @@ cv::Mat read_image(const fs::path& path) {
   return read_bands(dataset, path, depth, GDALGetRasterCount(dataset.get()) >= 3 ? 3 : 1);
 }
 
-std::string encode_png(const cv::Mat& pixels) {
+std::string encode_png(const cv::Mat& pixels, const std::vector<cv::Vec4b>& palette) {
   struct Writer {
     png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, png_failed, png_warned);
     png_infop info = png_create_info_struct(png);
@@ -117,13 +118,37 @@ std::string encode_png(const cv::Mat& pixels) {
   png_set_write_fn(writer.png, &bytes, append, [](png_structp) {});
   constexpr std::array kTypes = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GA, PNG_COLOR_TYPE_RGB, PNG_COLOR_TYPE_RGBA};
   png_set_IHDR(writer.png, writer.info, pixels.cols, pixels.rows, pixels.depth() == CV_16U ? 16 : 8,
-               kTypes.at(pixels.channels() - 1), PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+               palette.empty() ? kTypes.at(pixels.channels() - 1) : PNG_COLOR_TYPE_PALETTE, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+  std::vector<png_color> colours;
+  std::vector<png_byte> alphas;
+  for (const cv::Vec4b& colour : palette) {
+    colours.push_back({colour[0], colour[1], colour[2]});
+    alphas.push_back(colour[3]);
+  }
+  if (!palette.empty()) {
+    png_set_PLTE(writer.png, writer.info, colours.data(), static_cast<int>(colours.size()));
+    png_set_tRNS(writer.png, writer.info, alphas.data(), static_cast<int>(alphas.size()), nullptr);
+  }
   png_set_compression_level(writer.png, 2);
   png_set_filter(writer.png, 0, PNG_FILTER_SUB);
   png_write_info(writer.png, writer.info);
   png_set_swap(writer.png);
   png_write_image(writer.png, row_pointers(pixels).data());
   png_write_end(writer.png, nullptr);
+  return bytes;
+}
+
+std::string encode_jpeg(const cv::Mat& pixels) {
+  const std::unique_ptr<void, int (*)(tjhandle)> encoder(tjInitCompress(), tjDestroy);
+  const bool grey = pixels.channels() == 1;
+  const int sampling = grey ? TJSAMP_GRAY : TJSAMP_420;
+  unsigned long size = tjBufSize(pixels.cols, pixels.rows, sampling);
+  std::string bytes(size, '\0');
+  auto* buffer = reinterpret_cast<unsigned char*>(bytes.data());
+  if (tjCompress2(encoder.get(), pixels.data, pixels.cols, static_cast<int>(pixels.step), pixels.rows, grey ? TJPF_GRAY : TJPF_RGB, &buffer, &size, sampling, 85, TJFLAG_NOREALLOC) != 0) {
+    throw std::runtime_error(tjGetErrorStr2(encoder.get()));
+  }
+  bytes.resize(size);
   return bytes;
 }
 

@@ -11,7 +11,10 @@ namespace shadowline {
 cv::Mat read_image(const fs::path& path);
 
 // 8 or 16 bits, with 1, 3 or 4 channels.
-std::string encode_png(const cv::Mat& pixels);
+// With a `palette` of up to 256 colours with alpha, the pixels are indices into it.
+std::string encode_png(const cv::Mat& pixels, const std::vector<cv::Vec4b>& palette = {});
+// 8 bits, with 1 or 3 channels.
+std::string encode_jpeg(const cv::Mat& pixels);
 void write_png(const fs::path& path, const cv::Mat& pixels);
 
 }  // namespace shadowline

@@ -44,13 +44,19 @@ Value named_value(const Json& word, const std::map<std::string, Value>& names, c
   throw std::invalid_argument(fmt::format("{} is {}: write one of {}", property, word.dump(), fmt::join(known, ", ")));
 }
 
-void add_features(const fs::path& path, const Grid& grid, Overlay& overlay) {
+void for_polygons(const fs::path& path, const Grid& grid, const std::function<void(const cv::Mat1b&, const Json& properties)>& visit) {
   const Json document = read_json(path);
   reading_json(path, [&] {
     for (const Json& feature : document.contains("features") ? document["features"] : Json::array({document})) {
       const cv::Mat1b cells = polygon_cells(feature.at("geometry"), grid);
       if (cv::countNonZero(cells) == 0) spdlog::warn("{}: a polygon lies off the map; its coordinates must be the map's own", path.string());
-      const Json properties = feature.value("properties", Json::object());
+      visit(cells, feature.value("properties", Json::object()));
+    }
+  });
+}
+
+void add_features(const fs::path& path, const Grid& grid, Overlay& overlay) {
+  for_polygons(path, grid, [&](const cv::Mat1b& cells, const Json& properties) {
       const auto has = [&](const char* key) { return properties.contains(key) && !properties[key].is_null(); };
       if (!has("zone") && !has("soil")) throw std::invalid_argument(R"(a polygon has no property "zone" (red, orange or green) or "soil"; add one)");
       if (has("zone")) {
@@ -63,7 +69,6 @@ void add_features(const fs::path& path, const Grid& grid, Overlay& overlay) {
             : named_value<float>(soil, {{"bedrock", 0}, {"firm", 0}, {"regolith", 0.25F}, {"sand", 0.7F}, {"loose", 1}}, "soil");
         overlay.looseness.setTo(looseness, cells & (overlay.looseness < looseness));
       }
-    }
   });
 }
 
@@ -92,6 +97,12 @@ void add_raster(const fs::path& path, bool soil, const Grid& grid, Overlay& over
 }
 
 }  // namespace
+
+cv::Mat1b read_polygons(const fs::path& path, const Grid& grid) {
+  cv::Mat1b all = cv::Mat1b::zeros(grid.size);
+  for_polygons(path, grid, [&](const cv::Mat1b& cells, const Json& /*properties*/) { all |= cells; });
+  return all;
+}
 
 void add_overlay(const fs::path& path, bool soil, const Grid& grid, Overlay& overlay) {
   if (overlay.zones.empty()) overlay = {cv::Mat1b::zeros(grid.size), cv::Mat1f::zeros(grid.size)};

@@ -19,6 +19,8 @@ void read_running_gear(const Node& document, Rover& rover) {
   }
   rover.wheel_width = rover.wheel_radius / 2;
   if (wheel != nullptr) wheel->read("width", rover.wheel_width, 0.002, rover.width);
+  rover.suspension = rover.wheel_radius / 5;
+  document.read("suspension", rover.suspension, 1e-4, 2 * rover.length);
   if (const Node* tracked = document.find("tracked")) rover.tracked = tracked->boolean();
   const Node* contacts = document.find("contacts");
   if (contacts == nullptr) {
@@ -61,7 +63,7 @@ void read_limits(const Node& document, Rover& rover) {
 }  // namespace
 
 Rover rover_from_node(const Node& document) {
-  document.allow_keys({"format", "name", "length", "width", "mass", "wheelbase", "track", "wheel", "tracked", "contacts", "clearance",
+  document.allow_keys({"format", "name", "length", "width", "mass", "wheelbase", "track", "wheel", "tracked", "suspension", "contacts", "clearance",
                        "max_step", "max_slope", "safety_margin", "localisation_error", "impact_heights", "tether_length",
                        "centre_of_mass_height", "idle_power", "solar_panels", "markers"});
   Rover rover;

@@ -38,17 +38,27 @@ const std::vector<Command>& all_commands();
 // Each file of commands adds its own.
 void add_stage_commands(std::vector<Command>& commands);
 void add_tool_commands(std::vector<Command>& commands);
+Command jobs_command();
+Command diff_command();
 Command inspect_command();
 Command simulate_command();
 Command demo_command();
+Command plan_command();
+Command evaluate_command();
+Command locate_command();
+Command drive_command();
+Command serve_command();
+Command manual_command();
 
-// Runs `shadowline` with these words, which leave out the program's name. Returns the exit status.
-int run_command_line(std::vector<std::string> words);
+
 
 Option output_option(const std::string& help);
 Option work_directory_option();
 Option seed_option();
 Option threads_option();
+Option nodes_option();
+Option soil_option();
+constexpr const char* kDefaultSoil = "mars";
 inline fs::path path_argument(const Json& arguments, const char* key) { return arguments.at(key).get<std::string>(); }
 
 }  // namespace shadowline

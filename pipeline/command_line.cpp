@@ -11,6 +11,7 @@
 #include "io/strings.h"
 #include "pipeline/command.h"
 #include "pipeline/console.h"
+#include "shadowline/shadowline.h"
 
 namespace shadowline {
 namespace {
@@ -139,7 +140,7 @@ void prepare_process() {
 
 }  // namespace
 
-int run_command_line(std::vector<std::string> words) {
+int run(std::vector<std::string> words) {
   prepare_process();
   const auto fail = [](int status, const std::string& message) {
     print_error(message);

@@ -12,6 +12,11 @@ namespace {
 
 bool on_terminal() { return isatty(STDERR_FILENO) != 0; }
 
+std::function<void(const std::string&)>& console_listener() {
+  static std::function<void(const std::string&)> listener = [](const std::string&) {};
+  return listener;
+}
+
 // On a terminal, a line first wipes the progress bar.
 void print_line(std::string_view text, char ending) {
   const std::string line = fmt::format("{}{}{}", on_terminal() ? "\033[2K" : "", text, ending);
@@ -20,6 +25,7 @@ void print_line(std::string_view text, char ending) {
 
 class ConsoleSink : public spdlog::sinks::base_sink<std::mutex> {
   void sink_it_(const spdlog::details::log_msg& message) override {
+ console_listener()(fmt::format("{}", message.payload));
     print_line(fmt::format("{}{}", message.level >= spdlog::level::warn ? "warning: " : "", message.payload), '\n');
   }
   void flush_() override {}
@@ -28,6 +34,8 @@ class ConsoleSink : public spdlog::sinks::base_sink<std::mutex> {
 }  // namespace
 
 void start_console() { spdlog::set_default_logger(std::make_shared<spdlog::logger>("", std::make_shared<ConsoleSink>())); }
+
+void listen_to_console(std::function<void(const std::string&)> listener) { console_listener() = std::move(listener); }
 
 void print_error(const std::string& message) { print_line("error: " + message, '\n'); }
 
@@ -40,6 +48,7 @@ Progress show_progress(const std::string& task) {
   return [task, state = std::make_shared<State>()](std::size_t done, std::size_t total) {
     constexpr std::size_t kBarWidth = 30;
     const std::lock_guard lock(state->mutex);
+    console_listener()(fmt::format("{}: {}%", task, 100 * done / total));
     if (done == total && on_terminal()) print_line("", '\r');
     if (done == total || Clock::now() - state->shown < std::chrono::milliseconds(on_terminal() ? 100 : 3000)) return;
     state->shown = Clock::now();

@@ -4,11 +4,11 @@
 #include "pipeline/products.h"
 #include "pipeline/stage.h"
 #include "planner_bridge/ros_map.h"
+#include "pipeline/edits.h"
 
 namespace shadowline {
 namespace {
 
-constexpr const char* kDrawnZones = "edits/zones.geojson";
 
 // For mission images the patch reaches a little past the nearest measured ground, so that the rover can get onto it.
 BlindPatch blind_patch(const WorkDirectory& work, const Dem& dem, const Rover& rover) {

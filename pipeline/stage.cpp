@@ -6,6 +6,7 @@
 #include <set>
 
 #include "core/error.h"
+#include "pipeline/stereo_stage.h"
 
 namespace shadowline {
 namespace {
@@ -51,7 +52,7 @@ std::vector<const Stage*> stages_until(const WorkDirectory& work, const std::str
 // Keeps summary.json true after every stage, so that a run which dies does not look finished.
 class Summary {
  public:
-  Summary(const WorkDirectory& work, bool strict) : work_(work), strict_(strict) {
+  Summary(const WorkDirectory& work, const RunOptions& options) : work_(work), options_(options) {
     if (work.survey()) {
       for (const View& view : work.survey()->views) json_["views"][view.name] = {{"status", "ok"}};
     }
@@ -62,7 +63,7 @@ class Summary {
 
   void add(const std::string& stage, const Json& details, bool computed, double seconds) {
     json_["stages"][stage] = {{"status", computed ? "computed" : "reused"}, {"seconds", std::round(1000 * seconds) / 1000}, {"result", details.at("line")}};
-    spdlog::info("{:<9} {} ({})", stage, details.at("line").get<std::string>(), computed ? fmt::format("{:.1f} s", seconds) : "reused");
+    if (computed || !options_.quiet_reuse) spdlog::info("{:<9} {} ({})", stage, details.at("line").get<std::string>(), computed ? fmt::format("{:.1f} s", seconds) : "reused");
     const Json views = details.value("views", Json::object()), skipped = details.value("skipped", Json::object());
     for (const auto& [view, entry] : views.items()) {
       json_["views"][view].update(entry);
@@ -72,7 +73,7 @@ class Summary {
     for (const Json& warning : details.value("warnings", Json::array())) warn(warning, false);
     for (const auto& [view, reason] : skipped.items()) skip(view, reason);
     save();
-    if (strict_ && !faults_.empty()) throw InputError("{} (an error because of --strict)", fmt::join(faults_, "\n  "));
+    if (options_.strict && !faults_.empty()) throw InputError("{} (an error because of --strict)", fmt::join(faults_, "\n  "));
     if (details.contains("no_answer")) throw NoAnswer("{}", details["no_answer"].get<std::string>());
   }
 
@@ -103,7 +104,7 @@ class Summary {
   void save() const { write_json(work_ / "summary.json", json_); }
 
   const WorkDirectory& work_;
-  bool strict_;
+  const RunOptions& options_;
   std::vector<std::string> faults_;
   Json json_ = {{"complete", false}, {"stages", Json::object()}, {"views", Json::object()}, {"warnings", Json::array()}, {"stale", Json::object()}};
 };
@@ -111,7 +112,7 @@ class Summary {
 }  // namespace
 
 const std::vector<Stage>& all_stages() {
-  static const std::vector<Stage> kStages = {calib_stage(), stereo_stage(), dem_stage(), costmap_stage(), mesh_stage(), panorama_stage()};
+  static const std::vector<Stage> kStages = {calib_stage(), stereo_stage(), dem_stage(), costmap_stage(), mesh_stage(), panorama_stage(), report_stage()};
   return kStages;
 }
 
@@ -131,11 +132,12 @@ std::vector<std::pair<std::string, std::vector<std::string>>> stage_staleness(co
 
 void run_stages(const WorkDirectory& work, const RunOptions& options) {
   const std::vector<const Stage*> stages = stages_until(work, options.until);
-  Summary summary(work, options.strict);
+  Summary summary(work, options);
   for (const Stage* stage : stages) {
     const auto start = std::chrono::steady_clock::now();
     const bool stale = !own_staleness(work, *stage).empty();
     Record record = stage_record(work, stage->name);
+    if (stale && !options.nodes.empty() && stage->name == "stereo") work.while_shared([&] { run_on_nodes(options.nodes, stereo_jobs(work)); });
     if (stale) record.produce(stage_inputs(work, *stage), stage->products, [&] { return stage->run(work); });
     summary.add(stage->name, record.details(), stale, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   }

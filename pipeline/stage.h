@@ -29,6 +29,7 @@ Stage dem_stage();
 Stage mesh_stage();
 Stage panorama_stage();
 Stage costmap_stage();
+Stage report_stage();
 
 // In an order in which they can run.
 const std::vector<Stage>& all_stages();
@@ -43,6 +44,10 @@ struct RunOptions {
   std::string until;
   // Whether a skipped view or a left-over file is an error.
   bool strict = false;
+  // The ssh login file of machines that match the pairs; empty for none.
+  fs::path nodes;
+  // Leaves out the lines of stages that were reused.
+  bool quiet_reuse = false;
 };
 
 // Runs what is stale and writes summary.json.

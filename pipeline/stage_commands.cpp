@@ -3,6 +3,7 @@
 #include "core/grid.h"
 #include "io/calibration_file.h"
 #include "io/geotiff.h"
+#include "pipeline/results.h"
 #include "pipeline/stereo_stage.h"
 
 namespace shadowline {
@@ -24,6 +25,7 @@ Json settings_from(const Json& arguments) {
     throw InputError("--calibration, --no-calibrate and --refine-lenses exclude each other; give one");
   }
   if (settings.contains("calibration")) read_calibration(path_argument(settings, "calibration"));
+  if (arguments.contains("nodes")) require_file(path_argument(arguments, "nodes"));
   if (settings.contains("cell")) square_grid(settings["cell"], settings.value("radius", 1.0));
   if (const std::string rover = settings.value("rover", ""); fs::is_regular_file(rover)) settings["rover"] = fs::canonical(rover).string();
   return settings;
@@ -32,7 +34,7 @@ Json settings_from(const Json& arguments) {
 void run_everything(const Json& arguments) {
   const std::vector<std::string> inputs = arguments.at("input");
   const WorkDirectory work(path_argument(arguments, "output"), {inputs.begin(), inputs.end()}, settings_from(arguments));
-  run_stages(work, {arguments.value("until", ""), arguments.contains("strict")});
+  run_stages(work, {arguments.value("until", ""), arguments.contains("strict"), arguments.value("nodes", "")});
   fmt::print("The products are in {}\n", work.root().string());
 }
 
@@ -61,22 +63,30 @@ void run_one_stage(const std::string& stage, const Json& arguments) {
   }
   WorkDirectory work(path_argument(arguments, "dir"), WorkDirectory::Access::kWrite);
   work.change_settings(changes);
-  run_stages(work, {stage, arguments.contains("strict")});
+  run_stages(work, {stage, arguments.contains("strict"), arguments.value("nodes", "")});
 }
 
 void show_status(const Json& arguments) {
   const WorkDirectory work(path_argument(arguments, "dir"), WorkDirectory::Access::kRead);
   Json json = {{"format", kFileFormat}};
   std::string text;
-  const auto add = [&](const char* group, const std::string& name, const std::vector<std::string>& reasons) {
+  const auto add = [&](const std::string& group, const std::string& name, const std::vector<std::string>& reasons) {
     const char* status = reasons.empty() ? "current" : "stale";
-    if (!reasons.empty() && !fs::exists(work / name)) status = "missing";
+    if (group == "stages" && !fs::exists(work / name)) status = "missing";
     json[group][name] = {{"status", status}, {"reasons", reasons}};
     const auto shown = std::min<std::ptrdiff_t>(std::ssize(reasons), 4);
     text += fmt::format("{:<9} {}{}{}{}\n", name, status, reasons.empty() ? "" : ": ", fmt::join(reasons.begin(), reasons.begin() + shown, "; "),
                         shown < std::ssize(reasons) ? fmt::format("; and {} more", std::ssize(reasons) - shown) : "");
   };
-  for (const auto& [stage, reasons] : stage_staleness(work)) add("stages", stage, reasons);
+  bool map_stale = false;
+  for (const auto& [stage, reasons] : stage_staleness(work)) {
+    add("stages", stage, reasons);
+    if (stage == "costmap") map_stale = !reasons.empty();
+  }
+  for (StoredResult& result : stored_results(work)) {
+    if (map_stale && result.staleness.empty()) result.staleness = {"costmap is stale"};
+    add("results", result.kind + " " + result.name, result.staleness);
+  }
   fmt::print("{}", arguments.contains("json") ? json.dump(1) + "\n" : text);
 }
 
@@ -97,11 +107,11 @@ void add_stage_commands(std::vector<Command>& commands) {
       options.insert(options.end(), {{"--dem", Kind::kPath, "A DEM that GDAL reads, instead of DIR"}, {"-o,--output", Kind::kPath, "With --dem, the work directory to make"}});
     }
     options.insert(options.end(), stage.options.begin(), stage.options.end());
-    if (stage.name == "stereo") options.push_back({"--view", Kind::kText, "Match only this view, as one of several workers"});
+    if (stage.name == "stereo") options.insert(options.end(), {nodes_option(), {"--view", Kind::kText, "Match only this view, as one of several workers"}});
     options.insert(options.end(), {strict_option(), threads_option()});
     stages.push_back({stage.name, stage.summary, stage.example, options, [name = stage.name](const Json& arguments) { run_one_stage(name, arguments); }});
   }
-  run.options.insert(run.options.end(), {until, strict_option(), threads_option()});
+  run.options.insert(run.options.end(), {until, nodes_option(), strict_option(), threads_option()});
   commands.push_back(run);
   commands.insert(commands.end(), stages.begin(), stages.end());
   commands.push_back({"status", "Say what is current, what is stale, and why", "shadowline status out",

@@ -37,6 +37,7 @@ struct ViewJob {
   Surroundings surroundings;
   Record record;
   Json inputs;
+  bool computed = false;
 };
 
 std::vector<ViewJob> view_jobs(const WorkDirectory& work) {
@@ -93,13 +94,12 @@ Json match_and_write(const WorkDirectory& work, const ViewJob& job) {
   return {{"rectification", to_json(matched.rectification)}, {"pixels", pixels}};
 }
 
-// Returns whether there was anything to do.
-bool bring_up_to_date(const WorkDirectory& work, ViewJob& job) {
-  if (job.record.staleness(job.inputs).empty()) return false;
+void bring_up_to_date(const WorkDirectory& work, ViewJob& job) {
+  if (job.record.staleness(job.inputs).empty()) return;
   std::vector<std::string> products;
   for (const char* file : {"disparity.tif", "sigma.tif", "reason.tif", "left.tif"}) products.push_back(view_file(job.view->name, file));
   job.record.produce(job.inputs, products, [&] { return match_and_write(work, job); });
-  return true;
+  job.computed = true;
 }
 
 void discard_other_views(const WorkDirectory& work, const std::vector<ViewJob>& jobs) {
@@ -117,7 +117,6 @@ std::string views_digest(const std::vector<ViewJob>& jobs) {
 }
 
 Json run_stereo(const WorkDirectory& work) {
-  const std::vector<std::string> stale = stale_views(work);
   std::vector<ViewJob> jobs = view_jobs(work);
   discard_other_views(work, jobs);
   // A large pair has all the threads to itself, so that memory holds one at a time.
@@ -139,7 +138,7 @@ Json run_stereo(const WorkDirectory& work) {
       details["skipped"][name] = result["skipped"];
       continue;
     }
-    details["views"][name] = {{"pixels", result.at("pixels")}, {"stereo", std::find(stale.begin(), stale.end(), name) != stale.end() ? "computed" : "reused"}};
+    details["views"][name] = {{"pixels", result.at("pixels")}, {"stereo", job.computed ? "computed" : "reused"}};
     for (const auto& [reason, pixels] : result["pixels"].items()) {
       totals[reason] += pixels.get<std::int64_t>();
       if (reason != kReasonNames[kOutsideField] && reason != kReasonNames[kSky]) in_field += pixels.get<std::int64_t>();
@@ -175,12 +174,12 @@ MatchOptions match_options(const Json& settings) {
   return {.matcher = settings.value("matcher", "") == "scanline" ? Matcher::kScanLine : Matcher::kSemiGlobal};
 }
 
-std::vector<std::string> stale_views(const WorkDirectory& work) {
-  std::vector<std::string> names;
+std::vector<Job> stereo_jobs(const WorkDirectory& work) {
+  std::vector<Job> jobs;
   for (const ViewJob& job : view_jobs(work)) {
-    if (!job.record.staleness(job.inputs).empty()) names.push_back(job.view->name);
+    if (!job.record.staleness(job.inputs).empty()) jobs.push_back({"stereo", work.root().string(), "--view=" + job.view->name, "--threads", "1"});
   }
-  return names;
+  return jobs;
 }
 
 void match_one_view(const WorkDirectory& work, const std::string& name) {

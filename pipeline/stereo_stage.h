@@ -2,6 +2,7 @@
 
 #include "dem/view_source.h"
 #include "pipeline/stage.h"
+#include "pipeline/workers.h"
 #include "stereo/matcher.h"
 
 namespace shadowline {
@@ -9,8 +10,8 @@ namespace shadowline {
 Option matcher_option();
 MatchOptions match_options(const Json& settings);
 
-// The views that have to be matched, in the survey's order.
-std::vector<std::string> stale_views(const WorkDirectory& work);
+// One job for each view that has to be matched.
+std::vector<Job> stereo_jobs(const WorkDirectory& work);
 // Matches one view unless it is current. Several processes may do this at once, for different views.
 void match_one_view(const WorkDirectory& work, const std::string& name);
 

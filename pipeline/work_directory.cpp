@@ -56,7 +56,11 @@ WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::we
     settings_ = project.at("settings");
     if (project.contains("survey")) survey_ = survey_from_json(project["survey"]);
   });
-  if (std::all_of(inputs_.begin(), inputs_.end(), [](const std::string& input) { return fs::exists(input); })) read_input();
+  const auto has_frames = [](const View& view) { return fs::exists(view.frames[kLeft].path); };
+  if (survey_ && std::any_of(survey_->views.begin(), survey_->views.end(), has_frames) &&
+      std::all_of(inputs_.begin(), inputs_.end(), [](const std::string& input) { return fs::exists(input); })) {
+    read_input();
+  }
   find_unusable_views();
   read_settings_files();
 }

@@ -27,50 +27,56 @@ cv::Mat1b near_edges(const cv::Mat1f& disparity) {
   return edges & reached;
 }
 
+// The voters are every second pixel within this many, and count less with distance.
+constexpr int kVoteReach = 6, kVoteSide = kVoteReach + 1;
+using Votes = Eigen::Array<float, kVoteSide * kVoteSide + 3, 1>;  // padded to whole vectors
+
 float vote(const cv::Mat1f& disparity, const cv::Mat1f& grey, cv::Point centre, float inverse_contrast) {
-  const int reach = TUNE("VR", 6), step = TUNE("VS", 2);
-  std::array<float, 256> values, weights;
-  int count = 0;
-  float total = 0, all = 0;
-  for (int y = centre.y - reach; y <= centre.y + reach; y += step) {
-    for (int x = centre.x - reach; x <= centre.x + reach; x += step) {
-      if (x < 0 || y < 0 || x >= grey.cols || y >= grey.rows) continue;
-      const float weight = 1 / square(1 + square((grey(y, x) - grey(centre)) * inverse_contrast)) / (1 + TUNE("VD", 0.03) * float(square(x - centre.x) + square(y - centre.y)));
-      all += weight;
-      if (std::isnan(disparity(y, x))) continue;
-      values[count] = disparity(y, x);
-      total += weights[count++] = weight;
+  static const Votes kNearness = Votes::NullaryExpr([](Eigen::Index i) {
+    const Eigen::Index dx = 2 * (i % kVoteSide) - kVoteReach, dy = 2 * (i / kVoteSide) - kVoteReach;
+    return dy > kVoteReach ? 0 : 1 / (1 + 0.03F * static_cast<float>(dx * dx + dy * dy));
+  });
+  constexpr float kNone = 1e6F, kSameSurface = 1.2F;
+  Votes values = Votes::Constant(kNone), shades = Votes::Constant(kInfinity);
+  for (int j = 0, y = centre.y - kVoteReach; j < kVoteSide; ++j, y += 2) {
+    if (y < 0 || y >= grey.rows) continue;
+    const float *disparities = disparity[y], *greys = grey[y];
+    for (int i = 0, x = centre.x - kVoteReach; i < kVoteSide; ++i, x += 2) {
+      if (x < 0 || x >= grey.cols) continue;
+      values[j * kVoteSide + i] = disparities[x] < kNone ? disparities[x] : kNone;
+      shades[j * kVoteSide + i] = greys[x];
     }
   }
-  const auto support = [&](float value) {
-    float sum = 0, moment = 0;
-    for (int i = 0; i < count; ++i) {
-      const float weight = std::abs(values[i] - value) < TUNE("VT", 1.2) ? weights[i] : 0;
-      sum += weight;
-      moment += weight * values[i];
-    }
-    return std::pair(sum, moment / sum);
-  };
-  const float own = disparity(centre);
-  if (support(own).first > TUNE("VK", 0.35) * total) return own;
-  std::pair best(0.0F, kNan);
-  for (int i = 0; i < count; ++i) { if (!(std::abs(values[i] - best.second) < 0.5F)) best = std::max(best, support(values[i])); }
-  if (best.first > TUNE("VW", 0.6) * total && best.first > TUNE("VA", 0.25) * all) return best.second;
-  return TUNE("VN", 0) > 0 ? kNan : own;
+  const Votes alike = kNearness / (1 + ((shades - grey(centre)) * inverse_contrast).square()).square();
+  const Votes weights = alike * (kNone - values).min(1.0F);
+  const auto backers = [&](float value) { return weights * ((kSameSurface - (values - value).abs()) * kNone).max(0.0F).min(1.0F); };
+  const float own = disparity(centre), total = weights.sum();
+  if (!std::isnan(own) && backers(own).sum() > 0.35F * total) return own;
+  const float needed = std::max(0.6F * total, TUNE("VA", 0.4) * alike.sum());
+  // A majority has the weightiest voter in it, or one of the next few that differ from those tried.
+  Votes untried = weights;
+  for (int attempt = 0; attempt < 3 && total > needed; ++attempt) {
+    Eigen::Index leader = 0;
+    if (untried.maxCoeff(&leader) <= 0) break;
+    const Votes first = backers(values[leader]), party = backers((first * values).sum() / first.sum());
+    if (party.sum() > needed) return (party * values).sum() / party.sum();
+    untried = (untried - first).max(0.0F);
+  }
+  return own;
 }
 
 }  // namespace
 
 cv::Mat1f agreed(const cv::Mat1f& own, const cv::Mat1f& other) {
   cv::Mat1f result(own.size());
-  const float tolerance = TUNE("LR", 1.0), last = static_cast<float>(other.cols - 1);
+  const auto last = static_cast<float>(other.cols - 1);
   for (int y = 0; y < own.rows; ++y) {
     const float *mine = own[y], *theirs = other[y];
     float* out = result[y];
     for (int x = 0; x < own.cols; ++x) {
       const float column = static_cast<float>(x) - mine[x];
       const bool inside = column >= 0 && column <= last;
-      out[x] = inside && std::abs(mine[x] + theirs[cvRound(column)]) <= tolerance ? mine[x] : kNan;
+      out[x] = inside && std::abs(mine[x] + theirs[cvRound(column)]) <= 1 ? mine[x] : kNan;
     }
   }
   return result;
@@ -87,7 +93,8 @@ void remove_islands(cv::Mat1f& disparity, int smallest) {
 
 cv::Mat1f follow_outlines(const cv::Mat1f& disparity, const MatchImage& image) {
   const cv::Mat1b edges = near_edges(disparity) & (image.unusable == 0);
-  const auto inverse_contrast = static_cast<float>(TUNE("VC", 12) / std::max(cv::mean(image.grey)[0], 1.0));
+  // Neighbours are alike to within about a twelfth of the mean brightness.
+  const auto inverse_contrast = static_cast<float>(12 / std::max(cv::mean(image.grey)[0], 1.0));
   cv::Mat1f result = disparity.clone();
   parallel_for(disparity.rows, [&](int y) {
     for (int x = 0; x < disparity.cols; ++x) {

@@ -14,6 +14,8 @@ namespace shadowline {
 namespace {
 
 constexpr int kSmallestSide = 12;
+// Smaller islands are dropped before they can widen a band or win a vote.
+constexpr int kSmallestIsland = 20;
 // The pyramid stops at a level that is about this small.
 constexpr int kTopSide = 56;
 // A tile's volumes take 64 kB for each disparity.
@@ -45,30 +47,6 @@ MatchImage halved(const MatchImage& image) {
   return half;
 }
 
-// Short gaps with the same surface at both ends are noise in the checks. They get a start for the refinement, which
-// then accepts or rejects them on the images' evidence.
-void bridge_pinholes(cv::Mat1f& disparity, const cv::Mat1b& unusable) {
-  const int longest = TUNE("FILL", 0);
-  const float level = TUNE("FILLT", 1.5);
-  const auto bridge = [&](float* end, std::ptrdiff_t stride, int length) {
-    const float first = end[-length * stride], rise = *end - first;
-    if (length > longest || !(std::abs(rise) <= level)) return;
-    for (int i = 1; i < length; ++i) end[(i - length) * stride] = first + rise * static_cast<float>(i) / static_cast<float>(length);
-  };
-  std::vector<int> last_row(disparity.cols, 0);
-  for (int y = 0; y < disparity.rows; ++y) {
-    float* row = disparity[y];
-    for (int x = 0, last = 0; x < disparity.cols; ++x) {
-      if (std::isnan(row[x])) continue;
-      if (x - last > 1) bridge(row + x, 1, x - last);
-      if (y - last_row[x] > 1) bridge(row + x, disparity.cols, y - last_row[x]);
-      last = x;
-      last_row[x] = y;
-    }
-  }
-  disparity.setTo(kNan, unusable);
-}
-
 // The disparities that the coarser level found in and around an area, with room for what it was too coarse to see.
 cv::Range band_from_coarser(const cv::Mat1f& coarser, int eye, const cv::Rect& area) {
   constexpr int kAround = 4;
@@ -83,8 +61,8 @@ cv::Range band_from_coarser(const cv::Mat1f& coarser, int eye, const cv::Rect& a
   }
   if (low > high) return {0, 0};
   // Small things stand in front of their background, so the near side gets more room.
-  const int nearer = int(TUNE("NEAR", 5)), farther = int(TUNE("FAR", 2));
-  return {cvFloor(2 * low) - (eye == kLeft ? farther : nearer), cvCeil(2 * high) + (eye == kLeft ? nearer : farther) + 1};
+  constexpr int kNearer = 5, kFarther = 2;
+  return {cvFloor(2 * low) - (eye == kLeft ? kFarther : kNearer), cvCeil(2 * high) + (eye == kLeft ? kNearer : kFarther) + 1};
 }
 
 struct Level {
@@ -108,10 +86,8 @@ LevelDisparities match_level(const Level& level, const LevelDisparities& coarser
     return range & cv::Range(range.start, range.start + kDeepestBand);
   };
   if (options.matcher == Matcher::kScanLine) return match_scan_lines(pair, band);
-  SgmCosts costs = options.costs;
-  costs.step = TUNE("P1", 16); costs.jump = TUNE("P2", 80); costs.min_jump = TUNE("P2M", 28); costs.gradient_cap = TUNE("CAP", 20); costs.own_weight = TUNE("OW", 4); costs.unusable = TUNE("UNUS", 20);
-  costs.shade_cap = TUNE("CAP2", 10);
-  return match_semi_global(pair, band, costs, TUNE("UNIQ", 12));
+  SgmCosts costs = options.costs; costs.unusable = TUNE("UNUS", 20);
+  return match_semi_global(pair, band, costs, TUNE("UNIQ", 30));
 }
 
 // The answers that both eyes agree on, to guide the next finer level.
@@ -120,7 +96,7 @@ LevelDisparities match_coarsely(const Level& level, const MatchOptions& options)
   LevelDisparities result;
   for (const int eye : {kLeft, kRight}) {
     result[eye] = agreed(found[eye], found[1 - eye]);
-    remove_islands(result[eye], int(TUNE("CISL", 20)));
+    remove_islands(result[eye], kSmallestIsland);
   }
   return result;
 }
@@ -206,7 +182,7 @@ DisparityMap match_pair(const MatchPair& pair, const SearchRange& range, const M
   if (level.needs_coarser()) {
     const Level half = level.half();
     found = match_coarsely(half, options);
-    if (const auto offset = measure_row_offset(half.pair, found[kLeft]); offset && TUNE("ROW", 1) > 0) {
+    if (const auto offset = measure_row_offset(half.pair, found[kLeft])) {
       aligned[kRight] = remove_row_offset(pair[kRight], *offset);
       level.pair[kRight] = sheared(aligned[kRight], shear);
     }
@@ -217,15 +193,14 @@ DisparityMap match_pair(const MatchPair& pair, const SearchRange& range, const M
   cv::Mat1f start = paper ? found[kLeft] : agreed(found[kLeft], found[kRight]);
   found = {};
   if (!paper) {
-    remove_islands(start, TUNE("ISL0", 20));
-    for (int i = 0; i < TUNE("VOTE", 1); ++i) start = follow_outlines(start, pair[kLeft]);
-    if (TUNE("FILL", 0) > 0) bridge_pinholes(start, pair[kLeft].unusable);
+    remove_islands(start, kSmallestIsland);
+    start = follow_outlines(start, pair[kLeft]);
   }
   Refined refined = refine_disparity(aligned, start, shear, !paper);
 
   DisparityMap map{refined.disparity, refined.sigma, {}};
-  map.disparity.setTo(kNan, refined.correlation < TUNE("CORR", 0.3));
-  remove_islands(map.disparity, TUNE("ISL", 80));
+  map.disparity.setTo(kNan, refined.correlation < TUNE("CORR", 0.15));
+  remove_islands(map.disparity, options.min_island);
   const auto floor = static_cast<float>(low - 0.5), ceiling = static_cast<float>(high + 0.5);
   for (int y = 0; y < size.height; ++y) {
     float *disparity = map.disparity[y], *sigma = map.sigma[y];

@@ -33,9 +33,9 @@ void for_strips(int rows, const std::function<void(cv::Range)>& body) {
 
 // A band-pass along rows only: it removes brightness offsets and aliasing, and mixes nothing across the tops of rocks.
 cv::Mat1f detail_of(const MatchImage& image) {
-  cv::Mat1f kernel = cv::getGaussianKernel(int(TUNE("KS", 9)), TUNE("LP", 0.55), CV_32F) - cv::getGaussianKernel(int(TUNE("KS", 9)), TUNE("HP", 2.5), CV_32F);
+  cv::Mat1f kernel = cv::getGaussianKernel(11, 0.55, CV_32F) - cv::getGaussianKernel(11, TUNE("HP", 2.2), CV_32F);
   cv::Mat1f detail = bordered(image.grey.size());
-  cv::filter2D(image.grey, detail, CV_32F, kernel.t(), {-1, -1}, 0, cv::BORDER_REPLICATE);
+  cv::sepFilter2D(image.grey, detail, CV_32F, kernel, cv::Mat1f(1, 1, 1.0F), {-1, -1}, 0, cv::BORDER_REPLICATE);
   detail.setTo(kNan, image.unusable);
   return detail;
 }
@@ -83,38 +83,40 @@ class MeansRow {
   std::vector<float*> rows_;
 };
 
+// Each pixel's disparity with what the last window said of it.
 struct Fit {
   cv::Mat1f disparity, variance, error, energy;
 };
 
-// One step. The plain mean of the disparity is added to the texture-weighted correction, so that a slope within the
-// window cancels wherever in it the texture lies. `quality` also fills the variance, error and energy.
-void fit_step(const std::array<cv::Mat1f, 2>& detail, const cv::Mat1f& disparity, const std::vector<float>& shear,
-              const Window& window, float contrast, bool quality, cv::Mat1f& anchor, bool first, Fit& fit) {
+// One step from `disparity`. Its plain mean is added to the texture-weighted correction, so that a slope within the
+// window cancels wherever in it the texture lies. The first step sets `anchor`, the mean of the whole-pixel answers:
+// the result leans on that where the images fit badly, and never strays far from it.
+void fit_step(const std::array<cv::Mat1f, 2>& detail, const cv::Mat1f& disparity, const std::vector<float>& shear, float contrast,
+              cv::Mat1f& anchor, Fit& fit) {
+  // Wider than high: a row spans several times as much ground as a column.
+  constexpr Window kWindow{6, 2, 1, 1, 1, 0.05F, 0.2F};
+  constexpr float kDamping = 0.2F, kLeash = 0.4F;
   const int width = disparity.cols;
-  const float damping = TUNE("DAMP", 0.05);
+  const bool first = anchor.empty();
+  anchor.create(disparity.size());
   for_strips(disparity.rows, [&](cv::Range rows) {
-    const int reach = window.radius_y * window.step_y, height = rows.size() + 2 * reach;
+    const int reach = kWindow.radius_y, height = rows.size() + 2 * reach;
     cv::Mat1f evidence(height * static_cast<int>(kEvidencePlanes), static_cast<int>(disparity.step1()));
     const auto at = [&](Evidence plane, int row) { return evidence[static_cast<int>(plane) * height + row - rows.start + reach]; };
     for (int y = std::max(rows.start - reach, 0); y < std::min(rows.end + reach, disparity.rows); ++y) {
       compare_row(detail[kLeft][y], detail[kRight][y], detail[kRight].cols, disparity[y], shear[y], padded_width(width), contrast,
                   {at(kGradientSquared, y), at(kGradientTimesError, y), at(kErrorSquared, y), at(kEnergy, y)});
     }
-    MeansRow means(quality ? 5 : 4, width);
+    MeansRow means(5, width);
     for (int y = rows.start; y < rows.end; ++y) {
-      means.compute(disparity, y, {disparity[y], at(kGradientSquared, y), at(kGradientTimesError, y), at(kErrorSquared, y), at(kEnergy, y)}, window);
-      const float *base = means[0], *texture = means[1], *pull = means[2], *error = means[3], *weight = means.weight();
-      float* out = fit.disparity[y];
+      means.compute(disparity, y, {disparity[y], at(kGradientSquared, y), at(kGradientTimesError, y), at(kErrorSquared, y), at(kEnergy, y)}, kWindow);
+      const float *base = means[0], *texture = means[1], *pull = means[2], *error = means[3], *weight = means.weight(), *held = anchor[y];
       if (first) std::copy_n(base, width, anchor[y]);
-      const float* held = anchor[y];
-      const float leash = TUNE("CL", 0.6);
+      float *out = fit.disparity[y], *variance = fit.variance[y];
       for (int x = 0; x < width; ++x) {
-        const float doubt = damping * error[x] + 1e-3F;
-        out[x] = held[x] + std::clamp((pull[x] + texture[x] * (base[x] - held[x])) / (texture[x] + doubt), -leash, leash);
+        const float move = (pull[x] + texture[x] * (base[x] - held[x])) / (texture[x] + kDamping * error[x] + 1e-3F);
+        out[x] = held[x] + std::max(-kLeash, std::min(move, kLeash));
       }
-      if (!quality) continue;
-      float* variance = fit.variance[y];
       for (int x = 0; x < width; ++x) variance[x] = std::min((error[x] + 1) / (texture[x] * weight[x] + 1e-3F), 1.0F);
       std::copy_n(error, width, fit.error[y]);
       std::copy_n(means[4], width, fit.energy[y]);
@@ -123,59 +125,65 @@ void fit_step(const std::array<cv::Mat1f, 2>& detail, const cv::Mat1f& disparity
 }
 
 // A Wiener filter between a disparity and its mean over a wider window: detail stays where it exceeds the noise.
-// `relief` is how much real ground is expected to differ from that mean, in pixels.
-void widen_where_bland(Fit& fit, const Window& wide, float relief, cv::Mat1f* correlation, Fit& out) {
-  const cv::Size size = fit.disparity.size();
-  const float own = TUNE("OWN", 0.25), gain = TUNE("VGAIN", 0.3), mix = TUNE("VMIX", 0.5);
-  for_strips(size.height, [&](cv::Range rows) {
-    MeansRow means(correlation != nullptr ? 4 : 2, size.width);
+// `relief` is how much real ground is expected to differ from that mean, in pixels. `spare` is scratch.
+void widen_where_bland(Fit& fit, const Window& wide, float relief, cv::Mat1f* correlation, Fit& spare) {
+  // What is left of the variance in the wide mean; neighbouring windows overlap, so it is not much less.
+  constexpr float kWideVariance = 0.3F;
+  const int width = fit.disparity.cols;
+  const float expected = relief * relief;
+  for_strips(fit.disparity.rows, [&](cv::Range rows) {
+    MeansRow means(correlation != nullptr ? 4 : 2, width);
     for (int y = rows.start; y < rows.end; ++y) {
       means.compute(fit.disparity, y, {fit.disparity[y], fit.variance[y], fit.error[y], fit.energy[y]}, wide);
       const float *narrow = fit.disparity[y], *variance = fit.variance[y], *smooth = means[0], *mean_variance = means[1];
-      float *disparity = out.disparity[y], *left = out.variance[y];
-      for (int x = 0; x < size.width; ++x) {
-        const float detail = narrow[x] - smooth[x], noise = variance[x] + mix * (mean_variance[x] - variance[x]);
-        const float signal = relief * relief + own * detail * detail * relief * relief / (relief * relief + noise), kept = signal / (signal + noise);
+      float *disparity = spare.disparity[y], *left = spare.variance[y];
+      for (int x = 0; x < width; ++x) {
+        const float detail = narrow[x] - smooth[x], noise = (variance[x] + mean_variance[x]) / 2;
+        const float signal = expected + detail * detail * expected / (expected + noise), kept = signal / (signal + noise);
         disparity[x] = smooth[x] + kept * detail;
-        left[x] = noise * (kept + gain * square(1 - kept));
+        left[x] = noise * (kept + kWideVariance * square(1 - kept));
       }
       if (correlation == nullptr) continue;
       const float *error = means[2], *energy = means[3];
       float* likeness = (*correlation)[y];
-      for (int x = 0; x < size.width; ++x) likeness[x] = 1 - (error[x] + 1) / (energy[x] + 1);
+      for (int x = 0; x < width; ++x) likeness[x] = 1 - (error[x] + 1) / (energy[x] + 1);
     }
   });
-  std::swap(fit.disparity, out.disparity);
-  std::swap(fit.variance, out.variance);
+  std::swap(fit.disparity, spare.disparity);
+  std::swap(fit.variance, spare.variance);
 }
 
 }  // namespace
 
 Refined refine_disparity(const MatchPair& pair, const cv::Mat1f& start, const std::vector<float>& shear, bool move) {
+  constexpr Window kMiddle{2, 1, 3, 2, 0.8F, 0.02F, 0.05F}, kWide{2, 2, 10, 2, 0.6F, 0.01F, 0.03F};
+  constexpr float kMiddleRelief = 0.04F, kWideRelief = 0.1F;
   std::array<cv::Mat1f, 2> detail;
   parallel_for(2, [&](int eye) { detail[eye] = detail_of(pair[eye]); });
-  const float contrast = TUNE("ROB", 0.7) * equalise_contrast(detail[kLeft], detail[kRight], start, shear);
+  // Pixels with more contrast than this count no more than those with this much, so that no edge rules its window.
+  const float contrast = 0.7F * equalise_contrast(detail[kLeft], detail[kRight], start, shear);
   const cv::Size size = start.size();
   Fit fit{bordered(size), bordered(size), bordered(size), bordered(size)}, spare{bordered(size), bordered(size)};
+  cv::Mat1f anchor;
   start.copyTo(fit.disparity);
-  const Window narrow{int(TUNE("NX", 4)), int(TUNE("NY", 1)), 1, 1, TUNE("NTOL", 1.0), 0.05F, 0.2F};
-  const Window middle{int(TUNE("WX", 2)), int(TUNE("WY", 1)), int(TUNE("WSX", 3)), int(TUNE("WSY", 2)), TUNE("WTOL", 0.8), 0.02F, TUNE("WSL", 0.05)};
-  const Window wide{int(TUNE("VX", 2)), int(TUNE("VY", 2)), int(TUNE("VSX", 7)), int(TUNE("VSY", 3)), TUNE("VTOL", 0.6), 0.01F, TUNE("VSL", 0.03)};
-  cv::Mat1f anchor(size);
-  Refined result{{}, {}, cv::Mat1f(size)};
-  const int steps = move ? int(TUNE("STEPS", 3)) : 1;
-  for (int step = 1; step <= steps; ++step) {
+  for (int step = move ? int(TUNE("STEPS", 2)) : 1; step > 0; --step) {
     std::swap(fit.disparity, spare.disparity);
-    fit_step(detail, spare.disparity, shear, narrow, contrast, true, anchor, step == 1, fit);
-    if (step == steps || TUNE("MID", 1) > 0) widen_where_bland(fit, middle, TUNE("RELIEF", 0.04), nullptr, spare);
-    if (step == steps || TUNE("MID", 1) > 1) widen_where_bland(fit, wide, TUNE("RELIEF2", 0.05), &result.correlation, spare);
+    fit_step(detail, spare.disparity, shear, contrast, anchor, fit);
   }
-  result.disparity = fit.disparity.clone();
-  cv::sqrt(fit.variance, result.sigma);
-  if (!move) {
-    // A parabola's pull towards whole pixels adds an error of about this size.
-    cv::sqrt(result.sigma.mul(result.sigma) + square(0.15), result.sigma);
-    result.disparity = start;
+  detail = {};
+  Refined result{{}, {}, anchor};
+  widen_where_bland(fit, kMiddle, kMiddleRelief, nullptr, spare);
+  widen_where_bland(fit, kWide, kWideRelief, &result.correlation, spare);
+  spare = {};
+  result.disparity = move ? fit.disparity.clone() : start;
+  // A parabola's pull towards whole pixels adds an error of about 0.15.
+  const float unrefined = move ? 0 : square(0.15F);
+  result.sigma.create(size);
+  for (int y = 0; y < size.height; ++y) {
+    // Noise passes for texture in the gradients, and the correlation says how much of it is real.
+    const float *variance = fit.variance[y], *correlation = result.correlation[y];
+    float* sigma = result.sigma[y];
+    for (int x = 0; x < size.width; ++x) sigma[x] = std::sqrt(variance[x] + unrefined) / std::max(correlation[x], 0.1F);
   }
   return result;
 }

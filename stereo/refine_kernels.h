@@ -13,7 +13,7 @@ constexpr int kRefineLanes = 16;
 enum Evidence : std::size_t { kGradientSquared, kGradientTimesError, kErrorSquared, kEnergy, kEvidencePlanes };
 
 // Compares left[x] with the right row at x - disparity[x] - shift, sampled by Catmull-Rom. `kEnergy` is the sum of
-// both squares. All four are zero where the disparity or a pixel is NaN. Both rows have two NaNs before and after.
+// both squares. All four are weighted by c² / (c² + g² + e²), with c the `contrast`, and are zero where the disparity or a pixel is NaN. Both rows have two NaNs before and after.
 void compare_row(const float* left, const float* right, int right_width, const float* disparity, float shift, int count, float contrast,
                  const std::array<float*, kEvidencePlanes>& evidence);
 

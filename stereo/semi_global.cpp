@@ -5,13 +5,14 @@
 
 #include "core/parallel.h"
 #include "stereo/level.h"
-#include "stereo/tune.h"
 
 namespace shadowline {
 namespace {
 
 // Paths start this far outside the pixels that a tile answers for.
-const int kTileMargin = TUNE("MARG", 8);
+constexpr int kTileMargin = 8;
+// What the image's mean gradient counts for in the cost, and in lowering the cost of a jump.
+constexpr double kGradientScale = 28, kGuideScale = 8;
 constexpr int kSide = kTileSide;
 
 struct Signatures {
@@ -24,24 +25,18 @@ Signatures signatures_of(const MatchImage& image) {
   const cv::Size size = image.grey.size();
   const int width = (size.width + 63) / 64 * 64;
   cv::Mat1s levels, gradient;
-  cv::Mat1f smooth = image.grey;
-  if (TUNE("CB", 0) > 0) { smooth = cv::Mat1f(); cv::GaussianBlur(image.grey, smooth, {3, 3}, TUNE("CB", 0), TUNE("CBY", 0)); }
-  smooth.convertTo(levels, CV_16S, 0.5);
+  image.grey.convertTo(levels, CV_16S, 0.5);
   cv::copyMakeBorder(levels, levels, kCensusReach, kCensusReach, kCensusReach, kCensusReach + width - size.width, cv::BORDER_REPLICATE);
   Signatures result;
   for (int plane = 0; plane < kCensusBytes; ++plane) result.planes[plane] = cv::Mat1b(size.height, width).colRange(0, size.width);
   gradient.create(size);
   const auto stride = static_cast<std::ptrdiff_t>(levels.step1());
-  const int side = TUNE("SOB", 1);
   double contrast = 0, count = 1e-9;
   for (int y = 0; y < size.height; ++y) {
     const std::int16_t* row = levels[y + kCensusReach] + kCensusReach;
     census_row(row, stride, width, {result.planes[0][y], result.planes[1][y], result.planes[2][y], result.planes[3][y]});
     std::int16_t* slope = gradient[y];
-    for (int x = 0; x < size.width; ++x) {
-      slope[x] = static_cast<std::int16_t>((4 - 2 * side) * (row[x + 1] - row[x - 1]) / 4 + side * (row[x + 1 - stride] - row[x - 1 - stride] +
-                                            row[x + 1 + stride] - row[x - 1 + stride]) / 4);
-    }
+    for (int x = 0; x < size.width; ++x) slope[x] = cv::saturate_cast<std::int16_t>(row[x + 1] - row[x - 1]);
     for (int x = y % 4; x < size.width && y % 3 == 0; x += 4) {
       if (image.unusable(y, x) != 0) continue;
       contrast += std::abs(slope[x]);
@@ -49,17 +44,12 @@ Signatures signatures_of(const MatchImage& image) {
     }
   }
   contrast = std::max(contrast / count, 1.0);
-  gradient.convertTo(result.planes[kGradientPlane], CV_8U, TUNE("GRAD", 16) / contrast, 128);
-  cv::Mat1f around;
-  cv::blur(image.grey, around, {int(TUNE("SHX", 15)) | 1, int(TUNE("SHY", 15)) | 1});
-  cv::Mat1f(image.grey - around).convertTo(result.planes[kShadePlane], CV_8U, TUNE("SHADE", 4) / contrast, 128);
-  if (TUNE("C4", 1) == 0) result.planes[3] = 0;
-  if (TUNE("C4", 1) == 2) result.planes[3] &= 0x0C;
+  gradient.convertTo(result.planes[kGradientPlane], CV_8U, kGradientScale / contrast, 128);
   result.planes[kUnusablePlane] = image.unusable != 0;
   // Only neighbours' differences are read, but wrapping would fake edges, so the range is kept within a byte.
   double top = 1;
   cv::minMaxLoc(image.grey, nullptr, &top);
-  image.grey.convertTo(result.guide, CV_8U, std::min(TUNE("GUIDE", 3) / contrast, 255 / std::max(top, 1.0)));
+  image.grey.convertTo(result.guide, CV_8U, std::min(kGuideScale / contrast, 255 / std::max(top, 1.0)));
   return result;
 }
 

@@ -43,7 +43,6 @@ void census(const std::int16_t* row, std::ptrdiff_t stride, int count, const std
 void compare(const SignatureRow& own, const SignatureRow& other, int depth, const SgmCosts& settings, std::uint8_t* costs) {
   const Bytes d;
   const auto cap = hn::Set(d, settings.gradient_cap), neutral = hn::Set(d, settings.unusable);
-  const auto shade_cap = hn::Set(d, settings.shade_cap);
   const SignatureRow theirs = other;  // a copy, which the stores cannot alias
   for (std::size_t x = 0; x < kTileSide; x += hn::Lanes(d)) {
     std::array<hn::Vec<Bytes>, kSignaturePlanes> mine;
@@ -51,7 +50,6 @@ void compare(const SignatureRow& own, const SignatureRow& other, int depth, cons
     for (int index = 0; index < depth; ++index) {
       const std::size_t at = x + depth - 1 - index;
       auto cost = hn::Min(distance(mine[kGradientPlane], hn::LoadU(d, theirs[kGradientPlane] + at)), cap);
-      cost += hn::Min(distance(mine[kShadePlane], hn::LoadU(d, theirs[kShadePlane] + at)), shade_cap);
       for (int plane = 0; plane < kCensusBytes; ++plane) {
         cost += hn::PopulationCount(hn::Xor(mine[plane], hn::LoadU(d, theirs[plane] + at)));
       }

@@ -10,11 +10,10 @@ namespace shadowline {
 
 constexpr std::ptrdiff_t kTileSide = 128;
 constexpr int kCensusBytes = 4;
-// Each pixel's signature: its census bits, its horizontal gradient, its shade against its surroundings, and 255 if it is unusable.
+// Each pixel's signature: its census bits, its horizontal gradient, and 255 if it is unusable.
 constexpr int kGradientPlane = kCensusBytes;
-constexpr int kShadePlane = kCensusBytes + 1;
-constexpr int kUnusablePlane = kCensusBytes + 2;
-constexpr int kSignaturePlanes = kCensusBytes + 3;
+constexpr int kUnusablePlane = kCensusBytes + 1;
+constexpr int kSignaturePlanes = kCensusBytes + 2;
 using SignatureRow = std::array<const std::uint8_t*, kSignaturePlanes>;
 
 constexpr int kCensusReach = 4;
@@ -28,14 +27,13 @@ constexpr std::array<std::array<int, 2>, std::size_t{8} * kCensusBytes> kCensusO
 struct SgmCosts {
   // The most that differing gradients add to the census distance.
   std::uint8_t gradient_cap = 20;
-  std::uint8_t shade_cap = 10;
   // For a pixel without a partner: between a good match and a wrong one.
   std::uint8_t unusable = 20;
   // For a change of one disparity between neighbours.
-  std::uint8_t step = 16;
+  std::uint8_t step = 20;
   // For a larger one. It falls by the neighbours' difference in brightness, down to `min_jump`.
-  std::uint8_t jump = 80;
-  std::uint8_t min_jump = 28;
+  std::uint8_t jump = 64;
+  std::uint8_t min_jump = 10;
   // How many times a pixel's own cost counts beside what the eight paths bring to it.
   std::uint16_t own_weight = 4;
 };

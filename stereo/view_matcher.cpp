@@ -20,19 +20,17 @@ Plane expected_ground(const Rectification& rectification, const Surroundings& su
 
 // Sky is what lies above the first real stretch of matches in each column, and above the horizon or nearly so.
 void mark_sky(DisparityView& view, const Plane& ground) {
-  constexpr int kSolidRun = 12;
+  // Noise makes small islands of matches in the sky, but none that holds a block like this.
+  const cv::Size block(17, 11);
   DisparityMap& map = view.map;
+  std::vector<Vec2> rows;
+  for (int y = 0; y < map.reason.rows; ++y) rows.emplace_back(std::sin(view.rectification.row_angle(y)), std::cos(view.rectification.row_angle(y)));
+  cv::Mat1b solid;
+  cv::morphologyEx(map.sigma < 0.3, solid, cv::MORPH_OPEN, cv::Mat1b(block, 1));
   for (int x = 0; x < map.reason.cols; ++x) {
     const double along = view.rectification.column_angle(kLeft, x), sine = std::sin(along), cosine = std::cos(along);
     int end = 0;
-    for (int y = 0, run = 0; y < map.reason.rows && run < kSolidRun; ++y) {
-      if (y % 4 == 0) {
-        const double around = view.rectification.row_angle(y);
-        if (ground.normal.dot(Vec3(sine, cosine * std::sin(around), cosine * std::cos(around))) < -radians(3)) break;
-      }
-      run = map.reason(y, x) == kMatched ? run + 1 : 0;
-      if (run == 0) end = y + 1;
-    }
+    while (end < map.reason.rows && solid(end, x) == 0 && ground.normal.x() * sine + cosine * ground.normal.tail<2>().dot(rows[end]) > -radians(3)) ++end;
     for (int y = 0; y < end; ++y) {
       if (map.reason(y, x) != kOutsideField && map.reason(y, x) != kVehicle) map.reason(y, x) = kSky;
     }
@@ -40,7 +38,7 @@ void mark_sky(DisparityView& view, const Plane& ground) {
 }
 
 // The boxes are generous and ground shows past their edges, so it is the matched point that must lie in one.
-// Unmatched pixels close to such points are the vehicle's bland and shiny parts.
+// Unmatched pixels near such points, or in large patches before a box, are its bland, shiny and closest parts.
 void mark_vehicle(DisparityView& view, const Surroundings& surroundings) {
   constexpr int kStep = 2;
   const Pose pose = vehicle_from_rectified(view.rectification, surroundings);
@@ -57,8 +55,10 @@ void mark_vehicle(DisparityView& view, const Surroundings& surroundings) {
     }
   }
   cv::Mat1b close;
+  cv::resize(map.reason > kOutsideField, close, behind.size(), 0, 0, cv::INTER_NEAREST);
+  cv::erode(close & behind, close, cv::Mat1b(7, 7, 1));
   const int reach = std::max(3, cvRound(view.rectification.pixels_per_radian * radians(6) / kStep)) | 1;
-  cv::dilate(inside, close, cv::Mat1b(reach, reach, 1));
+  cv::dilate(inside | close, close, cv::Mat1b(reach, reach, 1));
   cv::dilate(inside, inside, cv::Mat1b(5, 5, 1));
   cv::resize(inside, inside, map.reason.size(), 0, 0, cv::INTER_NEAREST);
   cv::resize(close & behind, close, map.reason.size(), 0, 0, cv::INTER_NEAREST);

@@ -2,14 +2,12 @@
 #include <string>
 #include <vector>
 
-namespace shadowline {
-int run_command_line(std::vector<std::string> words);
-}
+#include "shadowline/shadowline.h"
 
 int main(int count, char** arguments) {
   std::vector<std::string> words(arguments + 1, arguments + count);
 #ifdef SHADOWLINE_COMMAND
   words.insert(words.begin(), SHADOWLINE_COMMAND);
 #endif
-  return shadowline::run_command_line(words);
+  return shadowline::run(words);
 }

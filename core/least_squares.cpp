@@ -1,4 +1,4 @@
-#include "calib/least_squares.h"
+#include "core/least_squares.h"
 
 #include <ceres/dynamic_numeric_diff_cost_function.h>
 #include <ceres/problem.h>

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "core/geometry.h"
+
+namespace shadowline {
+
+// The terrain as the planner and the evaluator query it, whatever stands behind it. Safe to share between threads.
+class Ground {
+ public:
+  virtual ~Ground() = default;
+
+  // NaN where it is not known.
+  virtual double height(const Vec2& place) const = 0;
+  // The height's standard deviation, without what tilts the whole map.
+  virtual double sigma(const Vec2& /*place*/) const { return 0; }
+  // As in `CostMap::cost`.
+  virtual double cost(const Vec2& /*place*/) const { return 1; }
+
+  // Of the ground within `reach` of the place.
+  Vec3 normal(const Vec2& place, double reach) const {
+    return Vec3(height(place - Vec2(reach, 0)) - height(place + Vec2(reach, 0)),
+                height(place - Vec2(0, reach)) - height(place + Vec2(0, reach)), 2 * reach).normalized();
+  }
+};
+
+// Where a rover stands, seen from above.
+struct Pose2 {
+  Vec2 position = Vec2::Zero();
+  double heading = 0;
+
+  Vec2 forward() const { return {std::cos(heading), std::sin(heading)}; }
+  Vec2 operator*(const Vec2& on_rover) const { return position + Eigen::Rotation2Dd(heading) * on_rover; }
+  // After an arc of this length, which turns it by `turn`.
+  Pose2 advanced(double length, double turn) const {
+    const double chord = std::abs(turn) < 1e-9 ? length : 2 * length * std::sin(turn / 2) / turn;
+    return {position + chord * Pose2{position, heading + turn / 2}.forward(), heading + turn};
+  }
+};
+
+inline double heading_of(const Vec2& direction) { return std::atan2(direction.y(), direction.x()); }
+
+// The least-squares plane through heights at places on a rover: its rise forward and to the left, and its height.
+template <typename Height>
+Vec3 fit_plane(const std::vector<Vec2>& places, const Height& height_at) {
+  Mat3 normal = Mat3::Zero();
+  Vec3 target = Vec3::Zero();
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    const Vec3 terms = places[i].homogeneous();
+    normal += terms * terms.transpose();
+    target += terms * height_at(i);
+  }
+  return normal.inverse() * target;
+}
+
+inline Vec3 plane_under(const Ground& ground, const std::vector<Vec2>& contacts, const Pose2& pose) {
+  return fit_plane(contacts, [&](std::size_t i) { return ground.height(pose * contacts[i]); });
+}
+
+// An arc; a straight line if it does not turn, and a point turn if it has no length.
+struct DriveCommand {
+  double delta_position = 0, delta_heading = 0;
+  // Of the fastest wheel, in radians a second.
+  double wheel_rate = 0;
+};
+
+struct Chain {
+  std::string name;
+  std::vector<DriveCommand> commands;
+};
+
+// Several ways from one start.
+struct Chains {
+  Pose2 start;
+  std::vector<Chain> chains;
+};
+
+}  // namespace shadowline

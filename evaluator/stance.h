@@ -1,0 +1,36 @@
+#pragma once
+
+#include "core/ground.h"
+#include "core/rover.h"
+
+namespace shadowline {
+
+struct Contact {
+  // Of the lowest point of the wheel, were the ground level there.
+  double height = 0;
+  // The ground's slope where it touches the wheel, forward and to the left, in radians.
+  double climb = 0, lean = 0;
+  // Its share of the rover's weight.
+  double load = 0;
+};
+
+// How a rover rests on the ground.
+struct Stance {
+  // In the order of `Rover::contacts`.
+  std::vector<Contact> contacts;
+  double height = 0;
+  // Positive with the left side up, and with the nose up.
+  double roll = 0, pitch = 0;
+  // False if the ground under a wheel is not known. Nothing else is then set.
+  bool known = false;
+  // False if the weight falls outside the wheels.
+  bool stable = false;
+
+  Pose map_from_rover(const Pose2& pose) const;
+};
+
+// Rests each wheel on the highest ground under its rim, and shares the weight among them. The ground is sampled at
+// steps that go with the wheel's size, so the result does not depend on a DEM's cell.
+Stance settle(const Ground& ground, const Rover& rover, const Pose2& pose);
+
+}  // namespace shadowline

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "navigation/pose_fit.h"
+
+namespace shadowline {
+
+// For each eye the dark frame, then one for each of the rover's markers; an empty one was not taken.
+using MarkerFrames = std::array<std::vector<cv::Mat>, 2>;
+
+// Empty unless at least three markers are seen where the rover's layout has them.
+std::optional<Fix> locate_by_markers(const MarkerFrames& frames, const Rover& rover, const Viewing& viewing);
+
+// The part of each frame that shows the markers if the rover is within `doubt` metres of this pose; the whole frame
+// where they would be outside it.
+std::array<cv::Rect, 2> marker_windows(const StereoCameras& cameras, const Rover& rover, const Pose& map_from_rover, double doubt);
+
+}  // namespace shadowline

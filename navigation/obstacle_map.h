@@ -1,0 +1,42 @@
+#pragma once
+
+#include "core/ground.h"
+#include "core/rover.h"
+#include "planner/d_star_lite.h"
+
+namespace shadowline {
+
+// The cost map with what has been met since it was made. The local and the global planner both search this one map,
+// so neither can lead the rover into what the other has refused.
+class ObstacleMap {
+ public:
+  // Keeps references to the ground and the rover.
+  ObstacleMap(const CostField& field, const Ground& ground, const Rover& rover);
+
+  // Compares points that were measured from `eye` with the mapped ground, and adds where they lie a step above or
+  // below it. What the rover at `pose` may be hiding or showing of itself is left out.
+  void add_points(const std::vector<Vec3>& points, const Vec3& eye, const Pose2& pose);
+  void add_obstacle(const Vec2& place);
+
+  // Whether the rover would touch something that was added, driving along this line.
+  bool blocks(const Vec2& from, const Vec2& to) const;
+  // Whether it is nearer to something that was added than plans may go.
+  bool crowds(const Vec2& place) const;
+
+  // Straight segments around what blocks `route`, to a place on it further on, and then along the rest of it.
+  std::optional<std::vector<Vec2>> detour(const Pose2& pose, const std::vector<Vec2>& route) const;
+  // The same to the goal over the whole map. The search is repaired from the last one to that goal.
+  std::optional<std::vector<Vec2>> replan(const Vec2& from, const Vec2& goal);
+
+  const std::vector<Vec2>& obstacles() const { return obstacles_; }
+
+ private:
+  CostField field_;
+  const Ground& ground_;
+  const Rover& rover_;
+  std::vector<Vec2> obstacles_;
+  std::optional<DStarLite> search_;
+  cv::Point search_goal_;
+};
+
+}  // namespace shadowline

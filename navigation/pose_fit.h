@@ -1,0 +1,51 @@
+#pragma once
+
+#include "core/ground.h"
+#include "core/rover.h"
+#include "navigation/blobs.h"
+#include "navigation/stereo_head.h"
+
+namespace shadowline {
+
+using Vec6 = Eigen::Matrix<double, 6, 1>;
+using Mat6 = Eigen::Matrix<double, 6, 6>;
+
+// Where the rover is.
+struct Fix {
+  // x, y and z of the ground under its centre; then roll, pitch and heading, as in `rotation_from_rpy`.
+  Vec6 pose = Vec6::Zero();
+  Mat6 covariance = Mat6::Zero();
+  // The markers that were seen, counted from 0; none for a fix from the silhouette.
+  std::vector<int> markers;
+  // The root mean square of the sightings' errors, in pixels.
+  double residual = 0;
+
+  Pose map_from_rover() const { return {rotation_from_rpy(pose[3], pose[4], pose[5]), pose.head<3>()}; }
+};
+
+// What is known when a set of frames is taken, beside the frames.
+struct Viewing {
+  StereoCameras cameras;
+  double pointing_sigma = 0, vergence_sigma = 0;
+  // Used to rule out poses far from it; may be null.
+  const Ground* ground = nullptr;
+  // Whether the ground also constrains the height, the roll and the pitch.
+  bool on_ground = false;
+  // Roll and pitch.
+  std::optional<Vec2> inclinometer;
+};
+
+struct MarkerSighting {
+  int marker = 0, eye = 0;
+  Blob blob;
+};
+
+// The closed-form pose that takes the markers to their triangulated places, which holds for coplanar markers too
+// (Umeyama 1991). Of two markers, it is the pose that tilts the rover least.
+Pose pose_from_markers(const std::vector<Vec3>& on_rover, const std::vector<Vec3>& in_map);
+
+// Minimises the reprojection error in both eyes. The head's own errors are fitted too, under their priors, so that
+// they enter the covariance.
+Fix refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover, const Viewing& viewing);
+
+}  // namespace shadowline

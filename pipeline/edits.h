@@ -1,0 +1,19 @@
+#pragma once
+
+#include "core/grid.h"
+#include "io/json.h"
+
+namespace shadowline {
+
+// What the operator sets in `shadowline serve`. No stage writes these files.
+constexpr const char* kDrawnZones = "edits/zones.geojson";
+constexpr const char* kPlanEdits = "edits/plan.json";
+
+// `start`, `criteria` and `points`, and `zones` as GeoJSON features.
+Json read_edits(const fs::path& root);
+// Throws `InputError`, with nothing written, unless they are well formed.
+void write_edits(const fs::path& root, const Grid& grid, const Json& edits);
+// The arguments of `shadowline plan`, with those that were left out taken from its work directory's edits.
+Json with_edits(Json arguments);
+
+}  // namespace shadowline

@@ -1,0 +1,80 @@
+#pragma once
+
+#include "core/statistics.h"
+#include "evaluator/vehicle.h"
+#include "navigation/hardware.h"
+#include "sim/rover_view.h"
+
+namespace shadowline {
+
+// What a rehearsal has in store that guidance is not told of.
+struct Faults {
+  struct Patch {
+    Vec2 centre = Vec2::Zero();
+    double radius = 0, amount = 0;
+
+    bool holds(const Vec2& place) const { return (place - centre).norm() < radius; }
+  };
+  // Everything within half its width of the line; a negative height is a trench.
+  struct Obstacle {
+    Vec2 from = Vec2::Zero(), to = Vec2::Zero();
+    double width = 0, height = 0;
+  };
+
+  // The share by which the left wheels run slow.
+  double slow_left = 0;
+  // Where the wheels lose this share of their way; where the rover is held for this many moves forward; where its
+  // markers are hidden unless they are raised by this much; and where it is pushed this far to its left, once.
+  std::vector<Patch> loose_soil, snags, blind_spots, slides;
+  std::vector<Obstacle> obstacles;
+};
+
+// The ground that a rehearsal takes for true, to drive on and to look at.
+class World : public Ground {
+ public:
+  // `heights` may have NaN, which is filled smoothly.
+  World(const Grid& grid, const cv::Mat1f& heights, const std::vector<Faults::Obstacle>& obstacles);
+
+  double height(const Vec2& place) const override { return landscape_.height(place); }
+  const Landscape& landscape() const { return landscape_; }
+
+ private:
+  Landscape landscape_;
+};
+
+// The evaluator's rover and the simulator's cameras, as hardware. The seed draws the start, the soil, the wheels'
+// slip, the encoders' errors and the sensor's noise.
+class SimulatedRover : public Hardware {
+ public:
+  // Keeps references to the world, the head and the rover.
+  SimulatedRover(const World& world, const StereoHead& head, const Rover& rover, const Soil& soil, const Pose2& start, Faults faults, std::uint64_t seed);
+
+  void point_head(const HeadAngles& angles) override;
+  FramePair expose(const Shot& shot) override;
+  void drive(const DriveCommand& command) override;
+  bool raise_cab(double height) override;
+
+  // The truth, at the start and after each move.
+  const std::vector<Pose2>& track() const { return track_; }
+  Mishap mishap() const { return vehicle_->mishap(); }
+
+ private:
+  Pose map_from_rover() const { return vehicle_->stance().map_from_rover(vehicle_->pose()); }
+  double share_of_way(bool forward);
+
+  const World& world_;
+  const StereoHead& head_;
+  const Rover& rover_;
+  Faults faults_;
+  // Apart, so that the same seed meets the same slip whether or not pictures are taken.
+  Random ground_random_, camera_random_;
+  Soil soil_;
+  std::optional<Vehicle> vehicle_;
+  std::vector<RoverCamera> cameras_;
+  HeadAngles angles_;
+  double lift_ = 0;
+  bool rendered_ = false;
+  std::vector<Pose2> track_;
+};
+
+}  // namespace shadowline

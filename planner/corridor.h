@@ -1,0 +1,21 @@
+#pragma once
+
+#include "planner/lattice.h"
+
+namespace shadowline {
+
+struct CorridorOptions {
+  // Metres added to each side of the corridor.
+  double widen = 0;
+  // Non-zero at further cells to search; may be empty.
+  cv::Mat1b extra;
+  // Searches the whole map, to measure what the corridor saves and loses.
+  bool unrestricted = false;
+};
+
+// A* on blocks somewhat larger than the rover gives a corridor, and the lattice search refines the path within it.
+// If that fails the corridor widens, and at last follows the exact grid path: empty means that there is no path.
+std::optional<Route> search_corridor(const CostField& field, const Rover& rover, const Endpoint& start, const Endpoint& goal,
+                                     const CorridorOptions& options);
+
+}  // namespace shadowline

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/grid.h"
+
+namespace shadowline {
+
+// A cost for each metre, for the rover's centre. A cell is usable if its cost is finite; costs are above zero.
+struct CostField {
+  Grid grid;
+  cv::Mat1f cost;
+
+  bool usable(cv::Point cell) const { return grid.contains(cell) && cost(cell) < kInfinity; }
+  // Along a straight line; infinite if it enters a cell that is not usable, or touches one's corner.
+  double line_cost(const Vec2& from, const Vec2& to) const;
+  std::optional<Vec2> nearest_usable(const Vec2& place) const;
+};
+
+// A stretch of a line within one cell, as a share of the line's length. A corner that is only touched has none.
+struct Crossing {
+  cv::Point cell;
+  double share = 0;
+};
+
+// The cells that a line passes, given in columns and rows.
+std::vector<Crossing> cells_along(const Vec2& from, const Vec2& to);
+
+double path_length(const std::vector<Vec2>& places);
+
+}  // namespace shadowline

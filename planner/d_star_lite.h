@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <queue>
+
+#include "planner/grid_search.h"
+
+namespace shadowline {
+
+// Repairs the paths of `search_grid` to one goal as the map changes and the rover moves (Koenig and Likhachev 2002).
+// It counts in whole numbers: with floats, keys that should tie do not, and the search can stop early or never.
+class DStarLite {
+ public:
+  // Costs are 1 or more, now and after any change.
+  DStarLite(CostField field, cv::Point goal);
+
+  void set_cost(cv::Point cell, float cost);
+  // Empty if there is no path.
+  std::optional<GridPath> plan(cv::Point start);
+
+  const CostField& field() const { return field_; }
+  // Over all calls: how much work it did.
+  std::size_t expansions() const { return expansions_; }
+
+ private:
+  using Units = std::int64_t;
+  using Key = std::pair<Units, Units>;
+  static constexpr Units kNever = Units{1} << 61;
+
+  std::size_t index(cv::Point cell) const { return static_cast<std::size_t>(cell.y) * field_.cost.cols + cell.x; }
+  Units move_cost(cv::Point from, std::size_t move) const;
+  Units estimate(cv::Point a, cv::Point b) const;
+  Key key(cv::Point cell) const;
+  // The cheapest way on from a cell, and its move.
+  std::pair<Units, std::size_t> best_move(cv::Point cell) const;
+  void update(cv::Point cell);
+  void update_around(cv::Point cell);
+
+  CostField field_;
+  cv::Point goal_, start_;
+  std::array<Units, 8> lengths_{};
+  Units travelled_ = 0;
+  // To the goal: as last expanded, and as the neighbours now say.
+  std::vector<Units> settled_, promised_;
+  // Entries are not removed: one that is out of date is dropped or put back when it comes up.
+  std::priority_queue<std::pair<Key, std::size_t>, std::vector<std::pair<Key, std::size_t>>, std::greater<>> queue_;
+  std::size_t expansions_ = 0;
+};
+
+}  // namespace shadowline

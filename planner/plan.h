@@ -1,0 +1,30 @@
+#pragma once
+
+#include "core/ground.h"
+#include "planner/corridor.h"
+
+namespace shadowline {
+
+enum class PlannerKind { kCorridor, kGrid };
+
+struct PlanOptions {
+  PlannerKind planner = PlannerKind::kCorridor;
+  CorridorOptions corridor;
+  // What is left of the tether, which is paid out along the path.
+  double max_length = kInfinity;
+};
+
+struct Plan {
+  std::vector<Pose2> path;
+  // The ends of its straight segments.
+  std::vector<Vec2> corners;
+  // For the grid planner, both are of the unsmoothed path.
+  double length = 0, cost = 0;
+};
+
+// The start and the goal are on usable cells. `ground` may be null. Throws `NoAnswer` if there is no path, or none
+// that the tether allows.
+Plan plan_path(const CostField& field, const Rover& rover, const Ground* ground, const Endpoint& start, const Endpoint& goal,
+               const PlanOptions& options);
+
+}  // namespace shadowline

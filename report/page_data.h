@@ -1,0 +1,20 @@
+#pragma once
+
+#include "core/cost_map.h"
+#include "core/terrain.h"
+#include "io/json.h"
+
+namespace shadowline {
+
+// Parts of the page's data; report/web/types.ts describes them. A page that is opened from disk may not fetch files
+// or read the pixels of one, so whatever its script must read is written into the script's data.
+
+std::string data_uri(std::string_view type, std::string_view bytes);
+// The numbers under the cursor.
+Json value_layers(const Dem& dem, const CostMap& map);
+// About the middle of the grid, where floats are precise enough.
+Json mesh_data(const Mesh& mesh, const Grid& grid);
+// A script that hands the data to the page.
+std::string data_script(const Json& data);
+
+}  // namespace shadowline

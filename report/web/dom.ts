@@ -1,0 +1,61 @@
+// Everything is built from elements and text nodes, so that no name or comment is ever read as markup.
+import type { Legend } from "./types";
+
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]> = {},
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+export function byId<Type extends HTMLElement = HTMLElement>(id: string): Type {
+  const found = document.getElementById(id);
+  if (!found) throw new Error(`the page has no #${id}`);
+  return found as Type;
+}
+
+export const note = (text: string, className = "note") => element("p", { className }, text);
+export const percent = (share: number) => `${Math.round(100 * share)}%`;
+export const words = (name: string) => name.replaceAll("_", " ");
+export const rounded = (value: number) =>
+  (Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(3))).toLocaleString("en");
+
+export function table(headings: string[], rows: string[][]): HTMLTableElement {
+  const align = (column: number) => ({
+    className: column > 0 && rows.every((row) => /^([-+\d]|$)/.test(row[column] ?? "")) ? "number" : "",
+  });
+  const line = (cells: string[], tag: "th" | "td") =>
+    element("tr", {}, ...cells.map((cell, column) => element(tag, align(column), cell)));
+  return element("table", {}, line(headings, "th"), ...rows.map((row) => line(row, "td")));
+}
+
+export function legendOf(legend: Legend): HTMLElement {
+  const box = element("div", { className: "legend" });
+  if (legend.colours) {
+    const ramp = element("div", { className: "ramp" });
+    ramp.style.background = `linear-gradient(to right, ${legend.colours.join(",")})`;
+    const ends = [rounded(legend.low ?? 0), legend.unit ?? "", rounded(legend.high ?? 0)];
+    box.append(ramp, element("div", { className: "ramp-ends" }, ...ends.map((text) => element("span", {}, text))));
+  }
+  for (const { label, colour, pattern } of legend.classes ?? []) {
+    const swatch = element("span", { className: `swatch ${pattern}` });
+    swatch.style.backgroundColor = colour === "transparent" ? "var(--night)" : colour;
+    box.append(element("div", {}, swatch, label));
+  }
+  return box;
+}
+
+export async function loadImage(source: string): Promise<HTMLImageElement> {
+  const image = element("img", { src: source });
+  await image.decode();
+  return image;
+}
+
+export function canvasOf(width: number, height: number): CanvasRenderingContext2D {
+  const context = element("canvas", { width, height }).getContext("2d", { willReadFrequently: true });
+  if (!context) throw new Error("this browser cannot draw");
+  return context;
+}

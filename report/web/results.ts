@@ -1,0 +1,79 @@
+import { byId, element, note, percent, rounded, table, words } from "./dom";
+import type { Drive, Evaluation, Plan, Result } from "./types";
+
+export function describePlan(plan: Plan): HTMLElement[] {
+  const visits = plan.visits ? ` It visits ${plan.visits.map((visit) => visit.name).join(", then ")}.` : "";
+  return [
+    note(
+      `${plan.length.toFixed(2)} m in ${plan.segments.length} segment${plan.segments.length === 1 ? "" : "s"}, at a cost of ${plan.cost.toFixed(1)}.${visits}`,
+      "",
+    ),
+    ...Object.entries(plan.unreached ?? {}).map(([name, reason]) =>
+      note(`${name} is not reached: ${reason}`, "warning"),
+    ),
+  ];
+}
+
+function describeEvaluation(evaluation: Evaluation, boxPlot: string | undefined): HTMLElement[] {
+  const chains = evaluation.ranking.flatMap((name) => {
+    const chain = evaluation.chains[name];
+    return chain ? [{ name, ...chain }] : [];
+  });
+  const ranking = chains.map((chain, place) => {
+    const { l1, l2, l3 } = chain.collision_probability;
+    const tie = chain.tied_with.length ? `; cannot be told from ${chain.tied_with.join(", ")}` : "";
+    const main = `${words(chain.main_risk.index)} at ${chain.main_risk.position.map((value) => value.toFixed(2)).join(", ")}${tie}`;
+    return [
+      `${place + 1}. ${chain.name}`,
+      chain.risk.toFixed(2),
+      chain.confidence.risk.map((end) => end.toFixed(2)).join(" to "),
+      [l1, l2, l3].map(percent).join(" / "),
+      `${rounded(chain.time)} s`,
+      `${rounded(chain.energy)} J`,
+      chain.ruled_out ? `ruled out: ${chain.ruled_out}` : main,
+    ];
+  });
+  const indices = Object.keys(chains[0]?.indices ?? {}).map((index) => [
+    words(index),
+    ...chains.map((chain) => chain.indices[index]?.toFixed(2) ?? ""),
+  ]);
+  const row = element("div", { className: "row" }, table(["Index", ...evaluation.ranking], indices));
+  if (boxPlot) row.append(element("img", { src: boxPlot, alt: "Box plot of the final error" }));
+  return [
+    note(
+      `${evaluation.runs} runs of each chain, on the soil “${evaluation.soil}”. A risk of 0.5 is an ordinary drive and 1 is critical.`,
+    ),
+    table(["Chain", "Risk", "95% interval", "Collisions, level 1 / 2 / 3", "Time", "Energy", "Main risk"], ranking),
+    row,
+  ];
+}
+
+function describeDrive(drive: Drive): HTMLElement[] {
+  const ending = drive.status === "arrived" ? "It arrives" : `It stops, because ${drive.reason},`;
+  const events = drive.events.map((event) => [
+    `${Math.round(event.time)} s`,
+    words(event.class),
+    event.position.map((value) => value.toFixed(2)).join(", "),
+    event.detail,
+    event.recovery,
+  ]);
+  return [
+    note(
+      `${ending} ${drive.final_error.toFixed(3)} m from the goal. Dead reckoning ends ${drive.dead_reckoning_error.toFixed(3)} m from it. The tracks are on the map.`,
+      drive.status === "arrived" ? "" : "warning",
+    ),
+    element("div", { className: "scroll" }, table(["Time", "Event", "Place", "Seen", "Recovery"], events)),
+  ];
+}
+
+export function showResults(results: Result[]): void {
+  const order = ["plan", "evaluation", "drive"];
+  const section = byId("results");
+  for (const result of [...results].sort((a, b) => order.indexOf(a.kind) - order.indexOf(b.kind))) {
+    section.append(element("h3", {}, `${result.kind.charAt(0).toUpperCase()}${result.kind.slice(1)}: ${result.name}`));
+    if (result.stale) section.append(note("Stale: it was made on an older map, and is left off this one.", "error"));
+    if (result.kind === "plan") section.append(...describePlan(result.content));
+    if (result.kind === "evaluation") section.append(...describeEvaluation(result.content, result.boxPlot));
+    if (result.kind === "drive") section.append(...describeDrive(result.content));
+  }
+}

@@ -1,0 +1,125 @@
+// The data that the report stage writes into data.js. Places are in the coordinates that users give.
+
+export type Place = [number, number];
+export type Track = [number, number, number][];
+export type Interval = [number, number];
+export type Bounds = { west: number; south: number; east: number; north: number };
+
+export interface Legend {
+  low?: number;
+  high?: number;
+  unit?: string;
+  colours?: string[];
+  classes?: { label: string; colour: string; pattern: string }[];
+}
+export type Picture = { image: string; legend: Legend };
+export type ValueName = "height" | "sigma" | "slope" | "cost" | "state" | "zone" | "hazards";
+export type EncodedValues = { low: number; step: number; image: string };
+
+export interface MapData {
+  /** Both in metres. */
+  bounds: Bounds;
+  known: Bounds;
+  metresPerUnit: Place;
+  hasVehicle: boolean;
+  hazards: string[];
+  layers: (Picture & { name: string; title: string })[];
+  values: Partial<Record<ValueName, EncodedValues>>;
+  rocks: { x: number; y: number; height: number; radius: number; level: number }[];
+}
+
+export interface Plan {
+  length: number;
+  cost: number;
+  path: Track;
+  segments: { from: Place; to: Place }[];
+  visits?: { name: string }[];
+  unreached?: Record<string, string>;
+}
+
+export interface Chain {
+  risk: number;
+  time: number;
+  energy: number;
+  confidence: { risk: Interval };
+  indices: Record<string, number>;
+  collision_probability: { l1: number; l2: number; l3: number };
+  main_risk: { index: string; position: Place };
+  ruled_out: string | null;
+  tied_with: string[];
+  reference_track: Place[];
+}
+export type Evaluation = { ranking: string[]; chains: Record<string, Chain>; runs: number; soil: string };
+
+export interface Drive {
+  status: string;
+  reason?: string;
+  final_error: number;
+  dead_reckoning_error: number;
+  tracks: Record<"planned" | "estimated" | "true" | "dead_reckoning", Track>;
+  events: { time: number; class: string; position: Place; detail: string; recovery: string }[];
+  obstacles: Place[];
+}
+
+export type Result = { name: string; stale: boolean } & (
+  | { kind: "plan"; content: Plan }
+  | { kind: "evaluation"; content: Evaluation; risk?: Picture; boxPlot?: string }
+  | { kind: "drive"; content: Drive }
+);
+
+export type Point = { name: string; x: number; y: number; priority: number; comment: string };
+export interface Zone {
+  type: "Feature";
+  properties: { zone?: string };
+  geometry: { type: string; coordinates: Place[][] };
+}
+export interface Edits {
+  start: { x: number; y: number; heading: number } | null;
+  criteria: Record<string, number>;
+  points: Point[];
+  zones: Zone[];
+}
+
+export interface Calibration {
+  source: string;
+  parameters: Record<string, { change: number; sigma: number; unit: string; determined: boolean }>;
+  residuals: Record<`${"epipolar" | "reprojection"}_${"before" | "after"}`, number>;
+  views: Record<
+    string,
+    Record<"stereo_matches" | "neighbour_matches" | "epipolar_before" | "epipolar_after" | "pointing_sigma", number>
+  >;
+}
+
+export type Pair = {
+  name: string;
+  pixels: Record<string, number>;
+  picture: string;
+  disparity: Picture;
+  reasons: Picture;
+};
+
+export interface Report {
+  name: string;
+  verdict: {
+    dem: { measured_area: number; occluded_area: number; unmatched_area: number; median_sigma?: number };
+    costmap: { green_area: number; orange_area: number; red_area: number };
+    rover: string;
+    cell: number;
+    views: number;
+    skipped: Record<string, string>;
+    warnings: string[];
+  };
+  map: MapData;
+  mesh: { positions: string; triangles: string; texture: string; photographed: boolean } | null;
+  panorama: { image: string; firstHeading: number; span: number } | null;
+  pairs: Pair[];
+  calibration: Calibration | null;
+  results: Result[];
+  edits: Edits;
+}
+
+declare global {
+  interface Window {
+    SHADOWLINE: Report;
+  }
+}

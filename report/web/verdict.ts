@@ -1,0 +1,48 @@
+import { byId, element, rounded } from "./dom";
+import type { Report } from "./types";
+
+export function showVerdict({ verdict, calibration, results }: Report): void {
+  const { dem, costmap } = verdict;
+  const skipped = Object.entries(verdict.skipped);
+  const problems = [
+    ...skipped.map(([view, reason]) => `View ${view} is skipped: ${reason}`),
+    ...verdict.warnings,
+    ...results
+      .filter((result) => result.stale)
+      .map((result) => `The ${result.kind} ${result.name} is stale: it was made on an older map.`),
+  ];
+  const sources: Record<string, string> = {
+    terrain: "calibrated from the terrain",
+    file: "calibration from a file",
+    stated: "not calibrated",
+  };
+  const figures: [string, string][] = [
+    [
+      `${rounded(dem.measured_area)} m² mapped`,
+      `${rounded(dem.occluded_area + dem.unmatched_area)} m² more hidden or unmatched`,
+    ],
+    [
+      dem.median_sigma ? `± ${rounded(1000 * dem.median_sigma)} mm` : "accuracy unknown",
+      `${dem.median_sigma ? "median height σ" : "a given DEM"}, on cells of ${rounded(verdict.cell)} m`,
+    ],
+    [
+      `${rounded(costmap.green_area + costmap.orange_area)} m² drivable`,
+      `for ${verdict.rover}; ${rounded(costmap.red_area)} m² forbidden`,
+    ],
+  ];
+  if (calibration)
+    figures.push([
+      `${verdict.views - skipped.length} of ${verdict.views} views used`,
+      sources[calibration.source] ?? calibration.source,
+    ]);
+  figures.push([
+    `${problems.length || "No"} warning${problems.length === 1 ? "" : "s"}`,
+    problems.length ? "listed below" : "from any stage",
+  ]);
+  const cards = figures.map(([figure, caption]) =>
+    element("div", {}, element("strong", {}, figure), element("span", {}, caption)),
+  );
+  byId("verdict").append(element("div", { className: "figures" }, ...cards));
+  if (problems.length)
+    byId("verdict").append(element("ul", { className: "warning" }, ...problems.map((text) => element("li", {}, text))));
+}
