@@ -46,7 +46,8 @@ Head head_from_axes(Head head, const Ray& pan, const Ray& tilt) {
 Head estimate_axes(const Head& drawn, const std::vector<LinkedView>& views, const std::vector<Link>& links) {
   const Pose left_from_lander = (drawn.lander_from_head(0, 0) * drawn.head_from_left).inverse();
   const Ray drawn_pan{left_from_lander * Vec3(0, 0, drawn.height), left_from_lander.rotation.col(2)};
-  const Ray drawn_tilt{left_from_lander * Vec3(drawn.tilt_axis_offset, 0, drawn.height), -(left_from_lander.rotation * drawn.tilt_axis())};
+  const Ray drawn_tilt{left_from_lander * Vec3(drawn.tilt_axis_offset, 0, drawn.height),
+                       -(left_from_lander.rotation * drawn.tilt_axis())};
   Ray pan = drawn_pan, tilt = drawn_tilt;
   for (int round = 0; round < 30; ++round) {
     std::vector<Turn> pans, tilts;
@@ -56,7 +57,8 @@ Head estimate_axes(const Head& drawn, const std::vector<LinkedView>& views, cons
       const double panned = wrap_angle(b.pan - a.pan), weight = std::min<double>(std::ssize(link.sightings), 50);
       const Pose tilt_a = turn_about(tilt, a.tilt);
       pans.push_back({tilt_a * link.to_from_from * turn_about(tilt, -b.tilt), panned, weight});
-      tilts.push_back({tilt_a.inverse() * turn_about(pan, -panned) * tilt_a * link.to_from_from, b.tilt - a.tilt, weight});
+      tilts.push_back(
+          {tilt_a.inverse() * turn_about(pan, -panned) * tilt_a * link.to_from_from, b.tilt - a.tilt, weight});
     }
     const Ray next_pan = fit_axis(pans, drawn_pan), next_tilt = fit_axis(tilts, drawn_tilt);
     const double moved = (next_pan.direction - pan.direction).norm() + (next_tilt.direction - tilt.direction).norm();

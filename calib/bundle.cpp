@@ -18,7 +18,7 @@ namespace {
 constexpr double kRobustScale = 2.5;
 constexpr double kOutlier = 6;
 // No patch is located better than this, in pixels, however clean it looks: the ground under it is not flat.
-constexpr double kPatchFloor = 0.02;
+constexpr double kPatchFloor = 0.01;
 constexpr int kMostParameters = 24;
 
 using CameraJacobian = Eigen::Matrix<double, 2, Eigen::Dynamic, Eigen::RowMajor, 2, kMostParameters>;
@@ -89,10 +89,12 @@ class SightingCost : public ceres::CostFunction {
       lens_start_ = bundle.values.segment<2>(lens_index_);
       const Lens stated = std::exchange(lens, changed_lens(lens, lens_start_.data()));
       bearing = lens.unproject(sighting.pixel).value_or(Ray{Vec3::Zero(), bearing}).direction;
-      for (int i = 0; i < 2; ++i) by_lens_.col(i) = slope(changed_lens(stated, Vec2(lens_start_ + kDelta * Vec2::Unit(i)).data()), bearing);
+      for (int i = 0; i < 2; ++i)
+        by_lens_.col(i) = slope(changed_lens(stated, Vec2(lens_start_ + kDelta * Vec2::Unit(i)).data()), bearing);
     }
     const Vec3 first = bearing.unitOrthogonal(), second = bearing.cross(first);
-    by_bearing_ = slope(lens, bearing + kDelta * first) * first.transpose() + slope(lens, bearing + kDelta * second) * second.transpose();
+    by_bearing_ = slope(lens, bearing + kDelta * first) * first.transpose() +
+                  slope(lens, bearing + kDelta * second) * second.transpose();
   }
 
   Vec2 linearise(const double* uvw, PointJacobian* by_point, CameraJacobian* by_camera) const {
@@ -120,7 +122,8 @@ class SightingCost : public ceres::CostFunction {
     const Eigen::Index own = by_camera.cols() - shared_;
     if (jacobians[0] != nullptr) PointJacobian::Map(jacobians[0]) = by_point;
     if (jacobians[1] != nullptr) CameraJacobian::Map(jacobians[1], 2, own) = by_camera.rightCols(own);
-    if (shared_ > 0 && jacobians[2] != nullptr) CameraJacobian::Map(jacobians[2], 2, shared_) = by_camera.leftCols(shared_);
+    if (shared_ > 0 && jacobians[2] != nullptr)
+      CameraJacobian::Map(jacobians[2], 2, shared_) = by_camera.leftCols(shared_);
     return true;
   }
 
@@ -138,7 +141,8 @@ class SightingCost : public ceres::CostFunction {
 // The sum of some equally long parameter blocks, weighted element by element: a prior, or a ring's mean.
 class SumCost : public ceres::CostFunction {
  public:
-  SumCost(std::vector<Eigen::Index> starts, Eigen::VectorXd weights) : starts_(std::move(starts)), weights_(std::move(weights)) {
+  SumCost(std::vector<Eigen::Index> starts, Eigen::VectorXd weights)
+      : starts_(std::move(starts)), weights_(std::move(weights)) {
     set_num_residuals(static_cast<int>(weights_.size()));
     mutable_parameter_block_sizes()->assign(starts_.size(), static_cast<int>(weights_.size()));
   }
@@ -147,7 +151,8 @@ class SumCost : public ceres::CostFunction {
     Eigen::VectorXd::Map(residuals, size).setZero();
     for (std::size_t block = 0; block < starts_.size(); ++block) {
       Eigen::VectorXd::Map(residuals, size) += weights_.cwiseProduct(Eigen::VectorXd::Map(parameters[block], size));
-      if (jacobians != nullptr && jacobians[block] != nullptr) Eigen::MatrixXd::Map(jacobians[block], size, size) = weights_.asDiagonal();
+      if (jacobians != nullptr && jacobians[block] != nullptr)
+        Eigen::MatrixXd::Map(jacobians[block], size, size) = weights_.asDiagonal();
     }
     return true;
   }
@@ -158,7 +163,8 @@ class SumCost : public ceres::CostFunction {
   }
   void add_to(Eigen::MatrixXd& information) const {
     for (const Eigen::Index row : starts_) {
-      for (const Eigen::Index column : starts_) information.block(row, column, weights_.size(), weights_.size()).diagonal() += weights_.cwiseAbs2();
+      for (const Eigen::Index column : starts_)
+        information.block(row, column, weights_.size(), weights_.size()).diagonal() += weights_.cwiseAbs2();
     }
   }
 
@@ -177,7 +183,8 @@ std::deque<SumCost> priors_of(const Bundle& bundle, const std::vector<int>& held
   Eigen::VectorXd shared = weights(bundle.model.shared);
   for (const int index : held) shared[index] *= 1e6;
   if (shared.size() > 0) priors.emplace_back(std::vector<Eigen::Index>{0}, shared);
-  for (int view = 0; view < std::ssize(bundle.survey.views); ++view) priors.emplace_back(std::vector{bundle.own_start(view)}, weights(bundle.model.own));
+  for (int view = 0; view < std::ssize(bundle.survey.views); ++view)
+    priors.emplace_back(std::vector{bundle.own_start(view)}, weights(bundle.model.own));
   for (const ZeroMean& group : bundle.zero_means) {
     std::vector<Eigen::Index> starts;
     for (const int view : group.views) starts.push_back(bundle.own_start(view));
@@ -196,7 +203,8 @@ struct Unknowns {
 Point start_point(const Track& track, const CameraCache& cache) {
   const Pose& map_from_left = cache.at(track[kLeft]).map_from_camera;
   const Vec3 ahead = map_from_left.rotation * track[kLeft].bearing, side = ahead.unitOrthogonal();
-  Point point{{Mat3(), map_from_left.translation}, {0, 0, inverse_range(track, map_from_left.inverse() * cache.at(track[kRight]).map_from_camera)}};
+  Point point{{Mat3(), map_from_left.translation},
+              {0, 0, inverse_range(track, map_from_left.inverse() * cache.at(track[kRight]).map_from_camera)}};
   point.map_from_anchor.rotation << side, ahead.cross(side), ahead;
   return point;
 }
@@ -227,7 +235,7 @@ bool solve(Bundle& bundle, CameraCache& cache, Unknowns& unknowns) {
   }
   options.linear_solver_type = bundle.values.size() > 300 ? ceres::SPARSE_SCHUR : ceres::DENSE_SCHUR;
   options.logging_type = ceres::SILENT;
-  options.num_threads = 1;  // more would sum in a different order each time
+  options.num_threads = 1;                     // more would sum in a different order each time
   options.initial_trust_region_radius = 1e12;  // the start is close, and damping would stall the weakest parameters
   options.function_tolerance = 3e-4;
   options.max_num_iterations = 40;
@@ -240,7 +248,8 @@ bool solve(Bundle& bundle, CameraCache& cache, Unknowns& unknowns) {
 // Adds what one track tells of the cameras once its point is eliminated, and returns its sightings' errors.
 std::vector<double> add_information(const Bundle& bundle, const Track& track, const Point& point,
                                     std::deque<SightingCost>::const_iterator cost, Eigen::MatrixXd& information) {
-  const Eigen::Index shared = std::ssize(bundle.model.shared), own = std::ssize(bundle.model.own), count = std::ssize(track);
+  const Eigen::Index shared = std::ssize(bundle.model.shared), own = std::ssize(bundle.model.own),
+                     count = std::ssize(track);
   Eigen::MatrixXd by_points(2 * count, 3), by_cameras = Eigen::MatrixXd::Zero(2 * count, shared + own * count);
   std::vector<Eigen::Index> columns(shared);
   std::iota(columns.begin(), columns.end(), 0);
@@ -271,7 +280,8 @@ StereoCameras Bundle::cameras(int view) const {
   const auto poses = model.map_from_cameras(view, values.data(), &values[own_start(view)]);
   for (const int eye : {kLeft, kRight}) {
     result[eye].map_from_camera = poses[eye];
-    if (model.first_lens_parameter) result[eye].lens = changed_lens(result[eye].lens, &values[*model.first_lens_parameter + 2 * eye]);
+    if (model.first_lens_parameter)
+      result[eye].lens = changed_lens(result[eye].lens, &values[*model.first_lens_parameter + 2 * eye]);
   }
   return result;
 }
@@ -281,7 +291,8 @@ Adjustment adjust(Bundle& bundle) {
   Unknowns unknowns;
   for (const Track& track : bundle.tracks) unknowns.points.push_back(start_point(track, cache));
   for (std::size_t track = 0; track < bundle.tracks.size(); ++track) {
-    for (const Sighting& sighting : bundle.tracks[track]) unknowns.costs.emplace_back(bundle, cache, unknowns.points[track], sighting);
+    for (const Sighting& sighting : bundle.tracks[track])
+      unknowns.costs.emplace_back(bundle, cache, unknowns.points[track], sighting);
   }
   Adjustment result;
   result.converged = solve(bundle, cache, unknowns);

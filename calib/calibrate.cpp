@@ -48,9 +48,11 @@ std::vector<ZeroMean> ring_means(const Bundle& bundle) {
   const std::vector<int> matches = neighbour_matches(bundle);
   std::vector<ZeroMean> means;
   for (std::vector<int> ring : find_rings(bundle.survey)) {
-    const auto loose = std::erase_if(ring, [&](int view) { return matches[view] == 0 || encoder_error(bundle, view) > kLargestEncoderError; });
+    const auto loose = std::erase_if(
+        ring, [&](int view) { return matches[view] == 0 || encoder_error(bundle, view) > kLargestEncoderError; });
     if (ring.empty()) continue;
-    means.push_back({ring, 1e-7 + bundle.model.own[0].prior_sigma * std::sqrt(loose) / static_cast<double>(ring.size())});
+    means.push_back(
+        {ring, 1e-7 + bundle.model.own[0].prior_sigma * std::sqrt(loose) / static_cast<double>(ring.size())});
   }
   return means;
 }
@@ -59,8 +61,9 @@ void set_start(Bundle& bundle, const Measurements& measured) {
   const Survey& survey = bundle.survey;
   bundle.values.setZero(bundle.own_start(static_cast<int>(survey.views.size())));
   for (int view = 0; view < std::ssize(survey.views) && !survey.head; ++view) {
-    bundle.values.segment<3>(bundle.own_start(view) + 3) = vector_from_rotation(
-        survey.views[view].cameras.left_from_right().rotation.transpose() * measured.views[view].cameras.left_from_right().rotation);
+    bundle.values.segment<3>(bundle.own_start(view) + 3) =
+        vector_from_rotation(survey.views[view].cameras.left_from_right().rotation.transpose() *
+                             measured.views[view].cameras.left_from_right().rotation);
   }
   if (!survey.head) return;
   Head head = estimate_axes(*survey.head, measured.views, measured.links);
@@ -93,8 +96,10 @@ void propagate_uncertainty(Bundle& bundle, const Eigen::MatrixXd& covariance, in
     const double kept = std::exchange(bundle.values[indices[column]], bundle.values[indices[column]] + kDelta);
     const StereoCameras moved = bundle.cameras(view);
     bundle.values[indices[column]] = kept;
-    const Vec3 turn = vector_from_rotation(moved[kLeft].map_from_camera.rotation * result.cameras[kLeft].map_from_camera.rotation.transpose());
-    const Vec3 squint = vector_from_rotation(result.cameras.left_from_right().rotation.transpose() * moved.left_from_right().rotation);
+    const Vec3 turn = vector_from_rotation(moved[kLeft].map_from_camera.rotation *
+                                           result.cameras[kLeft].map_from_camera.rotation.transpose());
+    const Vec3 squint =
+        vector_from_rotation(result.cameras.left_from_right().rotation.transpose() * moved.left_from_right().rotation);
     slopes.col(column) = Vec3(turn.x(), turn.y(), squint.y()) / kDelta;
   }
   const Vec3 variances = (slopes * covariance(indices, indices) * slopes.transpose()).diagonal();
@@ -112,11 +117,14 @@ void report_residuals(const Bundle& bundle, Calibration& result) {
   std::vector<Track> refitted = bundle.tracks;
   for (Track& track : refitted) {
     for (Sighting& sighting : track) {
-      const auto ray = bundle.model.first_lens_parameter ? after[sighting.view][sighting.eye].lens.unproject(sighting.pixel) : std::nullopt;
+      const auto ray = bundle.model.first_lens_parameter
+                           ? after[sighting.view][sighting.eye].lens.unproject(sighting.pixel)
+                           : std::nullopt;
       if (ray) sighting.bearing = ray->direction;
     }
   }
-  const auto medians = [&](const std::vector<Track>& tracks, const std::vector<StereoCameras>& cameras, double CalibratedView::*field) {
+  const auto medians = [&](const std::vector<Track>& tracks, const std::vector<StereoCameras>& cameras,
+                           double CalibratedView::*field) {
     std::vector<double> all;
     std::map<int, std::vector<double>> by_view;
     for (const Track& track : tracks) {
@@ -142,10 +150,12 @@ void report_parameters(const Bundle& bundle, const Eigen::MatrixXd& covariance, 
   for (int i = 0; i < std::ssize(bundle.model.shared); ++i) {
     const Parameter& parameter = bundle.model.shared[i];
     const bool free = std::find(bundle.held.begin(), bundle.held.end(), i) == bundle.held.end();
-    result.parameters.push_back({parameter.name, parameter.unit, free ? bundle.values[i] : 0, std::sqrt(covariance(i, i)), free});
+    result.parameters.push_back(
+        {parameter.name, parameter.unit, free ? bundle.values[i] : 0, std::sqrt(covariance(i, i)), free});
     if (!free) held.push_back(parameter.name);
   }
-  if (!held.empty()) result.warnings.push_back(fmt::format("the images do not determine {}: kept as drawn", fmt::join(held, ", ")));
+  if (!held.empty())
+    result.warnings.push_back(fmt::format("the images do not determine {}: kept as drawn", fmt::join(held, ", ")));
   for (int view = 0; view < std::ssize(bundle.survey.views) && !bundle.survey.head; ++view) {
     const auto entry = result.views.find(bundle.survey.views[view].name);
     for (int i = 0; i < std::ssize(bundle.model.own) && entry != result.views.end(); ++i) {
@@ -181,13 +191,16 @@ Calibration report(Bundle& bundle, const Eigen::MatrixXd& covariance, const Meas
     entry.pan_error = bundle.values[bundle.own_start(view)];
     entry.tilt_error = bundle.values[bundle.own_start(view) + 1];
     if (encoder_error(bundle, view) > kLargestEncoderError) {
-      result.warnings.push_back(fmt::format("view {} is filed under the wrong angles: the images put it at pan {:.2f}, tilt {:.2f}, and those are used",
-                                            name, degrees(survey.views[view].pan + entry.pan_error), degrees(survey.views[view].tilt + entry.tilt_error)));
+      result.warnings.push_back(fmt::format(
+          "view {} is filed under the wrong angles: the images put it at pan {:.2f}, tilt {:.2f}, and those are used",
+          name, degrees(survey.views[view].pan + entry.pan_error),
+          degrees(survey.views[view].tilt + entry.tilt_error)));
     }
   }
   if (survey.head) result.head = changed_head(*survey.head, bundle.values.data());
   if (survey.head && !loose.empty() && survey.views.size() > 1) {
-    result.warnings.push_back(fmt::format("no neighbouring view shares texture with {}: the listed angles are used unchecked", fmt::join(loose, ", ")));
+    result.warnings.push_back(fmt::format(
+        "no neighbouring view shares texture with {}: the listed angles are used unchecked", fmt::join(loose, ", ")));
   }
   report_residuals(bundle, result);
   report_parameters(bundle, covariance, result);
@@ -196,15 +209,19 @@ Calibration report(Bundle& bundle, const Eigen::MatrixXd& covariance, const Meas
 
 }  // namespace
 
-Calibration calibrate(const Survey& survey, const FrameSource& source, const CalibrationOptions& options, const Progress& progress) {
-  if (options.refine_lenses && !survey.head) throw InputError("--refine-lenses needs a site file: mission images each have a lens of their own");
+Calibration calibrate(const Survey& survey, const FrameSource& source, const CalibrationOptions& options,
+                      const Progress& progress) {
+  if (options.refine_lenses && !survey.head)
+    throw InputError("--refine-lenses needs a site file: mission images each have a lens of their own");
   const Measurements measured = measure_survey(survey, source, progress);
-  Bundle bundle{survey, survey.head ? head_model(survey, options.refine_lenses) : labelled_model(survey), joined_tracks(measured)};
+  Bundle bundle{survey, survey.head ? head_model(survey, options.refine_lenses) : labelled_model(survey),
+                joined_tracks(measured)};
   set_start(bundle, measured);
 
   // A thinned, loose pass finds the encoder errors and what is undetermined; the full one then needs few steps.
   const std::vector<Track> all = std::exchange(bundle.tracks, {});
-  for (std::size_t i = 0; i < all.size(); i += all.size() / (1500 + 20 * survey.views.size()) + 1) bundle.tracks.push_back(all[i]);
+  for (std::size_t i = 0; i < all.size(); i += all.size() / (1500 + 20 * survey.views.size()) + 1)
+    bundle.tracks.push_back(all[i]);
   bundle.noise_scale = 20;
   Adjustment adjustment = adjust(bundle);
   if (survey.head) bundle.zero_means = ring_means(bundle);
@@ -216,10 +233,15 @@ Calibration calibrate(const Survey& survey, const FrameSource& source, const Cal
   adjustment = adjust(bundle);
 
   Calibration result = report(bundle, square(kSigmaInflation) * adjustment.covariance, measured);
-  if (all.empty()) result.warnings.emplace_back("the frames have too little texture to calibrate: the stated cameras are used unchecked");
-  if (!all.empty() && (!adjustment.converged || !adjustment.covariance.allFinite() || result.epipolar_after > 1 || result.reprojection_after > 2.5)) {
-    throw NoAnswer("calibration failed: the best fit leaves {:.2f} px between the eyes and {:.2f} px between views. Check the lenses, or try --refine-lenses",
-                   result.epipolar_after, result.reprojection_after);
+  if (all.empty())
+    result.warnings.emplace_back(
+        "the frames have too little texture to calibrate: the stated cameras are used unchecked");
+  if (!all.empty() && (!adjustment.converged || !adjustment.covariance.allFinite() || result.epipolar_after > 1 ||
+                       result.reprojection_after > 2.5)) {
+    throw NoAnswer(
+        "calibration failed: the best fit leaves {:.2f} px between the eyes and {:.2f} px between views. Check the "
+        "lenses, or try --refine-lenses",
+        result.epipolar_after, result.reprojection_after);
   }
   return result;
 }
@@ -227,7 +249,8 @@ Calibration calibrate(const Survey& survey, const FrameSource& source, const Cal
 Calibration stated_calibration(const Survey& survey) {
   Calibration result{.head = survey.head};
   for (const View& view : survey.views) {
-    result.views[view.name] = {view.cameras, survey.head ? radians(1) : 1e-3, survey.head ? radians(0.5) : kLabelledVergenceSigma};
+    result.views[view.name] = {view.cameras, survey.head ? radians(1) : 1e-3,
+                               survey.head ? radians(0.5) : kLabelledVergenceSigma};
   }
   return result;
 }
@@ -245,13 +268,17 @@ Calibration apply_calibration(const Survey& survey, const Calibration& given) {
   for (const View& view : survey.views) {
     const auto known = given.views.find(view.name);
     // A later panorama may use the same name for a view at other angles.
-    const bool same_view = known != given.views.end() && (!known->second.listed_pose ||
-        (known->second.listed_pose->rotation - view.cameras[kLeft].map_from_camera.rotation).norm() < 1e-4);
+    const bool same_view =
+        known != given.views.end() &&
+        (!known->second.listed_pose ||
+         (known->second.listed_pose->rotation - view.cameras[kLeft].map_from_camera.rotation).norm() < 1e-4);
     if (!same_view && (!head || given.views.empty())) {
       result.rejected[view.name] = "the calibration has no such view, and no head model to apply to it";
       continue;
     }
-    CalibratedView entry = same_view ? known->second : CalibratedView{given.views.begin()->second.cameras, median(scatter), given.views.begin()->second.vergence_sigma};
+    CalibratedView entry = same_view ? known->second
+                                     : CalibratedView{given.views.begin()->second.cameras, median(scatter),
+                                                      given.views.begin()->second.vergence_sigma};
     for (const int eye : {kLeft, kRight}) {
       if (!same_view) entry.cameras[eye].map_from_camera = head->map_from_cameras(view.pan, view.tilt)[eye];
       if (entry.cameras[eye].lens.size.empty()) entry.cameras[eye].lens = view.cameras[eye].lens;

@@ -13,7 +13,8 @@ struct CalibrationOptions {
 
 // Calibrates the head, or refines the labels, from the terrain alone. Throws `InputError` for swapped eyes or a
 // reversed sign, and `NoAnswer` if the result cannot be trusted. The same input gives the same result.
-Calibration calibrate(const Survey& survey, const FrameSource& source, const CalibrationOptions& options, const Progress& progress = {});
+Calibration calibrate(const Survey& survey, const FrameSource& source, const CalibrationOptions& options,
+                      const Progress& progress = {});
 
 // The cameras as the drawing or the labels state them, with the uncertainty that goes with that.
 Calibration stated_calibration(const Survey& survey);

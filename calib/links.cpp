@@ -2,9 +2,9 @@
 
 #include <set>
 
-#include "core/least_squares.h"
 #include "calib/patch.h"
 #include "calib/stereo_pair.h"
+#include "core/least_squares.h"
 
 namespace shadowline {
 namespace {
@@ -43,7 +43,8 @@ std::vector<Landmark> landmarks_of(const LinkedView& view) {
 class Target {
  public:
   explicit Target(const StereoCameras& cameras)
-      : fields_{Field(cameras[kLeft].lens), Field(cameras[kRight].lens)}, eye_from_left_{Pose(), cameras.left_from_right().inverse()} {}
+      : fields_{Field(cameras[kLeft].lens), Field(cameras[kRight].lens)},
+        eye_from_left_{Pose(), cameras.left_from_right().inverse()} {}
 
   const Field& field(int eye) const { return fields_[eye]; }
   Pose eye_from(int eye, const Pose& left_from_other) const { return eye_from_left_[eye] * left_from_other; }
@@ -65,12 +66,14 @@ Pose stated_motion(const LinkedView& from, const LinkedView& to) {
 }
 
 // Corrects `stated` by the rotation that most scouts agree on. Two scouts fix one, and all pairs are tried.
-std::optional<Pose> consensus_rotation(const std::vector<Found>& scouts, const Target& target, const Pose& stated, double tolerance, double threshold) {
+std::optional<Pose> consensus_rotation(const std::vector<Found>& scouts, const Target& target, const Pose& stated,
+                                       double tolerance, double threshold) {
   std::vector<Mat3> correlations;
   for (const Found& scout : scouts) {
     const Mat3 left_from_eye = target.eye_from(scout.sighting.eye, {}).rotation.transpose();
-    correlations.emplace_back(left_from_eye * scout.sighting.bearing *
-                              (left_from_eye * scout.landmark.seen_from(target.eye_from(scout.sighting.eye, stated))).transpose());
+    correlations.emplace_back(
+        left_from_eye * scout.sighting.bearing *
+        (left_from_eye * scout.landmark.seen_from(target.eye_from(scout.sighting.eye, stated))).transpose());
   }
   std::optional<Pose> best;
   std::size_t most = 3;
@@ -79,7 +82,8 @@ std::optional<Pose> consensus_rotation(const std::vector<Found>& scouts, const T
       const Mat3 turn = nearest_rotation(correlations[i] + correlations[j]);
       if (vector_from_rotation(turn).norm() > 2 * tolerance) continue;
       const Pose tried = Pose{turn, Vec3::Zero()} * stated;
-      const std::size_t agreeing = std::count_if(scouts.begin(), scouts.end(), [&](const Found& scout) { return target.error(scout, tried) < threshold; });
+      const std::size_t agreeing = std::count_if(
+          scouts.begin(), scouts.end(), [&](const Found& scout) { return target.error(scout, tried) < threshold; });
       if (agreeing <= most) continue;
       most = agreeing;
       best = tried;
@@ -105,26 +109,31 @@ std::optional<Pose> align_points(const std::vector<Found>& found, const Pose& ri
   }
   if (points.size() < 12) return {};
   Mat3 correlation = Mat3::Zero();
-  for (const auto& point : points) correlation += weight(point) * (point[1] - means[1] / total) * (point[0] - means[0] / total).transpose();
+  for (const auto& point : points)
+    correlation += weight(point) * (point[1] - means[1] / total) * (point[0] - means[0] / total).transpose();
   const Mat3 rotation = nearest_rotation(correlation);
   return Pose{rotation, (means[1] - rotation * means[0]) / total};
 }
 
 // Pose from the bearings of known points, which is all that pan neighbours of a toed-in head offer. A narrow strip
 // confuses turning with shifting, so the shift is held loosely to the stated one.
-Pose fit_pose(const std::vector<Found>& found, const Target& target, const Pose& start, const Vec3& stated_shift, double threshold) {
-  const auto moved = [&](const double* change) { return Pose{rotation_from_vector(Vec3(change)), Vec3(change + 3)} * start; };
+Pose fit_pose(const std::vector<Found>& found, const Target& target, const Pose& start, const Vec3& stated_shift,
+              double threshold) {
+  const auto moved = [&](const double* change) {
+    return Pose{rotation_from_vector(Vec3(change)), Vec3(change + 3)} * start;
+  };
   const std::size_t stride = found.size() / 60 + 1, count = found.size() / stride;
-  const Eigen::VectorXd change = minimise(6, 3 * static_cast<int>(count) + 3, [&](const double* parameters, double* residuals) {
-    const Pose pose = moved(parameters);
-    const std::array eyes = {pose, target.eye_from(kRight, pose)};
-    for (std::size_t i = 0; i < count; ++i) {
-      const auto& [landmark, sighting] = found[i * stride];
-      const Vec3 error = (landmark.seen_from(eyes[sighting.eye]) - sighting.bearing) / threshold;
-      Vec3::Map(residuals + 3 * i) = error / std::sqrt(1 + error.squaredNorm());
-    }
-    Vec3::Map(residuals + 3 * count) = (pose.translation - stated_shift) / 0.1;
-  });
+  const Eigen::VectorXd change =
+      minimise(6, 3 * static_cast<int>(count) + 3, [&](const double* parameters, double* residuals) {
+        const Pose pose = moved(parameters);
+        const std::array eyes = {pose, target.eye_from(kRight, pose)};
+        for (std::size_t i = 0; i < count; ++i) {
+          const auto& [landmark, sighting] = found[i * stride];
+          const Vec3 error = (landmark.seen_from(eyes[sighting.eye]) - sighting.bearing) / threshold;
+          Vec3::Map(residuals + 3 * i) = error / std::sqrt(1 + error.squaredNorm());
+        }
+        Vec3::Map(residuals + 3 * count) = (pose.translation - stated_shift) / 0.1;
+      });
   return moved(change.data());
 }
 
@@ -134,13 +143,16 @@ std::vector<Link> choose_links(const std::vector<LinkedView>& views) {
   std::vector<Target> targets;
   targets.reserve(views.size());
   for (const LinkedView& view : views) targets.emplace_back(view.cameras);
-  const auto middle = [&](int view) -> Vec3 { return views[view].cameras[kLeft].map_from_camera.rotation * targets[view].field(kLeft).middle(); };
+  const auto middle = [&](int view) -> Vec3 {
+    return views[view].cameras[kLeft].map_from_camera.rotation * targets[view].field(kLeft).middle();
+  };
   std::set<std::pair<int, int>> chosen;
   for (int from = 0; from < std::ssize(views); ++from) {
     std::multimap<double, int> nearest;
     for (int to = 0; to < std::ssize(views); ++to) {
       const double apart = angle_between(middle(from), middle(to));
-      if (to != from && apart < targets[from].field(kLeft).reach() + targets[to].field(kLeft).reach() + 0.1) nearest.emplace(apart, to);
+      if (to != from && apart < targets[from].field(kLeft).reach() + targets[to].field(kLeft).reach() + 0.1)
+        nearest.emplace(apart, to);
     }
     // Its own ring and the others each get a share, or a dense ring would use up all the links.
     std::array<int, 2> room = {2, kNeighbours - 2};
@@ -161,11 +173,14 @@ std::vector<Link> choose_links(const std::vector<LinkedView>& views) {
   std::vector<Link> links;
   links.reserve(chosen.size());
   for (const auto& [from, to] : chosen) links.push_back({.from = from, .to = to});
-  std::stable_sort(links.begin(), links.end(), [&](const Link& a, const Link& b) { return wrap_angle(views[a.from].pan) < wrap_angle(views[b.from].pan); });
+  std::stable_sort(links.begin(), links.end(), [&](const Link& a, const Link& b) {
+    return wrap_angle(views[a.from].pan) < wrap_angle(views[b.from].pan);
+  });
   return links;
 }
 
-void measure_link(Link& link, const std::vector<LinkedView>& views, const Vec3& up, double tolerance, ViewStore& store) {
+void measure_link(Link& link, const std::vector<LinkedView>& views, const Vec3& up, double tolerance,
+                  ViewStore& store) {
   const LinkedView &from = views[link.from], &to = views[link.to];
   const auto source = store.get(link.from), frames = store.get(link.to);
   if (!source || !frames) return;
@@ -173,14 +188,17 @@ void measure_link(Link& link, const std::vector<LinkedView>& views, const Vec3& 
   const Pose stated = stated_motion(from, to);
   const double focal_length = to.cameras[kLeft].lens.focal_length();
   const Vec3 normal = from.cameras[kLeft].map_from_camera.rotation.transpose() * up;
-  const auto look_for = [&](const Landmark& landmark, int eye, const Pose& motion, double radius, std::vector<Found>& found) {
+  const auto look_for = [&](const Landmark& landmark, int eye, const Pose& motion, double radius,
+                            std::vector<Found>& found) {
     // Level ground through the point, or where the line of sight grazes that, a wall facing the camera.
     const Vec3 facing = normal.dot(landmark.bearing) < -0.03 ? normal : landmark.bearing;
     const Plane surface{facing, facing.dot(landmark.bearing) / std::max(landmark.inverse_range, 1e-9)};
     const Vec2& pixel = from.tracks[landmark.track][kLeft].pixel;
-    const auto warp = predict_warp(from.cameras[kLeft].lens, target.field(eye), target.eye_from(eye, motion), pixel, surface);
+    const auto warp =
+        predict_warp(from.cameras[kLeft].lens, target.field(eye), target.eye_from(eye, motion), pixel, surface);
     if (!warp) return;
-    const auto match = find_patch((*source)[kLeft], (*frames)[eye], pixel, *warp, {warp->centre.array() - radius, warp->centre.array() + radius});
+    const auto match = find_patch((*source)[kLeft], (*frames)[eye], pixel, *warp,
+                                  {warp->centre.array() - radius, warp->centre.array() + radius});
     const auto ray = match ? to.cameras[eye].lens.unproject(match->pixel) : std::nullopt;
     if (ray) found.push_back({landmark, {link.to, eye, match->pixel, match->covariance / 2, ray->direction}});
   };
@@ -197,7 +215,8 @@ void measure_link(Link& link, const std::vector<LinkedView>& views, const Vec3& 
   std::vector<Found> found;
   const std::size_t rounds = candidates.size() / kScouts + 1;
   for (std::size_t round = 0; round < std::min<std::size_t>(rounds, 3) && !motion; ++round) {
-    for (std::size_t i = round; i < candidates.size(); i += rounds) look_for(candidates[i].first, candidates[i].second, stated, tolerance * focal_length, found);
+    for (std::size_t i = round; i < candidates.size(); i += rounds)
+      look_for(candidates[i].first, candidates[i].second, stated, tolerance * focal_length, found);
     motion = consensus_rotation(found, target, stated, tolerance, threshold);
   }
   if (!motion) return;
@@ -211,7 +230,8 @@ void measure_link(Link& link, const std::vector<LinkedView>& views, const Vec3& 
   }
   if (found.size() < kFewestSightings) return;
   const auto fitting = [&](const Pose& pose) {
-    return std::count_if(found.begin(), found.end(), [&](const Found& one) { return target.error(one, pose) * focal_length < 2; });
+    return std::count_if(found.begin(), found.end(),
+                         [&](const Found& one) { return target.error(one, pose) * focal_length < 2; });
   };
   const auto aligned = align_points(found, to.cameras.left_from_right(), focal_length);
   if (aligned && fitting(*aligned) >= fitting(*motion)) motion = aligned;

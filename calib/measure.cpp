@@ -43,8 +43,9 @@ Trial try_rig(const Survey& survey, ViewStore& store, std::size_t samples, bool 
     const int index = sample * static_cast<int>(survey.views.size()) / count;
     const View& view = survey.views[index];
     if (const auto pair = store.get(index)) {
-      found[sample] = match_corners(*pair, {index, aimed(survey, view, view.pan, tilt_sign * view.tilt), survey.ground_in_map(),
-                                            kDrawnRigTolerance, std::max(600 / count, 50), swap_frames});
+      found[sample] =
+          match_corners(*pair, {index, aimed(survey, view, view.pan, tilt_sign * view.tilt), survey.ground_in_map(),
+                                kDrawnRigTolerance, std::max(600 / count, 50), swap_frames});
     }
   });
   Trial trial;
@@ -52,7 +53,8 @@ Trial try_rig(const Survey& survey, ViewStore& store, std::size_t samples, bool 
     trial.tracks.insert(trial.tracks.end(), matches.tracks.begin(), matches.tracks.end());
     trial.corners += matches.corners;
   }
-  trial.rig = estimate_rig(trial.tracks, survey.head->left_from_right, survey.views[0].cameras[kLeft].lens.focal_length());
+  trial.rig =
+      estimate_rig(trial.tracks, survey.head->left_from_right, survey.views[0].cameras[kLeft].lens.focal_length());
   return trial;
 }
 
@@ -61,7 +63,8 @@ double median_height_error(const Survey& survey, const Trial& trial, double tilt
   std::vector<double> errors;
   for (const Track& track : trial.tracks) {
     const View& view = survey.views[track[kLeft].view];
-    const Pose lander_from_left = survey.head->lander_from_head(view.pan, tilt_sign * view.tilt) * survey.head->head_from_left;
+    const Pose lander_from_left =
+        survey.head->lander_from_head(view.pan, tilt_sign * view.tilt) * survey.head->head_from_left;
     const double nearness = std::max(inverse_range(track, trial.rig.left_from_right), 1e-3);
     errors.push_back(std::abs((lander_from_left * Vec3(track[kLeft].bearing / nearness)).z() - survey.ground_height));
   }
@@ -78,20 +81,27 @@ std::optional<Pose> find_head_rig(const Survey& survey, ViewStore& store) {
     const Trial reversed = try_rig(survey, store, kSamples, false, -1);
     if (reversed.rig.inliers >= std::max(kFewestPairMatches, stated.rig.inliers) &&
         median_height_error(survey, reversed, -1) < median_height_error(survey, reversed, 1) / 2) {
-      throw InputError("the tilt's sign is reversed: the views are listed as looking up, and show ground below. Tilt is positive upward, so negate the tilts");
+      throw InputError(
+          "the tilt's sign is reversed: the views are listed as looking up, and show ground below. Tilt is positive "
+          "upward, so negate the tilts");
     }
   }
   if (stated.share() < 0.4) {
     const Trial swapped = try_rig(survey, store, kSamples, true, 1);
     if (swapped.rig.inliers >= std::max(kFewestPairMatches, 3 * stated.rig.inliers / 2)) {
-      throw InputError("the eyes are swapped: {} points match with left and right exchanged, and {} as listed. Exchange the left and right frames",
-                       swapped.rig.inliers, stated.rig.inliers);
+      throw InputError(
+          "the eyes are swapped: {} points match with left and right exchanged, and {} as listed. Exchange the left "
+          "and right frames",
+          swapped.rig.inliers, stated.rig.inliers);
     }
   }
-  if (stated.rig.inliers < 5 * kFewestPairMatches && survey.views.size() > kSamples) stated = try_rig(survey, store, survey.views.size(), false, 1);
+  if (stated.rig.inliers < 5 * kFewestPairMatches && survey.views.size() > kSamples)
+    stated = try_rig(survey, store, survey.views.size(), false, 1);
   if (stated.tracks.size() > 100 && 2 * static_cast<std::size_t>(stated.rig.inliers) < stated.tracks.size()) {
-    throw NoAnswer("calibration failed: no single stereo geometry fits the frames ({} of {} matches agree). Check the lenses, the toe-in and which frames are paired",
-                   stated.rig.inliers, stated.tracks.size());
+    throw NoAnswer(
+        "calibration failed: no single stereo geometry fits the frames ({} of {} matches agree). Check the lenses, the "
+        "toe-in and which frames are paired",
+        stated.rig.inliers, stated.tracks.size());
   }
   if (stated.rig.inliers < kFewestPairMatches) return {};
   return stated.rig.left_from_right;
@@ -101,8 +111,12 @@ std::optional<Pose> find_head_rig(const Survey& survey, ViewStore& store) {
 std::optional<std::string> measure_pair(const Survey& survey, int index, const PyramidPair& pair, LinkedView& view) {
   const bool labelled = !survey.head;
   const double focal_length = view.cameras[kLeft].lens.focal_length();
-  PairSearch search{index, view.cameras, survey.ground_in_map(), labelled ? kLabelledRigTolerance : 2 / focal_length,
-                    std::clamp(12000 / static_cast<int>(survey.views.size()), 200, 900), false};
+  PairSearch search{index,
+                    view.cameras,
+                    survey.ground_in_map(),
+                    labelled ? kLabelledRigTolerance : 2 / focal_length,
+                    std::clamp(12000 / static_cast<int>(survey.views.size()), 200, 900),
+                    false};
   const auto fitting = [&](std::vector<Track> tracks, Pose& rig) {
     if (labelled && tracks.size() >= kFewestPairMatches) rig = refine_rig(tracks, rig, focal_length, true);
     std::erase_if(tracks, [&](const Track& track) { return !fits_rig(track, rig, focal_length); });
@@ -127,13 +141,19 @@ std::optional<std::string> measure_pair(const Survey& survey, int index, const P
   return {};
 }
 
-std::vector<Link> measure_links(const Survey& survey, const std::vector<LinkedView>& views, ViewStore& store, const Progress& progress) {
+std::vector<Link> measure_links(const Survey& survey, const std::vector<LinkedView>& views, ViewStore& store,
+                                const Progress& progress) {
   std::vector<Link> links = choose_links(views);
-  std::erase_if(links, [&](const Link& link) { return views[link.from].tracks.empty() || views[link.to].tracks.empty(); });
+  std::erase_if(links,
+                [&](const Link& link) { return views[link.from].tracks.empty() || views[link.to].tracks.empty(); });
   std::atomic<std::size_t> next = 0;  // in order, so that the store still holds the neighbours
-  parallel_for(static_cast<int>(links.size()), [&](int /*any*/) {
-    measure_link(links[next++], views, survey.ground_in_map().normal, survey.head ? kDrawnLinkTolerance : kLabelledLinkTolerance, store);
-  }, progress);
+  parallel_for(
+      static_cast<int>(links.size()),
+      [&](int /*any*/) {
+        measure_link(links[next++], views, survey.ground_in_map().normal,
+                     survey.head ? kDrawnLinkTolerance : kLabelledLinkTolerance, store);
+      },
+      progress);
   return links;
 }
 
@@ -157,15 +177,20 @@ void check_pan_sign(const Survey& survey, const Measurements& measured, ViewStor
   std::vector<LinkedView> views = measured.views;
   for (std::size_t i = 0; i < views.size(); ++i) {
     views[i].pan = -views[i].pan;
-    views[i].cameras = with_rig(aimed(survey, survey.views[i], views[i].pan, views[i].tilt), views[i].cameras.left_from_right());
+    views[i].cameras =
+        with_rig(aimed(survey, survey.views[i], views[i].pan, views[i].tilt), views[i].cameras.left_from_right());
   }
   const Tally reversed = tally_pan_links(views, measure_links(survey, views, store, {}));
   if (reversed.found > std::max(reversed.failed, 2 * stated.found)) {
-    throw InputError("the pan's sign is reversed: neighbouring views only fit the other way round. Pan is counter-clockwise from above, so negate the pans");
+    throw InputError(
+        "the pan's sign is reversed: neighbouring views only fit the other way round. Pan is counter-clockwise from "
+        "above, so negate the pans");
   }
   if (stated.failed >= 2 * stated.found + 2) {
-    throw NoAnswer("calibration failed: neighbouring views do not overlap as their angles say ({} of {} overlaps were not found). Check the pan and tilt of the views, and the focal lengths",
-                   stated.failed, stated.failed + stated.found);
+    throw NoAnswer(
+        "calibration failed: neighbouring views do not overlap as their angles say ({} of {} overlaps were not found). "
+        "Check the pan and tilt of the views, and the focal lengths",
+        stated.failed, stated.failed + stated.found);
   }
 }
 
@@ -185,14 +210,18 @@ void reject_misfiled(const Survey& survey, Measurements& measured) {
   for (int view = 0; view < std::ssize(group); ++view) {
     if (contradictions[group[view]] < 2) continue;
     if (!survey.head) {
-      measured.warnings.push_back(fmt::format("view {} does not match its neighbours, so its label's pointing is used unchecked", survey.views[view].name));
+      measured.warnings.push_back(fmt::format(
+          "view {} does not match its neighbours, so its label's pointing is used unchecked", survey.views[view].name));
       continue;
     }
-    measured.rejected[view] = fmt::format("it is filed under the wrong angles: it does not show what its neighbours see at pan {:.6g}, tilt {:.6g}",
-                                          degrees(survey.views[view].pan), degrees(survey.views[view].tilt));
+    measured.rejected[view] = fmt::format(
+        "it is filed under the wrong angles: it does not show what its neighbours see at pan {:.6g}, tilt {:.6g}",
+        degrees(survey.views[view].pan), degrees(survey.views[view].tilt));
     measured.views[view].tracks.clear();
   }
-  std::erase_if(measured.links, [&](const Link& link) { return measured.rejected.contains(link.from) || measured.rejected.contains(link.to); });
+  std::erase_if(measured.links, [&](const Link& link) {
+    return measured.rejected.contains(link.from) || measured.rejected.contains(link.to);
+  });
 }
 
 }  // namespace
@@ -201,15 +230,21 @@ Measurements measure_survey(const Survey& survey, const FrameSource& source, con
   ViewStore store(survey, source);
   Measurements measured;
   const std::optional<Pose> rig = survey.head ? find_head_rig(survey, store) : std::nullopt;
-  for (const View& view : survey.views) measured.views.push_back({rig ? with_rig(view.cameras, *rig) : view.cameras, view.pan, view.tilt, {}});
+  for (const View& view : survey.views)
+    measured.views.push_back({rig ? with_rig(view.cameras, *rig) : view.cameras, view.pan, view.tilt, {}});
   const auto half = [&](std::size_t which) -> Progress {
-    return [&progress, which](std::size_t done, std::size_t total) { if (progress) progress(which * total + done, 2 * total); };
+    return [&progress, which](std::size_t done, std::size_t total) {
+      if (progress) progress(which * total + done, 2 * total);
+    };
   };
   std::vector<std::optional<std::string>> faults(survey.views.size());
-  parallel_for(static_cast<int>(survey.views.size()), [&](int view) {
-    const auto pair = store.get(view);
-    if (pair && (rig || !survey.head)) faults[view] = measure_pair(survey, view, *pair, measured.views[view]);
-  }, half(0));
+  parallel_for(
+      static_cast<int>(survey.views.size()),
+      [&](int view) {
+        const auto pair = store.get(view);
+        if (pair && (rig || !survey.head)) faults[view] = measure_pair(survey, view, *pair, measured.views[view]);
+      },
+      half(0));
   measured.links = measure_links(survey, measured.views, store, half(1));
   if (survey.head) check_pan_sign(survey, measured, store);
   measured.rejected = store.failures();

@@ -1,7 +1,6 @@
 #include "calib/patch.h"
 
 #include <opencv2/core/hal/intrin.hpp>
-#include "/work/main/stereo/tune.h"
 
 namespace shadowline {
 namespace {
@@ -27,13 +26,15 @@ float sample(const cv::Mat1w& image, float x, float y) {
 float sample_cubic(const cv::Mat1w& image, float x, float y) {
   using Taps = Eigen::Array4f;
   const auto weights = [](float t) -> Taps {
-    return ((Taps(-0.5F, 1.5F, -1.5F, 0.5F) * t + Taps(1, -2.5F, 2, -0.5F)) * t + Taps(-0.5F, 0, 0.5F, 0)) * t + Taps(0, 1, 0, 0);
+    return ((Taps(-0.5F, 1.5F, -1.5F, 0.5F) * t + Taps(1, -2.5F, 2, -0.5F)) * t + Taps(-0.5F, 0, 0.5F, 0)) * t +
+           Taps(0, 1, 0, 0);
   };
   const int column = static_cast<int>(x), row = static_cast<int>(y);
   const Taps down = weights(y - static_cast<float>(row));
   Taps sum = Taps::Zero();
   for (int i = 0; i < 4; ++i) {
-    const cv::v_float32x4 line = cv::v_cvt_f32(cv::v_reinterpret_as_s32(cv::v_load_expand(image[row + i - 1] + column - 1)));
+    const cv::v_float32x4 line =
+        cv::v_cvt_f32(cv::v_reinterpret_as_s32(cv::v_load_expand(image[row + i - 1] + column - 1)));
     Taps taps;
     cv::v_store(taps.data(), line);
     sum += down[i] * taps;
@@ -48,7 +49,8 @@ Template warped_template(const cv::Mat1w& source, const Vec2& centre, const Mat2
   Template patch;
   for (int y = 0; y < kSearchSide; ++y) {
     for (int x = 0; x < kSearchSide; ++x) {
-      const Eigen::Vector2f place = (centre + source_from_target * Vec2(x - kSearchRadius, y - kSearchRadius)).cast<float>();
+      const Eigen::Vector2f place =
+          (centre + source_from_target * Vec2(x - kSearchRadius, y - kSearchRadius)).cast<float>();
       patch(y, x) = sample(source, place.x(), place.y());
     }
   }
@@ -56,43 +58,38 @@ Template warped_template(const cv::Mat1w& source, const Vec2& centre, const Mat2
   return patch.normalized();
 }
 
-// Normalised cross-correlation with the template centred on each of `places`.
+// Normalised cross-correlation with the template centred on each of `places`. Rows are padded with -1.
 cv::Mat1f correlate(const Template& patch, const cv::Mat1w& image, const cv::Rect& places) {
-  const int width = places.width + 2 * kSearchRadius, height = places.height + 2 * kSearchRadius;
+  // So many neighbouring places are summed in registers together.
+  constexpr int kRun = 8;
+  using Run = Eigen::Array<float, kRun, 1>;
+  const int padded = (places.width + kRun - 1) / kRun * kRun, width = padded + 2 * kSearchRadius,
+            height = places.height + 2 * kSearchRadius;
   const float offset = image(places.y, places.x);
   Eigen::Array<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> window(height, width);
   for (int y = 0; y < height; ++y) {
     const std::uint16_t* row = image[std::clamp(places.y + y - kSearchRadius, 0, image.rows - 1)];
-    for (int x = 0; x < width; ++x) window(y, x) = static_cast<float>(row[std::clamp(places.x + x - kSearchRadius, 0, image.cols - 1)]) - offset;
+    for (int x = 0; x < width; ++x)
+      window(y, x) = static_cast<float>(row[std::clamp(places.x + x - kSearchRadius, 0, image.cols - 1)]) - offset;
   }
-  cv::Mat1f scores(places.size(), 0.0F);
-  std::vector<float> sums(width), squares(width);
+  cv::Mat1f scores(places.height, padded);
+  Eigen::Array<float, 1, Eigen::Dynamic> sums, squares;
   for (int y = 0; y < places.height; ++y) {
-    float* score = scores[y];
-    std::fill(sums.begin(), sums.end(), 0.0F);
-    std::fill(squares.begin(), squares.end(), 0.0F);
-    for (int j = 0; j < kSearchSide; ++j) {
-      const float* row = &window(y + j, 0);
-      const Eigen::Matrix<float, 1, kSearchSide> weights = patch.row(j);
-      for (int x = 0; x < places.width; ++x) {
-        float product = 0;
-        for (int i = 0; i < kSearchSide; ++i) product += weights[i] * row[x + i];
-        score[x] += product;
-      }
-      for (int x = 0; x < width; ++x) {
-        sums[x] += row[x];
-        squares[x] += row[x] * row[x];
-      }
-    }
-    for (int x = 0; x < places.width; ++x) {
-      float sum = 0, squared = 0;
+    sums = window.middleRows<kSearchSide>(y).colwise().sum();
+    squares = window.middleRows<kSearchSide>(y).square().colwise().sum();
+    for (int x = 0; x < padded; x += kRun) {
+      Run product = Run::Zero(), sum = Run::Zero(), squared = Run::Zero();
       for (int i = 0; i < kSearchSide; ++i) {
-        sum += sums[x + i];
-        squared += squares[x + i];
+        Run column = Run::Zero();
+        for (int j = 0; j < kSearchSide; ++j) column += patch(j, i) * Run::Map(&window(y + j, x + i));
+        product += column;
+        sum += Run::Map(&sums[x + i]);
+        squared += Run::Map(&squares[x + i]);
       }
-      score[x] /= std::sqrt(std::max(squared - sum * sum / (kSearchSide * kSearchSide), 1.0F));
+      Run::Map(scores[y] + x) = product / (squared - sum.square() / (kSearchSide * kSearchSide)).max(1.0F).sqrt();
     }
   }
+  for (int y = 0; y < places.height; ++y) std::fill(scores[y] + places.width, scores[y] + padded, -1.0F);
   return scores;
 }
 
@@ -104,55 +101,64 @@ std::optional<Vec2> search_level(const Pyramid& source, const Pyramid& target, c
   const Eigen::AlignedBox2d within = area.intersection({Vec2::Zero(), scale * Vec2(image.cols - 1, image.rows - 1)});
   if (within.isEmpty()) return {};
   const Vec2 low = within.min() / scale, high = within.max() / scale;
-  const cv::Rect places(cv::Point(cvFloor(low.x()), cvFloor(low.y())), cv::Point(cvCeil(high.x()) + 1, cvCeil(high.y()) + 1));
-  const cv::Mat1f scores = correlate(warped_template(source.levels[level], pixel / scale, warp.linear.inverse()), image, places);
+  const cv::Rect places(cv::Point(cvFloor(low.x()), cvFloor(low.y())),
+                        cv::Point(cvCeil(high.x()) + 1, cvCeil(high.y()) + 1));
+  const cv::Mat1f scores =
+      correlate(warped_template(source.levels[level], pixel / scale, warp.linear.inverse()), image, places);
   const auto best = static_cast<int>(std::max_element(scores[0], scores[0] + scores.total()) - scores[0]);
   const int column = best % scores.cols, row = best / scores.cols;
   if (!(scores(row, column) > 0.6F)) return {};
   return scale * Vec2(places.x + column, places.y + row);
 }
 
-// Inverse compositional alignment (Baker and Matthews 2004) of place, affine warp, gain and offset.
-std::optional<PatchMatch> align(const cv::Mat1w& source, const cv::Mat1w& target, const Vec2& pixel, const Warp& warp, Vec2 centre) {
+// Inverse compositional alignment (Baker and Matthews 2004) of place, affine warp, gain and offset. The gain may
+// slope across the patch: vignetting would otherwise push every dark pebble outward, and bias the vergence.
+std::optional<PatchMatch> align(const cv::Mat1w& source, const cv::Mat1w& target, const Vec2& pixel, const Warp& warp,
+                                Vec2 centre) {
   using Pixels = Eigen::Matrix<float, kPatchPixels, 1>;
   Eigen::Matrix<float, kPatchPixels, 6> basis;  // 1, dx, dy, dx², dx dy, dy²
-  Eigen::Matrix<float, kPatchPixels, 7> jacobian;
+  Eigen::Matrix<float, kPatchPixels, 9> jacobian;
   const int x0 = cvRound(pixel.x()), y0 = cvRound(pixel.y());
   for (int i = 0; i < kPatchPixels; ++i) {
     const int dx = i % kPatchSide - kPatchRadius, dy = i / kPatchSide - kPatchRadius, x = x0 + dx, y = y0 + dy;
     const auto u = static_cast<float>(dx), v = static_cast<float>(dy);
-    const float gx = static_cast<float>(source(y, x + 1) - source(y, x - 1)) / 2, gy = static_cast<float>(source(y + 1, x) - source(y - 1, x)) / 2;
+    const float gx = static_cast<float>(source(y, x + 1) - source(y, x - 1)) / 2,
+                gy = static_cast<float>(source(y + 1, x) - source(y - 1, x)) / 2;
+    const float shade = source(y, x);
     basis.row(i) << 1, u, v, u * u, u * v, v * v;
-    jacobian.row(i) << gx, gy, gx * u, gy * u, gx * v, gy * v, source(y, x);
+    jacobian.row(i) << gx, gy, gx * u, gy * u, gx * v, gy * v, shade, shade * u, shade * v;
   }
   jacobian.rowwise() -= jacobian.colwise().mean().eval();
   const Pixels patch = jacobian.col(6);
-  const Eigen::Matrix<double, 7, 7> inverse = jacobian.transpose().lazyProduct(jacobian).cast<double>().eval().inverse();
-  if (!inverse.allFinite()) return {};
+  const Eigen::Matrix<double, 9, 9> inverse =
+      jacobian.transpose().lazyProduct(jacobian).cast<double>().eval().llt().solve(
+          Eigen::Matrix<double, 9, 9>::Identity());
+  if (!inverse.allFinite() || !(inverse.diagonal().minCoeff() > 0)) return {};
 
   Mat2 linear = warp.linear;
   for (int step = 0; step < 12; ++step) {
     Eigen::Matrix<double, 2, 6> terms;
-    terms << centre, linear, TUNE("CURV", 1) * warp.curvature;
+    terms << centre, linear, warp.curvature;
     const Eigen::Matrix<float, kPatchPixels, 2> places = basis.lazyProduct(terms.transpose().cast<float>().eval());
     if (!(places.minCoeff() >= 1 && places.col(0).maxCoeff() < static_cast<float>(target.cols - 2) &&
           places.col(1).maxCoeff() < static_cast<float>(target.rows - 2))) {
       return {};
     }
     Pixels seen;
-    for (int i = 0; i < kPatchPixels; ++i) seen[i] = TUNE("CUB", 1) > 0 ? sample_cubic(target, places(i, 0), places(i, 1)) : sample(target, places(i, 0), places(i, 1));
+    for (int i = 0; i < kPatchPixels; ++i) seen[i] = sample_cubic(target, places(i, 0), places(i, 1));
     seen.array() -= seen.mean();
     const Pixels error = seen.normalized() * patch.norm() - patch;
-    const Eigen::Matrix<double, 7, 1> change = inverse * jacobian.transpose().lazyProduct(error).cast<double>().eval();
+    const Eigen::Matrix<double, 9, 1> change = inverse * jacobian.transpose().lazyProduct(error).cast<double>().eval();
     linear *= (Mat2::Identity() + Mat2(&change[2])).inverse();
     centre -= linear * change.head<2>();
     if (!((warp.linear.inverse() * linear - Mat2::Identity()).norm() < 0.5)) return {};
-    if (change.head<2>().norm() > TUNE("CONV", 0.01)) continue;
+    if (change.head<2>().norm() > 0.01) continue;
     const double correlation = 1 - error.squaredNorm() / (2 * patch.squaredNorm());
     // Smoothing makes about this many neighbouring pixels share their noise.
     constexpr double kSharedNoise = 5;
-    const Mat2 covariance = kSharedNoise * error.squaredNorm() / kPatchPixels * linear * inverse.topLeftCorner<2, 2>() * linear.transpose();
-    if (correlation < TUNE("PC", 0.85) || covariance.trace() > square(0.5)) return {};
+    const Mat2 covariance =
+        kSharedNoise * error.squaredNorm() / kPatchPixels * linear * inverse.topLeftCorner<2, 2>() * linear.transpose();
+    if (correlation < 0.85 || covariance.trace() > square(0.5)) return {};
     return PatchMatch{centre, covariance};
   }
   return {};
@@ -179,7 +185,8 @@ std::optional<Warp> predict_warp(const Lens& source, const Field& target, const 
   Warp warp;
   warp.centre = seen[0];
   warp.linear << (seen[1] - seen[2]) / (2 * kSpan), (seen[3] - seen[4]) / (2 * kSpan);
-  warp.curvature << (seen[1] + seen[2]) / 2 - seen[0], seen[5] - seen[1] - seen[3] + seen[0], (seen[3] + seen[4]) / 2 - seen[0];
+  warp.curvature << (seen[1] + seen[2]) / 2 - seen[0], seen[5] - seen[1] - seen[3] + seen[0],
+      (seen[3] + seen[4]) / 2 - seen[0];
   warp.curvature /= square(kSpan);
   const double area = warp.linear.determinant();
   if (!(area > 0.25 && area < 4 && warp.linear.norm() < 3)) return {};

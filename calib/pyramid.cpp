@@ -17,7 +17,8 @@ Pyramid build_pyramid(const Frame& frame) {
   Pyramid pyramid;
   // Smoothed a little, or interpolation would pull matches towards whole pixels.
   cv::GaussianBlur(frame.grey, pyramid.levels.emplace_back(), {3, 3}, 0);
-  for (cv::Mat1w level = frame.grey; pyramid.levels.size() < 2 || std::min(level.rows, level.cols) >= 2 * kSmallestLevel;) {
+  for (cv::Mat1w level = frame.grey;
+       pyramid.levels.size() < 2 || std::min(level.rows, level.cols) >= 2 * kSmallestLevel;) {
     cv::pyrDown(cv::Mat(level), level);
     pyramid.levels.push_back(level);
   }

@@ -2,8 +2,8 @@
 
 #include <opencv2/calib3d.hpp>
 
-#include "core/least_squares.h"
 #include "calib/patch.h"
+#include "core/least_squares.h"
 
 namespace shadowline {
 namespace {
@@ -11,7 +11,8 @@ namespace {
 constexpr double kEpipolarPixels = 1.5;
 
 int count_fitting(const std::vector<Track>& tracks, const Pose& rig, double focal_length) {
-  return static_cast<int>(std::count_if(tracks.begin(), tracks.end(), [&](const Track& track) { return fits_rig(track, rig, focal_length); }));
+  return static_cast<int>(std::count_if(tracks.begin(), tracks.end(),
+                                        [&](const Track& track) { return fits_rig(track, rig, focal_length); }));
 }
 
 std::optional<Pose> rig_from_essential(const std::vector<Track>& tracks, const Pose& drawn, double focal_length) {
@@ -25,7 +26,8 @@ std::optional<Pose> rig_from_essential(const std::vector<Track>& tracks, const P
   }
   if (points[kLeft].size() < 8) return {};
   // OpenCV's RANSAC starts from one fixed seed. With the right eye first, the result is left_from_right.
-  const cv::Mat essential = cv::findEssentialMat(points[kRight], points[kLeft], cv::Matx33d::eye(), cv::RANSAC, 0.9999, 0.7 / focal_length);
+  const cv::Mat essential =
+      cv::findEssentialMat(points[kRight], points[kLeft], cv::Matx33d::eye(), cv::RANSAC, 0.9999, 0.7 / focal_length);
   if (essential.rows != 3) return {};
   cv::Matx33d first, second;
   cv::Vec3d direction;
@@ -57,7 +59,8 @@ PairMatches match_corners(const PyramidPair& pair, const PairSearch& search) {
     const double nearest = 2 * std::max(ground.inverse_range(ray->direction), -0.2 / ground.offset);
     Eigen::AlignedBox2d area;
     for (int step = 0; step <= 6; ++step) {
-      const auto pixel = right_field.project(right_from_left.rotation * ray->direction + nearest * step / 6 * right_from_left.translation);
+      const auto pixel = right_field.project(right_from_left.rotation * ray->direction +
+                                             nearest * step / 6 * right_from_left.translation);
       if (pixel) area.extend(*pixel - slack).extend(*pixel + slack);
     }
     const auto match = find_patch(left, right, corner, *warp, area);
@@ -76,7 +79,8 @@ Pose changed_rig(const Pose& left_from_right, const double* change) {
 }
 
 bool fits_rig(const Track& track, const Pose& left_from_right, double focal_length) {
-  // Epipolar distances tell the angle between the eyes only roughly, so far ground may come out a little beyond infinity.
+  // Epipolar distances tell the angle between the eyes only roughly, so far ground may come out a little beyond
+  // infinity.
   return std::abs(epipolar_error(track, left_from_right)) * focal_length < kEpipolarPixels &&
          inverse_range(track, left_from_right) * left_from_right.translation.norm() > -0.01;
 }
@@ -86,11 +90,14 @@ Pose refine_rig(const std::vector<Track>& tracks, const Pose& start, double foca
   Pose rig = start;
   // A wide threshold first, so that a start some pixels off still feels the inliers.
   for (const double threshold : {8.0, 2.0, 0.5}) {
-    const Eigen::VectorXd change = minimise(5, static_cast<int>(count) + 5, [&](const double* parameters, double* residuals) {
-      const Pose tried = changed_rig(rig, parameters);
-      for (std::size_t i = 0; i < count; ++i) residuals[i] = bounded(epipolar_error(tracks[i * stride], tried) * focal_length / threshold);
-      for (std::size_t i = 0; i < 5; ++i) residuals[count + i] = parameters[i] / (labelled && i != 0 && i != 2 ? 1e-7 : 0.1);
-    });
+    const Eigen::VectorXd change =
+        minimise(5, static_cast<int>(count) + 5, [&](const double* parameters, double* residuals) {
+          const Pose tried = changed_rig(rig, parameters);
+          for (std::size_t i = 0; i < count; ++i)
+            residuals[i] = bounded(epipolar_error(tracks[i * stride], tried) * focal_length / threshold);
+          for (std::size_t i = 0; i < 5; ++i)
+            residuals[count + i] = parameters[i] / (labelled && i != 0 && i != 2 ? 1e-7 : 0.1);
+        });
     rig = changed_rig(rig, change.data());
   }
   return rig;

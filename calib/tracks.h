@@ -19,7 +19,9 @@ using Track = std::vector<Sighting>;
 
 // In radians, from the right bearing to the plane of the baseline and the left bearing.
 inline double epipolar_error(const Track& track, const Pose& left_from_right) {
-  return left_from_right.translation.cross(track[kLeft].bearing).normalized().dot(left_from_right.rotation * track[kRight].bearing);
+  return left_from_right.translation.cross(track[kLeft].bearing)
+      .normalized()
+      .dot(left_from_right.rotation * track[kRight].bearing);
 }
 
 // 1 / distance from the left camera; near or below zero for what is too far to tell.

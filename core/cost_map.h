@@ -12,8 +12,16 @@ namespace shadowline {
 enum Zone : std::uint8_t { kZoneUnknown = 0, kZoneGreen = 1, kZoneOrange = 2, kZoneRed = 3 };
 
 // Why a cell is forbidden; the bits are stored in reasons.tif.
-enum Hazard : std::uint8_t { kTooSteep = 1, kTooHighStep = 2, kTooRough = 4, kHitsBelly = 8, kNearUnknown = 16, kKeptOut = 32 };
-constexpr std::array<std::string_view, 6> kHazardNames = {"slope", "step", "roughness", "belly clearance", "unknown ground", "operator's zone"};
+enum Hazard : std::uint8_t {
+  kTooSteep = 1,
+  kTooHighStep = 2,
+  kTooRough = 4,
+  kHitsBelly = 8,
+  kNearUnknown = 16,
+  kKeptOut = 32
+};
+constexpr std::array<std::string_view, 6> kHazardNames = {"slope",           "step",           "roughness",
+                                                          "belly clearance", "unknown ground", "operator's zone"};
 
 struct Rock {
   Vec2 centre;

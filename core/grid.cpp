@@ -10,8 +10,10 @@ namespace shadowline {
 Grid square_grid(double cell, double radius) {
   const double half = std::max(std::ceil(radius / cell - 1e-6), 1.0);
   if (!(square(2 * half) <= static_cast<double>(limits::kGridCells))) {
-    throw InputError("--cell {} with --radius {} makes a grid {:.0f} cells wide, and the limit is {:.0f}: "
-                     "use a larger cell or a smaller radius", cell, radius, 2 * half, std::sqrt(limits::kGridCells));
+    throw InputError(
+        "--cell {} with --radius {} makes a grid {:.0f} cells wide, and the limit is {:.0f}: "
+        "use a larger cell or a smaller radius",
+        cell, radius, 2 * half, std::sqrt(limits::kGridCells));
   }
   const int side = 2 * static_cast<int>(half);
   return {{side, side}, -half * cell, half * cell, cell, cell, {}};

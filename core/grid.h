@@ -22,7 +22,9 @@ struct Grid {
   double cell_x = 1, cell_y = 1;
   std::optional<Georeference> georeference;
 
-  Vec2 centre(double column, double row) const { return {west + (column + 0.5) * cell_x, north - (row + 0.5) * cell_y}; }
+  Vec2 centre(double column, double row) const {
+    return {west + (column + 0.5) * cell_x, north - (row + 0.5) * cell_y};
+  }
   Vec2 centre(cv::Point cell) const { return centre(cell.x, cell.y); }
   // Column and row, whole at cell centres.
   Vec2 coordinates(const Vec2& point) const {

@@ -22,7 +22,8 @@ class Ground {
   // Of the ground within `reach` of the place.
   Vec3 normal(const Vec2& place, double reach) const {
     return Vec3(height(place - Vec2(reach, 0)) - height(place + Vec2(reach, 0)),
-                height(place - Vec2(0, reach)) - height(place + Vec2(0, reach)), 2 * reach).normalized();
+                height(place - Vec2(0, reach)) - height(place + Vec2(0, reach)), 2 * reach)
+        .normalized();
   }
 };
 

@@ -6,12 +6,14 @@
 
 namespace shadowline {
 
-Eigen::VectorXd minimise(int parameter_count, int residual_count, const std::function<void(const double*, double*)>& residuals) {
+Eigen::VectorXd minimise(int parameter_count, int residual_count,
+                         const std::function<void(const double*, double*)>& residuals) {
   const auto functor = [&](const double* const* parameters, double* out) {
     residuals(parameters[0], out);
     return true;
   };
-  ceres::DynamicNumericDiffCostFunction<const decltype(functor), ceres::FORWARD> cost(&functor, ceres::DO_NOT_TAKE_OWNERSHIP);
+  ceres::DynamicNumericDiffCostFunction<const decltype(functor), ceres::FORWARD> cost(&functor,
+                                                                                      ceres::DO_NOT_TAKE_OWNERSHIP);
   cost.AddParameterBlock(parameter_count);
   cost.SetNumResiduals(residual_count);
   Eigen::VectorXd parameters = Eigen::VectorXd::Zero(parameter_count);

@@ -42,7 +42,8 @@ struct Rover {
   double radius() const { return std::hypot(length, width) / 2; }
   // 0 for what is too low to matter.
   int impact_level(double height) const {
-    return static_cast<int>(std::upper_bound(impact_heights.begin(), impact_heights.end(), height) - impact_heights.begin());
+    return static_cast<int>(std::upper_bound(impact_heights.begin(), impact_heights.end(), height) -
+                            impact_heights.begin());
   }
 };
 

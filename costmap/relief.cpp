@@ -43,7 +43,8 @@ cv::Mat1f plane_slope(const Grid& grid, const cv::Mat1f& wide, cv::Size reach) {
     cv::Sobel(wide(inside), south, CV_32F, 0, 1, 3, 1.0 / 8);
   } else {
     east = rise_along_rows(window_average(wide, {0, reach.height}).rowRange(inside.y, inside.br().y), reach.width);
-    south = rise_along_rows(window_average(wide, {reach.width, 0}).colRange(inside.x, inside.br().x).t(), reach.height).t();
+    south =
+        rise_along_rows(window_average(wide, {reach.width, 0}).colRange(inside.x, inside.br().x).t(), reach.height).t();
   }
   cv::Mat1f slope;
   cv::magnitude(east / grid.cell_x, south / grid.cell_y, slope);
@@ -59,7 +60,8 @@ cv::Mat1f belly_rise(const Grid& grid, const cv::Mat1f& heights, const Rover& ro
   for (int heading = 0; heading < 4; ++heading) {
     wheels = cv::Mat1f::zeros(grid.size);
     for (const Vec2& side : {Vec2(1, 1), Vec2(1, -1), Vec2(-1, 1), Vec2(-1, -1)}) {
-      const Vec2 wheel = Eigen::Rotation2Dd(heading * kPi / 4) * side.cwiseProduct(Vec2(rover.wheelbase, rover.track)) / 2;
+      const Vec2 wheel =
+          Eigen::Rotation2Dd(heading * kPi / 4) * side.cwiseProduct(Vec2(rover.wheelbase, rover.track)) / 2;
       const cv::Point offset(std::clamp(cvRound(wheel.x() / grid.cell_x), -reach.width, reach.width),
                              std::clamp(cvRound(wheel.y() / grid.cell_y), -reach.height, reach.height));
       wheels += wide({cv::Point(reach) + offset, grid.size});
@@ -84,16 +86,19 @@ Relief measure_relief(const Grid& grid, const cv::Mat1f& heights, const Rover& r
   if (cell > rover.length) return relief;
   // Against a trend that is wide beside the wheel's reach, or it would follow the step and hide part of it.
   const cv::Size wheel = window_reach(grid, rover.wheel_radius), broad = wheel * 4;
-  const cv::Mat1f detrended = level - window_average(extended(level, broad), broad)(cv::Rect(cv::Point(broad), grid.size));
+  const cv::Mat1f detrended =
+      level - window_average(extended(level, broad), broad)(cv::Rect(cv::Point(broad), grid.size));
   relief.step = detrended - window_minimum(detrended, wheel);
   if (cell <= std::min(rover.wheelbase, rover.track) / 2) relief.belly = belly_rise(grid, level, rover);
   return relief;
 }
 
-std::vector<Rock> find_rocks(const Grid& grid, const cv::Mat1f& heights, const cv::Mat1b& measured, const Relief& relief, const Rover& rover) {
+std::vector<Rock> find_rocks(const Grid& grid, const cv::Mat1f& heights, const cv::Mat1b& measured,
+                             const Relief& relief, const Rover& rover) {
   // The ground is what is left when everything narrower than this window is planed off.
   const cv::Size reach = window_reach(grid, std::max(rover.length, 0.5));
-  const cv::Mat1f detrended = heights - window_average(extended(heights, reach * 2), reach * 2)(cv::Rect(cv::Point(reach * 2), grid.size));
+  const cv::Mat1f detrended =
+      heights - window_average(extended(heights, reach * 2), reach * 2)(cv::Rect(cv::Point(reach * 2), grid.size));
   const cv::Mat1f standing = detrended - window_maximum(window_minimum(detrended, reach), reach);
   const double least = rover.impact_heights[0];
   cv::Mat1b cores = (relief.step > 0.8 * least) & (standing > least) & measured;
@@ -111,11 +116,15 @@ std::vector<Rock> find_rocks(const Grid& grid, const cv::Mat1f& heights, const c
   }
   std::vector<Rock> rocks;
   for (int label = 1; label < count; ++label) {
-    const double extent = std::max(statistics(label, cv::CC_STAT_WIDTH) * grid.cell_x, statistics(label, cv::CC_STAT_HEIGHT) * grid.cell_y);
+    const double extent = std::max(statistics(label, cv::CC_STAT_WIDTH) * grid.cell_x,
+                                   statistics(label, cv::CC_STAT_HEIGHT) * grid.cell_y);
     // A small rock's whole height is one step, and `standing` would add the swell that it lies on.
-    const double height = extent <= 2 * rover.wheel_radius ? std::min(tallest[label][0], tallest[label][1]) : tallest[label][0];
+    const double height =
+        extent <= 2 * rover.wheel_radius ? std::min(tallest[label][0], tallest[label][1]) : tallest[label][0];
     const bool ridge = extent > 12 * height;
-    if (rover.impact_level(height) > 0 && !ridge) rocks.push_back({grid.centre(centres(label, 0), centres(label, 1)), height, extent / 2, rover.impact_level(height)});
+    if (rover.impact_level(height) > 0 && !ridge)
+      rocks.push_back(
+          {grid.centre(centres(label, 0), centres(label, 1)), height, extent / 2, rover.impact_level(height)});
   }
   return rocks;
 }

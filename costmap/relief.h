@@ -21,6 +21,7 @@ struct Relief {
 Relief measure_relief(const Grid& grid, const cv::Mat1f& heights, const Rover& rover);
 
 // Steep-sided things that stand above the ground around them, from impact level 1 up.
-std::vector<Rock> find_rocks(const Grid& grid, const cv::Mat1f& heights, const cv::Mat1b& measured, const Relief& relief, const Rover& rover);
+std::vector<Rock> find_rocks(const Grid& grid, const cv::Mat1f& heights, const cv::Mat1b& measured,
+                             const Relief& relief, const Rover& rover);
 
 }  // namespace shadowline

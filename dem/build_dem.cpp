@@ -8,7 +8,8 @@ namespace {
 
 double height_over_ground(const ViewSource& source, const PlacedView& view) {
   const Plane& ground = source.ground_in_map;
-  return std::max(ground.normal.dot(view.map_from_rectified.translation) - ground.offset, 2 * view.rectification.baseline);
+  return std::max(ground.normal.dot(view.map_from_rectified.translation) - ground.offset,
+                  2 * view.rectification.baseline);
 }
 
 }  // namespace
@@ -28,8 +29,10 @@ double resolvable_radius(const ViewSource& source) {
       nearest = std::min(nearest, from_origin);
       farthest = std::max(farthest, from_origin);
     }
-    const double useful = std::min(kHeights * height, view.rectification.baseline * view.rectification.pixels_per_radian / kDisparity);
-    radius = std::max(radius, std::clamp(std::min(1.5 * nearest, 2 * useful), std::min(useful, 1.2 * farthest), 2 * useful));
+    const double useful =
+        std::min(kHeights * height, view.rectification.baseline * view.rectification.pixels_per_radian / kDisparity);
+    radius =
+        std::max(radius, std::clamp(std::min(1.5 * nearest, 2 * useful), std::min(useful, 1.2 * farthest), 2 * useful));
   }
   return std::ceil(radius);
 }
@@ -46,11 +49,15 @@ double resolvable_cell(const ViewSource& source, double radius) {
 Dem build_dem(const Grid& grid, const ViewSource& source, const ShadowLineOptions& options, const Progress& progress) {
   const Radiometry radiometry = estimate_radiometry(source);
   Fusion fusion(grid, radiometry.channels);
-  parallel_in_order(static_cast<int>(source.views.size()), [&](int view) {
-    const auto cells = std::make_shared<ViewCells>(intersect_verticals(grid, source.views[view], source.load_map(view),
-                                                                       evened_picture(source, radiometry, view), source.ground_in_map, options));
-    return [&fusion, &source, cells, view] { fusion.add(*cells, source.views[view]); };
-  }, progress);
+  parallel_in_order(
+      static_cast<int>(source.views.size()),
+      [&](int view) {
+        const auto cells = std::make_shared<ViewCells>(
+            intersect_verticals(grid, source.views[view], source.load_map(view),
+                                evened_picture(source, radiometry, view), source.ground_in_map, options));
+        return [&fusion, &source, cells, view] { fusion.add(*cells, source.views[view]); };
+      },
+      progress);
   return fusion.finish();
 }
 

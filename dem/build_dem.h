@@ -13,7 +13,8 @@ double resolvable_radius(const ViewSource& source);
 double resolvable_cell(const ViewSource& source, double radius);
 
 // The result does not depend on the number of threads.
-Dem build_dem(const Grid& grid, const ViewSource& source, const ShadowLineOptions& options, const Progress& progress = {});
+Dem build_dem(const Grid& grid, const ViewSource& source, const ShadowLineOptions& options,
+              const Progress& progress = {});
 
 // The heights with the holes that are in view filled smoothly, and never above their ceilings. These are guesses.
 cv::Mat1f fill_holes(const Dem& dem);

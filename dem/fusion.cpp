@@ -3,7 +3,6 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/parallel.h"
-#include "/work/main/stereo/tune.h"
 
 namespace shadowline {
 namespace {
@@ -12,19 +11,28 @@ namespace {
 float calibration_variance(const PlacedView& view, const Vec3& point) {
   const Vec3 offset = point - view.map_from_rectified.translation;
   return static_cast<float>(square(view.pointing_sigma) * offset.head<2>().squaredNorm() +
-                            square(view.vergence_sigma * offset.z() / view.rectification.baseline) * offset.squaredNorm());
+                            square(view.vergence_sigma * offset.z() / view.rectification.baseline) *
+                                offset.squaredNorm());
 }
 
-// Heights smear where the surface bends and where it ends, by more than the matching's noise says.
+cv::Mat1f smoothed_twice(const cv::Mat& values) {
+  cv::Mat1f result;
+  cv::blur(values, result, {9, 9});
+  cv::blur(result, result, {9, 9});
+  return result;
+}
+
+// Heights smear where the surface bends and where it ends, by more than the matching's noise says. Relief only smears
+// where the pixels are coarse, so its share is limited by the variance that they give. The three factors are fitted
+// to rendered sites with exact truth.
 void add_relief_error(Dem& dem) {
-  const cv::Mat1f filled = fill_smoothly(dem.height);
-  cv::Mat1f relief, gaps;
-  cv::GaussianBlur(filled, relief, {5, 5}, 0);
-  relief = filled - relief;
-  cv::GaussianBlur(relief.mul(relief), relief, {7, 7}, 0);
+  constexpr double kSmearedShare = 0.55, kMostSmear = 30, kAtGaps = 100;
+  cv::Mat1f relief = fill_smoothly(dem.height), gaps;
+  relief = relief - smoothed_twice(relief);
+  relief = cv::min(cv::Mat(kSmearedShare * smoothed_twice(relief.mul(relief))), cv::Mat(kMostSmear * dem.local_sigma));
   cv::Mat(dem.state != kCellMeasured).convertTo(gaps, CV_32F, 1.0 / 255);
-  cv::GaussianBlur(gaps, gaps, {7, 7}, 0);
-  dem.local_sigma = dem.local_sigma.mul(1 + TUNE("SIGG", 10) * gaps) + TUNE("SIGR", 1) * relief;
+  cv::GaussianBlur(gaps, gaps, {15, 15}, 0);
+  dem.local_sigma = dem.local_sigma.mul(1 + kAtGaps * gaps) + cv::max(relief, 0);
 }
 
 }  // namespace
@@ -45,7 +53,8 @@ void Fusion::Candidate::absorb(const Candidate& other) {
 void Fusion::add_height(Cell& cell, const Candidate& sample, float calibration_variance) {
   auto& [best, rival] = cell.candidates;
   const auto agrees = [&](const Candidate& other) {
-    return other.weight == 0 || square(other.height - sample.height) < 16 * (other.variance + sample.variance + calibration_variance) + square(0.01F);
+    return other.weight == 0 || square(other.height - sample.height) <
+                                    16 * (other.variance + sample.variance + calibration_variance) + square(0.01F);
   };
   if (agrees(best)) {
     best.absorb(sample);
@@ -55,7 +64,8 @@ void Fusion::add_height(Cell& cell, const Candidate& sample, float calibration_v
     rival = sample;
   }
   if (rival.weight > best.weight) std::swap(best, rival);
-  cell.calibration_variance += std::min(sample.weight / best.weight, 1.0F) * (calibration_variance - cell.calibration_variance);
+  cell.calibration_variance +=
+      std::min(sample.weight / best.weight, 1.0F) * (calibration_variance - cell.calibration_variance);
 }
 
 void Fusion::add(const ViewCells& cells, const PlacedView& view) {
@@ -67,15 +77,18 @@ void Fusion::add(const ViewCells& cells, const PlacedView& view) {
     const auto values = sample.measured();
     if (!values) return;
     state = kCellMeasured;
-    const float height = (*values)[kHeightValue], variance = (*values)[kVarianceValue], blend = (*values)[kFeatherValue];
+    const float height = (*values)[kHeightValue], variance = (*values)[kVarianceValue],
+                blend = (*values)[kFeatherValue];
     const Vec2 centre = dem_.grid.centre(place);
     Cell& cell = cells_[static_cast<std::size_t>(place.y) * dem_.grid.size.width + place.x];
-    add_height(cell, {blend / variance, height, variance}, calibration_variance(view, {centre.x(), centre.y(), height}));
+    add_height(cell, {blend / variance, height, variance},
+               calibration_variance(view, {centre.x(), centre.y(), height}));
     const float weight = 1 + 255 * blend;
     cell.colour_weight = cv::saturate_cast<std::uint16_t>(static_cast<float>(cell.colour_weight) + weight);
     for (int channel = 0; channel < channels_; ++channel) {
       const float mean = cell.colour[channel], share = std::min(weight / static_cast<float>(cell.colour_weight), 1.0F);
-      cell.colour[channel] = cv::saturate_cast<std::uint16_t>(mean + share * (256 * (*values)[kColourValue + channel] - mean));
+      cell.colour[channel] =
+          cv::saturate_cast<std::uint16_t>(mean + share * (256 * (*values)[kColourValue + channel] - mean));
     }
   });
 }
@@ -98,7 +111,8 @@ Dem Fusion::finish() {
       dem_.sigma(y, x) = cell.calibration_variance;
       dem_.ceiling(y, x) = kNan;
       for (int channel = 0; channel < channels_; ++channel) {
-        dem_.ortho.ptr(y, x)[channel] = static_cast<std::uint8_t>(std::clamp((cell.colour[channel] + 128) / 256, 1, 255));
+        dem_.ortho.ptr(y, x)[channel] =
+            static_cast<std::uint8_t>(std::clamp((cell.colour[channel] + 128) / 256, 1, 255));
       }
     }
   });

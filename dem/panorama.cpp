@@ -38,7 +38,9 @@ cv::Size frame_panorama(const ViewSource& source, Panorama& panorama) {
   }
   const bool all_round = span.sizes().x() > radians(340);
   const double width = all_round ? 2 * kPi : span.sizes().x();
-  const int columns = cvCeil(std::min(finest * width, kWidestPanorama * std::min(1.0, width / span.sizes().y())) / kPanoramaStep) * kPanoramaStep;
+  const int columns =
+      cvCeil(std::min(finest * width, kWidestPanorama * std::min(1.0, width / span.sizes().y())) / kPanoramaStep) *
+      kPanoramaStep;
   panorama.pixels_per_radian = columns / width;
   panorama.first_heading = all_round ? kPi : middle + span.max().x();
   panorama.top_elevation = span.max().y();
@@ -47,10 +49,12 @@ cv::Size frame_panorama(const ViewSource& source, Panorama& panorama) {
 
 // The view's pixel for the middle of each step of the panorama, or far outside it. The cameras swing around the
 // viewpoint, so the ground's range is needed for neighbouring pictures to meet.
-cv::Mat2f panorama_lattice(const Panorama& panorama, cv::Size steps, const PlacedView& view, const cv::Mat1f& parallax) {
+cv::Mat2f panorama_lattice(const Panorama& panorama, cv::Size steps, const PlacedView& view,
+                           const cv::Mat1f& parallax) {
   const Pose rectified_from_map = view.map_from_rectified.inverse();
   const Vec3 viewpoint = rectified_from_map * panorama.viewpoint, middle = view.direction(view.centre());
-  const double nearest = std::cos(std::min(view.reach() + 0.4, kPi / 2 + 0.3)), scale = static_cast<double>(parallax.cols) / view.rectification.size.width;
+  const double nearest = std::cos(std::min(view.reach() + 0.4, kPi / 2 + 0.3)),
+               scale = static_cast<double>(parallax.cols) / view.rectification.size.width;
   cv::Mat2f lattice(steps, cv::Vec2f(-1e6F, -1e6F));
   for (int y = 0; y < steps.height; ++y) {
     for (int x = 0; x < steps.width; ++x) {
@@ -95,24 +99,34 @@ Panorama build_panorama(const ViewSource& source, const Progress& progress) {
   Panorama panorama;
   const cv::Size size = frame_panorama(source, panorama);
   cv::Mat sums = cv::Mat::zeros(size, CV_32FC(radiometry.channels + 1));
-  parallel_in_order(static_cast<int>(source.views.size()), [&](int index) -> std::function<void()> {
-    const PlacedView& view = source.views[index];
-    const cv::Size full = view.rectification.size;
-    cv::Mat1f parallax;
-    cv::resize(complete_surface(source.load_map(index), view, source.ground_in_map, 1).parallax, parallax, full / 16 + cv::Size(1, 1), 0, 0, cv::INTER_AREA);
-    const cv::Mat2f lattice = panorama_lattice(panorama, size / kPanoramaStep, view, parallax);
-    cv::Mat1b near;
-    cv::inRange(lattice, cv::Scalar::all(-1e5), cv::Scalar::all(1e5), near);
-    const cv::Rect steps = cv::boundingRect(near), area(steps.tl() * kPanoramaStep, steps.size() * kPanoramaStep);
-    if (steps.empty()) return [] {};
-    const cv::Mat picture = weighted_picture(evened_picture(source, radiometry, index), std::min(panorama.pixels_per_radian / view.rectification.pixels_per_radian, 1.0));
-    cv::Mat2f places = (lattice(steps) + cv::Scalar::all(0.5));
-    cv::multiply(places, cv::Scalar(static_cast<double>(picture.cols) / full.width, static_cast<double>(picture.rows) / full.height), places);
-    cv::resize(places - cv::Scalar::all(0.5), places, area.size());
-    cv::Mat warped;
-    cv::remap(picture, warped, places, cv::noArray(), cv::INTER_LINEAR);
-    return [&sums, area, warped] { sums(area) += warped; };
-  }, progress);
+  parallel_in_order(
+      static_cast<int>(source.views.size()),
+      [&](int index) -> std::function<void()> {
+        const PlacedView& view = source.views[index];
+        const cv::Size full = view.rectification.size;
+        cv::Mat1f parallax;
+        cv::resize(complete_surface(source.load_map(index), view, source.ground_in_map, 1).parallax, parallax,
+                   full / 16 + cv::Size(1, 1), 0, 0, cv::INTER_AREA);
+        const cv::Mat2f lattice = panorama_lattice(panorama, size / kPanoramaStep, view, parallax);
+        cv::Mat1b near;
+        cv::inRange(lattice, cv::Scalar::all(0), cv::Scalar(full.width, full.height), near);
+        cv::dilate(near, near, cv::Mat1b(5, 5, 1));
+        const cv::Rect steps = cv::boundingRect(near), area(steps.tl() * kPanoramaStep, steps.size() * kPanoramaStep);
+        if (steps.empty()) return [] {};
+        const cv::Mat picture =
+            weighted_picture(evened_picture(source, radiometry, index),
+                             std::min(panorama.pixels_per_radian / view.rectification.pixels_per_radian, 1.0));
+        cv::Mat2f places = (lattice(steps) + cv::Scalar::all(0.5));
+        cv::multiply(
+            places,
+            cv::Scalar(static_cast<double>(picture.cols) / full.width, static_cast<double>(picture.rows) / full.height),
+            places);
+        cv::resize(places - cv::Scalar::all(0.5), places, area.size());
+        cv::Mat warped;
+        cv::remap(picture, warped, places, cv::noArray(), cv::INTER_LINEAR);
+        return [&sums, area, warped] { sums(area) += warped; };
+      },
+      progress);
   std::vector<cv::Mat> planes;
   cv::split(sums, planes);
   const cv::Mat weight = cv::max(planes.back(), 1e-12);
@@ -137,9 +151,11 @@ std::vector<ColouredPoint> build_point_cloud(const ViewSource& source, double ra
     for (int y = 0; y < disparity.rows; y += step) {
       for (int x = 0; x < disparity.cols; x += step) {
         if (!(disparity(y, x) > view.rectification.disparity_at_infinity())) continue;
-        const Eigen::Vector3f point = (view.map_from_rectified * view.rectification.point({x, y}, disparity(y, x))).cast<float>();
+        const Eigen::Vector3f point =
+            (view.map_from_rectified * view.rectification.point({x, y}, disparity(y, x))).cast<float>();
         const std::uint8_t* colour = picture.ptr(y, x);
-        if (point.head<2>().lpNorm<Eigen::Infinity>() <= radius) points.push_back({{point.x(), point.y(), point.z()}, {colour[0], colour[next], colour[next + next]}});
+        if (point.head<2>().lpNorm<Eigen::Infinity>() <= radius)
+          points.push_back({{point.x(), point.y(), point.z()}, {colour[0], colour[next], colour[next + next]}});
       }
     }
     return [&cloud, points = std::move(points)] { cloud.insert(cloud.end(), points.begin(), points.end()); };

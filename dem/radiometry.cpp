@@ -51,7 +51,8 @@ std::vector<Comparison> compare_views(const ViewSource& source, const std::vecto
   std::vector<int> neighbours;
   for (int other = 0; other < index; ++other) {
     const PlacedView& there = source.views[other];
-    if (angle_between(view.direction(view.centre()), there.direction(there.centre())) < view.reach() + there.reach()) neighbours.push_back(other);
+    if (angle_between(view.direction(view.centre()), there.direction(there.centre())) < view.reach() + there.reach())
+      neighbours.push_back(other);
   }
   const Plane ground = source.ground_in_map.transformed({Mat3::Identity(), -view.map_from_rectified.translation});
   std::vector<Comparison> comparisons;
@@ -62,7 +63,8 @@ std::vector<Comparison> compare_views(const ViewSource& source, const std::vecto
     const Vec2 pixel = block_centre(view, thumbnails[index].size(), x, y), terms = vignetting_terms(view, pixel);
     const Vec3 direction = view.direction(pixel);
     if (ground.normal.dot(direction) < -0.1) comparisons.push_back({index, count, terms, brightness, 0.002});
-    const Vec3 point = view.map_from_rectified.translation + direction / std::max(ground.inverse_range(direction), 1e-3);
+    const Vec3 point =
+        view.map_from_rectified.translation + direction / std::max(ground.inverse_range(direction), 1e-3);
     for (std::size_t i = 0, used = 0; i < neighbours.size() && used < 3; ++i) {
       const int other = neighbours[(i + block) % neighbours.size()];
       const PlacedView& there = source.views[other];
@@ -114,7 +116,9 @@ Radiometry estimate_radiometry(const ViewSource& source) {
   // On average the pictures keep their brightness.
   double mean = 0;
   for (int view = 0; view < count; ++view) {
-    mean += (solution[view] + result.vignetting.dot(vignetting_terms(source.views[view], source.views[view].centre() / 2))) / count;
+    mean += (solution[view] +
+             result.vignetting.dot(vignetting_terms(source.views[view], source.views[view].centre() / 2))) /
+            count;
   }
   for (int view = 0; view < count; ++view) result.exposure.push_back(solution[view] - mean);
   return result;
@@ -127,7 +131,8 @@ cv::Mat evened_picture(const ViewSource& source, const Radiometry& radiometry, i
   for (int y = 0; y < gain.rows; ++y) {
     for (int x = 0; x < gain.cols; ++x) {
       const Vec2 terms = vignetting_terms(source.views[view], block_centre(source.views[view], gain.size(), x, y));
-      gain(y, x) = static_cast<float>(kUnit * std::clamp(std::exp(-radiometry.exposure[view] - radiometry.vignetting.dot(terms)), 0.1, 4.0));
+      gain(y, x) = static_cast<float>(
+          kUnit * std::clamp(std::exp(-radiometry.exposure[view] - radiometry.vignetting.dot(terms)), 0.1, 4.0));
     }
   }
   cv::Mat gains;

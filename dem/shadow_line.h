@@ -16,7 +16,9 @@ struct ShadowLineOptions {
   float max_disparity_step = 1.0F;
   // Matching smooths a small step into a ramp along the line of sight. So a piece that is seen this many times more
   // obliquely than level ground would be is an edge too.
-  float max_stretch = 3.0F;
+  float max_stretch = 2.25F;
+  // A match with a larger standard deviation, in pixels, gives no height.
+  float max_sigma = 0.22F;
 };
 
 // Height, its variance, blending weight, and red, green and blue.

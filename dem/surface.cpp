@@ -35,10 +35,12 @@ Surface complete_surface(const DisparityMap& map, const PlacedView& view, const 
   plane.offset = std::min(plane.offset, -2 * geometry.baseline);
   std::vector<float> ground(size.height);
   for (int y = 0; y < size.height; ++y) {
-    ground[y] = static_cast<float>(geometry.baseline * std::max(plane.inverse_range(geometry.direction(kLeft, {view.centre().x(), y})), 0.0));
+    ground[y] = static_cast<float>(
+        geometry.baseline * std::max(plane.inverse_range(geometry.direction(kLeft, {view.centre().x(), y})), 0.0));
   }
   Surface surface{{}, cv::Mat1b(size)};
-  map.disparity.convertTo(surface.parallax, CV_32F, 1 / geometry.pixels_per_radian, -geometry.disparity_at_infinity() / geometry.pixels_per_radian);
+  map.disparity.convertTo(surface.parallax, CV_32F, 1 / geometry.pixels_per_radian,
+                          -geometry.disparity_at_infinity() / geometry.pixels_per_radian);
   std::vector<int> last_known(size.width, -1);
   for (int y = 0; y < size.height; ++y) {
     const std::uint8_t* reasons = map.reason[y];

@@ -16,11 +16,14 @@ struct PlacedView {
 
   PlacedView(const Rectification& geometry, const CalibratedView& calibrated)
       : rectification(geometry),
-        map_from_rectified(calibrated.cameras[kLeft].map_from_camera * Pose{geometry.left_from_rectified, Vec3::Zero()}),
+        map_from_rectified(calibrated.cameras[kLeft].map_from_camera *
+                           Pose{geometry.left_from_rectified, Vec3::Zero()}),
         pointing_sigma(calibrated.pointing_sigma),
         vergence_sigma(calibrated.vergence_sigma) {}
 
-  Vec3 direction(const Vec2& pixel) const { return map_from_rectified.rotation * rectification.direction(kLeft, pixel); }
+  Vec3 direction(const Vec2& pixel) const {
+    return map_from_rectified.rotation * rectification.direction(kLeft, pixel);
+  }
   Vec2 centre() const { return {(rectification.size.width - 1) / 2.0, (rectification.size.height - 1) / 2.0}; }
   // The angle from the centre to a corner, or a little more.
   double reach() const { return centre().norm() / rectification.pixels_per_radian; }

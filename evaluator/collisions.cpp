@@ -7,24 +7,30 @@ namespace {
 
 // Whether a rock, as a dome, rises above `height` anywhere in a rectangle.
 bool rises_into(const Rock& rock, const Vec2& centre, const Eigen::AlignedBox2d& area, double height) {
-  return rock.height > height && area.exteriorDistance(centre) < rock.radius * std::sqrt(1 - square(std::max(height, 0.0) / rock.height));
+  return rock.height > height &&
+         area.exteriorDistance(centre) < rock.radius * std::sqrt(1 - square(std::max(height, 0.0) / rock.height));
 }
 
 std::array<bool, kRoverParts> parts_touching(const Rover& rover, const Rock& rock, const Vec2& centre) {
   std::array<bool, kRoverParts> touching{};
   // The rim curves up, so it reaches a rock this far before the hub does.
   const double lift = std::min(rock.height / 2, rover.wheel_radius);
-  const Vec2 wheel(std::sqrt(lift * (2 * rover.wheel_radius - lift)), rover.wheel_width / 2), belly(rover.length / 2, (rover.track - rover.wheel_width) / 2);
-  for (const Vec2& contact : rover.contacts) touching[kWheels] |= rises_into(rock, centre, {contact - wheel, contact + wheel}, 0);
+  const Vec2 wheel(std::sqrt(lift * (2 * rover.wheel_radius - lift)), rover.wheel_width / 2),
+      belly(rover.length / 2, (rover.track - rover.wheel_width) / 2);
+  for (const Vec2& contact : rover.contacts)
+    touching[kWheels] |= rises_into(rock, centre, {contact - wheel, contact + wheel}, 0);
   touching[kChassis] = rises_into(rock, centre, {-belly, belly}, rover.clearance);
-  for (const Box3& panel : rover.solar_panels) touching[kSolarPanels] |= rises_into(rock, centre, {panel.min().head<2>(), panel.max().head<2>()}, panel.min().z());
+  for (const Box3& panel : rover.solar_panels)
+    touching[kSolarPanels] |= rises_into(rock, centre, {panel.min().head<2>(), panel.max().head<2>()}, panel.min().z());
   return touching;
 }
 
 }  // namespace
 
-CollisionCounter::CollisionCounter(const Rover& rover, const std::vector<Rock>& rocks) : rover_(rover), rocks_(rocks), reach_(rover.radius() + rover.wheel_radius) {
-  for (const Box3& panel : rover.solar_panels) reach_ = std::max(reach_, panel.min().cwiseAbs().cwiseMax(panel.max().cwiseAbs()).head<2>().norm());
+CollisionCounter::CollisionCounter(const Rover& rover, const std::vector<Rock>& rocks)
+    : rover_(rover), rocks_(rocks), reach_(rover.radius() + rover.wheel_radius) {
+  for (const Box3& panel : rover.solar_panels)
+    reach_ = std::max(reach_, panel.min().cwiseAbs().cwiseMax(panel.max().cwiseAbs()).head<2>().norm());
 }
 
 int CollisionCounter::check(const Pose2& pose, const Stance& stance) {
@@ -32,7 +38,8 @@ int CollisionCounter::check(const Pose2& pose, const Stance& stance) {
     picked_at_ = pose.position;
     nearby_.clear();
     for (std::size_t i = 0; i < rocks_.size(); ++i) {
-      if ((rocks_[i].centre - pose.position).squaredNorm() < square(2 * reach_ + rocks_[i].radius)) nearby_.push_back(i);
+      if ((rocks_[i].centre - pose.position).squaredNorm() < square(2 * reach_ + rocks_[i].radius))
+        nearby_.push_back(i);
     }
   }
   int level = 0;

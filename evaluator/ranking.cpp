@@ -25,19 +25,22 @@ Estimate mean_of(const std::vector<double>& values) {
   double squares = 0;
   for (const double value : values) squares += square(value - mean);
   // The second term is Student's correction for few runs.
-  const double freedom = std::max(count - 1, 1.0), half = (kNormal95 + 2.4 / freedom + 8 / square(freedom)) * std::sqrt(squares / freedom / count);
+  const double freedom = std::max(count - 1, 1.0),
+               half = (kNormal95 + 2.4 / freedom + 8 / square(freedom)) * std::sqrt(squares / freedom / count);
   return {mean, mean - half, mean + half};
 }
 
 // Wilson's interval, which does not claim certainty when nothing happened.
 Estimate share_of(const std::vector<double>& happened) {
   const double share = mean_of(happened).mean, weight = square(kNormal95) / static_cast<double>(happened.size());
-  const double centre = (share + weight / 2) / (1 + weight), half = std::sqrt(weight * share * (1 - share) + square(weight) / 4) / (1 + weight);
+  const double centre = (share + weight / 2) / (1 + weight),
+               half = std::sqrt(weight * share * (1 - share) + square(weight) / 4) / (1 + weight);
   return {share, std::max(centre - half, 0.0), std::min(centre + half, 1.0)};
 }
 
 BoxPlot box_of(const std::vector<double>& values) {
-  return {quantile(values, 0), quantile(values, 0.25), quantile(values, 0.5), quantile(values, 0.75), quantile(values, 1)};
+  return {quantile(values, 0), quantile(values, 0.25), quantile(values, 0.5), quantile(values, 0.75),
+          quantile(values, 1)};
 }
 
 void find_main_risk(const Scenario& scenario, std::span<const Run> runs, ChainSummary& summary) {
@@ -46,13 +49,16 @@ void find_main_risk(const Scenario& scenario, std::span<const Run> runs, ChainSu
   for (const Run& run : runs) {
     std::size_t worst = 0;
     for (std::size_t i = 0; i < kRiskIndices; ++i) {
-      if (run.indices[i] * scenario.rules.scales[i].weight >= run.indices[worst] * scenario.rules.scales[worst].weight) worst = i;
+      if (run.indices[i] * scenario.rules.scales[i].weight >= run.indices[worst] * scenario.rules.scales[worst].weight)
+        worst = i;
     }
     places[worst].push_back(run.worst_at[worst]);
   }
-  auto* main = std::max_element(places.begin(), places.end(), [](const auto& a, const auto& b) { return a.size() < b.size(); });
+  auto* main =
+      std::max_element(places.begin(), places.end(), [](const auto& a, const auto& b) { return a.size() < b.size(); });
   summary.main_risk = static_cast<RiskIndex>(main - places.begin());
-  std::sort(main->begin(), main->end(), [](const auto& a, const auto& b) { return std::tie(a[2], a[0], a[1]) < std::tie(b[2], b[0], b[1]); });
+  std::sort(main->begin(), main->end(),
+            [](const auto& a, const auto& b) { return std::tie(a[2], a[0], a[1]) < std::tie(b[2], b[0], b[1]); });
   const auto [x, y, command] = (*main)[main->size() / 2];
   summary.main_risk_place = scenario.start.position + Vec2(x, y);
   summary.main_risk_command = cvRound(command);
@@ -60,16 +66,20 @@ void find_main_risk(const Scenario& scenario, std::span<const Run> runs, ChainSu
 
 ChainSummary summarise(const Scenario& scenario, const ChainRuns& chain) {
   const std::span<const Run> runs = chain.runs();
-  ChainSummary summary{chain.name, chain.drawn.empty() ? reason_to_rule_out(chain.reference) : "", mean_of(each(runs, &Run::risk)),
-                       mean_of(each(runs, &Run::time)), mean_of(each(runs, &Run::energy))};
+  ChainSummary summary{chain.name, chain.drawn.empty() ? reason_to_rule_out(chain.reference) : "",
+                       mean_of(each(runs, &Run::risk)), mean_of(each(runs, &Run::time)),
+                       mean_of(each(runs, &Run::energy))};
   summary.risk = {summary.risk.mean, std::max(summary.risk.low, 0.0), std::min(summary.risk.high, 1.0)};
-  for (std::size_t i = 0; i < kRiskIndices; ++i) summary.indices[i] = mean_of(each(runs, [&](const Run& run) { return run.indices[i]; })).mean;
+  for (std::size_t i = 0; i < kRiskIndices; ++i)
+    summary.indices[i] = mean_of(each(runs, [&](const Run& run) { return run.indices[i]; })).mean;
   for (std::size_t level = 0; level < summary.collisions.size(); ++level) {
     summary.collisions[level] = share_of(each(runs, [&](const Run& run) {
-      return std::any_of(run.collisions.begin(), run.collisions.end(), [&](const auto& part) { return part[level] > 0; });
+      return std::any_of(run.collisions.begin(), run.collisions.end(),
+                         [&](const auto& part) { return part[level] > 0; });
     }));
     for (std::size_t part = 0; part < kRoverParts; ++part) {
-      summary.collisions_by_part[part][level] = mean_of(each(runs, [&](const Run& run) { return run.collisions[part][level] > 0; })).mean;
+      summary.collisions_by_part[part][level] =
+          mean_of(each(runs, [&](const Run& run) { return run.collisions[part][level] > 0; })).mean;
     }
   }
   summary.stall_probability = mean_of(each(runs, &Run::stalled)).mean;
@@ -94,7 +104,8 @@ bool cannot_tell_apart(const ChainRuns& a, const ChainRuns& b) {
 std::string reason_to_rule_out(const Run& reference) {
   if (reference.mishap != 0) return fmt::format("the rover {}", kMishapNames.at(reference.mishap));
   for (std::size_t part = 0; part < kRoverParts; ++part) {
-    if (reference.collisions[part][2] > 0) return fmt::format("a critical rock or slope is in the way of its {}", kRoverPartNames[part]);
+    if (reference.collisions[part][2] > 0)
+      return fmt::format("a critical rock or slope is in the way of its {}", kRoverPartNames[part]);
   }
   return reference.stalled != 0 ? "the rover stalls" : "";
 }
@@ -126,7 +137,9 @@ cv::Mat1f risk_raster(const Grid& grid, const Vec2& start, const std::vector<Cha
     for (const Run& run : chain.runs()) {
       std::vector<cv::Point> crossed;
       for (std::size_t i = 1; i < run.track.size(); ++i) {
-        const auto cell = [&](std::size_t point) { return grid.cell_at(start + Vec2(run.track[point].x, run.track[point].y)); };
+        const auto cell = [&](std::size_t point) {
+          return grid.cell_at(start + Vec2(run.track[point].x, run.track[point].y));
+        };
         cv::LineIterator line(grid.size, cell(i - 1), cell(i));
         for (int step = 0; step < line.count; ++step, ++line) {
           if (worst(line.pos()) < 0) crossed.push_back(line.pos());

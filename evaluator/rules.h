@@ -7,15 +7,27 @@
 
 namespace shadowline {
 
-enum RiskIndex : std::size_t { kPositionIndex, kHeadingIndex, kRollIndex, kPitchIndex, kSlipIndex, kSlipAngleIndex, kSinkageIndex, kObstacleIndex, kRiskIndices };
-constexpr std::array<const char*, kRiskIndices> kRiskIndexNames = {"position", "heading", "roll", "pitch", "slip", "slip_angle", "sinkage", "obstacles"};
+enum RiskIndex : std::size_t {
+  kPositionIndex,
+  kHeadingIndex,
+  kRollIndex,
+  kPitchIndex,
+  kSlipIndex,
+  kSlipAngleIndex,
+  kSinkageIndex,
+  kObstacleIndex,
+  kRiskIndices
+};
+constexpr std::array<const char*, kRiskIndices> kRiskIndexNames = {"position", "heading",    "roll",    "pitch",
+                                                                   "slip",     "slip_angle", "sinkage", "obstacles"};
 
 // From a measure to an index: 0 at zero, 0.5 at `nominal`, 1 at `critical` and beyond.
 struct IndexScale {
   double nominal = 0.5, critical = 1, weight = 1;
 
   double index(double measure) const {
-    return measure < nominal ? measure / nominal / 2 : std::min(0.5 + (measure - nominal) / (critical - nominal) / 2, 1.0);
+    return measure < nominal ? measure / nominal / 2
+                             : std::min(0.5 + (measure - nominal) / (critical - nominal) / 2, 1.0);
   }
 };
 

@@ -21,13 +21,19 @@ class DrawnGround : public Ground {
  private:
   // Nearly normal: the sum of four uniform numbers.
   double node(std::int64_t x, std::int64_t y) const {
-    const std::uint64_t bits = Random::mix(seed_ + static_cast<std::uint64_t>(x) * 0x9e3779b97f4a7c15ULL + static_cast<std::uint64_t>(y) * 0xc2b2ae3d27d4eb4fULL);
-    return (static_cast<double>((bits & 0xFFFFU) + (bits >> 16U & 0xFFFFU) + (bits >> 32U & 0xFFFFU) + (bits >> 48U)) / 65535 - 2) * std::numbers::sqrt3;
+    const std::uint64_t bits = Random::mix(seed_ + static_cast<std::uint64_t>(x) * 0x9e3779b97f4a7c15ULL +
+                                           static_cast<std::uint64_t>(y) * 0xc2b2ae3d27d4eb4fULL);
+    return (static_cast<double>((bits & 0xFFFFU) + (bits >> 16U & 0xFFFFU) + (bits >> 32U & 0xFFFFU) + (bits >> 48U)) /
+                65535 -
+            2) *
+           std::numbers::sqrt3;
   }
   double field(const Vec2& place) const {
-    const Eigen::Array2d corner = place.array().floor(), t = place.array() - corner, far = t * t * (3 - 2 * t), near = 1 - far;
+    const Eigen::Array2d corner = place.array().floor(), t = place.array() - corner, far = t * t * (3 - 2 * t),
+                         near = 1 - far;
     const auto x = static_cast<std::int64_t>(corner.x()), y = static_cast<std::int64_t>(corner.y());
-    return (near.y() * (near.x() * node(x, y) + far.x() * node(x + 1, y)) + far.y() * (near.x() * node(x, y + 1) + far.x() * node(x + 1, y + 1))) /
+    return (near.y() * (near.x() * node(x, y) + far.x() * node(x + 1, y)) +
+            far.y() * (near.x() * node(x, y + 1) + far.x() * node(x + 1, y + 1))) /
            std::sqrt((near.square() + far.square()).prod());
   }
 
@@ -37,19 +43,27 @@ class DrawnGround : public Ground {
 };
 
 Vec2 travel_of(const Scenario& scenario, const DriveCommand& command) {
-  return rim_travel(scenario.rover, command.delta_position, command.delta_heading) / (1 - scenario.rules.assumed_slip.value_or(0));
+  return rim_travel(scenario.rover, command.delta_position, command.delta_heading) /
+         (1 - scenario.rules.assumed_slip.value_or(0));
 }
 
 double steps_of(const Scenario& scenario, const DriveCommand& command) {
-  return std::max(std::ceil(travel_of(scenario, command).lpNorm<Eigen::Infinity>() / Vehicle::step_length(scenario.rover)), 1.0);
+  return std::max(
+      std::ceil(travel_of(scenario, command).lpNorm<Eigen::Infinity>() / Vehicle::step_length(scenario.rover)), 1.0);
 }
 
 // Drives a chain and keeps the worst of each index.
 class Drive {
  public:
   Drive(const Scenario& scenario, const Ground& ground, const Soil& soil, const Pose2& start, const Run* reference)
-      : scenario_(scenario), rules_(scenario.rules), rover_(scenario.rover), reference_(reference), vehicle_(ground, rover_, soil, start),
-        collisions_(rover_, scenario.rocks), ideal_(start), tolerance_(std::max(std::numbers::sqrt2 * rules_.position_sigma, 1e-3)) {}
+      : scenario_(scenario),
+        rules_(scenario.rules),
+        rover_(scenario.rover),
+        reference_(reference),
+        vehicle_(ground, rover_, soil, start),
+        collisions_(rover_, scenario.rocks),
+        ideal_(start),
+        tolerance_(std::max(std::numbers::sqrt2 * rules_.position_sigma, 1e-3)) {}
 
   Run run(const Chain& chain) {
     const double steps = count_steps(scenario_, chain);
@@ -63,7 +77,9 @@ class Drive {
       const double seconds = travel.lpNorm<Eigen::Infinity>() / (command.wheel_rate * rover_.wheel_radius);
       for (int step = 0; step < count; ++step) {
         ideal_ = ideal_.advanced(command.delta_position / count, command.delta_heading / count);
-        tolerance_ += (rules_.tolerance_per_radian * std::abs(command.delta_heading) + rules_.tolerance_per_metre * std::abs(command.delta_position)) / count;
+        tolerance_ += (rules_.tolerance_per_radian * std::abs(command.delta_heading) +
+                       rules_.tolerance_per_metre * std::abs(command.delta_position)) /
+                      count;
         const StepReport report = vehicle_.step(travel);
         run_.time += seconds;
         run_.energy += report.work / kDriveEfficiency + rover_.idle_power * seconds;
@@ -101,13 +117,15 @@ class Drive {
     measure(kPitchIndex, stance.pitch / rover_.max_slope);
     int level = collisions_.check(vehicle_.pose(), stance);
     if (vehicle_.mishap() == Mishap::kSlid) note(kSlipIndex, 1);
-    if (vehicle_.mishap() == Mishap::kTipped) note(std::abs(stance.roll) > std::abs(stance.pitch) ? kRollIndex : kPitchIndex, 1);
+    if (vehicle_.mishap() == Mishap::kTipped)
+      note(std::abs(stance.roll) > std::abs(stance.pitch) ? kRollIndex : kPitchIndex, 1);
     if (vehicle_.mishap() == Mishap::kUnknownGround) {
       collisions_.meet_bad_ground();
       level = 3;
     }
     double sum = 0;
-    for (const auto& part : collisions_.counts()) sum += std::inner_product(part.begin(), part.end(), rules_.impact_factors.begin(), 0.0);
+    for (const auto& part : collisions_.counts())
+      sum += std::inner_product(part.begin(), part.end(), rules_.impact_factors.begin(), 0.0);
     if (level > 0) note(kObstacleIndex, std::min(sum, 1.0));
   }
 
@@ -115,8 +133,11 @@ class Drive {
     const bool due = static_cast<double>(points_) <= share * (Run::kTrackPoints - 1) + 1e-9;
     for (; static_cast<double>(points_) <= share * (Run::kTrackPoints - 1) + 1e-9; ++points_) {
       const Eigen::Vector2f place = (vehicle_.pose().position - scenario_.start.position).cast<float>();
-      TrackPoint& point = run_.track[points_] = {place.x(), place.y(), static_cast<float>(recent_risk_), static_cast<float>((vehicle_.pose().position - ideal_.position).norm())};
-      if (reference_ != nullptr) point.global_error = std::hypot(point.x - reference_->track[points_].x, point.y - reference_->track[points_].y);
+      TrackPoint& point =
+          run_.track[points_] = {place.x(), place.y(), static_cast<float>(recent_risk_),
+                                 static_cast<float>((vehicle_.pose().position - ideal_.position).norm())};
+      if (reference_ != nullptr)
+        point.global_error = std::hypot(point.x - reference_->track[points_].x, point.y - reference_->track[points_].y);
     }
     if (due) recent_risk_ = 0;
   }
@@ -125,7 +146,8 @@ class Drive {
     const TrackPoint& last = run_.track.back();
     measure(kPositionIndex, (reference_ != nullptr ? last.global_error : last.local_error) / tolerance_);
     measure(kHeadingIndex, wrap_angle(vehicle_.pose().heading - ideal_.heading));
-    for (std::size_t i = 0; i < kRiskIndices; ++i) run_.risk = std::max(run_.risk, std::min(run_.indices[i] * rules_.scales[i].weight, 1.0));
+    for (std::size_t i = 0; i < kRiskIndices; ++i)
+      run_.risk = std::max(run_.risk, std::min(run_.indices[i] * rules_.scales[i].weight, 1.0));
     // No weight makes the loss of the rover acceptable.
     if (vehicle_.mishap() != Mishap::kNone) run_.risk = 1;
     run_.final_heading = wrap_angle(vehicle_.pose().heading);

@@ -4,7 +4,8 @@ namespace shadowline {
 namespace {
 
 // The hub's height above one line of ground, and the angle from straight down at which the rim touches it.
-std::pair<double, double> rest_on_line(const Ground& ground, const Vec2& under_hub, const Vec2& forward, double radius) {
+std::pair<double, double> rest_on_line(const Ground& ground, const Vec2& under_hub, const Vec2& forward,
+                                       double radius) {
   constexpr int kSamples = 15;
   constexpr double kWidest = radians(77), kStep = 2 * kWidest / (kSamples - 1);
   static const auto kRim = [] {
@@ -19,8 +20,10 @@ std::pair<double, double> rest_on_line(const Ground& ground, const Vec2& under_h
   }
   const auto best = static_cast<int>(std::max_element(hubs.begin(), hubs.end()) - hubs.begin());
   if (best == 0 || best == kSamples - 1) return {hubs[best], best * kStep - kWidest};
-  const double bend = 2 * hubs[best] - hubs[best - 1] - hubs[best + 1], shift = bend > 0 ? (hubs[best + 1] - hubs[best - 1]) / (2 * bend) : 0;
-  return {hubs[best] + std::min(bend, 2 * radius * square(kStep)) * square(shift) / 2, (best + shift) * kStep - kWidest};
+  const double bend = 2 * hubs[best] - hubs[best - 1] - hubs[best + 1],
+               shift = bend > 0 ? (hubs[best + 1] - hubs[best - 1]) / (2 * bend) : 0;
+  return {hubs[best] + std::min(bend, 2 * radius * square(kStep)) * square(shift) / 2,
+          (best + shift) * kStep - kWidest};
 }
 
 Contact rest_wheel(const Ground& ground, const Rover& rover, const Vec2& under_hub, const Vec2& forward) {
@@ -44,15 +47,19 @@ bool share_weight(const Rover& rover, const Vec2& below_centre_of_mass, std::vec
     for (std::size_t i = 0; i < contacts.size(); ++i) {
       if (lifted[i]) continue;
       const Vec3 terms = rover.contacts[i].homogeneous();
- normal += terms * terms.transpose();
- target += terms * (contacts[i].height - contacts[0].height);
+      normal += terms * terms.transpose();
+      target += terms * (contacts[i].height - contacts[0].height);
     }
     if (normal.determinant() < 1e-6 * square(rover.wheelbase * rover.track)) return false;
     const Vec3 body = normal.inverse() * target;
     for (std::size_t i = 0; i < contacts.size(); ++i) {
-      contacts[i].load = lifted[i] ? 0 : stiffness * (contacts[i].height - contacts[0].height - body.dot(Vec3(rover.contacts[i].homogeneous())));
+      contacts[i].load =
+          lifted[i]
+              ? 0
+              : stiffness * (contacts[i].height - contacts[0].height - body.dot(Vec3(rover.contacts[i].homogeneous())));
     }
-    const auto weakest = std::min_element(contacts.begin(), contacts.end(), [](const Contact& a, const Contact& b) { return a.load < b.load; });
+    const auto weakest = std::min_element(contacts.begin(), contacts.end(),
+                                          [](const Contact& a, const Contact& b) { return a.load < b.load; });
     if (weakest->load >= -1e-9) return true;
     lifted[weakest - contacts.begin()] = true;
   }
@@ -69,11 +76,12 @@ Stance settle(const Ground& ground, const Rover& rover, const Pose2& pose) {
   Stance stance;
   stance.contacts.reserve(rover.contacts.size());
   for (const Vec2& place : rover.contacts) {
-    const Contact& contact = stance.contacts.emplace_back(rest_wheel(ground, rover, pose.position + place.x() * forward + place.y() * left, forward));
+    const Contact& contact = stance.contacts.emplace_back(
+        rest_wheel(ground, rover, pose.position + place.x() * forward + place.y() * left, forward));
     if (std::isnan(contact.height)) return {};
-    }
- const Vec3 plane = fit_plane(rover.contacts, [&](std::size_t i) { return stance.contacts[i].height; });
-stance.known = true;
+  }
+  const Vec3 plane = fit_plane(rover.contacts, [&](std::size_t i) { return stance.contacts[i].height; });
+  stance.known = true;
   stance.height = plane.z() - rover.wheel_radius * (std::sqrt(1 + square(plane.x())) - 1);
   stance.pitch = std::atan(plane.x());
   stance.roll = std::atan(plane.y() * std::cos(stance.pitch));

@@ -21,7 +21,12 @@ Vec2 rim_travel(const Rover& rover, double delta_position, double delta_heading)
 }
 
 Vehicle::Vehicle(const Ground& ground, const Rover& rover, const Soil& soil, const Pose2& start)
-    : ground_(ground), rover_(rover), soil_(soil), radius_(rover.radius()), pose_(start), wheels_(rover.contacts.size()) {
+    : ground_(ground),
+      rover_(rover),
+      soil_(soil),
+      radius_(rover.radius()),
+      pose_(start),
+      wheels_(rover.contacts.size()) {
   rest();
 }
 
@@ -46,7 +51,8 @@ Vec3 Vehicle::imbalance(const Vec3& twist) const {
     // The normal force is whatever makes the vertical part carry the wheel's load.
     const Vec3 force = wheel.axes * traction(wheel.footing, wheel.rim_speed, ground_velocity(i, twist)).homogeneous();
     const Vec2 level = stance_.contacts[i].load * force.head<2>() / std::max(force.z(), 0.2);
-    total += Vec3(level.x(), level.y(), (rover_.contacts[i].x() * level.y() - rover_.contacts[i].y() * level.x()) / radius_);
+    total +=
+        Vec3(level.x(), level.y(), (rover_.contacts[i].x() * level.y() - rover_.contacts[i].y() * level.x()) / radius_);
   }
   return total;
 }
@@ -57,7 +63,8 @@ Vec3 Vehicle::balance(Vec3 twist) const {
   Vec3 force = imbalance(twist);
   for (int step = 0; step < 60 && force.norm() > 1e-5 && twist.norm() < 4; ++step) {
     Mat3 stiffness;
-    for (int axis = 0; axis < 3; ++axis) stiffness.col(axis) = (force - imbalance(twist + kDelta * Vec3::Unit(axis))) / kDelta;
+    for (int axis = 0; axis < 3; ++axis)
+      stiffness.col(axis) = (force - imbalance(twist + kDelta * Vec3::Unit(axis))) / kDelta;
     Vec3 move = (stiffness + force.norm() * (step < 12 ? 2 : 10) * Mat3::Identity()).inverse() * force;
     if (!(move.dot(force) > 0)) move = force.normalized() / 10;
     twist += move * std::min(1.0, 0.3 / move.norm());
@@ -70,15 +77,18 @@ StepReport Vehicle::step(const Vec2& travel) {
   const double length = travel.lpNorm<Eigen::Infinity>(), weight = rover_.mass * soil_.gravity;
   if (mishap_ != Mishap::kNone || length == 0) return {};
   const Vec2 rims = travel / length;
-  if (!rims.isApprox(rims_, 0.2)) twist_ = 0.8 * Vec3(rims.mean(), 0, (rims.y() - rims.x()) * radius_ / effective_track(rover_));
+  if (!rims.isApprox(rims_, 0.2))
+    twist_ = 0.8 * Vec3(rims.mean(), 0, (rims.y() - rims.x()) * radius_ / effective_track(rover_));
   rims_ = rims;
   for (std::size_t i = 0; i < wheels_.size(); ++i) {
     const Contact& contact = stance_.contacts[i];
     const Vec2 place = pose_ * rover_.contacts[i] / rover_.wheel_width;
-    const auto key = std::uint64_t{static_cast<std::uint32_t>(std::llround(place.x()))} << 32U | static_cast<std::uint32_t>(std::llround(place.y()));
+    const auto key = std::uint64_t{static_cast<std::uint32_t>(std::llround(place.x()))} << 32U |
+                     static_cast<std::uint32_t>(std::llround(place.y()));
     Wheel& wheel = wheels_[i];
     const auto [rut, fresh] = ruts_.try_emplace(key, Rut{i, 0});
-    wheel.footing = find_footing(rover_, soil_, weight * contact.load, wheel.slip, rut->second.wheel != i ? rut->second.depth : 0);
+    wheel.footing =
+        find_footing(rover_, soil_, weight * contact.load, wheel.slip, rut->second.wheel != i ? rut->second.depth : 0);
     if (fresh) rut->second.depth = wheel.footing.sinkage;
     wheel.rim_speed = rims[rover_.contacts[i].y() > 0 ? 0 : 1];
     const Vec3 ahead(std::cos(contact.climb), 0, std::sin(contact.climb));
@@ -97,13 +107,16 @@ StepReport Vehicle::step(const Vec2& travel) {
   for (std::size_t i = 0; i < wheels_.size(); ++i) {
     Wheel& wheel = wheels_[i];
     const Vec2 velocity = ground_velocity(i, twist_);
-    const double load = stance_.contacts[i].load, share = load * std::abs(wheel.rim_speed), slip = slip_ratio(wheel.rim_speed, velocity.x());
+    const double load = stance_.contacts[i].load, share = load * std::abs(wheel.rim_speed),
+                 slip = slip_ratio(wheel.rim_speed, velocity.x());
     wheel.slip += (slip - wheel.slip) / 2;  // digging in takes a little way
     rolling += share;
     report.slip += share * std::abs(slip);
     report.slip_angle += load * std::atan2(std::abs(velocity.y()), std::max(std::abs(velocity.x()), 0.1));
     report.sinkage = std::max(report.sinkage, wheel.footing.sinkage);
-    report.work += weight * length * share * std::abs(traction(wheel.footing, wheel.rim_speed, velocity).x() + std::copysign(wheel.footing.resistance, wheel.rim_speed));
+    report.work += weight * length * share *
+                   std::abs(traction(wheel.footing, wheel.rim_speed, velocity).x() +
+                            std::copysign(wheel.footing.resistance, wheel.rim_speed));
   }
   report.slip /= std::max(rolling, 1e-9);
   const double turn = length * twist_.z() / radius_;
@@ -119,7 +132,8 @@ double level_slip(const Rover& rover, const Soil& soil) {
   Vehicle vehicle(level, rover, soil, {});
   // Until the last wheels run in the first ones' ruts.
   double slip = 0;
-  for (int step = cvCeil(3 * rover.length / Vehicle::step_length(rover)); step > 0; --step) slip = vehicle.step(Vec2::Constant(Vehicle::step_length(rover))).slip;
+  for (int step = cvCeil(3 * rover.length / Vehicle::step_length(rover)); step > 0; --step)
+    slip = vehicle.step(Vec2::Constant(Vehicle::step_length(rover))).slip;
   return slip;
 }
 

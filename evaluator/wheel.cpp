@@ -25,15 +25,22 @@ Footing find_footing(const Rover& rover, const Soil& soil, double load, double s
   const double pressed = static_sinkage(rover, soil, load), spin = std::clamp(slip, 0.0, 1.0);
   // Lyasko's slip sinkage. That soil is dug away by the shear, so it adds to the contact and not to the compaction.
   const double sinkage = std::min(pressed * (1 + spin) / (1 - spin / 2), rover.wheel_radius);
-  const double length = rover.tracked ? patch_length(rover) : std::sqrt(2 * rover.wheel_radius * (sinkage + kGrouser * rover.wheel_radius));
-  const auto compaction = [&](double depth) { return (soil.kc + rover.wheel_width * soil.kphi) * std::pow(depth, soil.n + 1) / (soil.n + 1); };
+  const double length = rover.tracked ? patch_length(rover)
+                                      : std::sqrt(2 * rover.wheel_radius * (sinkage + kGrouser * rover.wheel_radius));
+  const auto compaction = [&](double depth) {
+    return (soil.kc + rover.wheel_width * soil.kphi) * std::pow(depth, soil.n + 1) / (soil.n + 1);
+  };
   const double passive = std::tan(kPi / 4 + soil.friction_angle / 2);
-  const double wall = length * sinkage * (soil.density * soil.gravity * sinkage * square(passive) / 2 + 2 * soil.cohesion * passive);
+  const double wall =
+      length * sinkage * (soil.density * soil.gravity * sinkage * square(passive) / 2 + 2 * soil.cohesion * passive);
   // In milli-g, cohesion would hold many times the weight, which loose regolith cannot be trusted to do.
   constexpr double kMostFromCohesion = 0.5;
-  return {sinkage, std::tan(soil.friction_angle) + std::min(soil.cohesion * length * rover.wheel_width / load, kMostFromCohesion),
-          (rover.tracked ? rover.wheelbase : length) / soil.shear_modulus,
-          (compaction(pressed) - kRutMemory * compaction(std::min(rut_depth, pressed))) / load, std::min(wall / 2 / load, kMostFromCohesion)};
+  return {
+      sinkage,
+      std::tan(soil.friction_angle) + std::min(soil.cohesion * length * rover.wheel_width / load, kMostFromCohesion),
+      (rover.tracked ? rover.wheelbase : length) / soil.shear_modulus,
+      (compaction(pressed) - kRutMemory * compaction(std::min(rut_depth, pressed))) / load,
+      std::min(wall / 2 / load, kMostFromCohesion)};
 }
 
 Vec2 traction(const Footing& footing, double rim_speed, const Vec2& velocity) {
@@ -44,7 +51,8 @@ Vec2 traction(const Footing& footing, double rim_speed, const Vec2& velocity) {
   const double mobilised = shear < 1e-4 ? 0.5 : (1 + std::expm1(-shear) / shear) / shear;
   const double rolling = rim_speed + velocity.x() / 2;
   return footing.strength * mobilised * footing.shear_length * sliding -
-         Vec2(footing.resistance * rolling / std::sqrt(square(rolling) + square(kCreep / 2)), footing.bulldozing * velocity.y() / speed);
+         Vec2(footing.resistance * rolling / std::sqrt(square(rolling) + square(kCreep / 2)),
+              footing.bulldozing * velocity.y() / speed);
 }
 
 double slip_ratio(double rim_speed, double forward_speed) {

@@ -12,9 +12,9 @@ double per_unit(Unit unit) { return unit == Unit::kAngle ? degrees(1) : 1; }
 
 Json view_json(const CalibratedView& view) {
   Json json = {{"pointing_sigma", degrees(view.pointing_sigma)}, {"vergence_sigma", degrees(view.vergence_sigma)},
-               {"stereo_matches", view.stereo_matches}, {"neighbour_matches", view.neighbour_matches},
-               {"epipolar_before", view.epipolar_before}, {"epipolar_after", view.epipolar_after},
-               {"pan_error", degrees(view.pan_error)}, {"tilt_error", degrees(view.tilt_error)},
+               {"stereo_matches", view.stereo_matches},          {"neighbour_matches", view.neighbour_matches},
+               {"epipolar_before", view.epipolar_before},        {"epipolar_after", view.epipolar_after},
+               {"pan_error", degrees(view.pan_error)},           {"tilt_error", degrees(view.tilt_error)},
                {"pointing_determined", view.pointing_determined}};
   for (const int eye : {kLeft, kRight}) {
     json[kEyeNames[eye]] = to_json(view.cameras[eye].map_from_camera);
@@ -25,10 +25,16 @@ Json view_json(const CalibratedView& view) {
 }
 
 CalibratedView view_from_json(const Json& json) {
-  CalibratedView view{{}, radians(json.value("pointing_sigma", 0.0)), radians(json.value("vergence_sigma", 0.0)),
-                      json.value("stereo_matches", 0), json.value("neighbour_matches", 0), json.value("epipolar_before", 0.0),
-                      json.value("epipolar_after", 0.0), radians(json.value("pan_error", 0.0)),
-                      radians(json.value("tilt_error", 0.0)), json.value("pointing_determined", false)};
+  CalibratedView view{{},
+                      radians(json.value("pointing_sigma", 0.0)),
+                      radians(json.value("vergence_sigma", 0.0)),
+                      json.value("stereo_matches", 0),
+                      json.value("neighbour_matches", 0),
+                      json.value("epipolar_before", 0.0),
+                      json.value("epipolar_after", 0.0),
+                      radians(json.value("pan_error", 0.0)),
+                      radians(json.value("tilt_error", 0.0)),
+                      json.value("pointing_determined", false)};
   for (const int eye : {kLeft, kRight}) {
     const Json& camera = json.at(kEyeNames[eye]);
     view.cameras[eye].map_from_camera = pose_from_json(camera);
@@ -36,23 +42,32 @@ CalibratedView view_from_json(const Json& json) {
   }
   if (json.contains("listed_left")) view.listed_pose = pose_from_json(json["listed_left"]);
   const double baseline = view.cameras.left_from_right().translation.norm();
-  if (baseline < 1e-3 || baseline > 10) throw std::invalid_argument(fmt::format("two centers are {:.4g} apart: are they in metres, as they must be?", baseline));
+  if (baseline < 1e-3 || baseline > 10)
+    throw std::invalid_argument(
+        fmt::format("two centers are {:.4g} apart: are they in metres, as they must be?", baseline));
   return view;
 }
 
 }  // namespace
 
 Json to_json(const Calibration& calibration) {
-  Json json = {{"source", calibration.source}, {"views", Json::object()}, {"rejected", calibration.rejected},
-               {"parameters", Json::object()}, {"warnings", calibration.warnings}};
+  Json json = {{"source", calibration.source},
+               {"views", Json::object()},
+               {"rejected", calibration.rejected},
+               {"parameters", Json::object()},
+               {"warnings", calibration.warnings}};
   for (const auto& [name, view] : calibration.views) json["views"][name] = view_json(view);
   if (calibration.head) json["head"] = to_json(*calibration.head);
   for (const CalibratedParameter& parameter : calibration.parameters) {
-    json["parameters"][parameter.name] = {{"change", parameter.change * per_unit(parameter.unit)}, {"sigma", parameter.sigma * per_unit(parameter.unit)},
-                                          {"unit", kUnitNames.at(static_cast<std::size_t>(parameter.unit))}, {"determined", parameter.determined}};
+    json["parameters"][parameter.name] = {{"change", parameter.change * per_unit(parameter.unit)},
+                                          {"sigma", parameter.sigma * per_unit(parameter.unit)},
+                                          {"unit", kUnitNames.at(static_cast<std::size_t>(parameter.unit))},
+                                          {"determined", parameter.determined}};
   }
-  json["residuals"] = {{"epipolar_before", calibration.epipolar_before}, {"epipolar_after", calibration.epipolar_after},
-                       {"reprojection_before", calibration.reprojection_before}, {"reprojection_after", calibration.reprojection_after}};
+  json["residuals"] = {{"epipolar_before", calibration.epipolar_before},
+                       {"epipolar_after", calibration.epipolar_after},
+                       {"reprojection_before", calibration.reprojection_before},
+                       {"reprojection_after", calibration.reprojection_after}};
   return json;
 }
 
@@ -65,7 +80,8 @@ Calibration read_calibration(const fs::path& path) {
     calibration.rejected = json.value("rejected", calibration.rejected);
     calibration.warnings = json.value("warnings", calibration.warnings);
     if (json.contains("head")) calibration.head = head_from_json(json["head"]);
-    const Json parameters = json.value("parameters", Json::object()), residuals = json.value("residuals", Json::object());
+    const Json parameters = json.value("parameters", Json::object()),
+               residuals = json.value("residuals", Json::object());
     for (const auto& [name, entry] : parameters.items()) {
       const auto* named = std::find(kUnitNames.begin(), kUnitNames.end() - 1, entry.at("unit").get<std::string>());
       const auto unit = static_cast<Unit>(named - kUnitNames.begin());

@@ -19,7 +19,8 @@ const Node* find_any(const Node& document, Names names) {
 
 const Node& require_any(const Node& document, Names names) {
   const Node* node = find_any(document, names);
-  if (node == nullptr) document.fail(fmt::format("it has no {}; add one, or name a camera file", fmt::join(names, " or ")));
+  if (node == nullptr)
+    document.fail(fmt::format("it has no {}; add one, or name a camera file", fmt::join(names, " or ")));
   return *node;
 }
 
@@ -43,7 +44,8 @@ cv::Size size_in(const Node& document) {
   if (const Node* size = find_any(document, {"image_size", "imageSize", "size"})) return size_from_list(*size);
   const Node* width = find_any(document, {"image_width", "width"});
   if (width == nullptr) return {};
-  return {width->integer(1, limits::kImageSide), require_any(document, {"image_height", "height"}).integer(1, limits::kImageSide)};
+  return {width->integer(1, limits::kImageSide),
+          require_any(document, {"image_height", "height"}).integer(1, limits::kImageSide)};
 }
 
 LensModel model_in(const Node& document) {
@@ -51,7 +53,8 @@ LensModel model_in(const Node& document) {
   const Node* model = find_any(document, {"distortion_model", "model"});
   const std::string name = model == nullptr ? "pinhole" : lower(model->text());
   if (name == "fisheye" || name == "equidistant") return LensModel::kFisheye;
-  if (name == "pinhole" || name == "plumb_bob" || name == "rational_polynomial" || name == "radtan") return LensModel::kPinhole;
+  if (name == "pinhole" || name == "plumb_bob" || name == "rational_polynomial" || name == "radtan")
+    return LensModel::kPinhole;
   model->fail(fmt::format("unknown lens model \"{}\": write pinhole or fisheye, or name a .cahvor file", name));
 }
 
@@ -82,7 +85,8 @@ Lens lens_from_cahvor(const fs::path& path) {
   std::map<std::string, std::string> entries;
   for (const std::string& line : split(read_text(path), "\n")) {
     const std::size_t equals = line.find('=');
-    if (equals != std::string::npos && !line.starts_with('#')) entries.emplace(trim(line.substr(0, equals)), line.substr(equals + 1));
+    if (equals != std::string::npos && !line.starts_with('#'))
+      entries.emplace(trim(line.substr(0, equals)), line.substr(equals + 1));
   }
   const auto numbers = [&](const std::string& key, std::size_t count) {
     std::vector<double> values;
@@ -138,11 +142,16 @@ Lens lens_from_node(const Node& camera) {
   }
   const auto focal_length = [&](const char* key) {
     const double value = camera.at(key).number();
-    if (value < 20 || value > 1e7) camera.at(key).fail(fmt::format("{} is {}: is it in pixels, as it must be?", key, value));
+    if (value < 20 || value > 1e7)
+      camera.at(key).fail(fmt::format("{} is {}: is it in pixels, as it must be?", key, value));
     return value;
   };
-  Lens lens{.model = model_in(camera), .size = size_from_list(camera.at("size")), .fx = focal_length("fx"),
-            .fy = focal_length("fy"), .cx = camera.at("cx").number(-1e6, 1e6), .cy = camera.at("cy").number(-1e6, 1e6)};
+  Lens lens{.model = model_in(camera),
+            .size = size_from_list(camera.at("size")),
+            .fx = focal_length("fx"),
+            .fy = focal_length("fy"),
+            .cx = camera.at("cx").number(-1e6, 1e6),
+            .cy = camera.at("cy").number(-1e6, 1e6)};
   set_distortion(lens, camera.find("distortion"));
   return lens;
 }
@@ -153,21 +162,25 @@ bool is_stereo_document(const Node& document) {
 
 StereoFile stereo_from_document(const Node& document) {
   StereoFile stereo;
-  stereo.lenses = {lens_from_matrices(document, {"M1", "K1", "camera_matrix_1", "cameraMatrix1", "camera_matrix_left"},
-                                      {"D1", "distortion_coefficients_1", "distCoeffs1", "distortion_coefficients_left"}),
-                   lens_from_matrices(document, {"M2", "K2", "camera_matrix_2", "cameraMatrix2", "camera_matrix_right"},
-                                      {"D2", "distortion_coefficients_2", "distCoeffs2", "distortion_coefficients_right"})};
+  stereo.lenses = {
+      lens_from_matrices(document, {"M1", "K1", "camera_matrix_1", "cameraMatrix1", "camera_matrix_left"},
+                         {"D1", "distortion_coefficients_1", "distCoeffs1", "distortion_coefficients_left"}),
+      lens_from_matrices(document, {"M2", "K2", "camera_matrix_2", "cameraMatrix2", "camera_matrix_right"},
+                         {"D2", "distortion_coefficients_2", "distCoeffs2", "distortion_coefficients_right"})};
   const Node& rotation = require_any(document, {"R", "rotation_matrix", "rotation"});
-  const Node& translation = require_any(document, {"T", "translation_coefficients", "translation", "translation_vector"});
+  const Node& translation =
+      require_any(document, {"T", "translation_coefficients", "translation", "translation_vector"});
   const std::vector<double> r = matrix_values(rotation), t = matrix_values(translation);
   Mat3 turn = Mat3::Zero();
   if (r.size() == 9) turn = Mat3(r.data()).transpose();
   if (r.size() == 3) turn = rotation_from_vector(Vec3(r.data()));
-  if ((nearest_rotation(turn) - turn).norm() > 5e-3) rotation.fail(rotation.key + " must be a 3 × 3 rotation or a rotation vector");
+  if ((nearest_rotation(turn) - turn).norm() > 5e-3)
+    rotation.fail(rotation.key + " must be a 3 × 3 rotation or a rotation vector");
   if (t.size() != 3) translation.fail(translation.key + " must have 3 numbers");
   const Vec3 shift(t.data());
   if (shift.norm() < 1e-3 || shift.norm() > 10) {
-    translation.fail(fmt::format("the cameras are {:.4g} apart: is {} in metres, as it must be?", shift.norm(), translation.key));
+    translation.fail(
+        fmt::format("the cameras are {:.4g} apart: is {} in metres, as it must be?", shift.norm(), translation.key));
   }
   stereo.left_from_right = Pose{nearest_rotation(turn), shift}.inverse();
   if (stereo.left_from_right.translation.x() <= 0) {

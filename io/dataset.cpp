@@ -25,9 +25,10 @@ void start_gdal() {
 Dataset try_open_dataset(const std::string& name) {
   // Formats that are recipes for fetching other data (VRT, WMS and their like) are left out.
   static constexpr const char* kDrivers[] = {
-      "GTiff", "PNG",  "JPEG",    "PDS",  "PDS4", "VICAR", "ISIS2", "ISIS3", "JP2OpenJPEG", "AAIGrid", "EHdr",
-      "ENVI",  "HFA",  "USGSDEM", "DTED", "SRTMHGT", "netCDF", "GMT", "GPKG", "XYZ", "GSAG", "GSBG", "GS7BG", "SAGA",
-      "RST",   "FITS", "BT",      "BMP",  "GRASSASCIIGrid", "Terragen", "HF2", "ZMap", nullptr};
+      "GTiff", "PNG",  "JPEG",  "PDS",     "PDS4", "VICAR",   "ISIS2",  "ISIS3", "JP2OpenJPEG",    "AAIGrid",
+      "EHdr",  "ENVI", "HFA",   "USGSDEM", "DTED", "SRTMHGT", "netCDF", "GMT",   "GPKG",           "XYZ",
+      "GSAG",  "GSBG", "GS7BG", "SAGA",    "RST",  "FITS",    "BT",     "BMP",   "GRASSASCIIGrid", "Terragen",
+      "HF2",   "ZMap", nullptr};
   start_gdal();
   CPLErrorReset();
   return Dataset(GDALOpenEx(name.c_str(), GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, kDrivers, nullptr, nullptr));
@@ -47,9 +48,12 @@ Dataset open_dataset(const fs::path& path) {
 std::string gdal_message() { return CPLGetLastErrorMsg(); }
 
 void check_image_size(const fs::path& path, std::int64_t width, std::int64_t height) {
-  if (width < 1 || height < 1 || std::max(width, height) > limits::kImageSide || width * height > limits::kImagePixels) {
-    throw InputError("{}: it claims {} × {} pixels, and the limits are {} a side and {} million in all; crop it, or "
-                     "check its header", path.string(), width, height, limits::kImageSide, limits::kImagePixels / 1'000'000);
+  if (width < 1 || height < 1 || std::max(width, height) > limits::kImageSide ||
+      width * height > limits::kImagePixels) {
+    throw InputError(
+        "{}: it claims {} × {} pixels, and the limits are {} a side and {} million in all; crop it, or "
+        "check its header",
+        path.string(), width, height, limits::kImageSide, limits::kImagePixels / 1'000'000);
   }
 }
 

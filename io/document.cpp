@@ -71,7 +71,8 @@ void Node::fail(const std::string& message) const {
 }
 
 const Node* Node::find(std::string_view name) const {
-  if (kind != Kind::kMap) fail(fmt::format("{} must hold keys, such as \"{}: ...\"", key.empty() ? "the file" : key, name));
+  if (kind != Kind::kMap)
+    fail(fmt::format("{} must hold keys, such as \"{}: ...\"", key.empty() ? "the file" : key, name));
   for (const Node& child : children) {
     if (lower(child.key) == lower(name) && (child.kind != Kind::kScalar || !child.scalar.empty())) return &child;
   }
@@ -113,10 +114,12 @@ double Node::number(double low, double high) const {
   if (!value) {
     std::string dotted = scalar;
     std::replace(dotted.begin(), dotted.end(), ',', '.');
-    fail(fmt::format("{} is \"{}\": write {}", key, scalar, parse_number(dotted) ? dotted : "a plain number, with no unit"));
+    fail(fmt::format("{} is \"{}\": write {}", key, scalar,
+                     parse_number(dotted) ? dotted : "a plain number, with no unit"));
   }
   if (*value < low || *value > high) {
-    fail(fmt::format("{} is {}, but must be from {} to {}: is it in metres, kilograms, seconds or degrees?", key, scalar, low, high));
+    fail(fmt::format("{} is {}, but must be from {} to {}: is it in metres, kilograms, seconds or degrees?", key,
+                     scalar, low, high));
   }
   return *value;
 }

@@ -28,7 +28,8 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
       wide += unit;
     }
   }
-  const std::unique_ptr<char, decltype(&VSIFree)> text(CPLRecodeFromWChar(wide.c_str(), CPL_ENC_UCS2, CPL_ENC_UTF8), VSIFree);
+  const std::unique_ptr<char, decltype(&VSIFree)> text(CPLRecodeFromWChar(wide.c_str(), CPL_ENC_UCS2, CPL_ENC_UTF8),
+                                                       VSIFree);
   return text.get();
 }
 
@@ -129,7 +130,9 @@ fs::path resolve_path(const fs::path& naming_file, std::string text) {
   return fs::exists(found, error) ? fs::canonical(found) : path.lexically_normal();
 }
 
-std::string hash_bytes(std::string_view bytes) { return fmt::format("{:016x}", XXH3_64bits(bytes.data(), bytes.size())); }
+std::string hash_bytes(std::string_view bytes) {
+  return fmt::format("{:016x}", XXH3_64bits(bytes.data(), bytes.size()));
+}
 
 std::string hash_file(const fs::path& path) {
   require_file(path);

@@ -16,7 +16,8 @@ cv::Mat to_unsigned(const cv::Mat& samples) {
   finite.setTo(0, (finite < 0) | (finite > 1e30));
   double top = 0;
   cv::minMaxLoc(finite, nullptr, &top);
-  finite.reshape(samples.channels()).convertTo(result, CV_16U, top > 255 && top <= 65535 ? 1 : 65534 / std::max(top, 1e-30));
+  finite.reshape(samples.channels())
+      .convertTo(result, CV_16U, top > 255 && top <= 65535 ? 1 : 65534 / std::max(top, 1e-30));
   return result;
 }
 
@@ -46,8 +47,10 @@ std::string detect_bayer(const cv::Mat& samples) {
 
 cv::Mat demosaic(const cv::Mat& mosaic, const std::string& pattern) {
   // OpenCV names a pattern by its second row, from the second column.
-  static const std::map<std::string, int> kCodes = {{"RGGB", cv::COLOR_BayerBG2RGB}, {"GRBG", cv::COLOR_BayerGB2RGB},
-                                                    {"GBRG", cv::COLOR_BayerGR2RGB}, {"BGGR", cv::COLOR_BayerRG2RGB}};
+  static const std::map<std::string, int> kCodes = {{"RGGB", cv::COLOR_BayerBG2RGB},
+                                                    {"GRBG", cv::COLOR_BayerGB2RGB},
+                                                    {"GBRG", cv::COLOR_BayerGR2RGB},
+                                                    {"BGGR", cv::COLOR_BayerRG2RGB}};
   cv::Mat colour;
   cv::cvtColor(mosaic, colour, kCodes.at(pattern));
   return colour;
@@ -58,7 +61,8 @@ cv::Mat drop_equal_channels(const cv::Mat& samples) {
   if (samples.channels() == 1) return samples;
   std::vector<cv::Mat> planes;
   cv::split(samples, planes);
-  return cv::norm(planes[0], planes[1], cv::NORM_INF) + cv::norm(planes[1], planes[2], cv::NORM_INF) == 0 ? planes[0] : samples;
+  return cv::norm(planes[0], planes[1], cv::NORM_INF) + cv::norm(planes[1], planes[2], cv::NORM_INF) == 0 ? planes[0]
+                                                                                                          : samples;
 }
 
 // The parts of `mask` that hold a whole block of one of the shapes, grown by `rim`.
@@ -127,12 +131,14 @@ std::array<Frame, 2> read_pair(const View& view) {
     frames[eye] = read_frame(view.frames[eye]);
     const cv::Size size = frames[eye].grey.size(), expected = view.cameras[eye].lens.size;
     if (size != expected) {
-      throw InputError("{}: it is {} × {} pixels, but its camera's frames are {} × {}; check the file and the camera's size",
-                       view.frames[eye].path, size.width, size.height, expected.width, expected.height);
+      throw InputError(
+          "{}: it is {} × {} pixels, but its camera's frames are {} × {}; check the file and the camera's size",
+          view.frames[eye].path, size.width, size.height, expected.width, expected.height);
     }
     double low = 0, high = 0;
     cv::minMaxLoc(frames[eye].grey, &low, &high);
-    if (low == high) throw InputError("{}: blank, with one value in every pixel; fetch it again", view.frames[eye].path);
+    if (low == high)
+      throw InputError("{}: blank, with one value in every pixel; fetch it again", view.frames[eye].path);
   }
   return frames;
 }

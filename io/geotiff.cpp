@@ -19,8 +19,8 @@ void check(CPLErr status) {
 }
 
 void place(const Dataset& dataset, const Grid& grid) {
-  Georeference where = grid.georeference.value_or(
-      Georeference{kLocalSystem, {grid.west, grid.cell_x, 0, grid.north, 0, -grid.cell_y}});
+  Georeference where =
+      grid.georeference.value_or(Georeference{kLocalSystem, {grid.west, grid.cell_x, 0, grid.north, 0, -grid.cell_y}});
   check(GDALSetGeoTransform(dataset.get(), where.transform.data()));
   if (!where.wkt.empty()) check(GDALSetProjection(dataset.get(), where.wkt.c_str()));
 }
@@ -37,15 +37,17 @@ void write_raster(const fs::path& path, const cv::Mat& pixels, const Grid* grid,
   start_gdal();
   write_atomically(path, [&](const fs::path& temporary) {
     const bool floating = pixels.depth() == CV_32F;
-    CPLStringList options(CSLTokenizeString("TILED=YES COMPRESS=DEFLATE ZLEVEL=1 BIGTIFF=IF_SAFER"));
-    options.AddString(floating ? "PREDICTOR=3" : "PREDICTOR=2");
+    CPLStringList options(CSLTokenizeString(info.quick ? "TILED=YES COMPRESS=ZSTD ZSTD_LEVEL=1"
+                                                       : "TILED=YES COMPRESS=DEFLATE ZLEVEL=1 BIGTIFF=IF_SAFER"));
+    options.AddString(floating && !info.quick ? "PREDICTOR=3" : "PREDICTOR=2");
     if (pixels.channels() == 3) options.AddString("PHOTOMETRIC=RGB");
     CPLErrorReset();
     Dataset dataset(GDALCreate(GDALGetDriverByName("GTiff"), temporary.c_str(), pixels.cols, pixels.rows,
                                pixels.channels(), gdal_type(pixels.depth()), options.List()));
     if (!dataset) check(CE_Failure);
     if (grid != nullptr) place(dataset, *grid);
-    for (const auto& [key, value] : info.metadata) GDALSetMetadataItem(dataset.get(), key.c_str(), value.c_str(), nullptr);
+    for (const auto& [key, value] : info.metadata)
+      GDALSetMetadataItem(dataset.get(), key.c_str(), value.c_str(), nullptr);
     for (int index = 1; index <= pixels.channels(); ++index) {
       GDALRasterBandH band = GDALGetRasterBand(dataset.get(), index);
       GDALSetDescription(band, info.description.c_str());
@@ -84,8 +86,12 @@ Grid grid_of(const Dataset& dataset, const fs::path& path) {
       metres_per_unit = unit * normal * Vec2(std::cos(latitude), (1 - system->GetSquaredEccentricity()) / flat);
     }
   }
-  return {size, west * metres_per_unit.x(), where.transform[3] * metres_per_unit.y(), cell_x * metres_per_unit.x(),
-          std::abs(cell_y) * metres_per_unit.y(), where};
+  return {size,
+          west * metres_per_unit.x(),
+          where.transform[3] * metres_per_unit.y(),
+          cell_x * metres_per_unit.x(),
+          std::abs(cell_y) * metres_per_unit.y(),
+          where};
 }
 
 double metres_per_height_unit(const std::string& name) {
@@ -103,7 +109,9 @@ void write_geotiff(const fs::path& path, const cv::Mat& pixels, const Grid& grid
   write_raster(path, pixels, &grid, info);
 }
 
-void write_tiff(const fs::path& path, const cv::Mat& pixels, const RasterInfo& info) { write_raster(path, pixels, nullptr, info); }
+void write_tiff(const fs::path& path, const cv::Mat& pixels, const RasterInfo& info) {
+  write_raster(path, pixels, nullptr, info);
+}
 
 cv::Mat read_tiff(const fs::path& path) {
   const Dataset dataset = open_dataset(path);
@@ -114,8 +122,11 @@ cv::Mat read_tiff(const fs::path& path) {
 Grid read_grid(const fs::path& path) { return grid_of(open_dataset(path), path); }
 
 Json geojson_collection(const Json& features, const Grid& grid) {
-  const std::string system = grid.georeference && !grid.georeference->wkt.empty() ? grid.georeference->wkt : kLocalSystem;
-  return {{"type", "FeatureCollection"}, {"crs", {{"type", "name"}, {"properties", {{"name", system}}}}}, {"features", features}};
+  const std::string system =
+      grid.georeference && !grid.georeference->wkt.empty() ? grid.georeference->wkt : kLocalSystem;
+  return {{"type", "FeatureCollection"},
+          {"crs", {{"type", "name"}, {"properties", {{"name", system}}}}},
+          {"features", features}};
 }
 
 Raster read_raster(const fs::path& path) {
@@ -133,7 +144,8 @@ Raster read_raster(const fs::path& path) {
   // Planetary tools mark gaps with values near the lowest float, and do not always declare them.
   raster.values.setTo(kNan, raster.values < -1e30);
   const double unit = metres_per_height_unit(GDALGetRasterUnitType(band));
-  raster.values.convertTo(raster.values, CV_32F, unit * GDALGetRasterScale(band, nullptr), unit * GDALGetRasterOffset(band, nullptr));
+  raster.values.convertTo(raster.values, CV_32F, unit * GDALGetRasterScale(band, nullptr),
+                          unit * GDALGetRasterOffset(band, nullptr));
   std::array<double, 6> transform{};
   GDALGetGeoTransform(dataset.get(), transform.data());
   if (transform[5] > 0) cv::flip(raster.values, raster.values, 0);

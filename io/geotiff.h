@@ -15,6 +15,8 @@ struct RasterInfo {
   // Classes and costs must not be averaged in the overviews.
   bool categorical = false;
   std::map<std::string, std::string> metadata;
+  // Zstandard instead of Deflate, which every reader knows: several times as fast, for the rasters of each pair.
+  bool quick = false;
 };
 
 // A tiled, compressed GeoTIFF with overviews. Without a georeference its coordinate system is local, in metres.

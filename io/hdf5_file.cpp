@@ -28,7 +28,8 @@ void set_text(const Handle& object, const std::string& name, const std::string& 
   const Handle type(H5Tcopy(H5T_C_S1)), space(H5Screate(H5S_SCALAR));
   checked(H5Tset_size(*type, text.size() + 1));
   checked(H5Tset_cset(*type, H5T_CSET_UTF8));
-  checked(H5Awrite(*Handle(H5Acreate2(*object, name.c_str(), *type, *space, H5P_DEFAULT, H5P_DEFAULT)), *type, text.c_str()));
+  checked(H5Awrite(*Handle(H5Acreate2(*object, name.c_str(), *type, *space, H5P_DEFAULT, H5P_DEFAULT)), *type,
+                   text.c_str()));
 }
 
 }  // namespace
@@ -37,7 +38,8 @@ void write_hdf5(const fs::path& path, std::size_t count, const std::function<Hdf
                 const std::map<std::string, std::string>& attributes) {
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
   // Built in memory: the library cannot close a file on a full disk, and then crashes at exit.
-  const Handle access(H5Pcreate(H5P_FILE_ACCESS)), links(H5Pcreate(H5P_LINK_CREATE)), layout(H5Pcreate(H5P_DATASET_CREATE));
+  const Handle access(H5Pcreate(H5P_FILE_ACCESS)), links(H5Pcreate(H5P_LINK_CREATE)),
+      layout(H5Pcreate(H5P_DATASET_CREATE));
   checked(H5Pset_fapl_core(*access, 1 << 20, false));
   checked(H5Pset_create_intermediate_group(*links, 1));
   checked(H5Pset_obj_track_times(*layout, false));  // the same runs give the same bytes

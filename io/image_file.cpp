@@ -118,7 +118,8 @@ std::string encode_png(const cv::Mat& pixels, const std::vector<cv::Vec4b>& pale
   png_set_write_fn(writer.png, &bytes, append, [](png_structp) {});
   constexpr std::array kTypes = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GA, PNG_COLOR_TYPE_RGB, PNG_COLOR_TYPE_RGBA};
   png_set_IHDR(writer.png, writer.info, pixels.cols, pixels.rows, pixels.depth() == CV_16U ? 16 : 8,
-               palette.empty() ? kTypes.at(pixels.channels() - 1) : PNG_COLOR_TYPE_PALETTE, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+               palette.empty() ? kTypes.at(pixels.channels() - 1) : PNG_COLOR_TYPE_PALETTE, PNG_INTERLACE_NONE,
+               PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
   std::vector<png_color> colours;
   std::vector<png_byte> alphas;
   for (const cv::Vec4b& colour : palette) {
@@ -145,7 +146,8 @@ std::string encode_jpeg(const cv::Mat& pixels) {
   unsigned long size = tjBufSize(pixels.cols, pixels.rows, sampling);
   std::string bytes(size, '\0');
   auto* buffer = reinterpret_cast<unsigned char*>(bytes.data());
-  if (tjCompress2(encoder.get(), pixels.data, pixels.cols, static_cast<int>(pixels.step), pixels.rows, grey ? TJPF_GRAY : TJPF_RGB, &buffer, &size, sampling, 85, TJFLAG_NOREALLOC) != 0) {
+  if (tjCompress2(encoder.get(), pixels.data, pixels.cols, static_cast<int>(pixels.step), pixels.rows,
+                  grey ? TJPF_GRAY : TJPF_RGB, &buffer, &size, sampling, 85, TJFLAG_NOREALLOC) != 0) {
     throw std::runtime_error(tjGetErrorStr2(encoder.get()));
   }
   bytes.resize(size);

@@ -53,9 +53,16 @@ Json to_json(const Mat3& rotation) {
 Json to_json(const Pose& pose) { return {{"rotation", to_json(pose.rotation)}, {"center", to_json(pose.translation)}}; }
 
 Json to_json(const Lens& lens) {
-  return {{"model", lens.model_name()}, {"size", {lens.size.width, lens.size.height}}, {"fx", lens.fx}, {"fy", lens.fy},
-          {"cx", lens.cx}, {"cy", lens.cy}, {"shear", lens.shear}, {"distortion", lens.distortion},
-          {"optical_axis", to_json(lens.optical_axis)}, {"linearity", lens.linearity}};
+  return {{"model", lens.model_name()},
+          {"size", {lens.size.width, lens.size.height}},
+          {"fx", lens.fx},
+          {"fy", lens.fy},
+          {"cx", lens.cx},
+          {"cy", lens.cy},
+          {"shear", lens.shear},
+          {"distortion", lens.distortion},
+          {"optical_axis", to_json(lens.optical_axis)},
+          {"linearity", lens.linearity}};
 }
 
 Json to_json(const Head& head) {
@@ -66,7 +73,9 @@ Json to_json(const Head& head) {
           {"left_from_right", to_json(head.left_from_right)}};
 }
 
-Vec3 vector_from_json(const Json& json) { return {json.at(0).get<double>(), json.at(1).get<double>(), json.at(2).get<double>()}; }
+Vec3 vector_from_json(const Json& json) {
+  return {json.at(0).get<double>(), json.at(1).get<double>(), json.at(2).get<double>()};
+}
 
 Mat3 rotation_from_json(const Json& json) {
   Mat3 matrix;
@@ -78,22 +87,34 @@ Mat3 rotation_from_json(const Json& json) {
   return skew < 1e-12 ? matrix : nearest_rotation(matrix);
 }
 
-Pose pose_from_json(const Json& json) { return {rotation_from_json(json.at("rotation")), vector_from_json(json.at("center"))}; }
+Pose pose_from_json(const Json& json) {
+  return {rotation_from_json(json.at("rotation")), vector_from_json(json.at("center"))};
+}
 
 Lens lens_from_json(const Json& json) {
   const auto* model = std::find(kLensModelNames.begin(), kLensModelNames.end(), json.at("model").get<std::string>());
   if (model == kLensModelNames.end()) throw std::invalid_argument("unknown lens model " + json.at("model").dump());
   return {static_cast<LensModel>(model - kLensModelNames.begin()),
           {json.at("size").at(0).get<int>(), json.at("size").at(1).get<int>()},
-          json.at("fx"), json.at("fy"), json.at("cx"), json.at("cy"), json.at("shear"), json.at("distortion"),
-          vector_from_json(json.at("optical_axis")), json.at("linearity")};
+          json.at("fx"),
+          json.at("fy"),
+          json.at("cx"),
+          json.at("cy"),
+          json.at("shear"),
+          json.at("distortion"),
+          vector_from_json(json.at("optical_axis")),
+          json.at("linearity")};
 }
 
 Head head_from_json(const Json& json) {
   const Vec3 point = vector_from_json(json.at("tilt_axis").at("point"));
   const Vec3 direction = vector_from_json(json.at("tilt_axis").at("direction"));
-  return {rotation_from_json(json.at("map_from_lander")), point.z(), point.x(), std::atan2(direction.z(), direction.y()),
-          pose_from_json(json.at("head_from_left")), pose_from_json(json.at("left_from_right"))};
+  return {rotation_from_json(json.at("map_from_lander")),
+          point.z(),
+          point.x(),
+          std::atan2(direction.z(), direction.y()),
+          pose_from_json(json.at("head_from_left")),
+          pose_from_json(json.at("left_from_right"))};
 }
 
 }  // namespace shadowline

@@ -58,7 +58,8 @@ FileKind file_kind(const fs::path& path) {
   }
   if (extension == ".txt" || extension == ".cat") return FileKind::kOther;  // archives label their notes too
   if (contains(start, "PDS_VERSION_ID") || contains(start, "ODL_VERSION_ID")) return FileKind::kPds3;
-  static const std::set<std::string> kImages = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pgm", ".ppm", ".img", ".vic", ".lbl"};
+  static const std::set<std::string> kImages = {".png", ".jpg", ".jpeg", ".tif", ".tiff",
+                                                ".pgm", ".ppm", ".img",  ".vic", ".lbl"};
   return kImages.contains(extension) ? FileKind::kPlainImage : FileKind::kOther;
 }
 

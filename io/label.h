@@ -27,7 +27,8 @@ struct Label {
   // What is missing or odd, in words.
   std::vector<std::string> notes;
 
-  // Sets the model from 4, 6 or 7 vectors in the order CAHVORE. `stated` is the label's name for it, which can be wrong.
+  // Sets the model from 4, 6 or 7 vectors in the order CAHVORE. `stated` is the label's name for it, which can be
+  // wrong.
   void set_model(const std::vector<Vec3>& vectors, const std::string& stated, double type, double parameter);
   // From a quaternion with the scalar first. One that is not of unit length, such as zeros, means none.
   void set_attitude(const std::vector<double>& quaternion);

@@ -82,7 +82,8 @@ std::string image_pointer(const fs::path& path) {
 Json keywords_without_image(const fs::path& path, const std::string& pointer, Label& label) {
   start_gdal();
   const std::string folder = "/vsimem/" + fs::unique_path().string(), text = read_text(path);
-  for (const auto& [name, content] : {std::pair(std::string("label.lbl"), text), std::pair(pointer, std::string(1, '\0'))}) {
+  for (const auto& [name, content] :
+       {std::pair(std::string("label.lbl"), text), std::pair(pointer, std::string(1, '\0'))}) {
     if (VSILFILE* file = VSIFOpenL(fmt::format("{}/{}", folder, name).c_str(), "wb")) {
       VSIFWriteL(content.data(), 1, content.size(), file);
       VSIFCloseL(file);
@@ -97,7 +98,8 @@ Json keywords_without_image(const fs::path& path, const std::string& pointer, La
   }
   dataset.reset();
   VSIRmdirRecursive(folder.c_str());
-  if (keywords.empty()) throw InputError("{}: the label is damaged, and its image {} is missing; fetch both again", path.string(), pointer);
+  if (keywords.empty())
+    throw InputError("{}: the label is damaged, and its image {} is missing; fetch both again", path.string(), pointer);
   return parse_json(keywords, path);
 }
 
@@ -115,7 +117,8 @@ Json read_keywords(const fs::path& path, FileKind kind, Label& label) {
     char** json = GDALGetMetadata(dataset.get(), domain);
     if (json == nullptr || json[0] == nullptr) continue;
     std::string text = json[0];
-    std::replace_if(text.begin(), text.end(), [](unsigned char letter) { return letter > 127; }, '?');
+    std::replace_if(
+        text.begin(), text.end(), [](unsigned char letter) { return letter > 127; }, '?');
     return parse_json(text, path);
   }
   throw InputError("{}: its label cannot be read; fetch it again", path.string());
@@ -144,13 +147,15 @@ Label read_keyword_label(const fs::path& path, FileKind kind) {
     label.site = cv::saturate_cast<int>(counter[0]);
     label.drive = cv::saturate_cast<int>(counter[1]);
   }
-  if (const Json* group = find_group(keywords, {"GEOMETRIC_CAMERA_MODEL", "GEOMETRIC_CAMERA_MODEL_PARMS", "CAMERA_MODEL"})) {
+  if (const Json* group =
+          find_group(keywords, {"GEOMETRIC_CAMERA_MODEL", "GEOMETRIC_CAMERA_MODEL_PARMS", "CAMERA_MODEL"})) {
     read_model_group(*group, label);
   }
   if (const Json* group = find_group(keywords, {"ROVER_COORDINATE_SYSTEM", "ROVER_COORDINATE_SYSTEM_PARMS",
                                                 "ROVER_COORD_SYSTEM_PARMS", "LANDER_COORDINATE_SYSTEM"})) {
     label.set_attitude(keyword_numbers(*group, "ORIGIN_ROTATION_QUATERNION"));
-    if (const auto offset = keyword_numbers(*group, "ORIGIN_OFFSET_VECTOR"); offset.size() == 3) label.position = Vec3(offset.data());
+    if (const auto offset = keyword_numbers(*group, "ORIGIN_OFFSET_VECTOR"); offset.size() == 3)
+      label.position = Vec3(offset.data());
   }
   return label;
 }

@@ -36,7 +36,8 @@ void read_components(const Json& record, Label& label) {
   }
   // Early records list V first and C, A and H last. The camera's position shows where C is.
   if (const auto position = tuple_numbers(record_text(record, "camera_position")); position.size() == 3) {
-    const auto centre = std::find_if(vectors.begin(), vectors.end(), [&](const Vec3& v) { return (v - Vec3(position.data())).norm() < 1e-3; });
+    const auto centre = std::find_if(vectors.begin(), vectors.end(),
+                                     [&](const Vec3& v) { return (v - Vec3(position.data())).norm() < 1e-3; });
     std::rotate(vectors.begin(), centre, vectors.end());
   }
   scalars.resize(2);
@@ -75,7 +76,8 @@ std::optional<Label> read_raw_image_record(const fs::path& path) {
   label.clock = parse_number(record_text(record, "sclk"));
   if (const auto site = parse_number(record_text(record, "site"))) label.site = cv::saturate_cast<int>(*site);
   if (const auto drive = parse_number(record_text(record, "drive"))) label.drive = cv::saturate_cast<int>(*drive);
-  if (const auto position = tuple_numbers(record_text(record, "xyz")); position.size() == 3) label.position = Vec3(position.data());
+  if (const auto position = tuple_numbers(record_text(record, "xyz")); position.size() == 3)
+    label.position = Vec3(position.data());
   label.set_attitude(tuple_numbers(record_text(record, "attitude")));
   read_components(record, label);
   return label;

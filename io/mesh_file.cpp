@@ -17,7 +17,8 @@ static_assert(std::endian::native == std::endian::little, "glTF and our PLY file
 
 // From the texture's top left corner.
 Eigen::Vector2f texture_place(const Grid& grid, const Vec3& vertex) {
-  return ((grid.coordinates(vertex.head<2>()).array() + 0.5) / Eigen::Array2d(grid.size.width, grid.size.height)).cast<float>();
+  return ((grid.coordinates(vertex.head<2>()).array() + 0.5) / Eigen::Array2d(grid.size.width, grid.size.height))
+      .cast<float>();
 }
 
 template <typename T>
@@ -26,9 +27,12 @@ void append_raw(std::string& bytes, const T& value) {
 }
 
 std::string ply_bytes(const std::vector<ColouredPoint>& points, const std::vector<std::array<int, 3>>& triangles) {
-  std::string bytes = fmt::format("ply\nformat binary_little_endian 1.0\nelement vertex {}\nproperty float x\nproperty float y\n"
-                                  "property float z\nproperty uchar red\nproperty uchar green\nproperty uchar blue\n", points.size());
-  if (!triangles.empty()) bytes += fmt::format("element face {}\nproperty list uchar int vertex_indices\n", triangles.size());
+  std::string bytes = fmt::format(
+      "ply\nformat binary_little_endian 1.0\nelement vertex {}\nproperty float x\nproperty float y\n"
+      "property float z\nproperty uchar red\nproperty uchar green\nproperty uchar blue\n",
+      points.size());
+  if (!triangles.empty())
+    bytes += fmt::format("element face {}\nproperty list uchar int vertex_indices\n", triangles.size());
   bytes += "end_header\n";
   for (const ColouredPoint& point : points) {
     append_raw(bytes, point.position);
@@ -58,7 +62,8 @@ template <typename Values>
 int add_accessor(tinygltf::Model& file, const Values& values, int type) {
   const bool indices = type == TINYGLTF_TYPE_SCALAR;
   tinygltf::Accessor& accessor = file.accessors.emplace_back();
-  accessor.bufferView = add_buffer_view(file, values, indices ? TINYGLTF_TARGET_ELEMENT_ARRAY_BUFFER : TINYGLTF_TARGET_ARRAY_BUFFER);
+  accessor.bufferView =
+      add_buffer_view(file, values, indices ? TINYGLTF_TARGET_ELEMENT_ARRAY_BUFFER : TINYGLTF_TARGET_ARRAY_BUFFER);
   accessor.componentType = indices ? TINYGLTF_COMPONENT_TYPE_UNSIGNED_INT : TINYGLTF_COMPONENT_TYPE_FLOAT;
   accessor.count = values.size() * (indices ? 3 : 1);
   accessor.type = type;
@@ -99,7 +104,8 @@ void write_glb(const fs::path& path, const TexturedMesh& model, const std::strin
   std::ostringstream stream;
   tinygltf::TinyGLTF writer;
   writer.SetImageWriter(nullptr, nullptr);
-  if (!writer.WriteGltfSceneToStream(&file, stream, false, true)) throw std::runtime_error(path.string() + ": glTF could not be encoded");
+  if (!writer.WriteGltfSceneToStream(&file, stream, false, true))
+    throw std::runtime_error(path.string() + ": glTF could not be encoded");
   write_bytes(path, stream.view());
 }
 
@@ -112,9 +118,11 @@ void write_obj(const fs::path& path, const TexturedMesh& model, const std::strin
   for (const Vec3& vertex : model.mesh.vertices) {
     const Eigen::Vector3f position = vertex.cast<float>();
     const Eigen::Vector2f place = texture_place(model.grid, vertex);
-    fmt::format_to(out, FMT_COMPILE("v {} {} {}\nvt {} {}\n"), position.x(), position.y(), position.z(), place.x(), 1 - place.y());
+    fmt::format_to(out, FMT_COMPILE("v {} {} {}\nvt {} {}\n"), position.x(), position.y(), position.z(), place.x(),
+                   1 - place.y());
   }
-  for (const auto& [a, b, c] : model.mesh.triangles) fmt::format_to(out, FMT_COMPILE("f {0}/{0} {1}/{1} {2}/{2}\n"), a + 1, b + 1, c + 1);
+  for (const auto& [a, b, c] : model.mesh.triangles)
+    fmt::format_to(out, FMT_COMPILE("f {0}/{0} {1}/{1} {2}/{2}\n"), a + 1, b + 1, c + 1);
   write_bytes(path, {text.data(), text.size()});
 }
 
@@ -130,7 +138,9 @@ void write_ply(const fs::path& path, const TexturedMesh& model) {
   write_bytes(path, ply_bytes(points, model.mesh.triangles));
 }
 
-void write_ply(const fs::path& path, const std::vector<ColouredPoint>& points) { write_bytes(path, ply_bytes(points, {})); }
+void write_ply(const fs::path& path, const std::vector<ColouredPoint>& points) {
+  write_bytes(path, ply_bytes(points, {}));
+}
 
 Mesh read_ply(const fs::path& path) {
   constexpr std::size_t kVertexBytes = 15, kFaceBytes = 13;
@@ -139,9 +149,12 @@ Mesh read_ply(const fs::path& path) {
   std::map<std::string, std::size_t> counts;
   for (const std::string& line : split(header, "\n")) {
     const std::vector<std::string> words = split(line, " ");
-    if (words.size() == 3 && words[0] == "element") counts[words[1]] = static_cast<std::size_t>(std::clamp(parse_number(words[2]).value_or(0), 0.0, 1e12));
+    if (words.size() == 3 && words[0] == "element")
+      counts[words[1]] = static_cast<std::size_t>(std::clamp(parse_number(words[2]).value_or(0), 0.0, 1e12));
   }
-  const auto damaged = [&] { return InputError("{}: not a mesh as Shadowline writes them; run the mesh stage again", path.string()); };
+  const auto damaged = [&] {
+    return InputError("{}: not a mesh as Shadowline writes them; run the mesh stage again", path.string());
+  };
   std::size_t at = header.size() + kEnd.size();
   if (bytes.size() != at + counts["vertex"] * kVertexBytes + counts["face"] * kFaceBytes) throw damaged();
   Mesh mesh{std::vector<Vec3>(counts["vertex"]), std::vector<std::array<int, 3>>(counts["face"])};
@@ -152,7 +165,9 @@ Mesh read_ply(const fs::path& path) {
   }
   for (auto& triangle : mesh.triangles) {
     std::memcpy(triangle.data(), &bytes[std::exchange(at, at + kFaceBytes) + 1], sizeof triangle);
-    if (std::any_of(triangle.begin(), triangle.end(), [&](int index) { return index < 0 || index >= std::ssize(mesh.vertices); })) throw damaged();
+    if (std::any_of(triangle.begin(), triangle.end(),
+                    [&](int index) { return index < 0 || index >= std::ssize(mesh.vertices); }))
+      throw damaged();
   }
   return mesh;
 }

@@ -35,7 +35,8 @@ std::vector<fs::path> list_files(const std::vector<fs::path>& inputs) {
       continue;
     }
     for (const fs::directory_entry& entry : fs::directory_iterator(input)) {
-      if (fs::is_regular_file(entry) && !entry.path().filename().string().starts_with('.')) files.insert(fs::canonical(entry));
+      if (fs::is_regular_file(entry) && !entry.path().filename().string().starts_with('.'))
+        files.insert(fs::canonical(entry));
     }
   }
   return {files.begin(), files.end()};
@@ -58,7 +59,8 @@ std::map<fs::path, Label> read_labels(const std::vector<fs::path>& files, std::v
     }
   }
   for (const fs::path& file : unlabelled) {
-    if (!labels.contains(file)) left_over.push_back(file.string() + ": it has no label; put its .json, .LBL or .xml beside it");
+    if (!labels.contains(file))
+      left_over.push_back(file.string() + ": it has no label; put its .json, .LBL or .xml beside it");
   }
   return labels;
 }
@@ -72,8 +74,10 @@ Shot shot_from_label(Label label) {
   Camera camera = *camera_from_cahv(*label.model, label.size);
   if (label.model_frame.starts_with("SITE") && label.attitude && label.position) {
     camera.map_from_camera = Pose{*label.attitude, *label.position}.inverse() * camera.map_from_camera;
-  } else if (!label.model_frame.empty() && !label.model_frame.starts_with("ROVER") && !label.model_frame.starts_with("LANDER")) {
-    throw InputError("{}: its camera model is in {}, which the label does not tie to the vehicle", name, label.model_frame);
+  } else if (!label.model_frame.empty() && !label.model_frame.starts_with("ROVER") &&
+             !label.model_frame.starts_with("LANDER")) {
+    throw InputError("{}: its camera model is in {}, which the label does not tie to the vehicle", name,
+                     label.model_frame);
   }
   const Field field(camera.lens);
   return {label, camera, camera.map_from_camera.rotation * field.middle(), field.reach()};
@@ -151,9 +155,13 @@ void describe_vehicle(const Label& label, Survey& survey) {
 }
 
 SurveyInput survey_from_pairs(const std::vector<ShotPair>& pairs, std::vector<std::string> warnings) {
-  const auto with_attitude = std::find_if(pairs.begin(), pairs.end(), [](const ShotPair& pair) { return pair[kLeft]->label.attitude; });
+  const auto with_attitude =
+      std::find_if(pairs.begin(), pairs.end(), [](const ShotPair& pair) { return pair[kLeft]->label.attitude; });
   const Label& reference = (with_attitude != pairs.end() ? *with_attitude : pairs[0])[kLeft]->label;
-  if (!reference.attitude) warnings.emplace_back("no label gives the attitude: the rover is taken as level and facing north, so slopes are relative to its deck");
+  if (!reference.attitude)
+    warnings.emplace_back(
+        "no label gives the attitude: the rover is taken as level and facing north, so slopes are relative to its "
+        "deck");
   Mat3 map_from_site;
   map_from_site << 0, 1, 0, 1, 0, 0, 0, 0, -1;
   const Mat3 attitude = reference.attitude.value_or(Mat3::Identity());
@@ -166,12 +174,14 @@ SurveyInput survey_from_pairs(const std::vector<ShotPair>& pairs, std::vector<st
   for (const ShotPair& pair : pairs) {
     const Label& left = pair[kLeft]->label;
     if (!same_position(left, reference)) {
-      throw InputError("{} is from {}, and {} from another place ({}): a map is of one rover position, so run each on its own",
-                       reference.image.string(), position_text(reference), left.image.string(), position_text(left));
+      throw InputError(
+          "{} is from {}, and {} from another place ({}): a map is of one rover position, so run each on its own",
+          reference.image.string(), position_text(reference), left.image.string(), position_text(left));
     }
     View view;
     view.name = left.image.stem().string();
-    if (!is_safe_name(view.name) || !names.insert(view.name).second) view.name = fmt::format("view{:03}", survey.views.size());
+    if (!is_safe_name(view.name) || !names.insert(view.name).second)
+      view.name = fmt::format("view{:03}", survey.views.size());
     const Pose map_from_rover{map_from_site * left.attitude.value_or(attitude), Vec3::Zero()};
     for (const int eye : {kLeft, kRight}) {
       const Label& label = pair[eye]->label;
@@ -189,7 +199,8 @@ SurveyInput survey_from_pairs(const std::vector<ShotPair>& pairs, std::vector<st
 
 std::optional<fs::path> site_file_of(const fs::path& input) {
   const std::string extension = lower(input.extension().string());
-  if (!fs::is_directory(input)) return extension == ".yaml" || extension == ".yml" ? std::optional(input) : std::nullopt;
+  if (!fs::is_directory(input))
+    return extension == ".yaml" || extension == ".yml" ? std::optional(input) : std::nullopt;
   for (const char* name : {"site.yaml", "site.yml"}) {
     if (const fs::path file = resolve_path(input / name, name); fs::exists(file)) return file;
   }
@@ -201,13 +212,15 @@ std::optional<fs::path> site_file_of(const fs::path& input) {
 SurveyInput read_survey(const std::vector<fs::path>& inputs) {
   for (const fs::path& input : inputs) {
     const auto site = site_file_of(input);
-    if (site && inputs.size() > 1) throw InputError("{}: a site file lists its own frames; give it as the only input", site->string());
+    if (site && inputs.size() > 1)
+      throw InputError("{}: a site file lists its own frames; give it as the only input", site->string());
     if (site) return {read_site_file(*site), {}};
   }
   std::vector<fs::path> files = list_files(inputs);
   std::erase_if(files, [](const fs::path& file) { return lower(file.string()).ends_with(".mask.png"); });
   if (files.size() > std::size_t{4} * limits::kViews) {
-    throw InputError("{}: {} files, and the limit is {} pairs; name fewer", inputs[0].string(), files.size(), limits::kViews);
+    throw InputError("{}: {} files, and the limit is {} pairs; name fewer", inputs[0].string(), files.size(),
+                     limits::kViews);
   }
   std::vector<std::string> left_over;
   std::vector<Shot> shots;
@@ -220,8 +233,10 @@ SurveyInput read_survey(const std::vector<fs::path>& inputs) {
   }
   const std::vector<ShotPair> pairs = find_pairs(shots, left_over);
   if (pairs.empty()) {
-    throw InputError("{}: no site.yaml and no stereo pair of labelled images; give a site file, or both eyes' images with their labels{}{}",
-                     inputs[0].string(), left_over.empty() ? "" : "\n  ", fmt::join(left_over, "\n  "));
+    throw InputError(
+        "{}: no site.yaml and no stereo pair of labelled images; give a site file, or both eyes' images with their "
+        "labels{}{}",
+        inputs[0].string(), left_over.empty() ? "" : "\n  ", fmt::join(left_over, "\n  "));
   }
   for (std::string& line : left_over) line = fmt::format("left over: {}", line);
   return survey_from_pairs(pairs, left_over);

@@ -13,7 +13,8 @@ fs::path data_folder() {
   static const char kAnchor = 0;
   Dl_info library{};
   dladdr(&kAnchor, &library);
-  const fs::path loaded = library.dli_fname != nullptr && contains(library.dli_fname, ".so") ? library.dli_fname : "/proc/self/exe";
+  const fs::path loaded =
+      library.dli_fname != nullptr && contains(library.dli_fname, ".so") ? library.dli_fname : "/proc/self/exe";
   for (fs::path folder = fs::canonical(loaded).parent_path(); !folder.empty(); folder = folder.parent_path()) {
     if (fs::is_directory(folder / "share/shadowline")) return folder / "share/shadowline";
     if (folder == folder.root_path()) break;
@@ -27,7 +28,8 @@ fs::path preset_or_file(const std::string& folder, const std::string& name) {
     return name;
   }
   std::set<std::string> names;
-  for (const fs::directory_entry& entry : fs::directory_iterator(data_folder() / folder)) names.insert(entry.path().stem().string());
+  for (const fs::directory_entry& entry : fs::directory_iterator(data_folder() / folder))
+    names.insert(entry.path().stem().string());
   if (names.contains(lower(name))) return data_folder() / folder / (lower(name) + ".yaml");
   if (fs::is_regular_file(name)) return name;
   const auto meant = closest_word(name, {names.begin(), names.end()});

@@ -34,9 +34,11 @@ void read_running_gear(const Node& document, Rover& rover) {
   Eigen::AlignedBox2d spread;
   for (const Node& contact : contacts->items()) {
     spread.extend(rover.contacts.emplace_back(contact.numbers(2).data()));
-    if (rover.contacts.back().norm() > 2 * rover.radius()) contact.fail("this contact lies outside the rover: is it in metres, as it must be?");
+    if (rover.contacts.back().norm() > 2 * rover.radius())
+      contact.fail("this contact lies outside the rover: is it in metres, as it must be?");
   }
-  if (rover.contacts.size() < 3 || rover.contacts.size() > 32 || spread.min().maxCoeff() >= 0 || spread.max().minCoeff() <= 0) {
+  if (rover.contacts.size() < 3 || rover.contacts.size() > 32 || spread.min().maxCoeff() >= 0 ||
+      spread.max().minCoeff() <= 0) {
     contacts->fail("list 3 to 32 contacts as [forward, left], on every side of the rover's centre");
   }
 }
@@ -55,7 +57,8 @@ void read_limits(const Node& document, Rover& rover) {
   rover.impact_heights = {0.4 * rover.max_step, 0.75 * rover.max_step, 1.25 * rover.max_step};
   if (const Node* heights = document.find("impact_heights")) {
     const Vec3 values = heights->vector();
-    if (!(0 < values.x() && values.x() < values.y() && values.y() < values.z())) heights->fail("impact_heights must be three rising heights above 0");
+    if (!(0 < values.x() && values.x() < values.y() && values.y() < values.z()))
+      heights->fail("impact_heights must be three rising heights above 0");
     rover.impact_heights = {values.x(), values.y(), values.z()};
   }
 }
@@ -63,9 +66,28 @@ void read_limits(const Node& document, Rover& rover) {
 }  // namespace
 
 Rover rover_from_node(const Node& document) {
-  document.allow_keys({"format", "name", "length", "width", "mass", "wheelbase", "track", "wheel", "tracked", "suspension", "contacts", "clearance",
-                       "max_step", "max_slope", "safety_margin", "localisation_error", "impact_heights", "tether_length",
-                       "centre_of_mass_height", "idle_power", "solar_panels", "markers"});
+  document.allow_keys({"format",
+                       "name",
+                       "length",
+                       "width",
+                       "mass",
+                       "wheelbase",
+                       "track",
+                       "wheel",
+                       "tracked",
+                       "suspension",
+                       "contacts",
+                       "clearance",
+                       "max_step",
+                       "max_slope",
+                       "safety_margin",
+                       "localisation_error",
+                       "impact_heights",
+                       "tether_length",
+                       "centre_of_mass_height",
+                       "idle_power",
+                       "solar_panels",
+                       "markers"});
   Rover rover;
   if (const Node* name = document.find("name")) rover.name = name->text();
   rover.length = document.at("length").number(0.02, 15);

@@ -28,8 +28,10 @@ Rig read_rig(const Node& site) {
     rig.lenses = stereo.lenses;
     rig.left_from_right = stereo.left_from_right;
     const double measured = stereo.left_from_right.translation.norm();
-    if (const Node* baseline = head.find("baseline"); baseline != nullptr && std::abs(baseline->number() / measured - 1) > 0.02) {
-      baseline->fail(fmt::format("baseline is {}, but {} has {:.4f}; remove it, or correct one", baseline->text(), file->text(), measured));
+    if (const Node* baseline = head.find("baseline");
+        baseline != nullptr && std::abs(baseline->number() / measured - 1) > 0.02) {
+      baseline->fail(fmt::format("baseline is {}, but {} has {:.4f}; remove it, or correct one", baseline->text(),
+                                 file->text(), measured));
     }
     return rig;
   }
@@ -75,26 +77,33 @@ std::vector<View> read_views(const Node& listed, const Rig& rig, const Head& hea
   const Node table = in_table ? read_table(listed.path(), {"left", "right", "pan", "tilt"}) : listed;
   if (table.items().empty()) table.fail("it lists no views; add one with left, right, pan and tilt");
   if (table.items().size() > limits::kViews) {
-    table.fail(fmt::format("it lists {} views, and the limit is {}; split the site", table.items().size(), limits::kViews));
+    table.fail(
+        fmt::format("it lists {} views, and the limit is {}; split the site", table.items().size(), limits::kViews));
   }
   std::vector<View> views;
   std::set<std::string> names;
   for (const Node& row : table.items()) {
     if (!in_table) row.allow_keys({"name", "left", "right", "pan", "tilt", "left_mask", "right_mask"});
-    View view{.name = {}, .frames = rig.frames, .cameras = {}, .pan = radians(row.at("pan").number(-720, 720)),
+    View view{.name = {},
+              .frames = rig.frames,
+              .cameras = {},
+              .pan = radians(row.at("pan").number(-720, 720)),
               .tilt = radians(row.at("tilt").number(-120, 120))};
     const auto poses = head.map_from_cameras(view.pan, view.tilt);
     for (const int eye : {kLeft, kRight}) {
       view.frames[eye].path = row.at(kEyeNames[eye]).path().string();
-      if (const Node* mask = row.find(fmt::format("{}_mask", kEyeNames[eye]))) view.frames[eye].mask = mask->path().string();
+      if (const Node* mask = row.find(fmt::format("{}_mask", kEyeNames[eye])))
+        view.frames[eye].mask = mask->path().string();
       view.cameras[eye] = {rig.lenses[eye], poses[eye]};
     }
     const Node* name = row.find("name");
     view.name = name != nullptr ? name->text() : fmt::format("view{:03}", views.size());
     if (!is_safe_name(view.name)) {
-      row.fail(fmt::format("the name \"{}\" cannot be a folder's: use up to 200 characters, with no slash and no dot first", view.name));
+      row.fail(fmt::format(
+          "the name \"{}\" cannot be a folder's: use up to 200 characters, with no slash and no dot first", view.name));
     }
-    if (!names.insert(lower(view.name)).second) row.fail(fmt::format("two views are named \"{}\"; rename one", view.name));
+    if (!names.insert(lower(view.name)).second)
+      row.fail(fmt::format("two views are named \"{}\"; rename one", view.name));
     views.push_back(view);
   }
   question_radians(table, views);
@@ -104,7 +113,8 @@ std::vector<View> read_views(const Node& listed, const Rig& rig, const Head& hea
 // OpenCV's stereo sample writes no image size, so the first readable frame gives it.
 void take_sizes_from_frames(const Node& site, std::vector<View>& views) {
   if (!views[0].cameras[kLeft].lens.size.empty()) return;
-  const auto first = std::find_if(views.begin(), views.end(), [](const View& view) { return fs::exists(view.frames[kLeft].path); });
+  const auto first =
+      std::find_if(views.begin(), views.end(), [](const View& view) { return fs::exists(view.frames[kLeft].path); });
   if (first == views.end()) site.at("views").fail("none of the frames exists; check their paths");
   const cv::Size size = read_image(first->frames[kLeft].path).size();
   for (View& view : views) view.cameras[kLeft].lens.size = view.cameras[kRight].lens.size = size;
@@ -144,10 +154,12 @@ Survey read_site_file(const fs::path& path) {
   head.allow_keys({"baseline", "toe_in", "height", "offset"});
   const Rig rig = read_rig(site);
   const Node* offset = head.find("offset");
-  if (offset != nullptr && offset->vector().norm() > 10) offset->fail("offset is over 10 long: is it in metres, as it must be?");
+  if (offset != nullptr && offset->vector().norm() > 10)
+    offset->fail("offset is over 10 long: is it in metres, as it must be?");
 
   Survey survey;
-  survey.name = site.find("name") != nullptr ? site.at("name").text() : fs::canonical(path).parent_path().filename().string();
+  survey.name =
+      site.find("name") != nullptr ? site.at("name").text() : fs::canonical(path).parent_path().filename().string();
   survey.map_from_vehicle = attitude_from_node(site);
   survey.head = drawn_head(rig.left_from_right, head.at("height").number(-30, 30),
                            offset != nullptr ? offset->vector() : Vec3::Zero(), survey.map_from_vehicle);

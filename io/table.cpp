@@ -56,7 +56,8 @@ Node row_node(const TableRow& row, const std::vector<std::string>& names, char s
     std::string dotted = row.cells[column];
     std::replace(dotted.begin(), dotted.end(), ',', '.');
     const bool decimal_comma = separator != ',' && parse_number(dotted);
-    node.children.push_back({Node::Kind::kScalar, file, row.line, names[column], decimal_comma ? dotted : row.cells[column], {}});
+    node.children.push_back(
+        {Node::Kind::kScalar, file, row.line, names[column], decimal_comma ? dotted : row.cells[column], {}});
   }
   return node;
 }
@@ -74,16 +75,19 @@ Node read_table(const fs::path& path, const std::vector<std::string>& required) 
       for (const std::string& name : required) {
         const auto count = std::count(names.begin(), names.end(), name);
         if (count == 0) missing.push_back(name);
-        if (count > 1) throw InputError("{}:{}: two columns are headed {}; keep one", path.string(), rows[header].line, name);
+        if (count > 1)
+          throw InputError("{}:{}: two columns are headed {}; keep one", path.string(), rows[header].line, name);
       }
       if (missing.size() == 1 && required.size() > 1) {
         const auto typed = closest_word(missing[0], names);
-        hint = typed ? fmt::format(R"(; by "{}", did you mean "{}"?)", *typed, missing[0]) : "; " + missing[0] + " is missing";
+        hint = typed ? fmt::format(R"(; by "{}", did you mean "{}"?)", *typed, missing[0])
+                     : "; " + missing[0] + " is missing";
       }
       if (!missing.empty()) continue;
       Node table{Node::Kind::kList, path.string(), 0, "", "", {}};
       for (std::size_t row = header + 1; row < rows.size(); ++row) {
-        if (rows[row].cells != rows[header].cells) table.children.push_back(row_node(rows[row], names, separator, table.file));
+        if (rows[row].cells != rows[header].cells)
+          table.children.push_back(row_node(rows[row], names, separator, table.file));
       }
       return table;
     }

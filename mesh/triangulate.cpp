@@ -21,7 +21,8 @@ struct FaceState {
 
 using Kernel = CGAL::Exact_predicates_inexact_constructions_kernel;
 using Delaunay = CGAL::Delaunay_triangulation_2<
-    Kernel, CGAL::Triangulation_data_structure_2<CGAL::Triangulation_vertex_base_2<Kernel>, CGAL::Triangulation_face_base_with_info_2<FaceState, Kernel>>>;
+    Kernel, CGAL::Triangulation_data_structure_2<CGAL::Triangulation_vertex_base_2<Kernel>,
+                                                 CGAL::Triangulation_face_base_with_info_2<FaceState, Kernel>>>;
 using Face = Delaunay::Face_handle;
 
 cv::Point cell_of(Face face, int corner) {
@@ -98,7 +99,9 @@ class Refinement {
     cv::Point cell;
     Face face;
 
-    bool operator<(const Insertion& other) const { return std::pair(priority, version) < std::pair(other.priority, other.version); }
+    bool operator<(const Insertion& other) const {
+      return std::pair(priority, version) < std::pair(other.priority, other.version);
+    }
   };
 
   // One vertex for each fan of solid faces, so that sheets which only touch get one each.
@@ -120,7 +123,9 @@ class Refinement {
       const int length = std::max(std::abs(step.x), std::abs(step.y));
       for (int k = 1; k < length; ++k) {
         const cv::Point2d place = cv::Point2d(a) + cv::Point2d(step) * k / length;
-        if (std::isnan(height_(cvCeil(place.y), cvCeil(place.x))) && std::isnan(height_(cvFloor(place.y), cvFloor(place.x)))) return true;
+        if (std::isnan(height_(cvCeil(place.y), cvCeil(place.x))) &&
+            std::isnan(height_(cvFloor(place.y), cvFloor(place.x))))
+          return true;
       }
     }
     return false;

@@ -16,7 +16,9 @@ constexpr std::array kBlobWidths = {0.8, 1.3, 2.0, 3.2, 5.0, 8.0, 13.0};
 cv::Mat1f block_means(const cv::Mat& image, int block) {
   cv::Mat1f means;
   const cv::Size count(std::max(image.cols / block, 1), std::max(image.rows / block, 1));
-  cv::resize(image({{}, cv::Size(std::min(count.width * block, image.cols), std::min(count.height * block, image.rows))}), means, count, 0, 0, cv::INTER_AREA);
+  cv::resize(
+      image({{}, cv::Size(std::min(count.width * block, image.cols), std::min(count.height * block, image.rows))}),
+      means, count, 0, 0, cv::INTER_AREA);
   return means;
 }
 
@@ -42,14 +44,20 @@ Blob centre_window(const cv::Mat1f& difference, Vec2 centre, double width, doubl
   double strength = 0;
   for (int step = 0; step < 20; ++step) {
     const int reach = cvCeil(3 * width);
-    const cv::Rect area = cv::Rect(cvRound(centre.x()) - reach, cvRound(centre.y()) - reach, 2 * reach + 1, 2 * reach + 1) & cv::Rect({}, difference.size());
+    const cv::Rect area =
+        cv::Rect(cvRound(centre.x()) - reach, cvRound(centre.y()) - reach, 2 * reach + 1, 2 * reach + 1) &
+        cv::Rect({}, difference.size());
     if (area.empty()) return {};
-    const auto offsets = [](int first, int count, double middle) -> Eigen::ArrayXd { return Eigen::ArrayXd::LinSpaced(count, first - middle, first + count - 1 - middle); };
+    const auto offsets = [](int first, int count, double middle) -> Eigen::ArrayXd {
+      return Eigen::ArrayXd::LinSpaced(count, first - middle, first + count - 1 - middle);
+    };
     const Eigen::ArrayXd dx = offsets(area.x, area.width, centre.x()), dy = offsets(area.y, area.height, centre.y());
-    const Eigen::ArrayXd across = (-dx.square() / (2 * width * width)).exp(), down = (-dy.square() / (2 * width * width)).exp();
+    const Eigen::ArrayXd across = (-dx.square() / (2 * width * width)).exp(),
+                         down = (-dy.square() / (2 * width * width)).exp();
     Vec3 sums = Vec3::Zero();
     for (int y = 0; y < area.height; ++y) {
-      for (int x = 0; x < area.width; ++x) sums += across[x] * down[y] * difference(area.y + y, area.x + x) * Vec3(dx[x], dy[y], 1);
+      for (int x = 0; x < area.width; ++x)
+        sums += across[x] * down[y] * difference(area.y + y, area.x + x) * Vec3(dx[x], dy[y], 1);
     }
     if (sums.z() <= 0) return {};
     strength = sums.z() / (noise * std::sqrt(across.square().sum() * down.square().sum()));
@@ -79,7 +87,9 @@ std::vector<std::pair<float, cv::Point>> find_peaks(const cv::Mat1f& difference)
     for (int x = 1; x + 1 < response.cols; ++x) {
       if (row[x] < kFaintestBlob * overall) continue;
       const float height = row[x] / local(std::min(y / kBlock, local.rows - 1), std::min(x / kBlock, local.cols - 1));
-      if (height >= kFaintestBlob && row[x] >= std::max({row[x - 1], row[x + 1], response(y - 1, x), response(y + 1, x)})) peaks.emplace_back(height, cv::Point(x, y));
+      if (height >= kFaintestBlob &&
+          row[x] >= std::max({row[x - 1], row[x + 1], response(y - 1, x), response(y + 1, x)}))
+        peaks.emplace_back(height, cv::Point(x, y));
     }
   }
   std::stable_sort(peaks.begin(), peaks.end(), [](const auto& a, const auto& b) { return a.first > b.first; });

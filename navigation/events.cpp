@@ -3,7 +3,8 @@
 namespace shadowline {
 
 DriveCommand MotionModel::command_for(const DriveCommand& wanted) const {
-  return {wanted.delta_position / gains_[0], (wanted.delta_heading - drift_ * wanted.delta_position) / gains_[1], wanted.wheel_rate};
+  return {wanted.delta_position / gains_[0], (wanted.delta_heading - drift_ * wanted.delta_position) / gains_[1],
+          wanted.wheel_rate};
 }
 
 // A bump turns the rover once. A wheel that runs slow turns it the same way on every move.
@@ -15,14 +16,17 @@ bool MotionModel::learn_drift(double length, double turn, double noise) {
   Vec2 total = Vec2::Zero();
   for (const Vec2& move : recent_) total += move;
   const double rate = total.y() / total.x();
-  const bool steady = std::all_of(recent_.begin(), recent_.end(), [&](const Vec2& move) { return move.y() / move.x() / rate > 0.5; });
-  if (recent_.size() < kMoves || !steady || std::abs(rate) < kLeastDrift || std::abs(total.y()) < 3 * noise) return false;
+  const bool steady =
+      std::all_of(recent_.begin(), recent_.end(), [&](const Vec2& move) { return move.y() / move.x() / rate > 0.5; });
+  if (recent_.size() < kMoves || !steady || std::abs(rate) < kLeastDrift || std::abs(total.y()) < 3 * noise)
+    return false;
   drift_ = std::clamp(drift_ + 0.8 * rate, -0.3 / lever_, 0.3 / lever_);
   recent_.clear();
   return true;
 }
 
-MotionModel::Verdict MotionModel::learn(const DriveCommand& wanted, const Pose2& before, const Pose2& after, const Vec2& noise) {
+MotionModel::Verdict MotionModel::learn(const DriveCommand& wanted, const Pose2& before, const Pose2& after,
+                                        const Vec2& noise) {
   constexpr double kStuckBelow = 0.2, kSlipBelow = 0.7;
   const bool straight = wanted.delta_position != 0;
   const Vec2 moved = Eigen::Rotation2Dd(-before.heading) * (after.position - before.position);

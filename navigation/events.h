@@ -7,7 +7,8 @@
 namespace shadowline {
 
 enum class EventKind { kDrift, kSlip, kStuck, kMarkersLost, kObstacle, kOffTrack, kWaypoint, kAction, kStop };
-constexpr std::array<const char*, 9> kEventNames = {"drift", "slip", "stuck", "markers_lost", "obstacle", "off_track", "waypoint", "action", "stop"};
+constexpr std::array<const char*, 9> kEventNames = {"drift",     "slip",     "stuck",  "markers_lost", "obstacle",
+                                                    "off_track", "waypoint", "action", "stop"};
 
 struct Event {
   EventKind kind = EventKind::kWaypoint;

@@ -17,21 +17,24 @@ Vec2 step_from(const Vec2& place, double direction, double length) { return Pose
 std::vector<double> candidate_directions(const CostField& field, const Vec2& place, double to_target, double window) {
   constexpr int kWide = 6;
   std::array<bool, kSectors> open{};
-  for (int sector = 0; sector < kSectors; ++sector) open[sector] = field.line_cost(place, step_from(place, to_target + sector * kSector, window)) < kInfinity;
+  for (int sector = 0; sector < kSectors; ++sector)
+    open[sector] = field.line_cost(place, step_from(place, to_target + sector * kSector, window)) < kInfinity;
   std::vector<double> directions;
   if (open[0]) directions.push_back(to_target);
   for (int first = 0; first < kSectors; ++first) {
     if (!open[first] || open[(first + kSectors - 1) % kSectors]) continue;
     int count = 0;
     while (open[(first + count) % kSectors]) ++count;
-    for (const int offset : count < kWide ? std::vector{count / 2} : std::vector{1, count - 2}) directions.push_back(to_target + (first + offset) * kSector);
+    for (const int offset : count < kWide ? std::vector{count / 2} : std::vector{1, count - 2})
+      directions.push_back(to_target + (first + offset) * kSector);
   }
   return directions;
 }
 
 }  // namespace
 
-std::optional<std::vector<Vec2>> search_vfh_star(const CostField& field, const Vec2& start, double heading, const Vec2& target, double step, double reach) {
+std::optional<std::vector<Vec2>> search_vfh_star(const CostField& field, const Vec2& start, double heading,
+                                                 const Vec2& target, double step, double reach) {
   constexpr std::size_t kMostNodes = 3000;
   struct Node {
     Pose2 pose;
@@ -53,11 +56,14 @@ std::optional<std::vector<Vec2>> search_vfh_star(const CostField& field, const V
       for (int at = index; at > 0; at = nodes[at].parent) places.insert(places.begin(), nodes[at].pose.position);
       return places;
     }
-    if (!visited.emplace(cvRound(2 * (place - start).x() / step), cvRound(2 * (place - start).y() / step)).second) continue;
+    if (!visited.emplace(cvRound(2 * (place - start).x() / step), cvRound(2 * (place - start).y() / step)).second)
+      continue;
     for (const double direction : candidate_directions(field, place, heading_of(target - place), 1.5 * step)) {
       const Vec2 next = step_from(place, direction, step);
       if ((next - start).norm() > reach) continue;
-      nodes.push_back({{next, direction}, node.spent + step * (1 + 0.3 * std::abs(wrap_angle(direction - node.pose.heading))), index});
+      nodes.push_back({{next, direction},
+                       node.spent + step * (1 + 0.3 * std::abs(wrap_angle(direction - node.pose.heading))),
+                       index});
       queue.emplace(nodes.back().spent + (target - next).norm(), nodes.size() - 1);
     }
   }

@@ -8,6 +8,7 @@ namespace shadowline {
 // histogram of the obstacles around each place. Unknown ground is an obstacle.
 // It looks for the horizon: the line through `target` that is square to the way there. Returns the places after
 // `start`, or nothing if no way within `reach` of the start gets there.
-std::optional<std::vector<Vec2>> search_vfh_star(const CostField& field, const Vec2& start, double heading, const Vec2& target, double step, double reach);
+std::optional<std::vector<Vec2>> search_vfh_star(const CostField& field, const Vec2& start, double heading,
+                                                 const Vec2& target, double step, double reach);
 
 }  // namespace shadowline

@@ -12,6 +12,7 @@ std::optional<Fix> locate_by_markers(const MarkerFrames& frames, const Rover& ro
 
 // The part of each frame that shows the markers if the rover is within `doubt` metres of this pose; the whole frame
 // where they would be outside it.
-std::array<cv::Rect, 2> marker_windows(const StereoCameras& cameras, const Rover& rover, const Pose& map_from_rover, double doubt);
+std::array<cv::Rect, 2> marker_windows(const StereoCameras& cameras, const Rover& rover, const Pose& map_from_rover,
+                                       double doubt);
 
 }  // namespace shadowline

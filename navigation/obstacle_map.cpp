@@ -28,18 +28,22 @@ double height_off_map(const Ground& ground, const Vec3& point, double nearby) {
 
 }  // namespace
 
-ObstacleMap::ObstacleMap(const CostField& field, const Ground& ground, const Rover& rover) : field_{field.grid, field.cost.clone()}, ground_(ground), rover_(rover) {}
+ObstacleMap::ObstacleMap(const CostField& field, const Ground& ground, const Rover& rover)
+    : field_{field.grid, field.cost.clone()}, ground_(ground), rover_(rover) {}
 
 void ObstacleMap::add_points(const std::vector<Vec3>& points, const Vec3& eye, const Pose2& pose) {
   constexpr int kFewestVotes = 4;
   const double bin = rover_.wheel_radius / 2, base = ground_.height(pose.position), size = planning_reach(rover_);
-  const Box3 body(Vec3(pose.position.x() - size, pose.position.y() - size, base), Vec3(pose.position.x() + size, pose.position.y() + size, base + 1.5 * size));
+  const Box3 body(Vec3(pose.position.x() - size, pose.position.y() - size, base),
+                  Vec3(pose.position.x() + size, pose.position.y() + size, base + 1.5 * size));
   std::map<std::pair<int, int>, int> votes;
   for (const Vec3& point : points) {
     if (!(std::abs(point.z() - ground_.height(point.head<2>())) > kStepShare * rover_.max_step)) continue;
     const double offset = height_off_map(ground_, point, bin);
     const Vec3 sight = (point - eye).normalized();
-    if (std::abs(offset) < kStepShare * rover_.max_step || (intersects({eye, sight}, body) && (point - eye).norm() > (body.center() - eye).norm() - 1.5 * size)) continue;
+    if (std::abs(offset) < kStepShare * rover_.max_step ||
+        (intersects({eye, sight}, body) && (point - eye).norm() > (body.center() - eye).norm() - 1.5 * size))
+      continue;
     // A point below the ground was seen through a hole, which reaches back to where the line of sight went under.
     const int steps = offset < 0 ? cvFloor(std::min(offset / std::min(sight.z(), -0.05), 2 * rover_.length) / bin) : 0;
     for (int step = 0; step <= steps; ++step) {
@@ -57,7 +61,9 @@ void ObstacleMap::add_obstacle(const Vec2& place) {
   obstacles_.push_back(place);
   const Grid& grid = field_.grid;
   const double reach = planning_reach(rover_) + rover_.wheel_radius / 2;
-  const cv::Rect area = cv::Rect(grid.cell_at(place + Vec2(-reach, reach)), grid.cell_at(place + Vec2(reach, -reach)) + cv::Point(1, 1)) & cv::Rect({}, grid.size);
+  const cv::Rect area =
+      cv::Rect(grid.cell_at(place + Vec2(-reach, reach)), grid.cell_at(place + Vec2(reach, -reach)) + cv::Point(1, 1)) &
+      cv::Rect({}, grid.size);
   for (int y = area.y; y < area.br().y; ++y) {
     for (int x = area.x; x < area.br().x; ++x) {
       if ((grid.centre(x, y) - place).norm() > reach) continue;
@@ -70,17 +76,21 @@ void ObstacleMap::add_obstacle(const Vec2& place) {
 bool ObstacleMap::blocks(const Vec2& from, const Vec2& to) const {
   return std::any_of(obstacles_.begin(), obstacles_.end(), [&](const Vec2& place) {
     // Driving away from something is always allowed.
-    return distance_to_segment(place, from, to) < std::min(rover_.radius() + rover_.localisation_error, (place - from).norm() - 1e-3);
+    return distance_to_segment(place, from, to) <
+           std::min(rover_.radius() + rover_.localisation_error, (place - from).norm() - 1e-3);
   });
 }
 
 bool ObstacleMap::crowds(const Vec2& place) const {
-  return std::any_of(obstacles_.begin(), obstacles_.end(), [&](const Vec2& obstacle) { return (obstacle - place).norm() < rover_.radius() + rover_.localisation_error; });
+  return std::any_of(obstacles_.begin(), obstacles_.end(), [&](const Vec2& obstacle) {
+    return (obstacle - place).norm() < rover_.radius() + rover_.localisation_error;
+  });
 }
 
 std::optional<std::vector<Vec2>> ObstacleMap::detour(const Pose2& pose, const std::vector<Vec2>& route) const {
   const double reach = 6 * rover_.length, step = field_.grid.finest();
-  const auto start = field_.usable(field_.grid.cell_at(pose.position)) ? pose.position : field_.nearest_usable(pose.position);
+  const auto start =
+      field_.usable(field_.grid.cell_at(pose.position)) ? pose.position : field_.nearest_usable(pose.position);
   if (!start) return {};
   // The horizon lies where the route has been clear again for half the rover's length, or at its end.
   bool passed = false;
@@ -98,7 +108,8 @@ std::optional<std::vector<Vec2>> ObstacleMap::detour(const Pose2& pose, const st
       if (!places) return {};
       places->insert(places->begin(), *start);
       std::vector<Vec2> corners = segment_route(*places, field_, rover_, nullptr).corners;
-      corners.insert(corners.end(), route.begin() + static_cast<std::ptrdiff_t>(next) + (i == steps ? 1 : 0), route.end());
+      corners.insert(corners.end(), route.begin() + static_cast<std::ptrdiff_t>(next) + (i == steps ? 1 : 0),
+                     route.end());
       return corners;
     }
   }
@@ -109,7 +120,8 @@ std::optional<std::vector<Vec2>> ObstacleMap::replan(const Vec2& from, const Vec
   const Grid& grid = field_.grid;
   if (!search_ || search_goal_ != grid.cell_at(goal)) search_.emplace(field_, search_goal_ = grid.cell_at(goal));
   const auto start = field_.nearest_usable(from);
-  const auto path = start && (*start - from).norm() < rover_.length ? search_->plan(grid.cell_at(*start)) : std::nullopt;
+  const auto path =
+      start && (*start - from).norm() < rover_.length ? search_->plan(grid.cell_at(*start)) : std::nullopt;
   if (!path) return {};
   std::vector<Vec2> places;
   for (const cv::Point cell : path->cells) places.push_back(grid.centre(cell));

@@ -46,6 +46,7 @@ Pose pose_from_markers(const std::vector<Vec3>& on_rover, const std::vector<Vec3
 
 // Minimises the reprojection error in both eyes. The head's own errors are fitted too, under their priors, so that
 // they enter the covariance.
-Fix refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover, const Viewing& viewing);
+Fix refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
+                const Viewing& viewing);
 
 }  // namespace shadowline

@@ -33,7 +33,8 @@ Vec2 centroid(const cv::Mat& mask) {
 cv::Mat1b silhouette(const cv::Mat& frame, const cv::Mat1b& fragments) {
   const cv::Rect bounds = cv::boundingRect(fragments);
   const int margin = std::max(bounds.width, bounds.height) / 2 + 4;
-  const cv::Rect around = (bounds - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin)) & cv::Rect({}, frame.size());
+  const cv::Rect around =
+      (bounds - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin)) & cv::Rect({}, frame.size());
   cv::Mat1f values(frame(around).clone());
   cv::GaussianBlur(values, values, {5, 5}, 1);
   const cv::Mat1f contrast = cv::abs(values - median_of(values));
@@ -42,7 +43,8 @@ cv::Mat1b silhouette(const cv::Mat& frame, const cv::Mat1b& fragments) {
   cv::Mat1i labels;
   std::vector<int> support(cv::connectedComponents(distinct, labels));
   for (cv::Point at; at.y < labels.rows; ++at.y) {
-    for (at.x = 0; at.x < labels.cols; ++at.x) support[labels(at)] += labels(at) > 0 && fragments(at + around.tl()) != 0 ? 1 : 0;
+    for (at.x = 0; at.x < labels.cols; ++at.x)
+      support[labels(at)] += labels(at) > 0 && fragments(at + around.tl()) != 0 ? 1 : 0;
   }
   const auto best = std::max_element(support.begin(), support.end());
   if (*best < 6) return {};
@@ -53,7 +55,8 @@ cv::Mat1b silhouette(const cv::Mat& frame, const cv::Mat1b& fragments) {
 
 // Empty unless the two rays pass within `allowed` radians of each other, in front of the head.
 std::optional<Vec3> seen_by_both(const std::array<Vec2, 2>& pixels, const Viewing& viewing, double allowed) {
-  const auto left = ray_in_map(viewing.cameras[kLeft], pixels[kLeft]), right = ray_in_map(viewing.cameras[kRight], pixels[kRight]);
+  const auto left = ray_in_map(viewing.cameras[kLeft], pixels[kLeft]),
+             right = ray_in_map(viewing.cameras[kRight], pixels[kRight]);
   if (!left || !right) return {};
   const Vec3 place = triangulate(*left, *right);
   return 2 * angle_between(place - left->origin, left->direction) < allowed ? std::optional(place) : std::nullopt;
@@ -70,9 +73,11 @@ std::optional<Vec3> on_ground(const Ray& ray, const Ground& ground) {
 }  // namespace
 
 std::optional<Vec3> find_motion(const FramePair& before, const FramePair& after, const Viewing& viewing) {
-  const std::array fragments = {motion_fragments(before[kLeft], after[kLeft]), motion_fragments(before[kRight], after[kRight])};
+  const std::array fragments = {motion_fragments(before[kLeft], after[kLeft]),
+                                motion_fragments(before[kRight], after[kRight])};
   if (!fragments[kLeft].empty() && !fragments[kRight].empty()) {
-    if (const auto place = seen_by_both({centroid(fragments[kLeft]), centroid(fragments[kRight])}, viewing, radians(1))) return place;
+    if (const auto place = seen_by_both({centroid(fragments[kLeft]), centroid(fragments[kRight])}, viewing, radians(1)))
+      return place;
   }
   for (const int eye : {kLeft, kRight}) {
     const auto ray = fragments[eye].empty() ? std::nullopt : ray_in_map(viewing.cameras[eye], centroid(fragments[eye]));
@@ -81,11 +86,13 @@ std::optional<Vec3> find_motion(const FramePair& before, const FramePair& after,
   return {};
 }
 
-std::optional<Fix> locate_by_silhouette(const FramePair& before, const FramePair& after, const Rover& rover, const Viewing& viewing) {
+std::optional<Fix> locate_by_silhouette(const FramePair& before, const FramePair& after, const Rover& rover,
+                                        const Viewing& viewing) {
   std::array<Vec2, 2> centres;
   double side = 0;
   for (const int eye : {kLeft, kRight}) {
-    const cv::Mat1b fragments = motion_fragments(before[eye], after[eye]), outline = fragments.empty() ? fragments : silhouette(after[eye], fragments);
+    const cv::Mat1b fragments = motion_fragments(before[eye], after[eye]),
+                    outline = fragments.empty() ? fragments : silhouette(after[eye], fragments);
     if (outline.empty()) return {};
     centres[eye] = centroid(outline);
     side += std::sqrt(cv::countNonZero(outline)) / 2 / viewing.cameras[eye].lens.focal_length();
@@ -93,15 +100,19 @@ std::optional<Fix> locate_by_silhouette(const FramePair& before, const FramePair
   const auto centre = seen_by_both(centres, viewing, side / 4);
   if (!centre) return {};
   const Vec3 sight = *centre - viewing.cameras[kLeft].map_from_camera.translation;
-  const double range = sight.norm(), size = rover.radius(), height = rover.markers.empty() ? 2 * rover.clearance : rover.markers[0].z();
+  const double range = sight.norm(), size = rover.radius(),
+               height = rover.markers.empty() ? 2 * rover.clearance : rover.markers[0].z();
   if (side * range < 0.35 * size || side * range > 3.5 * size) return {};
   Fix fix;
   fix.pose.head<3>() = *centre - Vec3(0, 0, height / 2);
   // The outline's centre is not quite the rover's, and not quite the same point in both eyes.
   const double across = std::hypot(0.15 * size, viewing.pointing_sigma * range);
-  const double disparity_sigma = std::hypot(0.01 * side, 0.3 / viewing.cameras[kLeft].lens.focal_length(), viewing.vergence_sigma);
-  const double along = std::hypot(0.3 * size, disparity_sigma * square(range) / viewing.cameras.left_from_right().translation.norm());
-  fix.covariance.topLeftCorner<3, 3>() = square(across) * Mat3::Identity() + square(along / range) * sight * sight.transpose();
+  const double disparity_sigma =
+      std::hypot(0.01 * side, 0.3 / viewing.cameras[kLeft].lens.focal_length(), viewing.vergence_sigma);
+  const double along =
+      std::hypot(0.3 * size, disparity_sigma * square(range) / viewing.cameras.left_from_right().translation.norm());
+  fix.covariance.topLeftCorner<3, 3>() =
+      square(across) * Mat3::Identity() + square(along / range) * sight * sight.transpose();
   fix.covariance.diagonal().tail<3>() << square(rover.max_slope / 2), square(rover.max_slope / 2), square(kPi) / 3;
   if (viewing.inclinometer) fix.pose.segment<2>(3) = *viewing.inclinometer;
   return fix;

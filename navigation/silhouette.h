@@ -11,6 +11,7 @@ using FramePair = std::array<cv::Mat, 2>;
 std::optional<Vec3> find_motion(const FramePair& before, const FramePair& after, const Viewing& viewing);
 
 // From the rover's outline in both eyes. It shows no heading and no tilt, and the covariance says so.
-std::optional<Fix> locate_by_silhouette(const FramePair& before, const FramePair& after, const Rover& rover, const Viewing& viewing);
+std::optional<Fix> locate_by_silhouette(const FramePair& before, const FramePair& after, const Rover& rover,
+                                        const Viewing& viewing);
 
 }  // namespace shadowline

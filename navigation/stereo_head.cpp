@@ -18,7 +18,8 @@ HeadAngles StereoHead::aim(const Vec3& place) const {
       wanted += head.map_from_lander.transpose() * (place - camera.map_from_camera.translation).normalized();
     }
     angles.pan = wrap_angle(angles.pan + heading_of(wanted.head<2>()) - heading_of(looking.head<2>()));
-    angles.tilt = std::clamp(angles.tilt + std::asin(wanted.normalized().z()) - std::asin(looking.normalized().z()), -radians(85), radians(85));
+    angles.tilt = std::clamp(angles.tilt + std::asin(wanted.normalized().z()) - std::asin(looking.normalized().z()),
+                             -radians(85), radians(85));
   }
   return angles;
 }
@@ -26,10 +27,15 @@ HeadAngles StereoHead::aim(const Vec3& place) const {
 StereoHead stereo_head(const Calibration& calibration) {
   const CalibratedView& first = calibration.views.begin()->second;
   double scatter = 0;
-  for (const auto& [name, view] : calibration.views) scatter += (square(view.pan_error) + square(view.tilt_error)) / 2 + square(view.pointing_sigma);
+  for (const auto& [name, view] : calibration.views)
+    scatter += (square(view.pan_error) + square(view.tilt_error)) / 2 + square(view.pointing_sigma);
   // A few views cannot show that the encoders are good, so one more of a common scatter is counted with them.
-  const double pointing = std::sqrt((scatter + square(radians(0.08))) / static_cast<double>(calibration.views.size() + 1));
-  return {calibration.head.value(), {first.cameras[kLeft].lens, first.cameras[kRight].lens}, pointing, first.vergence_sigma};
+  const double pointing =
+      std::sqrt((scatter + square(radians(0.08))) / static_cast<double>(calibration.views.size() + 1));
+  return {calibration.head.value(),
+          {first.cameras[kLeft].lens, first.cameras[kRight].lens},
+          pointing,
+          first.vergence_sigma};
 }
 
 StereoCameras read_out_as(StereoCameras cameras, const std::array<cv::Rect, 2>& windows, int binning) {

@@ -4,12 +4,19 @@ namespace shadowline {
 namespace {
 
 // About 256 pixels across show the ground's shape well enough.
-Shot overview_shot(const StereoCameras& cameras) { return {whole_frames(cameras), std::max(cameras[kLeft].lens.size.width / 256, 1), 0}; }
+Shot overview_shot(const StereoCameras& cameras) {
+  return {whole_frames(cameras), std::max(cameras[kLeft].lens.size.width / 256, 1), 0};
+}
 
 }  // namespace
 
-Tracker::Tracker(Hardware& hardware, const StereoHead& head, const Ground& ground, const Rover& rover, const Pose2& start)
-    : hardware_(hardware), head_(head), ground_(ground), rover_(rover), pose_(start),
+Tracker::Tracker(Hardware& hardware, const StereoHead& head, const Ground& ground, const Rover& rover,
+                 const Pose2& start)
+    : hardware_(hardware),
+      head_(head),
+      ground_(ground),
+      rover_(rover),
+      pose_(start),
       covariance_(Vec3(rover.radius() / 4, rover.radius() / 4, radians(15)).cwiseAbs2().asDiagonal()) {}
 
 double Tracker::position_sigma() const {
@@ -41,10 +48,12 @@ void Tracker::predict(const DriveCommand& wanted) {
 
 void Tracker::update(const Fix& fix) {
   const std::array parts = {0, 1, 5};
-  const Vec3 surprise(fix.pose.x() - pose_.position.x(), fix.pose.y() - pose_.position.y(), fix.markers.empty() ? 0 : wrap_angle(fix.pose[5] - pose_.heading));
+  const Vec3 surprise(fix.pose.x() - pose_.position.x(), fix.pose.y() - pose_.position.y(),
+                      fix.markers.empty() ? 0 : wrap_angle(fix.pose[5] - pose_.heading));
   const Mat3 noise = fix.covariance(parts, parts);
   // Markers do not lie: if they are far from the estimate, it is the estimate that was wrong.
-  if (!fix.markers.empty() && surprise.dot((covariance_ + noise).inverse() * surprise) > 16) covariance_ = Mat3::Identity();
+  if (!fix.markers.empty() && surprise.dot((covariance_ + noise).inverse() * surprise) > 16)
+    covariance_ = Mat3::Identity();
   const Mat3 gain = covariance_ * (covariance_ + noise).inverse();
   const Vec3 change = gain * surprise;
   pose_ = {pose_.position + change.head<2>(), wrap_angle(pose_.heading + change.z())};
@@ -55,7 +64,8 @@ void Tracker::update(const Fix& fix) {
 bool Tracker::fix(bool precise) {
   const Pose expected{rotation_z(pose_.heading), above_ground(pose_.position, 0)};
   const StereoCameras cameras = point_at(expected * Vec3(0, 0, rover_.markers[0].z()));
-  const auto windows = precise ? whole_frames(cameras) : marker_windows(cameras, rover_, expected, 2 * position_sigma() + rover_.radius() / 4);
+  const auto windows = precise ? whole_frames(cameras)
+                               : marker_windows(cameras, rover_, expected, 2 * position_sigma() + rover_.radius() / 4);
   const int exposures = precise ? 4 : 1;
   MarkerFrames frames;
   for (int lit = 0; lit <= std::ssize(rover_.markers); ++lit) {

@@ -31,7 +31,9 @@ class Tracker {
 
  private:
   Vec3 above_ground(const Vec2& place, double height) const;
-  Viewing viewing(const StereoCameras& cameras) const { return {cameras, head_.pointing_sigma, head_.vergence_sigma, &ground_}; }
+  Viewing viewing(const StereoCameras& cameras) const {
+    return {cameras, head_.pointing_sigma, head_.vergence_sigma, &ground_};
+  }
   StereoCameras point_at(const Vec3& place);
   void update(const Fix& fix);
 

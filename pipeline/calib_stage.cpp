@@ -11,14 +11,17 @@
 namespace shadowline {
 namespace {
 
-bool calibrates_itself(const Json& settings) { return !settings.contains("calibration") && !settings.contains("no-calibrate"); }
+bool calibrates_itself(const Json& settings) {
+  return !settings.contains("calibration") && !settings.contains("no-calibrate");
+}
 
 Json calib_inputs(const WorkDirectory& work) {
   Json survey = to_json(*work.survey());
   Json inputs = {{"the head", Json::array({survey["head"], survey["map_from_vehicle"], survey["ground_height"]})}};
   for (Json& view : survey["views"]) {
     for (const char* eye : kEyeNames) {
-      for (const char* file : {"file", "mask"}) view[eye][file] = calibrates_itself(work.settings()) ? work.content(view[eye][file]) : "";
+      for (const char* file : {"file", "mask"})
+        view[eye][file] = calibrates_itself(work.settings()) ? work.content(view[eye][file]) : "";
     }
     inputs["view " + view["name"].get<std::string>()] = hash_bytes(view.dump());
   }
@@ -32,8 +35,9 @@ void print_parameters(const Calibration& calibration) {
     constexpr std::array kScales = {degrees(1), 1000.0, 100.0};
     constexpr std::array kUnits = {"deg", "mm", "%"};
     const auto unit = static_cast<std::size_t>(parameter.unit);
-    spdlog::info("  {:<20}{:>12.4f}{:>12.4f} {}{}", parameter.name, parameter.change * kScales[unit], parameter.sigma * kScales[unit],
-                 kUnits[unit], parameter.determined ? "" : "  (undetermined, as drawn)");
+    spdlog::info("  {:<20}{:>12.4f}{:>12.4f} {}{}", parameter.name, parameter.change * kScales[unit],
+                 parameter.sigma * kScales[unit], kUnits[unit],
+                 parameter.determined ? "" : "  (undetermined, as drawn)");
   }
 }
 
@@ -43,7 +47,8 @@ Calibration calibrate_from_terrain(const WorkDirectory& work) {
     return read_pair(view);
   };
   try {
-    return calibrate(*work.survey(), frames, {.refine_lenses = work.settings().contains("refine-lenses")}, show_progress("calib"));
+    return calibrate(*work.survey(), frames, {.refine_lenses = work.settings().contains("refine-lenses")},
+                     show_progress("calib"));
   } catch (const InputError& error) {
     throw InputError("site {}: {}", work.survey()->name, error.what());
   }
@@ -56,13 +61,18 @@ Json run_calib(const WorkDirectory& work) {
   if (settings.contains("calibration")) {
     const fs::path file = path_argument(settings, "calibration");
     calibration = apply_calibration(*work.survey(), read_calibration(file));
-    if (calibration.views.empty()) throw InputError("{}: it has none of this site's views, and no head model; check the views' names", file.string());
+    if (calibration.views.empty())
+      throw InputError("{}: it has none of this site's views, and no head model; check the views' names",
+                       file.string());
     line = "the cameras from " + file.filename().string();
   } else if (calibrates_itself(settings)) {
     calibration = calibrate_from_terrain(work);
     print_parameters(calibration);
-    line = fmt::format("between the eyes {:.2f} px off, now {:.2f}", calibration.epipolar_before, calibration.epipolar_after);
-    if (calibration.reprojection_before > 0) line += fmt::format("; between views {:.2f} px, now {:.2f}", calibration.reprojection_before, calibration.reprojection_after);
+    line = fmt::format("between the eyes {:.2f} px off, now {:.2f}", calibration.epipolar_before,
+                       calibration.epipolar_after);
+    if (calibration.reprojection_before > 0)
+      line += fmt::format("; between views {:.2f} px, now {:.2f}", calibration.reprojection_before,
+                          calibration.reprojection_after);
   }
   write_json(work / "calib/calibration.json", to_json(calibration));
   return {{"line", line}, {"warnings", calibration.warnings}, {"skipped", calibration.rejected}};
@@ -76,7 +86,8 @@ Stage calib_stage() {
           .example = "shadowline calib out --refine-lenses",
           .options = {{"--calibration", Option::Kind::kPath, "Use this calibration.json instead of calibrating"},
                       {"--no-calibrate", Option::Kind::kFlag, "Use the cameras as drawn or labelled"},
-                      {"--refine-lenses", Option::Kind::kFlag, "Also fit each lens's focal length and first radial coefficient"}},
+                      {"--refine-lenses", Option::Kind::kFlag,
+                       "Also fit each lens's focal length and first radial coefficient"}},
           .products = {"calib/calibration.json"},
           .inputs = calib_inputs,
           .run = run_calib};

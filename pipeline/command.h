@@ -50,8 +50,6 @@ Command drive_command();
 Command serve_command();
 Command manual_command();
 
-
-
 Option output_option(const std::string& help);
 Option work_directory_option();
 Option seed_option();

@@ -21,14 +21,16 @@ using Kind = Option::Kind;
 void require_choice(const Option& option, const std::string& word) {
   if (std::find(option.choices.begin(), option.choices.end(), word) != option.choices.end()) return;
   const auto meant = closest_word(word, option.choices);
-  throw InputError("{}: \"{}\" is not one of {}{}", option.flag, word, fmt::join(option.choices, ", "), meant ? fmt::format("; did you mean {}?", *meant) : "");
+  throw InputError("{}: \"{}\" is not one of {}{}", option.flag, word, fmt::join(option.choices, ", "),
+                   meant ? fmt::format("; did you mean {}?", *meant) : "");
 }
 
 double checked_number(const Option& option, const std::string& text) {
   const auto value = parse_number(text);
   const bool whole = option.kind == Kind::kInteger;
   if (!value || *value < option.low || *value > option.high || (whole && *value != std::round(*value))) {
-    throw InputError("{} is \"{}\": write a {} from {} to {}", option.flag, text, whole ? "whole number" : "number", option.low, option.high);
+    throw InputError("{} is \"{}\": write a {} from {} to {}", option.flag, text, whole ? "whole number" : "number",
+                     option.low, option.high);
   }
   return *value;
 }
@@ -39,29 +41,37 @@ Json checked_weights(const Option& option, const std::string& text) {
   for (const std::string& entry : split(text, ", ")) {
     const std::size_t equals = entry.find('=');
     require_choice(option, entry.substr(0, equals));
-    weights[entry.substr(0, equals)] = equals == std::string::npos ? 1 : checked_number(option, entry.substr(equals + 1));
+    weights[entry.substr(0, equals)] =
+        equals == std::string::npos ? 1 : checked_number(option, entry.substr(equals + 1));
   }
   return weights;
 }
 
 std::string absolute_path(const Option& option, const std::string& text) {
   if (text.empty()) throw InputError("{} is empty: name a file or folder", option.flag);
-  if (contains(text, "://") || text.starts_with("/vsi")) throw InputError("{}: only local files are used; download it and name the copy", text);
+  if (contains(text, "://") || text.starts_with("/vsi"))
+    throw InputError("{}: only local files are used; download it and name the copy", text);
   return fs::absolute(text).lexically_normal().remove_trailing_separator().string();
 }
 
 Json checked_value(const Option& option, const std::vector<std::string>& words) {
   Json paths = Json::array();
   switch (option.kind) {
-    case Kind::kFlag: return true;
-    case Kind::kNumber: return checked_number(option, words.back());
-    case Kind::kInteger: return static_cast<std::int64_t>(checked_number(option, words.back()));
-    case Kind::kWeights: return checked_weights(option, words.back());
-    case Kind::kPath: return absolute_path(option, words.back());
+    case Kind::kFlag:
+      return true;
+    case Kind::kNumber:
+      return checked_number(option, words.back());
+    case Kind::kInteger:
+      return static_cast<std::int64_t>(checked_number(option, words.back()));
+    case Kind::kWeights:
+      return checked_weights(option, words.back());
+    case Kind::kPath:
+      return absolute_path(option, words.back());
     case Kind::kPaths:
       for (const std::string& word : words) paths.push_back(absolute_path(option, word));
       return paths;
-    case Kind::kText: break;
+    case Kind::kText:
+      break;
   }
   if (!option.choices.empty()) require_choice(option, words.back());
   return words.back();
@@ -79,11 +89,14 @@ CLI::Option* declare(CLI::App& parser, const Option& option) {
 }
 
 void print_overview() {
-  fmt::print("Shadowline turns a stereo panorama from a lander or rover into terrain maps, paths and drive commands.\n\n"
-             "Usage: shadowline COMMAND [OPTIONS]\n\n");
-  for (const Command& command : all_commands()) fmt::print("  {:<9} {}\n            {}\n", command.name, command.summary, command.example);
-  fmt::print("\n`shadowline COMMAND --help` lists a command's options.\n"
-             "Exit status: 0 done, 1 a fault of the program or the system, 2 bad usage or input, 3 no answer.\n");
+  fmt::print(
+      "Shadowline turns a stereo panorama from a lander or rover into terrain maps, paths and drive commands.\n\n"
+      "Usage: shadowline COMMAND [OPTIONS]\n\n");
+  for (const Command& command : all_commands())
+    fmt::print("  {:<9} {}\n            {}\n", command.name, command.summary, command.example);
+  fmt::print(
+      "\n`shadowline COMMAND --help` lists a command's options.\n"
+      "Exit status: 0 done, 1 a fault of the program or the system, 2 bad usage or input, 3 no answer.\n");
 }
 
 const Command& find_command(const std::string& name) {
@@ -93,7 +106,8 @@ const Command& find_command(const std::string& name) {
     names.push_back(command.name);
   }
   const auto meant = closest_word(name, names);
-  throw InputError("there is no command \"{}\"{}", name, meant ? fmt::format(": did you mean {}?", *meant) : "; `shadowline --help` lists them");
+  throw InputError("there is no command \"{}\"{}", name,
+                   meant ? fmt::format(": did you mean {}?", *meant) : "; `shadowline --help` lists them");
 }
 
 void parse_and_run(const Command& command, std::vector<std::string> words) {
@@ -122,9 +136,11 @@ void parse_and_run(const Command& command, std::vector<std::string> words) {
   }
   Json arguments = Json::object();
   for (std::size_t i = 0; i < declared.size(); ++i) {
-    if (declared[i]->count() > 0) arguments[command.options[i].key()] = checked_value(command.options[i], declared[i]->results());
+    if (declared[i]->count() > 0)
+      arguments[command.options[i].key()] = checked_value(command.options[i], declared[i]->results());
   }
-  const tbb::global_control threads(tbb::global_control::max_allowed_parallelism, arguments.value("threads", tbb::info::default_concurrency()));
+  const tbb::global_control threads(tbb::global_control::max_allowed_parallelism,
+                                    arguments.value("threads", tbb::info::default_concurrency()));
   command.run(arguments);
 }
 
@@ -133,7 +149,7 @@ void prepare_process() {
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
   mallopt(M_TRIM_THRESHOLD, 256 << 20);
   mallopt(M_TOP_PAD, 16 << 20);
-  cv::setNumThreads(0);  // the stages share out the work themselves
+  cv::setNumThreads(0);           // the stages share out the work themselves
   std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then fails the write, like a full disk
   start_console();
 }

@@ -25,7 +25,7 @@ void print_line(std::string_view text, char ending) {
 
 class ConsoleSink : public spdlog::sinks::base_sink<std::mutex> {
   void sink_it_(const spdlog::details::log_msg& message) override {
- console_listener()(fmt::format("{}", message.payload));
+    console_listener()(fmt::format("{}", message.payload));
     print_line(fmt::format("{}{}", message.level >= spdlog::level::warn ? "warning: " : "", message.payload), '\n');
   }
   void flush_() override {}
@@ -33,7 +33,9 @@ class ConsoleSink : public spdlog::sinks::base_sink<std::mutex> {
 
 }  // namespace
 
-void start_console() { spdlog::set_default_logger(std::make_shared<spdlog::logger>("", std::make_shared<ConsoleSink>())); }
+void start_console() {
+  spdlog::set_default_logger(std::make_shared<spdlog::logger>("", std::make_shared<ConsoleSink>()));
+}
 
 void listen_to_console(std::function<void(const std::string&)> listener) { console_listener() = std::move(listener); }
 
@@ -53,7 +55,9 @@ Progress show_progress(const std::string& task) {
     if (done == total || Clock::now() - state->shown < std::chrono::milliseconds(on_terminal() ? 100 : 3000)) return;
     state->shown = Clock::now();
     if (on_terminal()) {
-      print_line(fmt::format("{:<9} [{:<{}}] {:3}%", task, std::string(kBarWidth * done / total, '#'), kBarWidth, 100 * done / total), '\r');
+      print_line(fmt::format("{:<9} [{:<{}}] {:3}%", task, std::string(kBarWidth * done / total, '#'), kBarWidth,
+                             100 * done / total),
+                 '\r');
     } else {
       print_line(fmt::format("{}: {}%", task, 100 * done / total), '\n');
     }

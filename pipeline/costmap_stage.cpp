@@ -1,14 +1,13 @@
 #include "core/statistics.h"
 #include "costmap/build_cost_map.h"
 #include "io/overlay_file.h"
+#include "pipeline/edits.h"
 #include "pipeline/products.h"
 #include "pipeline/stage.h"
 #include "planner_bridge/ros_map.h"
-#include "pipeline/edits.h"
 
 namespace shadowline {
 namespace {
-
 
 // For mission images the patch reaches a little past the nearest measured ground, so that the rover can get onto it.
 BlindPatch blind_patch(const WorkDirectory& work, const Dem& dem, const Rover& rover) {
@@ -30,11 +29,16 @@ CostMapOptions cost_map_options(const WorkDirectory& work, const Dem& dem, const
   CostMapOptions options{.blind_patch = blind_patch(work, dem, rover)};
   const Json weights = work.settings().value("weights", Json::object());
   CostWeights& into = options.weights;
-  into = {weights.value("slope", into.slope), weights.value("step", into.step), weights.value("roughness", into.roughness),
-          weights.value("clearance", into.clearance), weights.value("uncertainty", into.uncertainty),
-          weights.value("soil", into.soil), weights.value("orange", into.orange)};
+  into = {weights.value("slope", into.slope),
+          weights.value("step", into.step),
+          weights.value("roughness", into.roughness),
+          weights.value("clearance", into.clearance),
+          weights.value("uncertainty", into.uncertainty),
+          weights.value("soil", into.soil),
+          weights.value("orange", into.orange)};
   for (const std::string key : {"zones", "soil"}) {
-    for (const Json& file : work.settings().value(key, Json::array())) add_overlay(file.get<std::string>(), key == "soil", dem.grid, options.overlay);
+    for (const Json& file : work.settings().value(key, Json::array()))
+      add_overlay(file.get<std::string>(), key == "soil", dem.grid, options.overlay);
   }
   if (fs::exists(work / kDrawnZones)) add_overlay(work / kDrawnZones, false, dem.grid, options.overlay);
   return options;
@@ -48,16 +52,22 @@ Json run_costmap(const WorkDirectory& work) {
   Metadata metadata = work.survey() ? work.survey()->metadata : Metadata();
   metadata["ROVER"] = rover.name;
   write_cost_map(work.root(), map, metadata);
-  const std::map<std::string, RosMode> modes = {{"trinary", RosMode::kTrinary}, {"scale", RosMode::kScale}, {"raw", RosMode::kRaw}};
+  const std::map<std::string, RosMode> modes = {
+      {"trinary", RosMode::kTrinary}, {"scale", RosMode::kScale}, {"raw", RosMode::kRaw}};
   write_ros_map(work / "planner/map.yaml", map.grid, map.cost, modes.at(work.settings().value("ros-mode", "trinary")));
 
   const auto area = [&](Zone zone) { return cv::countNonZero(map.zones == zone) * map.grid.cell_x * map.grid.cell_y; };
-  Json details = {{"green_area", area(kZoneGreen)}, {"orange_area", area(kZoneOrange)}, {"red_area", area(kZoneRed)},
-                  {"safe_radius", options.blind_patch.radius}, {"warnings", Json::array()},
-                  {"line", fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name, area(kZoneGreen),
-                                       area(kZoneOrange), area(kZoneRed), map.rocks.size())}};
+  Json details = {{"green_area", area(kZoneGreen)},
+                  {"orange_area", area(kZoneOrange)},
+                  {"red_area", area(kZoneRed)},
+                  {"safe_radius", options.blind_patch.radius},
+                  {"warnings", Json::array()},
+                  {"line", fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name,
+                                       area(kZoneGreen), area(kZoneOrange), area(kZoneRed), map.rocks.size())}};
   if (const double cell = std::max(map.grid.cell_x, map.grid.cell_y); cell > 2 * rover.wheel_radius) {
-    details["warnings"].push_back(fmt::format("cells of {:.3g} m cannot show the rocks and steps that stop {}: green only means that the slope is safe", cell, rover.name));
+    details["warnings"].push_back(fmt::format(
+        "cells of {:.3g} m cannot show the rocks and steps that stop {}: green only means that the slope is safe", cell,
+        rover.name));
   }
   return details;
 }
@@ -73,16 +83,30 @@ Stage costmap_stage() {
   using Kind = Option::Kind;
   std::vector<std::string> products = cost_map_products();
   products.insert(products.end(), {"planner/map.yaml", "planner/map.pgm", "planner/map.png"});
-  return {.name = "costmap", .summary = "Make a rover's travel-cost maps, from a work directory or from anyone's DEM",
-          .example = "shadowline costmap --dem crater.tif -o out --rover artemis", .needs = {"dem"},
+  return {.name = "costmap",
+          .summary = "Make a rover's travel-cost maps, from a work directory or from anyone's DEM",
+          .example = "shadowline costmap --dem crater.tif -o out --rover artemis",
+          .needs = {"dem"},
           .options = {{"--rover", Kind::kText, "A rover file, or idefix, nanokhod or artemis (default idefix)"},
-                      {"--weights", Kind::kWeights, "What each term adds to the cost of a metre at the rover's limit", 0, 1000,
+                      {"--weights",
+                       Kind::kWeights,
+                       "What each term adds to the cost of a metre at the rover's limit",
+                       0,
+                       1000,
                        {"slope", "step", "roughness", "clearance", "uncertainty", "soil", "orange"}},
                       {"--zones", Kind::kPaths, "The operator's zones, as GeoJSON or a raster; may be repeated"},
                       {"--soil", Kind::kPaths, "Soil classes, as GeoJSON or a raster; may be repeated"},
-                      {"--safe-radius", Kind::kNumber, "Take ground that is out of view within this many metres of the origin as safe", 0, 50},
-                      {"--ros-mode", Kind::kText, "The mode of planner/map.yaml (default trinary)", 0, 0, {"trinary", "scale", "raw"}}},
-          .products = products, .inputs = costmap_inputs, .run = run_costmap};
+                      {"--safe-radius", Kind::kNumber,
+                       "Take ground that is out of view within this many metres of the origin as safe", 0, 50},
+                      {"--ros-mode",
+                       Kind::kText,
+                       "The mode of planner/map.yaml (default trinary)",
+                       0,
+                       0,
+                       {"trinary", "scale", "raw"}}},
+          .products = products,
+          .inputs = costmap_inputs,
+          .run = run_costmap};
 }
 
 }  // namespace shadowline

@@ -33,9 +33,12 @@ Json height_change(const WorkDirectory& a, const WorkDirectory& b, const fs::pat
     if (!std::isnan(value)) sizes.push_back(std::abs(value));
   }
   const auto area = [&](const cv::Mat& mask) { return cv::countNonZero(mask) * grid.cell_x * grid.cell_y; };
-  Json json = {{"common_area", area(known_mask(change))}, {"gained_area", area(known_mask(heights) > known_mask(before.height))},
-               {"lost_area", area(known_mask(heights) < known_mask(before.height))}, {"mean", cv::mean(change, known_mask(change))[0]},
-               {"median_absolute", median(sizes)}, {"largest", quantile(sizes, 1)}};
+  Json json = {{"common_area", area(known_mask(change))},
+               {"gained_area", area(known_mask(heights) > known_mask(before.height))},
+               {"lost_area", area(known_mask(heights) < known_mask(before.height))},
+               {"mean", cv::mean(change, known_mask(change))[0]},
+               {"median_absolute", median(sizes)},
+               {"largest", quantile(sizes, 1)}};
   if (!before.sigma.empty() && !after.sigma.empty()) {
     cv::Mat1f sigma;
     cv::magnitude(before.sigma, on_grid(after.sigma, after.grid, grid, kNan), sigma);
@@ -49,7 +52,9 @@ Json zone_change(const WorkDirectory& a, const WorkDirectory& b, const fs::path&
   const cv::Mat1b zones = on_grid(after.zones, after.grid, before.grid, std::uint8_t{kZoneUnknown});
   cv::Mat1b change = 10 * before.zones + zones;
   change.setTo(0, zones == before.zones);
-  if (!folder.empty()) write_geotiff(folder / "zone_change.tif", change, before.grid, {"ten times A's zone plus B's; 0 for no change", "", 255, true});
+  if (!folder.empty())
+    write_geotiff(folder / "zone_change.tif", change, before.grid,
+                  {"ten times A's zone plus B's; 0 for no change", "", 255, true});
   const double cell_area = before.grid.cell_x * before.grid.cell_y;
   Json json = {{"changed_area", cv::countNonZero(change) * cell_area}};
   for (int from = 0; from < std::ssize(kZoneNames); ++from) {
@@ -62,25 +67,35 @@ Json zone_change(const WorkDirectory& a, const WorkDirectory& b, const fs::path&
 }
 
 Json calibration_change(const WorkDirectory& a, const WorkDirectory& b, const fs::path& /*folder*/) {
-  const Calibration before = read_calibration(a / "calib/calibration.json"), after = read_calibration(b / "calib/calibration.json");
-  const auto turn = [](const Pose& one, const Pose& other) { return degrees(vector_from_rotation(one.rotation.transpose() * other.rotation).norm()); };
+  const Calibration before = read_calibration(a / "calib/calibration.json"),
+                    after = read_calibration(b / "calib/calibration.json");
+  const auto turn = [](const Pose& one, const Pose& other) {
+    return degrees(vector_from_rotation(one.rotation.transpose() * other.rotation).norm());
+  };
   Vec3 largest = Vec3::Zero();
   std::size_t common = 0;
   for (const auto& [name, view] : before.views) {
     if (!after.views.contains(name)) continue;
     const StereoCameras &was = view.cameras, &is = after.views.at(name).cameras;
-    largest = largest.cwiseMax(Vec3(turn(was[kLeft].map_from_camera, is[kLeft].map_from_camera), turn(was.left_from_right(), is.left_from_right()),
-                                    (was[kLeft].map_from_camera.translation - is[kLeft].map_from_camera.translation).norm()));
+    largest = largest.cwiseMax(Vec3(
+        turn(was[kLeft].map_from_camera, is[kLeft].map_from_camera), turn(was.left_from_right(), is.left_from_right()),
+        (was[kLeft].map_from_camera.translation - is[kLeft].map_from_camera.translation).norm()));
     ++common;
   }
-  return {{"common_views", common}, {"added_views", after.views.size() - common}, {"removed_views", before.views.size() - common},
-          {"largest_pointing", largest.x()}, {"largest_stereo_rotation", largest.y()}, {"largest_center", largest.z()}};
+  return {{"common_views", common},
+          {"added_views", after.views.size() - common},
+          {"removed_views", before.views.size() - common},
+          {"largest_pointing", largest.x()},
+          {"largest_stereo_rotation", largest.y()},
+          {"largest_center", largest.z()}};
 }
 
 void compare(const Json& arguments) {
-  const WorkDirectory a(path_argument(arguments, "a"), WorkDirectory::Access::kRead), b(path_argument(arguments, "b"), WorkDirectory::Access::kRead);
+  const WorkDirectory a(path_argument(arguments, "a"), WorkDirectory::Access::kRead),
+      b(path_argument(arguments, "b"), WorkDirectory::Access::kRead);
   if (a.survey() && b.survey() && a.survey()->metadata != b.survey()->metadata) {
-    throw InputError("{} and {} are maps of different rover positions, so their cells are not the same ground", a.root().string(), b.root().string());
+    throw InputError("{} and {} are maps of different rover positions, so their cells are not the same ground",
+                     a.root().string(), b.root().string());
   }
   struct Part {
     const char *stage, *name, *units;
@@ -88,11 +103,13 @@ void compare(const Json& arguments) {
   };
   Json json = {{"format", kFileFormat}};
   std::string text;
-  for (const Part& part : {Part{"dem", "height", "m, m²", height_change}, Part{"costmap", "zones", "m²", zone_change}, Part{"calib", "calibration", "degrees, m", calibration_change}}) {
+  for (const Part& part : {Part{"dem", "height", "m, m²", height_change}, Part{"costmap", "zones", "m²", zone_change},
+                           Part{"calib", "calibration", "degrees, m", calibration_change}}) {
     if (!stage_record(a, part.stage).complete() || !stage_record(b, part.stage).complete()) continue;
     json[part.name] = part.change(a, b, arguments.value("output", ""));
     text += fmt::format("{} ({})\n", part.name, part.units);
-    for (const auto& [key, value] : json[part.name].items()) text += fmt::format("  {:<25}{:.5g}\n", key, value.get<double>());
+    for (const auto& [key, value] : json[part.name].items())
+      text += fmt::format("  {:<25}{:.5g}\n", key, value.get<double>());
   }
   if (text.empty()) throw NoAnswer("{} and {} have no finished stage in common", a.root().string(), b.root().string());
   fmt::print("{}", arguments.contains("json") ? json.dump(1) + "\n" : text);
@@ -102,10 +119,14 @@ void compare(const Json& arguments) {
 
 Command diff_command() {
   using Kind = Option::Kind;
-  return {"diff", "Compare two work directories' heights, zones and calibration", "shadowline diff yesterday today -o changes",
+  return {"diff",
+          "Compare two work directories' heights, zones and calibration",
+          "shadowline diff yesterday today -o changes",
           {{.flag = "A", .kind = Kind::kPath, .help = "The earlier work directory", .required = true},
            {.flag = "B", .kind = Kind::kPath, .help = "The later one", .required = true},
-           {"-o,--output", Kind::kPath, "Also write the changes as rasters on A's grid into this folder"}, {"--json", Kind::kFlag, "Print JSON"}}, compare};
+           {"-o,--output", Kind::kPath, "Also write the changes as rasters on A's grid into this folder"},
+           {"--json", Kind::kFlag, "Print JSON"}},
+          compare};
 }
 
 }  // namespace shadowline

@@ -11,19 +11,27 @@ namespace {
 Json checked_plan_edits(const Json& edits) {
   Json plan = {{"start", nullptr}, {"criteria", Json::object()}, {"points", Json::array()}};
   if (const Json start = edits.value("start", Json()); !start.is_null()) {
-    plan["start"] = {{"x", start.at("x").get<double>()}, {"y", start.at("y").get<double>()}, {"heading", start.value("heading", 0.0)}};
+    plan["start"] = {{"x", start.at("x").get<double>()},
+                     {"y", start.at("y").get<double>()},
+                     {"heading", start.value("heading", 0.0)}};
   }
   const Options options = plan_command().options;
-  const auto option = std::find_if(options.begin(), options.end(), [](const Option& one) { return one.key() == "criteria"; });
+  const auto option =
+      std::find_if(options.begin(), options.end(), [](const Option& one) { return one.key() == "criteria"; });
   for (const auto& [name, weight] : edits.value("criteria", std::map<std::string, double>())) {
-    if (std::count(option->choices.begin(), option->choices.end(), name) == 0 || weight < option->low || weight > option->high) {
-      throw std::invalid_argument(fmt::format("the criteria are {}, each from {} to {}", fmt::join(option->choices, ", "), option->low, option->high));
+    if (std::count(option->choices.begin(), option->choices.end(), name) == 0 || weight < option->low ||
+        weight > option->high) {
+      throw std::invalid_argument(fmt::format("the criteria are {}, each from {} to {}",
+                                              fmt::join(option->choices, ", "), option->low, option->high));
     }
     plan["criteria"][name] = weight;
   }
   for (const Json& point : edits.value("points", Json::array())) {
-    plan["points"].push_back({{"name", point.value("name", fmt::format("point {}", plan["points"].size() + 1))}, {"x", point.at("x").get<double>()}, {"y", point.at("y").get<double>()},
-                              {"priority", point.value("priority", 1.0)}, {"comment", point.value("comment", "")}});
+    plan["points"].push_back({{"name", point.value("name", fmt::format("point {}", plan["points"].size() + 1))},
+                              {"x", point.at("x").get<double>()},
+                              {"y", point.at("y").get<double>()},
+                              {"priority", point.value("priority", 1.0)},
+                              {"comment", point.value("comment", "")}});
   }
   return plan;
 }
@@ -32,7 +40,8 @@ void check_zone(const Json& feature) {
   const Json& geometry = feature.at("geometry");
   const bool one = geometry.at("type") == "Polygon";
   if (!one && geometry["type"] != "MultiPolygon") throw std::invalid_argument("a zone must be a polygon");
-  const auto rings = (one ? geometry.at("coordinates") : geometry.at("coordinates").at(0)).get<std::vector<std::vector<std::array<double, 2>>>>();
+  const auto rings = (one ? geometry.at("coordinates") : geometry.at("coordinates").at(0))
+                         .get<std::vector<std::vector<std::array<double, 2>>>>();
   if (rings.empty() || rings[0].size() < 4) throw std::invalid_argument("a zone needs three corners or more");
 }
 
@@ -40,8 +49,13 @@ void check_zone(const Json& feature) {
 
 Json read_edits(const fs::path& root) {
   Json edits;
-  reading_json(root / kPlanEdits, [&] { edits = checked_plan_edits(fs::exists(root / kPlanEdits) ? read_json(root / kPlanEdits) : Json::object()); });
-  reading_json(root / kDrawnZones, [&] { edits["zones"] = fs::exists(root / kDrawnZones) ? read_json(root / kDrawnZones).value("features", Json::array()) : Json::array(); });
+  reading_json(root / kPlanEdits, [&] {
+    edits = checked_plan_edits(fs::exists(root / kPlanEdits) ? read_json(root / kPlanEdits) : Json::object());
+  });
+  reading_json(root / kDrawnZones, [&] {
+    edits["zones"] =
+        fs::exists(root / kDrawnZones) ? read_json(root / kDrawnZones).value("features", Json::array()) : Json::array();
+  });
   return edits;
 }
 
@@ -59,9 +73,12 @@ void write_edits(const fs::path& root, const Grid& grid, const Json& edits) {
 Json with_edits(Json arguments) {
   const fs::path root = path_argument(arguments, "map");
   // A start and a goal on the command line make a plan of its own, which no edit changes.
-  if (!fs::is_directory(root) || !fs::exists(root / kPlanEdits) || (arguments.contains("from") && arguments.contains("to"))) return arguments;
+  if (!fs::is_directory(root) || !fs::exists(root / kPlanEdits) ||
+      (arguments.contains("from") && arguments.contains("to")))
+    return arguments;
   const Json edits = read_edits(root), &start = edits["start"];
-  if (!start.is_null()) arguments.emplace("from", fmt::format("{},{},{}", start["x"].dump(), start["y"].dump(), start["heading"].dump()));
+  if (!start.is_null())
+    arguments.emplace("from", fmt::format("{},{},{}", start["x"].dump(), start["y"].dump(), start["heading"].dump()));
   if (!arguments.contains("to") && !edits["points"].empty()) arguments.emplace("points", (root / kPlanEdits).string());
   arguments.emplace("criteria", edits["criteria"]);
   return arguments;

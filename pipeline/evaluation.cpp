@@ -31,17 +31,22 @@ Chains read_all_commands(const Json& files, const Rover& rover, const Rules& rul
   for (const std::string file : files) {
     const Chains some = read_commands(file, rover.wheel_rate);
     if (all.chains.empty()) all.start = some.start;
-    if ((some.start.position - all.start.position).norm() > 1e-6 || std::abs(wrap_angle(some.start.heading - all.start.heading)) > 1e-6) {
-      throw InputError("{}: it starts at another pose than {}; chains are compared from one start", file, files[0].get<std::string>());
+    if ((some.start.position - all.start.position).norm() > 1e-6 ||
+        std::abs(wrap_angle(some.start.heading - all.start.heading)) > 1e-6) {
+      throw InputError("{}: it starts at another pose than {}; chains are compared from one start", file,
+                       files[0].get<std::string>());
     }
     std::vector<std::string> broken;
     for (Chain chain : some.chains) {
       const auto taken = [&](const Chain& other) { return other.name == chain.name; };
-      if (std::any_of(all.chains.begin(), all.chains.end(), taken)) chain.name += fmt::format(" ({})", all.chains.size() + 1);
+      if (std::any_of(all.chains.begin(), all.chains.end(), taken))
+        chain.name += fmt::format(" ({})", all.chains.size() + 1);
       for (const std::string& line : broken_rules(chain, rover, rules)) broken.push_back(line);
       all.chains.push_back(chain);
     }
-    if (!broken.empty()) throw InputError("{}: these break the movement rules; change them, or give other --rules:\n  {}", file, fmt::join(broken, "\n  "));
+    if (!broken.empty())
+      throw InputError("{}: these break the movement rules; change them, or give other --rules:\n  {}", file,
+                       fmt::join(broken, "\n  "));
   }
   return all;
 }
@@ -50,10 +55,15 @@ Chains read_all_commands(const Json& files, const Rover& rover, const Rules& rul
 class MonteCarlo {
  public:
   MonteCarlo(const Scenario& scenario, const Chains& chains, const Json& arguments, std::string identity)
-      : scenario_(scenario), chains_(chains.chains), runs_(arguments.value("runs", kDefaultRuns)), batches_(batch_count(arguments)),
-        folder_(path_argument(arguments, "output")), identity_(std::move(identity)) {
+      : scenario_(scenario),
+        chains_(chains.chains),
+        runs_(arguments.value("runs", kDefaultRuns)),
+        batches_(batch_count(arguments)),
+        folder_(path_argument(arguments, "output")),
+        identity_(std::move(identity)) {
     for (const Chain& chain : chains_) {
-      if (count_steps(scenario, chain) > kMostSteps) throw InputError("chain {} takes over a million steps of a tenth of a wheel's radius; split it", chain.name);
+      if (count_steps(scenario, chain) > kMostSteps)
+        throw InputError("chain {} takes over a million steps of a tenth of a wheel's radius; split it", chain.name);
       results_.push_back({chain.name, run_reference(scenario, chain), {}});
       if (reason_to_rule_out(results_.back().reference).empty()) open_.push_back(results_.size() - 1);
     }
@@ -92,7 +102,8 @@ class MonteCarlo {
     std::vector<Run> runs(size_of(batch) * open_.size());
     parallel_for(static_cast<int>(runs.size()), [&](int index) {
       const std::size_t chain = open_[index % open_.size()];
-      runs[index] = run_drawn(scenario_, chains_[chain], results_[chain].reference, std::uint64_t{kBatchRuns} * batch + index / open_.size());
+      runs[index] = run_drawn(scenario_, chains_[chain], results_[chain].reference,
+                              std::uint64_t{kBatchRuns} * batch + index / open_.size());
     });
     return runs;
   }
@@ -109,10 +120,14 @@ class MonteCarlo {
 
 // Everything that the runs depend on, with files by their content.
 Json evaluation_inputs(const WorkDirectory& work, const Json& arguments, bool on_mesh) {
-  Json inputs = {{"map", map_digest(work)}, {"version", SHADOWLINE_VERSION}, {"mesh", on_mesh ? Json(hash_file(work / "mesh/terrain.ply")) : Json()}};
+  Json inputs = {{"map", map_digest(work)},
+                 {"version", SHADOWLINE_VERSION},
+                 {"mesh", on_mesh ? Json(hash_file(work / "mesh/terrain.ply")) : Json()}};
   for (const Option& option : evaluation_options()) {
     const Json value = arguments.value(option.key(), Json());
-    inputs[option.flag] = value.is_string() && fs::is_regular_file(value.get<std::string>()) ? Json(hash_file(value.get<std::string>())) : value;
+    inputs[option.flag] = value.is_string() && fs::is_regular_file(value.get<std::string>())
+                              ? Json(hash_file(value.get<std::string>()))
+                              : value;
   }
   for (const std::string file : arguments.at("commands")) inputs["--commands"].push_back(hash_file(file));
   return inputs;
@@ -122,7 +137,9 @@ Json evaluation_inputs(const WorkDirectory& work, const Json& arguments, bool on
 
 Options evaluation_options() {
   using Kind = Option::Kind;
-  return {{"--runs", Kind::kInteger, "Monte Carlo runs for each chain (default 200)", 1, limits::kRuns}, seed_option(), soil_option(),
+  return {{"--runs", Kind::kInteger, "Monte Carlo runs for each chain (default 200)", 1, limits::kRuns},
+          seed_option(),
+          soil_option(),
           {"--rules", Kind::kPath, "Movement rules and weights, laid over the defaults"},
           {"--surface", Kind::kText, "What the rover drives on (default dem)", 0, 0, {"dem", "mesh"}}};
 }
@@ -134,10 +151,13 @@ std::vector<Job> evaluation_jobs(const Json& arguments) {
     if (!arguments.contains(option.key())) continue;
     const Json& value = arguments[option.key()];
     const std::string text = value.is_string() ? value.get<std::string>() : value.dump();
-    job.insert(job.end(), {option.flag, value.is_string() && option.choices.empty() && fs::is_regular_file(text) ? fs::absolute(text).string() : text});
+    job.insert(job.end(), {option.flag, value.is_string() && option.choices.empty() && fs::is_regular_file(text)
+                                            ? fs::absolute(text).string()
+                                            : text});
   }
   std::vector<Job> jobs(batch_count(arguments), job);
-  for (std::size_t batch = 0; batch < jobs.size(); ++batch) jobs[batch].insert(jobs[batch].end(), {"--batch", std::to_string(batch + 1)});
+  for (std::size_t batch = 0; batch < jobs.size(); ++batch)
+    jobs[batch].insert(jobs[batch].end(), {"--batch", std::to_string(batch + 1)});
   return jobs;
 }
 
@@ -149,30 +169,43 @@ Json make_evaluation(const Json& arguments) {
   const Chains chains = read_all_commands(arguments.at("commands"), rover, rules);
   const int runs = arguments.value("runs", kDefaultRuns);
   if (runs * std::ssize(chains.chains) > limits::kAllRuns) {
-    throw InputError("{} chains of {} runs are over the limit of {} runs in all; lower --runs", chains.chains.size(), runs, limits::kAllRuns);
+    throw InputError("{} chains of {} runs are over the limit of {} runs in all; lower --runs", chains.chains.size(),
+                     runs, limits::kAllRuns);
   }
   if (!rules.assumed_slip) rules.assumed_slip = std::min(level_slip(rover, soil), 0.6);
   const bool on_mesh = arguments.value("surface", "dem") == "mesh";
   const Terrain terrain = load_terrain(work, on_mesh);
-  if (on_mesh && !terrain.has_mesh()) throw InputError("{0}: it has no current mesh; make one with `shadowline mesh {0}`", work.root().string());
+  if (on_mesh && !terrain.has_mesh())
+    throw InputError("{0}: it has no current mesh; make one with `shadowline mesh {0}`", work.root().string());
   const Grid& grid = terrain.map().grid;
-  const Scenario scenario{terrain, terrain.map().rocks, rover, soil, rules, {grid.to_metres(chains.start.position), chains.start.heading}, arguments.value("seed", std::uint64_t{1})};
+  const Scenario scenario{terrain,
+                          terrain.map().rocks,
+                          rover,
+                          soil,
+                          rules,
+                          {grid.to_metres(chains.start.position), chains.start.heading},
+                          arguments.value("seed", std::uint64_t{1})};
   if (!grid.contains(grid.cell_at(scenario.start.position))) {
-    throw InputError("{}: the start is off the map; give it in the map's coordinates", arguments["commands"][0].get<std::string>());
+    throw InputError("{}: the start is off the map; give it in the map's coordinates",
+                     arguments["commands"][0].get<std::string>());
   }
 
   const fs::path folder = path_argument(arguments, "output");
-  if (fs::exists(folder) && !fs::is_directory(folder)) throw InputError("{}: this is a file; name a folder for the evaluation", folder.string());
+  if (fs::exists(folder) && !fs::is_directory(folder))
+    throw InputError("{}: this is a file; name a folder for the evaluation", folder.string());
   const Json inputs = evaluation_inputs(work, arguments, on_mesh);
   MonteCarlo monte_carlo(scenario, chains, arguments, hash_bytes(inputs.dump()));
   if (arguments.contains("batch")) {
-    if (arguments["batch"] > batch_count(arguments)) throw InputError("--batch is {}, and {} runs make {}", arguments["batch"].dump(), runs, batch_count(arguments));
+    if (arguments["batch"] > batch_count(arguments))
+      throw InputError("--batch is {}, and {} runs make {}", arguments["batch"].dump(), runs, batch_count(arguments));
     monte_carlo.save_batch(arguments["batch"].get<int>() - 1);
     return nullptr;
   }
   if (arguments.contains("nodes")) run_on_nodes(path_argument(arguments, "nodes"), evaluation_jobs(arguments));
   const std::vector<ChainRuns> results = monte_carlo.finish();
-  Json evaluation = {{"map", map_digest(work)}, {"rover", rover.name}, {"soil", soil.name}, {"runs", runs}, {"seed", scenario.seed}, {"assumed_slip", *rules.assumed_slip}};
+  Json evaluation = {{"map", map_digest(work)}, {"rover", rover.name},
+                     {"soil", soil.name},       {"runs", runs},
+                     {"seed", scenario.seed},   {"assumed_slip", *rules.assumed_slip}};
   Record(folder, ".evaluation-record.json").produce(inputs, evaluation_products(), [&] {
     evaluation = write_evaluation(folder, scenario, grid, results, evaluation);
     return Json::object();
@@ -183,12 +216,19 @@ Json make_evaluation(const Json& arguments) {
 
 Command evaluate_command() {
   using Kind = Option::Kind;
-  Options options = {work_directory_option(), {.flag = "--commands", .kind = Kind::kPaths, .help = "A drive-command file or a plan; may be repeated", .required = true},
+  Options options = {work_directory_option(),
+                     {.flag = "--commands",
+                      .kind = Kind::kPaths,
+                      .help = "A drive-command file or a plan; may be repeated",
+                      .required = true},
                      output_option("The folder for the results")};
   for (const Option& option : evaluation_options()) options.push_back(option);
-  options.insert(options.end(), {nodes_option(), {"--batch", Kind::kInteger, "Do only this batch of 100 runs, as one of several workers", 1, limits::kRuns}, threads_option()});
-  return {"evaluate", "Rank chains of drive commands by risk", "shadowline evaluate out --commands chains.yaml -o ranking --runs 1000", options,
-          [](const Json& arguments) {
+  options.insert(options.end(), {nodes_option(),
+                                 {"--batch", Kind::kInteger,
+                                  "Do only this batch of 100 runs, as one of several workers", 1, limits::kRuns},
+                                 threads_option()});
+  return {"evaluate", "Rank chains of drive commands by risk",
+          "shadowline evaluate out --commands chains.yaml -o ranking --runs 1000", options, [](const Json& arguments) {
             const Json evaluation = make_evaluation(arguments);
             if (!evaluation.is_null()) fmt::print("{}", ranking_table(evaluation));
           }};

@@ -13,7 +13,8 @@ namespace {
 using Facts = nlohmann::ordered_json;
 
 Facts lens_facts(const Lens& lens) {
-  Facts facts = {{"model", lens.model_name()}, {"focal_length", {lens.fx, lens.fy}}, {"principal_point", {lens.cx, lens.cy}}};
+  Facts facts = {
+      {"model", lens.model_name()}, {"focal_length", {lens.fx, lens.fy}}, {"principal_point", {lens.cx, lens.cy}}};
   std::vector<double> distortion(lens.distortion.begin(), lens.distortion.end());
   while (!distortion.empty() && distortion.back() == 0) distortion.pop_back();
   if (!distortion.empty()) facts["distortion"] = distortion;
@@ -36,14 +37,18 @@ Facts pixel_facts(const fs::path& file) {
 }
 
 Facts label_facts(Label label, const fs::path& file) {
-  Facts facts = {{"kind", label.format}, {"spacecraft", label.spacecraft}, {"instrument", label.instrument}, {"eye", label.eye ? kEyeNames[*label.eye] : "single"}};
+  Facts facts = {{"kind", label.format},
+                 {"spacecraft", label.spacecraft},
+                 {"instrument", label.instrument},
+                 {"eye", label.eye ? kEyeNames[*label.eye] : "single"}};
   if (label.data != file) facts["image_file"] = label.data.string();
   if (fs::exists(label.data)) {
     facts["image"] = pixel_facts(label.image);
     label.size = {facts["image"]["size"][0].get<int>(), facts["image"]["size"][1].get<int>()};
   } else {
     facts["image"] = nullptr;
-    label.notes.push_back(fmt::format("there is no image: it describes {} × {} pixels in {}, which is missing", label.size.width, label.size.height, label.data.filename().string()));
+    label.notes.push_back(fmt::format("there is no image: it describes {} × {} pixels in {}, which is missing",
+                                      label.size.width, label.size.height, label.data.filename().string()));
   }
   facts["bayer"] = label.bayer;
   if (label.clock) facts["clock"] = *label.clock;
@@ -53,13 +58,15 @@ Facts label_facts(Label label, const fs::path& file) {
   if (label.model) {
     const Camera camera = *camera_from_cahv(*label.model, label.size);
     facts["camera"] = lens_facts(camera.lens);
-    facts["camera"].update({{"frame", label.model_frame}, {"center", to_json(label.model->c)}, {"axis", to_json(label.model->a)}});
+    facts["camera"].update(
+        {{"frame", label.model_frame}, {"center", to_json(label.model->c)}, {"axis", to_json(label.model->a)}});
   } else {
     label.notes.emplace_back("there is no camera model, so the image cannot be mapped");
   }
   facts["attitude"] = nullptr;
   if (const auto& turn = label.attitude) {
-    facts["attitude"] = {{"roll", degrees(std::atan2((*turn)(2, 1), (*turn)(2, 2)))}, {"pitch", degrees(-std::asin((*turn)(2, 0)))},
+    facts["attitude"] = {{"roll", degrees(std::atan2((*turn)(2, 1), (*turn)(2, 2)))},
+                         {"pitch", degrees(-std::asin((*turn)(2, 0)))},
                          {"bearing_from_north", degrees(std::atan2((*turn)(1, 0), (*turn)(0, 0)))}};
   }
   facts["notes"] = label.notes;
@@ -76,40 +83,54 @@ Facts image_facts(const fs::path& file) {
     return facts;
   }
   if (const auto label = read_label(file)) return label_facts(*label, file);
-  return {{"kind", "image"}, {"image", pixel_facts(file)}, {"camera", nullptr},
+  return {{"kind", "image"},
+          {"image", pixel_facts(file)},
+          {"camera", nullptr},
           {"notes", {"there is no label, so it needs a site file that gives its camera"}}};
 }
 
 Facts document_facts(const fs::path& file) {
-  if (lower(file.extension().string()).starts_with(".cahv")) return {{"kind", "JPL camera file"}, {"camera", lens_facts(read_lens_file(file))}};
+  if (lower(file.extension().string()).starts_with(".cahv"))
+    return {{"kind", "JPL camera file"}, {"camera", lens_facts(read_lens_file(file))}};
   const Node document = read_document(file);
-  if (document.kind != Node::Kind::kMap) throw InputError("{}: not an image, a label, a camera file or a site file", file.string());
+  if (document.kind != Node::Kind::kMap)
+    throw InputError("{}: not an image, a label, a camera file or a site file", file.string());
   if (document.find("views") != nullptr && document.find("head") != nullptr) {
     const Survey survey = read_site_file(file);
     const StereoCameras& cameras = survey.views[0].cameras;
-    return {{"kind", "site file"}, {"name", survey.name}, {"views", survey.views.size()}, {"baseline", cameras.left_from_right().translation.norm()},
-            {"left", lens_facts(cameras[kLeft].lens)}, {"right", lens_facts(cameras[kRight].lens)}};
+    return {{"kind", "site file"},
+            {"name", survey.name},
+            {"views", survey.views.size()},
+            {"baseline", cameras.left_from_right().translation.norm()},
+            {"left", lens_facts(cameras[kLeft].lens)},
+            {"right", lens_facts(cameras[kRight].lens)}};
   }
   if (is_stereo_document(document)) {
     const StereoFile stereo = stereo_from_document(document);
-    return {{"kind", "OpenCV stereo calibration"}, {"baseline", stereo.left_from_right.translation.norm()},
-            {"left", lens_facts(stereo.lenses[kLeft])}, {"right", lens_facts(stereo.lenses[kRight])}};
+    return {{"kind", "OpenCV stereo calibration"},
+            {"baseline", stereo.left_from_right.translation.norm()},
+            {"left", lens_facts(stereo.lenses[kLeft])},
+            {"right", lens_facts(stereo.lenses[kRight])}};
   }
-  Facts facts = {{"kind", document.find("projection_matrix") != nullptr ? "ROS camera file" : "OpenCV camera file"}, {"camera", lens_facts(read_lens_file(file))}};
-  if (document.find("roi") != nullptr) facts["notes"] = {"its binning and region of interest are not applied: the lens is for the full frame"};
+  Facts facts = {{"kind", document.find("projection_matrix") != nullptr ? "ROS camera file" : "OpenCV camera file"},
+                 {"camera", lens_facts(read_lens_file(file))}};
+  if (document.find("roi") != nullptr)
+    facts["notes"] = {"its binning and region of interest are not applied: the lens is for the full frame"};
   return facts;
 }
 
 void print_facts(const Facts& facts, int indent) {
   const auto plain = [](const Facts& value) {
-    if (value.is_number_float()) return fmt::format("{:.{}g}", value.get<double>(), std::abs(value.get<double>()) > 1e6 ? 13 : 7);
+    if (value.is_number_float())
+      return fmt::format("{:.{}g}", value.get<double>(), std::abs(value.get<double>()) > 1e6 ? 13 : 7);
     if (value.is_string()) return value.get<std::string>();
     return value.is_null() ? std::string("none") : value.dump();
   };
   for (const auto& [key, value] : facts.items()) {
     if (key == "file" || (value.is_array() && value.empty()) || (value.is_string() && plain(value).empty())) continue;
     std::vector<std::string> parts;
-    for (const Facts& part : value.is_array() ? value : Facts::array({value})) parts.push_back(value.is_object() ? "" : plain(part));
+    for (const Facts& part : value.is_array() ? value : Facts::array({value}))
+      parts.push_back(value.is_object() ? "" : plain(part));
     fmt::print("{:{}}{}: {}\n", "", indent, key, fmt::join(parts, key == "notes" ? "; " : ", "));
     if (value.is_object()) print_facts(value, indent + 2);
   }
@@ -121,7 +142,8 @@ void inspect(const Json& arguments) {
   for (const std::string name : arguments.at("file")) {
     Facts facts = {{"file", name}};
     try {
-      const bool image = file_kind(name) != FileKind::kOther && (file_kind(name) != FileKind::kJson || read_label(name));
+      const bool image =
+          file_kind(name) != FileKind::kOther && (file_kind(name) != FileKind::kJson || read_label(name));
       facts.update(image ? image_facts(fs::canonical(name)) : document_facts(name));
     } catch (const InputError& error) {
       facts["error"] = errors.emplace_back(error.what());
@@ -131,16 +153,24 @@ void inspect(const Json& arguments) {
     fmt::print("{}\n", name);
     print_facts(facts, 2);
   }
-  if (arguments.contains("json")) fmt::print("{}\n", Facts{{"format", kFileFormat}, {"files", files}}.dump(1, ' ', false, Facts::error_handler_t::replace));
+  if (arguments.contains("json"))
+    fmt::print("{}\n",
+               Facts{{"format", kFileFormat}, {"files", files}}.dump(1, ' ', false, Facts::error_handler_t::replace));
   if (!errors.empty()) throw InputError("{}", fmt::join(errors, "\n  "));
 }
 
 }  // namespace
 
 Command inspect_command() {
-  return {"inspect", "Say what an image, label or camera file holds", "shadowline inspect NLF_0755.json left.cahvor",
-          {{.flag = "FILE", .kind = Option::Kind::kPaths, .help = "Images, labels, camera files or site files", .required = true},
-           {"--json", Option::Kind::kFlag, "Print JSON"}}, inspect};
+  return {"inspect",
+          "Say what an image, label or camera file holds",
+          "shadowline inspect NLF_0755.json left.cahvor",
+          {{.flag = "FILE",
+            .kind = Option::Kind::kPaths,
+            .help = "Images, labels, camera files or site files",
+            .required = true},
+           {"--json", Option::Kind::kFlag, "Print JSON"}},
+          inspect};
 }
 
 }  // namespace shadowline

@@ -30,13 +30,17 @@ class MissionReader {
  private:
   void add(const Node& entry) {
     entry.allow_keys({"goto", "visit", "at_each", "task", "action", "seconds"});
-    if (++entries_ > limits::kCommands) entry.fail(fmt::format("the mission has over {} steps; split it", limits::kCommands));
+    if (++entries_ > limits::kCommands)
+      entry.fail(fmt::format("the mission has over {} steps; split it", limits::kCommands));
     const std::array kinds = {entry.find("goto"), entry.find("visit"), entry.find("task"), entry.find("action")};
-    if (std::count(kinds.begin(), kinds.end(), nullptr) != 3) entry.fail("a step has exactly one of goto, visit, task and action");
+    if (std::count(kinds.begin(), kinds.end(), nullptr) != 3)
+      entry.fail("a step has exactly one of goto, visit, task and action");
     const auto [place, places, task, action] = kinds;
     if (place != nullptr) add_drive(*place);
     if (task != nullptr) add_task(*task);
-    if (action != nullptr) entry.read("seconds", mission_.steps.emplace_back(MissionStep{.tasks = open_, .action = action->text()}).seconds, 0, 1e7);
+    if (action != nullptr)
+      entry.read("seconds", mission_.steps.emplace_back(MissionStep{.tasks = open_, .action = action->text()}).seconds,
+                 0, 1e7);
     if (places == nullptr) return;
     for (const Node& site : places->items()) {
       add_drive(site);
@@ -48,11 +52,14 @@ class MissionReader {
     const Node* task = tasks_ != nullptr ? tasks_->find(name.text()) : nullptr;
     if (task == nullptr) {
       std::vector<std::string> names;
-      for (std::size_t i = 0; tasks_ != nullptr && i < tasks_->children.size(); ++i) names.push_back(tasks_->children[i].key);
+      for (std::size_t i = 0; tasks_ != nullptr && i < tasks_->children.size(); ++i)
+        names.push_back(tasks_->children[i].key);
       const auto meant = closest_word(name.text(), names);
-      name.fail(fmt::format("there is no task \"{}\"{}", name.text(), meant ? fmt::format(": did you mean {}?", *meant) : "; define it under tasks"));
+      name.fail(fmt::format("there is no task \"{}\"{}", name.text(),
+                            meant ? fmt::format(": did you mean {}?", *meant) : "; define it under tasks"));
     }
-    if (std::find(open_.begin(), open_.end(), task->key) != open_.end() || open_.size() == limits::kNesting) name.fail(fmt::format("the task {} contains itself, or nests too deeply", task->key));
+    if (std::find(open_.begin(), open_.end(), task->key) != open_.end() || open_.size() == limits::kNesting)
+      name.fail(fmt::format("the task {} contains itself, or nests too deeply", task->key));
     open_.push_back(task->key);
     for (const Node& entry : task->items()) add(entry);
     open_.pop_back();
@@ -61,7 +68,8 @@ class MissionReader {
   void add_drive(const Node& goal) {
     const std::vector<double> numbers = goal.numbers();
     if (numbers.size() != 2 && numbers.size() != 3) goal.fail("write a place as [x, y] or [x, y, heading]");
-    MissionStep step{.tasks = open_, .heading = numbers.size() == 3 ? std::optional(radians(numbers[2])) : std::nullopt};
+    MissionStep step{.tasks = open_,
+                     .heading = numbers.size() == 3 ? std::optional(radians(numbers[2])) : std::nullopt};
     try {
       step.route = planner_(pose_, Vec2(numbers.data()));
     } catch (const NoAnswer& error) {
@@ -80,7 +88,8 @@ class MissionReader {
   int entries_ = 0;
 };
 
-std::vector<Faults::Patch> read_patches(const Node& document, const char* name, const char* amount, double low, double high) {
+std::vector<Faults::Patch> read_patches(const Node& document, const char* name, const char* amount, double low,
+                                        double high) {
   std::vector<Faults::Patch> patches;
   const Node* list = document.find(name);
   if (list == nullptr) return patches;
@@ -93,7 +102,9 @@ std::vector<Faults::Patch> read_patches(const Node& document, const char* name, 
 
 }  // namespace
 
-Mission read_mission(const fs::path& path, const RoutePlanner& planner) { return MissionReader(read_document(path), planner).mission(); }
+Mission read_mission(const fs::path& path, const RoutePlanner& planner) {
+  return MissionReader(read_document(path), planner).mission();
+}
 
 Mission mission_from_plan(const fs::path& path) {
   const Json plan = read_json(path);
@@ -106,23 +117,31 @@ Mission mission_from_plan(const fs::path& path) {
     for (std::size_t i = 0; i < segments.size(); ++i) {
       mission.steps.back().route.push_back(place(segments[i].at("to")));
       for (const Json& visit : plan.value("visits", Json::array())) {
-        if (visit.at("after_segments") == i + 1 && i + 1 < segments.size()) mission.steps.push_back({.route = {mission.steps.back().route.back()}});
+        if (visit.at("after_segments") == i + 1 && i + 1 < segments.size())
+          mission.steps.push_back({.route = {mission.steps.back().route.back()}});
       }
     }
     const double last = radians(path_poses.back().at(2));
     const std::vector<Vec2>& route = mission.steps.back().route;
-    if (route.size() < 2 || std::abs(wrap_angle(last - heading_of(route.back() - route.end()[-2]))) > 1e-4) mission.steps.back().heading = last;
+    if (route.size() < 2 || std::abs(wrap_angle(last - heading_of(route.back() - route.end()[-2]))) > 1e-4)
+      mission.steps.back().heading = last;
   });
   return mission;
 }
 
 std::string uplink_text(const Mission& mission, const Margins& margins) {
-  std::string text = fmt::format("format: 1\nstart: {{x: {:.4f}, y: {:.4f}, heading: {:.2f}}}\nmargins: {{on_track: {:.4f}, off_track: {:.4f}}}\nsteps:\n",
-                                 mission.start.position.x(), mission.start.position.y(), degrees(mission.start.heading), margins.on_track, margins.off_track);
+  std::string text = fmt::format(
+      "format: 1\nstart: {{x: {:.4f}, y: {:.4f}, heading: {:.2f}}}\nmargins: {{on_track: {:.4f}, off_track: "
+      "{:.4f}}}\nsteps:\n",
+      mission.start.position.x(), mission.start.position.y(), degrees(mission.start.heading), margins.on_track,
+      margins.off_track);
   for (const MissionStep& step : mission.steps) {
-    const std::string task = step.tasks.empty() ? "" : ", task: " + Json(fmt::format("{}", fmt::join(step.tasks, "/"))).dump();
-    if (step.route.empty()) text += fmt::format("  - {{action: {}, seconds: {}{}}}\n", Json(step.action).dump(), step.seconds, task);
-    for (std::size_t i = 1; i < step.route.size(); ++i) text += fmt::format("  - {{waypoint: [{:.4f}, {:.4f}]{}}}\n", step.route[i].x(), step.route[i].y(), task);
+    const std::string task =
+        step.tasks.empty() ? "" : ", task: " + Json(fmt::format("{}", fmt::join(step.tasks, "/"))).dump();
+    if (step.route.empty())
+      text += fmt::format("  - {{action: {}, seconds: {}{}}}\n", Json(step.action).dump(), step.seconds, task);
+    for (std::size_t i = 1; i < step.route.size(); ++i)
+      text += fmt::format("  - {{waypoint: [{:.4f}, {:.4f}]{}}}\n", step.route[i].x(), step.route[i].y(), task);
     if (step.heading) text += fmt::format("  - {{heading: {:.2f}{}}}\n", degrees(*step.heading), task);
   }
   return text;
@@ -131,13 +150,18 @@ std::string uplink_text(const Mission& mission, const Margins& margins) {
 Faults read_faults(const fs::path& path) {
   const Node document = read_document(path);
   document.allow_keys({"format", "slow_left", "loose_soil", "snags", "blind_spots", "slides", "obstacles"});
-  Faults faults{0, read_patches(document, "loose_soil", "slip", 0, 1), read_patches(document, "snags", "moves", 1, 1e6),
-                read_patches(document, "blind_spots", "height", 0, 100), read_patches(document, "slides", "left", -10, 10), {}};
+  Faults faults{0,
+                read_patches(document, "loose_soil", "slip", 0, 1),
+                read_patches(document, "snags", "moves", 1, 1e6),
+                read_patches(document, "blind_spots", "height", 0, 100),
+                read_patches(document, "slides", "left", -10, 10),
+                {}};
   document.read("slow_left", faults.slow_left, -1, 1);
   if (const Node* obstacles = document.find("obstacles")) {
     for (const Node& item : obstacles->items()) {
       item.allow_keys({"at", "to", "width", "height"});
-      faults.obstacles.push_back({place_of(item.at("at")), place_of(item.at(item.find("to") != nullptr ? "to" : "at")), item.at("width").number(0, 100), item.at("height").number(-10, 10)});
+      faults.obstacles.push_back({place_of(item.at("at")), place_of(item.at(item.find("to") != nullptr ? "to" : "at")),
+                                  item.at("width").number(0, 100), item.at("height").number(-10, 10)});
     }
   }
   return faults;

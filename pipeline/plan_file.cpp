@@ -9,7 +9,8 @@
 namespace shadowline {
 
 std::string MapFrame::text(const Vec2& place) const {
-  const int decimals = std::clamp(cvCeil(1 - std::log10(grid.from_metres({grid.cell_x, grid.cell_y}).minCoeff())), 0, 12);
+  const int decimals =
+      std::clamp(cvCeil(1 - std::log10(grid.from_metres({grid.cell_x, grid.cell_y}).minCoeff())), 0, 12);
   return fmt::format("{:.{}f},{:.{}f}", to_map(place).x(), decimals, to_map(place).y(), decimals);
 }
 
@@ -24,21 +25,33 @@ Json PlanFile::point(const Vec2& place) const { return {frame_.to_map(place).x()
 
 Json PlanFile::json() const {
   const Plan& plan = tour_.plan;
-  Json json = {{"rover", rover_}, {"length", plan.length}, {"cost", plan.cost}, {"path", Json::array()}, {"segments", Json::array()}};
+  Json json = {{"rover", rover_},
+               {"length", plan.length},
+               {"cost", plan.cost},
+               {"path", Json::array()},
+               {"segments", Json::array()}};
   for (const Pose2& pose : plan.path) {
     json["path"].push_back(point(pose.position));
     json["path"].back().push_back(heading(pose.heading));
   }
   for (std::size_t i = 1; i < plan.corners.size(); ++i) {
     const Vec2 step = plan.corners[i] - plan.corners[i - 1];
-    json["segments"].push_back({{"from", point(plan.corners[i - 1])}, {"to", point(plan.corners[i])}, {"heading", heading(heading_of(step))}, {"length", step.norm()}});
+    json["segments"].push_back({{"from", point(plan.corners[i - 1])},
+                                {"to", point(plan.corners[i])},
+                                {"heading", heading(heading_of(step))},
+                                {"length", step.norm()}});
   }
   const Pose2& start = commands_.start;
-  json["commands"] = {{"start", {{"x", start.position.x()}, {"y", start.position.y()}, {"heading", degrees(start.heading)}}}, {"chains", {{"planned", Json::array()}}}};
+  json["commands"] = {
+      {"start", {{"x", start.position.x()}, {"y", start.position.y()}, {"heading", degrees(start.heading)}}},
+      {"chains", {{"planned", Json::array()}}}};
   for (const DriveCommand& command : commands_.chains[0].commands) {
-    json["commands"]["chains"]["planned"].push_back({{"delta_position", command.delta_position}, {"delta_heading", degrees(command.delta_heading)}, {"wheel_rate", degrees(command.wheel_rate)}});
+    json["commands"]["chains"]["planned"].push_back({{"delta_position", command.delta_position},
+                                                     {"delta_heading", degrees(command.delta_heading)},
+                                                     {"wheel_rate", degrees(command.wheel_rate)}});
   }
-  for (const auto& [name, corner] : tour_.visits) json["visits"].push_back({{"name", name}, {"position", point(plan.corners[corner])}, {"after_segments", corner}});
+  for (const auto& [name, corner] : tour_.visits)
+    json["visits"].push_back({{"name", name}, {"position", point(plan.corners[corner])}, {"after_segments", corner}});
   if (!tour_.visits.empty()) json["unreached"] = tour_.unreached;
   return json;
 }
@@ -48,12 +61,15 @@ void PlanFile::write(const fs::path& path, const Json& json) const {
   if (extension == ".yaml" || extension == ".yml") return write_bytes(path, commands_text(commands_));
   if (extension == ".csv") {
     std::string text = "x,y,heading\n";
-    for (const Json& pose : json["path"]) text += fmt::format("{:.12g},{:.12g},{:.6g}\n", pose[0].get<double>(), pose[1].get<double>(), pose[2].get<double>());
+    for (const Json& pose : json["path"])
+      text +=
+          fmt::format("{:.12g},{:.12g},{:.6g}\n", pose[0].get<double>(), pose[1].get<double>(), pose[2].get<double>());
     return write_bytes(path, text);
   }
   if (extension != ".geojson") return write_json(path, json);
   const auto feature = [](const char* type, const Json& coordinates, const Json& properties) {
-    return Json{{"type", "Feature"}, {"geometry", {{"type", type}, {"coordinates", coordinates}}}, {"properties", properties}};
+    return Json{
+        {"type", "Feature"}, {"geometry", {{"type", type}, {"coordinates", coordinates}}}, {"properties", properties}};
   };
   Json line = Json::array();
   for (const Vec2& corner : tour_.plan.corners) line.push_back(point(corner));

@@ -9,13 +9,13 @@
 #include "io/overlay_file.h"
 #include "io/rover_file.h"
 #include "io/strings.h"
+#include "pipeline/edits.h"
 #include "pipeline/plan_file.h"
 #include "pipeline/products.h"
 #include "pipeline/results.h"
 #include "pipeline/stage.h"
 #include "planner/criteria.h"
 #include "planner_bridge/ros_map.h"
-#include "pipeline/edits.h"
 
 namespace shadowline {
 namespace {
@@ -32,7 +32,8 @@ struct PlanningMap {
 };
 
 Vec3 camera_place(const PlanningMap& map) {
-  if (!map.work->survey()) throw InputError("--criteria sight needs a work directory made from images, which knows where the cameras are");
+  if (!map.work->survey())
+    throw InputError("--criteria sight needs a work directory made from images, which knows where the cameras are");
   return map.work->survey()->views[0].cameras[kLeft].map_from_camera.translation;
 }
 
@@ -46,26 +47,34 @@ void load_raster(const fs::path& path, PlanningMap& map) {
   }
   const Raster raster = read_raster(path);
   if (cv::countNonZero(raster.values <= 0) > 0) {
-    throw InputError("{}: it has costs of 0 or less; a cost raster holds 1 or more for each metre, as costmap/cost.tif does", path.string());
+    throw InputError(
+        "{}: it has costs of 0 or less; a cost raster holds 1 or more for each metre, as costmap/cost.tif does",
+        path.string());
   }
   map.field = {raster.grid, raster.values};
 }
 
 void load_map(const Json& arguments, PlanningMap& map) {
   const Json weights = arguments.value("criteria", Json::object());
-  const Criteria criteria{weights.value("terrain", 1.0), weights.value("tipping", 0.0), weights.value("sliding", 0.0), weights.value("soil", 0.0),
-                          weights.value("time", 0.0), weights.value("tether", 0.0), weights.value("snagging", 0.0), weights.value("sight", 0.0)};
+  const Criteria criteria{weights.value("terrain", 1.0),  weights.value("tipping", 0.0), weights.value("sliding", 0.0),
+                          weights.value("soil", 0.0),     weights.value("time", 0.0),    weights.value("tether", 0.0),
+                          weights.value("snagging", 0.0), weights.value("sight", 0.0)};
   const fs::path path = path_argument(arguments, "map");
   if (fs::is_directory(path)) {
     map.work.emplace(path, WorkDirectory::Access::kRead);
     map.rover = map.work->rover();
     if (arguments.contains("rover") && read_rover(arguments["rover"]).radius() != map.rover.radius()) {
-      throw InputError("{}: its cost map is for {}; run `shadowline costmap {} --rover {}` first", path.string(), map.rover.name, path.string(), arguments["rover"].get<std::string>());
+      throw InputError("{}: its cost map is for {}; run `shadowline costmap {} --rover {}` first", path.string(),
+                       map.rover.name, path.string(), arguments["rover"].get<std::string>());
     }
     const CostMap& costs = map.terrain.emplace(load_terrain(*map.work, true)).map();
-    map.field = {costs.grid, weighted_cost(costs, map.rover, criteria, criteria.sight > 0 ? camera_place(map) : Vec3::Zero())};
+    map.field = {costs.grid,
+                 weighted_cost(costs, map.rover, criteria, criteria.sight > 0 ? camera_place(map) : Vec3::Zero())};
   } else {
-    if (criteria.needs_layers()) throw InputError("{}: it holds only costs, so only terrain, time and tether can be criteria; plan on a work directory", path.string());
+    if (criteria.needs_layers())
+      throw InputError(
+          "{}: it holds only costs, so only terrain, time and tether can be criteria; plan on a work directory",
+          path.string());
     load_raster(path, map);
     map.rover = read_rover(arguments.value("rover", "idefix"));
     map.field.cost = weighted_cost({.cost = map.field.cost}, map.rover, criteria, Vec3::Zero());
@@ -77,10 +86,12 @@ Endpoint parse_endpoint(const Json& arguments, const char* key, const MapFrame& 
   const std::string text = arguments.at(key);
   std::vector<double> numbers;
   for (const std::string& word : split(text, ",")) numbers.push_back(parse_number(word).value_or(kNan));
-  if (numbers.size() < 2 || numbers.size() > 3 || std::any_of(numbers.begin(), numbers.end(), [](double value) { return !(std::abs(value) < 1e12); })) {
+  if (numbers.size() < 2 || numbers.size() > 3 ||
+      std::any_of(numbers.begin(), numbers.end(), [](double value) { return !(std::abs(value) < 1e12); })) {
     throw InputError("--{} is \"{}\": write X,Y or X,Y,HEADING, such as 1.5,-2,90", key, text);
   }
-  return {frame.to_raster({numbers[0], numbers[1]}), numbers.size() == 3 ? std::optional(radians(numbers[2]) - frame.yaw()) : std::nullopt};
+  return {frame.to_raster({numbers[0], numbers[1]}),
+          numbers.size() == 3 ? std::optional(radians(numbers[2]) - frame.yaw()) : std::nullopt};
 }
 
 std::string fault_on(const PlanningMap& map, const Vec2& place) {
@@ -94,9 +105,12 @@ void require_usable(const PlanningMap& map, const char* role, const Vec2& place)
 }
 
 PlanOptions plan_options(const Json& arguments, const PlanningMap& map) {
-  PlanOptions options{arguments.value("planner", "") == "grid" ? PlannerKind::kGrid : PlannerKind::kCorridor, {.widen = arguments.value("widen", 0.0)}};
-  options.max_length = arguments.value("tether", map.rover.tether_length > 0 ? map.rover.tether_length : options.max_length);
-  if (arguments.contains("corridor")) options.corridor.extra = read_polygons(path_argument(arguments, "corridor"), map.field.grid);
+  PlanOptions options{arguments.value("planner", "") == "grid" ? PlannerKind::kGrid : PlannerKind::kCorridor,
+                      {.widen = arguments.value("widen", 0.0)}};
+  options.max_length =
+      arguments.value("tether", map.rover.tether_length > 0 ? map.rover.tether_length : options.max_length);
+  if (arguments.contains("corridor"))
+    options.corridor.extra = read_polygons(path_argument(arguments, "corridor"), map.field.grid);
   return options;
 }
 
@@ -105,14 +119,17 @@ std::vector<PointOfReference> read_points(const fs::path& path, const MapFrame& 
   const Node document = table ? read_table(path, {"x", "y"}) : read_document(path);
   if (!table) document.allow_keys({"format", "points", "start", "criteria"});
   const Node& listed = table ? document : document.at("points");
-  if (listed.items().empty() || listed.items().size() > kMostPoints) listed.fail(fmt::format("list 1 to {} points, each with x and y", kMostPoints));
+  if (listed.items().empty() || listed.items().size() > kMostPoints)
+    listed.fail(fmt::format("list 1 to {} points, each with x and y", kMostPoints));
   std::vector<PointOfReference> points;
   for (const Node& item : listed.items()) {
     if (!table) item.allow_keys({"name", "x", "y", "priority", "comment"});
-    PointOfReference point{item.find("name") != nullptr ? item.at("name").text() : fmt::format("point {}", points.size() + 1),
-                           frame.to_raster({item.at("x").number(), item.at("y").number()})};
+    PointOfReference point{
+        item.find("name") != nullptr ? item.at("name").text() : fmt::format("point {}", points.size() + 1),
+        frame.to_raster({item.at("x").number(), item.at("y").number()})};
     item.read("priority", point.priority, -1e6, 1e6);
-    if (std::any_of(points.begin(), points.end(), [&](const PointOfReference& other) { return other.name == point.name; })) {
+    if (std::any_of(points.begin(), points.end(),
+                    [&](const PointOfReference& other) { return other.name == point.name; })) {
       item.fail(fmt::format("two points are named \"{}\"; rename one", point.name));
     }
     points.push_back(point);
@@ -127,7 +144,8 @@ Tour plan_visits(const Json& arguments, const PlanningMap& map, const Endpoint& 
     const std::string fault = fault_on(map, point.position);
     return !fault.empty() && unusable.emplace(point.name, "it is " + fault).second;
   });
-  Tour tour = plan_tour(map.field, map.rover, map.terrain ? &*map.terrain : nullptr, start, points, plan_options(arguments, map));
+  Tour tour = plan_tour(map.field, map.rover, map.terrain ? &*map.terrain : nullptr, start, points,
+                        plan_options(arguments, map));
   tour.unreached.merge(unusable);
   std::vector<std::string> lines;
   for (const auto& [name, reason] : tour.unreached) lines.push_back(fmt::format("{} is not reached: {}", name, reason));
@@ -152,35 +170,46 @@ std::string place_fault(const CostField& field, const CostMap* layers, const Map
   }
   const auto nearest = field.nearest_usable(place);
   if (!nearest) return fault + ", and no place on the map is usable";
-  return fmt::format("{}; the nearest usable place is {}, {:.2f} m away", fault, frame.text(*nearest), (*nearest - place).norm());
+  return fmt::format("{}; the nearest usable place is {}, {:.2f} m away", fault, frame.text(*nearest),
+                     (*nearest - place).norm());
 }
 
 Terrain load_terrain(const WorkDirectory& work, bool with_mesh) {
-  if (!stage_record(work, "costmap").complete()) throw InputError("{0}: it has no cost map; make one with `shadowline costmap {0}`", work.root().string());
+  if (!stage_record(work, "costmap").complete())
+    throw InputError("{0}: it has no cost map; make one with `shadowline costmap {0}`", work.root().string());
   Mesh mesh;
   for (const auto& [stage, reasons] : stage_staleness(work)) {
-    if (stage == "costmap" && !reasons.empty()) spdlog::warn("the cost map is stale ({}): renew it with `shadowline costmap {}`", reasons[0], work.root().string());
-    if (stage == "mesh" && with_mesh && reasons.empty() && fs::exists(work / "mesh/terrain.ply")) mesh = read_ply(work / "mesh/terrain.ply");
+    if (stage == "costmap" && !reasons.empty())
+      spdlog::warn("the cost map is stale ({}): renew it with `shadowline costmap {}`", reasons[0],
+                   work.root().string());
+    if (stage == "mesh" && with_mesh && reasons.empty() && fs::exists(work / "mesh/terrain.ply"))
+      mesh = read_ply(work / "mesh/terrain.ply");
   }
   cv::Mat1f sigma;
   if (fs::exists(work / "dem/sigma_local.tif")) sigma = fill_smoothly(read_tiff(work / "dem/sigma_local.tif"));
   CostMap map = read_cost_map(work.root());
-  if (!sigma.empty() && sigma.size() != map.grid.size) throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`", work.root().string());
+  if (!sigma.empty() && sigma.size() != map.grid.size)
+    throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`",
+                     work.root().string());
   return {std::move(map), sigma, std::move(mesh)};
 }
 
 Json make_plan(const Json& given) {
   const Json arguments = with_edits(given);
   if (!arguments.contains("from")) throw InputError("give the start as --from X,Y or --from X,Y,HEADING");
-  if (arguments.contains("to") == arguments.contains("points")) throw InputError("give either --to X,Y or --points FILE");
+  if (arguments.contains("to") == arguments.contains("points"))
+    throw InputError("give either --to X,Y or --points FILE");
   PlanningMap map;
   load_map(arguments, map);
   const Endpoint start = parse_endpoint(arguments, "from", map.frame);
-  const Endpoint goal = arguments.contains("to") ? parse_endpoint(arguments, "to", map.frame) : Endpoint{start.position, {}};
+  const Endpoint goal =
+      arguments.contains("to") ? parse_endpoint(arguments, "to", map.frame) : Endpoint{start.position, {}};
   require_usable(map, "start", start.position);
   require_usable(map, "goal", goal.position);
-  const Tour tour = arguments.contains("points") ? plan_visits(arguments, map, start)
-      : Tour{plan_path(map.field, map.rover, map.terrain ? &*map.terrain : nullptr, start, goal, plan_options(arguments, map))};
+  const Tour tour = arguments.contains("points")
+                        ? plan_visits(arguments, map, start)
+                        : Tour{plan_path(map.field, map.rover, map.terrain ? &*map.terrain : nullptr, start, goal,
+                                         plan_options(arguments, map))};
 
   const PlanFile file(tour, goal.heading, map.rover, map.frame);
   Json json = file.json();
@@ -194,25 +223,43 @@ Json make_plan(const Json& given) {
 
 Command plan_command() {
   using Kind = Option::Kind;
-  return {"plan", "Plan a path or a tour", "shadowline plan out --from 0,0,90 --to 4,-1.5 -o plan.json --also commands.yaml",
-          {{.flag = "MAP", .kind = Kind::kPath, .help = "A work directory, a cost GeoTIFF or a ROS map's YAML file", .required = true},
-           {"--from", Kind::kText, "The start: X,Y or X,Y,HEADING (default: as set in `shadowline serve`)"},
-           {"--to", Kind::kText, "The goal: X,Y or X,Y,HEADING"},
-           {"--points", Kind::kPath, "Instead of --to, a tour of the points of reference in this YAML or CSV file"},
-           output_option("The plan, as JSON"),
-           {"--also", Kind::kPaths, "Also write it as .geojson, .csv, or drive commands in .yaml; may be repeated"},
-           {"--planner", Kind::kText, "For the rover, or the exact optimum for a point (default corridor)", 0, 0, {"corridor", "grid"}},
-           {"--criteria", Kind::kWeights, "What to minimise (default terrain=1)", 0, 1000, {"terrain", "tipping", "sliding", "soil", "time", "tether", "snagging", "sight"}},
-           {"--tether", Kind::kNumber, "The metres of tether that are left (default: the rover's whole tether)", 0, 1e9},
-           {"--widen", Kind::kNumber, "Widen the corridor by this many metres on each side", 0, 1e6},
-           {"--corridor", Kind::kPath, "Add the polygons of this GeoJSON file to the corridor"},
-           {"--rover", Kind::kText, "The rover, where MAP is not a work directory (default idefix)"}, threads_option()},
-          [](const Json& arguments) {
-            const Json plan = make_plan(arguments);
-            fmt::print("{:.2f} m in {} segments, at a cost of {:.2f}: {}\n", plan["length"].get<double>(), plan["segments"].size(),
-                       plan["cost"].get<double>(), path_argument(arguments, "output").string());
-            for (const Json& visit : plan.value("visits", Json::array())) fmt::print("  visits {}\n", visit["name"].get<std::string>());
-          }};
+  return {
+      "plan",
+      "Plan a path or a tour",
+      "shadowline plan out --from 0,0,90 --to 4,-1.5 -o plan.json --also commands.yaml",
+      {{.flag = "MAP",
+        .kind = Kind::kPath,
+        .help = "A work directory, a cost GeoTIFF or a ROS map's YAML file",
+        .required = true},
+       {"--from", Kind::kText, "The start: X,Y or X,Y,HEADING (default: as set in `shadowline serve`)"},
+       {"--to", Kind::kText, "The goal: X,Y or X,Y,HEADING"},
+       {"--points", Kind::kPath, "Instead of --to, a tour of the points of reference in this YAML or CSV file"},
+       output_option("The plan, as JSON"),
+       {"--also", Kind::kPaths, "Also write it as .geojson, .csv, or drive commands in .yaml; may be repeated"},
+       {"--planner",
+        Kind::kText,
+        "For the rover, or the exact optimum for a point (default corridor)",
+        0,
+        0,
+        {"corridor", "grid"}},
+       {"--criteria",
+        Kind::kWeights,
+        "What to minimise (default terrain=1)",
+        0,
+        1000,
+        {"terrain", "tipping", "sliding", "soil", "time", "tether", "snagging", "sight"}},
+       {"--tether", Kind::kNumber, "The metres of tether that are left (default: the rover's whole tether)", 0, 1e9},
+       {"--widen", Kind::kNumber, "Widen the corridor by this many metres on each side", 0, 1e6},
+       {"--corridor", Kind::kPath, "Add the polygons of this GeoJSON file to the corridor"},
+       {"--rover", Kind::kText, "The rover, where MAP is not a work directory (default idefix)"},
+       threads_option()},
+      [](const Json& arguments) {
+        const Json plan = make_plan(arguments);
+        fmt::print("{:.2f} m in {} segments, at a cost of {:.2f}: {}\n", plan["length"].get<double>(),
+                   plan["segments"].size(), plan["cost"].get<double>(), path_argument(arguments, "output").string());
+        for (const Json& visit : plan.value("visits", Json::array()))
+          fmt::print("  visits {}\n", visit["name"].get<std::string>());
+      }};
 }
 
 }  // namespace shadowline

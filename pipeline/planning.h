@@ -1,8 +1,8 @@
 #pragma once
 
+#include "pipeline/plan_file.h"
 #include "pipeline/work_directory.h"
 #include "planner_bridge/terrain.h"
-#include "pipeline/plan_file.h"
 
 namespace shadowline {
 

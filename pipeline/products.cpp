@@ -16,7 +16,9 @@ struct Layer {
 std::vector<Layer> layers_of(Dem& dem) {
   return {{"dem/dem.tif", &dem.height, {"height", "m"}},
           {"dem/sigma.tif", &dem.sigma, {"standard deviation of the height", "m"}},
-          {"dem/sigma_local.tif", &dem.local_sigma, {"standard deviation of the height, without the calibration's share", "m"}},
+          {"dem/sigma_local.tif",
+           &dem.local_sigma,
+           {"standard deviation of the height, without the calibration's share", "m"}},
           {"dem/ceiling.tif", &dem.ceiling, {"the highest that occluded ground can be", "m"}},
           {"dem/state.tif", &dem.state, {"0 out of view, 1 measured, 2 occluded, 3 unmatched", "", 255, true}},
           {"dem/ortho.tif", &dem.ortho, {"texture", "", 0}}};
@@ -25,7 +27,9 @@ std::vector<Layer> layers_of(Dem& dem) {
 std::vector<Layer> layers_of(CostMap& map) {
   return {{"costmap/cost.tif", &map.cost, {"cost per metre; infinite where forbidden", "1/m", {}, true}},
           {"costmap/zones.tif", &map.zones, {"0 unknown, 1 green, 2 orange, 3 red", "", 255, true}},
-          {"costmap/reasons.tif", &map.hazards, {fmt::format("bits, from the lowest: {}", fmt::join(kHazardNames, ", ")), "", 255, true}},
+          {"costmap/reasons.tif",
+           &map.hazards,
+           {fmt::format("bits, from the lowest: {}", fmt::join(kHazardNames, ", ")), "", 255, true}},
           {"costmap/slope.tif", &map.slope, {"slope over the footprint", "degree"}},
           {"costmap/step.tif", &map.step, {"step", "m"}},
           {"costmap/roughness.tif", &map.roughness, {"roughness over the footprint", "m"}},
@@ -74,7 +78,8 @@ void write_cost_map(const fs::path& root, const CostMap& map, const Metadata& me
   Json features = Json::array();
   for (const Rock& rock : map.rocks) {
     const Vec2 place = map.grid.from_metres(rock.centre);
-    features.push_back({{"type", "Feature"}, {"geometry", {{"type", "Point"}, {"coordinates", {place.x(), place.y()}}}},
+    features.push_back({{"type", "Feature"},
+                        {"geometry", {{"type", "Point"}, {"coordinates", {place.x(), place.y()}}}},
                         {"properties", {{"height", rock.height}, {"radius", rock.radius}, {"level", rock.level}}}});
   }
   write_json(root / kRocksFile, geojson_collection(features, map.grid));
@@ -86,7 +91,8 @@ CostMap read_cost_map(const fs::path& root) {
   reading_json(root / kRocksFile, [&] {
     for (const Json& rock : rocks.at("features")) {
       const Json &place = rock.at("geometry").at("coordinates"), &about = rock.at("properties");
-      map.rocks.push_back({map.grid.to_metres({place.at(0).get<double>(), place.at(1).get<double>()}), about.at("height"), about.at("radius"), about.at("level")});
+      map.rocks.push_back({map.grid.to_metres({place.at(0).get<double>(), place.at(1).get<double>()}),
+                           about.at("height"), about.at("radius"), about.at("level")});
     }
   });
   return map;

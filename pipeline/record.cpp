@@ -24,7 +24,9 @@ void keep_aside(const fs::path& path) {
 }
 
 bool well_formed(const Json& record) {
-  if (!record.contains("inputs") || !record["inputs"].is_object() || !record.contains("products") || !record["products"].is_object()) return false;
+  if (!record.contains("inputs") || !record["inputs"].is_object() || !record.contains("products") ||
+      !record["products"].is_object())
+    return false;
   const auto products = record["products"].items();
   return std::none_of(products.begin(), products.end(), [](const auto& product) {
     const fs::path path = product.key();
@@ -82,7 +84,8 @@ void Record::produce(const Json& inputs, const std::vector<std::string>& product
     json_["details"] = make();
   } catch (const InputError&) {
     // Bad input that was caught before anything was written loses nothing.
-    const bool untouched = std::all_of(before.begin(), before.end(), [&](const auto& entry) { return inode_of(root_ / entry.first) == entry.second; });
+    const bool untouched = std::all_of(
+        before.begin(), before.end(), [&](const auto& entry) { return inode_of(root_ / entry.first) == entry.second; });
     if (untouched && previous.contains("details")) write_json(file_, json_ = previous);
     throw;
   }

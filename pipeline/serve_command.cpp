@@ -52,19 +52,26 @@ class BackgroundJob {
   std::future<void> done_;
 };
 
-void renew(const fs::path& root, const char* until) { run_stages(WorkDirectory(root, WorkDirectory::Access::kWrite), {.until = until}); }
+void renew(const fs::path& root, const char* until) {
+  run_stages(WorkDirectory(root, WorkDirectory::Access::kWrite), {.until = until});
+}
 
 void plan_from_edits(const fs::path& root) {
   const Json edits = read_edits(root);
-  if (edits["start"].is_null() || edits["points"].empty()) throw InputError("set the start and place at least one point first");
+  if (edits["start"].is_null() || edits["points"].empty())
+    throw InputError("set the start and place at least one point first");
   renew(root, "costmap");
-  make_plan({{"map", root.string()}, {"output", (root / kServedPlan).string()}, {"also", {(root / "served/commands.yaml").string()}}});
+  make_plan({{"map", root.string()},
+             {"output", (root / kServedPlan).string()},
+             {"also", {(root / "served/commands.yaml").string()}}});
 }
 
 void evaluate_plan(const fs::path& root) {
   if (!fs::exists(root / kServedPlan)) throw InputError("plan a path first");
   renew(root, "costmap");
-  make_evaluation({{"dir", root.string()}, {"commands", {(root / kServedPlan).string()}}, {"output", (root / "served/evaluation").string()}});
+  make_evaluation({{"dir", root.string()},
+                   {"commands", {(root / kServedPlan).string()}},
+                   {"output", (root / "served/evaluation").string()}});
 }
 
 void serve(const Json& arguments) {
@@ -80,13 +87,17 @@ void serve(const Json& arguments) {
       });
     };
   };
-  const Routes routes{.get = {{"job", [&](const Json&) { return job.state(); }}, {"edits", [&](const Json&) { return read_edits(root); }}},
-                      .post = {{"edits", [&](const Json& edits) {
+  const Routes routes{.get = {{"job", [&](const Json&) { return job.state(); }},
+                              {"edits", [&](const Json&) { return read_edits(root); }}},
+                      .post = {{"edits",
+                                [&](const Json& edits) {
                                   const std::lock_guard lock(editing);
                                   write_edits(root, read_grid(root / "costmap/cost.tif"), edits);
                                   return read_edits(root);
                                 }},
-                               {"update", then_report(nullptr)}, {"plan", then_report(plan_from_edits)}, {"evaluate", then_report(evaluate_plan)}}};
+                               {"update", then_report(nullptr)},
+                               {"plan", then_report(plan_from_edits)},
+                               {"evaluate", then_report(evaluate_plan)}}};
   serve_directory(root, arguments.value("port", kDefaultPort), routes, [&](int port) {
     listen_to_console([&](const std::string& line) { job.report(line); });
     fmt::print("Open http://127.0.0.1:{}/ in a browser. Ctrl-C stops the server.\n", port);
@@ -97,8 +108,13 @@ void serve(const Json& arguments) {
 }  // namespace
 
 Command serve_command() {
-  return {"serve", "Show the report live, to place points, plan and evaluate", "shadowline serve out --port 8642",
-          {work_directory_option(), {"--port", Option::Kind::kInteger, "On the loopback address (default 8642; 0 for any free one)", 0, 65535}, threads_option()}, serve};
+  return {"serve",
+          "Show the report live, to place points, plan and evaluate",
+          "shadowline serve out --port 8642",
+          {work_directory_option(),
+           {"--port", Option::Kind::kInteger, "On the loopback address (default 8642; 0 for any free one)", 0, 65535},
+           threads_option()},
+          serve};
 }
 
 }  // namespace shadowline

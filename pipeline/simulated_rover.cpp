@@ -11,7 +11,8 @@ cv::Mat1f with_obstacles(const Grid& grid, const cv::Mat1f& heights, const std::
   cv::Mat1f filled = fill_smoothly(heights).clone();
   for (const Faults::Obstacle& obstacle : obstacles) {
     filled.forEach([&](float& height, const int* at) {
-      if (distance_to_segment(grid.centre(at[1], at[0]), obstacle.from, obstacle.to) < obstacle.width / 2) height += static_cast<float>(obstacle.height);
+      if (distance_to_segment(grid.centre(at[1], at[0]), obstacle.from, obstacle.to) < obstacle.width / 2)
+        height += static_cast<float>(obstacle.height);
     });
   }
   return filled;
@@ -22,15 +23,23 @@ cv::Mat1f with_obstacles(const Grid& grid, const cv::Mat1f& heights, const std::
 World::World(const Grid& grid, const cv::Mat1f& heights, const std::vector<Faults::Obstacle>& obstacles)
     : landscape_(grid, with_obstacles(grid, heights, obstacles), {}, 1) {}
 
-SimulatedRover::SimulatedRover(const World& world, const StereoHead& head, const Rover& rover, const Soil& soil, const Pose2& start, Faults faults, std::uint64_t seed)
-    : world_(world), head_(head), rover_(rover), faults_(std::move(faults)), ground_random_(seed, 1), camera_random_(seed, 2),
+SimulatedRover::SimulatedRover(const World& world, const StereoHead& head, const Rover& rover, const Soil& soil,
+                               const Pose2& start, Faults faults, std::uint64_t seed)
+    : world_(world),
+      head_(head),
+      rover_(rover),
+      faults_(std::move(faults)),
+      ground_random_(seed, 1),
+      camera_random_(seed, 2),
       soil_(drawn_soil(soil, 0.15, ground_random_)) {
   Pose2 pose = start;
-  for (double& coordinate : pose.position) coordinate += ground_random_.normal(std::min(rover.localisation_error, rover.radius() / 15));
+  for (double& coordinate : pose.position)
+    coordinate += ground_random_.normal(std::min(rover.localisation_error, rover.radius() / 15));
   pose.heading += ground_random_.normal(radians(2));
   faults_.slow_left += ground_random_.normal(0.01);
   track_.push_back(vehicle_.emplace(world_, rover_, soil_, pose).pose());
-  for (const Lens& lens : head.lenses) cameras_.emplace_back(lens, std::max(lens.size.width / 256, 1), kRehearsalSensor);
+  for (const Lens& lens : head.lenses)
+    cameras_.emplace_back(lens, std::max(lens.size.width / 256, 1), kRehearsalSensor);
 }
 
 void SimulatedRover::point_head(const HeadAngles& angles) {
@@ -41,8 +50,9 @@ void SimulatedRover::point_head(const HeadAngles& angles) {
 
 FramePair SimulatedRover::expose(const Shot& shot) {
   const RoverSight sight{rover_, map_from_rover(), lift_};
-  const bool hidden = std::any_of(faults_.blind_spots.begin(), faults_.blind_spots.end(),
-                                  [&](const Faults::Patch& spot) { return spot.holds(vehicle_->pose().position) && lift_ < spot.amount; });
+  const bool hidden = std::any_of(
+      faults_.blind_spots.begin(), faults_.blind_spots.end(),
+      [&](const Faults::Patch& spot) { return spot.holds(vehicle_->pose().position) && lift_ < spot.amount; });
   const std::uint64_t seed = camera_random_.next();
   FramePair frames;
   parallel_for(2, [&](int eye) {
@@ -50,7 +60,9 @@ FramePair SimulatedRover::expose(const Shot& shot) {
     if (!rendered_) camera.look(world_.landscape(), head_.cameras(angles_)[eye].map_from_camera, &sight);
     cv::Mat1f light = camera.light(shot.windows[eye], shot.binning);
     if (shot.lit > 0 && shot.binning == 1 && !hidden) {
-      camera.add_marker(world_.landscape(), sight.map_from_rover * (rover_.markers.at(shot.lit - 1) + Vec3(0, 0, lift_)), shot.windows[eye], light);
+      camera.add_marker(world_.landscape(),
+                        sight.map_from_rover * (rover_.markers.at(shot.lit - 1) + Vec3(0, 0, lift_)), shot.windows[eye],
+                        light);
     }
     frames[eye] = read_out(light, kRehearsalSensor.noise / shot.binning, seed + eye);
   });
@@ -80,7 +92,8 @@ void SimulatedRover::drive(const DriveCommand& command) {
   const Pose2 pose = vehicle_->pose();
   for (Faults::Patch& snag : faults_.snags) snag.amount -= forward && snag.holds(pose.position) ? 1 : 0;
   for (Faults::Patch& slide : faults_.slides) {
-    if (slide.holds(pose.position) && slide.amount != 0) vehicle_.emplace(world_, rover_, soil_, Pose2{pose * Vec2(0, std::exchange(slide.amount, 0)), pose.heading});
+    if (slide.holds(pose.position) && slide.amount != 0)
+      vehicle_.emplace(world_, rover_, soil_, Pose2{pose * Vec2(0, std::exchange(slide.amount, 0)), pose.heading});
   }
   track_.push_back(vehicle_->pose());
   rendered_ = false;

@@ -47,7 +47,8 @@ class World : public Ground {
 class SimulatedRover : public Hardware {
  public:
   // Keeps references to the world, the head and the rover.
-  SimulatedRover(const World& world, const StereoHead& head, const Rover& rover, const Soil& soil, const Pose2& start, Faults faults, std::uint64_t seed);
+  SimulatedRover(const World& world, const StereoHead& head, const Rover& rover, const Soil& soil, const Pose2& start,
+                 Faults faults, std::uint64_t seed);
 
   void point_head(const HeadAngles& angles) override;
   FramePair expose(const Shot& shot) override;

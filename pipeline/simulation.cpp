@@ -52,38 +52,50 @@ void read_rings(const Node& rings, Scene& scene) {
   int views = 0;
   for (const Node& entry : rings.items()) {
     entry.allow_keys({"tilt", "views", "pan_step"});
-    Ring& ring = scene.rings.emplace_back(Ring{radians(entry.at("tilt").number(-90, 90)), entry.at("views").integer(1, limits::kViews)});
+    Ring& ring = scene.rings.emplace_back(
+        Ring{radians(entry.at("tilt").number(-90, 90)), entry.at("views").integer(1, limits::kViews)});
     entry.read_angle("pan_step", ring.pan_step, -180, 180);
     views += ring.views;
   }
-  if (views < 1 || views > limits::kViews) rings.fail(fmt::format("the rings have {} views, and must have 1 to {}", views, limits::kViews));
+  if (views < 1 || views > limits::kViews)
+    rings.fail(fmt::format("the rings have {} views, and must have 1 to {}", views, limits::kViews));
 }
 
 std::string site_text(const Scene& scene, const Survey& survey) {
   std::string text = fmt::format("format: 1\nname: {}\ncameras:\n", Json(scene.name).dump());
   for (const int eye : {kLeft, kRight}) {
     const Lens& lens = survey.views[0].cameras[eye].lens;
-    text += fmt::format("  {}:\n    size: [{}, {}]\n    fx: {}\n    fy: {}\n    cx: {}\n    cy: {}\n    distortion: [{}, 0, 0, 0, 0]\n",
-                        kEyeNames[eye], lens.size.width, lens.size.height, lens.fx, lens.fy, lens.cx, lens.cy, lens.distortion[0]);
+    text += fmt::format(
+        "  {}:\n    size: [{}, {}]\n    fx: {}\n    fy: {}\n    cx: {}\n    cy: {}\n    distortion: [{}, 0, 0, 0, 0]\n",
+        kEyeNames[eye], lens.size.width, lens.size.height, lens.fx, lens.fy, lens.cx, lens.cy, lens.distortion[0]);
   }
   const Mat3& turn = scene.map_from_lander;
-  return text + fmt::format("head:\n  baseline: {}\n  toe_in: {:.12g}\n  height: {}\n  offset: [{}]\nattitude: {{roll: {:.12g}, pitch: {:.12g}, yaw: {:.12g}}}\nviews: views.csv\n",
-                            scene.baseline, degrees(scene.toe_in), scene.height, fmt::join(scene.offset.data(), scene.offset.data() + 3, ", "),
-                            degrees(std::atan2(turn(2, 1), turn(2, 2))), degrees(-std::asin(turn(2, 0))), degrees(std::atan2(turn(1, 0), turn(0, 0))));
+  return text + fmt::format(
+                    "head:\n  baseline: {}\n  toe_in: {:.12g}\n  height: {}\n  offset: [{}]\nattitude: {{roll: "
+                    "{:.12g}, pitch: {:.12g}, yaw: {:.12g}}}\nviews: views.csv\n",
+                    scene.baseline, degrees(scene.toe_in), scene.height,
+                    fmt::join(scene.offset.data(), scene.offset.data() + 3, ", "),
+                    degrees(std::atan2(turn(2, 1), turn(2, 2))), degrees(-std::asin(turn(2, 0))),
+                    degrees(std::atan2(turn(1, 0), turn(0, 0))));
 }
 
 void write_site(const SceneFile& file, const SimulatedSite& site, const fs::path& folder) {
   const std::vector<View>& views = site.survey().views;
   std::string table = "name,left,right,pan,tilt\n";
   for (const View& view : views) {
-    table += fmt::format("{},{},{},{:.12g},{:.12g}\n", view.name, view.frames[kLeft].path, view.frames[kRight].path, degrees(view.pan), degrees(view.tilt));
+    table += fmt::format("{},{},{},{:.12g},{:.12g}\n", view.name, view.frames[kLeft].path, view.frames[kRight].path,
+                         degrees(view.pan), degrees(view.tilt));
   }
-  parallel_for(2 * static_cast<int>(views.size()), [&](int frame) {
-    write_png(folder / views[frame / 2].frames[frame % 2].path, site.render(frame / 2, frame % 2));
-  }, show_progress("simulate"));
+  parallel_for(
+      2 * static_cast<int>(views.size()),
+      [&](int frame) {
+        write_png(folder / views[frame / 2].frames[frame % 2].path, site.render(frame / 2, frame % 2));
+      },
+      show_progress("simulate"));
   const Grid grid = square_grid(file.truth_cell, file.scene.landscape.radius);
   write_geotiff(folder / "truth/dem.tif", site.true_heights(grid), grid, {"true height", "m"});
-  write_geotiff(folder / "truth/visibility.tif", site.true_visibility(grid), grid, {"0 out of view, 1 occluded, 2 seen by both eyes", "", 255, true});
+  write_geotiff(folder / "truth/visibility.tif", site.true_visibility(grid), grid,
+                {"0 out of view, 1 occluded, 2 seen by both eyes", "", 255, true});
   write_json(folder / "truth/calibration.json", to_json(site.truth()));
   write_bytes(folder / "views.csv", table);
   write_bytes(folder / "site.yaml", site_text(file.scene, site.survey()));
@@ -93,7 +105,8 @@ void write_site(const SceneFile& file, const SimulatedSite& site, const fs::path
 
 SceneFile read_scene(const fs::path& path) {
   const Node document = read_document(path);
-  document.allow_keys({"format", "name", "terrain", "sun", "camera", "head", "attitude", "rings", "knock", "encoder_sigma", "truth_cell"});
+  document.allow_keys({"format", "name", "terrain", "sun", "camera", "head", "attitude", "rings", "knock",
+                       "encoder_sigma", "truth_cell"});
   SceneFile file;
   Scene& scene = file.scene;
   if (const Node* name = document.find("name")) scene.name = name->text();
@@ -116,7 +129,8 @@ SceneFile read_scene(const fs::path& path) {
 
 void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const fs::path& folder) {
   const SceneFile file = read_scene(scene_file);
-  if (fs::exists(folder) && !fs::is_directory(folder)) throw InputError("{}: this is a file; name a folder for the site", folder.string());
+  if (fs::exists(folder) && !fs::is_directory(folder))
+    throw InputError("{}: this is a file; name a folder for the site", folder.string());
   Record record(folder, "truth/record.json");
   const Json inputs = {{"the scene", hash_file(scene_file)}, {"--seed", seed}, {"the algorithm", 1}};
   if (record.staleness(inputs).empty()) return;
@@ -124,21 +138,30 @@ void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const 
     throw InputError("{}: it already holds a site that was not simulated; name another folder", folder.string());
   }
   const SimulatedSite site(file.scene, seed);
-  std::vector<std::string> products = {"site.yaml", "views.csv", "truth/dem.tif", "truth/visibility.tif", "truth/calibration.json"};
-  for (const View& view : site.survey().views) products.insert(products.end(), {view.frames[kLeft].path, view.frames[kRight].path});
+  std::vector<std::string> products = {"site.yaml", "views.csv", "truth/dem.tif", "truth/visibility.tif",
+                                       "truth/calibration.json"};
+  for (const View& view : site.survey().views)
+    products.insert(products.end(), {view.frames[kLeft].path, view.frames[kRight].path});
   record.produce(inputs, products, [&] {
     write_site(file, site, folder);
     return Json::object();
   });
-  spdlog::info("{:<9} {} pairs of {} × {} pixels", "simulate", site.survey().views.size(), file.scene.size.width, file.scene.size.height);
+  spdlog::info("{:<9} {} pairs of {} × {} pixels", "simulate", site.survey().views.size(), file.scene.size.width,
+               file.scene.size.height);
 }
 
 Command simulate_command() {
-  return {"simulate", "Render a seeded site, with its truth", "shadowline simulate -o site --seed 7",
-          {{"SCENE", Option::Kind::kPath, "A scene file (default: the demo's)"}, output_option("The site's folder"), seed_option(), threads_option()},
+  return {"simulate",
+          "Render a seeded site, with its truth",
+          "shadowline simulate -o site --seed 7",
+          {{"SCENE", Option::Kind::kPath, "A scene file (default: the demo's)"},
+           output_option("The site's folder"),
+           seed_option(),
+           threads_option()},
           [](const Json& arguments) {
             const fs::path folder = path_argument(arguments, "output");
-            write_simulated_site(arguments.value("scene", preset_or_file("scenes", "demo").string()), arguments.value("seed", std::uint64_t{1}), folder);
+            write_simulated_site(arguments.value("scene", preset_or_file("scenes", "demo").string()),
+                                 arguments.value("seed", std::uint64_t{1}), folder);
             fmt::print("The site is in {}, with its truth in truth/\n", folder.string());
           }};
 }

@@ -38,7 +38,8 @@ std::vector<std::string> own_staleness(const WorkDirectory& work, const Stage& s
 }
 
 std::vector<const Stage*> stages_until(const WorkDirectory& work, const std::string& last) {
-  if (!last.empty() && !applies(work, last)) throw InputError("{}: it was made from a DEM, and {} needs images", work.root().string(), last);
+  if (!last.empty() && !applies(work, last))
+    throw InputError("{}: it was made from a DEM, and {} needs images", work.root().string(), last);
   std::set<std::string> wanted = {last};
   std::vector<const Stage*> stages;
   for (auto stage = all_stages().rbegin(); stage != all_stages().rend(); ++stage) {
@@ -62,8 +63,12 @@ class Summary {
   }
 
   void add(const std::string& stage, const Json& details, bool computed, double seconds) {
-    json_["stages"][stage] = {{"status", computed ? "computed" : "reused"}, {"seconds", std::round(1000 * seconds) / 1000}, {"result", details.at("line")}};
-    if (computed || !options_.quiet_reuse) spdlog::info("{:<9} {} ({})", stage, details.at("line").get<std::string>(), computed ? fmt::format("{:.1f} s", seconds) : "reused");
+    json_["stages"][stage] = {{"status", computed ? "computed" : "reused"},
+                              {"seconds", std::round(1000 * seconds) / 1000},
+                              {"result", details.at("line")}};
+    if (computed || !options_.quiet_reuse)
+      spdlog::info("{:<9} {} ({})", stage, details.at("line").get<std::string>(),
+                   computed ? fmt::format("{:.1f} s", seconds) : "reused");
     const Json views = details.value("views", Json::object()), skipped = details.value("skipped", Json::object());
     for (const auto& [view, entry] : views.items()) {
       json_["views"][view].update(entry);
@@ -73,7 +78,8 @@ class Summary {
     for (const Json& warning : details.value("warnings", Json::array())) warn(warning, false);
     for (const auto& [view, reason] : skipped.items()) skip(view, reason);
     save();
-    if (options_.strict && !faults_.empty()) throw InputError("{} (an error because of --strict)", fmt::join(faults_, "\n  "));
+    if (options_.strict && !faults_.empty())
+      throw InputError("{} (an error because of --strict)", fmt::join(faults_, "\n  "));
     if (details.contains("no_answer")) throw NoAnswer("{}", details["no_answer"].get<std::string>());
   }
 
@@ -86,7 +92,8 @@ class Summary {
       }
       break;
     }
-    if (!json_["stale"].empty()) spdlog::info("other products here are now stale: `shadowline status {}` lists them", work_.root().string());
+    if (!json_["stale"].empty())
+      spdlog::info("other products here are now stale: `shadowline status {}` lists them", work_.root().string());
     save();
   }
 
@@ -106,13 +113,18 @@ class Summary {
   const WorkDirectory& work_;
   const RunOptions& options_;
   std::vector<std::string> faults_;
-  Json json_ = {{"complete", false}, {"stages", Json::object()}, {"views", Json::object()}, {"warnings", Json::array()}, {"stale", Json::object()}};
+  Json json_ = {{"complete", false},
+                {"stages", Json::object()},
+                {"views", Json::object()},
+                {"warnings", Json::array()},
+                {"stale", Json::object()}};
 };
 
 }  // namespace
 
 const std::vector<Stage>& all_stages() {
-  static const std::vector<Stage> kStages = {calib_stage(), stereo_stage(), dem_stage(), costmap_stage(), mesh_stage(), panorama_stage(), report_stage()};
+  static const std::vector<Stage> kStages = {calib_stage(), stereo_stage(),   dem_stage(),   costmap_stage(),
+                                             mesh_stage(),  panorama_stage(), report_stage()};
   return kStages;
 }
 
@@ -137,9 +149,11 @@ void run_stages(const WorkDirectory& work, const RunOptions& options) {
     const auto start = std::chrono::steady_clock::now();
     const bool stale = !own_staleness(work, *stage).empty();
     Record record = stage_record(work, stage->name);
-    if (stale && !options.nodes.empty() && stage->name == "stereo") work.while_shared([&] { run_on_nodes(options.nodes, stereo_jobs(work)); });
+    if (stale && !options.nodes.empty() && stage->name == "stereo")
+      work.while_shared([&] { run_on_nodes(options.nodes, stereo_jobs(work)); });
     if (stale) record.produce(stage_inputs(work, *stage), stage->products, [&] { return stage->run(work); });
-    summary.add(stage->name, record.details(), stale, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+    summary.add(stage->name, record.details(), stale,
+                std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
   }
   summary.finish();
 }

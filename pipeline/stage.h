@@ -34,7 +34,9 @@ Stage report_stage();
 // In an order in which they can run.
 const std::vector<Stage>& all_stages();
 
-inline Record stage_record(const WorkDirectory& work, const std::string& stage) { return {work.root(), stage + "/record.json"}; }
+inline Record stage_record(const WorkDirectory& work, const std::string& stage) {
+  return {work.root(), stage + "/record.json"};
+}
 
 // Why each stage that applies to the directory is stale; no reasons if it is current.
 std::vector<std::pair<std::string, std::vector<std::string>>> stage_staleness(const WorkDirectory& work);

@@ -27,13 +27,15 @@ Json settings_from(const Json& arguments) {
   if (settings.contains("calibration")) read_calibration(path_argument(settings, "calibration"));
   if (arguments.contains("nodes")) require_file(path_argument(arguments, "nodes"));
   if (settings.contains("cell")) square_grid(settings["cell"], settings.value("radius", 1.0));
-  if (const std::string rover = settings.value("rover", ""); fs::is_regular_file(rover)) settings["rover"] = fs::canonical(rover).string();
+  if (const std::string rover = settings.value("rover", ""); fs::is_regular_file(rover))
+    settings["rover"] = fs::canonical(rover).string();
   return settings;
 }
 
 void run_everything(const Json& arguments) {
   const std::vector<std::string> inputs = arguments.at("input");
-  const WorkDirectory work(path_argument(arguments, "output"), {inputs.begin(), inputs.end()}, settings_from(arguments));
+  const WorkDirectory work(path_argument(arguments, "output"), {inputs.begin(), inputs.end()},
+                           settings_from(arguments));
   run_stages(work, {arguments.value("until", ""), arguments.contains("strict"), arguments.value("nodes", "")});
   fmt::print("The products are in {}\n", work.root().string());
 }
@@ -51,7 +53,8 @@ void run_on_dem(const Json& arguments) {
 }
 
 void run_one_stage(const std::string& stage, const Json& arguments) {
-  if (!arguments.contains("dir") || arguments.contains("dem") || arguments.contains("output")) return run_on_dem(arguments);
+  if (!arguments.contains("dir") || arguments.contains("dem") || arguments.contains("output"))
+    return run_on_dem(arguments);
   if (arguments.contains("view")) {
     const WorkDirectory work(path_argument(arguments, "dir"), WorkDirectory::Access::kRead);
     if (!work.survey()) throw InputError("{}: it was made from a DEM, and has no views", work.root().string());
@@ -75,7 +78,8 @@ void show_status(const Json& arguments) {
     if (group == "stages" && !fs::exists(work / name)) status = "missing";
     json[group][name] = {{"status", status}, {"reasons", reasons}};
     const auto shown = std::min<std::ptrdiff_t>(std::ssize(reasons), 4);
-    text += fmt::format("{:<9} {}{}{}{}\n", name, status, reasons.empty() ? "" : ": ", fmt::join(reasons.begin(), reasons.begin() + shown, "; "),
+    text += fmt::format("{:<9} {}{}{}{}\n", name, status, reasons.empty() ? "" : ": ",
+                        fmt::join(reasons.begin(), reasons.begin() + shown, "; "),
                         shown < std::ssize(reasons) ? fmt::format("; and {} more", std::ssize(reasons) - shown) : "");
   };
   bool map_stale = false;
@@ -93,9 +97,15 @@ void show_status(const Json& arguments) {
 }  // namespace
 
 void add_stage_commands(std::vector<Command>& commands) {
-  Command run{"run", "From images to every product, redoing only what is stale", "shadowline run site -o out --cell 0.02 --radius 10 --rover idefix",
-              {{.flag = "INPUT", .kind = Kind::kPaths, .help = "A site file, a folder that holds site.yaml, or labelled mission images", .required = true},
-               output_option("The work directory")}, run_everything};
+  Command run{"run",
+              "From images to every product, redoing only what is stale",
+              "shadowline run site -o out --cell 0.02 --radius 10 --rover idefix",
+              {{.flag = "INPUT",
+                .kind = Kind::kPaths,
+                .help = "A site file, a folder that holds site.yaml, or labelled mission images",
+                .required = true},
+               output_option("The work directory")},
+              run_everything};
   Option until{"--until", Kind::kText, "Run this stage and what it needs, and nothing else"};
   std::vector<Command> stages;
   for (const Stage& stage : all_stages()) {
@@ -104,18 +114,25 @@ void add_stage_commands(std::vector<Command>& commands) {
     Options options = {work_directory_option()};
     if (stage.name == "costmap") {
       options[0].required = false;
-      options.insert(options.end(), {{"--dem", Kind::kPath, "A DEM that GDAL reads, instead of DIR"}, {"-o,--output", Kind::kPath, "With --dem, the work directory to make"}});
+      options.insert(options.end(), {{"--dem", Kind::kPath, "A DEM that GDAL reads, instead of DIR"},
+                                     {"-o,--output", Kind::kPath, "With --dem, the work directory to make"}});
     }
     options.insert(options.end(), stage.options.begin(), stage.options.end());
-    if (stage.name == "stereo") options.insert(options.end(), {nodes_option(), {"--view", Kind::kText, "Match only this view, as one of several workers"}});
+    if (stage.name == "stereo")
+      options.insert(options.end(),
+                     {nodes_option(), {"--view", Kind::kText, "Match only this view, as one of several workers"}});
     options.insert(options.end(), {strict_option(), threads_option()});
-    stages.push_back({stage.name, stage.summary, stage.example, options, [name = stage.name](const Json& arguments) { run_one_stage(name, arguments); }});
+    stages.push_back({stage.name, stage.summary, stage.example, options,
+                      [name = stage.name](const Json& arguments) { run_one_stage(name, arguments); }});
   }
   run.options.insert(run.options.end(), {until, nodes_option(), strict_option(), threads_option()});
   commands.push_back(run);
   commands.insert(commands.end(), stages.begin(), stages.end());
-  commands.push_back({"status", "Say what is current, what is stale, and why", "shadowline status out",
-                      {work_directory_option(), {"--json", Kind::kFlag, "Print JSON"}}, show_status});
+  commands.push_back({"status",
+                      "Say what is current, what is stale, and why",
+                      "shadowline status out",
+                      {work_directory_option(), {"--json", Kind::kFlag, "Print JSON"}},
+                      show_status});
 }
 
 }  // namespace shadowline

@@ -16,7 +16,9 @@ namespace {
 constexpr int kStereoVersion = 1;
 
 std::string view_file(const std::string& view, const char* file) { return fmt::format("stereo/{}/{}", view, file); }
-Record view_record(const WorkDirectory& work, const std::string& view) { return {work.root(), view_file(view, "record.json")}; }
+Record view_record(const WorkDirectory& work, const std::string& view) {
+  return {work.root(), view_file(view, "record.json")};
+}
 
 // Poses that went through a calibration file differ in their last digits, so one within a hundredth of a pixel of
 // the recorded one counts as that one.
@@ -45,15 +47,23 @@ std::vector<ViewJob> view_jobs(const WorkDirectory& work) {
   std::vector<ViewJob> jobs;
   for (const View& view : work.survey()->views) {
     if (!calibration.views.contains(view.name) || work.unusable_views().contains(view.name)) continue;
-    ViewJob job{&view, calibration.views.at(view.name).cameras, surroundings_of(*work.survey(), view), view_record(work, view.name), {}};
-    job.inputs = {{"the algorithm", kStereoVersion}, {"--matcher", work.settings().value("matcher", "semi-global")},
-                  {"the relative pose", pose_input(job.cameras.left_from_right(), job.record, "the relative pose")},
-                  {"the listed pointing", pose_input(job.surroundings.vehicle_from_left, job.record, "the listed pointing")},
-                  {"the vehicle", Json::array({job.surroundings.ground_height})}};
-    for (const Box3& box : job.surroundings.vehicle_boxes) job.inputs["the vehicle"].push_back({to_json(box.min()), to_json(box.max())});
+    ViewJob job{&view,
+                calibration.views.at(view.name).cameras,
+                surroundings_of(*work.survey(), view),
+                view_record(work, view.name),
+                {}};
+    job.inputs = {
+        {"the algorithm", kStereoVersion},
+        {"--matcher", work.settings().value("matcher", "semi-global")},
+        {"the relative pose", pose_input(job.cameras.left_from_right(), job.record, "the relative pose")},
+        {"the listed pointing", pose_input(job.surroundings.vehicle_from_left, job.record, "the listed pointing")},
+        {"the vehicle", Json::array({job.surroundings.ground_height})}};
+    for (const Box3& box : job.surroundings.vehicle_boxes)
+      job.inputs["the vehicle"].push_back({to_json(box.min()), to_json(box.max())});
     for (const int eye : {kLeft, kRight}) {
       const FrameFile& frame = view.frames[eye];
-      job.inputs[fmt::format("the {} frame", kEyeNames[eye])] = Json::array({work.content(frame.path), frame.mask.empty(), work.content(frame.mask), frame.bayer});
+      job.inputs[fmt::format("the {} frame", kEyeNames[eye])] =
+          Json::array({work.content(frame.path), frame.mask.empty(), work.content(frame.mask), frame.bayer});
       job.inputs[fmt::format("the {} lens", kEyeNames[eye])] = hash_bytes(to_json(job.cameras[eye].lens).dump());
     }
     jobs.push_back(job);
@@ -80,12 +90,15 @@ Json match_and_write(const WorkDirectory& work, const ViewJob& job) {
   round_to(map.disparity, 1.0F / 128);
   map.sigma = cv::max(map.sigma, 1.0 / 128) + 0 * map.disparity;
   round_to(map.sigma, 1.0F / 128);
-  const auto file = [&](const char* name) { return work / view_file(job.view->name, name); };
+  const auto write = [&](const char* name, const cv::Mat& pixels, RasterInfo info) {
+    info.quick = true;
+    write_tiff(work / view_file(job.view->name, name), pixels, info);
+  };
   parallel_for(4, [&](int which) {
-    if (which == 0) write_tiff(file("disparity.tif"), map.disparity, {"left column minus right column", "pixel"});
-    if (which == 1) write_tiff(file("sigma.tif"), map.sigma, {"standard deviation of the disparity", "pixel"});
-    if (which == 2) write_tiff(file("left.tif"), matched.picture, {.description = "rectified left frame", .no_data = 0});
-    if (which == 3) write_tiff(file("reason.tif"), map.reason, {fmt::format("from 0: {}", fmt::join(kReasonNames, ", "))});
+    if (which == 0) write("disparity.tif", map.disparity, {"left column minus right column", "pixel"});
+    if (which == 1) write("sigma.tif", map.sigma, {"standard deviation of the disparity", "pixel"});
+    if (which == 2) write("left.tif", matched.picture, {.description = "rectified left frame", .no_data = 0});
+    if (which == 3) write("reason.tif", map.reason, {fmt::format("from 0: {}", fmt::join(kReasonNames, ", "))});
   });
   Json pixels;
   for (std::size_t reason = 0; reason < kReasonNames.size(); ++reason) {
@@ -97,7 +110,8 @@ Json match_and_write(const WorkDirectory& work, const ViewJob& job) {
 void bring_up_to_date(const WorkDirectory& work, ViewJob& job) {
   if (job.record.staleness(job.inputs).empty()) return;
   std::vector<std::string> products;
-  for (const char* file : {"disparity.tif", "sigma.tif", "reason.tif", "left.tif"}) products.push_back(view_file(job.view->name, file));
+  for (const char* file : {"disparity.tif", "sigma.tif", "reason.tif", "left.tif"})
+    products.push_back(view_file(job.view->name, file));
   job.record.produce(job.inputs, products, [&] { return match_and_write(work, job); });
   job.computed = true;
 }
@@ -105,7 +119,9 @@ void bring_up_to_date(const WorkDirectory& work, ViewJob& job) {
 void discard_other_views(const WorkDirectory& work, const std::vector<ViewJob>& jobs) {
   for (const fs::path& folder : std::vector<fs::path>(fs::directory_iterator(work / "stereo"), {})) {
     const std::string name = folder.filename().string();
-    if (!fs::is_directory(folder) || std::any_of(jobs.begin(), jobs.end(), [&](const ViewJob& job) { return job.view->name == name; })) continue;
+    if (!fs::is_directory(folder) ||
+        std::any_of(jobs.begin(), jobs.end(), [&](const ViewJob& job) { return job.view->name == name; }))
+      continue;
     if (Record record = view_record(work, name); !record.inputs().empty()) record.discard();
   }
 }
@@ -123,7 +139,12 @@ Json run_stereo(const WorkDirectory& work) {
   constexpr int kLargePair = 6'000'000;
   const auto large = [&](int index) { return jobs[index].cameras[kLeft].lens.size.area() > kLargePair; };
   const int count = static_cast<int>(jobs.size());
-  parallel_for(count, [&](int index) { if (!large(index)) bring_up_to_date(work, jobs[index]); }, show_progress("stereo"));
+  parallel_for(
+      count,
+      [&](int index) {
+        if (!large(index)) bring_up_to_date(work, jobs[index]);
+      },
+      show_progress("stereo"));
   for (int index = 0; index < count; ++index) {
     if (large(index)) bring_up_to_date(work, jobs[index]);
   }
@@ -145,8 +166,9 @@ Json run_stereo(const WorkDirectory& work) {
     }
   }
   details["pixels"] = totals;
-  details["line"] = fmt::format("{} of {} pairs, with {}% of the ground in their common field matched", details["views"].size(),
-                                work.survey()->views.size(), 100 * totals["matched"] / std::max<std::int64_t>(in_field, 1));
+  details["line"] =
+      fmt::format("{} of {} pairs, with {}% of the ground in their common field matched", details["views"].size(),
+                  work.survey()->views.size(), 100 * totals["matched"] / std::max<std::int64_t>(in_field, 1));
   if (details["views"].empty()) details["no_answer"] = "no pair could be used; the warnings say why for each";
   return details;
 }
@@ -160,14 +182,18 @@ std::vector<std::string> stale_stereo_parts(const WorkDirectory& work) {
     if (!own.empty()) reasons[index] = fmt::format("view {}: {}", jobs[index].view->name, fmt::join(own, ", "));
   });
   std::erase(reasons, "");
-  if (reasons.empty() && stage_record(work, "stereo").details().value("digest", "") != views_digest(jobs)) reasons.emplace_back("the set of views changed");
+  if (reasons.empty() && stage_record(work, "stereo").details().value("digest", "") != views_digest(jobs))
+    reasons.emplace_back("the set of views changed");
   return reasons;
 }
 
 }  // namespace
 
 Option matcher_option() {
-  return {.flag = "--matcher", .kind = Option::Kind::kText, .help = "How pixels are matched (default semi-global)", .choices = {"semi-global", "scanline"}};
+  return {.flag = "--matcher",
+          .kind = Option::Kind::kText,
+          .help = "How pixels are matched (default semi-global)",
+          .choices = {"semi-global", "scanline"}};
 }
 
 MatchOptions match_options(const Json& settings) {
@@ -177,7 +203,8 @@ MatchOptions match_options(const Json& settings) {
 std::vector<Job> stereo_jobs(const WorkDirectory& work) {
   std::vector<Job> jobs;
   for (const ViewJob& job : view_jobs(work)) {
-    if (!job.record.staleness(job.inputs).empty()) jobs.push_back({"stereo", work.root().string(), "--view=" + job.view->name, "--threads", "1"});
+    if (!job.record.staleness(job.inputs).empty())
+      jobs.push_back({"stereo", work.root().string(), "--view=" + job.view->name, "--threads", "1"});
   }
   return jobs;
 }
@@ -185,7 +212,8 @@ std::vector<Job> stereo_jobs(const WorkDirectory& work) {
 void match_one_view(const WorkDirectory& work, const std::string& name) {
   std::vector<ViewJob> jobs = view_jobs(work);
   const auto job = std::find_if(jobs.begin(), jobs.end(), [&](const ViewJob& one) { return one.view->name == name; });
-  if (job == jobs.end()) throw InputError("{}: it has no usable view \"{}\"; summary.json lists the views", work.root().string(), name);
+  if (job == jobs.end())
+    throw InputError("{}: it has no usable view \"{}\"; summary.json lists the views", work.root().string(), name);
   bring_up_to_date(work, *job);
 }
 
@@ -194,18 +222,29 @@ MatchedViews matched_views(const WorkDirectory& work) {
   const Json matched = stage_record(work, "stereo").details().at("views");
   MatchedViews result{{.ground_in_map = work.survey()->ground_in_map()}, {}};
   for (const auto& [name, entry] : matched.items()) {
-    result.source.views.emplace_back(rectification_from_json(view_record(work, name).details().at("rectification")), calibration.views.at(name));
+    result.source.views.emplace_back(rectification_from_json(view_record(work, name).details().at("rectification")),
+                                     calibration.views.at(name));
     result.names.push_back(name);
   }
-  const auto load = [root = work.root(), names = result.names](int view, const char* file) { return read_tiff(root / view_file(names[view], file)); };
-  result.source.load_map = [load](int view) { return DisparityMap{load(view, "disparity.tif"), load(view, "sigma.tif"), load(view, "reason.tif")}; };
+  const auto load = [root = work.root(), names = result.names](int view, const char* file) {
+    return read_tiff(root / view_file(names[view], file));
+  };
+  result.source.load_map = [load](int view) {
+    return DisparityMap{load(view, "disparity.tif"), load(view, "sigma.tif"), load(view, "reason.tif")};
+  };
   result.source.load_picture = [load](int view) { return load(view, "left.tif"); };
   return result;
 }
 
 Stage stereo_stage() {
-  return {.name = "stereo", .summary = "Match each pair", .example = "shadowline stereo out --matcher scanline", .version = kStereoVersion,
-          .needs = {"calib"}, .options = {matcher_option()}, .stale_parts = stale_stereo_parts, .run = run_stereo};
+  return {.name = "stereo",
+          .summary = "Match each pair",
+          .example = "shadowline stereo out --matcher scanline",
+          .version = kStereoVersion,
+          .needs = {"calib"},
+          .options = {matcher_option()},
+          .stale_parts = stale_stereo_parts,
+          .run = run_stereo};
 }
 
 }  // namespace shadowline

@@ -21,30 +21,37 @@ constexpr std::array kFileSettings = {"calibration", "dem", "zones", "soil"};
 
 std::vector<std::string> files_of(const Json& settings, const std::string& key) {
   if (!settings.contains(key)) return {};
-  return settings[key].is_array() ? settings[key].get<std::vector<std::string>>() : std::vector{settings[key].get<std::string>()};
+  return settings[key].is_array() ? settings[key].get<std::vector<std::string>>()
+                                  : std::vector{settings[key].get<std::string>()};
 }
 
 // A folder that is not ours may be used, unless something in it has the name of a product.
 void require_free(const fs::path& root) {
-  if (fs::exists(root) && !fs::is_directory(root)) throw InputError("{}: this is a file; name a folder for the products", root.string());
+  if (fs::exists(root) && !fs::is_directory(root))
+    throw InputError("{}: this is a file; name a folder for the products", root.string());
   if (WorkDirectory::exists(root)) return;
-  for (const char* name : {"summary.json", "calib", "stereo", "dem", "mesh", "panorama", "costmap", "planner", "report"}) {
+  for (const char* name :
+       {"summary.json", "calib", "stereo", "dem", "mesh", "panorama", "costmap", "planner", "report"}) {
     if (fs::exists(root / name) && !WorkDirectory::exists(root)) {
-      throw InputError("{}: it already holds {}, which Shadowline did not make; name another folder", root.string(), name);
+      throw InputError("{}: it already holds {}, which Shadowline did not make; name another folder", root.string(),
+                       name);
     }
   }
 }
 
 Json read_project(const fs::path& root) {
   Json project = read_json(root / "project.json");
-  if (!project.contains("shadowline")) throw InputError("{}: Shadowline did not write it; name another folder", (root / "project.json").string());
+  if (!project.contains("shadowline"))
+    throw InputError("{}: Shadowline did not write it; name another folder", (root / "project.json").string());
   return project;
 }
 
 }  // namespace
 
 WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::weakly_canonical(fs::absolute(root))) {
-  if (!exists(root_)) throw InputError("{}: not a work directory; make one with `shadowline run INPUT -o {}`", root.string(), root.string());
+  if (!exists(root_))
+    throw InputError("{}: not a work directory; make one with `shadowline run INPUT -o {}`", root.string(),
+                     root.string());
   read_project(root_);
   lock(access);
   const Json project = moved(read_project(root_), false);
@@ -140,7 +147,8 @@ void WorkDirectory::find_unusable_views() {
       const std::string hash = content(frame.path);
       const auto earlier = first_use.find(hash);
       if (!hash.empty() && (earlier != first_use.end() || !own.emplace(hash, frame.path).second)) {
-        unusable_views_[view.name] = fmt::format("{}: a duplicate of {}; list the right frame", frame.path, earlier != first_use.end() ? earlier->second : own[hash]);
+        unusable_views_[view.name] = fmt::format("{}: a duplicate of {}; list the right frame", frame.path,
+                                                 earlier != first_use.end() ? earlier->second : own[hash]);
       }
     }
     if (!unusable_views_.contains(view.name)) first_use.merge(own);
@@ -170,7 +178,9 @@ void WorkDirectory::change_settings(const Json& changes) {
   save();
 }
 
-Rover WorkDirectory::rover() const { return rover_from_node(parse_yaml(rover_text_, settings_.value("rover", kDefaultRover))); }
+Rover WorkDirectory::rover() const {
+  return rover_from_node(parse_yaml(rover_text_, settings_.value("rover", kDefaultRover)));
+}
 
 std::string WorkDirectory::content(const std::string& path) const {
   const auto found = contents_.find(path);
@@ -201,8 +211,8 @@ Json WorkDirectory::moved(const Json& json, bool to_relative) const {
 }
 
 void WorkDirectory::save() const {
-  Json project = {{"shadowline", SHADOWLINE_VERSION}, {"inputs", inputs_}, {"settings", settings_}, {"warnings", input_warnings_},
-                  {"rover", rover_text_}, {"files", Json::array()}};
+  Json project = {{"shadowline", SHADOWLINE_VERSION}, {"inputs", inputs_},    {"settings", settings_},
+                  {"warnings", input_warnings_},      {"rover", rover_text_}, {"files", Json::array()}};
   for (const auto& [path, hash] : contents_) project["files"].push_back(Json::array({path, hash}));
   if (survey_) project["survey"] = to_json(*survey_);
   write_json(root_ / "project.json", moved(project, true));

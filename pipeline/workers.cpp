@@ -13,7 +13,8 @@ namespace shadowline {
 namespace {
 
 std::string shell_word(const std::string& word) {
-  if (contains(word, "\n")) throw InputError("\"{}\" has a line break, which a list of jobs cannot hold; rename it", word);
+  if (contains(word, "\n"))
+    throw InputError("\"{}\" has a line break, which a list of jobs cannot hold; rename it", word);
   std::string quoted = "'";
   for (const char letter : word) quoted += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
   return quoted + "'";
@@ -30,7 +31,8 @@ std::string shell_line(const Job& job) {
 void run_on_nodes(const fs::path& nodes, const std::vector<Job>& jobs) {
   // Read here so that a file saved on Windows works, and a missing one is named.
   const std::string logins = read_text(nodes);
-  if (trim(logins).empty()) throw InputError("{}: it lists no machines; write one ssh login on each line", nodes.string());
+  if (trim(logins).empty())
+    throw InputError("{}: it lists no machines; write one ssh login on each line", nodes.string());
   if (jobs.empty()) return;
   const fs::path scratch = fs::temp_directory_path() / fs::unique_path("shadowline-%%%%%%%%%%%%");
   std::string lines;
@@ -38,7 +40,10 @@ void run_on_nodes(const fs::path& nodes, const std::vector<Job>& jobs) {
   write_bytes(scratch / "jobs", lines);
   write_bytes(scratch / "nodes", logins + "\n");
 
-  std::vector<std::string> words = {"parallel", "--plain", "--retries", "2", "--sshloginfile", (scratch / "nodes").string(), "--arg-file", (scratch / "jobs").string()};
+  std::vector<std::string> words = {"parallel",       "--plain",
+                                    "--retries",      "2",
+                                    "--sshloginfile", (scratch / "nodes").string(),
+                                    "--arg-file",     (scratch / "jobs").string()};
   std::vector<char*> pointers;
   pointers.reserve(words.size() + 1);
   for (std::string& word : words) pointers.push_back(word.data());

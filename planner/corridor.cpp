@@ -13,7 +13,9 @@ constexpr int kCellsPerBlock = 4;
 // Each cell costs the mean of the usable cells in it, and more the fewer there are.
 CostField coarsened(const CostField& field, int factor) {
   const cv::Size size((field.cost.cols - 1) / factor + 1, (field.cost.rows - 1) / factor + 1);
-  CostField coarse{{size, field.grid.west, field.grid.north, field.grid.cell_x * factor, field.grid.cell_y * factor, {}}, cv::Mat1f(size)};
+  CostField coarse{
+      {size, field.grid.west, field.grid.north, field.grid.cell_x * factor, field.grid.cell_y * factor, {}},
+      cv::Mat1f(size)};
   std::vector<float> sums(field.cost.cols), counts(field.cost.cols);
   for (int row = 0; row < size.height; ++row) {
     std::fill(sums.begin(), sums.end(), 0.0F);
@@ -40,7 +42,8 @@ CostField coarsened(const CostField& field, int factor) {
   return coarse;
 }
 
-Corridor corridor_along(const std::vector<cv::Point>& cells, int cell_factor, const CostField& field, int factor, int reach, const cv::Mat1b& extra) {
+Corridor corridor_along(const std::vector<cv::Point>& cells, int cell_factor, const CostField& field, int factor,
+                        int reach, const cv::Mat1b& extra) {
   Corridor corridor{factor, cv::Mat1b::zeros((field.cost.rows - 1) / factor + 1, (field.cost.cols - 1) / factor + 1)};
   for (const cv::Point cell : cells) corridor.open(cell.y * cell_factor / factor, cell.x * cell_factor / factor) = 255;
   reach = std::min(reach, std::max(corridor.open.rows, corridor.open.cols));
@@ -53,12 +56,15 @@ Corridor corridor_along(const std::vector<cv::Point>& cells, int cell_factor, co
 
 }  // namespace
 
-std::optional<Route> search_corridor(const CostField& field, const Rover& rover, const Endpoint& start, const Endpoint& goal,
-                                     const CorridorOptions& options) {
+std::optional<Route> search_corridor(const CostField& field, const Rover& rover, const Endpoint& start,
+                                     const Endpoint& goal, const CorridorOptions& options) {
   const double cell = field.grid.finest();
-  const int spacing = std::max(cvRound(rover.radius() / 5 / cell), 1), factor = std::max(cvRound(2 * rover.radius() / kCellsPerBlock / cell), 2);
+  const int spacing = std::max(cvRound(rover.radius() / 5 / cell), 1),
+            factor = std::max(cvRound(2 * rover.radius() / kCellsPerBlock / cell), 2);
   const int reach = kCellsPerBlock * 3 / 4 + cvCeil(options.widen / (factor * cell));
-  const auto refine = [&](const Corridor& corridor, int step) { return search_lattice(field, rover, start, goal, corridor, step); };
+  const auto refine = [&](const Corridor& corridor, int step) {
+    return search_lattice(field, rover, start, goal, corridor, step);
+  };
   if (options.unrestricted) {
     if (auto route = refine({}, spacing)) return route;
   } else {
@@ -66,7 +72,9 @@ std::optional<Route> search_corridor(const CostField& field, const Rover& rover,
     const auto rough = search_grid(coarse, coarse.grid.cell_at(start.position), coarse.grid.cell_at(goal.position));
     if (!rough) return {};  // every real path passes through usable coarse cells
     for (const int widening : {1, 3}) {
-      if (auto route = refine(corridor_along(rough->cells, factor, field, factor, widening * reach, options.extra), spacing)) return route;
+      if (auto route =
+              refine(corridor_along(rough->cells, factor, field, factor, widening * reach, options.extra), spacing))
+        return route;
     }
   }
   const auto exact = search_grid(field, field.grid.cell_at(start.position), field.grid.cell_at(goal.position));

@@ -8,10 +8,13 @@ cv::Mat1f snag_risk(const CostMap& map, const Rover& rover) {
   cv::Mat1f risk = cv::Mat1f::zeros(map.grid.size);
   for (const Rock& rock : map.rocks) {
     const double reach = rock.radius + 4 * rover.radius();
-    const cv::Rect area = cv::Rect(map.grid.cell_at(rock.centre + Vec2(-reach, reach)), map.grid.cell_at(rock.centre + Vec2(reach, -reach))) & cv::Rect({}, risk.size());
+    const cv::Rect area = cv::Rect(map.grid.cell_at(rock.centre + Vec2(-reach, reach)),
+                                   map.grid.cell_at(rock.centre + Vec2(reach, -reach))) &
+                          cv::Rect({}, risk.size());
     for (int y = area.y; y < area.br().y; ++y) {
       for (int x = area.x; x < area.br().x; ++x) {
-        const double closeness = std::min((reach - (map.grid.centre(x, y) - rock.centre).norm()) / (reach - rock.radius), 1.0);
+        const double closeness =
+            std::min((reach - (map.grid.centre(x, y) - rock.centre).norm()) / (reach - rock.radius), 1.0);
         risk(y, x) = std::max(risk(y, x), static_cast<float>(closeness * rock.level / 3));
       }
     }
@@ -30,12 +33,14 @@ cv::Mat1b viewshed(const Grid& grid, const cv::Mat1f& heights, const Vec3& eye, 
   for (const cv::Point sense : {cv::Point(1, 1), cv::Point(-1, 1), cv::Point(1, -1), cv::Point(-1, -1)}) {
     for (cv::Point cell = centre; grid.contains(cell); cell = {centre.x, cell.y + sense.y}) {
       for (; grid.contains(cell); cell.x += sense.x) {
-        const int columns = std::abs(cell.x - centre.x), rows = std::abs(cell.y - centre.y), most = std::max(columns, rows);
+        const int columns = std::abs(cell.x - centre.x), rows = std::abs(cell.y - centre.y),
+                  most = std::max(columns, rows);
         if (most == 0) continue;
         const float slant = static_cast<float>(std::min(columns, rows)) / static_cast<float>(most);
         const float straight = horizon(cell - (columns > rows ? cv::Point(sense.x, 0) : cv::Point(0, sense.y)));
         const float before = slant > 0 ? (1 - slant) * straight + slant * horizon(cell - sense) : straight;
-        const double distance = std::max((grid.centre(cell) - eye.head<2>()).norm(), 1e-6), rise = heights(cell) - eye.z();
+        const double distance = std::max((grid.centre(cell) - eye.head<2>()).norm(), 1e-6),
+                     rise = heights(cell) - eye.z();
         horizon(cell) = std::max(before, static_cast<float>(rise / distance));
         visible(cell) = (rise + lift) / distance >= before ? 255 : 0;
       }
@@ -52,7 +57,8 @@ cv::Mat1f weighted_cost(const CostMap& map, const Rover& rover, const Criteria& 
   cv::patchNaNs(slope);
   cv::patchNaNs(step);
   const cv::Mat1f lean = cv::min(slope + step / 2, 1.0);
-  cost += criteria.tipping * lean.mul(lean) + criteria.sliding * slope.mul(0.5 + map.looseness / 2) + criteria.soil * map.looseness;
+  cost += criteria.tipping * lean.mul(lean) + criteria.sliding * slope.mul(0.5 + map.looseness / 2) +
+          criteria.soil * map.looseness;
   if (criteria.snagging > 0) cost += criteria.snagging * snag_risk(map, rover);
   if (criteria.sight > 0) {
     const double lift = rover.markers.empty() ? 2 * rover.clearance : rover.markers[0].z();

@@ -46,14 +46,16 @@ std::optional<GridPath> search_grid(const CostField& field, cv::Point start, cv:
   double cheapest = 0, dearest = 0;
   cv::minMaxLoc(padded, &cheapest, &dearest, nullptr, nullptr, padded < 3e38);
   const float* costs = padded[0];
-  const int stride = padded.cols, first = (start.y + 1) * stride + start.x + 1, last = (goal.y + 1) * stride + goal.x + 1;
+  const int stride = padded.cols, first = (start.y + 1) * stride + start.x + 1,
+            last = (goal.y + 1) * stride + goal.x + 1;
   std::array<int, 8> offsets{};
   std::array<double, 8> half_lengths{};
   for (std::size_t move = 0; move < kGridMoves.size(); ++move) {
     offsets[move] = kGridMoves[move].y * stride + kGridMoves[move].x;
     half_lengths[move] = octile_length(field.grid, kGridMoves[move]) / 2;
   }
-  const double across = 2 * cheapest * half_lengths[0], down = 2 * cheapest * half_lengths[2], saving = across + down - 2 * cheapest * half_lengths[4];
+  const double across = 2 * cheapest * half_lengths[0], down = 2 * cheapest * half_lengths[2],
+               saving = across + down - 2 * cheapest * half_lengths[4];
   const auto estimate = [&](int x, int y) {
     const int columns = std::abs(x - goal.x - 1), rows = std::abs(y - goal.y - 1);
     return columns * across + rows * down - std::min(columns, rows) * saving;
@@ -83,7 +85,8 @@ std::optional<GridPath> search_grid(const CostField& field, cv::Point start, cv:
   }
   if (std::isinf(spent[last])) return {};
   GridPath path{{goal}, spent[last]};
-  for (int cell = last; cell != first; cell -= offsets[arrival[cell] & 7U]) path.cells.push_back(path.cells.back() - kGridMoves[arrival[cell] & 7U]);
+  for (int cell = last; cell != first; cell -= offsets[arrival[cell] & 7U])
+    path.cells.push_back(path.cells.back() - kGridMoves[arrival[cell] & 7U]);
   std::reverse(path.cells.begin(), path.cells.end());
   return path;
 }

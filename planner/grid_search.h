@@ -9,7 +9,8 @@
 namespace shadowline {
 
 // Straight moves first.
-inline const std::array<cv::Point, 8> kGridMoves = {{{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, 1}, {1, -1}, {-1, -1}}};
+inline const std::array<cv::Point, 8> kGridMoves = {
+    {{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, 1}, {1, -1}, {-1, -1}}};
 
 struct GridPath {
   std::vector<cv::Point> cells;

@@ -9,8 +9,22 @@ namespace {
 
 constexpr int kHeadings = 16;
 // Opposite moves are eight apart.
-const std::array<cv::Point, kHeadings> kLatticeMoves = {{{1, 0}, {2, 1}, {1, 1}, {1, 2}, {0, 1}, {-1, 2}, {-1, 1}, {-2, 1},
-                                                         {-1, 0}, {-2, -1}, {-1, -1}, {-1, -2}, {0, -1}, {1, -2}, {1, -1}, {2, -1}}};
+const std::array<cv::Point, kHeadings> kLatticeMoves = {{{1, 0},
+                                                         {2, 1},
+                                                         {1, 1},
+                                                         {1, 2},
+                                                         {0, 1},
+                                                         {-1, 2},
+                                                         {-1, 1},
+                                                         {-2, 1},
+                                                         {-1, 0},
+                                                         {-2, -1},
+                                                         {-1, -1},
+                                                         {-1, -2},
+                                                         {0, -1},
+                                                         {1, -2},
+                                                         {1, -1},
+                                                         {2, -1}}};
 // The sides' share of the price. It keeps the rover off the brink of forbidden ground where that is cheap to do.
 constexpr float kSideShare = 0.1F;
 
@@ -25,17 +39,23 @@ struct Operator {
 
 class Lattice {
  public:
-  Lattice(const CostField& field, const Rover& rover, const Endpoint& start, const Endpoint& goal, const Corridor& corridor, int spacing)
+  Lattice(const CostField& field, const Rover& rover, const Endpoint& start, const Endpoint& goal,
+          const Corridor& corridor, int spacing)
       : field_(field), rover_(rover), start_(start), goal_(goal), corridor_(corridor), spacing_(spacing) {
     const cv::Point first = field.grid.cell_at(start.position);
     origin_ = {first.x % spacing, first.y % spacing};
-    slots_ = cv::Mat1i((field.cost.rows - 1 - origin_.y) / spacing + 1, (field.cost.cols - 1 - origin_.x) / spacing + 1, -1);
+    slots_ =
+        cv::Mat1i((field.cost.rows - 1 - origin_.y) / spacing + 1, (field.cost.cols - 1 - origin_.x) / spacing + 1, -1);
     const Vec2 metres(field.grid.cell_x, -field.grid.cell_y);
     for (int heading = 0; heading < kHeadings; ++heading) {
-      const Vec2 cells = spacing * Vec2(kLatticeMoves[heading].x, kLatticeMoves[heading].y), move = cells.cwiseProduct(metres);
+      const Vec2 cells = spacing * Vec2(kLatticeMoves[heading].x, kLatticeMoves[heading].y),
+                 move = cells.cwiseProduct(metres);
       const Vec2 side = (rover.track / 2 * move.unitOrthogonal()).cwiseQuotient(metres);
       const auto nearest = [](const Vec2& place) { return cv::Point(cvRound(place.x()), cvRound(place.y())); };
-      operators_[heading] = {heading_of(move), move.norm(), cells_along(Vec2::Zero(), cells), {nearest(cells / 2 + side), nearest(cells / 2 - side)}};
+      operators_[heading] = {heading_of(move),
+                             move.norm(),
+                             cells_along(Vec2::Zero(), cells),
+                             {nearest(cells / 2 + side), nearest(cells / 2 - side)}};
     }
     start_node_ = node_at((first - origin_) / spacing);
   }
@@ -44,7 +64,8 @@ class Lattice {
     if (!find_bounds()) return {};
     std::array<std::array<float, kHeadings>, kHeadings> turns{};
     for (int from = 0; from < kHeadings; ++from) {
-      for (int to = 0; to < kHeadings; ++to) turns[from][to] = static_cast<float>(turn_length(rover_, operators_[to].heading - operators_[from].heading));
+      for (int to = 0; to < kHeadings; ++to)
+        turns[from][to] = static_cast<float>(turn_length(rover_, operators_[to].heading - operators_[from].heading));
     }
     LowestFirst<int> queue;
     const auto expand = [&](int node, int state, float spent, const std::array<float, kHeadings>& turn) {
@@ -60,7 +81,8 @@ class Lattice {
       }
     };
     std::array<float, kHeadings> first_turns{};
-    for (int to = 0; to < kHeadings && start_.heading; ++to) first_turns[to] = static_cast<float>(turn_length(rover_, operators_[to].heading - *start_.heading));
+    for (int to = 0; to < kHeadings && start_.heading; ++to)
+      first_turns[to] = static_cast<float>(turn_length(rover_, operators_[to].heading - *start_.heading));
     expand(start_node_, -1, 0, first_turns);
     std::pair<float, int> best(finish(start_node_, start_.heading), -1);
     while (!queue.empty() && queue.top().first < best.first) {
@@ -74,7 +96,8 @@ class Lattice {
     }
     if (std::isinf(best.first)) return {};
     Route route{{goal_.position}, best.first};
-    for (int state = best.second; state >= 0; state = arrival_at(state).previous) route.places.push_back(field_.grid.centre(cell_of(state / kHeadings)));
+    for (int state = best.second; state >= 0; state = arrival_at(state).previous)
+      route.places.push_back(field_.grid.centre(cell_of(state / kHeadings)));
     route.places.insert(route.places.end(), {field_.grid.centre(cell_of(start_node_)), start_.position});
     std::reverse(route.places.begin(), route.places.end());
     return route;
@@ -127,7 +150,8 @@ class Lattice {
     double mean = 0, sides = 0;
     for (const auto& [offset, share] : move.centre_line) mean += share * field_.cost(from + offset);
     for (const cv::Point side : move.sides) sides += field_.usable(from + side) ? field_.cost(from + side) / 2 : mean;
-    return known = mean < kInfinity ? static_cast<float>(move.length * (mean + kSideShare * (sides - mean))) : kInfinity;
+    return known =
+               mean < kInfinity ? static_cast<float>(move.length * (mean + kSideShare * (sides - mean))) : kInfinity;
   }
 
   // Dijkstra from the goal over positions alone. It gives the search over headings a bound that is nearly exact.
@@ -138,7 +162,8 @@ class Lattice {
     for (int i = 0; i < 25; ++i) {
       const int node = node_at(near + cv::Point(i % 5 - 2, i / 5 - 2));
       if (node < 0) continue;
-      nodes_[node].remaining = nodes_[node].last_line = static_cast<float>(field_.line_cost(field_.grid.centre(cell_of(node)), goal_.position));
+      nodes_[node].remaining = nodes_[node].last_line =
+          static_cast<float>(field_.line_cost(field_.grid.centre(cell_of(node)), goal_.position));
       queue.emplace(nodes_[node].remaining, node);
     }
     for (; !queue.empty() && queue.top().first < nodes_[start_node_].remaining;) {
@@ -185,8 +210,8 @@ class Lattice {
 
 }  // namespace
 
-std::optional<Route> search_lattice(const CostField& field, const Rover& rover, const Endpoint& start, const Endpoint& goal,
-                                    const Corridor& corridor, int spacing) {
+std::optional<Route> search_lattice(const CostField& field, const Rover& rover, const Endpoint& start,
+                                    const Endpoint& goal, const Corridor& corridor, int spacing) {
   return Lattice(field, rover, start, goal, corridor, spacing).search();
 }
 

@@ -34,7 +34,7 @@ inline double turn_length(const Rover& rover, double turn) {
 
 // A* over positions `spacing` cells apart and sixteen headings. Each operator turns the rover and drives it to a
 // neighbouring position, and is priced at points along its centre line and under its two sides.
-std::optional<Route> search_lattice(const CostField& field, const Rover& rover, const Endpoint& start, const Endpoint& goal,
-                                    const Corridor& corridor, int spacing);
+std::optional<Route> search_lattice(const CostField& field, const Rover& rover, const Endpoint& start,
+                                    const Endpoint& goal, const Corridor& corridor, int spacing);
 
 }  // namespace shadowline

@@ -24,7 +24,7 @@ struct Plan {
 
 // The start and the goal are on usable cells. `ground` may be null. Throws `NoAnswer` if there is no path, or none
 // that the tether allows.
-Plan plan_path(const CostField& field, const Rover& rover, const Ground* ground, const Endpoint& start, const Endpoint& goal,
-               const PlanOptions& options);
+Plan plan_path(const CostField& field, const Rover& rover, const Ground* ground, const Endpoint& start,
+               const Endpoint& goal, const PlanOptions& options);
 
 }  // namespace shadowline

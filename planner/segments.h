@@ -17,6 +17,7 @@ struct Segmentation {
 
 // Replaces a route by few straight segments that cost at most a little more. Each is checked again along its whole
 // length: on the cost field, which already holds the footprint, and for the rover's stance on `ground`, if given.
-Segmentation segment_route(const std::vector<Vec2>& places, const CostField& field, const Rover& rover, const Ground* ground);
+Segmentation segment_route(const std::vector<Vec2>& places, const CostField& field, const Rover& rover,
+                           const Ground* ground);
 
 }  // namespace shadowline

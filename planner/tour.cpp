@@ -62,7 +62,8 @@ void append_leg(Plan& whole, Plan leg, bool reversed) {
   if (reversed) {
     std::reverse(leg.corners.begin(), leg.corners.end());
     std::reverse(leg.path.begin(), leg.path.end());
-    for (std::size_t i = 0; i < leg.path.size(); ++i) leg.path[i].heading = wrap_angle(leg.path[std::min(i + 1, leg.path.size() - 1)].heading + kPi);
+    for (std::size_t i = 0; i < leg.path.size(); ++i)
+      leg.path[i].heading = wrap_angle(leg.path[std::min(i + 1, leg.path.size() - 1)].heading + kPi);
   }
   whole.corners.insert(whole.corners.end(), leg.corners.begin() + 1, leg.corners.end());
   whole.path.insert(whole.path.end(), leg.path.begin(), leg.path.end());
@@ -75,16 +76,20 @@ void append_leg(Plan& whole, Plan leg, bool reversed) {
 Tour plan_tour(const CostField& field, const Rover& rover, const Ground* ground, const Endpoint& start,
                const std::vector<PointOfReference>& points, const PlanOptions& options) {
   const auto stop = [&](std::size_t index) { return index == 0 ? start : Endpoint{points[index - 1].position, {}}; };
-  Legs legs([&](std::size_t from, std::size_t to) { return plan_path(field, rover, ground, stop(from), stop(to), options); });
+  Legs legs(
+      [&](std::size_t from, std::size_t to) { return plan_path(field, rover, ground, stop(from), stop(to), options); });
   std::vector<std::size_t> wanted(points.size()), order = {0};
   std::iota(wanted.begin(), wanted.end(), 1);
-  const auto rank = [&](std::size_t index) { return std::pair(-points[index - 1].priority, (points[index - 1].position - start.position).norm()); };
+  const auto rank = [&](std::size_t index) {
+    return std::pair(-points[index - 1].priority, (points[index - 1].position - start.position).norm());
+  };
   std::stable_sort(wanted.begin(), wanted.end(), [&](std::size_t a, std::size_t b) { return rank(a) < rank(b); });
 
   Tour tour{{{}, {start.position}}, {}, {}};
   for (const std::size_t index : wanted) {
     try {
-      if (legs.between(0, index) == nullptr) plan_path(field, rover, ground, start, stop(index), options);  // for the reason
+      if (legs.between(0, index) == nullptr)
+        plan_path(field, rover, ground, start, stop(index), options);  // for the reason
     } catch (const NoAnswer& error) {
       tour.unreached[points[index - 1].name] = error.what();
       continue;
@@ -95,7 +100,9 @@ Tour plan_tour(const CostField& field, const Rover& rover, const Ground* ground,
     if (const double length = legs.length(longer); length <= options.max_length && std::isfinite(length)) {
       order = longer;
     } else {
-      tour.unreached[points[index - 1].name] = fmt::format("with the points before it in priority it needs {:.2f} m of tether, and {:.2f} m are left", length, options.max_length);
+      tour.unreached[points[index - 1].name] =
+          fmt::format("with the points before it in priority it needs {:.2f} m of tether, and {:.2f} m are left",
+                      length, options.max_length);
     }
   }
   for (std::size_t i = 1; i < order.size(); ++i) {

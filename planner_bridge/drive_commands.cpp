@@ -8,7 +8,8 @@
 
 namespace shadowline {
 
-Chain chain_along(const std::vector<Vec2>& corners, double start_heading, std::optional<double> goal_heading, double wheel_rate) {
+Chain chain_along(const std::vector<Vec2>& corners, double start_heading, std::optional<double> goal_heading,
+                  double wheel_rate) {
   Chain chain{"planned", {}};
   double heading = start_heading;
   const auto turn_to = [&](double wanted) {
@@ -28,13 +29,13 @@ Chain chain_along(const std::vector<Vec2>& corners, double start_heading, std::o
 }
 
 std::string commands_text(const Chains& chains) {
-  std::string text = fmt::format("format: 1\nstart: {{x: {:.12g}, y: {:.12g}, heading: {:.6f}}}\nchains:\n", chains.start.position.x(),
-                                 chains.start.position.y(), degrees(chains.start.heading));
+  std::string text = fmt::format("format: 1\nstart: {{x: {:.12g}, y: {:.12g}, heading: {:.6f}}}\nchains:\n",
+                                 chains.start.position.x(), chains.start.position.y(), degrees(chains.start.heading));
   for (const Chain& chain : chains.chains) {
     text += fmt::format("  {}:{}\n", Json(chain.name).dump(), chain.commands.empty() ? " []" : "");
     for (const DriveCommand& command : chain.commands) {
-      text += fmt::format("    - {{delta_position: {:.6f}, delta_heading: {:.6f}, wheel_rate: {:.6g}}}\n", command.delta_position,
-                          degrees(command.delta_heading), degrees(command.wheel_rate));
+      text += fmt::format("    - {{delta_position: {:.6f}, delta_heading: {:.6f}, wheel_rate: {:.6g}}}\n",
+                          command.delta_position, degrees(command.delta_heading), degrees(command.wheel_rate));
     }
   }
   return text;
@@ -53,7 +54,8 @@ Chains read_commands(const fs::path& path, double wheel_rate) {
     listed.fail(fmt::format("chains must hold 1 to {} names, each with its list of commands", limits::kChains));
   }
   for (const Node& entry : listed.children) {
-    if (entry.items().empty() || entry.items().size() > limits::kCommands) entry.fail(fmt::format("{} must have 1 to {} commands", entry.key, limits::kCommands));
+    if (entry.items().empty() || entry.items().size() > limits::kCommands)
+      entry.fail(fmt::format("{} must have 1 to {} commands", entry.key, limits::kCommands));
     Chain& chain = result.chains.emplace_back(Chain{entry.key, {}});
     for (const Node& item : entry.items()) {
       item.allow_keys({"delta_position", "delta_heading", "wheel_rate"});

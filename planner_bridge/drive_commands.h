@@ -8,7 +8,8 @@
 namespace shadowline {
 
 // A point turn and a straight drive for each segment, and a last turn if a heading is asked for.
-Chain chain_along(const std::vector<Vec2>& corners, double start_heading, std::optional<double> goal_heading, double wheel_rate);
+Chain chain_along(const std::vector<Vec2>& corners, double start_heading, std::optional<double> goal_heading,
+                  double wheel_rate);
 
 // The drive-command file's text.
 std::string commands_text(const Chains& chains);

@@ -21,7 +21,8 @@ constexpr double kScaleFree = 0.002, kScaleOccupied = 0.998;
 
 cv::Vec2b ros_pixel(float cost, RosMode mode) {
   const float occupancy = std::isinf(cost) ? 100 : std::min((cost - 1) * kOccupancyPerCost, 99.0F);
-  if (mode == RosMode::kRaw) return {std::isnan(cost) ? std::uint8_t{255} : cv::saturate_cast<std::uint8_t>(occupancy), 255};
+  if (mode == RosMode::kRaw)
+    return {std::isnan(cost) ? std::uint8_t{255} : cv::saturate_cast<std::uint8_t>(occupancy), 255};
   if (std::isnan(cost)) return {205, 0};
   if (mode == RosMode::kScale) return {cv::saturate_cast<std::uint8_t>(255 - 2.55F * occupancy), 255};
   return {static_cast<std::uint8_t>(std::isinf(cost) ? 0 : 254), 255};
@@ -48,12 +49,14 @@ struct RosReading {
 };
 
 RosReading reading_of(const Node& document) {
-  RosReading reading{.free = document.at("free_thresh").number(0, 1), .occupied = document.at("occupied_thresh").number(0, 1)};
+  RosReading reading{.free = document.at("free_thresh").number(0, 1),
+                     .occupied = document.at("occupied_thresh").number(0, 1)};
   if (reading.free >= reading.occupied) document.at("free_thresh").fail("free_thresh must be below occupied_thresh");
   if (const Node* negate = document.find("negate")) reading.negate = negate->boolean();
   if (const Node* mode = document.find("mode")) {
     const auto* found = std::find(kRosModeNames.begin(), kRosModeNames.end(), lower(mode->text()));
-    if (found == kRosModeNames.end()) mode->fail(fmt::format("mode is \"{}\": write trinary, scale or raw", mode->text()));
+    if (found == kRosModeNames.end())
+      mode->fail(fmt::format("mode is \"{}\": write trinary, scale or raw", mode->text()));
     reading.mode = static_cast<RosMode>(found - kRosModeNames.begin());
   }
   return reading;
@@ -74,7 +77,8 @@ void write_ros_map(const fs::path& yaml, const Grid& grid, const cv::Mat1f& cost
   cv::Mat2b pixels(cost.size());
   std::transform(cost.begin(), cost.end(), pixels.begin(), [&](float value) { return ros_pixel(value, mode); });
   const double cell = grid.finest();
-  cv::resize(pixels, pixels, {cvRound(cost.cols * grid.cell_x / cell), cvRound(cost.rows * grid.cell_y / cell)}, 0, 0, cv::INTER_NEAREST_EXACT);
+  cv::resize(pixels, pixels, {cvRound(cost.cols * grid.cell_x / cell), cvRound(cost.rows * grid.cell_y / cell)}, 0, 0,
+             cv::INTER_NEAREST_EXACT);
   const bool scale = mode == RosMode::kScale;
   const fs::path image = fs::path(yaml).replace_extension(scale ? ".png" : ".pgm");
   if (scale) {
@@ -84,9 +88,11 @@ void write_ros_map(const fs::path& yaml, const Grid& grid, const cv::Mat1f& cost
     cv::extractChannel(pixels, grey, 0);
     write_bytes(image, fmt::format("P5\n{} {}\n255\n", grey.cols, grey.rows).append(grey.datastart, grey.dataend));
   }
-  write_bytes(yaml, fmt::format("format: 1\nimage: {}\nmode: {}\nresolution: {}\norigin: [{:#}, {:#}, 0.0]\nnegate: 0\noccupied_thresh: {}\nfree_thresh: {}\n",
-                                image.filename().string(), kRosModeNames.at(static_cast<std::size_t>(mode)), cell, grid.west,
-                                grid.north - grid.size.height * grid.cell_y, scale ? kScaleOccupied : kTrinaryOccupied, scale ? kScaleFree : kTrinaryFree));
+  write_bytes(yaml, fmt::format("format: 1\nimage: {}\nmode: {}\nresolution: {}\norigin: [{:#}, {:#}, 0.0]\nnegate: "
+                                "0\noccupied_thresh: {}\nfree_thresh: {}\n",
+                                image.filename().string(), kRosModeNames.at(static_cast<std::size_t>(mode)), cell,
+                                grid.west, grid.north - grid.size.height * grid.cell_y,
+                                scale ? kScaleOccupied : kTrinaryOccupied, scale ? kScaleFree : kTrinaryFree));
 }
 
 CostRaster read_ros_map(const fs::path& yaml) {
@@ -107,7 +113,8 @@ CostRaster read_ros_map(const fs::path& yaml) {
   for (int y = 0; y < samples.rows; ++y) {
     for (int x = 0; x < samples.cols; ++x) {
       const double* pixel = shades.ptr<double>(y, x);
-      raster.cost(y, x) = reading.cost(std::accumulate(pixel, pixel + samples.channels(), 0.0) / white, opaque(y, x) != 0);
+      raster.cost(y, x) =
+          reading.cost(std::accumulate(pixel, pixel + samples.channels(), 0.0) / white, opaque(y, x) != 0);
     }
   }
   return raster;

@@ -42,8 +42,9 @@ std::string data_uri(std::string_view type, std::string_view bytes) {
 }
 
 Json value_layers(const Dem& dem, const CostMap& map) {
-  const std::vector<std::tuple<const char*, cv::Mat, double>> layers = {{"height", dem.height, 0.001}, {"sigma", dem.sigma, 0.0005}, {"slope", map.slope, 0.5},
-                                                                        {"cost", map.cost, 0.1}, {"state", dem.state, 1}, {"zone", map.zones, 1}, {"hazards", map.hazards, 1}};
+  const std::vector<std::tuple<const char*, cv::Mat, double>> layers = {
+      {"height", dem.height, 0.001}, {"sigma", dem.sigma, 0.0005}, {"slope", map.slope, 0.5},  {"cost", map.cost, 0.1},
+      {"state", dem.state, 1},       {"zone", map.zones, 1},       {"hazards", map.hazards, 1}};
   std::vector<Json> encoded(layers.size());
   parallel_for(static_cast<int>(layers.size()), [&](int index) {
     const auto& [name, layer, finest] = layers[index];
@@ -60,10 +61,13 @@ Json mesh_data(const Mesh& mesh, const Grid& grid) {
   const Vec2 middle = grid.centre((grid.size.width - 1) / 2.0, (grid.size.height - 1) / 2.0);
   std::vector<Eigen::Vector3f> positions;
   positions.reserve(mesh.vertices.size());
-  for (const Vec3& vertex : mesh.vertices) positions.emplace_back((vertex - Vec3(middle.x(), middle.y(), 0)).cast<float>());
+  for (const Vec3& vertex : mesh.vertices)
+    positions.emplace_back((vertex - Vec3(middle.x(), middle.y(), 0)).cast<float>());
   return {{"positions", base64_of(positions)}, {"triangles", base64_of(mesh.triangles)}};
 }
 
-std::string data_script(const Json& data) { return "window.SHADOWLINE = " + data.dump(-1, ' ', true, Json::error_handler_t::replace) + ";\n"; }
+std::string data_script(const Json& data) {
+  return "window.SHADOWLINE = " + data.dump(-1, ' ', true, Json::error_handler_t::replace) + ";\n";
+}
 
 }  // namespace shadowline

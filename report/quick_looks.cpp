@@ -13,8 +13,12 @@ namespace {
 constexpr int kLookSide = 1600;
 using Palette = std::vector<cv::Vec4b>;
 
-std::string css_colour(const cv::Vec4b& colour) { return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]); }
-cv::Vec4b opaque(unsigned rgb) { return {static_cast<uchar>(rgb >> 16U), static_cast<uchar>(rgb >> 8U), static_cast<uchar>(rgb), 255}; }
+std::string css_colour(const cv::Vec4b& colour) {
+  return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]);
+}
+cv::Vec4b opaque(unsigned rgb) {
+  return {static_cast<uchar>(rgb >> 16U), static_cast<uchar>(rgb >> 8U), static_cast<uchar>(rgb), 255};
+}
 
 std::pair<double, double> usual_range(const cv::Mat1f& values, double tail) {
   std::vector<float> sample;
@@ -76,15 +80,21 @@ QuickLook class_look(const char* name, const char* title, const cv::Mat1b& value
   const int period = std::max(indices.cols / 100, 4);
   Palette palette;
   for (const Class& one : classes) {
-    palette.insert(palette.end(), {one.colour, one.colour.mul(cv::Vec4b(0, 0, 0, 1)) + one.colour.mul(cv::Vec4b(1, 1, 1, 0)) * 0.6});
-    if (!one.label.empty()) look.legend["classes"].push_back({{"label", one.label}, {"colour", one.colour[3] > 0 ? css_colour(one.colour) : "transparent"}, {"pattern", one.pattern}});
+    palette.insert(palette.end(),
+                   {one.colour, one.colour.mul(cv::Vec4b(0, 0, 0, 1)) + one.colour.mul(cv::Vec4b(1, 1, 1, 0)) * 0.6});
+    if (!one.label.empty())
+      look.legend["classes"].push_back({{"label", one.label},
+                                        {"colour", one.colour[3] > 0 ? css_colour(one.colour) : "transparent"},
+                                        {"pattern", one.pattern}});
   }
   for (int y = 0; y < indices.rows; ++y) {
     for (int x = 0; x < indices.cols; ++x) {
       std::uint8_t& index = indices(y, x);
       if (index >= palette.size()) index = 0;
       const char pattern = classes[index / 2].pattern[0];
-      if (pattern == 's' ? 3 * ((x + y) % period) < period : pattern == 'd' && 3 * std::max(x % period, y % period) < period) ++index;
+      if (pattern == 's' ? 3 * ((x + y) % period) < period
+                         : pattern == 'd' && 3 * std::max(x % period, y % period) < period)
+        ++index;
     }
   }
   look.png = encode_png(indices, palette);
@@ -105,7 +115,8 @@ QuickLook height_look(const Dem& dem) {
   for (int y = 0; y < heights.rows; ++y) {
     for (int x = 0; x < heights.cols; ++x) {
       // Lit from the top left, as maps are read.
-      const float light = 0.15F + std::max(0.75F + 0.8F * (east(y, x) + south(y, x)), 0.0F) / std::sqrt(1 + square(east(y, x)) + square(south(y, x)));
+      const float light = 0.15F + std::max(0.75F + 0.8F * (east(y, x) + south(y, x)), 0.0F) /
+                                      std::sqrt(1 + square(east(y, x)) + square(south(y, x)));
       const cv::Vec4b colour = palette[indices(y, x)];
       picture(y, x) = (cv::Vec4f(colour) * 0.6F + cv::Vec4f::all(85)) * light;
       picture(y, x)[3] = colour[3];
@@ -114,7 +125,8 @@ QuickLook height_look(const Dem& dem) {
   }
   Json legend = ramp.legend();
   legend["colours"].clear();
-  for (int i = 1; i < 255; i += 23) legend["colours"].push_back(css_colour((cv::Vec4f(palette[i]) * 0.6F + cv::Vec4f::all(85)) * 0.9F));
+  for (int i = 1; i < 255; i += 23)
+    legend["colours"].push_back(css_colour((cv::Vec4f(palette[i]) * 0.6F + cv::Vec4f::all(85)) * 0.9F));
   return {"height", "Shaded height", encode_png(picture), legend};
 }
 
@@ -124,7 +136,10 @@ QuickLook texture_look(const Dem& dem) {
   channels.emplace_back(reduced(dem.state, kLookSide) == kCellMeasured);
   cv::Mat picture;
   cv::merge(channels, picture);
-  return {"texture", "Texture", encode_png(picture), {{"classes", {{{"label", "not measured"}, {"colour", "transparent"}, {"pattern", "plain"}}}}}};
+  return {"texture",
+          "Texture",
+          encode_png(picture),
+          {{"classes", {{{"label", "not measured"}, {"colour", "transparent"}, {"pattern", "plain"}}}}}};
 }
 
 QuickLook zone_look(const CostMap& map) {
@@ -132,7 +147,11 @@ QuickLook zone_look(const CostMap& map) {
   const int cells = cvCeil(std::max(map.zones.rows, map.zones.cols) / static_cast<double>(kLookSide));
   cv::Mat1b worst;
   cv::dilate(map.zones, worst, cv::Mat1b(cells, cells, 1));
-  return class_look("zones", "Zones", worst, {{"unknown", {}}, {"green: safe", opaque(0xb8ecc4)}, {"orange: with care", opaque(0xf0a030), "dots"}, {"red: forbidden", opaque(0xb02828), "stripes"}});
+  return class_look("zones", "Zones", worst,
+                    {{"unknown", {}},
+                     {"green: safe", opaque(0xb8ecc4)},
+                     {"orange: with care", opaque(0xf0a030), "dots"},
+                     {"red: forbidden", opaque(0xb02828), "stripes"}});
 }
 
 }  // namespace
@@ -141,7 +160,8 @@ cv::Mat reduced(const cv::Mat& image, int side, bool smooth) {
   const double scale = static_cast<double>(side) / std::max(image.rows, image.cols);
   if (scale >= 1) return image;
   cv::Mat result;
-  cv::resize(image, result, {cvCeil(scale * image.cols), cvCeil(scale * image.rows)}, 0, 0, smooth ? cv::INTER_AREA : cv::INTER_NEAREST_EXACT);
+  cv::resize(image, result, {cvCeil(scale * image.cols), cvCeil(scale * image.rows)}, 0, 0,
+             smooth ? cv::INTER_AREA : cv::INTER_NEAREST_EXACT);
   return result;
 }
 
@@ -161,12 +181,21 @@ std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map) {
         const cv::Mat1f millimetres = 1000 * dem.sigma;
         return Ramp{0, up_to(millimetres), "mm", cv::COLORMAP_PLASMA}.look("uncertainty", "Uncertainty", millimetres);
       },
-      [&] { return class_look("occlusion", "Occlusion", dem.state, {{"out of view", {}}, {"measured", opaque(0xe4e0d4)}, {"occluded", opaque(0x2b4a8f)}, {"unmatched", opaque(0xe08020)}}); },
-      [&] { return Ramp{0, 30, "°", cv::COLORMAP_INFERNO}.look("slope", "Slope", map.slope); },
+      [&] {
+        return class_look("occlusion", "Occlusion", dem.state,
+                          {{"out of view", {}},
+                           {"measured", opaque(0xe4e0d4)},
+                           {"occluded", opaque(0x2b4a8f)},
+                           {"unmatched", opaque(0xe08020)}});
+      },
+      [&] {
+        return Ramp{0, 30, "°", cv::COLORMAP_INFERNO}.look("slope", "Slope", map.slope);
+      },
       [&] {
         const Ramp ramp{1, std::max(up_to(map.cost), 2.0), "per metre"};
         QuickLook look = ramp.look("cost", "Cost", map.cost);
-        look.legend["classes"] = {{{"label", "forbidden"}, {"colour", css_colour(ramp.palette().back())}, {"pattern", "plain"}}};
+        look.legend["classes"] = {
+            {{"label", "forbidden"}, {"colour", css_colour(ramp.palette().back())}, {"pattern", "plain"}}};
         return look;
       },
       [&] { return zone_look(map); }};
@@ -176,7 +205,9 @@ std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map) {
   return looks;
 }
 
-QuickLook risk_look(const cv::Mat1f& risk) { return Ramp{0, 1, "risk", cv::COLORMAP_PLASMA}.look("risk", "Risk", risk); }
+QuickLook risk_look(const cv::Mat1f& risk) {
+  return Ramp{0, 1, "risk", cv::COLORMAP_PLASMA}.look("risk", "Risk", risk);
+}
 
 QuickLook disparity_look(const cv::Mat1f& disparity) {
   const auto [low, high] = usual_range(disparity, 0.002);
@@ -184,7 +215,8 @@ QuickLook disparity_look(const cv::Mat1f& disparity) {
 }
 
 QuickLook reason_look(const cv::Mat1b& reasons) {
-  constexpr std::array<unsigned, kReasonNames.size()> kColours = {0xe4e0d4, 0x30343c, 0x2b4a8f, 0xf0e442, 0xe08020, 0xffffff, 0xb02828, 0x86c5ee, 0xcc79a7};
+  constexpr std::array<unsigned, kReasonNames.size()> kColours = {0xe4e0d4, 0x30343c, 0x2b4a8f, 0xf0e442, 0xe08020,
+                                                                  0xffffff, 0xb02828, 0x86c5ee, 0xcc79a7};
   std::vector<Class> classes;
   for (std::size_t i = 0; i < kColours.size(); ++i) {
     classes.push_back({std::string(kReasonNames[i]), opaque(kColours[i])});

@@ -32,8 +32,11 @@ cv::Mat1f fractal_noise(cv::Size size, int longest, double falloff, Random& rand
 }
 
 // Calls `shape(offset, height)` for each cell within `reach` of `centre`.
-void stamp(const Grid& grid, cv::Mat1f& heights, const Vec2& centre, double reach, const std::function<void(const Vec2&, float&)>& shape) {
-  const cv::Rect area = cv::Rect(grid.cell_at(centre + Vec2(-reach, reach)), grid.cell_at(centre + Vec2(reach, -reach))) & cv::Rect({}, grid.size);
+void stamp(const Grid& grid, cv::Mat1f& heights, const Vec2& centre, double reach,
+           const std::function<void(const Vec2&, float&)>& shape) {
+  const cv::Rect area =
+      cv::Rect(grid.cell_at(centre + Vec2(-reach, reach)), grid.cell_at(centre + Vec2(reach, -reach))) &
+      cv::Rect({}, grid.size);
   for (int y = area.y; y < area.br().y; ++y) {
     for (int x = area.x; x < area.br().x; ++x) shape(grid.centre(x, y) - centre, heights(y, x));
   }
@@ -51,7 +54,8 @@ void add_crater(const Grid& grid, cv::Mat1f& heights, double site_radius, Random
 }
 
 // A dome cut by a few planes.
-void add_rock(const Grid& grid, cv::Mat1f& heights, const cv::Mat1f& ground, const LandscapeOptions& options, Random& random) {
+void add_rock(const Grid& grid, cv::Mat1f& heights, const cv::Mat1f& ground, const LandscapeOptions& options,
+              Random& random) {
   const double x = random.uniform(-options.radius, options.radius);
   const Vec2 centre(x, random.uniform(-options.radius, options.radius));
   const double radius = std::min(0.03 * std::pow(1 - random.uniform(), -1 / 1.7), options.largest_rock) / 2;
@@ -94,7 +98,8 @@ Landscape::Landscape(const LandscapeOptions& options, std::uint64_t seed)
     height *= static_cast<float>(fade * fade * (3 - 2 * fade));
   });
   const cv::Mat1f ground = heights_.clone();
-  for (int rock = cvRound(options.rock_density * square(2 * options.radius)); rock > 0; --rock) add_rock(grid_, heights_, ground, options, random);
+  for (int rock = cvRound(options.rock_density * square(2 * options.radius)); rock > 0; --rock)
+    add_rock(grid_, heights_, ground, options, random);
   prepare(options, seed);
 }
 
@@ -109,7 +114,8 @@ void Landscape::prepare(const LandscapeOptions& options, std::uint64_t seed) {
     const int side = kBlockCells[level];
     cv::Mat1f& top = tops_[level] = cv::Mat1f(heights_.rows / side + 1, heights_.cols / side + 1, -kInfinity);
     for (int y = 0; y < heights_.rows; ++y) {
-      for (int x = 0; x < heights_.cols; ++x) top(y / side, x / side) = std::max(top(y / side, x / side), heights_(y, x));
+      for (int x = 0; x < heights_.cols; ++x)
+        top(y / side, x / side) = std::max(top(y / side, x / side), heights_(y, x));
     }
     cv::dilate(top, top, cv::Mat());
   }
@@ -120,8 +126,10 @@ void Landscape::prepare(const LandscapeOptions& options, std::uint64_t seed) {
   plain_light_ = lit(sun.z());
   parallel_for(light_.rows, [&](int y) {
     for (int x = 0; x < light_.cols; ++x) {
-      const Vec3 normal = Vec3((heights_(y, std::max(x - 1, 0)) - heights_(y, std::min(x + 1, light_.cols - 1))) / grid_.cell_x,
-                               (heights_(std::min(y + 1, light_.rows - 1), x) - heights_(std::max(y - 1, 0), x)) / grid_.cell_y, 2).normalized();
+      const Vec3 normal =
+          Vec3((heights_(y, std::max(x - 1, 0)) - heights_(y, std::min(x + 1, light_.cols - 1))) / grid_.cell_x,
+               (heights_(std::min(y + 1, light_.rows - 1), x) - heights_(std::max(y - 1, 0), x)) / grid_.cell_y, 2)
+              .normalized();
       const Vec2 place = grid_.centre(x, y);
       const bool shaded = cast({{place.x(), place.y(), heights_(y, x) + 0.004}, sun}).has_value();
       light_(y, x) *= static_cast<float>(lit(shaded ? 0 : normal.dot(sun)));
@@ -139,7 +147,9 @@ std::optional<double> Landscape::cast(const Ray& ray) const {
   const Vec2 start = grid_.coordinates(ray.origin.head<2>());
   const Vec2 pace(ray.direction.x() / grid_.cell_x, -ray.direction.y() / grid_.cell_y);
   const double fall = -ray.direction.z(), per_cell = 1 / std::max(pace.lpNorm<Eigen::Infinity>(), 0.2 / grid_.finest());
-  const auto clearance = [&](double t) { return ray.origin.z() - t * fall - interpolate(heights_, start.x() + t * pace.x(), start.y() + t * pace.y()); };
+  const auto clearance = [&](double t) {
+    return ray.origin.z() - t * fall - interpolate(heights_, start.x() + t * pace.x(), start.y() + t * pace.y());
+  };
   double t = fall > 0 ? std::max((ray.origin.z() - highest_) / fall, 0.0) : 0, before = t;
   for (;; before = t) {
     const Vec2 at = start + t * pace;
@@ -150,7 +160,8 @@ std::optional<double> Landscape::cast(const Ray& ray) const {
     }
     double skip = 0;
     for (std::size_t level = 0; level < tops_.size() && skip < per_cell; ++level) {
-      const double room = z - tops_[level](static_cast<int>(at.y()) / kBlockCells[level], static_cast<int>(at.x()) / kBlockCells[level]);
+      const double room = z - tops_[level](static_cast<int>(at.y()) / kBlockCells[level],
+                                           static_cast<int>(at.x()) / kBlockCells[level]);
       if (room > 0) skip = std::min((kBlockCells[level] - 1) * per_cell, fall > 0 ? room / fall : 1e9);
     }
     t += std::max(skip, per_cell);
@@ -173,7 +184,8 @@ float Landscape::brightness(const Vec3& point, double footprint) const {
   const int first = static_cast<int>(octave);
   float marks = 0;
   for (int level = first; level < first + 3; ++level) {
-    const double scale = std::ldexp(1 / kMarkingCell, -level), x = (point.x() + 0.6 * point.z()) * scale, y = (point.y() + 0.4 * point.z()) * scale;
+    const double scale = std::ldexp(1 / kMarkingCell, -level), x = (point.x() + 0.6 * point.z()) * scale,
+                 y = (point.y() + 0.4 * point.z()) * scale;
     const double weight = std::min({level + 1 - octave, octave + 2 - level, 1.0});
     const cv::Mat1f& tile = markings_[level % 3];
     marks += static_cast<float>(weight) * sample_tiled(tile, 0.8 * x + 0.6 * y + 37 * level, 0.8 * y - 0.6 * x);

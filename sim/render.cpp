@@ -14,35 +14,44 @@ Renderer::Renderer(const Lens& lens) : lens_(lens), corners_(lens.size + cv::Siz
   });
 }
 
-cv::Mat1f Renderer::expose(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor, const cv::Rect& area, cv::Mat1f* range) const {
+cv::Mat1f Renderer::expose(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor,
+                           const cv::Rect& area, cv::Mat1f* range) const {
   constexpr float kSkyBrightness = 0.7F;
   cv::Mat1f light(area.size(), 0.0F);
   if (range != nullptr) *range = cv::Mat1f(area.size(), kInfinity);
   parallel_for(area.height, [&](int row) {
     for (int column = 0; column < area.width; ++column) {
       const int x = area.x + column, y = area.y + row;
-      const auto corner = [&](int dx, int dy) -> Vec3 { return Eigen::Vector3f(corners_(y + dy, x + dx).val).cast<double>(); };
+      const auto corner = [&](int dx, int dy) -> Vec3 {
+        return Eigen::Vector3f(corners_(y + dy, x + dx).val).cast<double>();
+      };
       const Vec3 middle = (corner(0, 0) + corner(1, 0) + corner(0, 1) + corner(1, 1)) / 4;
       if (!middle.allFinite()) continue;
       float sum = 0;
       for (int sample = 0; sample < sensor.samples; ++sample) {
         // Spread down the pixel, where the ground is foreshortened, and symmetric about its centre.
         const double down = (sample + 0.5) / sensor.samples - 0.5, across = std::remainder(5 * down, 1);
-        const Ray ray{map_from_camera.translation,
-                      map_from_camera.rotation * (middle + across * (corner(1, 0) - corner(0, 0)) + down * (corner(0, 1) - corner(0, 0))).normalized()};
+        const Ray ray{
+            map_from_camera.translation,
+            map_from_camera.rotation *
+                (middle + across * (corner(1, 0) - corner(0, 0)) + down * (corner(0, 1) - corner(0, 0))).normalized()};
         const auto distance = landscape.cast(ray);
         const double slant = 1 / std::sqrt(std::max(-ray.direction.z(), 0.01));
-        sum += distance ? landscape.brightness(ray.origin + *distance * ray.direction, slant * *distance / lens_.focal_length()) : kSkyBrightness;
+        sum += distance ? landscape.brightness(ray.origin + *distance * ray.direction,
+                                               slant * *distance / lens_.focal_length())
+                        : kSkyBrightness;
         if (range != nullptr && distance) (*range)(row, column) = static_cast<float>(*distance);
       }
       const double outward = (Vec2(x, y) - lens_.centre()).squaredNorm() / lens_.centre().squaredNorm();
-      light(row, column) = static_cast<float>(255 * sensor.exposure * (1 - sensor.vignetting * outward) * sum / sensor.samples);
+      light(row, column) =
+          static_cast<float>(255 * sensor.exposure * (1 - sensor.vignetting * outward) * sum / sensor.samples);
     }
   });
   return light;
 }
 
-cv::Mat1b Renderer::render(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor, std::uint64_t seed) const {
+cv::Mat1b Renderer::render(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor,
+                           std::uint64_t seed) const {
   return read_out(expose(landscape, map_from_camera, sensor, {{}, lens_.size}), sensor.noise, seed);
 }
 

@@ -27,7 +27,8 @@ class RoverCamera {
   cv::Mat1f light(const cv::Rect& window, int binning) const;
   // Adds a lit marker at this place to the unbinned `light` of a window, unless the ground hides it. Its light falls
   // with the square of the range: 25 pixels at 1.6 m, each 10 times the noise, as the lander paper's table 2 has it.
-  void add_marker(const Landscape& landscape, const Vec3& place, const cv::Rect& window, cv::Mat1f& light, double brightness = 1) const;
+  void add_marker(const Landscape& landscape, const Vec3& place, const cv::Rect& window, cv::Mat1f& light,
+                  double brightness = 1) const;
 
  private:
   void draw_rover(const RoverSight& sight, const cv::Mat1f& range);

@@ -25,7 +25,8 @@ Head knocked(Head head, double knock, Random& random) {
   };
   const double shift = 0.2 * knock;  // 3.5 mm for a degree
   const Mat3 left_turn = rotation_from_vector(vector(knock / 2)), right_turn = rotation_from_vector(vector(knock / 2));
-  head.left_from_right = Pose{left_turn.transpose(), Vec3::Zero()} * head.left_from_right * Pose{right_turn, Vec3::Zero()};
+  head.left_from_right =
+      Pose{left_turn.transpose(), Vec3::Zero()} * head.left_from_right * Pose{right_turn, Vec3::Zero()};
   const Mat3 mount_turn = rotation_from_vector(vector(knock));
   head.head_from_left = Pose{mount_turn, vector(shift)} * head.head_from_left * Pose{left_turn, Vec3::Zero()};
   head.tilt_axis_lean = random.uniform(-knock, knock);
@@ -35,7 +36,8 @@ Head knocked(Head head, double knock, Random& random) {
 
 }  // namespace
 
-SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed) : sensor_(scene.sensor), seed_(seed), landscape_(scene.landscape, seed) {
+SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed)
+    : sensor_(scene.sensor), seed_(seed), landscape_(scene.landscape, seed) {
   Random random(seed, 3);
   const std::array lenses = {made_lens(scene, random), made_lens(scene, random)};
   for (const Lens& lens : lenses) renderers_.emplace_back(lens);
@@ -50,14 +52,17 @@ SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed) : sensor_(s
     for (double& error : errors.reshaped()) error = random.normal(scene.encoder_sigma);
     errors.colwise() -= errors.rowwise().mean().eval();  // a ring's mean cannot be told from the mount
     for (int segment = 0; segment < ring.views; ++segment) {
-      View view{.name = fmt::format("r{}s{:02}", index, segment), .pan = segment * (ring.pan_step != 0 ? ring.pan_step : 2 * kPi / ring.views), .tilt = ring.tilt};
+      View view{.name = fmt::format("r{}s{:02}", index, segment),
+                .pan = segment * (ring.pan_step != 0 ? ring.pan_step : 2 * kPi / ring.views),
+                .tilt = ring.tilt};
       CalibratedView& real = truth_.views[view.name];
       real.pan_error = errors(0, segment);
       real.tilt_error = errors(1, segment);
       for (const int eye : {kLeft, kRight}) {
         view.frames[eye].path = fmt::format("images/{}_{}.png", view.name, kEyeNames[eye]);
         view.cameras[eye] = {lenses[eye], survey_.head->map_from_cameras(view.pan, view.tilt)[eye]};
-        real.cameras[eye] = {lenses[eye], truth_.head->map_from_cameras(view.pan + real.pan_error, view.tilt + real.tilt_error)[eye]};
+        real.cameras[eye] = {
+            lenses[eye], truth_.head->map_from_cameras(view.pan + real.pan_error, view.tilt + real.tilt_error)[eye]};
       }
       survey_.views.push_back(view);
     }
@@ -68,7 +73,8 @@ cv::Mat1b SimulatedSite::render(int view, int eye) const {
   Random random(seed_, 100 + 2 * view + eye);
   Sensor sensor = sensor_;
   sensor.exposure *= random.uniform(0.85, 1.15);
-  return renderers_[eye].render(landscape_, truth_.views.at(survey_.views[view].name).cameras[eye].map_from_camera, sensor, random.next());
+  return renderers_[eye].render(landscape_, truth_.views.at(survey_.views[view].name).cameras[eye].map_from_camera,
+                                sensor, random.next());
 }
 
 cv::Mat1f SimulatedSite::true_heights(const Grid& grid) const {
@@ -84,7 +90,8 @@ cv::Mat1b SimulatedSite::true_visibility(const Grid& grid) const {
   const std::array fields = {Field(survey_.views[0].cameras[kLeft].lens), Field(survey_.views[0].cameras[kRight].lens)};
   std::vector<std::array<Pose, 2>> cameras_from_map;
   for (const auto& [name, view] : truth_.views) {
-    cameras_from_map.push_back({view.cameras[kLeft].map_from_camera.inverse(), view.cameras[kRight].map_from_camera.inverse()});
+    cameras_from_map.push_back(
+        {view.cameras[kLeft].map_from_camera.inverse(), view.cameras[kRight].map_from_camera.inverse()});
   }
   cv::Mat1b visibility(grid.size, 0);
   parallel_for(heights.rows, [&](int y) {

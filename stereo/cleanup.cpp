@@ -5,7 +5,6 @@
 
 #include "core/grid.h"
 #include "core/parallel.h"
-#include "stereo/tune.h"
 
 namespace shadowline {
 namespace {
@@ -49,10 +48,12 @@ float vote(const cv::Mat1f& disparity, const cv::Mat1f& grey, cv::Point centre, 
   }
   const Votes alike = kNearness / (1 + ((shades - grey(centre)) * inverse_contrast).square()).square();
   const Votes weights = alike * (kNone - values).min(1.0F);
-  const auto backers = [&](float value) { return weights * ((kSameSurface - (values - value).abs()) * kNone).max(0.0F).min(1.0F); };
+  const auto backers = [&](float value) {
+    return weights * ((kSameSurface - (values - value).abs()) * kNone).max(0.0F).min(1.0F);
+  };
   const float own = disparity(centre), total = weights.sum();
   if (!std::isnan(own) && backers(own).sum() > 0.35F * total) return own;
-  const float needed = std::max(0.6F * total, TUNE("VA", 0.4) * alike.sum());
+  const float needed = std::max(0.6F * total, 0.35F * alike.sum());
   // A majority has the weightiest voter in it, or one of the next few that differ from those tried.
   Votes untried = weights;
   for (int attempt = 0; attempt < 3 && total > needed; ++attempt) {

@@ -17,7 +17,8 @@ using LevelDisparities = std::array<cv::Mat1f, 2>;
 
 // Census and gradient costs, summed along eight paths, for each eye on its own. An answer is dropped if a distant
 // disparity comes within `uniqueness` of its total.
-LevelDisparities match_semi_global(const MatchPair& pair, const BandFinder& band, const SgmCosts& costs, int uniqueness);
+LevelDisparities match_semi_global(const MatchPair& pair, const BandFinder& band, const SgmCosts& costs,
+                                   int uniqueness);
 
 // Dynamic programming along each row over normalised cross-correlation, which keeps the order of pixels, uses each
 // at most once and leaves occlusions open (Falkenhagen 1997).

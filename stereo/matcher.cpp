@@ -8,7 +8,6 @@
 #include "stereo/cleanup.h"
 #include "stereo/refine.h"
 #include "stereo/row_alignment.h"
-#include "stereo/tune.h"
 
 namespace shadowline {
 namespace {
@@ -25,7 +24,8 @@ constexpr int kDeepestBand = 2048;
 MatchImage sheared(const MatchImage& image, const std::vector<float>& shear) {
   const int width = image.grey.cols, extra = cvCeil(*std::max_element(shear.begin(), shear.end()));
   if (extra == 0) return image;
-  MatchImage result{cv::Mat1f(image.grey.rows, width + extra), cv::Mat1b(image.grey.rows, width + extra, kOutsideField)};
+  MatchImage result{cv::Mat1f(image.grey.rows, width + extra),
+                    cv::Mat1b(image.grey.rows, width + extra, kOutsideField)};
   for (int y = 0; y < image.grey.rows; ++y) {
     const int whole = cvFloor(shear[y]);
     const float t = shear[y] - static_cast<float>(whole), bend = t * (1 - t) / 2;
@@ -33,7 +33,8 @@ MatchImage sheared(const MatchImage& image, const std::vector<float>& shear) {
     const float* in = image.grey[y];
     float* out = result.grey[y] + whole;
     std::fill(result.grey[y], out + 2, in[0]);
-    for (int x = 2; x + 1 < width; ++x) out[x] = weights[0] * in[x - 2] + weights[1] * in[x - 1] + weights[2] * in[x] + weights[3] * in[x + 1];
+    for (int x = 2; x + 1 < width; ++x)
+      out[x] = weights[0] * in[x - 2] + weights[1] * in[x - 1] + weights[2] * in[x] + weights[3] * in[x + 1];
     std::fill(out + width - 1, result.grey[y] + width + extra, in[width - 1]);
     std::copy_n(image.unusable[y], width, result.unusable[y] + cvRound(shear[y]));
   }
@@ -51,7 +52,8 @@ MatchImage halved(const MatchImage& image) {
 cv::Range band_from_coarser(const cv::Mat1f& coarser, int eye, const cv::Rect& area) {
   constexpr int kAround = 4;
   const cv::Rect read = cv::Rect(area.x / 2 - kAround, area.y / 2 - kAround, area.width / 2 + 2 * kAround,
-                                 area.height / 2 + 2 * kAround) & cv::Rect({}, coarser.size());
+                                 area.height / 2 + 2 * kAround) &
+                        cv::Rect({}, coarser.size());
   float low = kInfinity, high = -kInfinity;
   for (int y = read.y; y < read.br().y; ++y) {
     for (const float value : std::span(coarser[y] + read.x, read.width)) {
@@ -62,7 +64,8 @@ cv::Range band_from_coarser(const cv::Mat1f& coarser, int eye, const cv::Rect& a
   if (low > high) return {0, 0};
   // Small things stand in front of their background, so the near side gets more room.
   constexpr int kNearer = 5, kFarther = 2;
-  return {cvFloor(2 * low) - (eye == kLeft ? kFarther : kNearer), cvCeil(2 * high) + (eye == kLeft ? kNearer : kFarther) + 1};
+  return {cvFloor(2 * low) - (eye == kLeft ? kFarther : kNearer),
+          cvCeil(2 * high) + (eye == kLeft ? kNearer : kFarther) + 1};
 }
 
 struct Level {
@@ -86,13 +89,14 @@ LevelDisparities match_level(const Level& level, const LevelDisparities& coarser
     return range & cv::Range(range.start, range.start + kDeepestBand);
   };
   if (options.matcher == Matcher::kScanLine) return match_scan_lines(pair, band);
-  SgmCosts costs = options.costs; costs.unusable = TUNE("UNUS", 20);
-  return match_semi_global(pair, band, costs, TUNE("UNIQ", 30));
+
+  return match_semi_global(pair, band, options.costs, options.uniqueness);
 }
 
 // The answers that both eyes agree on, to guide the next finer level.
 LevelDisparities match_coarsely(const Level& level, const MatchOptions& options) {
-  const LevelDisparities found = match_level(level, level.needs_coarser() ? match_coarsely(level.half(), options) : LevelDisparities(), options);
+  const LevelDisparities found =
+      match_level(level, level.needs_coarser() ? match_coarsely(level.half(), options) : LevelDisparities(), options);
   LevelDisparities result;
   for (const int eye : {kLeft, kRight}) {
     result[eye] = agreed(found[eye], found[1 - eye]);
@@ -103,8 +107,10 @@ LevelDisparities match_coarsely(const Level& level, const MatchOptions& options)
 
 // Why the unmatched pixels from `begin` to `end` of a row have no partner. They are taken to lie on the farther of
 // the surfaces at their ends: then the right eye cannot see them, or a nearer surface hides them, or neither.
-void explain_gap(const float* disparity, int begin, int end, std::span<std::uint8_t> reasons, std::span<const std::uint8_t> right) {
-  const float before = begin > 0 ? disparity[begin - 1] : kNan, after = end < std::ssize(reasons) ? disparity[end] : kNan;
+void explain_gap(const float* disparity, int begin, int end, std::span<std::uint8_t> reasons,
+                 std::span<const std::uint8_t> right) {
+  const float before = begin > 0 ? disparity[begin - 1] : kNan,
+              after = end < std::ssize(reasons) ? disparity[end] : kNan;
   const float farther = std::fmin(before, after);
   for (int x = begin; x < end && !std::isnan(farther); ++x) {
     if (reasons[x] != kAmbiguous) continue;
@@ -163,12 +169,14 @@ cv::Mat1b bland_areas(const cv::Mat1f& grey, const cv::Mat1f& disparity) {
 DisparityMap match_pair(const MatchPair& pair, const SearchRange& range, const MatchOptions& options) {
   const cv::Size size = pair[kLeft].grey.size();
   if (std::min({size.width, size.height, pair[kRight].grey.cols}) < kSmallestSide) {
-    throw NoAnswer("the images are {} × {} pixels, narrower than the matching window of {}", size.width, size.height, kSmallestSide);
+    throw NoAnswer("the images are {} × {} pixels, narrower than the matching window of {}", size.width, size.height,
+                   kSmallestSide);
   }
   const double low = std::max<double>(range.min_disparity, 1 - pair[kRight].grey.cols);
   const double high = std::min<double>(range.max_disparity, size.width - 1);
   if (low > high) {
-    throw NoAnswer("no pixel of an image {} wide can have a disparity from {:.0f} to {:.0f}", size.width, range.min_disparity, range.max_disparity);
+    throw NoAnswer("no pixel of an image {} wide can have a disparity from {:.0f} to {:.0f}", size.width,
+                   range.min_disparity, range.max_disparity);
   }
   std::vector<float> shear = range.ground;
   shear.resize(size.height);
@@ -199,7 +207,7 @@ DisparityMap match_pair(const MatchPair& pair, const SearchRange& range, const M
   Refined refined = refine_disparity(aligned, start, shear, !paper);
 
   DisparityMap map{refined.disparity, refined.sigma, {}};
-  map.disparity.setTo(kNan, refined.correlation < TUNE("CORR", 0.15));
+  map.disparity.setTo(kNan, refined.correlation < options.min_correlation);
   remove_islands(map.disparity, options.min_island);
   const auto floor = static_cast<float>(low - 0.5), ceiling = static_cast<float>(high + 0.5);
   for (int y = 0; y < size.height; ++y) {

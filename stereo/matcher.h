@@ -10,11 +10,11 @@ struct MatchOptions {
   Matcher matcher = Matcher::kSemiGlobal;
   SgmCosts costs;
   // How much worse a distant disparity's total must be.
-  int uniqueness = 12;
+  int uniqueness = 20;
   // Islands of disparity with fewer pixels are taken for chance.
   int min_island = 80;
   // Below this the images have too little in common around a pixel: sky, black shadow or a wrong match.
-  float min_correlation = 0.3F;
+  float min_correlation = 0.15F;
 };
 
 struct SearchRange {

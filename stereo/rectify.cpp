@@ -26,7 +26,8 @@ struct SourceMap {
   cv::Mat1f x, y;
 };
 
-SourceMap source_map(const Field& field, const Mat3& turn, const Rectification& rectification, int eye, cv::Range rows) {
+SourceMap source_map(const Field& field, const Mat3& turn, const Rectification& rectification, int eye,
+                     cv::Range rows) {
   const int nodes = rectification.size.width / kLatticeStep + 2, width = (nodes - 1) * kLatticeStep;
   std::vector<Vec2> along(nodes);
   for (int node = 0; node < nodes; ++node) {
@@ -40,7 +41,8 @@ SourceMap source_map(const Field& field, const Mat3& turn, const Rectification& 
     const Vec3 ahead = turn * Vec3(0, std::sin(around), std::cos(around));
     Vec2 before;
     for (int node = 0; node < nodes; ++node) {
-      const Vec2 pixel = field.project(along[node].x() * turn.col(0) + along[node].y() * ahead).value_or(Vec2(kNan, kNan));
+      const Vec2 pixel =
+          field.project(along[node].x() * turn.col(0) + along[node].y() * ahead).value_or(Vec2(kNan, kNan));
       for (int step = 0; step < kLatticeStep && node > 0; ++step) {
         const Vec2 between = before + (pixel - before) * step / kLatticeStep;
         map.x(row, (node - 1) * kLatticeStep + step) = static_cast<float>(between.x());
@@ -104,8 +106,8 @@ Rectification plan_rectification(const StereoCameras& cameras) {
   }
   // A lens that squeezes its edges hard must not make the image much larger than the frame.
   const double most_pixels = 2.0 * std::max(cameras[kLeft].lens.size.area(), cameras[kRight].lens.size.area());
-  result.pixels_per_radian = std::min({result.pixels_per_radian, std::sqrt(most_pixels / extent.prod()),
-                                       (limits::kImageSide - 2) / extent.maxCoeff()});
+  result.pixels_per_radian = std::min(
+      {result.pixels_per_radian, std::sqrt(most_pixels / extent.prod()), (limits::kImageSide - 2) / extent.maxCoeff()});
   result.size = {cvCeil(extent.x() * result.pixels_per_radian) + 1, cvCeil(extent.y() * result.pixels_per_radian) + 1};
   return result;
 }

@@ -4,7 +4,6 @@
 
 #include "core/parallel.h"
 #include "stereo/refine_kernels.h"
-#include "stereo/tune.h"
 
 namespace shadowline {
 namespace {
@@ -33,7 +32,7 @@ void for_strips(int rows, const std::function<void(cv::Range)>& body) {
 
 // A band-pass along rows only: it removes brightness offsets and aliasing, and mixes nothing across the tops of rocks.
 cv::Mat1f detail_of(const MatchImage& image) {
-  cv::Mat1f kernel = cv::getGaussianKernel(11, 0.55, CV_32F) - cv::getGaussianKernel(11, TUNE("HP", 2.2), CV_32F);
+  cv::Mat1f kernel = cv::getGaussianKernel(11, 0.55, CV_32F) - cv::getGaussianKernel(11, 2.2, CV_32F);
   cv::Mat1f detail = bordered(image.grey.size());
   cv::sepFilter2D(image.grey, detail, CV_32F, kernel, cv::Mat1f(1, 1, 1.0F), {-1, -1}, 0, cv::BORDER_REPLICATE);
   detail.setTo(kNan, image.unusable);
@@ -42,7 +41,8 @@ cv::Mat1f detail_of(const MatchImage& image) {
 
 // Scales the left detail to the contrast of the right at the same ground, which undoes exposure and vignetting.
 // Returns that contrast's mean.
-float equalise_contrast(cv::Mat1f& left, const cv::Mat1f& right, const cv::Mat1f& disparity, const std::vector<float>& shear) {
+float equalise_contrast(cv::Mat1f& left, const cv::Mat1f& right, const cv::Mat1f& disparity,
+                        const std::vector<float>& shear) {
   constexpr int kBlock = 64;
   cv::Mat2f sums(left.rows / kBlock + 1, left.cols / kBlock + 1, cv::Vec2f());
   double count = 1;
@@ -59,7 +59,8 @@ float equalise_contrast(cv::Mat1f& left, const cv::Mat1f& right, const cv::Mat1f
   cv::GaussianBlur(sums, sums, {3, 3}, 0);
   const cv::Scalar overall = cv::mean(sums) * 0.01 + cv::Scalar::all(1e-3);
   cv::Mat1f gain(sums.size());
-  std::transform(sums.begin(), sums.end(), gain.begin(), [&](const cv::Vec2f& sum) { return (sum[1] + overall[1]) / (sum[0] + overall[0]); });
+  std::transform(sums.begin(), sums.end(), gain.begin(),
+                 [&](const cv::Vec2f& sum) { return (sum[1] + overall[1]) / (sum[0] + overall[0]); });
   cv::resize(gain, gain, left.size());
   cv::multiply(left, gain, left);
   return static_cast<float>(std::max(cv::sum(sums)[1] / count, 1.0));
@@ -72,8 +73,9 @@ class MeansRow {
     for (int plane = 0; plane < planes; ++plane) rows_.push_back(values_[plane]);
   }
   void compute(const cv::Mat1f& disparity, int row, std::initializer_list<const float*> planes, const Window& window) {
-    window_means(disparity[row], std::span(planes.begin(), rows_.size()), static_cast<std::ptrdiff_t>(disparity.step1()),
-                 values_.cols, window, rows_, values_[values_.rows - 1]);
+    window_means(disparity[row], std::span(planes.begin(), rows_.size()),
+                 static_cast<std::ptrdiff_t>(disparity.step1()), values_.cols, window, rows_,
+                 values_[values_.rows - 1]);
   }
   const float* operator[](int plane) const { return values_[plane]; }
   const float* weight() const { return values_[values_.rows - 1]; }
@@ -91,8 +93,8 @@ struct Fit {
 // One step from `disparity`. Its plain mean is added to the texture-weighted correction, so that a slope within the
 // window cancels wherever in it the texture lies. The first step sets `anchor`, the mean of the whole-pixel answers:
 // the result leans on that where the images fit badly, and never strays far from it.
-void fit_step(const std::array<cv::Mat1f, 2>& detail, const cv::Mat1f& disparity, const std::vector<float>& shear, float contrast,
-              cv::Mat1f& anchor, Fit& fit) {
+void fit_step(const std::array<cv::Mat1f, 2>& detail, const cv::Mat1f& disparity, const std::vector<float>& shear,
+              float contrast, cv::Mat1f& anchor, Fit& fit) {
   // Wider than high: a row spans several times as much ground as a column.
   constexpr Window kWindow{6, 2, 1, 1, 1, 0.05F, 0.2F};
   constexpr float kDamping = 0.2F, kLeash = 0.4F;
@@ -102,15 +104,22 @@ void fit_step(const std::array<cv::Mat1f, 2>& detail, const cv::Mat1f& disparity
   for_strips(disparity.rows, [&](cv::Range rows) {
     const int reach = kWindow.radius_y, height = rows.size() + 2 * reach;
     cv::Mat1f evidence(height * static_cast<int>(kEvidencePlanes), static_cast<int>(disparity.step1()));
-    const auto at = [&](Evidence plane, int row) { return evidence[static_cast<int>(plane) * height + row - rows.start + reach]; };
+    const auto at = [&](Evidence plane, int row) {
+      return evidence[static_cast<int>(plane) * height + row - rows.start + reach];
+    };
     for (int y = std::max(rows.start - reach, 0); y < std::min(rows.end + reach, disparity.rows); ++y) {
-      compare_row(detail[kLeft][y], detail[kRight][y], detail[kRight].cols, disparity[y], shear[y], padded_width(width), contrast,
+      compare_row(detail[kLeft][y], detail[kRight][y], detail[kRight].cols, disparity[y], shear[y], padded_width(width),
+                  contrast,
                   {at(kGradientSquared, y), at(kGradientTimesError, y), at(kErrorSquared, y), at(kEnergy, y)});
     }
     MeansRow means(5, width);
     for (int y = rows.start; y < rows.end; ++y) {
-      means.compute(disparity, y, {disparity[y], at(kGradientSquared, y), at(kGradientTimesError, y), at(kErrorSquared, y), at(kEnergy, y)}, kWindow);
-      const float *base = means[0], *texture = means[1], *pull = means[2], *error = means[3], *weight = means.weight(), *held = anchor[y];
+      means.compute(
+          disparity, y,
+          {disparity[y], at(kGradientSquared, y), at(kGradientTimesError, y), at(kErrorSquared, y), at(kEnergy, y)},
+          kWindow);
+      const float *base = means[0], *texture = means[1], *pull = means[2], *error = means[3], *weight = means.weight(),
+                  *held = anchor[y];
       if (first) std::copy_n(base, width, anchor[y]);
       float *out = fit.disparity[y], *variance = fit.variance[y];
       for (int x = 0; x < width; ++x) {
@@ -135,11 +144,13 @@ void widen_where_bland(Fit& fit, const Window& wide, float relief, cv::Mat1f* co
     MeansRow means(correlation != nullptr ? 4 : 2, width);
     for (int y = rows.start; y < rows.end; ++y) {
       means.compute(fit.disparity, y, {fit.disparity[y], fit.variance[y], fit.error[y], fit.energy[y]}, wide);
-      const float *narrow = fit.disparity[y], *variance = fit.variance[y], *smooth = means[0], *mean_variance = means[1];
+      const float *narrow = fit.disparity[y], *variance = fit.variance[y], *smooth = means[0],
+                  *mean_variance = means[1];
       float *disparity = spare.disparity[y], *left = spare.variance[y];
       for (int x = 0; x < width; ++x) {
         const float detail = narrow[x] - smooth[x], noise = (variance[x] + mean_variance[x]) / 2;
-        const float signal = expected + detail * detail * expected / (expected + noise), kept = signal / (signal + noise);
+        const float signal = expected + detail * detail * expected / (expected + noise),
+                    kept = signal / (signal + noise);
         disparity[x] = smooth[x] + kept * detail;
         left[x] = noise * (kept + kWideVariance * square(1 - kept));
       }
@@ -166,7 +177,7 @@ Refined refine_disparity(const MatchPair& pair, const cv::Mat1f& start, const st
   Fit fit{bordered(size), bordered(size), bordered(size), bordered(size)}, spare{bordered(size), bordered(size)};
   cv::Mat1f anchor;
   start.copyTo(fit.disparity);
-  for (int step = move ? int(TUNE("STEPS", 2)) : 1; step > 0; --step) {
+  for (int step = move ? 2 : 1; step > 0; --step) {
     std::swap(fit.disparity, spare.disparity);
     fit_step(detail, spare.disparity, shear, contrast, anchor, fit);
   }

@@ -21,7 +21,8 @@ void compare_warped(const float* left, const float* right, int right_width, cons
   const Floats d;
   const hn::RebindToSigned<Floats> di;
   const auto scale = hn::Set(d, contrast * contrast);
-  const auto half = hn::Set(d, 0.5F), quarter = hn::Set(d, 0.25F), last = hn::Set(d, static_cast<float>(right_width - 1));
+  const auto half = hn::Set(d, 0.5F), quarter = hn::Set(d, 0.25F),
+             last = hn::Set(d, static_cast<float>(right_width - 1));
   const auto lanes = static_cast<int>(hn::Lanes(d));
   for (int x = 0; x < count; x += lanes) {
     const auto wanted = hn::Iota(d, static_cast<float>(x)) - hn::Set(d, shift) - hn::LoadU(d, disparity + x);
@@ -42,7 +43,8 @@ void compare_warped(const float* left, const float* right, int right_width, cons
     const auto warped = hn::MulAdd(hn::MulAdd(hn::MulAdd(cubic, t, rise - start - cubic), t, start), t, taps[1]);
     // Central differences, not the cubic's own slope, whose noise goes with the value's and pulls to half pixels.
     const auto own = hn::LoadU(d, left + x);
-    const auto gradient = hn::MulAdd(hn::LoadU(d, left + x + 1) - hn::LoadU(d, left + x - 1), quarter, hn::MulAdd(end - start, t, start) * half);
+    const auto gradient = hn::MulAdd(hn::LoadU(d, left + x + 1) - hn::LoadU(d, left + x - 1), quarter,
+                                     hn::MulAdd(end - start, t, start) * half);
     const auto error = warped - own, texture = gradient * gradient, misfit = error * error;
     const auto weight = scale / (scale + texture + misfit);
     const auto broken = hn::IsNaN(weight);
@@ -62,14 +64,15 @@ std::vector<Tap> taps_of(int radius, int step, std::ptrdiff_t stride, float tole
   std::vector<Tap> taps;
   for (int k = -radius; k <= radius; ++k) {
     const auto distance = static_cast<float>(std::abs(k));
-    taps.push_back({stride * k * step, 1 - distance / (static_cast<float>(radius) + 1.5F), tolerance + slope * distance * static_cast<float>(step)});
+    taps.push_back({stride * k * step, 1 - distance / (static_cast<float>(radius) + 1.5F),
+                    tolerance + slope * distance * static_cast<float>(step)});
   }
   return taps;
 }
 
 template <std::size_t kPlanes>
-void means_of(const float* disparity, const float* const* planes, std::ptrdiff_t stride, int count, const Window& window,
-              float* const* means, float* weight) {
+void means_of(const float* disparity, const float* const* planes, std::ptrdiff_t stride, int count,
+              const Window& window, float* const* means, float* weight) {
   const Floats d;
   const auto lanes = static_cast<int>(hn::Lanes(d));
   const std::ptrdiff_t reach = std::ptrdiff_t{window.radius_x} * window.step_x, length = count + 2 * reach;
@@ -89,7 +92,8 @@ void means_of(const float* disparity, const float* const* planes, std::ptrdiff_t
       const auto near = hn::AbsDiff(hn::LoadU(d, disparity + x + tap.offset), centre) < hn::Set(d, tap.tolerance);
       const auto share = hn::Set(d, tap.weight);
       for (std::size_t plane = 0; plane < kPlanes; ++plane) {
-        sums[plane] = hn::MulAdd(share, hn::IfThenElseZero(near, hn::LoadU(d, planes[plane] + x + tap.offset)), sums[plane]);
+        sums[plane] =
+            hn::MulAdd(share, hn::IfThenElseZero(near, hn::LoadU(d, planes[plane] + x + tap.offset)), sums[plane]);
       }
       sums[kPlanes] += hn::IfThenElseZero(near, share);
     }
@@ -126,8 +130,8 @@ HWY_AFTER_NAMESPACE();
 namespace shadowline {
 
 HWY_EXPORT(compare_warped);
-void compare_row(const float* left, const float* right, int right_width, const float* disparity, float shift, int count, float contrast,
-                 const std::array<float*, kEvidencePlanes>& evidence) {
+void compare_row(const float* left, const float* right, int right_width, const float* disparity, float shift, int count,
+                 float contrast, const std::array<float*, kEvidencePlanes>& evidence) {
   HWY_DYNAMIC_DISPATCH(compare_warped)(left, right, right_width, disparity, shift, count, contrast, evidence);
 }
 

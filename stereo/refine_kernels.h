@@ -13,9 +13,10 @@ constexpr int kRefineLanes = 16;
 enum Evidence : std::size_t { kGradientSquared, kGradientTimesError, kErrorSquared, kEnergy, kEvidencePlanes };
 
 // Compares left[x] with the right row at x - disparity[x] - shift, sampled by Catmull-Rom. `kEnergy` is the sum of
-// both squares. All four are weighted by c² / (c² + g² + e²), with c the `contrast`, and are zero where the disparity or a pixel is NaN. Both rows have two NaNs before and after.
-void compare_row(const float* left, const float* right, int right_width, const float* disparity, float shift, int count, float contrast,
-                 const std::array<float*, kEvidencePlanes>& evidence);
+// both squares. All four are weighted by c² / (c² + g² + e²), with c the `contrast`, and are zero where the disparity
+// or a pixel is NaN. Both rows have two NaNs before and after.
+void compare_row(const float* left, const float* right, int right_width, const float* disparity, float shift, int count,
+                 float contrast, const std::array<float*, kEvidencePlanes>& evidence);
 
 // A window of 2 × radius + 1 taps, `step` pixels apart, along each axis. A tap counts only if its disparity is within
 // tolerance + slope × distance of the centre's, so that no window reaches across an edge. Weights fall off linearly.

@@ -18,7 +18,8 @@ void resample(const cv::Mat1f& image, const float* x, const float* y, int count,
     std::array<std::array<float, 4>, kPhases> weights{};
     for (int phase = 0; phase < kPhases; ++phase) {
       const float t = static_cast<float>(phase) / kPhases;
-      weights[phase] = {t * (t * (2 - t) - 1) / 2, (t * t * (3 * t - 5) + 2) / 2, t * (t * (4 - 3 * t) + 1) / 2, t * t * (t - 1) / 2};
+      weights[phase] = {t * (t * (2 - t) - 1) / 2, (t * t * (3 * t - 5) + 2) / 2, t * (t * (4 - 3 * t) + 1) / 2,
+                        t * t * (t - 1) / 2};
     }
     return weights;
   }();
@@ -26,15 +27,18 @@ void resample(const cv::Mat1f& image, const float* x, const float* y, int count,
   const auto stride = static_cast<std::ptrdiff_t>(image.step1());
   const float* origin = image[0] - stride - 1;
   for (int i = 0; i < count; ++i) {
-    const auto column = static_cast<unsigned>(cvRound(x[i] * kPhases)), row = static_cast<unsigned>(cvRound(y[i] * kPhases));
+    const auto column = static_cast<unsigned>(cvRound(x[i] * kPhases)),
+               row = static_cast<unsigned>(cvRound(y[i] * kPhases));
     const auto& across = kWeights[column % kPhases];
     const auto& down = kWeights[row % kPhases];
     const float* corner = origin + row / kPhases * stride + column / kPhases;
     auto sum = hn::Zero(d);
     for (std::size_t tap = 0; tap < 4; tap += hn::Lanes(d)) {
       const float* top = corner + tap;
-      const auto upper = hn::MulAdd(hn::LoadU(d, top), hn::Set(d, down[0]), hn::LoadU(d, top + stride) * hn::Set(d, down[1]));
-      const auto lower = hn::MulAdd(hn::LoadU(d, top + 2 * stride), hn::Set(d, down[2]), hn::LoadU(d, top + 3 * stride) * hn::Set(d, down[3]));
+      const auto upper =
+          hn::MulAdd(hn::LoadU(d, top), hn::Set(d, down[0]), hn::LoadU(d, top + stride) * hn::Set(d, down[1]));
+      const auto lower = hn::MulAdd(hn::LoadU(d, top + 2 * stride), hn::Set(d, down[2]),
+                                    hn::LoadU(d, top + 3 * stride) * hn::Set(d, down[3]));
       sum = hn::MulAdd(upper + lower, hn::LoadU(d, &across[tap]), sum);
     }
     out[i] = hn::GetLane(hn::SumOfLanes(d, sum));

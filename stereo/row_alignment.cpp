@@ -22,7 +22,8 @@ std::optional<double> window_offset(const MatchPair& pair, const cv::Mat1f& disp
   for (int y = centre.y - reach; y <= centre.y + reach; ++y) {
     for (int x = centre.x - reach; x <= centre.x + reach; ++x) {
       if (!(std::abs(disparity(y, x) - disparity(centre)) < 1.5F)) return {};
-      const Eigen::Vector4d row((left(y, x + 1) - left(y, x - 1)) / 2, (left(y + 1, x) - left(y - 1, x)) / 2, left(y, x) - left(centre), 1);
+      const Eigen::Vector4d row((left(y, x + 1) - left(y, x - 1)) / 2, (left(y + 1, x) - left(y - 1, x)) / 2,
+                                left(y, x) - left(centre), 1);
       normal += row * row.transpose();
       target += row * interpolate(right, static_cast<double>(x) - disparity(centre), y);
     }
@@ -41,7 +42,8 @@ std::optional<RowOffset> measure_row_offset(const MatchPair& half, const cv::Mat
   const int step = std::max(2 * kReach, cvRound(std::sqrt(disparity.total()) / kWindows));
   for (int y = kReach + 1; y + kReach + 1 < disparity.rows; y += step) {
     for (int x = kReach + 1; x + kReach + 1 < disparity.cols; x += step) {
-      if (const auto down = window_offset(half, disparity, {x, y}, kReach)) samples.emplace_back(offset_terms(disparity.size(), x, y), 2 * *down);
+      if (const auto down = window_offset(half, disparity, {x, y}, kReach))
+        samples.emplace_back(offset_terms(disparity.size(), x, y), 2 * *down);
     }
   }
   if (samples.size() < 40) return {};

@@ -33,10 +33,12 @@ WindowMoments moments_of(const MatchImage& image) {
 }
 
 // For each of the rows, 1 - correlation as [left column][disparity].
-std::vector<cv::Mat1f> strip_costs(const WindowMoments& left, const WindowMoments& right, cv::Range rows, cv::Range band) {
+std::vector<cv::Mat1f> strip_costs(const WindowMoments& left, const WindowMoments& right, cv::Range rows,
+                                   cv::Range band) {
   std::vector<cv::Mat1f> costs(rows.size());
   for (cv::Mat1f& row : costs) row = cv::Mat1f(left.mean.cols, band.size(), 1.0F);
-  const cv::Range read(std::max(rows.start - kCorrelationSide / 2, 0), std::min(rows.end + kCorrelationSide / 2, left.mean.rows));
+  const cv::Range read(std::max(rows.start - kCorrelationSide / 2, 0),
+                       std::min(rows.end + kCorrelationSide / 2, left.mean.rows));
   for (int d = band.start; d < band.end; ++d) {
     const cv::Range columns(std::max(d, 0), std::min(left.mean.cols, right.mean.cols + d));
     if (columns.size() <= 0) continue;
@@ -44,7 +46,8 @@ std::vector<cv::Mat1f> strip_costs(const WindowMoments& left, const WindowMoment
     for (int y = rows.start; y < rows.end; ++y) {
       for (int x = columns.start; x < columns.end; ++x) {
         const float covariance = product(y - read.start, x - columns.start) - left.mean(y, x) * right.mean(y, x - d);
-        costs[y - rows.start](x, d - band.start) = 1 - covariance * left.inverse_deviation(y, x) * right.inverse_deviation(y, x - d);
+        costs[y - rows.start](x, d - band.start) =
+            1 - covariance * left.inverse_deviation(y, x) * right.inverse_deviation(y, x - d);
       }
     }
   }
@@ -72,7 +75,8 @@ void match_row(const cv::Mat1f& costs, int first, float* left, std::span<float> 
   for (int x = costs.rows - 1; x >= 0;) {
     const std::uint8_t move = moves(x, d);
     const int partner = x - first - d;
-    if (move == kPair && d > 0 && d + 1 < depth && partner >= 0 && partner < std::ssize(right) && costs(x, d) < 2 * kSkipCost) {
+    if (move == kPair && d > 0 && d + 1 < depth && partner >= 0 && partner < std::ssize(right) &&
+        costs(x, d) < 2 * kSkipCost) {
       const float curvature = costs(x, d - 1) - 2 * costs(x, d) + costs(x, d + 1);
       const float offset = curvature > 0 ? (costs(x, d - 1) - costs(x, d + 1)) / (2 * curvature) : 0;
       left[x] = static_cast<float>(first + d) + std::clamp(offset, -0.75F, 0.75F);

@@ -26,15 +26,18 @@ Signatures signatures_of(const MatchImage& image) {
   const int width = (size.width + 63) / 64 * 64;
   cv::Mat1s levels, gradient;
   image.grey.convertTo(levels, CV_16S, 0.5);
-  cv::copyMakeBorder(levels, levels, kCensusReach, kCensusReach, kCensusReach, kCensusReach + width - size.width, cv::BORDER_REPLICATE);
+  cv::copyMakeBorder(levels, levels, kCensusReach, kCensusReach, kCensusReach, kCensusReach + width - size.width,
+                     cv::BORDER_REPLICATE);
   Signatures result;
-  for (int plane = 0; plane < kCensusBytes; ++plane) result.planes[plane] = cv::Mat1b(size.height, width).colRange(0, size.width);
+  for (int plane = 0; plane < kCensusBytes; ++plane)
+    result.planes[plane] = cv::Mat1b(size.height, width).colRange(0, size.width);
   gradient.create(size);
   const auto stride = static_cast<std::ptrdiff_t>(levels.step1());
   double contrast = 0, count = 1e-9;
   for (int y = 0; y < size.height; ++y) {
     const std::int16_t* row = levels[y + kCensusReach] + kCensusReach;
-    census_row(row, stride, width, {result.planes[0][y], result.planes[1][y], result.planes[2][y], result.planes[3][y]});
+    census_row(row, stride, width,
+               {result.planes[0][y], result.planes[1][y], result.planes[2][y], result.planes[3][y]});
     std::int16_t* slope = gradient[y];
     for (int x = 0; x < size.width; ++x) slope[x] = cv::saturate_cast<std::int16_t>(row[x + 1] - row[x - 1]);
     for (int x = y % 4; x < size.width && y % 3 == 0; x += 4) {
@@ -61,7 +64,8 @@ void copy_span(const cv::Mat1b& image, int row, int first, int count, std::uint8
 }
 
 // A row's planes in place where they lie within the image, else copied into `spare`.
-SignatureRow signature_row(const Signatures& signatures, int row, int first, int count, std::vector<std::uint8_t>& spare) {
+SignatureRow signature_row(const Signatures& signatures, int row, int first, int count,
+                           std::vector<std::uint8_t>& spare) {
   const bool inside = row < signatures.guide.rows && first >= 0 && first + count <= signatures.guide.cols;
   spare.resize(static_cast<std::size_t>(count) * kSignaturePlanes);
   SignatureRow result{};
@@ -114,15 +118,19 @@ class TileMatcher {
     // Along the rows: transposed, they are columns. `down` and `up` serve as scratch until their own turn.
     const int columns = std::min(kSide, (own.guide.cols + 15) / 16 * 16);
     transpose_bytes(guide, kTileSide, rows, columns, turned_guide, kTileSide);
-    for (std::ptrdiff_t at = 0; at < slab; at += kTileSide) transpose_bytes(costs + at, slab, rows, columns, down + at, slab);
+    for (std::ptrdiff_t at = 0; at < slab; at += kTileSide)
+      transpose_bytes(costs + at, slab, rows, columns, down + at, slab);
     sweep_paths(down, turned_guide, {.rows = columns, .depth = depth, .direction = 1}, settings, up);
-    sweep_paths(down, turned_guide, {.rows = columns, .depth = depth, .direction = -1, .accumulate = true}, settings, up);
-    for (std::ptrdiff_t at = 0; at < slab; at += kTileSide) transpose_bytes(up + at, slab, columns, rows, across + at, slab);
+    sweep_paths(down, turned_guide, {.rows = columns, .depth = depth, .direction = -1, .accumulate = true}, settings,
+                up);
+    for (std::ptrdiff_t at = 0; at < slab; at += kTileSide)
+      transpose_bytes(up + at, slab, columns, rows, across + at, slab);
 
     const cv::Rect core = tile.core - tile.corner;
     sweep_paths(costs, guide, {.rows = core.br().y, .depth = depth, .direction = 1, .diagonals = true}, settings, down);
     sweep_paths(costs + core.y * slab, guide + core.y * kTileSide,
-                {.rows = rows - core.y, .depth = depth, .direction = -1, .diagonals = true}, settings, up + core.y * slab);
+                {.rows = rows - core.y, .depth = depth, .direction = -1, .diagonals = true}, settings,
+                up + core.y * slab);
     for (int y = core.y; y < core.br().y; ++y) {
       pick_winners(costs + y * slab, {across + y * slab, down + y * slab, up + y * slab}, depth, settings, winners_);
       write_row(core, band.start, uniqueness, disparity[tile.corner.y + y] + tile.corner.x);
@@ -150,7 +158,8 @@ class TileMatcher {
 
 }  // namespace
 
-LevelDisparities match_semi_global(const MatchPair& pair, const BandFinder& band, const SgmCosts& costs, int uniqueness) {
+LevelDisparities match_semi_global(const MatchPair& pair, const BandFinder& band, const SgmCosts& costs,
+                                   int uniqueness) {
   std::array<Signatures, 2> eyes;
   parallel_for(2, [&](int eye) { eyes[eye] = signatures_of(pair[eye]); });
   LevelDisparities result;

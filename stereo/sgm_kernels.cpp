@@ -21,7 +21,8 @@ HWY_INLINE V distance(V a, V b) {
   return hn::Or(hn::SaturatedSub(a, b), hn::SaturatedSub(b, a));
 }
 
-void census(const std::int16_t* row, std::ptrdiff_t stride, int count, const std::array<std::uint8_t*, kCensusBytes>& planes) {
+void census(const std::int16_t* row, std::ptrdiff_t stride, int count,
+            const std::array<std::uint8_t*, kCensusBytes>& planes) {
   const Shorts d;
   const hn::Rebind<std::uint8_t, Shorts> narrow;
   for (int plane = 0; plane < kCensusBytes; ++plane) {
@@ -34,13 +35,15 @@ void census(const std::int16_t* row, std::ptrdiff_t stride, int count, const std
     for (int x = 0; x < count; x += static_cast<int>(hn::Lanes(d))) {
       const auto centre = hn::LoadU(d, row + x);
       auto bits = hn::Zero(d);
-      for (const std::ptrdiff_t offset : offsets) bits = bits + bits - hn::VecFromMask(d, hn::LoadU(d, row + x + offset) < centre);
+      for (const std::ptrdiff_t offset : offsets)
+        bits = bits + bits - hn::VecFromMask(d, hn::LoadU(d, row + x + offset) < centre);
       hn::StoreU(hn::DemoteTo(narrow, bits), narrow, out + x);
     }
   }
 }
 
-void compare(const SignatureRow& own, const SignatureRow& other, int depth, const SgmCosts& settings, std::uint8_t* costs) {
+void compare(const SignatureRow& own, const SignatureRow& other, int depth, const SgmCosts& settings,
+             std::uint8_t* costs) {
   const Bytes d;
   const auto cap = hn::Set(d, settings.gradient_cap), neutral = hn::Set(d, settings.unusable);
   const SignatureRow theirs = other;  // a copy, which the stores cannot alias
@@ -65,9 +68,11 @@ constexpr std::ptrdiff_t kStateStride = kTileSide + 64;
 
 template <bool kAccumulate>
 HWY_INLINE void advance(const std::uint8_t* costs, const std::uint8_t* guide, const std::uint8_t* guide_before,
-                        const std::uint8_t* before, int depth, const SgmCosts& settings, std::uint8_t* state, std::uint8_t* excess) {
+                        const std::uint8_t* before, int depth, const SgmCosts& settings, std::uint8_t* state,
+                        std::uint8_t* excess) {
   const Bytes d;
-  const auto step = hn::Set(d, settings.step), jump = hn::Set(d, settings.jump), min_jump = hn::Set(d, settings.min_jump);
+  const auto step = hn::Set(d, settings.step), jump = hn::Set(d, settings.jump),
+             min_jump = hn::Set(d, settings.min_jump);
   const std::ptrdiff_t minima = (depth + 1) * kStateStride;
   for (std::size_t x = 0; x < kTileSide; x += hn::Lanes(d)) {
     const auto edge = distance(hn::LoadU(d, guide + x), hn::LoadU(d, guide_before + x));
@@ -89,7 +94,8 @@ HWY_INLINE void advance(const std::uint8_t* costs, const std::uint8_t* guide, co
   }
 }
 
-void sweep_rows(const std::uint8_t* costs, const std::uint8_t* guide, const Sweep& sweep, const SgmCosts& settings, std::uint8_t* excess) {
+void sweep_rows(const std::uint8_t* costs, const std::uint8_t* guide, const Sweep& sweep, const SgmCosts& settings,
+                std::uint8_t* excess) {
   const std::ptrdiff_t state_size = (sweep.depth + 3) * kStateStride, slab = sweep.depth * kTileSide;
   const int paths = sweep.diagonals ? 3 : 1;
   std::vector<std::uint8_t> storage(state_size * 2 * paths + 64);
@@ -106,7 +112,8 @@ void sweep_rows(const std::uint8_t* costs, const std::uint8_t* guide, const Swee
       const std::uint8_t* before = states + (2 * path + done % 2) * state_size + sideways;
       std::uint8_t* state = states + (2 * path + 1 - done % 2) * state_size;
       if (sweep.accumulate || path > 0) {
-        advance<true>(costs + row * slab, here, there + sideways, before, sweep.depth, settings, state, excess + row * slab);
+        advance<true>(costs + row * slab, here, there + sideways, before, sweep.depth, settings, state,
+                      excess + row * slab);
       } else {
         advance<false>(costs + row * slab, here, there, before, sweep.depth, settings, state, excess + row * slab);
       }
@@ -114,36 +121,64 @@ void sweep_rows(const std::uint8_t* costs, const std::uint8_t* guide, const Swee
   }
 }
 
+#if HWY_TARGET != HWY_SCALAR
+// Sixteen bytes from every sixteenth row, one row in each 128-bit block of the vector.
+template <typename D>
+HWY_INLINE hn::Vec<D> load_stacked(D d, const std::uint8_t* source, std::ptrdiff_t stride) {
+  constexpr auto kHalf = static_cast<std::ptrdiff_t>(hn::MaxLanes(D()) / 2);
+  if constexpr (kHalf == 8) {
+    return hn::LoadU(d, source);
+  } else {
+    const hn::Half<D> half;
+    return hn::Combine(d, load_stacked(half, source + kHalf * stride, stride), load_stacked(half, source, stride));
+  }
+}
+
+// As many rows as the vector has bytes, so that whole vectors are stored.
+template <typename D>
+HWY_INLINE void transpose_rows(D d, const std::uint8_t* source, std::ptrdiff_t source_stride, int columns,
+                               std::uint8_t* target, std::ptrdiff_t target_stride) {
+  for (int column = 0; column < columns; column += 16) {
+    std::array<hn::Vec<D>, 16> lines;
+    for (int i = 0; i < 16; ++i) lines[i] = load_stacked(d, source + i * source_stride + column, source_stride);
+      // Four perfect shuffles transpose each 16 × 16 block.
+#pragma GCC unroll 4
+    for (int round = 0; round < 4; ++round) {
+      const auto old = lines;
+      for (std::size_t i = 0; i < 8; ++i) {
+        lines[2 * i] = hn::InterleaveLower(d, old[i], old[i + 8]);
+        lines[2 * i + 1] = hn::InterleaveUpper(d, old[i], old[i + 8]);
+      }
+    }
+    for (int i = 0; i < 16; ++i) hn::StoreU(lines[i], d, target + (column + i) * target_stride);
+  }
+}
+#endif
+
 void transpose(const std::uint8_t* source, std::ptrdiff_t source_stride, int rows, int columns, std::uint8_t* target,
                std::ptrdiff_t target_stride) {
 #if HWY_TARGET == HWY_SCALAR
   for (int row = 0; row < rows; ++row) {
-    for (int column = 0; column < columns; ++column) target[column * target_stride + row] = source[row * source_stride + column];
+    for (int column = 0; column < columns; ++column)
+      target[column * target_stride + row] = source[row * source_stride + column];
   }
 #else
-  const hn::FixedTag<std::uint8_t, 16> d;
-  for (int row = 0; row < rows; row += 16) {
-    for (int column = 0; column < columns; column += 16) {
-      std::array<hn::Vec<decltype(d)>, 16> lines;
-      for (int i = 0; i < 16; ++i) lines[i] = hn::LoadU(d, source + (row + i) * source_stride + column);
-      // Four perfect shuffles transpose a 16 × 16 block.
-      for (int round = 0; round < 4; ++round) {
-        const auto old = lines;
-        for (std::size_t i = 0; i < 8; ++i) {
-          lines[2 * i] = hn::InterleaveLower(d, old[i], old[i + 8]);
-          lines[2 * i + 1] = hn::InterleaveUpper(d, old[i], old[i + 8]);
-        }
-      }
-      for (int i = 0; i < 16; ++i) hn::StoreU(lines[i], d, target + (column + i) * target_stride + row);
-    }
-  }
+  const auto lanes = static_cast<int>(hn::Lanes(Bytes()));
+  int row = 0;
+  for (; row + lanes <= rows; row += lanes)
+    transpose_rows(Bytes(), source + row * source_stride, source_stride, columns, target + row, target_stride);
+  for (; row < rows; row += 16)
+    transpose_rows(hn::FixedTag<std::uint8_t, 16>(), source + row * source_stride, source_stride, columns, target + row,
+                   target_stride);
 #endif
 }
 
-void pick(const std::uint8_t* costs, const std::array<const std::uint8_t*, 3>& excess, int depth, const SgmCosts& settings, Winners& winners) {
+void pick(const std::uint8_t* costs, const std::array<const std::uint8_t*, 3>& excess, int depth,
+          const SgmCosts& settings, Winners& winners) {
   const Shorts d;
   const hn::Rebind<std::uint8_t, Shorts> narrow;
-  const auto none = hn::Set(d, 0x7FFF), one = hn::Set(d, 1), weight = hn::Set(d, static_cast<std::int16_t>(settings.own_weight));
+  const auto none = hn::Set(d, 0x7FFF), one = hn::Set(d, 1),
+             weight = hn::Set(d, static_cast<std::int16_t>(settings.own_weight));
   for (std::size_t x = 0; x < kTileSide; x += hn::Lanes(d)) {
     auto best = none, before = none, after = none, rival = none, last = none, best_before_last = none;
     auto winner = hn::Zero(d), current = hn::Zero(d);
@@ -179,27 +214,32 @@ HWY_AFTER_NAMESPACE();
 namespace shadowline {
 
 HWY_EXPORT(census);
-void census_row(const std::int16_t* row, std::ptrdiff_t stride, int count, const std::array<std::uint8_t*, kCensusBytes>& planes) {
+void census_row(const std::int16_t* row, std::ptrdiff_t stride, int count,
+                const std::array<std::uint8_t*, kCensusBytes>& planes) {
   HWY_DYNAMIC_DISPATCH(census)(row, stride, count, planes);
 }
 
 HWY_EXPORT(compare);
-void cost_row(const SignatureRow& own, const SignatureRow& other, int depth, const SgmCosts& settings, std::uint8_t* costs) {
+void cost_row(const SignatureRow& own, const SignatureRow& other, int depth, const SgmCosts& settings,
+              std::uint8_t* costs) {
   HWY_DYNAMIC_DISPATCH(compare)(own, other, depth, settings, costs);
 }
 
 HWY_EXPORT(sweep_rows);
-void sweep_paths(const std::uint8_t* costs, const std::uint8_t* guide, const Sweep& sweep, const SgmCosts& settings, std::uint8_t* excess) {
+void sweep_paths(const std::uint8_t* costs, const std::uint8_t* guide, const Sweep& sweep, const SgmCosts& settings,
+                 std::uint8_t* excess) {
   HWY_DYNAMIC_DISPATCH(sweep_rows)(costs, guide, sweep, settings, excess);
 }
 
 HWY_EXPORT(transpose);
-void transpose_bytes(const std::uint8_t* source, std::ptrdiff_t source_stride, int rows, int columns, std::uint8_t* target, std::ptrdiff_t target_stride) {
+void transpose_bytes(const std::uint8_t* source, std::ptrdiff_t source_stride, int rows, int columns,
+                     std::uint8_t* target, std::ptrdiff_t target_stride) {
   HWY_DYNAMIC_DISPATCH(transpose)(source, source_stride, rows, columns, target, target_stride);
 }
 
 HWY_EXPORT(pick);
-void pick_winners(const std::uint8_t* costs, const std::array<const std::uint8_t*, 3>& excess, int depth, const SgmCosts& settings, Winners& winners) {
+void pick_winners(const std::uint8_t* costs, const std::array<const std::uint8_t*, 3>& excess, int depth,
+                  const SgmCosts& settings, Winners& winners) {
   HWY_DYNAMIC_DISPATCH(pick)(costs, excess, depth, settings, winners);
 }
 

@@ -18,17 +18,17 @@ using SignatureRow = std::array<const std::uint8_t*, kSignaturePlanes>;
 
 constexpr int kCensusReach = 4;
 // Column and row offsets: the 5 × 5 square and eight places further out.
-constexpr std::array<std::array<int, 2>, std::size_t{8} * kCensusBytes> kCensusOffsets = {{
-    {-2, -2}, {-1, -2}, {0, -2}, {1, -2}, {2, -2}, {-2, -1}, {-1, -1}, {0, -1}, {1, -1}, {2, -1}, {-2, 0},
-    {-1, 0},  {1, 0},   {2, 0},  {-2, 1}, {-1, 1}, {0, 1},   {1, 1},   {2, 1},  {-2, 2}, {-1, 2}, {0, 2},
-    {1, 2},   {2, 2},   {-3, -1}, {3, -1}, {-3, 1}, {3, 1},  {-3, 0},  {3, 0},  {-4, 0}, {4, 0}}};
+constexpr std::array<std::array<int, 2>, std::size_t{8}* kCensusBytes> kCensusOffsets = {
+    {{-2, -2}, {-1, -2}, {0, -2},  {1, -2}, {2, -2}, {-2, -1}, {-1, -1}, {0, -1}, {1, -1}, {2, -1}, {-2, 0},
+     {-1, 0},  {1, 0},   {2, 0},   {-2, 1}, {-1, 1}, {0, 1},   {1, 1},   {2, 1},  {-2, 2}, {-1, 2}, {0, 2},
+     {1, 2},   {2, 2},   {-3, -1}, {3, -1}, {-3, 1}, {3, 1},   {-3, 0},  {3, 0},  {-4, 0}, {4, 0}}};
 
 // Costs stay below 64 and jumps at most 84, so that three paths add up in a byte.
 struct SgmCosts {
   // The most that differing gradients add to the census distance.
   std::uint8_t gradient_cap = 20;
   // For a pixel without a partner: between a good match and a wrong one.
-  std::uint8_t unusable = 20;
+  std::uint8_t unusable = 28;
   // For a change of one disparity between neighbours.
   std::uint8_t step = 20;
   // For a larger one. It falls by the neighbours' difference in brightness, down to `min_jump`.
@@ -40,10 +40,12 @@ struct SgmCosts {
 
 // Sets bit 7 - k of planes[p][x] where the neighbour at kCensusOffsets[8p + k] is darker than row[x].
 // `count` is a multiple of 64, and the image reaches `kCensusReach` further on every side.
-void census_row(const std::int16_t* row, std::ptrdiff_t stride, int count, const std::array<std::uint8_t*, kCensusBytes>& planes);
+void census_row(const std::int16_t* row, std::ptrdiff_t stride, int count,
+                const std::array<std::uint8_t*, kCensusBytes>& planes);
 
 // costs[d][x] compares own[x] with other[x + depth - 1 - d].
-void cost_row(const SignatureRow& own, const SignatureRow& other, int depth, const SgmCosts& settings, std::uint8_t* costs);
+void cost_row(const SignatureRow& own, const SignatureRow& other, int depth, const SgmCosts& settings,
+              std::uint8_t* costs);
 
 struct Sweep {
   int rows = 0, depth = 0;

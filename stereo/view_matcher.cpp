@@ -13,7 +13,8 @@ Pose vehicle_from_rectified(const Rectification& rectification, const Surroundin
 
 // The expected ground in the rectified frame, kept below the camera whatever the input says.
 Plane expected_ground(const Rectification& rectification, const Surroundings& surroundings) {
-  Plane ground = Plane{Vec3::UnitZ(), surroundings.ground_height}.transformed(vehicle_from_rectified(rectification, surroundings).inverse());
+  Plane ground = Plane{Vec3::UnitZ(), surroundings.ground_height}.transformed(
+      vehicle_from_rectified(rectification, surroundings).inverse());
   ground.offset = std::min(ground.offset, -2 * rectification.baseline);
   return ground;
 }
@@ -24,13 +25,16 @@ void mark_sky(DisparityView& view, const Plane& ground) {
   const cv::Size block(17, 11);
   DisparityMap& map = view.map;
   std::vector<Vec2> rows;
-  for (int y = 0; y < map.reason.rows; ++y) rows.emplace_back(std::sin(view.rectification.row_angle(y)), std::cos(view.rectification.row_angle(y)));
+  for (int y = 0; y < map.reason.rows; ++y)
+    rows.emplace_back(std::sin(view.rectification.row_angle(y)), std::cos(view.rectification.row_angle(y)));
   cv::Mat1b solid;
   cv::morphologyEx(map.sigma < 0.3, solid, cv::MORPH_OPEN, cv::Mat1b(block, 1));
   for (int x = 0; x < map.reason.cols; ++x) {
     const double along = view.rectification.column_angle(kLeft, x), sine = std::sin(along), cosine = std::cos(along);
     int end = 0;
-    while (end < map.reason.rows && solid(end, x) == 0 && ground.normal.x() * sine + cosine * ground.normal.tail<2>().dot(rows[end]) > -radians(3)) ++end;
+    while (end < map.reason.rows && solid(end, x) == 0 &&
+           ground.normal.x() * sine + cosine * ground.normal.tail<2>().dot(rows[end]) > -radians(3))
+      ++end;
     for (int y = 0; y < end; ++y) {
       if (map.reason(y, x) != kOutsideField && map.reason(y, x) != kVehicle) map.reason(y, x) = kSky;
     }
@@ -43,14 +47,16 @@ void mark_vehicle(DisparityView& view, const Surroundings& surroundings) {
   constexpr int kStep = 2;
   const Pose pose = vehicle_from_rectified(view.rectification, surroundings);
   DisparityMap& map = view.map;
-  cv::Mat1b behind((map.reason.rows + 1) / kStep, (map.reason.cols + 1) / kStep, std::uint8_t{0}), inside = behind.clone();
+  cv::Mat1b behind((map.reason.rows + 1) / kStep, (map.reason.cols + 1) / kStep, std::uint8_t{0}),
+      inside = behind.clone();
   for (int y = 0; y < map.reason.rows; y += kStep) {
     for (int x = 0; x < map.reason.cols; x += kStep) {
       const Ray ray{pose.translation, pose.rotation * view.rectification.direction(kLeft, {x, y})};
       for (const Box3& box : surroundings.vehicle_boxes) {
         if (!intersects(ray, box)) continue;
         behind(y / kStep, x / kStep) = 255;
-        if (box.contains(pose * view.rectification.point({x, y}, map.disparity(y, x)))) inside(y / kStep, x / kStep) = 255;
+        if (box.contains(pose * view.rectification.point({x, y}, map.disparity(y, x))))
+          inside(y / kStep, x / kStep) = 255;
       }
     }
   }
@@ -78,8 +84,9 @@ SearchRange search_range(const Rectification& rectification, const Surroundings&
   // A rock, a bank or the vehicle can come this close, as a share of the camera's height.
   constexpr double kNearest = 0.4;
   SearchRange range{rectification.disparity_at_infinity() - 3, 0, {}};
-  range.max_disparity = rectification.disparity_at_infinity() +
-                        rectification.pixels_per_radian * std::atan(rectification.baseline / (kNearest * -ground.offset));
+  range.max_disparity =
+      rectification.disparity_at_infinity() +
+      rectification.pixels_per_radian * std::atan(rectification.baseline / (kNearest * -ground.offset));
   for (int row = 0; row < rectification.size.height; ++row) {
     const double inverse_range = std::max(ground.inverse_range(rectification.direction(kLeft, {middle, row})), 0.0);
     range.ground.push_back(static_cast<float>(rectification.disparity(middle, inverse_range)));
@@ -106,7 +113,8 @@ DisparityView match_view(std::array<Frame, 2> frames, const StereoCameras& camer
   view.map.sigma.setTo(kNan, view.map.reason);
   const int matched = view.rectification.size.area() - cv::countNonZero(view.map.reason);
   if (matched < view.rectification.size.area() / 200) {
-    throw NoAnswer("only {} pixels match: the frames show sky or darkness, or are not the two eyes of one pair", matched);
+    throw NoAnswer("only {} pixels match: the frames show sky or darkness, or are not the two eyes of one pair",
+                   matched);
   }
   return view;
 }

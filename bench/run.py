@@ -1,0 +1,143 @@
+"""Measures accuracy, speed and memory beside the peers. Work directories and plots stay in build/bench."""
+import argparse
+import json
+import shutil
+import time
+from pathlib import Path
+
+import numpy as np
+from measure import ROOT, SHADOWLINE, SHARED, WORK, Figures, counters, output_of, show, timed, tool
+from plots import plot_range, plot_slip
+from skimage.graph import route_through_array
+
+RADII = {"lander": 10, "mast": 10, "polar": 8}
+
+
+def fresh(name: str) -> Path:
+    shutil.rmtree(WORK / name, ignore_errors=True)
+    return WORK / name
+
+
+def run_site(name: str, *options: object) -> Figures:
+    return timed("run", SHARED / "data/sites" / name, "-o", fresh(name), "--cell", 0.02, "--radius", RADII[name],
+                 "--rover", SHARED / "rovers/surveyor.yaml", *options)
+
+
+def stage_seconds(folder: Path) -> Figures:
+    stages = json.loads((folder / "summary.json").read_text())["stages"]
+    return {name: stage["seconds"] for name, stage in stages.items()}
+
+
+def sites() -> None:
+    for name in RADII:
+        site = SHARED / "data/sites" / name
+        run_site(name, "--until", "dem", "--calibration", site / "truth/calibration.json")
+        given = tool("score-site", site, WORK / name)["median_error_mm"]
+        show(f"{name}, every product", run_site(name) | stage_seconds(WORK / name)
+             | {"report_MB": sum(file.stat().st_size for file in (WORK / name / "report").iterdir()) / 1e6})
+        show(name, tool("score-site", site, WORK / name) | {"median_error_mm with the true calibration": given})
+        show(f"{name}, 200 plans", counters("replay", WORK=WORK / name, TRUTH=site / "truth/dem.tif")["replay"])
+
+
+def speed() -> None:
+    for label, figures in counters("matching").items():
+        show(f"{label}, matching alone", figures)
+    for name in ("lander", "mast"):
+        site = SHARED / "data/sites" / name
+        for mode, options in (("true", ["--until", "dem", "--calibration", site / "truth/calibration.json"]),
+                              ("essential", ["--until", "costmap"])):
+            tries = [(run_site(name, *options)["seconds"],
+                      tool("opencv-baseline", site, fresh("peer"), mode)["opencv_seconds"]) for _ in range(3)]
+            ours, peer = np.min(tries, axis=0)
+            show(f"{name}, {mode}", {"seconds": ours, "opencv_seconds": peer, "ratio": ours / peer})
+
+
+def middlebury() -> None:
+    for matcher, figures in tool("score-match", SHARED / "data/middlebury", SHADOWLINE).items():
+        show(matcher, figures)
+
+
+def mars() -> None:
+    for folder in sorted((SHARED / "data/mars").iterdir()):
+        work = fresh(folder.name)
+        timed("run", folder, "-o", work, "--cell", 0.02, "--radius", 12)
+        residuals = json.loads((work / "calib/calibration.json").read_text())["residuals"]
+        show(folder.name, tool("score-points", folder / "checkpoints.csv", work / "dem/dem.tif")
+             | {key: residuals[key] for key in ("epipolar_before", "epipolar_after")})
+
+
+def grids() -> None:
+    for name, figures in counters("grid").items():
+        file = SHARED / "data/grids" / name
+        costs = np.array([[1 if cell in ".G" else np.inf for cell in row] for row in file.read_text().splitlines()[4:]])
+        problems = [[int(word) for word in line.split()[4:8]]
+                    for line in Path(f"{file}.scen").read_text().splitlines()[1::50]]
+        start = time.perf_counter()
+        for x, y, goal_x, goal_y in problems:
+            route_through_array(costs, (y, x), (goal_y, goal_x))
+        peer = time.perf_counter() - start
+        show(name, figures | {"skimage_seconds": peer, "times_as_fast": peer / figures["seconds"]})
+
+
+def planning() -> None:
+    for name, figures in (counters("corridor") | counters("footprint")).items():
+        show(name, figures)
+
+
+def evaluator() -> None:
+    example = ROOT / "examples/rock_ahead"
+    (WORK / "rock.asc").write_text(output_of(example / "terrain.sh"))
+    timed("costmap", "--dem", WORK / "rock.asc", "-o", fresh("rock"))
+    for runs in (4000, 1000):
+        show(f"3 × {runs} runs", timed("evaluate", WORK / "rock", "--commands", example / "chains.yaml",
+                                       "-o", fresh("ranking"), "--runs", runs))
+    for name, chain in json.loads((WORK / "ranking/evaluation.json").read_text())["chains"].items():
+        show(name, {"risk": chain["risk"], "time": chain["time"]} | chain["collision_probability"])
+    plot_slip(list(counters("slip").values()))
+
+
+def navigation() -> None:
+    ranges = counters("locate")
+    for name, figures in (ranges | counters("traverses")).items():
+        show(name, figures)
+    plot_range(list(ranges.values()))
+
+
+def simulated(name: str, size: str, rings: str) -> Path:
+    scene = WORK / f"{name}.yaml"
+    scene.write_text(f"camera: {{size: {size}, field_of_view: 40, samples: 1}}\nrings: [{rings}]\n")
+    timed("simulate", scene, "-o", WORK / name)
+    return WORK / name
+
+
+def scale() -> None:
+    for ring in (10, 50):
+        site = simulated(f"rings{ring}", "[1024, 1024]", ", ".join(f"{{tilt: {-tilt}, views: {ring}, pan_step: 7.2}}"
+                                                                   for tilt in (20, 35, 50, 65)))
+        show(f"{4 * ring} pairs of 1024²",
+             timed("run", site, "-o", fresh("many"), "--cell", 0.02, "--radius", 7) | stage_seconds(WORK / "many"))
+    for side in (2000, 4000):
+        show(f"{side}² cells",
+             timed("run", site, "-o", WORK / "many", "--cell", 14 / side, "--radius", 7) | stage_seconds(WORK / "many"))
+    show("a pair of 5120 × 3840", timed("run", simulated("large", "[5120, 3840]", "{tilt: -35, views: 1}"),
+                                        "-o", fresh("one"), "--until", "dem"))
+
+
+def main() -> None:
+    on_shared_data = [sites, speed, middlebury, mars, grids]
+    benchmarks = {one.__name__: one for one in [*on_shared_data, planning, evaluator, navigation, scale]}
+    parser = argparse.ArgumentParser("./dev bench", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(benchmarks)} (default: all)")
+    names = parser.parse_args().names or list(benchmarks)
+    if unknown := set(names) - set(benchmarks):
+        parser.error(f"there is no benchmark {', '.join(unknown)}")
+    WORK.mkdir(exist_ok=True)
+    for name in names:
+        skipped = benchmarks[name] in on_shared_data and not SHARED.exists()
+        print(name + (": skipped, as there is no ../shared" if skipped else ""), flush=True)
+        if not skipped:
+            benchmarks[name]()
+
+
+if __name__ == "__main__":
+    main()

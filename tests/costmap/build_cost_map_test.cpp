@@ -1,0 +1,74 @@
+
+#include "costmap/build_cost_map.h"
+#include "tests/support/terrain.h"
+
+namespace shadowline {
+namespace {
+
+CostMap costs_of(const Heights& heights, const CostMapOptions& options = {}) {
+  return build_cost_map(dem_of(square_grid(0.02, 2), heights), example_rover(), options);
+}
+int zone_at(const CostMap& map, double x, double y = 0) { return map.zones(map.grid.cell_at({x, y})); }
+int hazards_at(const CostMap& map, double x) { return map.hazards(map.grid.cell_at({x, 0})); }
+
+TEST(CostMap, GoesFromGreenThroughOrangeToRedWithTheSlope) {
+  for (const auto& [angle, zone] :
+       {std::pair(0, kZoneGreen), std::pair(10, kZoneGreen), std::pair(20, kZoneOrange), std::pair(27, kZoneRed)}) {
+    const CostMap map =
+        costs_of([rise = std::tan(radians(angle))](const Vec2& place) { return rise * place.dot(Vec2(0.6, 0.8)); });
+    EXPECT_NEAR(map.slope(100, 100), angle, 0.01);
+    EXPECT_EQ(zone_at(map, 0), zone);
+    EXPECT_EQ(hazards_at(map, 0), zone == kZoneRed ? kTooSteep : 0);
+    EXPECT_GE(map.cost(100, 100), 1);
+  }
+}
+
+TEST(CostMap, GrowsARockByTheFootprintAndTheMarginsAndListsIt) {
+  const CostMap map = costs_of([](const Vec2& place) {
+    return place.norm() < 0.08 ? 0.11 : (place - Vec2(0, 1)).norm() < 0.05 ? 0.04 : 0;
+  });
+  // 0.08 of rock, 0.32 of rover, 0.05 of margin and 0.02 of localisation.
+  EXPECT_NE(hazards_at(map, 0.45) & kTooHighStep, 0);
+  EXPECT_TRUE(std::isinf(map.cost(map.grid.cell_at({0.45, 0}))));
+  EXPECT_EQ(zone_at(map, 0.53), kZoneGreen);
+  ASSERT_EQ(map.rocks.size(), 2U);
+  EXPECT_EQ(map.rocks[0].level, 1);
+  EXPECT_EQ(map.rocks[1].level, 3);
+  EXPECT_NEAR(map.rocks[1].height, 0.11, 0.01);
+  EXPECT_LT(map.rocks[1].centre.norm(), 0.02);
+}
+
+TEST(CostMap, BridgesANarrowGapBetweenLevelEdgesAndNoOther) {
+  const auto gap = [](double width, double drop) {
+    return costs_of([=](const Vec2& place) { return place.x() < 0 ? 0 : place.x() < width ? kNan : -drop; });
+  };
+  EXPECT_EQ(zone_at(gap(0.1, 0), 0.05), kZoneOrange);
+  EXPECT_EQ(zone_at(gap(0.1, 0.15), 0.05), kZoneRed);
+  const CostMap wide = gap(0.3, 0);
+  EXPECT_EQ(zone_at(wide, 0.15), kZoneUnknown);
+  EXPECT_TRUE(std::isnan(wide.cost(wide.grid.cell_at({0.15, 0}))));
+  EXPECT_EQ(hazards_at(wide, -0.3), kNearUnknown);
+  EXPECT_EQ(zone_at(wide, -0.3), kZoneRed);
+  EXPECT_NEAR(wide.surface(wide.grid.cell_at({-0.05, 0})), 0, 1e-6);
+}
+
+TEST(CostMap, TakesTheBlindPatchAsSafeOnlyWhenTold) {
+  Dem dem = dem_of(square_grid(0.02, 2), [](const Vec2& place) { return place.norm() < 0.8 ? kNan : 0; });
+  dem.state.setTo(kCellOutOfView, dem.state == kCellOccluded);
+  EXPECT_EQ(zone_at(build_cost_map(dem, example_rover(), {}), 0), kZoneUnknown);
+  EXPECT_EQ(zone_at(build_cost_map(dem, example_rover(), {.blind_patch = {1, {}}}), 0), kZoneOrange);
+}
+
+TEST(CostMap, LaysTheOperatorsZonesSoilAndWeightsOverIt) {
+  CostMapOptions options{.weights = {.soil = 10}, .overlay = {cv::Mat1b::zeros(200, 200), cv::Mat1f::zeros(200, 200)}};
+  options.overlay.zones.colRange(150, 200) = kZoneRed;
+  options.overlay.looseness.colRange(0, 70) = 0.5F;
+  const CostMap map = costs_of(level, options);
+  EXPECT_EQ(hazards_at(map, 0.7), kKeptOut);
+  EXPECT_NEAR(map.cost(map.grid.cell_at({-1.2, 0})), 6, 1e-3);
+  EXPECT_NEAR(map.cost(map.grid.cell_at({0, 0})), 1, 1e-3);
+}
+
+}  // namespace
+
+}  // namespace shadowline

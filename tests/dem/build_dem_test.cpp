@@ -1,0 +1,115 @@
+
+#include "dem/build_dem.h"
+#include "dem/panorama.h"
+#include "sim/landscape.h"
+#include "stereo/rectify.h"
+#include "tests/support/terrain.h"
+
+namespace shadowline {
+namespace {
+
+// Views with exact disparities, from rays cast at the terrain, so that the DEM is tested without the matcher.
+struct ExactViews {
+  explicit ExactViews(const Heights& heights)
+      : landscape(square_grid(0.01, 4), dem_of(square_grid(0.01, 4), heights).height, {}, 1) {
+    source.load_map = [this](int view) { return maps[view]; };
+    source.load_picture = [this](int view) { return pictures[view]; };
+  }
+
+  void add(double pan, double tilt, int brightness = 100, double height_error = 0) {
+    const Lens lens{.size = {320, 240}, .fx = 300, .fy = 300, .cx = 160, .cy = 120};
+    const auto poses = drawn_head(drawn_rig(0.3, 0), 1.5, Vec3::Zero(), Mat3::Identity())
+                           .map_from_cameras(radians(pan), radians(tilt));
+    const CalibratedView calibrated{{{{{lens, poses[kLeft]}, {lens, poses[kRight]}}}}};
+    PlacedView& view = source.views.emplace_back(plan_rectification(calibrated.cameras), calibrated);
+    const cv::Size size = view.rectification.size;
+    DisparityMap map{cv::Mat1f(size), cv::Mat1f(size, 0.05F), cv::Mat1b::zeros(size)};
+    for (int y = 0; y < size.height; ++y) {
+      for (int x = 0; x < size.width; ++x) {
+        const double range = landscape.cast({poses[kLeft].translation, view.direction({x, y})}).value_or(1e3);
+        map.disparity(y, x) = static_cast<float>(view.rectification.disparity(x, 1 / range));
+      }
+    }
+    view.map_from_rectified.translation.z() += height_error;
+    maps.push_back(map);
+    pictures.emplace_back(size, CV_8U, brightness);
+  }
+
+  Dem dem(double cell = 0.02) const { return build_dem(square_grid(cell, 4), source, {}); }
+
+  Landscape landscape;
+  ViewSource source;
+  std::vector<DisparityMap> maps;
+  std::vector<cv::Mat> pictures;
+};
+
+double wall_ahead(const Vec2& place) { return place.x() > 1.8 && place.x() < 2 && std::abs(place.y()) < 0.4 ? 0.3 : 0; }
+
+TEST(Dem, FindsSteepGroundAtAnyCellSize) {
+  const auto slope = [](const Vec2& place) { return 0.4 * (place.x() - 1) + 0.2 * place.y(); };
+  ExactViews views(slope);
+  views.add(20, -35);
+  for (const double cell : {0.005, 0.02, 0.2}) {
+    const Dem dem = views.dem(cell);
+    const cv::Mat1f error = cv::abs(dem.height - dem_of(dem.grid, slope).height);
+    EXPECT_GT(cv::countNonZero(error < 0.001 + cell / 20) * cell * cell, 2) << cell;
+    EXPECT_EQ(cv::countNonZero(error > 0.002 + cell / 5), 0) << cell;
+  }
+}
+
+TEST(Dem, MarksWhatAWallHidesAndStoresTheLineOfSightOverIt) {
+  ExactViews views(wall_ahead);
+  views.add(0, -35);
+  views.maps[0].reason({140, 170, 60, 40}) = kNoTexture;
+  views.maps[0].disparity.setTo(kNan, views.maps[0].reason);
+  const Dem dem = views.dem();
+  const auto at = [&](double x) { return dem.grid.cell_at({x, 0.01}); };
+  EXPECT_NEAR(dem.height(at(1.91)), 0.3, 0.002);
+  // The line from 1.5 m up over the edge at 2 m reaches the ground at 2.5 m.
+  EXPECT_EQ(dem.state(at(2.25)), kCellOccluded);
+  EXPECT_TRUE(std::isnan(dem.height(at(2.25))));
+  EXPECT_NEAR(dem.ceiling(at(2.25)), 0.15, 0.02);
+  EXPECT_EQ(dem.ortho.at<std::uint8_t>(at(2.25)), 0);
+  EXPECT_NEAR(dem.height(at(2.61)), 0, 0.002);
+  EXPECT_EQ(dem.state(at(1.35)), kCellUnmatched);
+  EXPECT_EQ(dem.state(at(-2)), kCellOutOfView);
+  EXPECT_LE(fill_holes(dem)(at(2.45)), dem.ceiling(at(2.45)));
+  EXPECT_TRUE(std::isnan(fill_holes(dem)(at(-2))));
+}
+
+TEST(Dem, LeavesOutTheViewThatDisagrees) {
+  ExactViews views(level);
+  views.add(0, -40, 100, 0.1);
+  views.add(3, -40);
+  views.add(-3, -40);
+  const Dem dem = views.dem();
+  EXPECT_NEAR(dem.height(dem.grid.cell_at({1.8, 0})), 0, 0.001);
+}
+
+TEST(Dem, ACoarseCellDoesNotAliasRipples) {
+  ExactViews views([](const Vec2& place) { return 0.01 * std::cos(2 * kPi * place.y() / 0.1); });
+  views.add(0, -50);
+  const Dem dem = views.dem(0.2);
+  EXPECT_NEAR(dem.height(dem.grid.cell_at({1.3, 0.1})), 0, 0.002);
+}
+
+TEST(Dem, EvensOutExposuresInTheTextureAndThePanorama) {
+  ExactViews views(level);
+  views.add(0, -40, 80);
+  views.add(35, -40, 160);
+  const Dem dem = views.dem();
+  EXPECT_NEAR(dem.ortho.at<std::uint8_t>(dem.grid.cell_at({1.7, -0.3})),
+              dem.ortho.at<std::uint8_t>(dem.grid.cell_at({1.2, 1.4})), 3);
+  const Panorama panorama = build_panorama(views.source);
+  double darkest = 0, brightest = 0;
+  cv::minMaxLoc(panorama.image.row(panorama.image.rows / 2), &darkest, &brightest, nullptr, nullptr,
+                panorama.image.row(panorama.image.rows / 2) > 0);
+  EXPECT_LT(brightest - darkest, 8);
+  const std::vector<ColouredPoint> cloud = build_point_cloud(views.source, 4, 1000);
+  EXPECT_GT(cloud.size(), 300U);
+  for (const ColouredPoint& point : cloud) ASSERT_NEAR(point.position[2], 0, 0.001);
+}
+
+}  // namespace
+
+}  // namespace shadowline

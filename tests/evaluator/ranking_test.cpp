@@ -1,0 +1,71 @@
+
+#include "evaluator/ranking.h"
+#include "evaluator/vehicle.h"
+#include "io/soil_file.h"
+#include "pipeline/rules_file.h"
+#include "tests/support/terrain.h"
+
+namespace shadowline {
+namespace {
+
+Chain straight_metre(const std::string& name, double rate = 2) { return {name, {{1, 0, radians(rate)}}}; }
+
+std::vector<ChainSummary> ranked(const std::vector<Chain>& chains, const std::vector<Rock>& rocks,
+                                 double sigma = 0.002) {
+  const FormulaGround ground(level, sigma);
+  Scenario scenario{ground, rocks, read_rover("idefix"), read_soil("mars"), read_rules("")};
+  scenario.rules.assumed_slip = level_slip(scenario.rover, scenario.soil);
+  std::vector<ChainRuns> runs;
+  for (const Chain& chain : chains) {
+    ChainRuns& one = runs.emplace_back(ChainRuns{chain.name, run_reference(scenario, chain), {}});
+    for (int draw = 0; draw < 60 && reason_to_rule_out(one.reference).empty(); ++draw)
+      one.drawn.push_back(run_drawn(scenario, chain, one.reference, draw));
+  }
+  return rank_chains(scenario, runs);
+}
+
+TEST(Ranking, AnOrdinaryDriveScoresNearAHalfAndUncertainGroundMore) {
+  const ChainSummary plain = ranked({straight_metre("plain")}, {})[0];
+  EXPECT_NEAR(plain.risk.mean, 0.5, 0.1);
+  EXPECT_LT(plain.risk.low, plain.risk.mean);
+  EXPECT_NEAR(plain.time.mean * radians(2) * 0.107 * (1 - level_slip(read_rover("idefix"), read_soil("mars"))), 1,
+              1e-6);
+  EXPECT_GT(ranked({straight_metre("plain")}, {}, 0.03)[0].risk.low, plain.risk.high);
+}
+
+TEST(Ranking, ChainsMeetTheSameDrawsSoEqualOnesAreTied) {
+  const std::vector<ChainSummary> ranking = ranked({straight_metre("slow", 1), straight_metre("fast", 4)}, {});
+  EXPECT_EQ(ranking[0].name, "fast");
+  EXPECT_EQ(ranking[0].risk.mean, ranking[1].risk.mean);
+  EXPECT_THAT(ranking[0].tied_with, testing::ElementsAre("slow"));
+}
+
+TEST(Ranking, CountsCollisionsByPartAndRanksARuledOutChainLast) {
+  const ChainSummary wheel = ranked({straight_metre("on")}, {{{0.6, -0.19}, 0.07, 0.08, 2}})[0];
+  EXPECT_GT(wheel.collisions_by_part[kWheels][1], 0.95);
+  EXPECT_EQ(wheel.collisions_by_part[kChassis][1], 0);
+  for (const auto& [rock, part] :
+       {std::pair(Rock{{0.8, 0}, 0.2, 0.05, 3}, "chassis"), std::pair(Rock{{0.8, 0.5}, 0.5, 0.1, 3}, "solar_panels")}) {
+    const std::vector<ChainSummary> ranking = ranked({straight_metre("on"), {"back", {{-1, 0, radians(2)}}}}, {rock});
+    EXPECT_EQ(ranking[1].name, "on");
+    EXPECT_THAT(ranking[1].ruled_out, HasSubstr(part));
+    EXPECT_EQ(ranking[1].main_risk, kObstacleIndex);
+  }
+}
+
+TEST(Rules, NameEachCommandThatBreaksOne) {
+  const Chain chain{"wild",
+                    {{1, 0, radians(100)},
+                     {-1, 0, radians(100)},
+                     {0, radians(200), radians(2)},
+                     {1e-4, 0, radians(2)},
+                     {1, 0, radians(140)},
+                     {1, 0, radians(20)}}};
+  EXPECT_THAT(broken_rules(chain, read_rover("idefix"), read_rules("")),
+              testing::ElementsAre(HasSubstr("2: its acceleration"), HasSubstr("3: its turn"), HasSubstr("4: it moves"),
+                                   HasSubstr("5: its speed"), HasSubstr("5: its acceleration")));
+}
+
+}  // namespace
+
+}  // namespace shadowline

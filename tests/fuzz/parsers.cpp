@@ -1,0 +1,69 @@
+// The first letter of an input chooses the reader, and the rest is the file. A reader may only refuse it.
+#include <spdlog/spdlog.h>
+#include <unistd.h>
+
+#include "core/error.h"
+#include "io/calibration_file.h"
+#include "io/camera_file.h"
+#include "io/image_file.h"
+#include "io/label.h"
+#include "io/overlay_file.h"
+#include "io/rover_file.h"
+#include "io/site_file.h"
+#include "pipeline/mission_file.h"
+#include "planner_bridge/drive_commands.h"
+
+namespace shadowline {
+namespace {
+
+struct Reader {
+  char letter;
+  const char* extension;
+  void (*read)(const fs::path&);
+};
+
+void read_any_mission(const fs::path& file) {
+  read_mission(file, [](const Pose2& from, const Vec2& to) { return std::vector{from.position, to}; });
+}
+
+void read_any_zones(const fs::path& file) {
+  Overlay overlay;
+  add_overlay(file, false, square_grid(0.1, 2), overlay);
+}
+
+const std::vector<Reader> kReaders = {{'s', ".yaml", [](const fs::path& file) { read_site_file(file); }},
+                                      {'t', ".csv", [](const fs::path& file) { read_table(file, {"left", "pan"}); }},
+                                      {'r', ".yaml", [](const fs::path& file) { read_rover(file.string()); }},
+                                      {'c', ".cahvor", [](const fs::path& file) { read_lens_file(file); }},
+                                      {'o', ".yml", [](const fs::path& file) { stereo_from_document(read_document(file)); }},
+                                      {'l', ".img", [](const fs::path& file) { read_label(file); }},
+                                      {'j', ".json", [](const fs::path& file) { read_label(file); }},
+                                      {'i', ".pgm", [](const fs::path& file) { read_image(file); }},
+                                      {'k', ".json", [](const fs::path& file) { read_calibration(file); }},
+                                      {'d', ".yaml", [](const fs::path& file) { read_commands(file, 1); }},
+                                      {'m', ".yaml", read_any_mission},
+                                      {'z', ".geojson", read_any_zones}};
+
+void try_reading(std::string_view input) {
+  static const fs::path kFolder = fs::temp_directory_path() / fmt::format("shadowline-fuzz-{}", getpid());
+  spdlog::set_level(spdlog::level::off);
+  for (const Reader& reader : kReaders) {
+    if (!input.starts_with(reader.letter)) continue;
+    const fs::path file = kFolder / (std::string("input") + reader.extension);
+    write_bytes(file, input.substr(1));
+    try {
+      reader.read(file);
+    } catch (const InputError&) {
+      // This is how a reader refuses.
+    }
+    fs::remove_all(kFolder);
+  }
+}
+
+}  // namespace
+}  // namespace shadowline
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
+  shadowline::try_reading({data, size});
+  return 0;
+}

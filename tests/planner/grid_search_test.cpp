@@ -1,0 +1,82 @@
+
+#include "planner/grid_search.h"
+#include "planner/d_star_lite.h"
+#include "tests/support/grids.h"
+
+namespace shadowline {
+namespace {
+
+float random_cost(Random& random) {
+  return random.uniform() < 0.25 ? kInfinity : static_cast<float>(1 + random.index(3) * random.index(3));
+}
+
+CostField random_field(Random& random) {
+  CostField field{{{14, 11}, 0, 0, 0.5, random.index(2) == 0 ? 0.5 : 0.8, {}}, cv::Mat1f(11, 14)};
+  for (float& cost : field.cost) cost = random_cost(random);
+  return field;
+}
+
+cv::Point random_cell(Random& random) {
+  const auto cell = static_cast<int>(random.index(std::size_t{14} * 11));
+  return {cell % 14, cell / 14};
+}
+
+// Bellman and Ford: every move is relaxed until nothing changes.
+double relaxed_optimum(const CostField& field, cv::Point start, cv::Point goal) {
+  cv::Mat1d spent(field.grid.size, kInfinity);
+  if (field.usable(start)) spent(start) = 0;
+  for (bool changed = true; std::exchange(changed, false);) {
+    for (int i = 0; i < 9 * field.grid.size.area(); ++i) {
+      const cv::Point from(i / 9 % 14, i / 9 / 14), to = from + cv::Point(i % 3 - 1, i % 9 / 3 - 1);
+      if (!field.usable(to) || !field.usable({to.x, from.y}) || !field.usable({from.x, to.y})) continue;
+      const double total = spent(from) + (field.grid.centre(to) - field.grid.centre(from)).norm() *
+                                             (field.cost(from) + field.cost(to)) / 2;
+      changed = changed || total < spent(to);
+      spent(to) = std::min(spent(to), total);
+    }
+  }
+  return spent(goal);
+}
+
+bool costs_the_same(const std::optional<GridPath>& path, double optimum) {
+  return path ? std::abs(path->cost - optimum) < 1e-4 : std::isinf(optimum);
+}
+
+TEST(GridSearch, FindsTheOptimumWithoutCuttingCorners) {
+  EXPECT_TRUE(holds([](std::uint64_t seed) {
+    Random random(seed);
+    const CostField field = random_field(random);
+    const cv::Point start = random_cell(random), goal = random_cell(random);
+    RC_ASSERT(costs_the_same(search_grid(field, start, goal), relaxed_optimum(field, start, goal)));
+  }));
+}
+
+TEST(DStarLite, EndsAndEqualsAFreshSearchAfterAnyChanges) {
+  EXPECT_TRUE(holds([](std::uint64_t seed) {
+    Random random(seed);
+    const cv::Point goal = random_cell(random);
+    DStarLite search(random_field(random), goal);
+    for (int round = 0; round < 12; ++round) {
+      const cv::Point start = random_cell(random);
+      const auto fresh = search_grid(search.field(), start, goal);
+      RC_ASSERT(costs_the_same(search.plan(start), fresh ? fresh->cost : kInfinity));
+      for (int change = 0; change < 6; ++change) search.set_cost(random_cell(random), random_cost(random));
+    }
+  }));
+}
+
+TEST(GridSearch, MatchesThePublishedOptima) {
+  NEEDS_SHARED_DATA();
+  for (const char* name : kGridBenchmarks) {
+    const GridBenchmark benchmark(name);
+    ASSERT_GT(benchmark.problems.size(), 100U);
+    for (std::size_t i = 0; i < benchmark.problems.size(); i += benchmark.problems.size() / 40) {
+      const auto& [start, goal, optimum] = benchmark.problems[i];
+      EXPECT_NEAR(search_grid(benchmark.field, start, goal).value().cost, optimum, 1e-5 * optimum) << name << " " << i;
+    }
+  }
+}
+
+}  // namespace
+
+}  // namespace shadowline

@@ -1,0 +1,58 @@
+
+#include "planner_bridge/ros_map.h"
+#include "planner_bridge/drive_commands.h"
+#include "tests/support/terrain.h"
+
+namespace shadowline {
+namespace {
+
+std::string ros_yaml(const std::string& more) {
+  return "image: map.pgm\nresolution: 0.5\noccupied_thresh: 0.65\nfree_thresh: 0.25\n" + more;
+}
+
+TEST(RosMap, UnknownAndForbiddenSurviveARoundTripInEveryMode) {
+  const Scratch scratch;
+  for (const RosMode mode : {RosMode::kTrinary, RosMode::kScale, RosMode::kRaw}) {
+    write_ros_map(scratch / "map.yaml", {{2, 2}, 10, 5, 0.5, 0.5, {}}, cv::Mat1f({2, 2}, {kNan, kInfinity, 1, 4}),
+                  mode);
+    const CostRaster raster = read_ros_map(scratch / "map.yaml");
+    EXPECT_TRUE(std::isnan(raster.cost(0, 0)));
+    EXPECT_EQ(raster.cost(0, 1), kInfinity);
+    EXPECT_EQ(raster.cost(1, 0), 1);
+    EXPECT_NEAR(raster.cost(1, 1), mode == RosMode::kTrinary ? 1 : 4, 0.1);
+    EXPECT_LT((raster.map_from_raster * raster.grid.centre(0, 0) - Vec2(10.25, 4.75)).norm(), 1e-12);
+  }
+}
+
+TEST(RosMap, ReadsThresholdsNegateAndYawAsNav2Does) {
+  const Scratch scratch;
+  scratch.write("map.pgm", "P5 1 2 255\n\x01\xCD");
+  const CostRaster plain = read_ros_map(scratch.write("a.yaml", ros_yaml("origin: [1, 2, 1.5707963268]\nnegate: 0")));
+  EXPECT_TRUE(identical(plain.cost, cv::Mat1f({2, 1}, {kInfinity, 1})));
+  EXPECT_LT((plain.map_from_raster * plain.grid.centre(0, 0) - Vec2(0.25, 2.25)).norm(), 1e-9);
+  EXPECT_TRUE(identical(read_ros_map(scratch.write("a.yaml", ros_yaml("origin: [0, 0, 0]\nnegate: 1"))).cost,
+                        cv::Mat1f({2, 1}, {1, kInfinity})));
+}
+
+TEST(RosMap, ReadsRealMaps) {
+  NEEDS_SHARED_DATA();
+  for (const std::string name : {"depot_speed", "stata_basement", "willow-2010-02-18-0.10"}) {
+    EXPECT_GT(share_of(read_ros_map(shared_data("ros-maps/" + name + ".yaml")).cost < 1e9), 0.05) << name;
+  }
+}
+
+TEST(DriveCommands, LeadAlongTheCornersThroughTheirFile) {
+  const Scratch scratch;
+  const Chains written{{{1, 1}, radians(170)},
+                       {chain_along({{1, 1}, {2, 1}, {2, 3}}, radians(170), radians(45), radians(2))}};
+  const Chains read = read_commands(scratch.write("chains.yaml", commands_text(written)), 1);
+  Pose2 pose = read.start;
+  for (const DriveCommand& command : read.chains.at(0).commands)
+    pose = pose.advanced(command.delta_position, command.delta_heading);
+  EXPECT_LT((pose.position - Vec2(2, 3)).norm(), 1e-5);
+  EXPECT_NEAR(wrap_angle(pose.heading), radians(45), 1e-6);
+}
+
+}  // namespace
+
+}  // namespace shadowline

@@ -1,0 +1,16 @@
+import assert from "node:assert/strict";
+import { pathToFileURL } from "node:url";
+import { screenOf, withPage } from "./browser.js";
+
+await withPage(pathToFileURL(`${process.argv[2]}/index.html`).href, async (page) => {
+  assert.match(await page.textContent("#verdict"), /m²/);
+  await page.mouse.move(...(await screenOf(page, 1.6, 0)));
+  assert.match(await page.textContent("#readout"), /height.*green/is);
+  for (const layer of ["texture", "height", "uncertainty", "occlusion", "slope", "cost", "zones"]) await page.click(`#layer-${layer}`);
+  assert.match(await page.textContent("#calibration"), /vergence/);
+
+  await page.locator("#scene").scrollIntoViewIfNeeded();
+  await page.waitForSelector("#scene[data-ready]");
+  // A blank view would compress to a few kilobytes.
+  assert.ok((await page.locator("#scene").screenshot()).length > 40_000);
+});
