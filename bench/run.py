@@ -90,7 +90,7 @@ def evaluator() -> None:
     timed("costmap", "--dem", WORK / "rock.asc", "-o", fresh("rock"))
     for runs in (4000, 1000):
         show(f"3 × {runs} runs", timed("evaluate", WORK / "rock", "--commands", example / "chains.yaml",
-                                       "-o", fresh("ranking"), "--runs", runs))
+                                       "-o", fresh("ranking"), "--runs", runs, "--soil", "phobos"))
     for name, chain in json.loads((WORK / "ranking/evaluation.json").read_text())["chains"].items():
         show(name, {"risk": chain["risk"], "time": chain["time"]} | chain["collision_probability"])
     plot_slip(list(counters("slip").values()))

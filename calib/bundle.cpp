@@ -309,7 +309,7 @@ Adjustment adjust(Bundle& bundle) {
                      (freedom * std::pow(1 - 2 / (9 * freedom), 3)));
   }
   const double scale = std::max(std::sqrt(median(ratios)), 0.1);
-  information /= square(scale);
+  information /= square(scale * bundle.shared_error);
   for (const SumCost& prior : priors_of(bundle, {})) prior.add_to(information);
   result.covariance = information.llt().solve(Eigen::MatrixXd::Identity(information.rows(), information.cols()));
   bundle.noise_scale *= scale;

@@ -23,6 +23,8 @@ struct Bundle {
   std::vector<int> held;
   // How many times larger the errors are than the sightings' covariances say.
   double noise_scale = 1;
+  // How many times larger the result's errors are than if the sightings' were independent.
+  double shared_error = 1;
 
   Eigen::Index own_start(int view) const { return std::ssize(model.shared) + view * std::ssize(model.own); }
   StereoCameras cameras(int view) const;

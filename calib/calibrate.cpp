@@ -17,7 +17,7 @@ constexpr double kLargestEncoderError = radians(0.75);
 constexpr double kLabelledVergenceSigma = 1e-4;
 // Patches share interpolation and lens errors, which no number of them averages out. On simulated heads the real
 // errors are this many times what independent sightings would give.
-constexpr double kSigmaInflation = 1.3;
+constexpr double kSigmaInflation = 3;
 
 std::vector<Track> joined_tracks(const Measurements& measured) {
   std::vector<std::vector<Track>> by_view;
@@ -229,10 +229,11 @@ Calibration calibrate(const Survey& survey, const FrameSource& source, const Cal
   bundle.held = undetermined(bundle.model, adjustment.covariance);
   if (!bundle.held.empty()) adjust(bundle);
   bundle.tracks = all;
+  bundle.shared_error = kSigmaInflation;
   if (survey.head) bundle.zero_means = ring_means(bundle);
   adjustment = adjust(bundle);
 
-  Calibration result = report(bundle, square(kSigmaInflation) * adjustment.covariance, measured);
+  Calibration result = report(bundle, adjustment.covariance, measured);
   if (all.empty())
     result.warnings.emplace_back(
         "the frames have too little texture to calibrate: the stated cameras are used unchecked");

@@ -79,7 +79,7 @@ std::optional<Pose> find_head_rig(const Survey& survey, ViewStore& store) {
   for (const View& view : survey.views) tilts.push_back(view.tilt);
   if (median(tilts) > radians(3)) {
     const Trial reversed = try_rig(survey, store, kSamples, false, -1);
-    if (reversed.rig.inliers >= std::max(kFewestPairMatches, stated.rig.inliers) &&
+    if (reversed.rig.inliers >= std::max(kFewestPairMatches, stated.rig.inliers / 2) &&
         median_height_error(survey, reversed, -1) < median_height_error(survey, reversed, 1) / 2) {
       throw InputError(
           "the tilt's sign is reversed: the views are listed as looking up, and show ground below. Tilt is positive "

@@ -84,7 +84,7 @@ cv::Mat weighted_picture(const cv::Mat& picture, double scale) {
   weight.setTo(0, field < 255);
   for (cv::Mat& plane : planes) {
     cv::resize(plane, plane, size, 0, 0, cv::INTER_AREA);
-    cv::multiply(plane, weight, plane, 1, CV_32F);
+    plane = cv::Mat(cv::Mat1f(plane).mul(weight));
   }
   planes.push_back(weight);
   cv::Mat result;
@@ -131,8 +131,14 @@ Panorama build_panorama(const ViewSource& source, const Progress& progress) {
   cv::split(sums, planes);
   const cv::Mat weight = cv::max(planes.back(), 1e-12);
   planes.pop_back();
-  for (cv::Mat& plane : planes) cv::divide(plane, weight, plane, 1, CV_8U);
+  for (cv::Mat& plane : planes) cv::Mat(plane / weight).convertTo(plane, CV_8U);
   cv::merge(planes, panorama.image);
+  // Rectified frames have empty corners, so less was seen than was framed.
+  if (const cv::Rect seen = cv::boundingRect(weight > 1e-9); !seen.empty()) {
+    panorama.image = panorama.image(seen).clone();
+    panorama.first_heading -= seen.x / panorama.pixels_per_radian;
+    panorama.top_elevation -= seen.y / panorama.pixels_per_radian;
+  }
   return panorama;
 }
 

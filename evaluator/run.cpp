@@ -43,8 +43,8 @@ class DrawnGround : public Ground {
 };
 
 Vec2 travel_of(const Scenario& scenario, const DriveCommand& command) {
-  return rim_travel(scenario.rover, command.delta_position, command.delta_heading) /
-         (1 - scenario.rules.assumed_slip.value_or(0));
+  const DriveCommand given = scenario.steering.corrected(command);
+  return rim_travel(scenario.rover, given.delta_position, given.delta_heading);
 }
 
 double steps_of(const Scenario& scenario, const DriveCommand& command) {

@@ -3,6 +3,7 @@
 #include "evaluator/collisions.h"
 #include "evaluator/rules.h"
 #include "evaluator/vehicle.h"
+#include "evaluator/steering.h"
 
 namespace shadowline {
 
@@ -12,10 +13,11 @@ struct Scenario {
   const std::vector<Rock>& rocks;
   Rover rover;
   Soil soil;
-  // With `assumed_slip` set.
+  
   Rules rules;
   Pose2 start;
   std::uint64_t seed = 1;
+  Steering steering{rover, soil, rules.assumed_slip};
 };
 
 // A run at one moment.

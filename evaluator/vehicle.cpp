@@ -5,13 +5,17 @@
 namespace shadowline {
 namespace {
 
+// The sides must slip lengthwise by as much as makes their moment equal that of the wheels' sliding sideways. On firm
+// ground each wheel slides with all of its friction.
 double effective_track(const Rover& rover) {
-  double spread = 0, width = 0;
-  for (const Vec2& contact : rover.contacts) {
-    spread += contact.squaredNorm();
-    width += std::abs(contact.y());
+  double slip = rover.wheelbase / 2, side = 0;
+  for (int round = 0; round < 12; ++round) {
+    Vec2 moments = Vec2::Zero();
+    for (const Vec2& contact : rover.contacts) moments += Vec2(square(contact.x()), std::abs(contact.y())) / std::sqrt(square(slip) + square(contact.x()));
+    slip = kSideGrip * moments.x() / moments.y();
   }
-  return 2 * spread / width;
+  for (const Vec2& contact : rover.contacts) side += std::abs(contact.y()) / static_cast<double>(rover.contacts.size());
+  return 2 * (side + slip);
 }
 
 }  // namespace
@@ -24,7 +28,7 @@ Vehicle::Vehicle(const Ground& ground, const Rover& rover, const Soil& soil, con
     : ground_(ground),
       rover_(rover),
       soil_(soil),
-      radius_(rover.radius()),
+      radius_(rover.radius()), track_(effective_track(rover)),
       pose_(start),
       wheels_(rover.contacts.size()) {
   rest();
@@ -78,7 +82,7 @@ StepReport Vehicle::step(const Vec2& travel) {
   if (mishap_ != Mishap::kNone || length == 0) return {};
   const Vec2 rims = travel / length;
   if (!rims.isApprox(rims_, 0.2))
-    twist_ = 0.8 * Vec3(rims.mean(), 0, (rims.y() - rims.x()) * radius_ / effective_track(rover_));
+    twist_ = 0.8 * Vec3(rims.mean(), 0, (rims.y() - rims.x()) * radius_ / track_);
   rims_ = rims;
   for (std::size_t i = 0; i < wheels_.size(); ++i) {
     const Contact& contact = stance_.contacts[i];
@@ -107,11 +111,12 @@ StepReport Vehicle::step(const Vec2& travel) {
   for (std::size_t i = 0; i < wheels_.size(); ++i) {
     Wheel& wheel = wheels_[i];
     const Vec2 velocity = ground_velocity(i, twist_);
-    const double load = stance_.contacts[i].load, share = load * std::abs(wheel.rim_speed),
+    const double on_firm = rims.mean() - (rims.y() - rims.x()) / track_ * rover_.contacts[i].y();
+ const double load = stance_.contacts[i].load, share = load * std::abs(wheel.rim_speed),
                  slip = slip_ratio(wheel.rim_speed, velocity.x());
     wheel.slip += (slip - wheel.slip) / 2;  // digging in takes a little way
     rolling += share;
-    report.slip += share * std::abs(slip);
+    report.slip += share * std::abs(slip_ratio(on_firm, velocity.x()));
     report.slip_angle += load * std::atan2(std::abs(velocity.y()), std::max(std::abs(velocity.x()), 0.1));
     report.sinkage = std::max(report.sinkage, wheel.footing.sinkage);
     report.work += weight * length * share *
@@ -123,18 +128,6 @@ StepReport Vehicle::step(const Vec2& travel) {
   pose_ = {Pose2{pose_.position, pose_.heading + turn / 2} * (length * twist_.head<2>()), pose_.heading + turn};
   rest();
   return report;
-}
-
-double level_slip(const Rover& rover, const Soil& soil) {
-  struct Level : Ground {
-    double height(const Vec2& /*place*/) const override { return 0; }
-  } level;
-  Vehicle vehicle(level, rover, soil, {});
-  // Until the last wheels run in the first ones' ruts.
-  double slip = 0;
-  for (int step = cvCeil(3 * rover.length / Vehicle::step_length(rover)); step > 0; --step)
-    slip = vehicle.step(Vec2::Constant(Vehicle::step_length(rover))).slip;
-  return slip;
 }
 
 }  // namespace shadowline

@@ -17,6 +17,7 @@ Vec2 rim_travel(const Rover& rover, double delta_position, double delta_heading)
 
 // The wheels' means over one step, weighted by load.
 struct StepReport {
+  // The slip is against the same rims on firm ground: what any skid-steered turn scrubs is no sign of getting stuck.
   double slip = 0, slip_angle = 0;
   // Of the deepest wheel.
   double sinkage = 0;
@@ -60,7 +61,7 @@ class Vehicle {
   const Ground& ground_;
   const Rover& rover_;
   const Soil& soil_;
-  double radius_;
+  double radius_, track_;
   Pose2 pose_;
   Stance stance_;
   Mishap mishap_ = Mishap::kNone;
@@ -69,8 +70,5 @@ class Vehicle {
   Vec3 twist_ = Vec3::Zero();
   std::unordered_map<std::uint64_t, Rut> ruts_;
 };
-
-// On level ground, driving straight.
-double level_slip(const Rover& rover, const Soil& soil);
 
 }  // namespace shadowline

@@ -50,7 +50,7 @@ Vec2 traction(const Footing& footing, double rim_speed, const Vec2& velocity) {
   const double shear = sliding.norm() * footing.shear_length;
   const double mobilised = shear < 1e-4 ? 0.5 : (1 + std::expm1(-shear) / shear) / shear;
   const double rolling = rim_speed + velocity.x() / 2;
-  return footing.strength * mobilised * footing.shear_length * sliding -
+  return footing.strength * mobilised * footing.shear_length * Vec2(sliding.x(), kSideGrip * sliding.y()) -
          Vec2(footing.resistance * rolling / std::sqrt(square(rolling) + square(kCreep / 2)),
               footing.bulldozing * velocity.y() / speed);
 }

@@ -5,6 +5,10 @@
 
 namespace shadowline {
 
+// Grousers grip lengthwise and slide along themselves, so sideways a wheel has only the friction of metal on soil:
+// by the usual rule for walls, two thirds of the soil's own.
+constexpr double kSideGrip = 2.0 / 3;
+
 // Bekker's sinkage of one of the rover's rigid wheels, or track patches, under a load.
 double static_sinkage(const Rover& rover, const Soil& soil, double load);
 

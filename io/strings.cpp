@@ -71,7 +71,10 @@ std::optional<std::string> closest_word(std::string_view word, const std::vector
   std::optional<std::string> closest;
   std::size_t best = word.size() <= 3 ? 2 : 3;
   for (const std::string& candidate : candidates) {
-    const std::size_t distance = edit_distance(lower(word.substr(0, 100)), lower(candidate));
+    const std::string typed = lower(word.substr(0, 100)), known = lower(candidate);
+    std::size_t distance = edit_distance(typed, known);
+    // Two letters that changed places are one slip.
+    if (distance == 2 && std::is_permutation(typed.begin(), typed.end(), known.begin(), known.end())) distance = 1;
     if (distance < best) {
       best = distance;
       closest = candidate;

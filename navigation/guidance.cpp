@@ -85,7 +85,7 @@ MotionModel::Verdict Guidance::move(double length, double turn) {
   // The limit leaves room for the fix's own error, so that the rover is never outside while it seems inside.
   const double aside = distance_to_segment(tracker_.pose().position, segments_.back()[0], segments_.back()[1]);
   if (aside + 3 * tracker_.position_sigma() > briefing_.margins.off_track) {
-    stop(EventKind::kOffTrack, fmt::format("the rover is {:.3f} ± {:.3f} m from its path, and the margin is {:.3f}",
+    stop(blind_moves_ > 0 ? EventKind::kMarkersLost : EventKind::kOffTrack, fmt::format("the rover is {:.3f} ± {:.3f} m from its path, and the margin is {:.3f}",
                                            aside, tracker_.position_sigma(), briefing_.margins.off_track));
   }
   if (track_.size() != moves) return {};  // looking for the markers moved it too

@@ -60,10 +60,11 @@ Json run_costmap(const WorkDirectory& work) {
   Json details = {{"green_area", area(kZoneGreen)},
                   {"orange_area", area(kZoneOrange)},
                   {"red_area", area(kZoneRed)},
-                  {"safe_radius", options.blind_patch.radius},
+                  {"safe_radius", options.blind_patch.radius}, {"unseen_area", cv::countNonZero((map.zones == kZoneOrange) & (dem.state == kCellOutOfView)) * map.grid.cell_x * map.grid.cell_y},
                   {"warnings", Json::array()},
                   {"line", fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name,
                                        area(kZoneGreen), area(kZoneOrange), area(kZoneRed), map.rocks.size())}};
+  if (details["unseen_area"] >= 0.05) details["line"] = fmt::format("{}; {:.1f} m² of the orange is unseen and taken as safe", details["line"].get<std::string>(), details["unseen_area"].get<double>());
   if (const double cell = std::max(map.grid.cell_x, map.grid.cell_y); cell > 2 * rover.wheel_radius) {
     details["warnings"].push_back(fmt::format(
         "cells of {:.3g} m cannot show the rocks and steps that stop {}: green only means that the slope is safe", cell,

@@ -165,14 +165,14 @@ Json make_evaluation(const Json& arguments) {
   const WorkDirectory work(path_argument(arguments, "dir"), WorkDirectory::Access::kRead);
   const Rover rover = work.rover();
   const Soil soil = read_soil(arguments.value("soil", kDefaultSoil));
-  Rules rules = read_rules(arguments.value("rules", ""));
+  const Rules rules = read_rules(arguments.value("rules", ""));
   const Chains chains = read_all_commands(arguments.at("commands"), rover, rules);
   const int runs = arguments.value("runs", kDefaultRuns);
   if (runs * std::ssize(chains.chains) > limits::kAllRuns) {
     throw InputError("{} chains of {} runs are over the limit of {} runs in all; lower --runs", chains.chains.size(),
                      runs, limits::kAllRuns);
   }
-  if (!rules.assumed_slip) rules.assumed_slip = std::min(level_slip(rover, soil), 0.6);
+  
   const bool on_mesh = arguments.value("surface", "dem") == "mesh";
   const Terrain terrain = load_terrain(work, on_mesh);
   if (on_mesh && !terrain.has_mesh())
@@ -205,7 +205,7 @@ Json make_evaluation(const Json& arguments) {
   const std::vector<ChainRuns> results = monte_carlo.finish();
   Json evaluation = {{"map", map_digest(work)}, {"rover", rover.name},
                      {"soil", soil.name},       {"runs", runs},
-                     {"seed", scenario.seed},   {"assumed_slip", *rules.assumed_slip}};
+                     {"seed", scenario.seed},   {"assumed_slip", scenario.steering.straight_slip()}};
   Record(folder, ".evaluation-record.json").produce(inputs, evaluation_products(), [&] {
     evaluation = write_evaluation(folder, scenario, grid, results, evaluation);
     return Json::object();

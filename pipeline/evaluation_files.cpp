@@ -164,7 +164,7 @@ std::string ranking_table(const Json& evaluation) {
                         name, other);
     }
   }
-  return table + notes;
+  return fmt::format("{}{}{} runs of {} on the soil {}.\n", table, notes, evaluation["runs"].get<int>(), evaluation["rover"].get<std::string>(), evaluation["soil"].get<std::string>());
 }
 
 }  // namespace shadowline

@@ -3,6 +3,7 @@
 #include "core/error.h"
 #include "planner_bridge/drive_commands.h"
 #include "stereo/view_matcher.h"
+#include "evaluator/steering.h"
 
 namespace shadowline {
 namespace {
@@ -40,14 +41,14 @@ Json track_json(const std::vector<Pose2>& track) {
 std::vector<Pose2> dead_reckoning(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
   const Rover& rover = rehearsal.rover;
   SimulatedRover blind(rehearsal.world, rehearsal.head, rover, rehearsal.soil, mission.start, rehearsal.faults, seed);
-  const double stretch = 1 / (1 - std::min(level_slip(rover, rehearsal.soil), 0.6));
+  const Steering steering(rover, rehearsal.soil);
   double heading = mission.start.heading;
   for (const MissionStep& step : mission.steps) {
     for (const DriveCommand& command : chain_along(step.route, heading, step.heading, rover.wheel_rate).commands) {
       const int parts = std::max(cvCeil(command.delta_position / rehearsal.margins.off_track), 1);
       for (int part = 0; part < parts; ++part)
         blind.drive(
-            {stretch * command.delta_position / parts, stretch * command.delta_heading / parts, command.wheel_rate});
+            steering.corrected({command.delta_position / parts, command.delta_heading / parts, command.wheel_rate}));
       heading += command.delta_heading;
     }
   }

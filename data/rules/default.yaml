@@ -37,5 +37,6 @@ tolerance:
   per_quarter_turn: 0.03
   per_metre: 0.015
 
-# The rover drives this much further than commanded to make up for slip. Left out, it is the slip on level ground.
+# The rover drives this much further than commanded to make up for slip. Left out, each line and turn is corrected
+# by what it would lose on level ground.
 # assumed_slip: 0.2

@@ -36,10 +36,13 @@ export class MapView {
       byId("map").classList.toggle("close", map.getZoom() > map.getMinZoom() + 3.5);
     };
     map.on("move zoom resize", redraw);
-    map.on("mousemove click", (event) => {
-      const { lng, lat } = (event as L.LeafletMouseEvent).latlng;
-      byId("readout").textContent = values.describe(lng, lat);
-    });
+    // Leaflet's canvas drops the last of several quick moves, so this listens to the element itself.
+    for (const type of ["pointermove", "pointerdown"] as const) {
+      byId("map").addEventListener(type, (event) => {
+        const { lng, lat } = map.mouseEventToLatLng(event);
+        byId("readout").textContent = values.describe(lng, lat);
+      });
+    }
     redraw();
     this.addLayers();
   }

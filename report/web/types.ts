@@ -102,7 +102,7 @@ export interface Report {
   name: string;
   verdict: {
     dem: { measured_area: number; occluded_area: number; unmatched_area: number; median_sigma?: number };
-    costmap: { green_area: number; orange_area: number; red_area: number };
+    costmap: { green_area: number; orange_area: number; red_area: number; unseen_area: number };
     rover: string;
     cell: number;
     views: number;

@@ -26,8 +26,8 @@ export function showVerdict({ verdict, calibration, results }: Report): void {
       `${dem.median_sigma ? "median height σ" : "a given DEM"}, on cells of ${rounded(verdict.cell)} m`,
     ],
     [
-      `${rounded(costmap.green_area + costmap.orange_area)} m² drivable`,
-      `for ${verdict.rover}; ${rounded(costmap.red_area)} m² forbidden`,
+      `${rounded(costmap.green_area + costmap.orange_area - costmap.unseen_area)} m² drivable`,
+      `for ${verdict.rover}; ${rounded(costmap.red_area)} m² forbidden${costmap.unseen_area >= 0.05 ? `, ${rounded(costmap.unseen_area)} m² unseen but taken as safe` : ""}`,
     ],
   ];
   if (calibration)

@@ -31,14 +31,14 @@ Camera jpl_camera(LensModel model, double linearity, const Pose& frame_from_came
 void expect_pixels(const Camera& camera, const Pose& frame_from_camera, const std::array<Vec2, 3>& pixels) {
   for (std::size_t i = 0; i < pixels.size(); ++i) {
     EXPECT_LT(
-        (*camera.lens.project(camera.map_from_camera.inverse() * (frame_from_camera * kLensPoints[i])) - pixels[i])
+        (*camera.lens.project(camera.map_from_camera.inverse() * (frame_from_camera * kLensPoints[i].normalized())) - pixels[i])
             .norm(),
         1e-4)
         << i;
   }
 }
 
-// The pixels are what mrcal.project of mrcal 2.2 gives for the same parameters.
+// The pixels are what mrcal.project of mrcal 2.2 gives for the same parameters. It takes CAHVORE points to be 1 m away.
 TEST(Lens, ProjectsAsMrcalDoes) {
   expect_pixels({plain_lens(LensModel::kPinhole, {-0.2, 0.05, 0.001, -0.002, 0.01, 0.02, -0.01, 0.003}), {}}, {},
                 {{{732.807141, 242.82008}, {-28.282869, 697.092864}, {542.384924, 1018.882582}}});

@@ -101,10 +101,8 @@ TEST(Dem, EvensOutExposuresInTheTextureAndThePanorama) {
   EXPECT_NEAR(dem.ortho.at<std::uint8_t>(dem.grid.cell_at({1.7, -0.3})),
               dem.ortho.at<std::uint8_t>(dem.grid.cell_at({1.2, 1.4})), 3);
   const Panorama panorama = build_panorama(views.source);
-  double darkest = 0, brightest = 0;
-  cv::minMaxLoc(panorama.image.row(panorama.image.rows / 2), &darkest, &brightest, nullptr, nullptr,
-                panorama.image.row(panorama.image.rows / 2) > 0);
-  EXPECT_LT(brightest - darkest, 8);
+  const cv::Mat1b middle = panorama.image(cv::Rect(cv::Point(panorama.image.size() / 4), panorama.image.size() / 2));
+  EXPECT_LE(cv::norm(middle, cv::Mat1b(middle.size(), 113), cv::NORM_INF), 4);  // the geometric mean of the two
   const std::vector<ColouredPoint> cloud = build_point_cloud(views.source, 4, 1000);
   EXPECT_GT(cloud.size(), 300U);
   for (const ColouredPoint& point : cloud) ASSERT_NEAR(point.position[2], 0, 0.001);

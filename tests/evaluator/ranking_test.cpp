@@ -14,7 +14,7 @@ std::vector<ChainSummary> ranked(const std::vector<Chain>& chains, const std::ve
                                  double sigma = 0.002) {
   const FormulaGround ground(level, sigma);
   Scenario scenario{ground, rocks, read_rover("idefix"), read_soil("mars"), read_rules("")};
-  scenario.rules.assumed_slip = level_slip(scenario.rover, scenario.soil);
+  
   std::vector<ChainRuns> runs;
   for (const Chain& chain : chains) {
     ChainRuns& one = runs.emplace_back(ChainRuns{chain.name, run_reference(scenario, chain), {}});
@@ -28,7 +28,7 @@ TEST(Ranking, AnOrdinaryDriveScoresNearAHalfAndUncertainGroundMore) {
   const ChainSummary plain = ranked({straight_metre("plain")}, {})[0];
   EXPECT_NEAR(plain.risk.mean, 0.5, 0.1);
   EXPECT_LT(plain.risk.low, plain.risk.mean);
-  EXPECT_NEAR(plain.time.mean * radians(2) * 0.107 * (1 - level_slip(read_rover("idefix"), read_soil("mars"))), 1,
+  EXPECT_NEAR(plain.time.mean * radians(2) * 0.107 * (1 - Steering(read_rover("idefix"), read_soil("mars")).straight_slip()), 1,
               1e-6);
   EXPECT_GT(ranked({straight_metre("plain")}, {}, 0.03)[0].risk.low, plain.risk.high);
 }

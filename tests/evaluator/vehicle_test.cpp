@@ -2,6 +2,7 @@
 #include "evaluator/vehicle.h"
 #include "io/soil_file.h"
 #include "tests/support/terrain.h"
+#include "evaluator/steering.h"
 
 namespace shadowline {
 namespace {
@@ -31,7 +32,7 @@ Heights incline(double ahead, double left = 0) {
   return [=](const Vec2& place) { return place.dot(Vec2(std::tan(radians(ahead)), std::tan(radians(left)))); };
 }
 
-Soil firm_soil() { return {"firm", 9.81, 1, 0, 1e10, 0, radians(40), 0.001}; }
+Soil firm_soil() { return {"firm", 9.81, 1, 0, 1e10, 0, radians(40), 1e-4}; }
 
 TEST(Wheel, SinksUntilBekkersPressureCarriesItsLoad) {
   const Rover rover = example_rover();
@@ -57,6 +58,16 @@ TEST(Vehicle, FollowsAnIdealArcOnFirmLevelGround) {
   const Pose2 turned = driven(level, firm_soil(), 0, kPi / 2).pose;
   EXPECT_LT(turned.position.norm(), 0.005);
   EXPECT_NEAR(degrees(turned.heading), 90, 3);
+}
+
+TEST(Steering, GivesTheWantedArcOnLevelSand) {
+  const Steering steering(example_rover(), read_soil("mars"));
+  for (const Vec2& wanted : {Vec2(1, 0), Vec2(1, 1), Vec2(-0.5, 1.5), Vec2(0, -1.5)}) {
+    const DriveCommand given = steering.corrected({wanted.x(), wanted.y(), 1});
+    const Pose2 pose = driven(level, read_soil("mars"), given.delta_position, given.delta_heading).pose;
+    EXPECT_LT((pose.position - Pose2().advanced(wanted.x(), wanted.y()).position).norm(), 0.1) << wanted.transpose();
+    EXPECT_NEAR(pose.heading, wanted.y(), 0.12) << wanted.transpose();
+  }
 }
 
 TEST(Vehicle, SlipsMoreOnSteeperGroundUntilItStalls) {

@@ -79,7 +79,7 @@ TEST(EvaluateCommand, FindsTheRockOfTheWorkedExampleAtAnyCellSize) {
   std::vector<Json> chains;
   for (const char* dem : {"fine.asc", "coarse.tif"}) {
     must_run({"costmap", "--dem", scratch / dem, "-o", scratch / "out"});
-    must_run({"evaluate", scratch / "out", "--commands", source_file("examples/rock_ahead/chains.yaml"), "-o", scratch / "ranked", "--runs", "50"});
+    must_run({"evaluate", scratch / "out", "--commands", source_file("examples/rock_ahead/chains.yaml"), "-o", scratch / "ranked", "--runs", "50", "--soil", "phobos"});
     chains.push_back(read_json(scratch / "ranked/evaluation.json")["chains"]);
     EXPECT_GT(chains.back()["straight"]["collision_probability"]["l2"], 0.8);
     EXPECT_LT(chains.back()["smooth"]["collision_probability"]["l2"], 0.5);

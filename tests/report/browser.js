@@ -33,6 +33,6 @@ export async function screenOf(page, x, y) {
     await page.mouse.move(left + offset, top - offset);
     return (await page.textContent("#readout")).match(/-?\d+\.\d+/g).map(Number);
   };
-  const [first, second] = [await readAt(0), await readAt(150)];
+  const [first, second] = [await readAt(0), await readAt(150)];;
   return [left + (150 * (x - first[0])) / (second[0] - first[0]), top - (150 * (y - first[1])) / (second[1] - first[1])];
 }

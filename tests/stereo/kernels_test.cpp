@@ -131,7 +131,7 @@ TEST_P(Kernels, Winners) {
 }
 
 TEST_P(Kernels, Resampling) {
-  const cv::Mat1f image = noise<float>(20, 30, 0, 255), x = noise<float>(1, 37, 1, 27), y = noise<float>(1, 37, 1, 17);
+  const cv::Mat1f image = noise<float>(20, 30, 0, 255), x = cv::Mat1f(noise<int>(1, 37, 512, 27 * 512)) / 512, y = cv::Mat1f(noise<int>(1, 37, 512, 17 * 512)) / 512;
   std::array<float, 37> out{};
   resample_cubic(image, x[0], y[0], 37, out.data());
   for (int i = 0; i < 37; ++i) {

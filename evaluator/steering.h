@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "core/ground.h"
+#include "core/rover.h"
+#include "core/soil.h"
+
+namespace shadowline {
+
+// Makes up for the slip that is known in advance, as a rover whose drive was calibrated on level soil does.
+class Steering {
+ public:
+  // With an `assumed_slip`, every command is stretched by that. Without, the rover is driven on level ground at a
+  // range of curvatures, since soft soil takes much more from a turn than from a straight line.
+  Steering(const Rover& rover, const Soil& soil, std::optional<double> assumed_slip = {});
+
+  // The command that, taken as for firm ground, gives the wanted arc.
+  DriveCommand corrected(const DriveCommand& wanted) const;
+  // What is allowed for when driving straight.
+  double straight_slip() const { return 1 - trials_.front().made.x() / trials_.front().given.x(); }
+
+ private:
+  // Length, and turn times the rover's radius.
+  struct Trial {
+    Vec2 given, made;
+  };
+
+  double radius_;
+  // From straight ahead to a point turn.
+  std::vector<Trial> trials_;
+};
+
+}  // namespace shadowline
