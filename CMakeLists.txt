@@ -21,7 +21,7 @@ include(cmake/modules.cmake)
 shadowline_module(core LIBRARIES Ceres::ceres)
 shadowline_module(io USES core LIBRARIES GDAL::GDAL PNG::PNG yaml-cpp PkgConfig::xxhash PkgConfig::hdf5 PkgConfig::turbojpeg TinyGLTF)
 shadowline_module(calib USES core LIBRARIES Ceres::ceres OpenCV_calib3d)
-shadowline_module(stereo USES core LIBRARIES hwy::hwy OpenCV_calib3d)
+shadowline_module(stereo USES core LIBRARIES hwy::hwy)
 shadowline_module(dem USES core)
 shadowline_module(mesh USES core LIBRARIES CGAL_with_gmp)
 shadowline_module(sim USES core)
@@ -45,6 +45,8 @@ endif()
 
 # Per-pixel loops are vectorised by the compiler too, and code that only moves JSON about is compiled quickly instead.
 target_compile_options(shadowline_stereo PRIVATE $<$<CONFIG:Release>:-O3>)
+# A function with an instruction set of its own would take its optimisation level from the precompiled header.
+set_target_properties(shadowline_stereo PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)
 target_compile_options(shadowline_pipeline PRIVATE $<$<CONFIG:Release>:-O1>)
 # Highway includes each of these once for every instruction set.
 set_source_files_properties(stereo/refine_kernels.cpp stereo/resample_kernel.cpp stereo/sgm_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -3,6 +3,7 @@
 #include <benchmark/benchmark.h>
 #include <chrono>
 #include <functional>
+#include "core/parallel.h"
 
 
 namespace shadowline {
@@ -22,6 +23,7 @@ inline double seconds_of(const std::function<void()>& work, int tries = 1) {
 }
 
 inline void report(benchmark::State& state, const std::function<benchmark::UserCounters()>& measure) {
+  tune_process();
   while (state.KeepRunning()) state.counters = measure();
 }
 

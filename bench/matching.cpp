@@ -1,4 +1,3 @@
-#include <malloc.h>
 #include <opencv2/calib3d.hpp>
 
 #include "bench/benchmarks.h"
@@ -47,9 +46,6 @@ RectifiedPair rectified_pair(const Survey& survey, const View& view, const Stere
 // Both get all the cores, with the pairs shared out among them.
 void matching(benchmark::State& state) {
   report(state, [&]() -> benchmark::UserCounters {
-    mallopt(M_MMAP_THRESHOLD, 32 << 20);
-    mallopt(M_TRIM_THRESHOLD, 256 << 20);
-    cv::setNumThreads(0);
     const std::string site = shared_data(state.range(0) == 0 ? "sites/lander" : "sites/mast");
     state.SetLabel(fs::path(site).filename().string());
     const Survey survey = read_site_file(site + "/site.yaml");

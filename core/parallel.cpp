@@ -6,6 +6,8 @@
 #include <tbb/task_arena.h>
 
 #include <atomic>
+#include <malloc.h>
+#include <opencv2/core.hpp>
 
 namespace shadowline {
 
@@ -35,6 +37,14 @@ void parallel_in_order(int count, const std::function<std::function<void()>(int)
   tbb::parallel_pipeline(in_flight, tbb::make_filter<void, int>(tbb::filter_mode::serial_in_order, issue) &
                                         tbb::make_filter<int, Step>(tbb::filter_mode::parallel, produce) &
                                         tbb::make_filter<Step, void>(tbb::filter_mode::serial_in_order, consume));
+}
+
+void tune_process() {
+  // Each pair allocates the same images again; handing them back to the system in between costs a page fault each 4 kB.
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
+  mallopt(M_TOP_PAD, 16 << 20);
+  cv::setNumThreads(0);  // the stages share out the work themselves
 }
 
 }  // namespace shadowline

@@ -23,9 +23,9 @@ struct Shares {
 Shares shares_of(const Dem& dem, const AssumedGround& ground, const Relief& relief, const Rover& rover) {
   cv::Mat1f sigma = dem.local_sigma.empty() ? cv::Mat1f::zeros(dem.grid.size) : dem.local_sigma.clone();
   cv::patchNaNs(sigma);
-  // A step may be higher than it was measured, and more so where its far side was hidden. The allowance is limited
-  // to half the step, so that noise alone forbids nothing.
-  const cv::Mat1f allowance = cv::min(cv::Mat(window_maximum(sigma, {1, 1})), cv::Mat(relief.step / 2));
+  // Matching lowers a small rock, so a step counts with two standard deviations added. That is limited by the step's
+  // own size, so that noise alone forbids nothing.
+  const cv::Mat1f allowance = cv::min(cv::Mat(2 * window_maximum(sigma, {1, 1})), cv::Mat(1.5 * relief.step));
   // Roughness at the scale of cells larger than the rover is the landscape's, and is judged against their size.
   const double roughness_limit = std::max(rover.max_step / 2, 0.25 * std::max(dem.grid.cell_x, dem.grid.cell_y));
   Shares shares{relief.slope / degrees(rover.max_slope), (relief.step + allowance) / rover.max_step,

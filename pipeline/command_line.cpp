@@ -1,4 +1,3 @@
-#include <malloc.h>
 #include <tbb/global_control.h>
 #include <tbb/info.h>
 
@@ -12,6 +11,7 @@
 #include "pipeline/command.h"
 #include "pipeline/console.h"
 #include "shadowline/shadowline.h"
+#include "core/parallel.h"
 
 namespace shadowline {
 namespace {
@@ -145,11 +145,7 @@ void parse_and_run(const Command& command, std::vector<std::string> words) {
 }
 
 void prepare_process() {
-  // Each pair allocates the same images again; handing them back to the system in between costs a page fault each 4 kB.
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 256 << 20);
-  mallopt(M_TOP_PAD, 16 << 20);
-  cv::setNumThreads(0);           // the stages share out the work themselves
+  tune_process();
   std::signal(SIGXFSZ, SIG_IGN);  // a file size limit then fails the write, like a full disk
   start_console();
 }

@@ -44,7 +44,7 @@ CostField coarsened(const CostField& field, int factor) {
 
 Corridor corridor_along(const std::vector<cv::Point>& cells, int cell_factor, const CostField& field, int factor,
                         int reach, const cv::Mat1b& extra) {
-  Corridor corridor{factor, cv::Mat1b::zeros((field.cost.rows - 1) / factor + 1, (field.cost.cols - 1) / factor + 1)};
+  Corridor corridor{factor, cv::Mat1b::zeros((field.cost.rows - 1) / factor + 1, (field.cost.cols - 1) / factor + 1), 0.025F};
   for (const cv::Point cell : cells) corridor.open(cell.y * cell_factor / factor, cell.x * cell_factor / factor) = 255;
   reach = std::min(reach, std::max(corridor.open.rows, corridor.open.cols));
   cv::dilate(corridor.open, corridor.open, cv::Mat1b(2 * reach + 1, 2 * reach + 1, 1));

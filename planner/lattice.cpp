@@ -179,7 +179,7 @@ class Lattice {
     return nodes_[start_node_].remaining < kInfinity;
   }
   // What Dijkstra did not settle is at least as far as the start.
-  float bound(int node) const { return std::min(nodes_[node].remaining, nodes_[start_node_].remaining); }
+  float bound(int node) const { return (1 + corridor_.slack) * std::min(nodes_[node].remaining, nodes_[start_node_].remaining); }
 
   float finish(int node, std::optional<double> heading) const {
     if (std::isinf(nodes_[node].last_line)) return kInfinity;

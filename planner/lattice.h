@@ -22,6 +22,8 @@ struct Route {
 struct Corridor {
   int block = 1;
   cv::Mat1b open;
+  // The share by which the route may cost more than the best within them. A little saves trying most headings.
+  float slack = 0;
 
   bool contains(cv::Point cell) const { return open.empty() || open(cell.y / block, cell.x / block) != 0; }
 };

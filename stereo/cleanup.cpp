@@ -1,10 +1,10 @@
 #include "stereo/cleanup.h"
 
-#include <opencv2/calib3d.hpp>
 #include <opencv2/imgproc.hpp>
 
 #include "core/grid.h"
 #include "core/parallel.h"
+#include "stereo/row_loop.h"
 
 namespace shadowline {
 namespace {
@@ -74,22 +74,13 @@ cv::Mat1f agreed(const cv::Mat1f& own, const cv::Mat1f& other) {
   for (int y = 0; y < own.rows; ++y) {
     const float *mine = own[y], *theirs = other[y];
     float* out = result[y];
-    for (int x = 0; x < own.cols; ++x) {
-      const float column = static_cast<float>(x) - mine[x];
-      const bool inside = column >= 0 && column <= last;
-      out[x] = inside && std::abs(mine[x] + theirs[cvRound(column)]) <= 1 ? mine[x] : kNan;
-    }
+    along_row(own.cols, [=](int x) {
+      const float column = static_cast<float>(x) - mine[x], within = std::min(column > 0 ? column : 0, last);
+      const float miss = std::abs(mine[x] + theirs[static_cast<int>(2 * within + 1) / 2]) + (within == column ? 0 : kNan);
+      out[x] = mine[x] + (miss <= 1 ? 0 : kNan);
+    });
   }
   return result;
-}
-
-void remove_islands(cv::Mat1f& disparity, int smallest) {
-  constexpr std::int16_t kNone = std::numeric_limits<std::int16_t>::min();
-  cv::Mat1s steps;
-  disparity.convertTo(steps, CV_16S, 2);
-  steps.setTo(kNone, ~known_mask(disparity));
-  cv::filterSpeckles(steps, kNone, smallest, 2);
-  disparity.setTo(kNan, steps == kNone);
 }
 
 cv::Mat1f follow_outlines(const cv::Mat1f& disparity, const MatchImage& image) {

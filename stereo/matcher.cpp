@@ -8,6 +8,8 @@
 #include "stereo/cleanup.h"
 #include "stereo/refine.h"
 #include "stereo/row_alignment.h"
+#include "stereo/islands.h"
+#include "stereo/row_loop.h"
 
 namespace shadowline {
 namespace {
@@ -54,13 +56,15 @@ cv::Range band_from_coarser(const cv::Mat1f& coarser, int eye, const cv::Rect& a
   const cv::Rect read = cv::Rect(area.x / 2 - kAround, area.y / 2 - kAround, area.width / 2 + 2 * kAround,
                                  area.height / 2 + 2 * kAround) &
                         cv::Rect({}, coarser.size());
-  float low = kInfinity, high = -kInfinity;
+  std::vector<float> lows(read.width, kInfinity), highs(read.width, -kInfinity);
   for (int y = read.y; y < read.br().y; ++y) {
-    for (const float value : std::span(coarser[y] + read.x, read.width)) {
-      low = value < low ? value : low;
-      high = value > high ? value : high;
-    }
+    along_row(read.width, [row = coarser[y] + read.x, low = lows.data(), high = highs.data()](int x) {
+      low[x] = row[x] < low[x] ? row[x] : low[x];
+      high[x] = row[x] > high[x] ? row[x] : high[x];
+    });
   }
+  if (read.empty()) return {0, 0};
+  const float low = *std::min_element(lows.begin(), lows.end()), high = *std::max_element(highs.begin(), highs.end());
   if (low > high) return {0, 0};
   // Small things stand in front of their background, so the near side gets more room.
   constexpr int kNearer = 5, kFarther = 2;
@@ -207,17 +211,18 @@ DisparityMap match_pair(const MatchPair& pair, const SearchRange& range, const M
   Refined refined = refine_disparity(aligned, start, shear, !paper);
 
   DisparityMap map{refined.disparity, refined.sigma, {}};
-  map.disparity.setTo(kNan, refined.correlation < options.min_correlation);
+  erase_where(map.disparity, refined.correlation < options.min_correlation);
   remove_islands(map.disparity, options.min_island);
   const auto floor = static_cast<float>(low - 0.5), ceiling = static_cast<float>(high + 0.5);
   for (int y = 0; y < size.height; ++y) {
-    float *disparity = map.disparity[y], *sigma = map.sigma[y];
-    for (int x = 0; x < size.width; ++x) {
-      const float value = disparity[x] + shear[y];
+    const float shift = shear[y];
+ float *disparity = map.disparity[y], *sigma = map.sigma[y];
+    along_row(size.width, [=](int x) {
+      const float value = disparity[x] + shift;
       const float keep = std::min(value - floor, ceiling - value) >= 0 ? 0 : kNan;
       disparity[x] = value + keep;
       sigma[x] += keep;
-    }
+    });
   }
   map.reason = explain_gaps(pair, map.disparity, bland_areas(pair[kLeft].grey, map.disparity));
   return map;

@@ -4,6 +4,7 @@
 
 #include "core/parallel.h"
 #include "stereo/refine_kernels.h"
+#include "stereo/row_loop.h"
 
 namespace shadowline {
 namespace {
@@ -35,7 +36,7 @@ cv::Mat1f detail_of(const MatchImage& image) {
   cv::Mat1f kernel = cv::getGaussianKernel(11, 0.55, CV_32F) - cv::getGaussianKernel(11, 2.2, CV_32F);
   cv::Mat1f detail = bordered(image.grey.size());
   cv::sepFilter2D(image.grey, detail, CV_32F, kernel, cv::Mat1f(1, 1, 1.0F), {-1, -1}, 0, cv::BORDER_REPLICATE);
-  detail.setTo(kNan, image.unusable);
+  erase_where(detail, image.unusable);
   return detail;
 }
 
@@ -122,11 +123,11 @@ void fit_step(const std::array<cv::Mat1f, 2>& detail, const cv::Mat1f& disparity
                   *held = anchor[y];
       if (first) std::copy_n(base, width, anchor[y]);
       float *out = fit.disparity[y], *variance = fit.variance[y];
-      for (int x = 0; x < width; ++x) {
+      along_row(width, [=](int x) {
         const float move = (pull[x] + texture[x] * (base[x] - held[x])) / (texture[x] + kDamping * error[x] + 1e-3F);
-        out[x] = held[x] + std::max(-kLeash, std::min(move, kLeash));
-      }
-      for (int x = 0; x < width; ++x) variance[x] = std::min((error[x] + 1) / (texture[x] * weight[x] + 1e-3F), 1.0F);
+        out[x] = held[x] + std::max(-kLeash, std::min(move, +kLeash));
+      });
+      along_row(width, [=](int x) { variance[x] = std::min((error[x] + 1) / (texture[x] * weight[x] + 1e-3F), 1.0F); });
       std::copy_n(error, width, fit.error[y]);
       std::copy_n(means[4], width, fit.energy[y]);
     }
@@ -147,17 +148,17 @@ void widen_where_bland(Fit& fit, const Window& wide, float relief, cv::Mat1f* co
       const float *narrow = fit.disparity[y], *variance = fit.variance[y], *smooth = means[0],
                   *mean_variance = means[1];
       float *disparity = spare.disparity[y], *left = spare.variance[y];
-      for (int x = 0; x < width; ++x) {
+      along_row(width, [=](int x) {
         const float detail = narrow[x] - smooth[x], noise = (variance[x] + mean_variance[x]) / 2;
         const float signal = expected + detail * detail * expected / (expected + noise),
                     kept = signal / (signal + noise);
         disparity[x] = smooth[x] + kept * detail;
         left[x] = noise * (kept + kWideVariance * square(1 - kept));
-      }
+      });
       if (correlation == nullptr) continue;
       const float *error = means[2], *energy = means[3];
       float* likeness = (*correlation)[y];
-      for (int x = 0; x < width; ++x) likeness[x] = 1 - (error[x] + 1) / (energy[x] + 1);
+      along_row(width, [=](int x) { likeness[x] = 1 - (error[x] + 1) / (energy[x] + 1); });
     }
   });
   std::swap(fit.disparity, spare.disparity);
@@ -194,7 +195,7 @@ Refined refine_disparity(const MatchPair& pair, const cv::Mat1f& start, const st
     // Noise passes for texture in the gradients, and the correlation says how much of it is real.
     const float *variance = fit.variance[y], *correlation = result.correlation[y];
     float* sigma = result.sigma[y];
-    for (int x = 0; x < size.width; ++x) sigma[x] = std::sqrt(variance[x] + unrefined) / std::max(correlation[x], 0.1F);
+    along_row(size.width, [=](int x) { sigma[x] = std::sqrt(variance[x] + unrefined) / std::max(correlation[x], 0.1F); });
   }
   return result;
 }

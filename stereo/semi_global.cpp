@@ -5,6 +5,7 @@
 
 #include "core/parallel.h"
 #include "stereo/level.h"
+#include "stereo/row_loop.h"
 
 namespace shadowline {
 namespace {
@@ -39,7 +40,7 @@ Signatures signatures_of(const MatchImage& image) {
     census_row(row, stride, width,
                {result.planes[0][y], result.planes[1][y], result.planes[2][y], result.planes[3][y]});
     std::int16_t* slope = gradient[y];
-    for (int x = 0; x < size.width; ++x) slope[x] = cv::saturate_cast<std::int16_t>(row[x + 1] - row[x - 1]);
+    along_row(size.width, [=](int x) { slope[x] = static_cast<std::int16_t>(std::clamp(row[x + 1] - row[x - 1], -32767, 32767)); });
     for (int x = y % 4; x < size.width && y % 3 == 0; x += 4) {
       if (image.unusable(y, x) != 0) continue;
       contrast += std::abs(slope[x]);
@@ -140,14 +141,14 @@ class TileMatcher {
  private:
   // A winner at either end of the band is only the best of the wrong ones.
   void write_row(const cv::Rect& core, int first, int uniqueness, float* out) const {
-    for (int x = core.x; x < core.x + core.width; ++x) {
-      const int best = winners_.best[x], before = winners_.before[x], after = winners_.after[x];
+    along_row(core.width, [&winners = winners_, start = std::ptrdiff_t{core.x}, first, uniqueness, out](int column) {
+      const std::ptrdiff_t x = start + column;
+      const int best = winners.best[x], before = winners.before[x], after = winners.after[x];
       const int steeper = std::max(before, after);
-      const float value = static_cast<float>(first + winners_.index[x]) +
-                          static_cast<float>(before - after) / static_cast<float>(2 * (steeper - best));
-      const bool sure = std::min(winners_.rival[x] - best - uniqueness, 0x7FFE - steeper) >= 0;
+      const float value = static_cast<float>(first + winners.index[x]) + static_cast<float>(before - after) / static_cast<float>(2 * (steeper - best));
+      const bool sure = std::min(winners.rival[x] - best - uniqueness, 0x7FFE - steeper) >= 0;
       out[x] = value + (sure ? 0 : kNan);
-    }
+    });
   }
 
   cv::Mat1b volumes_;
@@ -178,7 +179,7 @@ LevelDisparities match_semi_global(const MatchPair& pair, const BandFinder& band
     const cv::Range searched = band(tile.eye, tile.core);
     if (searched.size() >= 3) matchers.local().match(eyes, tile, searched, costs, uniqueness, result[tile.eye]);
   });
-  for (const int eye : {kLeft, kRight}) result[eye].setTo(kNan, pair[eye].unusable);
+  for (const int eye : {kLeft, kRight}) erase_where(result[eye], pair[eye].unusable);
   return result;
 }
 

@@ -3,6 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/error.h"
+#include "stereo/row_loop.h"
 
 namespace shadowline {
 namespace {
@@ -109,8 +110,8 @@ DisparityView match_view(std::array<Frame, 2> frames, const StereoCameras& camer
   view.map = match_pair(pair, search_range(view.rectification, surroundings), options);
   mark_sky(view, expected_ground(view.rectification, surroundings));
   if (!surroundings.vehicle_boxes.empty()) mark_vehicle(view, surroundings);
-  view.map.disparity.setTo(kNan, view.map.reason);
-  view.map.sigma.setTo(kNan, view.map.reason);
+  erase_where(view.map.disparity, view.map.reason);
+  erase_where(view.map.sigma, view.map.reason);
   const int matched = view.rectification.size.area() - cv::countNonZero(view.map.reason);
   if (matched < view.rectification.size.area() / 200) {
     throw NoAnswer("only {} pixels match: the frames show sky or darkness, or are not the two eyes of one pair",
