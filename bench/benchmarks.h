@@ -1,10 +1,11 @@
 #pragma once
 
 #include <benchmark/benchmark.h>
+
 #include <chrono>
 #include <functional>
-#include "core/parallel.h"
 
+#include "core/parallel.h"
 
 namespace shadowline {
 

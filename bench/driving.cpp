@@ -1,7 +1,7 @@
 
 #include "bench/benchmarks.h"
-#include "navigation/silhouette.h"
 #include "core/parallel.h"
+#include "navigation/silhouette.h"
 #include "tests/support/traverse.h"
 
 namespace shadowline {
@@ -37,19 +37,27 @@ void locate(benchmark::State& state) {
       times.push_back(1000 * seconds_of([&] { fix = locate_by_markers(frames, scene.rover, scene.viewing); }));
       if (fix) {
         const Vec6 error = scene.error_of(*fix);
-        squares += Vec3(error.head<3>().squaredNorm(), square(degrees(error[5])), error.dot(fix->covariance.inverse() * error) / 6);
+        squares += Vec3(error.head<3>().squaredNorm(), square(degrees(error[5])),
+                        error.dot(fix->covariance.inverse() * error) / 6);
         ++found;
         continue;
       }
       scene.look(false);
       const MarkerFrames before = scene.frames(random);
-      fix = locate_by_silhouette({before[kLeft][0], before[kRight][0]}, {frames[kLeft][0], frames[kRight][0]}, scene.rover, scene.viewing);
+      fix = locate_by_silhouette({before[kLeft][0], before[kRight][0]}, {frames[kLeft][0], frames[kRight][0]},
+                                 scene.rover, scene.viewing);
       outlined += fix ? 1 : 0;
       outline_squares += fix ? scene.error_of(*fix).head<3>().squaredNorm() : 0;
     }
     squares /= std::max(found, 1.0);
-    return {{"range", static_cast<double>(state.range(0))}, {"by_markers", found}, {"mm", 1000 * std::sqrt(squares.x())}, {"degrees", std::sqrt(squares.y())}, {"chi_squared", squares.z()},
-            {"by_silhouette", outlined}, {"silhouette_mm", 1000 * std::sqrt(outline_squares / std::max(outlined, 1.0))}, {"ms", median(times)}};
+    return {{"range", static_cast<double>(state.range(0))},
+            {"by_markers", found},
+            {"mm", 1000 * std::sqrt(squares.x())},
+            {"degrees", std::sqrt(squares.y())},
+            {"chi_squared", squares.z()},
+            {"by_silhouette", outlined},
+            {"silhouette_mm", 1000 * std::sqrt(outline_squares / std::max(outlined, 1.0))},
+            {"ms", median(times)}};
   });
 }
 MEASURE(locate)->DenseRange(2, 10)->DenseRange(12, 20, 4);
@@ -59,17 +67,24 @@ void traverses(benchmark::State& state) {
     const Traverses site;
     std::vector<Json> drives(100);
     parallel_for(100, [&](int seed) { drives[seed] = site.seeded(seed + 1); });
-    const auto count = [&](const std::function<bool(const Json&)>& holds_for) { return static_cast<double>(std::count_if(drives.begin(), drives.end(), holds_for)); };
+    const auto count = [&](const std::function<bool(const Json&)>& holds_for) {
+      return static_cast<double>(std::count_if(drives.begin(), drives.end(), holds_for));
+    };
     const auto typical = [&](const char* key) {
       std::vector<double> values(drives.size());
-      std::transform(drives.begin(), drives.end(), values.begin(), [&](const Json& drive) { return drive[key].get<double>(); });
+      std::transform(drives.begin(), drives.end(), values.begin(),
+                     [&](const Json& drive) { return drive[key].get<double>(); });
       return 1000 * median(values);
     };
-    return {{"within_5cm", count([](const Json& drive) { return drive["status"] == "arrived" && drive["final_error"] < 0.05; })},
-            {"stopped_safely", count([](const Json& drive) { return drive["status"] == "stopped" && drive["mishap"] == "none"; })},
-            {"left_margin_unnoticed", count([](const Json& drive) { return drive["left_margin_unnoticed"] == true; })},
-            {"median_mm", typical("final_error")}, {"dead_reckoning_median_mm", typical("dead_reckoning_error")},
-            {"dead_reckoning_within_5cm", count([](const Json& drive) { return drive["dead_reckoning_error"] < 0.05; })}};
+    return {
+        {"within_5cm",
+         count([](const Json& drive) { return drive["status"] == "arrived" && drive["final_error"] < 0.05; })},
+        {"stopped_safely",
+         count([](const Json& drive) { return drive["status"] == "stopped" && drive["mishap"] == "none"; })},
+        {"left_margin_unnoticed", count([](const Json& drive) { return drive["left_margin_unnoticed"] == true; })},
+        {"median_mm", typical("final_error")},
+        {"dead_reckoning_median_mm", typical("dead_reckoning_error")},
+        {"dead_reckoning_within_5cm", count([](const Json& drive) { return drive["dead_reckoning_error"] < 0.05; })}};
   });
 }
 MEASURE(traverses);

@@ -38,7 +38,8 @@ RectifiedPair rectified_pair(const Survey& survey, const View& view, const Stere
     pair.ours[eye] = rectify(frames[eye], cameras, geometry, eye, nullptr);
     cv::Mat bytes;
     pair.ours[eye].grey.convertTo(bytes, CV_8U, 1.0 / 257);
-    cv::copyMakeBorder(bytes, pair.padded[eye], 0, 0, std::max(pair.first + pair.count, 0), std::max(-pair.first, 0), cv::BORDER_CONSTANT);
+    cv::copyMakeBorder(bytes, pair.padded[eye], 0, 0, std::max(pair.first + pair.count, 0), std::max(-pair.first, 0),
+                       cv::BORDER_CONSTANT);
   }
   return pair;
 }
@@ -53,16 +54,20 @@ void matching(benchmark::State& state) {
     std::vector<RectifiedPair> pairs;
     for (const View& view : survey.views) {
       StereoCameras cameras = view.cameras;
-      for (const int eye : {kLeft, kRight}) cameras[eye].map_from_camera = truth.views.at(view.name).cameras[eye].map_from_camera;
+      for (const int eye : {kLeft, kRight}) {
+        cameras[eye].map_from_camera = truth.views.at(view.name).cameras[eye].map_from_camera;
+      }
       pairs.push_back(rectified_pair(survey, view, cameras));
     }
     const auto timed = [&](void (*match)(const RectifiedPair&)) {
-      return seconds_of([&] { parallel_for(static_cast<int>(pairs.size()), [&](int index) { match(pairs[index]); }); }, 3);
+      return seconds_of([&] { parallel_for(static_cast<int>(pairs.size()), [&](int index) { match(pairs[index]); }); },
+                        3);
     };
     const double ours = timed([](const RectifiedPair& pair) { match_pair(pair.ours, pair.range, {}); });
     const double peer = timed([](const RectifiedPair& pair) {
       cv::Mat disparity;
-      cv::StereoSGBM::create(pair.first, pair.count, 5, 200, 800, 1, 31, 10, 200, 2, cv::StereoSGBM::MODE_SGBM_3WAY)->compute(pair.padded[kLeft], pair.padded[kRight], disparity);
+      cv::StereoSGBM::create(pair.first, pair.count, 5, 200, 800, 1, 31, 10, 200, 2, cv::StereoSGBM::MODE_SGBM_3WAY)
+          ->compute(pair.padded[kLeft], pair.padded[kRight], disparity);
     });
     return {{"seconds", ours}, {"sgbm_seconds", peer}, {"ratio", ours / peer}};
   });

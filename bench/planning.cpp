@@ -1,9 +1,9 @@
 
+#include "pipeline/planning.h"
 #include "bench/benchmarks.h"
 #include "core/parallel.h"
 #include "costmap/build_cost_map.h"
 #include "io/geotiff.h"
-#include "pipeline/planning.h"
 #include "planner/grid_search.h"
 #include "planner/plan.h"
 #include "sim/landscape.h"
@@ -21,7 +21,11 @@ void grid(benchmark::State& state) {
     double wrong = 0, seconds = 0;
     for (std::size_t i = 0; i < map.problems.size(); ++i) {
       const GridBenchmark::Problem& problem = map.problems[i];
-      const double taken = seconds_of([&] { wrong += std::abs(search_grid(map.field, problem.start, problem.goal).value().cost / problem.optimum - 1) > 1e-5 ? 1 : 0; });
+      const double taken = seconds_of([&] {
+        wrong += std::abs(search_grid(map.field, problem.start, problem.goal).value().cost / problem.optimum - 1) > 1e-5
+                     ? 1
+                     : 0;
+      });
       if (i % 50 == 0) seconds += taken;
     }
     return {{"problems", static_cast<double>(map.problems.size())}, {"wrong", wrong}, {"seconds", seconds}};
@@ -47,10 +51,17 @@ void corridor(benchmark::State& state) {
       const Endpoint start{{-9.3, random.uniform(-9, 9)}, {}}, goal{{9.3, random.uniform(-9, 9)}, {}};
       if (!search_grid(field, map.grid.cell_at(start.position), map.grid.cell_at(goal.position))) continue;
       std::array<double, 2> costs{};
-      for (const int all : {0, 1}) seconds[all] += seconds_of([&] { costs[all] = plan_path(field, rover, nullptr, start, goal, {.corridor = {.unrestricted = all == 1}}).cost; });
+      for (const int all : {0, 1}) {
+        seconds[all] += seconds_of([&] {
+          costs[all] = plan_path(field, rover, nullptr, start, goal, {.corridor = {.unrestricted = all == 1}}).cost;
+        });
+      }
       excess.push_back(100 * (costs[0] / costs[1] - 1));
     }
-    return {{"ms", 50 * seconds[0]}, {"unrestricted_ms", 50 * seconds[1]}, {"median_excess_pct", median(excess)}, {"worst_excess_pct", quantile(excess, 1)}};
+    return {{"ms", 50 * seconds[0]},
+            {"unrestricted_ms", 50 * seconds[1]},
+            {"median_excess_pct", median(excess)},
+            {"worst_excess_pct", quantile(excess, 1)}};
   });
 }
 MEASURE(corridor);
@@ -59,7 +70,9 @@ void footprint(benchmark::State& state) {
   report(state, [] {
     const Dem dem = rocky_ground();
     benchmark::UserCounters counters;
-    for (const std::string name : {"nanokhod", "idefix", "artemis"}) counters[name + "_ms"] = 1000 * seconds_of([&] { build_cost_map(dem, read_rover(name), {}); }, 3);
+    for (const std::string name : {"nanokhod", "idefix", "artemis"}) {
+      counters[name + "_ms"] = 1000 * seconds_of([&] { build_cost_map(dem, read_rover(name), {}); }, 3);
+    }
     return counters;
   });
 }
@@ -79,7 +92,9 @@ Vec2 worst_under(const Raster& truth, const Rover& rover, const Pose2& pose) {
   double step = 0;
   for (std::size_t i = 0; i < places.size(); ++i) {
     for (std::size_t j = 0; j < i; ++j) {
-      if ((places[i] - places[j]).squaredNorm() <= square(rover.wheel_radius)) step = std::max(step, std::abs(heights[i] - heights[j] - rise.dot(places[i] - places[j])));
+      if ((places[i] - places[j]).squaredNorm() <= square(rover.wheel_radius)) {
+        step = std::max(step, std::abs(heights[i] - heights[j] - rise.dot(places[i] - places[j])));
+      }
     }
   }
   return {degrees(std::atan(rise.norm())), step};
@@ -96,14 +111,22 @@ void replay(benchmark::State& state) {
     std::vector<Vec2> worst(200, Vec2::Zero());
     parallel_for(200, [&](int seed) {
       Random random(seed);
-      const auto anywhere = [&] { return Vec2(Pose2{Vec2::Zero(), random.uniform(-kPi, kPi)} * Vec2(field.grid.north * std::sqrt(random.uniform()), 0)); };
+      const auto anywhere = [&] {
+        return Vec2(Pose2{Vec2::Zero(), random.uniform(-kPi, kPi)} *
+                    Vec2(field.grid.north * std::sqrt(random.uniform()), 0));
+      };
       Vec2 start = anywhere(), goal = anywhere();
-      for (; !search_grid(field, field.grid.cell_at(start), field.grid.cell_at(goal)); goal = anywhere()) start = anywhere();
+      for (; !search_grid(field, field.grid.cell_at(start), field.grid.cell_at(goal)); goal = anywhere()) {
+        start = anywhere();
+      }
       const std::vector<Pose2> path = plan_path(field, rover, &terrain, {start, {}}, {goal, {}}, {}).path;
       for (std::size_t i = 0; i < path.size(); ++i) {
         const double turn = i > 0 ? wrap_angle(path[i - 1].heading - path[i].heading) : 0;
         const int parts = cvCeil(std::abs(turn) / 0.1 - 1e-6);
-        for (int part = 0; part <= parts; ++part) worst[seed] = worst[seed].cwiseMax(worst_under(truth, rover, {path[i].position, path[i].heading + turn * part / std::max(parts, 1)}));
+        for (int part = 0; part <= parts; ++part) {
+          worst[seed] = worst[seed].cwiseMax(
+              worst_under(truth, rover, {path[i].position, path[i].heading + turn * part / std::max(parts, 1)}));
+        }
       }
     });
     Vec2 most = Vec2::Zero();

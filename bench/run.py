@@ -44,7 +44,7 @@ def speed() -> None:
         show(f"{label}, matching alone", figures)
     for name in ("lander", "mast"):
         site = SHARED / "data/sites" / name
-        for mode, options in (("true", ["--until", "dem", "--calibration", site / "truth/calibration.json"]),
+        for mode, options in (("true", ["--until", "dem", "--calibration", f"{site}/truth/calibration.json"]),
                               ("essential", ["--until", "costmap"])):
             tries = [(run_site(name, *options)["seconds"],
                       tool("opencv-baseline", site, fresh("peer"), mode)["opencv_seconds"]) for _ in range(3)]

@@ -54,7 +54,8 @@ Head estimate_axes(const Head& drawn, const std::vector<LinkedView>& views, cons
     for (const Link& link : links) {
       if (!link.found()) continue;
       const LinkedView &a = views[link.to], &b = views[link.from];
-      const double panned = wrap_angle(b.pan - a.pan), weight = std::min<double>(std::ssize(link.sightings), 50);
+      const double panned = wrap_angle(b.pan - a.pan),
+                   weight = std::min(static_cast<double>(link.sightings.size()), 50.0);
       const Pose tilt_a = turn_about(tilt, a.tilt);
       pans.push_back({tilt_a * link.to_from_from * turn_about(tilt, -b.tilt), panned, weight});
       tilts.push_back(

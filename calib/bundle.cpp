@@ -89,8 +89,9 @@ class SightingCost : public ceres::CostFunction {
       lens_start_ = bundle.values.segment<2>(lens_index_);
       const Lens stated = std::exchange(lens, changed_lens(lens, lens_start_.data()));
       bearing = lens.unproject(sighting.pixel).value_or(Ray{Vec3::Zero(), bearing}).direction;
-      for (int i = 0; i < 2; ++i)
+      for (int i = 0; i < 2; ++i) {
         by_lens_.col(i) = slope(changed_lens(stated, Vec2(lens_start_ + kDelta * Vec2::Unit(i)).data()), bearing);
+      }
     }
     const Vec3 first = bearing.unitOrthogonal(), second = bearing.cross(first);
     by_bearing_ = slope(lens, bearing + kDelta * first) * first.transpose() +
@@ -122,8 +123,9 @@ class SightingCost : public ceres::CostFunction {
     const Eigen::Index own = by_camera.cols() - shared_;
     if (jacobians[0] != nullptr) PointJacobian::Map(jacobians[0]) = by_point;
     if (jacobians[1] != nullptr) CameraJacobian::Map(jacobians[1], 2, own) = by_camera.rightCols(own);
-    if (shared_ > 0 && jacobians[2] != nullptr)
+    if (shared_ > 0 && jacobians[2] != nullptr) {
       CameraJacobian::Map(jacobians[2], 2, shared_) = by_camera.leftCols(shared_);
+    }
     return true;
   }
 
@@ -151,8 +153,9 @@ class SumCost : public ceres::CostFunction {
     Eigen::VectorXd::Map(residuals, size).setZero();
     for (std::size_t block = 0; block < starts_.size(); ++block) {
       Eigen::VectorXd::Map(residuals, size) += weights_.cwiseProduct(Eigen::VectorXd::Map(parameters[block], size));
-      if (jacobians != nullptr && jacobians[block] != nullptr)
+      if (jacobians != nullptr && jacobians[block] != nullptr) {
         Eigen::MatrixXd::Map(jacobians[block], size, size) = weights_.asDiagonal();
+      }
     }
     return true;
   }
@@ -163,8 +166,9 @@ class SumCost : public ceres::CostFunction {
   }
   void add_to(Eigen::MatrixXd& information) const {
     for (const Eigen::Index row : starts_) {
-      for (const Eigen::Index column : starts_)
+      for (const Eigen::Index column : starts_) {
         information.block(row, column, weights_.size(), weights_.size()).diagonal() += weights_.cwiseAbs2();
+      }
     }
   }
 
@@ -183,8 +187,9 @@ std::deque<SumCost> priors_of(const Bundle& bundle, const std::vector<int>& held
   Eigen::VectorXd shared = weights(bundle.model.shared);
   for (const int index : held) shared[index] *= 1e6;
   if (shared.size() > 0) priors.emplace_back(std::vector<Eigen::Index>{0}, shared);
-  for (int view = 0; view < std::ssize(bundle.survey.views); ++view)
+  for (int view = 0; view < std::ssize(bundle.survey.views); ++view) {
     priors.emplace_back(std::vector{bundle.own_start(view)}, weights(bundle.model.own));
+  }
   for (const ZeroMean& group : bundle.zero_means) {
     std::vector<Eigen::Index> starts;
     for (const int view : group.views) starts.push_back(bundle.own_start(view));
@@ -280,8 +285,9 @@ StereoCameras Bundle::cameras(int view) const {
   const auto poses = model.map_from_cameras(view, values.data(), &values[own_start(view)]);
   for (const int eye : {kLeft, kRight}) {
     result[eye].map_from_camera = poses[eye];
-    if (model.first_lens_parameter)
+    if (model.first_lens_parameter) {
       result[eye].lens = changed_lens(result[eye].lens, &values[*model.first_lens_parameter + 2 * eye]);
+    }
   }
   return result;
 }
@@ -291,8 +297,9 @@ Adjustment adjust(Bundle& bundle) {
   Unknowns unknowns;
   for (const Track& track : bundle.tracks) unknowns.points.push_back(start_point(track, cache));
   for (std::size_t track = 0; track < bundle.tracks.size(); ++track) {
-    for (const Sighting& sighting : bundle.tracks[track])
+    for (const Sighting& sighting : bundle.tracks[track]) {
       unknowns.costs.emplace_back(bundle, cache, unknowns.points[track], sighting);
+    }
   }
   Adjustment result;
   result.converged = solve(bundle, cache, unknowns);

@@ -154,8 +154,9 @@ void report_parameters(const Bundle& bundle, const Eigen::MatrixXd& covariance, 
         {parameter.name, parameter.unit, free ? bundle.values[i] : 0, std::sqrt(covariance(i, i)), free});
     if (!free) held.push_back(parameter.name);
   }
-  if (!held.empty())
+  if (!held.empty()) {
     result.warnings.push_back(fmt::format("the images do not determine {}: kept as drawn", fmt::join(held, ", ")));
+  }
   for (int view = 0; view < std::ssize(bundle.survey.views) && !bundle.survey.head; ++view) {
     const auto entry = result.views.find(bundle.survey.views[view].name);
     for (int i = 0; i < std::ssize(bundle.model.own) && entry != result.views.end(); ++i) {
@@ -211,8 +212,9 @@ Calibration report(Bundle& bundle, const Eigen::MatrixXd& covariance, const Meas
 
 Calibration calibrate(const Survey& survey, const FrameSource& source, const CalibrationOptions& options,
                       const Progress& progress) {
-  if (options.refine_lenses && !survey.head)
+  if (options.refine_lenses && !survey.head) {
     throw InputError("--refine-lenses needs a site file: mission images each have a lens of their own");
+  }
   const Measurements measured = measure_survey(survey, source, progress);
   Bundle bundle{survey, survey.head ? head_model(survey, options.refine_lenses) : labelled_model(survey),
                 joined_tracks(measured)};
@@ -220,8 +222,9 @@ Calibration calibrate(const Survey& survey, const FrameSource& source, const Cal
 
   // A thinned, loose pass finds the encoder errors and what is undetermined; the full one then needs few steps.
   const std::vector<Track> all = std::exchange(bundle.tracks, {});
-  for (std::size_t i = 0; i < all.size(); i += all.size() / (1500 + 20 * survey.views.size()) + 1)
+  for (std::size_t i = 0; i < all.size(); i += all.size() / (1500 + 20 * survey.views.size()) + 1) {
     bundle.tracks.push_back(all[i]);
+  }
   bundle.noise_scale = 20;
   Adjustment adjustment = adjust(bundle);
   if (survey.head) bundle.zero_means = ring_means(bundle);
@@ -234,9 +237,10 @@ Calibration calibrate(const Survey& survey, const FrameSource& source, const Cal
   adjustment = adjust(bundle);
 
   Calibration result = report(bundle, adjustment.covariance, measured);
-  if (all.empty())
+  if (all.empty()) {
     result.warnings.emplace_back(
         "the frames have too little texture to calibrate: the stated cameras are used unchecked");
+  }
   if (!all.empty() && (!adjustment.converged || !adjustment.covariance.allFinite() || result.epipolar_after > 1 ||
                        result.reprojection_after > 2.5)) {
     throw NoAnswer(

@@ -109,8 +109,9 @@ std::optional<Pose> align_points(const std::vector<Found>& found, const Pose& ri
   }
   if (points.size() < 12) return {};
   Mat3 correlation = Mat3::Zero();
-  for (const auto& point : points)
+  for (const auto& point : points) {
     correlation += weight(point) * (point[1] - means[1] / total) * (point[0] - means[0] / total).transpose();
+  }
   const Mat3 rotation = nearest_rotation(correlation);
   return Pose{rotation, (means[1] - rotation * means[0]) / total};
 }
@@ -151,8 +152,9 @@ std::vector<Link> choose_links(const std::vector<LinkedView>& views) {
     std::multimap<double, int> nearest;
     for (int to = 0; to < std::ssize(views); ++to) {
       const double apart = angle_between(middle(from), middle(to));
-      if (to != from && apart < targets[from].field(kLeft).reach() + targets[to].field(kLeft).reach() + 0.1)
+      if (to != from && apart < targets[from].field(kLeft).reach() + targets[to].field(kLeft).reach() + 0.1) {
         nearest.emplace(apart, to);
+      }
     }
     // Its own ring and the others each get a share, or a dense ring would use up all the links.
     std::array<int, 2> room = {2, kNeighbours - 2};
@@ -215,8 +217,9 @@ void measure_link(Link& link, const std::vector<LinkedView>& views, const Vec3& 
   std::vector<Found> found;
   const std::size_t rounds = candidates.size() / kScouts + 1;
   for (std::size_t round = 0; round < std::min<std::size_t>(rounds, 3) && !motion; ++round) {
-    for (std::size_t i = round; i < candidates.size(); i += rounds)
+    for (std::size_t i = round; i < candidates.size(); i += rounds) {
       look_for(candidates[i].first, candidates[i].second, stated, tolerance * focal_length, found);
+    }
     motion = consensus_rotation(found, target, stated, tolerance, threshold);
   }
   if (!motion) return;

@@ -95,8 +95,9 @@ std::optional<Pose> find_head_rig(const Survey& survey, ViewStore& store) {
           swapped.rig.inliers, stated.rig.inliers);
     }
   }
-  if (stated.rig.inliers < 5 * kFewestPairMatches && survey.views.size() > kSamples)
+  if (stated.rig.inliers < 5 * kFewestPairMatches && survey.views.size() > kSamples) {
     stated = try_rig(survey, store, survey.views.size(), false, 1);
+  }
   if (stated.tracks.size() > 100 && 2 * static_cast<std::size_t>(stated.rig.inliers) < stated.tracks.size()) {
     throw NoAnswer(
         "calibration failed: no single stereo geometry fits the frames ({} of {} matches agree). Check the lenses, the "
@@ -230,8 +231,9 @@ Measurements measure_survey(const Survey& survey, const FrameSource& source, con
   ViewStore store(survey, source);
   Measurements measured;
   const std::optional<Pose> rig = survey.head ? find_head_rig(survey, store) : std::nullopt;
-  for (const View& view : survey.views)
+  for (const View& view : survey.views) {
     measured.views.push_back({rig ? with_rig(view.cameras, *rig) : view.cameras, view.pan, view.tilt, {}});
+  }
   const auto half = [&](std::size_t which) -> Progress {
     return [&progress, which](std::size_t done, std::size_t total) {
       if (progress) progress(which * total + done, 2 * total);

@@ -69,8 +69,9 @@ cv::Mat1f correlate(const Template& patch, const cv::Mat1w& image, const cv::Rec
   Eigen::Array<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor> window(height, width);
   for (int y = 0; y < height; ++y) {
     const std::uint16_t* row = image[std::clamp(places.y + y - kSearchRadius, 0, image.rows - 1)];
-    for (int x = 0; x < width; ++x)
+    for (int x = 0; x < width; ++x) {
       window(y, x) = static_cast<float>(row[std::clamp(places.x + x - kSearchRadius, 0, image.cols - 1)]) - offset;
+    }
   }
   cv::Mat1f scores(places.height, padded);
   Eigen::Array<float, 1, Eigen::Dynamic> sums, squares;

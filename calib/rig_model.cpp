@@ -95,8 +95,9 @@ Head fit_head(const Survey& survey, std::map<std::string, CalibratedView>& views
           const auto [turn, shift] = misfit(head, *view);
           residuals = std::copy(shift.begin(), shift.end(), std::copy(turn.begin(), turn.end(), residuals));
         }
-        for (int i = 0; i < kHeadSize; ++i)
+        for (int i = 0; i < kHeadSize; ++i) {
           residuals[i] = 0.005 * values[i];  // what the views leave open stays as drawn
+        }
       });
   Head head = changed_head(*survey.head, change.data());
   head.left_from_right = views.begin()->second.cameras.left_from_right();

@@ -93,10 +93,12 @@ Pose refine_rig(const std::vector<Track>& tracks, const Pose& start, double foca
     const Eigen::VectorXd change =
         minimise(5, static_cast<int>(count) + 5, [&](const double* parameters, double* residuals) {
           const Pose tried = changed_rig(rig, parameters);
-          for (std::size_t i = 0; i < count; ++i)
+          for (std::size_t i = 0; i < count; ++i) {
             residuals[i] = bounded(epipolar_error(tracks[i * stride], tried) * focal_length / threshold);
-          for (std::size_t i = 0; i < 5; ++i)
+          }
+          for (std::size_t i = 0; i < 5; ++i) {
             residuals[count + i] = parameters[i] / (labelled && i != 0 && i != 2 ? 1e-7 : 0.1);
+          }
         });
     rig = changed_rig(rig, change.data());
   }

@@ -16,6 +16,7 @@ using Box3 = Eigen::AlignedBox3d;
 constexpr double kPi = std::numbers::pi;
 constexpr float kNan = std::numeric_limits<float>::quiet_NaN();
 constexpr float kInfinity = std::numeric_limits<float>::infinity();
+constexpr double kDoubleInfinity = std::numeric_limits<double>::infinity();
 
 constexpr double radians(double angle) { return angle * kPi / 180; }
 constexpr double degrees(double angle) { return angle * 180 / kPi; }

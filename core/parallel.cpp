@@ -1,12 +1,12 @@
 #include "core/parallel.h"
 
+#include <malloc.h>
 #include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
 #include <tbb/parallel_pipeline.h>
 #include <tbb/task_arena.h>
 
 #include <atomic>
-#include <malloc.h>
 #include <opencv2/core.hpp>
 
 namespace shadowline {

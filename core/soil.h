@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+
 #include "core/statistics.h"
 
 namespace shadowline {
@@ -19,8 +20,9 @@ struct Soil {
 
 // With each strength and stiffness off by a share whose standard deviation is `sigma`.
 inline Soil drawn_soil(Soil soil, double sigma, Random& random) {
-  for (double* figure : {&soil.kc, &soil.kphi, &soil.cohesion, &soil.shear_modulus})
+  for (double* figure : {&soil.kc, &soil.kphi, &soil.cohesion, &soil.shear_modulus}) {
     *figure *= std::exp(random.normal(sigma));
+  }
   soil.friction_angle = std::atan(std::tan(soil.friction_angle) * std::exp(random.normal(sigma)));
   return soil;
 }

@@ -23,17 +23,22 @@ struct Shares {
 Shares shares_of(const Dem& dem, const AssumedGround& ground, const Relief& relief, const Rover& rover) {
   cv::Mat1f sigma = dem.local_sigma.empty() ? cv::Mat1f::zeros(dem.grid.size) : dem.local_sigma.clone();
   cv::patchNaNs(sigma);
-  // Matching lowers a small rock, so a step counts with two standard deviations added. That is limited by the step's
-  // own size, so that noise alone forbids nothing.
-  const cv::Mat1f allowance = cv::min(cv::Mat(2 * window_maximum(sigma, {1, 1})), cv::Mat(1.5 * relief.step));
+  // Matching lowers a small rock, so a step counts with three standard deviations added: the least nearby, because
+  // sigma peaks beside every gap. That is limited by the step's own size, so that noise alone forbids nothing.
+  cv::Mat1f measured_sigma = sigma.clone();
+  measured_sigma.setTo(1e3, sigma <= 0);
+  measured_sigma = window_minimum(measured_sigma, {2, 2});
+  measured_sigma.setTo(0, measured_sigma >= 1e3);
+  const cv::Mat1f allowance = cv::min(cv::Mat(3 * measured_sigma), cv::Mat(1.5 * relief.step));
   // Roughness at the scale of cells larger than the rover is the landscape's, and is judged against their size.
   const double roughness_limit = std::max(rover.max_step / 2, 0.25 * std::max(dem.grid.cell_x, dem.grid.cell_y));
   Shares shares{relief.slope / degrees(rover.max_slope), (relief.step + allowance) / rover.max_step,
                 relief.roughness / roughness_limit, cv::max(relief.belly, 0) / rover.clearance,
                 cv::min(2 * sigma / rover.max_step, 1) + as_share(ground.bridged)};
   // What was filled in for unknown or declared ground is no evidence.
-  for (cv::Mat1f* layer : {&shares.slope, &shares.step, &shares.roughness, &shares.belly})
+  for (cv::Mat1f* layer : {&shares.slope, &shares.step, &shares.roughness, &shares.belly}) {
     layer->setTo(0, ground.unknown | ground.declared_safe);
+  }
   shares.uncertainty.setTo(1, ground.declared_safe);
   return shares;
 }
@@ -109,12 +114,13 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
           risky || (marked(y, x) | ground.bridged(y, x) | ground.declared_safe(y, x)) != 0 ? kZoneOrange : kZoneGreen;
     }
   });
-  map.cost.setTo(static_cast<double>(kInfinity), map.hazards);
+  map.cost.setTo(kDoubleInfinity, map.hazards);
   map.zones.setTo(kZoneRed, map.hazards);
   map.zones.setTo(kZoneUnknown, ground.unknown);
   for (cv::Mat1f* layer : {&map.cost, &map.surface}) layer->setTo(kNan, ground.unknown);
-  for (cv::Mat1f* layer : {&map.slope, &map.step, &map.roughness})
+  for (cv::Mat1f* layer : {&map.slope, &map.step, &map.roughness}) {
     layer->setTo(kNan, ground.unknown | ground.declared_safe);
+  }
   return map;
 }
 

@@ -20,9 +20,10 @@ AssumedGround assume_ground(const Dem& dem, const Rover& rover, const BlindPatch
         const Vec2 place = grid.centre(x, y);
         if (place.norm() > patch.radius || dem.state(y, x) != kCellOutOfView) continue;
         ground.declared_safe(y, x) = 255;
-        if (from_measured(y, x) > 1.5)
+        if (from_measured(y, x) > 1.5) {
           anchored(y, x) = static_cast<float>((patch.ground.offset - patch.ground.normal.head<2>().dot(place)) /
                                               patch.ground.normal.z());
+        }
       }
     }
   }

@@ -122,9 +122,10 @@ std::vector<Rock> find_rocks(const Grid& grid, const cv::Mat1f& heights, const c
     const double height =
         extent <= 2 * rover.wheel_radius ? std::min(tallest[label][0], tallest[label][1]) : tallest[label][0];
     const bool ridge = extent > 12 * height;
-    if (rover.impact_level(height) > 0 && !ridge)
+    if (rover.impact_level(height) > 0 && !ridge) {
       rocks.push_back(
           {grid.centre(centres(label, 0), centres(label, 1)), height, extent / 2, rover.impact_level(height)});
+    }
   }
   return rocks;
 }

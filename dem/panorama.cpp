@@ -160,8 +160,9 @@ std::vector<ColouredPoint> build_point_cloud(const ViewSource& source, double ra
         const Eigen::Vector3f point =
             (view.map_from_rectified * view.rectification.point({x, y}, disparity(y, x))).cast<float>();
         const std::uint8_t* colour = picture.ptr(y, x);
-        if (point.head<2>().lpNorm<Eigen::Infinity>() <= radius)
+        if (point.head<2>().lpNorm<Eigen::Infinity>() <= radius) {
           points.push_back({{point.x(), point.y(), point.z()}, {colour[0], colour[next], colour[next + next]}});
+        }
       }
     }
     return [&cloud, points = std::move(points)] { cloud.insert(cloud.end(), points.begin(), points.end()); };

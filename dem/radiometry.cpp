@@ -51,8 +51,9 @@ std::vector<Comparison> compare_views(const ViewSource& source, const std::vecto
   std::vector<int> neighbours;
   for (int other = 0; other < index; ++other) {
     const PlacedView& there = source.views[other];
-    if (angle_between(view.direction(view.centre()), there.direction(there.centre())) < view.reach() + there.reach())
+    if (angle_between(view.direction(view.centre()), there.direction(there.centre())) < view.reach() + there.reach()) {
       neighbours.push_back(other);
+    }
   }
   const Plane ground = source.ground_in_map.transformed({Mat3::Identity(), -view.map_from_rectified.translation});
   std::vector<Comparison> comparisons;

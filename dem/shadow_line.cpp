@@ -151,8 +151,9 @@ class Intersector {
     };
     const float west = lowest(columns), east = highest(columns), north = lowest(rows), south = highest(rows);
     if (std::min(east, south) < -0.5F || west > static_cast<float>(grid_.size.width) - 0.5F ||
-        north > static_cast<float>(grid_.size.height) - 0.5F)
+        north > static_cast<float>(grid_.size.height) - 0.5F) {
       return;
+    }
 
     const bool edge = is_edge(upper, lower, x), measured = kind == kSurfaceMatched && !edge;
     // Negative under an overhang.

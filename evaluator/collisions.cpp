@@ -17,11 +17,13 @@ std::array<bool, kRoverParts> parts_touching(const Rover& rover, const Rock& roc
   const double lift = std::min(rock.height / 2, rover.wheel_radius);
   const Vec2 wheel(std::sqrt(lift * (2 * rover.wheel_radius - lift)), rover.wheel_width / 2),
       belly(rover.length / 2, (rover.track - rover.wheel_width) / 2);
-  for (const Vec2& contact : rover.contacts)
+  for (const Vec2& contact : rover.contacts) {
     touching[kWheels] |= rises_into(rock, centre, {contact - wheel, contact + wheel}, 0);
+  }
   touching[kChassis] = rises_into(rock, centre, {-belly, belly}, rover.clearance);
-  for (const Box3& panel : rover.solar_panels)
+  for (const Box3& panel : rover.solar_panels) {
     touching[kSolarPanels] |= rises_into(rock, centre, {panel.min().head<2>(), panel.max().head<2>()}, panel.min().z());
+  }
   return touching;
 }
 
@@ -29,8 +31,9 @@ std::array<bool, kRoverParts> parts_touching(const Rover& rover, const Rock& roc
 
 CollisionCounter::CollisionCounter(const Rover& rover, const std::vector<Rock>& rocks)
     : rover_(rover), rocks_(rocks), reach_(rover.radius() + rover.wheel_radius) {
-  for (const Box3& panel : rover.solar_panels)
+  for (const Box3& panel : rover.solar_panels) {
     reach_ = std::max(reach_, panel.min().cwiseAbs().cwiseMax(panel.max().cwiseAbs()).head<2>().norm());
+  }
 }
 
 int CollisionCounter::check(const Pose2& pose, const Stance& stance) {
@@ -38,8 +41,9 @@ int CollisionCounter::check(const Pose2& pose, const Stance& stance) {
     picked_at_ = pose.position;
     nearby_.clear();
     for (std::size_t i = 0; i < rocks_.size(); ++i) {
-      if ((rocks_[i].centre - pose.position).squaredNorm() < square(2 * reach_ + rocks_[i].radius))
+      if ((rocks_[i].centre - pose.position).squaredNorm() < square(2 * reach_ + rocks_[i].radius)) {
         nearby_.push_back(i);
+      }
     }
   }
   int level = 0;

@@ -29,7 +29,7 @@ class CollisionCounter {
   double reach_;
   // The rocks within reach until the rover is `reach_` from where they were picked.
   std::vector<std::size_t> nearby_;
-  Vec2 picked_at_ = Vec2::Constant(kInfinity);
+  Vec2 picked_at_ = Vec2::Constant(kDoubleInfinity);
   std::vector<std::pair<std::size_t, RoverPart>> met_;
   bool met_bad_ground_ = false;
   Collisions counts_{};

@@ -49,8 +49,10 @@ void find_main_risk(const Scenario& scenario, std::span<const Run> runs, ChainSu
   for (const Run& run : runs) {
     std::size_t worst = 0;
     for (std::size_t i = 0; i < kRiskIndices; ++i) {
-      if (run.indices[i] * scenario.rules.scales[i].weight >= run.indices[worst] * scenario.rules.scales[worst].weight)
+      if (run.indices[i] * scenario.rules.scales[i].weight >=
+          run.indices[worst] * scenario.rules.scales[worst].weight) {
         worst = i;
+      }
     }
     places[worst].push_back(run.worst_at[worst]);
   }
@@ -70,8 +72,9 @@ ChainSummary summarise(const Scenario& scenario, const ChainRuns& chain) {
                        mean_of(each(runs, &Run::risk)), mean_of(each(runs, &Run::time)),
                        mean_of(each(runs, &Run::energy))};
   summary.risk = {summary.risk.mean, std::max(summary.risk.low, 0.0), std::min(summary.risk.high, 1.0)};
-  for (std::size_t i = 0; i < kRiskIndices; ++i)
+  for (std::size_t i = 0; i < kRiskIndices; ++i) {
     summary.indices[i] = mean_of(each(runs, [&](const Run& run) { return run.indices[i]; })).mean;
+  }
   for (std::size_t level = 0; level < summary.collisions.size(); ++level) {
     summary.collisions[level] = share_of(each(runs, [&](const Run& run) {
       return std::any_of(run.collisions.begin(), run.collisions.end(),
@@ -104,8 +107,9 @@ bool cannot_tell_apart(const ChainRuns& a, const ChainRuns& b) {
 std::string reason_to_rule_out(const Run& reference) {
   if (reference.mishap != 0) return fmt::format("the rover {}", kMishapNames.at(reference.mishap));
   for (std::size_t part = 0; part < kRoverParts; ++part) {
-    if (reference.collisions[part][2] > 0)
+    if (reference.collisions[part][2] > 0) {
       return fmt::format("a critical rock or slope is in the way of its {}", kRoverPartNames[part]);
+    }
   }
   return reference.stalled != 0 ? "the rover stalls" : "";
 }

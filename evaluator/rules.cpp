@@ -20,8 +20,9 @@ std::vector<std::string> broken_rules(const Chain& chain, const Rover& rover, co
     const double change =
         std::max((speeds - speeds_before).lpNorm<Eigen::Infinity>(), i + 1 == chain.commands.size() ? speed : 0);
     speeds_before = speeds;
-    if (speed > rules.max_speed)
+    if (speed > rules.max_speed) {
       broken(fmt::format("its speed is {:.4g} m/s, and the limit is {:.4g}", speed, rules.max_speed));
+    }
     if (change > rules.max_acceleration * rules.ramp_time) {
       broken(fmt::format("its acceleration is {:.4g} m/s², and the limit is {:.4g}", change / rules.ramp_time,
                          rules.max_acceleration));
@@ -30,9 +31,10 @@ std::vector<std::string> broken_rules(const Chain& chain, const Rover& rover, co
       broken(fmt::format("its turn is {:.4g}°, and the limit is {:.4g}°", degrees(std::abs(command.delta_heading)),
                          degrees(rules.max_turn)));
     }
-    if (longest < rules.smallest_move || longest == 0)
+    if (longest < rules.smallest_move || longest == 0) {
       broken(
           fmt::format("it moves the wheels {:.3g} m, and the smallest move is {:.3g}", longest, rules.smallest_move));
+    }
   }
   return lines;
 }

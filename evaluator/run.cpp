@@ -117,15 +117,17 @@ class Drive {
     measure(kPitchIndex, stance.pitch / rover_.max_slope);
     int level = collisions_.check(vehicle_.pose(), stance);
     if (vehicle_.mishap() == Mishap::kSlid) note(kSlipIndex, 1);
-    if (vehicle_.mishap() == Mishap::kTipped)
+    if (vehicle_.mishap() == Mishap::kTipped) {
       note(std::abs(stance.roll) > std::abs(stance.pitch) ? kRollIndex : kPitchIndex, 1);
+    }
     if (vehicle_.mishap() == Mishap::kUnknownGround) {
       collisions_.meet_bad_ground();
       level = 3;
     }
     double sum = 0;
-    for (const auto& part : collisions_.counts())
+    for (const auto& part : collisions_.counts()) {
       sum += std::inner_product(part.begin(), part.end(), rules_.impact_factors.begin(), 0.0);
+    }
     if (level > 0) note(kObstacleIndex, std::min(sum, 1.0));
   }
 
@@ -136,8 +138,9 @@ class Drive {
       TrackPoint& point =
           run_.track[points_] = {place.x(), place.y(), static_cast<float>(recent_risk_),
                                  static_cast<float>((vehicle_.pose().position - ideal_.position).norm())};
-      if (reference_ != nullptr)
+      if (reference_ != nullptr) {
         point.global_error = std::hypot(point.x - reference_->track[points_].x, point.y - reference_->track[points_].y);
+      }
     }
     if (due) recent_risk_ = 0;
   }
@@ -146,8 +149,9 @@ class Drive {
     const TrackPoint& last = run_.track.back();
     measure(kPositionIndex, (reference_ != nullptr ? last.global_error : last.local_error) / tolerance_);
     measure(kHeadingIndex, wrap_angle(vehicle_.pose().heading - ideal_.heading));
-    for (std::size_t i = 0; i < kRiskIndices; ++i)
+    for (std::size_t i = 0; i < kRiskIndices; ++i) {
       run_.risk = std::max(run_.risk, std::min(run_.indices[i] * rules_.scales[i].weight, 1.0));
+    }
     // No weight makes the loss of the rover acceptable.
     if (vehicle_.mishap() != Mishap::kNone) run_.risk = 1;
     run_.final_heading = wrap_angle(vehicle_.pose().heading);

@@ -2,8 +2,8 @@
 
 #include "evaluator/collisions.h"
 #include "evaluator/rules.h"
-#include "evaluator/vehicle.h"
 #include "evaluator/steering.h"
+#include "evaluator/vehicle.h"
 
 namespace shadowline {
 
@@ -13,7 +13,7 @@ struct Scenario {
   const std::vector<Rock>& rocks;
   Rover rover;
   Soil soil;
-  
+
   Rules rules;
   Pose2 start;
   std::uint64_t seed = 1;

@@ -1,6 +1,5 @@
 #include "evaluator/steering.h"
 
-
 #include "evaluator/vehicle.h"
 
 namespace shadowline {
@@ -24,7 +23,10 @@ Vec2 made_on_level(const Rover& rover, const Soil& soil, const Vec2& given) {
   for (int step = -steps; step < steps; ++step) {
     const Pose2 before = vehicle.pose();
     vehicle.step(share * travel);
-    if (step >= 0) made += Vec2((vehicle.pose().position - before.position).dot(before.forward()), (vehicle.pose().heading - before.heading) * rover.radius());
+    if (step >= 0) {
+      made += Vec2((vehicle.pose().position - before.position).dot(before.forward()),
+                   (vehicle.pose().heading - before.heading) * rover.radius());
+    }
   }
   return made / (share * steps);
 }
@@ -35,7 +37,8 @@ Steering::Steering(const Rover& rover, const Soil& soil, std::optional<double> a
   constexpr int kCurvatures = 16;
   for (int i = 0; i <= kCurvatures; ++i) {
     const Vec2 given = Pose2{Vec2::Zero(), kPi / 2 * i / kCurvatures}.forward();
-    Vec2 made = assumed_slip ? Vec2((1 - *assumed_slip) * given) : made_on_level(rover, soil, given).cwiseMax(kLeastMade * given);
+    Vec2 made = assumed_slip ? Vec2((1 - *assumed_slip) * given)
+                             : made_on_level(rover, soil, given).cwiseMax(kLeastMade * given);
     if (i == 0 || i == kCurvatures) made = made.dot(given) * given;
     if (i == 0 || heading_of(made) > heading_of(trials_.back().made)) trials_.push_back({given, made});
   }
@@ -49,7 +52,8 @@ DriveCommand Steering::corrected(const DriveCommand& wanted) const {
   given << trials_[next - 1].given, trials_[next].given;
   made << trials_[next - 1].made, trials_[next].made;
   const Vec2 command = given * (made.inverse() * size);
-  return {std::copysign(command.x(), wanted.delta_position), std::copysign(command.y() / radius_, wanted.delta_heading), wanted.wheel_rate};
+  return {std::copysign(command.x(), wanted.delta_position), std::copysign(command.y() / radius_, wanted.delta_heading),
+          wanted.wheel_rate};
 }
 
 }  // namespace shadowline

@@ -11,7 +11,9 @@ double effective_track(const Rover& rover) {
   double slip = rover.wheelbase / 2, side = 0;
   for (int round = 0; round < 12; ++round) {
     Vec2 moments = Vec2::Zero();
-    for (const Vec2& contact : rover.contacts) moments += Vec2(square(contact.x()), std::abs(contact.y())) / std::sqrt(square(slip) + square(contact.x()));
+    for (const Vec2& contact : rover.contacts) {
+      moments += Vec2(square(contact.x()), std::abs(contact.y())) / std::sqrt(square(slip) + square(contact.x()));
+    }
     slip = kSideGrip * moments.x() / moments.y();
   }
   for (const Vec2& contact : rover.contacts) side += std::abs(contact.y()) / static_cast<double>(rover.contacts.size());
@@ -28,7 +30,8 @@ Vehicle::Vehicle(const Ground& ground, const Rover& rover, const Soil& soil, con
     : ground_(ground),
       rover_(rover),
       soil_(soil),
-      radius_(rover.radius()), track_(effective_track(rover)),
+      radius_(rover.radius()),
+      track_(effective_track(rover)),
       pose_(start),
       wheels_(rover.contacts.size()) {
   rest();
@@ -67,8 +70,9 @@ Vec3 Vehicle::balance(Vec3 twist) const {
   Vec3 force = imbalance(twist);
   for (int step = 0; step < 60 && force.norm() > 1e-5 && twist.norm() < 4; ++step) {
     Mat3 stiffness;
-    for (int axis = 0; axis < 3; ++axis)
+    for (int axis = 0; axis < 3; ++axis) {
       stiffness.col(axis) = (force - imbalance(twist + kDelta * Vec3::Unit(axis))) / kDelta;
+    }
     Vec3 move = (stiffness + force.norm() * (step < 12 ? 2 : 10) * Mat3::Identity()).inverse() * force;
     if (!(move.dot(force) > 0)) move = force.normalized() / 10;
     twist += move * std::min(1.0, 0.3 / move.norm());
@@ -81,8 +85,7 @@ StepReport Vehicle::step(const Vec2& travel) {
   const double length = travel.lpNorm<Eigen::Infinity>(), weight = rover_.mass * soil_.gravity;
   if (mishap_ != Mishap::kNone || length == 0) return {};
   const Vec2 rims = travel / length;
-  if (!rims.isApprox(rims_, 0.2))
-    twist_ = 0.8 * Vec3(rims.mean(), 0, (rims.y() - rims.x()) * radius_ / track_);
+  if (!rims.isApprox(rims_, 0.2)) twist_ = 0.8 * Vec3(rims.mean(), 0, (rims.y() - rims.x()) * radius_ / track_);
   rims_ = rims;
   for (std::size_t i = 0; i < wheels_.size(); ++i) {
     const Contact& contact = stance_.contacts[i];
@@ -112,7 +115,7 @@ StepReport Vehicle::step(const Vec2& travel) {
     Wheel& wheel = wheels_[i];
     const Vec2 velocity = ground_velocity(i, twist_);
     const double on_firm = rims.mean() - (rims.y() - rims.x()) / track_ * rover_.contacts[i].y();
- const double load = stance_.contacts[i].load, share = load * std::abs(wheel.rim_speed),
+    const double load = stance_.contacts[i].load, share = load * std::abs(wheel.rim_speed),
                  slip = slip_ratio(wheel.rim_speed, velocity.x());
     wheel.slip += (slip - wheel.slip) / 2;  // digging in takes a little way
     rolling += share;

@@ -42,9 +42,10 @@ CalibratedView view_from_json(const Json& json) {
   }
   if (json.contains("listed_left")) view.listed_pose = pose_from_json(json["listed_left"]);
   const double baseline = view.cameras.left_from_right().translation.norm();
-  if (baseline < 1e-3 || baseline > 10)
+  if (baseline < 1e-3 || baseline > 10) {
     throw std::invalid_argument(
         fmt::format("two centers are {:.4g} apart: are they in metres, as they must be?", baseline));
+  }
   return view;
 }
 

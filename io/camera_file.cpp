@@ -19,8 +19,9 @@ const Node* find_any(const Node& document, Names names) {
 
 const Node& require_any(const Node& document, Names names) {
   const Node* node = find_any(document, names);
-  if (node == nullptr)
+  if (node == nullptr) {
     document.fail(fmt::format("it has no {}; add one, or name a camera file", fmt::join(names, " or ")));
+  }
   return *node;
 }
 
@@ -53,8 +54,9 @@ LensModel model_in(const Node& document) {
   const Node* model = find_any(document, {"distortion_model", "model"});
   const std::string name = model == nullptr ? "pinhole" : lower(model->text());
   if (name == "fisheye" || name == "equidistant") return LensModel::kFisheye;
-  if (name == "pinhole" || name == "plumb_bob" || name == "rational_polynomial" || name == "radtan")
+  if (name == "pinhole" || name == "plumb_bob" || name == "rational_polynomial" || name == "radtan") {
     return LensModel::kPinhole;
+  }
   model->fail(fmt::format("unknown lens model \"{}\": write pinhole or fisheye, or name a .cahvor file", name));
 }
 
@@ -85,8 +87,9 @@ Lens lens_from_cahvor(const fs::path& path) {
   std::map<std::string, std::string> entries;
   for (const std::string& line : split(read_text(path), "\n")) {
     const std::size_t equals = line.find('=');
-    if (equals != std::string::npos && !line.starts_with('#'))
+    if (equals != std::string::npos && !line.starts_with('#')) {
       entries.emplace(trim(line.substr(0, equals)), line.substr(equals + 1));
+    }
   }
   const auto numbers = [&](const std::string& key, std::size_t count) {
     std::vector<double> values;
@@ -142,8 +145,9 @@ Lens lens_from_node(const Node& camera) {
   }
   const auto focal_length = [&](const char* key) {
     const double value = camera.at(key).number();
-    if (value < 20 || value > 1e7)
+    if (value < 20 || value > 1e7) {
       camera.at(key).fail(fmt::format("{} is {}: is it in pixels, as it must be?", key, value));
+    }
     return value;
   };
   Lens lens{.model = model_in(camera),
@@ -174,8 +178,9 @@ StereoFile stereo_from_document(const Node& document) {
   Mat3 turn = Mat3::Zero();
   if (r.size() == 9) turn = Mat3(r.data()).transpose();
   if (r.size() == 3) turn = rotation_from_vector(Vec3(r.data()));
-  if ((nearest_rotation(turn) - turn).norm() > 5e-3)
+  if ((nearest_rotation(turn) - turn).norm() > 5e-3) {
     rotation.fail(rotation.key + " must be a 3 × 3 rotation or a rotation vector");
+  }
   if (t.size() != 3) translation.fail(translation.key + " must have 3 numbers");
   const Vec3 shift(t.data());
   if (shift.norm() < 1e-3 || shift.norm() > 10) {

@@ -71,8 +71,9 @@ void Node::fail(const std::string& message) const {
 }
 
 const Node* Node::find(std::string_view name) const {
-  if (kind != Kind::kMap)
+  if (kind != Kind::kMap) {
     fail(fmt::format("{} must hold keys, such as \"{}: ...\"", key.empty() ? "the file" : key, name));
+  }
   for (const Node& child : children) {
     if (lower(child.key) == lower(name) && (child.kind != Kind::kScalar || !child.scalar.empty())) return &child;
   }

@@ -137,8 +137,9 @@ std::array<Frame, 2> read_pair(const View& view) {
     }
     double low = 0, high = 0;
     cv::minMaxLoc(frames[eye].grey, &low, &high);
-    if (low == high)
+    if (low == high) {
       throw InputError("{}: blank, with one value in every pixel; fetch it again", view.frames[eye].path);
+    }
   }
   return frames;
 }

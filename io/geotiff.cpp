@@ -46,8 +46,9 @@ void write_raster(const fs::path& path, const cv::Mat& pixels, const Grid* grid,
                                pixels.channels(), gdal_type(pixels.depth()), options.List()));
     if (!dataset) check(CE_Failure);
     if (grid != nullptr) place(dataset, *grid);
-    for (const auto& [key, value] : info.metadata)
+    for (const auto& [key, value] : info.metadata) {
       GDALSetMetadataItem(dataset.get(), key.c_str(), value.c_str(), nullptr);
+    }
     for (int index = 1; index <= pixels.channels(); ++index) {
       GDALRasterBandH band = GDALGetRasterBand(dataset.get(), index);
       GDALSetDescription(band, info.description.c_str());

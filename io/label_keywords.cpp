@@ -98,8 +98,9 @@ Json keywords_without_image(const fs::path& path, const std::string& pointer, La
   }
   dataset.reset();
   VSIRmdirRecursive(folder.c_str());
-  if (keywords.empty())
+  if (keywords.empty()) {
     throw InputError("{}: the label is damaged, and its image {} is missing; fetch both again", path.string(), pointer);
+  }
   return parse_json(keywords, path);
 }
 
@@ -154,8 +155,9 @@ Label read_keyword_label(const fs::path& path, FileKind kind) {
   if (const Json* group = find_group(keywords, {"ROVER_COORDINATE_SYSTEM", "ROVER_COORDINATE_SYSTEM_PARMS",
                                                 "ROVER_COORD_SYSTEM_PARMS", "LANDER_COORDINATE_SYSTEM"})) {
     label.set_attitude(keyword_numbers(*group, "ORIGIN_ROTATION_QUATERNION"));
-    if (const auto offset = keyword_numbers(*group, "ORIGIN_OFFSET_VECTOR"); offset.size() == 3)
+    if (const auto offset = keyword_numbers(*group, "ORIGIN_OFFSET_VECTOR"); offset.size() == 3) {
       label.position = Vec3(offset.data());
+    }
   }
   return label;
 }

@@ -46,8 +46,9 @@ void read_camera_parameters(Element parameters, Label& label) {
   std::vector<Vec3> vectors;
   for (const char* name : {"Vector_Center", "Vector_Axis", "Vector_Horizontal", "Vector_Vertical", "Vector_Optical",
                            "Optical_Terms", "Radial_Terms", "Entrance_Terms"}) {
-    if (const std::vector<double> values = element_numbers(parameters, name); values.size() == 3)
+    if (const std::vector<double> values = element_numbers(parameters, name); values.size() == 3) {
       vectors.emplace_back(values.data());
+    }
   }
   label.model_frame = element_text(parameters, "coordinate_space_frame_type");
   if (label.model_frame.empty()) label.model_frame = element_text(parameters, "local_identifier_reference");
@@ -58,10 +59,12 @@ void read_camera_parameters(Element parameters, Label& label) {
 
 void read_vehicle_space(Element space, Label& label) {
   label.set_attitude(element_numbers(space, "Quaternion"));
-  if (label.attitude && element_text(space, "rotation_direction") == "Reference to Present")
+  if (label.attitude && element_text(space, "rotation_direction") == "Reference to Present") {
     label.attitude->transposeInPlace();
-  if (const auto offset = element_numbers(space, "Vector_Origin_Offset"); offset.size() == 3)
+  }
+  if (const auto offset = element_numbers(space, "Vector_Origin_Offset"); offset.size() == 3) {
     label.position = Vec3(offset.data());
+  }
   for (const Element index : descendants(first(space, "Coordinate_Space_Indexed"), "Coordinate_Space_Index")) {
     const std::string name = element_text(index, "index_id") + element_text(index, "index_name");
     const auto value = parse_number(element_text(index, "index_value_number"));

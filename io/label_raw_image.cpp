@@ -76,8 +76,9 @@ std::optional<Label> read_raw_image_record(const fs::path& path) {
   label.clock = parse_number(record_text(record, "sclk"));
   if (const auto site = parse_number(record_text(record, "site"))) label.site = cv::saturate_cast<int>(*site);
   if (const auto drive = parse_number(record_text(record, "drive"))) label.drive = cv::saturate_cast<int>(*drive);
-  if (const auto position = tuple_numbers(record_text(record, "xyz")); position.size() == 3)
+  if (const auto position = tuple_numbers(record_text(record, "xyz")); position.size() == 3) {
     label.position = Vec3(position.data());
+  }
   label.set_attitude(tuple_numbers(record_text(record, "attitude")));
   read_components(record, label);
   return label;

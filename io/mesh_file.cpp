@@ -31,8 +31,9 @@ std::string ply_bytes(const std::vector<ColouredPoint>& points, const std::vecto
       "ply\nformat binary_little_endian 1.0\nelement vertex {}\nproperty float x\nproperty float y\n"
       "property float z\nproperty uchar red\nproperty uchar green\nproperty uchar blue\n",
       points.size());
-  if (!triangles.empty())
+  if (!triangles.empty()) {
     bytes += fmt::format("element face {}\nproperty list uchar int vertex_indices\n", triangles.size());
+  }
   bytes += "end_header\n";
   for (const ColouredPoint& point : points) {
     append_raw(bytes, point.position);
@@ -54,7 +55,7 @@ int add_buffer_view(tinygltf::Model& file, const Values& values, int target) {
   view.byteLength = values.size() * sizeof(values[0]);
   view.target = target;
   bytes.resize(bytes.size() + view.byteLength);
-  std::memcpy(&bytes[view.byteOffset], values.data(), view.byteLength);
+  std::memcpy(&bytes[view.byteOffset], static_cast<const void*>(values.data()), view.byteLength);
   return static_cast<int>(file.bufferViews.size()) - 1;
 }
 
@@ -104,8 +105,9 @@ void write_glb(const fs::path& path, const TexturedMesh& model, const std::strin
   std::ostringstream stream;
   tinygltf::TinyGLTF writer;
   writer.SetImageWriter(nullptr, nullptr);
-  if (!writer.WriteGltfSceneToStream(&file, stream, false, true))
+  if (!writer.WriteGltfSceneToStream(&file, stream, false, true)) {
     throw std::runtime_error(path.string() + ": glTF could not be encoded");
+  }
   write_bytes(path, stream.view());
 }
 
@@ -121,8 +123,9 @@ void write_obj(const fs::path& path, const TexturedMesh& model, const std::strin
     fmt::format_to(out, FMT_COMPILE("v {} {} {}\nvt {} {}\n"), position.x(), position.y(), position.z(), place.x(),
                    1 - place.y());
   }
-  for (const auto& [a, b, c] : model.mesh.triangles)
+  for (const auto& [a, b, c] : model.mesh.triangles) {
     fmt::format_to(out, FMT_COMPILE("f {0}/{0} {1}/{1} {2}/{2}\n"), a + 1, b + 1, c + 1);
+  }
   write_bytes(path, {text.data(), text.size()});
 }
 
@@ -149,8 +152,9 @@ Mesh read_ply(const fs::path& path) {
   std::map<std::string, std::size_t> counts;
   for (const std::string& line : split(header, "\n")) {
     const std::vector<std::string> words = split(line, " ");
-    if (words.size() == 3 && words[0] == "element")
+    if (words.size() == 3 && words[0] == "element") {
       counts[words[1]] = static_cast<std::size_t>(std::clamp(parse_number(words[2]).value_or(0), 0.0, 1e12));
+    }
   }
   const auto damaged = [&] {
     return InputError("{}: not a mesh as Shadowline writes them; run the mesh stage again", path.string());
@@ -166,8 +170,9 @@ Mesh read_ply(const fs::path& path) {
   for (auto& triangle : mesh.triangles) {
     std::memcpy(triangle.data(), &bytes[std::exchange(at, at + kFaceBytes) + 1], sizeof triangle);
     if (std::any_of(triangle.begin(), triangle.end(),
-                    [&](int index) { return index < 0 || index >= std::ssize(mesh.vertices); }))
+                    [&](int index) { return index < 0 || index >= std::ssize(mesh.vertices); })) {
       throw damaged();
+    }
   }
   return mesh;
 }

@@ -35,8 +35,9 @@ std::vector<fs::path> list_files(const std::vector<fs::path>& inputs) {
       continue;
     }
     for (const fs::directory_entry& entry : fs::directory_iterator(input)) {
-      if (fs::is_regular_file(entry) && !entry.path().filename().string().starts_with('.'))
+      if (fs::is_regular_file(entry) && !entry.path().filename().string().starts_with('.')) {
         files.insert(fs::canonical(entry));
+      }
     }
   }
   return {files.begin(), files.end()};
@@ -59,8 +60,9 @@ std::map<fs::path, Label> read_labels(const std::vector<fs::path>& files, std::v
     }
   }
   for (const fs::path& file : unlabelled) {
-    if (!labels.contains(file))
+    if (!labels.contains(file)) {
       left_over.push_back(file.string() + ": it has no label; put its .json, .LBL or .xml beside it");
+    }
   }
   return labels;
 }
@@ -158,10 +160,11 @@ SurveyInput survey_from_pairs(const std::vector<ShotPair>& pairs, std::vector<st
   const auto with_attitude =
       std::find_if(pairs.begin(), pairs.end(), [](const ShotPair& pair) { return pair[kLeft]->label.attitude; });
   const Label& reference = (with_attitude != pairs.end() ? *with_attitude : pairs[0])[kLeft]->label;
-  if (!reference.attitude)
+  if (!reference.attitude) {
     warnings.emplace_back(
         "no label gives the attitude: the rover is taken as level and facing north, so slopes are relative to its "
         "deck");
+  }
   Mat3 map_from_site;
   map_from_site << 0, 1, 0, 1, 0, 0, 0, 0, -1;
   const Mat3 attitude = reference.attitude.value_or(Mat3::Identity());
@@ -180,8 +183,9 @@ SurveyInput survey_from_pairs(const std::vector<ShotPair>& pairs, std::vector<st
     }
     View view;
     view.name = left.image.stem().string();
-    if (!is_safe_name(view.name) || !names.insert(view.name).second)
+    if (!is_safe_name(view.name) || !names.insert(view.name).second) {
       view.name = fmt::format("view{:03}", survey.views.size());
+    }
     const Pose map_from_rover{map_from_site * left.attitude.value_or(attitude), Vec3::Zero()};
     for (const int eye : {kLeft, kRight}) {
       const Label& label = pair[eye]->label;
@@ -199,8 +203,9 @@ SurveyInput survey_from_pairs(const std::vector<ShotPair>& pairs, std::vector<st
 
 std::optional<fs::path> site_file_of(const fs::path& input) {
   const std::string extension = lower(input.extension().string());
-  if (!fs::is_directory(input))
+  if (!fs::is_directory(input)) {
     return extension == ".yaml" || extension == ".yml" ? std::optional(input) : std::nullopt;
+  }
   for (const char* name : {"site.yaml", "site.yml"}) {
     if (const fs::path file = resolve_path(input / name, name); fs::exists(file)) return file;
   }
@@ -212,8 +217,9 @@ std::optional<fs::path> site_file_of(const fs::path& input) {
 SurveyInput read_survey(const std::vector<fs::path>& inputs) {
   for (const fs::path& input : inputs) {
     const auto site = site_file_of(input);
-    if (site && inputs.size() > 1)
+    if (site && inputs.size() > 1) {
       throw InputError("{}: a site file lists its own frames; give it as the only input", site->string());
+    }
     if (site) return {read_site_file(*site), {}};
   }
   std::vector<fs::path> files = list_files(inputs);

@@ -15,8 +15,9 @@ namespace {
 // Every cell that a polygon touches: a thin keep-out must not fall between centres.
 cv::Mat1b polygon_cells(const Json& geometry, const Grid& grid) {
   const std::string type = geometry.at("type");
-  if (type != "Polygon" && type != "MultiPolygon")
+  if (type != "Polygon" && type != "MultiPolygon") {
     throw std::invalid_argument(fmt::format("a zone is a {}: draw it as a Polygon", type));
+  }
   constexpr int kShift = 4;
   cv::Mat1b cells = cv::Mat1b::zeros(grid.size);
   for (const Json& polygon :
@@ -27,8 +28,9 @@ cv::Mat1b polygon_cells(const Json& geometry, const Grid& grid) {
       rings.emplace_back();
       for (const Json& corner : ring) {
         const Vec2 place = grid.coordinates(grid.to_metres({corner.at(0).get<double>(), corner.at(1).get<double>()}));
-        if (place.lpNorm<Eigen::Infinity>() > 1e6)
+        if (place.lpNorm<Eigen::Infinity>() > 1e6) {
           throw std::invalid_argument(corner.dump() + " is far off the map: use the map's own coordinates");
+        }
         rings.back().emplace_back(cvRound(std::ldexp(place.x(), kShift)), cvRound(std::ldexp(place.y(), kShift)));
       }
     }
@@ -53,8 +55,9 @@ void for_polygons(const fs::path& path, const Grid& grid,
   reading_json(path, [&] {
     for (const Json& feature : document.contains("features") ? document["features"] : Json::array({document})) {
       const cv::Mat1b cells = polygon_cells(feature.at("geometry"), grid);
-      if (cv::countNonZero(cells) == 0)
+      if (cv::countNonZero(cells) == 0) {
         spdlog::warn("{}: a polygon lies off the map; its coordinates must be the map's own", path.string());
+      }
       visit(cells, feature.value("properties", Json::object()));
     }
   });
@@ -63,8 +66,9 @@ void for_polygons(const fs::path& path, const Grid& grid,
 void add_features(const fs::path& path, const Grid& grid, Overlay& overlay) {
   for_polygons(path, grid, [&](const cv::Mat1b& cells, const Json& properties) {
     const auto has = [&](const char* key) { return properties.contains(key) && !properties[key].is_null(); };
-    if (!has("zone") && !has("soil"))
+    if (!has("zone") && !has("soil")) {
       throw std::invalid_argument(R"(a polygon has no property "zone" (red, orange or green) or "soil"; add one)");
+    }
     if (has("zone")) {
       const Zone zone = named_value<Zone>(
           properties["zone"],

@@ -28,8 +28,9 @@ fs::path preset_or_file(const std::string& folder, const std::string& name) {
     return name;
   }
   std::set<std::string> names;
-  for (const fs::directory_entry& entry : fs::directory_iterator(data_folder() / folder))
+  for (const fs::directory_entry& entry : fs::directory_iterator(data_folder() / folder)) {
     names.insert(entry.path().stem().string());
+  }
   if (names.contains(lower(name))) return data_folder() / folder / (lower(name) + ".yaml");
   if (fs::is_regular_file(name)) return name;
   const auto meant = closest_word(name, {names.begin(), names.end()});

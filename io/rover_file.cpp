@@ -34,8 +34,9 @@ void read_running_gear(const Node& document, Rover& rover) {
   Eigen::AlignedBox2d spread;
   for (const Node& contact : contacts->items()) {
     spread.extend(rover.contacts.emplace_back(contact.numbers(2).data()));
-    if (rover.contacts.back().norm() > 2 * rover.radius())
+    if (rover.contacts.back().norm() > 2 * rover.radius()) {
       contact.fail("this contact lies outside the rover: is it in metres, as it must be?");
+    }
   }
   if (rover.contacts.size() < 3 || rover.contacts.size() > 32 || spread.min().maxCoeff() >= 0 ||
       spread.max().minCoeff() <= 0) {
@@ -57,8 +58,9 @@ void read_limits(const Node& document, Rover& rover) {
   rover.impact_heights = {0.4 * rover.max_step, 0.75 * rover.max_step, 1.25 * rover.max_step};
   if (const Node* heights = document.find("impact_heights")) {
     const Vec3 values = heights->vector();
-    if (!(0 < values.x() && values.x() < values.y() && values.y() < values.z()))
+    if (!(0 < values.x() && values.x() < values.y() && values.y() < values.z())) {
       heights->fail("impact_heights must be three rising heights above 0");
+    }
     rover.impact_heights = {values.x(), values.y(), values.z()};
   }
 }

@@ -92,8 +92,9 @@ std::vector<View> read_views(const Node& listed, const Rig& rig, const Head& hea
     const auto poses = head.map_from_cameras(view.pan, view.tilt);
     for (const int eye : {kLeft, kRight}) {
       view.frames[eye].path = row.at(kEyeNames[eye]).path().string();
-      if (const Node* mask = row.find(fmt::format("{}_mask", kEyeNames[eye])))
+      if (const Node* mask = row.find(fmt::format("{}_mask", kEyeNames[eye]))) {
         view.frames[eye].mask = mask->path().string();
+      }
       view.cameras[eye] = {rig.lenses[eye], poses[eye]};
     }
     const Node* name = row.find("name");
@@ -102,8 +103,9 @@ std::vector<View> read_views(const Node& listed, const Rig& rig, const Head& hea
       row.fail(fmt::format(
           "the name \"{}\" cannot be a folder's: use up to 200 characters, with no slash and no dot first", view.name));
     }
-    if (!names.insert(lower(view.name)).second)
+    if (!names.insert(lower(view.name)).second) {
       row.fail(fmt::format("two views are named \"{}\"; rename one", view.name));
+    }
     views.push_back(view);
   }
   question_radians(table, views);
@@ -154,8 +156,9 @@ Survey read_site_file(const fs::path& path) {
   head.allow_keys({"baseline", "toe_in", "height", "offset"});
   const Rig rig = read_rig(site);
   const Node* offset = head.find("offset");
-  if (offset != nullptr && offset->vector().norm() > 10)
+  if (offset != nullptr && offset->vector().norm() > 10) {
     offset->fail("offset is over 10 long: is it in metres, as it must be?");
+  }
 
   Survey survey;
   survey.name =

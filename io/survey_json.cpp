@@ -13,8 +13,9 @@ Json to_json(const Survey& survey) {
                {"safe_radius", survey.safe_radius},
                {"metadata", survey.metadata}};
   if (survey.head) json["head"] = to_json(*survey.head);
-  for (const Box3& box : survey.vehicle_boxes)
+  for (const Box3& box : survey.vehicle_boxes) {
     json["vehicle_boxes"].push_back({{"min", to_json(box.min())}, {"max", to_json(box.max())}});
+  }
   for (const View& view : survey.views) {
     Json entry = {{"name", view.name}, {"pan", degrees(view.pan)}, {"tilt", degrees(view.tilt)}};
     for (const int eye : {kLeft, kRight}) {
@@ -37,8 +38,9 @@ Survey survey_from_json(const Json& json) {
                 .safe_radius = json.at("safe_radius"),
                 .metadata = json.at("metadata")};
   if (json.contains("head")) survey.head = head_from_json(json["head"]);
-  for (const Json& box : json.at("vehicle_boxes"))
+  for (const Json& box : json.at("vehicle_boxes")) {
     survey.vehicle_boxes.emplace_back(vector_from_json(box.at("min")), vector_from_json(box.at("max")));
+  }
   for (const Json& entry : json.at("views")) {
     View view{.name = entry.at("name"), .pan = radians(entry.at("pan")), .tilt = radians(entry.at("tilt"))};
     if (!is_safe_name(view.name)) throw std::invalid_argument("a view's name cannot be a folder's: " + view.name);

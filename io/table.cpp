@@ -75,8 +75,9 @@ Node read_table(const fs::path& path, const std::vector<std::string>& required) 
       for (const std::string& name : required) {
         const auto count = std::count(names.begin(), names.end(), name);
         if (count == 0) missing.push_back(name);
-        if (count > 1)
+        if (count > 1) {
           throw InputError("{}:{}: two columns are headed {}; keep one", path.string(), rows[header].line, name);
+        }
       }
       if (missing.size() == 1 && required.size() > 1) {
         const auto typed = closest_word(missing[0], names);
@@ -86,8 +87,9 @@ Node read_table(const fs::path& path, const std::vector<std::string>& required) 
       if (!missing.empty()) continue;
       Node table{Node::Kind::kList, path.string(), 0, "", "", {}};
       for (std::size_t row = header + 1; row < rows.size(); ++row) {
-        if (rows[row].cells != rows[header].cells)
+        if (rows[row].cells != rows[header].cells) {
           table.children.push_back(row_node(rows[row], names, separator, table.file));
+        }
       }
       return table;
     }

@@ -124,8 +124,9 @@ class Refinement {
       for (int k = 1; k < length; ++k) {
         const cv::Point2d place = cv::Point2d(a) + cv::Point2d(step) * k / length;
         if (std::isnan(height_(cvCeil(place.y), cvCeil(place.x))) &&
-            std::isnan(height_(cvFloor(place.y), cvFloor(place.x))))
+            std::isnan(height_(cvFloor(place.y), cvFloor(place.x)))) {
           return true;
+        }
       }
     }
     return false;

@@ -56,8 +56,9 @@ Blob centre_window(const cv::Mat1f& difference, Vec2 centre, double width, doubl
                          down = (-dy.square() / (2 * width * width)).exp();
     Vec3 sums = Vec3::Zero();
     for (int y = 0; y < area.height; ++y) {
-      for (int x = 0; x < area.width; ++x)
+      for (int x = 0; x < area.width; ++x) {
         sums += across[x] * down[y] * difference(area.y + y, area.x + x) * Vec3(dx[x], dy[y], 1);
+      }
     }
     if (sums.z() <= 0) return {};
     strength = sums.z() / (noise * std::sqrt(across.square().sum() * down.square().sum()));
@@ -88,8 +89,9 @@ std::vector<std::pair<float, cv::Point>> find_peaks(const cv::Mat1f& difference)
       if (row[x] < kFaintestBlob * overall) continue;
       const float height = row[x] / local(std::min(y / kBlock, local.rows - 1), std::min(x / kBlock, local.cols - 1));
       if (height >= kFaintestBlob &&
-          row[x] >= std::max({row[x - 1], row[x + 1], response(y - 1, x), response(y + 1, x)}))
+          row[x] >= std::max({row[x - 1], row[x + 1], response(y - 1, x), response(y + 1, x)})) {
         peaks.emplace_back(height, cv::Point(x, y));
+      }
     }
   }
   std::stable_sort(peaks.begin(), peaks.end(), [](const auto& a, const auto& b) { return a.first > b.first; });

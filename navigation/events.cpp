@@ -18,8 +18,9 @@ bool MotionModel::learn_drift(double length, double turn, double noise) {
   const double rate = total.y() / total.x();
   const bool steady =
       std::all_of(recent_.begin(), recent_.end(), [&](const Vec2& move) { return move.y() / move.x() / rate > 0.5; });
-  if (recent_.size() < kMoves || !steady || std::abs(rate) < kLeastDrift || std::abs(total.y()) < 3 * noise)
+  if (recent_.size() < kMoves || !steady || std::abs(rate) < kLeastDrift || std::abs(total.y()) < 3 * noise) {
     return false;
+  }
   drift_ = std::clamp(drift_ + 0.8 * rate, -0.3 / lever_, 0.3 / lever_);
   recent_.clear();
   return true;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 
 #include "core/ground.h"
 
@@ -10,7 +11,7 @@ enum class EventKind { kDrift, kSlip, kStuck, kMarkersLost, kObstacle, kOffTrack
 constexpr std::array<const char*, 9> kEventNames = {"drift",     "slip",     "stuck",  "markers_lost", "obstacle",
                                                     "off_track", "waypoint", "action", "stop"};
 
-struct Event {
+struct DriveEvent {
   EventKind kind = EventKind::kWaypoint;
   // Seconds of driving so far, and where the rover was believed to be.
   double time = 0;

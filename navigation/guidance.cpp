@@ -70,8 +70,9 @@ void Guidance::find_rover() {
       return;
     }
   }
-  if (!seen || ++blind_moves_ > kMostBlindMoves || tracker_.position_sigma() > briefing_.margins.off_track / 3)
+  if (!seen || ++blind_moves_ > kMostBlindMoves || tracker_.position_sigma() > briefing_.margins.off_track / 3) {
     stop(EventKind::kMarkersLost, "the markers cannot be found");
+  }
   log(EventKind::kMarkersLost, "the markers were not found", "go on by the silhouette");
 }
 
@@ -85,8 +86,9 @@ MotionModel::Verdict Guidance::move(double length, double turn) {
   // The limit leaves room for the fix's own error, so that the rover is never outside while it seems inside.
   const double aside = distance_to_segment(tracker_.pose().position, segments_.back()[0], segments_.back()[1]);
   if (aside + 3 * tracker_.position_sigma() > briefing_.margins.off_track) {
-    stop(blind_moves_ > 0 ? EventKind::kMarkersLost : EventKind::kOffTrack, fmt::format("the rover is {:.3f} ± {:.3f} m from its path, and the margin is {:.3f}",
-                                           aside, tracker_.position_sigma(), briefing_.margins.off_track));
+    stop(blind_moves_ > 0 ? EventKind::kMarkersLost : EventKind::kOffTrack,
+         fmt::format("the rover is {:.3f} ± {:.3f} m from its path, and the margin is {:.3f}", aside,
+                     tracker_.position_sigma(), briefing_.margins.off_track));
   }
   if (track_.size() != moves) return {};  // looking for the markers moved it too
   return model_.learn(wanted, before, tracker_.pose(),
@@ -97,12 +99,14 @@ MotionModel::Verdict Guidance::move(double length, double turn) {
 void Guidance::move_and_recover(double length, double turn) {
   const auto [kind, progress] = move(length, turn);
   if (kind == EventKind::kStuck) get_unstuck(length, turn);
-  if (kind == EventKind::kSlip)
+  if (kind == EventKind::kSlip) {
     log(*kind, fmt::format("a {} made {:.0f}% of its way", length != 0 ? "drive" : "turn", 100 * progress),
         "adapt the gain");
-  if (kind == EventKind::kDrift)
+  }
+  if (kind == EventKind::kDrift) {
     log(*kind, fmt::format("the rover turns {:.0f}° for each metre that it drives straight", degrees(model_.drift())),
         "adapt the gain");
+  }
 }
 
 void Guidance::get_unstuck(double length, double turn) {
@@ -114,16 +118,19 @@ void Guidance::get_unstuck(double length, double turn) {
   const double back = length < 0 ? 1 : -1;
   // What stops it twice is taken for an obstacle, somewhere across its front.
   const bool avoid = times_stuck_ >= 2 && turn == 0;
-  for (int i = -1; i <= 1 && avoid; ++i)
+  for (int i = -1; i <= 1 && avoid; ++i) {
     map_.add_obstacle(pose * Vec2(-back * rover_.length / 2, i * rover_.track / 2));
+  }
   log(EventKind::kStuck, detail, avoid ? "back off and avoid the place" : "back off and retry");
   // It goes back the way it came, so that stretch counts as its path.
   const double way = avoid ? 0.6 * rover_.length : 0.2 * rover_.length;
   const Vec2 behind = pose * Vec2(back * way, 0);
-  if (!route_.empty() && distance_to_segment(behind, segment_start_, route_[0]) > briefing_.margins.off_track / 2)
+  if (!route_.empty() && distance_to_segment(behind, segment_start_, route_[0]) > briefing_.margins.off_track / 2) {
     segment_start_ = behind;
-  if (move(back * way, 0).kind == EventKind::kStuck && move(back * way, 0).kind == EventKind::kStuck)
+  }
+  if (move(back * way, 0).kind == EventKind::kStuck && move(back * way, 0).kind == EventKind::kStuck) {
     stop(EventKind::kStuck, "the rover cannot back off");
+  }
   aligned_ = false;
 }
 
@@ -166,8 +173,9 @@ void Guidance::avoid_obstacles() {
     survey_ahead();
     const Pose2& pose = tracker_.pose();
     bool blocked = false;
-    for (std::size_t i = 0; i < route_.size(); ++i)
+    for (std::size_t i = 0; i < route_.size(); ++i) {
       blocked = blocked || map_.blocks(i == 0 ? pose.position : route_[i - 1], route_[i]);
+    }
     if (!blocked) return;
     const char* detail = "something that the map lacked is in the way";
     if (++detours_ > kMostDetours) stop(EventKind::kObstacle, "every way that was tried is blocked");
@@ -230,8 +238,9 @@ bool Guidance::follow(std::vector<Vec2> waypoints, std::optional<double> heading
       segments_.push_back({segment_start_, route_[0]});
       find_rover();
       const double aside = (tracker_.pose().position - segment_start_).norm();
-      if (aside > briefing_.margins.off_track)
+      if (aside > briefing_.margins.off_track) {
         stop(EventKind::kOffTrack, fmt::format("the rover is {:.3f} m from the plan's start", aside));
+      }
     }
     for (;;) {
       avoid_obstacles();
@@ -239,10 +248,12 @@ bool Guidance::follow(std::vector<Vec2> waypoints, std::optional<double> heading
       // A point turn shifts the rover, so the goal is checked again after it.
       if (route_.size() == 1 && heading) turn_to(*heading, kHeadingTolerance);
       if (route_.size() == 1 && (tracker_.pose().position - route_[0]).norm() > 1.5 * briefing_.margins.goal &&
-          close_tries_ < kMostCloseTries)
+          close_tries_ < kMostCloseTries) {
         continue;
-      if (blind_moves_ > 0 && route_.size() == 1)
+      }
+      if (blind_moves_ > 0 && route_.size() == 1) {
         stop(EventKind::kMarkersLost, "without the markers it cannot be told whether the rover is at its goal");
+      }
       log(EventKind::kWaypoint, route_.size() == 1 ? "at the goal" : "at a waypoint");
       segment_start_ = route_[0];
       route_.erase(route_.begin());

@@ -37,7 +37,7 @@ class Guidance {
   // Logs what the payload does while the rover stands.
   void perform(const std::string& action, double seconds);
 
-  const std::vector<Event>& events() const { return events_; }
+  const std::vector<DriveEvent>& events() const { return events_; }
   // The estimate at the start and after each move.
   const std::vector<Pose2>& track() const { return track_; }
   // The start and the end of the segment that each of those moves belonged to.
@@ -75,9 +75,9 @@ class Guidance {
   std::vector<Vec2> surveyed_;
   // Every recovery is bounded by one of these.
   int moves_left_ = 0, detours_ = 0, times_stuck_ = 0, blind_moves_ = 0, close_tries_ = 0;
-  Vec2 stuck_at_ = Vec2::Constant(kInfinity);
+  Vec2 stuck_at_ = Vec2::Constant(kDoubleInfinity);
   double time_ = 0;
-  std::vector<Event> events_;
+  std::vector<DriveEvent> events_;
   std::vector<Pose2> track_;
   std::vector<std::array<Vec2, 2>> segments_;
 };

@@ -17,16 +17,18 @@ Vec2 step_from(const Vec2& place, double direction, double length) { return Pose
 std::vector<double> candidate_directions(const CostField& field, const Vec2& place, double to_target, double window) {
   constexpr int kWide = 6;
   std::array<bool, kSectors> open{};
-  for (int sector = 0; sector < kSectors; ++sector)
-    open[sector] = field.line_cost(place, step_from(place, to_target + sector * kSector, window)) < kInfinity;
+  for (int sector = 0; sector < kSectors; ++sector) {
+    open[sector] = field.line_cost(place, step_from(place, to_target + sector * kSector, window)) < kDoubleInfinity;
+  }
   std::vector<double> directions;
   if (open[0]) directions.push_back(to_target);
   for (int first = 0; first < kSectors; ++first) {
     if (!open[first] || open[(first + kSectors - 1) % kSectors]) continue;
     int count = 0;
     while (open[(first + count) % kSectors]) ++count;
-    for (const int offset : count < kWide ? std::vector{count / 2} : std::vector{1, count - 2})
+    for (const int offset : count < kWide ? std::vector{count / 2} : std::vector{1, count - 2}) {
       directions.push_back(to_target + (first + offset) * kSector);
+    }
   }
   return directions;
 }
@@ -51,13 +53,14 @@ std::optional<std::vector<Vec2>> search_vfh_star(const CostField& field, const V
     const Node node = nodes[index];
     const Vec2& place = node.pose.position;
     // At the horizon, and able to rejoin the global path from there.
-    if ((target - place).dot(onward) < step && field.line_cost(place, target) < kInfinity) {
+    if ((target - place).dot(onward) < step && field.line_cost(place, target) < kDoubleInfinity) {
       std::vector<Vec2> places = {target};
       for (int at = index; at > 0; at = nodes[at].parent) places.insert(places.begin(), nodes[at].pose.position);
       return places;
     }
-    if (!visited.emplace(cvRound(2 * (place - start).x() / step), cvRound(2 * (place - start).y() / step)).second)
+    if (!visited.emplace(cvRound(2 * (place - start).x() / step), cvRound(2 * (place - start).y() / step)).second) {
       continue;
+    }
     for (const double direction : candidate_directions(field, place, heading_of(target - place), 1.5 * step)) {
       const Vec2 next = step_from(place, direction, step);
       if ((next - start).norm() > reach) continue;

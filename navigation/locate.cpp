@@ -49,8 +49,9 @@ std::vector<Triangulated> triangulate_candidates(const Candidates& candidates, c
                      sigma = std::hypot(left_blob.sigma, right_blob.sigma);
         const double miss = 2 * angle_between(place - left.origin, left.direction) * focal_length;
         if (!(range > baseline && miss < 3.5 * sigma + pixel_slack(viewing)) ||
-            !near_ground(viewing, place, rover.markers[marker].z() + rover.length))
+            !near_ground(viewing, place, rover.markers[marker].z() + rover.length)) {
           continue;
+        }
         found.push_back({marker, place, square(range) / (baseline * focal_length) * sigma, {left_blob, right_blob}});
       }
     }
@@ -134,8 +135,9 @@ std::optional<Fix> locate_by_markers(const MarkerFrames& frames, const Rover& ro
     std::erase_if(taken, [](const cv::Mat& frame) { return frame.empty(); });
     const std::vector<std::vector<Blob>> blobs = find_blobs(taken);
     auto next = blobs.begin();
-    for (std::size_t marker = 0; marker < rover.markers.size(); ++marker)
+    for (std::size_t marker = 0; marker < rover.markers.size(); ++marker) {
       candidates[eye].push_back(frames[eye][marker + 1].empty() ? std::vector<Blob>() : *next++);
+    }
   });
   const std::vector<Triangulated> points = triangulate_candidates(candidates, rover, viewing);
   Hypothesis best;

@@ -15,7 +15,7 @@ double planning_reach(const Rover& rover) { return rover.radius() + rover.safety
 
 // Beyond the lowest or highest mapped ground nearby, so that a known rock seen a little aside is nothing new.
 double height_off_map(const Ground& ground, const Vec3& point, double nearby) {
-  double low = kInfinity, high = -kInfinity;
+  double low = kDoubleInfinity, high = -kDoubleInfinity;
   for (int i = 0; i < 9; ++i) {
     const int row = i / 3;
     const double height = ground.height(point.head<2>() + nearby * Vec2(i % 3 - 1, row - 1));
@@ -42,8 +42,9 @@ void ObstacleMap::add_points(const std::vector<Vec3>& points, const Vec3& eye, c
     const double offset = height_off_map(ground_, point, bin);
     const Vec3 sight = (point - eye).normalized();
     if (std::abs(offset) < kStepShare * rover_.max_step ||
-        (intersects({eye, sight}, body) && (point - eye).norm() > (body.center() - eye).norm() - 1.5 * size))
+        (intersects({eye, sight}, body) && (point - eye).norm() > (body.center() - eye).norm() - 1.5 * size)) {
       continue;
+    }
     // A point below the ground was seen through a hole, which reaches back to where the line of sight went under.
     const int steps = offset < 0 ? cvFloor(std::min(offset / std::min(sight.z(), -0.05), 2 * rover_.length) / bin) : 0;
     for (int step = 0; step <= steps; ++step) {

@@ -32,8 +32,9 @@ class PoseResiduals {
   PoseResiduals(const Vec6& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
                 const Viewing& viewing)
       : start_(start), sightings_(sightings), rover_(rover), viewing_(viewing) {
-    if (viewing.on_ground && viewing.ground != nullptr)
+    if (viewing.on_ground && viewing.ground != nullptr) {
       resting_ = resting_pose(*viewing.ground, rover, {start.head<2>(), start[5]});
+    }
   }
 
   int size() const { return 2 * static_cast<int>(sightings_.size()) + 8; }
@@ -56,8 +57,9 @@ class PoseResiduals {
       row += 2;
     }
     residuals.head<3>() = change.tail<3>();
-    if (viewing_.inclinometer)
+    if (viewing_.inclinometer) {
       residuals.segment<2>(3) = (fix.pose.segment<2>(3) - *viewing_.inclinometer) / kInclinometerSigma;
+    }
     if (resting_.allFinite()) {
       residuals[5] = (fix.pose.z() - resting_.x()) / std::hypot(kStanceSigma, viewing_.ground->sigma(start_.head<2>()));
       residuals.segment<2>(6) = (fix.pose.segment<2>(3) - resting_.tail<2>()) / kStanceTiltSigma;
@@ -82,8 +84,9 @@ Pose pose_from_markers(const std::vector<Vec3>& on_rover, const std::vector<Vec3
     map_mean += in_map[i] / static_cast<double>(on_rover.size());
   }
   Mat3 correlation = Mat3::Zero();
-  for (std::size_t i = 0; i < on_rover.size(); ++i)
+  for (std::size_t i = 0; i < on_rover.size(); ++i) {
     correlation += (in_map[i] - map_mean) * (on_rover[i] - rover_mean).transpose();
+  }
   if (on_rover.size() == 2) correlation(2, 2) += 0.01 * correlation.norm();
   const Mat3 rotation = nearest_rotation(correlation);
   return {rotation, map_mean - rotation * rover_mean};
@@ -98,8 +101,9 @@ Fix refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings,
   });
   const Eigen::VectorXd left_over = residuals(change);
   Eigen::MatrixXd jacobian(residuals.size(), kFitSize);
-  for (int i = 0; i < kFitSize; ++i)
+  for (int i = 0; i < kFitSize; ++i) {
     jacobian.col(i) = (residuals(change + 1e-6 * Eigen::VectorXd::Unit(kFitSize, i)) - left_over) / 1e-6;
+  }
   // Sightings that fit worse than their noise explains widen the covariance.
   const double misfit =
       std::max(left_over.squaredNorm() / std::max(2.0 * static_cast<double>(sightings.size()) - 6, 1.0) / 2, 1.0);

@@ -43,8 +43,9 @@ cv::Mat1b silhouette(const cv::Mat& frame, const cv::Mat1b& fragments) {
   cv::Mat1i labels;
   std::vector<int> support(cv::connectedComponents(distinct, labels));
   for (cv::Point at; at.y < labels.rows; ++at.y) {
-    for (at.x = 0; at.x < labels.cols; ++at.x)
+    for (at.x = 0; at.x < labels.cols; ++at.x) {
       support[labels(at)] += labels(at) > 0 && fragments(at + around.tl()) != 0 ? 1 : 0;
+    }
   }
   const auto best = std::max_element(support.begin(), support.end());
   if (*best < 6) return {};
@@ -76,8 +77,9 @@ std::optional<Vec3> find_motion(const FramePair& before, const FramePair& after,
   const std::array fragments = {motion_fragments(before[kLeft], after[kLeft]),
                                 motion_fragments(before[kRight], after[kRight])};
   if (!fragments[kLeft].empty() && !fragments[kRight].empty()) {
-    if (const auto place = seen_by_both({centroid(fragments[kLeft]), centroid(fragments[kRight])}, viewing, radians(1)))
+    if (auto place = seen_by_both({centroid(fragments[kLeft]), centroid(fragments[kRight])}, viewing, radians(1))) {
       return place;
+    }
   }
   for (const int eye : {kLeft, kRight}) {
     const auto ray = fragments[eye].empty() ? std::nullopt : ray_in_map(viewing.cameras[eye], centroid(fragments[eye]));

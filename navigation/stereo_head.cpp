@@ -27,8 +27,9 @@ HeadAngles StereoHead::aim(const Vec3& place) const {
 StereoHead stereo_head(const Calibration& calibration) {
   const CalibratedView& first = calibration.views.begin()->second;
   double scatter = 0;
-  for (const auto& [name, view] : calibration.views)
+  for (const auto& [name, view] : calibration.views) {
     scatter += (square(view.pan_error) + square(view.tilt_error)) / 2 + square(view.pointing_sigma);
+  }
   // A few views cannot show that the encoders are good, so one more of a common scatter is counted with them.
   const double pointing =
       std::sqrt((scatter + square(radians(0.08))) / static_cast<double>(calibration.views.size() + 1));

@@ -52,8 +52,9 @@ void Tracker::update(const Fix& fix) {
                       fix.markers.empty() ? 0 : wrap_angle(fix.pose[5] - pose_.heading));
   const Mat3 noise = fix.covariance(parts, parts);
   // Markers do not lie: if they are far from the estimate, it is the estimate that was wrong.
-  if (!fix.markers.empty() && surprise.dot((covariance_ + noise).inverse() * surprise) > 16)
+  if (!fix.markers.empty() && surprise.dot((covariance_ + noise).inverse() * surprise) > 16) {
     covariance_ = Mat3::Identity();
+  }
   const Mat3 gain = covariance_ * (covariance_ + noise).inverse();
   const Vec3 change = gain * surprise;
   pose_ = {pose_.position + change.head<2>(), wrap_angle(pose_.heading + change.z())};

@@ -20,8 +20,9 @@ Json calib_inputs(const WorkDirectory& work) {
   Json inputs = {{"the head", Json::array({survey["head"], survey["map_from_vehicle"], survey["ground_height"]})}};
   for (Json& view : survey["views"]) {
     for (const char* eye : kEyeNames) {
-      for (const char* file : {"file", "mask"})
+      for (const char* file : {"file", "mask"}) {
         view[eye][file] = calibrates_itself(work.settings()) ? work.content(view[eye][file]) : "";
+      }
     }
     inputs["view " + view["name"].get<std::string>()] = hash_bytes(view.dump());
   }
@@ -61,18 +62,20 @@ Json run_calib(const WorkDirectory& work) {
   if (settings.contains("calibration")) {
     const fs::path file = path_argument(settings, "calibration");
     calibration = apply_calibration(*work.survey(), read_calibration(file));
-    if (calibration.views.empty())
+    if (calibration.views.empty()) {
       throw InputError("{}: it has none of this site's views, and no head model; check the views' names",
                        file.string());
+    }
     line = "the cameras from " + file.filename().string();
   } else if (calibrates_itself(settings)) {
     calibration = calibrate_from_terrain(work);
     print_parameters(calibration);
     line = fmt::format("between the eyes {:.2f} px off, now {:.2f}", calibration.epipolar_before,
                        calibration.epipolar_after);
-    if (calibration.reprojection_before > 0)
+    if (calibration.reprojection_before > 0) {
       line += fmt::format("; between views {:.2f} px, now {:.2f}", calibration.reprojection_before,
                           calibration.reprojection_after);
+    }
   }
   write_json(work / "calib/calibration.json", to_json(calibration));
   return {{"line", line}, {"warnings", calibration.warnings}, {"skipped", calibration.rejected}};
@@ -81,16 +84,16 @@ Json run_calib(const WorkDirectory& work) {
 }  // namespace
 
 Stage calib_stage() {
-  return {.name = "calib",
-          .summary = "Calibrate the cameras from the terrain",
-          .example = "shadowline calib out --refine-lenses",
-          .options = {{"--calibration", Option::Kind::kPath, "Use this calibration.json instead of calibrating"},
-                      {"--no-calibrate", Option::Kind::kFlag, "Use the cameras as drawn or labelled"},
-                      {"--refine-lenses", Option::Kind::kFlag,
-                       "Also fit each lens's focal length and first radial coefficient"}},
-          .products = {"calib/calibration.json"},
-          .inputs = calib_inputs,
-          .run = run_calib};
+  return {
+      .name = "calib",
+      .summary = "Calibrate the cameras from the terrain",
+      .example = "shadowline calib out --refine-lenses",
+      .options = {{"--calibration", Kind::kPath, "Use this calibration.json instead of calibrating"},
+                  {"--no-calibrate", Kind::kFlag, "Use the cameras as drawn or labelled"},
+                  {"--refine-lenses", Kind::kFlag, "Also fit each lens's focal length and first radial coefficient"}},
+      .products = {"calib/calibration.json"},
+      .inputs = calib_inputs,
+      .run = run_calib};
 }
 
 }  // namespace shadowline

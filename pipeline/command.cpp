@@ -24,27 +24,25 @@ const std::vector<Command>& all_commands() {
 }
 
 Option output_option(const std::string& help) {
-  return {.flag = "-o,--output", .kind = Option::Kind::kPath, .help = help, .required = true};
+  return {.flag = "-o,--output", .kind = Kind::kPath, .help = help, .required = true};
 }
 
 Option work_directory_option() {
-  return {.flag = "DIR", .kind = Option::Kind::kPath, .help = "A work directory", .required = true};
+  return {.flag = "DIR", .kind = Kind::kPath, .help = "A work directory", .required = true};
 }
 
-Option seed_option() {
-  return {"--seed", Option::Kind::kInteger, "The same seed gives the same result (default 1)", 0, 9e15};
-}
+Option seed_option() { return {"--seed", Kind::kInteger, "The same seed gives the same result (default 1)", 0, 9e15}; }
 
 Option nodes_option() {
-  return {"--nodes", Option::Kind::kPath, "Share the work among the machines in this file, one ssh login a line"};
+  return {"--nodes", Kind::kPath, "Share the work among the machines in this file, one ssh login a line"};
 }
 
 Option soil_option() {
-  return {"--soil", Option::Kind::kText, "Soil and gravity: a file, or earth, moon, mars or phobos (default mars)"};
+  return {"--soil", Kind::kText, "Soil and gravity: a file, or earth, moon, mars or phobos (default mars)"};
 }
 
 Option threads_option() {
-  return {"--threads", Option::Kind::kInteger, "The most threads to use (default: one for each core)", 1, 4096};
+  return {"--threads", Kind::kInteger, "The most threads to use (default: one for each core)", 1, 4096};
 }
 
 }  // namespace shadowline

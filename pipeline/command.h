@@ -23,6 +23,7 @@ struct Option {
   std::string key() const;
   bool positional() const { return !flag.starts_with('-'); }
 };
+using Kind = Option::Kind;
 using Options = std::vector<Option>;
 
 // Commands are described as data, from which come the parser, the help, the manual pages and the completion.

@@ -7,16 +7,14 @@
 #include <csignal>
 
 #include "core/error.h"
+#include "core/parallel.h"
 #include "io/strings.h"
 #include "pipeline/command.h"
 #include "pipeline/console.h"
 #include "shadowline/shadowline.h"
-#include "core/parallel.h"
 
 namespace shadowline {
 namespace {
-
-using Kind = Option::Kind;
 
 void require_choice(const Option& option, const std::string& word) {
   if (std::find(option.choices.begin(), option.choices.end(), word) != option.choices.end()) return;
@@ -49,8 +47,9 @@ Json checked_weights(const Option& option, const std::string& text) {
 
 std::string absolute_path(const Option& option, const std::string& text) {
   if (text.empty()) throw InputError("{} is empty: name a file or folder", option.flag);
-  if (contains(text, "://") || text.starts_with("/vsi"))
+  if (contains(text, "://") || text.starts_with("/vsi")) {
     throw InputError("{}: only local files are used; download it and name the copy", text);
+  }
   return fs::absolute(text).lexically_normal().remove_trailing_separator().string();
 }
 
@@ -92,8 +91,9 @@ void print_overview() {
   fmt::print(
       "Shadowline turns a stereo panorama from a lander or rover into terrain maps, paths and drive commands.\n\n"
       "Usage: shadowline COMMAND [OPTIONS]\n\n");
-  for (const Command& command : all_commands())
+  for (const Command& command : all_commands()) {
     fmt::print("  {:<9} {}\n            {}\n", command.name, command.summary, command.example);
+  }
   fmt::print(
       "\n`shadowline COMMAND --help` lists a command's options.\n"
       "Exit status: 0 done, 1 a fault of the program or the system, 2 bad usage or input, 3 no answer.\n");
@@ -136,8 +136,9 @@ void parse_and_run(const Command& command, std::vector<std::string> words) {
   }
   Json arguments = Json::object();
   for (std::size_t i = 0; i < declared.size(); ++i) {
-    if (declared[i]->count() > 0)
+    if (declared[i]->count() > 0) {
       arguments[command.options[i].key()] = checked_value(command.options[i], declared[i]->results());
+    }
   }
   const tbb::global_control threads(tbb::global_control::max_allowed_parallelism,
                                     arguments.value("threads", tbb::info::default_concurrency()));

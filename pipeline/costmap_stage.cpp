@@ -37,8 +37,9 @@ CostMapOptions cost_map_options(const WorkDirectory& work, const Dem& dem, const
           weights.value("soil", into.soil),
           weights.value("orange", into.orange)};
   for (const std::string key : {"zones", "soil"}) {
-    for (const Json& file : work.settings().value(key, Json::array()))
+    for (const Json& file : work.settings().value(key, Json::array())) {
       add_overlay(file.get<std::string>(), key == "soil", dem.grid, options.overlay);
+    }
   }
   if (fs::exists(work / kDrawnZones)) add_overlay(work / kDrawnZones, false, dem.grid, options.overlay);
   return options;
@@ -60,11 +61,16 @@ Json run_costmap(const WorkDirectory& work) {
   Json details = {{"green_area", area(kZoneGreen)},
                   {"orange_area", area(kZoneOrange)},
                   {"red_area", area(kZoneRed)},
-                  {"safe_radius", options.blind_patch.radius}, {"unseen_area", cv::countNonZero((map.zones == kZoneOrange) & (dem.state == kCellOutOfView)) * map.grid.cell_x * map.grid.cell_y},
+                  {"safe_radius", options.blind_patch.radius},
+                  {"unseen_area", cv::countNonZero((map.zones == kZoneOrange) & (dem.state == kCellOutOfView)) *
+                                      map.grid.cell_x * map.grid.cell_y},
                   {"warnings", Json::array()},
                   {"line", fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name,
                                        area(kZoneGreen), area(kZoneOrange), area(kZoneRed), map.rocks.size())}};
-  if (details["unseen_area"] >= 0.05) details["line"] = fmt::format("{}; {:.1f} m² of the orange is unseen and taken as safe", details["line"].get<std::string>(), details["unseen_area"].get<double>());
+  if (details["unseen_area"] >= 0.05) {
+    details["line"] = fmt::format("{}; {:.1f} m² of the orange is unseen and taken as safe",
+                                  details["line"].get<std::string>(), details["unseen_area"].get<double>());
+  }
   if (const double cell = std::max(map.grid.cell_x, map.grid.cell_y); cell > 2 * rover.wheel_radius) {
     details["warnings"].push_back(fmt::format(
         "cells of {:.3g} m cannot show the rocks and steps that stop {}: green only means that the slope is safe", cell,
@@ -81,7 +87,6 @@ Json costmap_inputs(const WorkDirectory& work) {
 }  // namespace
 
 Stage costmap_stage() {
-  using Kind = Option::Kind;
   std::vector<std::string> products = cost_map_products();
   products.insert(products.end(), {"planner/map.yaml", "planner/map.pgm", "planner/map.png"});
   return {.name = "costmap",

@@ -2,9 +2,9 @@
 
 #include "core/error.h"
 #include "io/presets.h"
+#include "pipeline/drive_command.h"
 #include "pipeline/evaluation.h"
 #include "pipeline/evaluation_files.h"
-#include "pipeline/drive_command.h"
 #include "pipeline/planning.h"
 #include "pipeline/simulation.h"
 #include "pipeline/stage.h"
@@ -34,8 +34,8 @@ std::array<Vec2, 2> choose_drive(const fs::path& root) {
 
 void plan_and_drive(const fs::path& root, const Json& seed) {
   const auto [start, goal] = choose_drive(root);
-  const std::string dir = root.string(), plan_file = (root / "plan.json").string(),
-                    straight = (root / "straight.yaml").string();
+  const std::string& dir = root.string();
+  const std::string plan_file = (root / "plan.json").string(), straight = (root / "straight.yaml").string();
   const double heading = heading_of(goal - start);
   const Json plan = make_plan({{"map", dir},
                                {"output", plan_file},

@@ -52,9 +52,10 @@ Json zone_change(const WorkDirectory& a, const WorkDirectory& b, const fs::path&
   const cv::Mat1b zones = on_grid(after.zones, after.grid, before.grid, std::uint8_t{kZoneUnknown});
   cv::Mat1b change = 10 * before.zones + zones;
   change.setTo(0, zones == before.zones);
-  if (!folder.empty())
+  if (!folder.empty()) {
     write_geotiff(folder / "zone_change.tif", change, before.grid,
                   {"ten times A's zone plus B's; 0 for no change", "", 255, true});
+  }
   const double cell_area = before.grid.cell_x * before.grid.cell_y;
   Json json = {{"changed_area", cv::countNonZero(change) * cell_area}};
   for (int from = 0; from < std::ssize(kZoneNames); ++from) {
@@ -108,8 +109,9 @@ void compare(const Json& arguments) {
     if (!stage_record(a, part.stage).complete() || !stage_record(b, part.stage).complete()) continue;
     json[part.name] = part.change(a, b, arguments.value("output", ""));
     text += fmt::format("{} ({})\n", part.name, part.units);
-    for (const auto& [key, value] : json[part.name].items())
+    for (const auto& [key, value] : json[part.name].items()) {
       text += fmt::format("  {:<25}{:.5g}\n", key, value.get<double>());
+    }
   }
   if (text.empty()) throw NoAnswer("{} and {} have no finished stage in common", a.root().string(), b.root().string());
   fmt::print("{}", arguments.contains("json") ? json.dump(1) + "\n" : text);
@@ -118,7 +120,6 @@ void compare(const Json& arguments) {
 }  // namespace
 
 Command diff_command() {
-  using Kind = Option::Kind;
   return {"diff",
           "Compare two work directories' heights, zones and calibration",
           "shadowline diff yesterday today -o changes",

@@ -27,9 +27,10 @@ void write_drive(const fs::path& folder, const Json& drive) {
                           event["position"][1].get<double>(), csv_text(event["detail"]), csv_text(event["recovery"]));
   }
   for (const auto& [name, track] : drive["tracks"].items()) {
-    for (const Json& pose : track)
+    for (const Json& pose : track) {
       tracks += fmt::format("{},{:.4f},{:.4f},{:.2f}\n", name, pose[0].get<double>(), pose[1].get<double>(),
                             pose[2].get<double>());
+    }
   }
   write_bytes(folder / "events.csv", events);
   write_bytes(folder / "tracks.csv", tracks);
@@ -37,15 +38,17 @@ void write_drive(const fs::path& folder, const Json& drive) {
 }
 
 Mission mission_of(const Json& arguments, const Terrain& terrain, const CostField& field, const Rover& rover) {
-  if (arguments.contains("plan") == arguments.contains("mission"))
+  if (arguments.contains("plan") == arguments.contains("mission")) {
     throw InputError("give either --plan FILE or --mission FILE");
+  }
   if (arguments.contains("mission")) {
     PlanOptions options;
     if (rover.tether_length > 0) options.max_length = rover.tether_length;
     return read_mission(path_argument(arguments, "mission"), [&](const Pose2& from, const Vec2& to) {
       for (const Vec2& place : {from.position, to}) {
-        if (const std::string fault = place_fault(field, &terrain.map(), {field.grid}, place); !fault.empty())
+        if (const std::string fault = place_fault(field, &terrain.map(), {field.grid}, place); !fault.empty()) {
           throw NoAnswer("{:.6g},{:.6g} is {}", place.x(), place.y(), fault);
+        }
       }
       const Plan plan = plan_path(field, rover, &terrain, {from.position, from.heading}, {to, {}}, options);
       options.max_length -= plan.length;
@@ -57,12 +60,14 @@ Mission mission_of(const Json& arguments, const Terrain& terrain, const CostFiel
   for (const MissionStep& step : mission.steps) {
     for (std::size_t i = 0; i < step.route.size(); ++i) {
       const Vec2 &from = step.route[i > 0 ? i - 1 : 0], &to = step.route[i];
-      if (!field.grid.contains(field.grid.cell_at(to)))
+      if (!field.grid.contains(field.grid.cell_at(to))) {
         throw InputError("{}: {:.6g},{:.6g} is off the map; plan on this work directory", file.string(), to.x(),
                          to.y());
-      if (std::isinf(field.line_cost(from, to)))
+      }
+      if (std::isinf(field.line_cost(from, to))) {
         throw NoAnswer("{}: its way to {:.2f},{:.2f} crosses ground that this map forbids or does not know; plan again",
                        file.string(), to.x(), to.y());
+      }
     }
   }
   return mission;
@@ -77,13 +82,15 @@ Json make_drive(const Json& arguments) {
   const Terrain terrain = load_terrain(work, false);
   const CostField field{terrain.map().grid, terrain.map().cost};
   const fs::path folder = path_argument(arguments, "output");
-  if (fs::exists(folder) && !fs::is_directory(folder))
+  if (fs::exists(folder) && !fs::is_directory(folder)) {
     throw InputError("{}: this is a file; name a folder for the drive", folder.string());
+  }
   Margins margins = default_margins(rover);
   margins.off_track = arguments.value("off-track", margins.off_track);
   margins.on_track = arguments.value("on-track", margins.off_track / 5);
-  if (margins.on_track >= margins.off_track)
+  if (margins.on_track >= margins.off_track) {
     throw InputError("--on-track must be less than the off-track margin of {:.3f} m", margins.off_track);
+  }
   const Faults faults = arguments.contains("faults") ? read_faults(path_argument(arguments, "faults")) : Faults();
   const Soil soil = read_soil(arguments.value("soil", kDefaultSoil));
   const Mission mission = mission_of(arguments, terrain, field, rover);
@@ -102,7 +109,6 @@ Json make_drive(const Json& arguments) {
 }
 
 Command drive_command() {
-  using Kind = Option::Kind;
   return {"drive",
           "Rehearse a plan or a mission, guided by images alone",
           "shadowline drive out --plan plan.json -o rehearsal --seed 3",
@@ -127,8 +133,9 @@ Command drive_command() {
             }
             fmt::print("It ends {:.3f} m from the goal; dead reckoning ends {:.3f} m from it.\n",
                        drive["final_error"].get<double>(), drive["dead_reckoning_error"].get<double>());
-            if (drive["status"] != "arrived")
+            if (drive["status"] != "arrived") {
               throw NoAnswer("the drive stopped short: {}", drive["reason"].get<std::string>());
+            }
           }};
 }
 

@@ -74,11 +74,13 @@ Json with_edits(Json arguments) {
   const fs::path root = path_argument(arguments, "map");
   // A start and a goal on the command line make a plan of its own, which no edit changes.
   if (!fs::is_directory(root) || !fs::exists(root / kPlanEdits) ||
-      (arguments.contains("from") && arguments.contains("to")))
+      (arguments.contains("from") && arguments.contains("to"))) {
     return arguments;
+  }
   const Json edits = read_edits(root), &start = edits["start"];
-  if (!start.is_null())
+  if (!start.is_null()) {
     arguments.emplace("from", fmt::format("{},{},{}", start["x"].dump(), start["y"].dump(), start["heading"].dump()));
+  }
   if (!arguments.contains("to") && !edits["points"].empty()) arguments.emplace("points", (root / kPlanEdits).string());
   arguments.emplace("criteria", edits["criteria"]);
   return arguments;

@@ -39,14 +39,16 @@ Chains read_all_commands(const Json& files, const Rover& rover, const Rules& rul
     std::vector<std::string> broken;
     for (Chain chain : some.chains) {
       const auto taken = [&](const Chain& other) { return other.name == chain.name; };
-      if (std::any_of(all.chains.begin(), all.chains.end(), taken))
+      if (std::any_of(all.chains.begin(), all.chains.end(), taken)) {
         chain.name += fmt::format(" ({})", all.chains.size() + 1);
+      }
       for (const std::string& line : broken_rules(chain, rover, rules)) broken.push_back(line);
       all.chains.push_back(chain);
     }
-    if (!broken.empty())
+    if (!broken.empty()) {
       throw InputError("{}: these break the movement rules; change them, or give other --rules:\n  {}", file,
                        fmt::join(broken, "\n  "));
+    }
   }
   return all;
 }
@@ -62,8 +64,9 @@ class MonteCarlo {
         folder_(path_argument(arguments, "output")),
         identity_(std::move(identity)) {
     for (const Chain& chain : chains_) {
-      if (count_steps(scenario, chain) > kMostSteps)
+      if (count_steps(scenario, chain) > kMostSteps) {
         throw InputError("chain {} takes over a million steps of a tenth of a wheel's radius; split it", chain.name);
+      }
       results_.push_back({chain.name, run_reference(scenario, chain), {}});
       if (reason_to_rule_out(results_.back().reference).empty()) open_.push_back(results_.size() - 1);
     }
@@ -136,7 +139,6 @@ Json evaluation_inputs(const WorkDirectory& work, const Json& arguments, bool on
 }  // namespace
 
 Options evaluation_options() {
-  using Kind = Option::Kind;
   return {{"--runs", Kind::kInteger, "Monte Carlo runs for each chain (default 200)", 1, limits::kRuns},
           seed_option(),
           soil_option(),
@@ -156,8 +158,9 @@ std::vector<Job> evaluation_jobs(const Json& arguments) {
                                             : text});
   }
   std::vector<Job> jobs(batch_count(arguments), job);
-  for (std::size_t batch = 0; batch < jobs.size(); ++batch)
+  for (std::size_t batch = 0; batch < jobs.size(); ++batch) {
     jobs[batch].insert(jobs[batch].end(), {"--batch", std::to_string(batch + 1)});
+  }
   return jobs;
 }
 
@@ -172,11 +175,12 @@ Json make_evaluation(const Json& arguments) {
     throw InputError("{} chains of {} runs are over the limit of {} runs in all; lower --runs", chains.chains.size(),
                      runs, limits::kAllRuns);
   }
-  
+
   const bool on_mesh = arguments.value("surface", "dem") == "mesh";
   const Terrain terrain = load_terrain(work, on_mesh);
-  if (on_mesh && !terrain.has_mesh())
+  if (on_mesh && !terrain.has_mesh()) {
     throw InputError("{0}: it has no current mesh; make one with `shadowline mesh {0}`", work.root().string());
+  }
   const Grid& grid = terrain.map().grid;
   const Scenario scenario{terrain,
                           terrain.map().rocks,
@@ -191,13 +195,15 @@ Json make_evaluation(const Json& arguments) {
   }
 
   const fs::path folder = path_argument(arguments, "output");
-  if (fs::exists(folder) && !fs::is_directory(folder))
+  if (fs::exists(folder) && !fs::is_directory(folder)) {
     throw InputError("{}: this is a file; name a folder for the evaluation", folder.string());
+  }
   const Json inputs = evaluation_inputs(work, arguments, on_mesh);
   MonteCarlo monte_carlo(scenario, chains, arguments, hash_bytes(inputs.dump()));
   if (arguments.contains("batch")) {
-    if (arguments["batch"] > batch_count(arguments))
+    if (arguments["batch"] > batch_count(arguments)) {
       throw InputError("--batch is {}, and {} runs make {}", arguments["batch"].dump(), runs, batch_count(arguments));
+    }
     monte_carlo.save_batch(arguments["batch"].get<int>() - 1);
     return nullptr;
   }
@@ -215,7 +221,6 @@ Json make_evaluation(const Json& arguments) {
 }
 
 Command evaluate_command() {
-  using Kind = Option::Kind;
   Options options = {work_directory_option(),
                      {.flag = "--commands",
                       .kind = Kind::kPaths,

@@ -37,11 +37,13 @@ Json chain_json(const ChainSummary& summary, const Run& reference, const Scenari
     const std::string name = fmt::format("l{}", level + 1);
     json["collision_probability"][name] = summary.collisions[level].mean;
     json["confidence"][name] = interval(summary.collisions[level]);
-    for (std::size_t part = 0; part < kRoverParts; ++part)
+    for (std::size_t part = 0; part < kRoverParts; ++part) {
       json["collisions_by_part"][kRoverPartNames[part]][name] = summary.collisions_by_part[part][level];
+    }
   }
-  for (const TrackPoint& point : reference.track)
+  for (const TrackPoint& point : reference.track) {
     json["reference_track"].push_back(pair_json(grid.from_metres(scenario.start.position + Vec2(point.x, point.y))));
+  }
   return json;
 }
 
@@ -87,8 +89,9 @@ std::vector<RunField> run_fields(const Scenario& scenario, const Grid& grid) {
 
 // Slashes would make groups, and a lone dot is the current one.
 std::string group_name(std::string name) {
-  for (std::size_t at = 0; (at = name.find_first_of("%/", at)) != std::string::npos; at += 3)
+  for (std::size_t at = 0; (at = name.find_first_of("%/", at)) != std::string::npos; at += 3) {
     name.replace(at, 1, name[at] == '/' ? "%2F" : "%25");
+  }
   return name.empty() || name == "." ? "%" + name : name;
 }
 
@@ -155,16 +158,19 @@ std::string ranking_table(const Json& evaluation) {
         ++place, name, chain["risk"].get<double>(), interval[0], interval[1], percent("l1"), percent("l2"),
         percent("l3"), chain["time"].get<double>(), chain["energy"].get<double>(), main["index"].get<std::string>(),
         main["command"].get<int>(), at[0], at[1]);
-    if (!chain["ruled_out"].is_null())
+    if (!chain["ruled_out"].is_null()) {
       notes += fmt::format("{} is ruled out by its reference run: {}.\n", name, chain["ruled_out"].get<std::string>());
+    }
     for (const std::string other : chain["tied_with"]) {
-      if (name < other)
+      if (name < other) {
         notes +=
             fmt::format("The risks of {} and {} cannot be told apart with these runs, so energy and time order them.\n",
                         name, other);
+      }
     }
   }
-  return fmt::format("{}{}{} runs of {} on the soil {}.\n", table, notes, evaluation["runs"].get<int>(), evaluation["rover"].get<std::string>(), evaluation["soil"].get<std::string>());
+  return fmt::format("{}{}{} runs of {} on the soil {}.\n", table, notes, evaluation["runs"].get<int>(),
+                     evaluation["rover"].get<std::string>(), evaluation["soil"].get<std::string>());
 }
 
 }  // namespace shadowline

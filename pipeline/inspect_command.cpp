@@ -90,11 +90,13 @@ Facts image_facts(const fs::path& file) {
 }
 
 Facts document_facts(const fs::path& file) {
-  if (lower(file.extension().string()).starts_with(".cahv"))
+  if (lower(file.extension().string()).starts_with(".cahv")) {
     return {{"kind", "JPL camera file"}, {"camera", lens_facts(read_lens_file(file))}};
+  }
   const Node document = read_document(file);
-  if (document.kind != Node::Kind::kMap)
+  if (document.kind != Node::Kind::kMap) {
     throw InputError("{}: not an image, a label, a camera file or a site file", file.string());
+  }
   if (document.find("views") != nullptr && document.find("head") != nullptr) {
     const Survey survey = read_site_file(file);
     const StereoCameras& cameras = survey.views[0].cameras;
@@ -114,23 +116,26 @@ Facts document_facts(const fs::path& file) {
   }
   Facts facts = {{"kind", document.find("projection_matrix") != nullptr ? "ROS camera file" : "OpenCV camera file"},
                  {"camera", lens_facts(read_lens_file(file))}};
-  if (document.find("roi") != nullptr)
+  if (document.find("roi") != nullptr) {
     facts["notes"] = {"its binning and region of interest are not applied: the lens is for the full frame"};
+  }
   return facts;
 }
 
 void print_facts(const Facts& facts, int indent) {
   const auto plain = [](const Facts& value) {
-    if (value.is_number_float())
+    if (value.is_number_float()) {
       return fmt::format("{:.{}g}", value.get<double>(), std::abs(value.get<double>()) > 1e6 ? 13 : 7);
+    }
     if (value.is_string()) return value.get<std::string>();
     return value.is_null() ? std::string("none") : value.dump();
   };
   for (const auto& [key, value] : facts.items()) {
     if (key == "file" || (value.is_array() && value.empty()) || (value.is_string() && plain(value).empty())) continue;
     std::vector<std::string> parts;
-    for (const Facts& part : value.is_array() ? value : Facts::array({value}))
+    for (const Facts& part : value.is_array() ? value : Facts::array({value})) {
       parts.push_back(value.is_object() ? "" : plain(part));
+    }
     fmt::print("{:{}}{}: {}\n", "", indent, key, fmt::join(parts, key == "notes" ? "; " : ", "));
     if (value.is_object()) print_facts(value, indent + 2);
   }
@@ -153,24 +158,23 @@ void inspect(const Json& arguments) {
     fmt::print("{}\n", name);
     print_facts(facts, 2);
   }
-  if (arguments.contains("json"))
+  if (arguments.contains("json")) {
     fmt::print("{}\n",
                Facts{{"format", kFileFormat}, {"files", files}}.dump(1, ' ', false, Facts::error_handler_t::replace));
+  }
   if (!errors.empty()) throw InputError("{}", fmt::join(errors, "\n  "));
 }
 
 }  // namespace
 
 Command inspect_command() {
-  return {"inspect",
-          "Say what an image, label or camera file holds",
-          "shadowline inspect NLF_0755.json left.cahvor",
-          {{.flag = "FILE",
-            .kind = Option::Kind::kPaths,
-            .help = "Images, labels, camera files or site files",
-            .required = true},
-           {"--json", Option::Kind::kFlag, "Print JSON"}},
-          inspect};
+  return {
+      "inspect",
+      "Say what an image, label or camera file holds",
+      "shadowline inspect NLF_0755.json left.cahvor",
+      {{.flag = "FILE", .kind = Kind::kPaths, .help = "Images, labels, camera files or site files", .required = true},
+       {"--json", Kind::kFlag, "Print JSON"}},
+      inspect};
 }
 
 }  // namespace shadowline

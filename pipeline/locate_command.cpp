@@ -22,9 +22,10 @@ struct FrameList {
 // The frames' grey levels keep the size of a step of the sensor, which sets the least noise that is believed.
 cv::Mat read_marker_frame(const Node& cell, const Lens& lens) {
   const cv::Mat samples = read_frame({.path = cell.path().string()}).grey;
-  if (samples.size() != lens.size)
+  if (samples.size() != lens.size) {
     cell.fail(fmt::format("{} is {} × {} pixels, and the camera's are {} × {}", cell.text(), samples.cols, samples.rows,
                           lens.size.width, lens.size.height));
+  }
   cv::Mat levels;
   samples.convertTo(levels, CV_32F, 1.0 / 257);
   return levels;
@@ -36,8 +37,9 @@ FrameList read_frame_list(const fs::path& path, const StereoHead& head, const Ro
   std::vector<const Node*> rows(markers + 1);
   for (const Node& row : table.items()) {
     const int lit = row.at("lit").integer(0, markers);
-    if (std::exchange(rows[lit], &row) != nullptr)
+    if (std::exchange(rows[lit], &row) != nullptr) {
       row.fail(fmt::format("a second row has lit {}; list each once, and give earlier frames with --before", lit));
+    }
   }
   if (rows[0] == nullptr) throw InputError("{}: it has no dark frame; list one with lit 0", path.string());
   FrameList list{{radians(rows[0]->at("pan").number(-720, 720)), radians(rows[0]->at("tilt").number(-180, 180))}, {}};
@@ -51,8 +53,9 @@ FrameList read_frame_list(const fs::path& path, const StereoHead& head, const Ro
   for (std::vector<cv::Mat>& frames : list.frames) frames.resize(rows.size());
   parallel_for(2 * (markers + 1), [&](int index) {
     const int eye = index % 2, lit = index / 2;
-    if (rows[lit] != nullptr)
+    if (rows[lit] != nullptr) {
       list.frames[eye][lit] = read_marker_frame(rows[lit]->at(kEyeNames[eye]), head.lenses[eye]);
+    }
   });
   return list;
 }
@@ -69,8 +72,9 @@ Json fix_json(const Fix& fix, const HeadAngles& next) {
                {"residual", fix.residual},
                {"aim", {{"pan", degrees(next.pan)}, {"tilt", degrees(next.tilt)}}}};
   for (const int marker : fix.markers) json["markers"].push_back(marker + 1);
-  for (int i = 0; i < 36; ++i)
+  for (int i = 0; i < 36; ++i) {
     json["covariance"][i / 6].push_back((covariance(i / 6, i % 6) + covariance(i % 6, i / 6)) / 2);
+  }
   return json;
 }
 
@@ -79,8 +83,9 @@ Vec2 parse_inclinometer(const std::string& text) {
   const Vec2 angles = words.size() == 2
                           ? Vec2(parse_number(words[0]).value_or(kNan), parse_number(words[1]).value_or(kNan))
                           : Vec2::Constant(kNan);
-  if (!(angles.norm() < 90))
+  if (!(angles.norm() < 90)) {
     throw InputError("--inclinometer is \"{}\": write ROLL,PITCH in degrees, such as 2.5,-4", text);
+  }
   return radians(1) * angles;
 }
 
@@ -126,7 +131,6 @@ void locate(const Json& arguments) {
 }  // namespace
 
 Command locate_command() {
-  using Kind = Option::Kind;
   return {"locate",
           "Find the rover's pose from images of its markers",
           "shadowline locate out frames.csv -o pose.json",

@@ -23,7 +23,7 @@ std::string manual_start(const std::string& name, const std::string& summary) {
 std::string manual_page(const Command& command) {
   std::string usage, options;
   for (const Option& option : command.options) {
-    const std::string flag = option.flag + (option.positional() || option.kind == Option::Kind::kFlag ? "" : " VALUE");
+    const std::string flag = option.flag + (option.positional() || option.kind == Kind::kFlag ? "" : " VALUE");
     if (option.positional() || option.required) usage += option.required ? " " + flag : " [" + flag + "]";
     options += fmt::format(".TP\n.B {}\n{}{}\n", roff(flag), roff(option.help),
                            option.choices.empty() ? "" : fmt::format(": {}", fmt::join(option.choices, ", ")));
@@ -47,9 +47,10 @@ void write_manual(const Json& arguments) {
     std::string flags = "--help";
     for (const Option& option : command.options) {
       if (!option.positional()) flags += fmt::format(" {}", fmt::join(split(option.flag, ","), " "));
-      if (!option.choices.empty())
+      if (!option.choices.empty()) {
         cases +=
             fmt::format("    '{} {} '*) words='{}' ;;\n", command.name, option.flag, fmt::join(option.choices, " "));
+      }
     }
     cases += fmt::format("    '{} '*' -'*) words='{}' ;;\n", command.name, flags);
   }

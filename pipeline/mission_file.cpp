@@ -30,17 +30,20 @@ class MissionReader {
  private:
   void add(const Node& entry) {
     entry.allow_keys({"goto", "visit", "at_each", "task", "action", "seconds"});
-    if (++entries_ > limits::kCommands)
+    if (++entries_ > limits::kCommands) {
       entry.fail(fmt::format("the mission has over {} steps; split it", limits::kCommands));
+    }
     const std::array kinds = {entry.find("goto"), entry.find("visit"), entry.find("task"), entry.find("action")};
-    if (std::count(kinds.begin(), kinds.end(), nullptr) != 3)
+    if (std::count(kinds.begin(), kinds.end(), nullptr) != 3) {
       entry.fail("a step has exactly one of goto, visit, task and action");
+    }
     const auto [place, places, task, action] = kinds;
     if (place != nullptr) add_drive(*place);
     if (task != nullptr) add_task(*task);
-    if (action != nullptr)
+    if (action != nullptr) {
       entry.read("seconds", mission_.steps.emplace_back(MissionStep{.tasks = open_, .action = action->text()}).seconds,
                  0, 1e7);
+    }
     if (places == nullptr) return;
     for (const Node& site : places->items()) {
       add_drive(site);
@@ -52,14 +55,16 @@ class MissionReader {
     const Node* task = tasks_ != nullptr ? tasks_->find(name.text()) : nullptr;
     if (task == nullptr) {
       std::vector<std::string> names;
-      for (std::size_t i = 0; tasks_ != nullptr && i < tasks_->children.size(); ++i)
+      for (std::size_t i = 0; tasks_ != nullptr && i < tasks_->children.size(); ++i) {
         names.push_back(tasks_->children[i].key);
+      }
       const auto meant = closest_word(name.text(), names);
       name.fail(fmt::format("there is no task \"{}\"{}", name.text(),
                             meant ? fmt::format(": did you mean {}?", *meant) : "; define it under tasks"));
     }
-    if (std::find(open_.begin(), open_.end(), task->key) != open_.end() || open_.size() == limits::kNesting)
+    if (std::find(open_.begin(), open_.end(), task->key) != open_.end() || open_.size() == limits::kNesting) {
       name.fail(fmt::format("the task {} contains itself, or nests too deeply", task->key));
+    }
     open_.push_back(task->key);
     for (const Node& entry : task->items()) add(entry);
     open_.pop_back();
@@ -117,14 +122,16 @@ Mission mission_from_plan(const fs::path& path) {
     for (std::size_t i = 0; i < segments.size(); ++i) {
       mission.steps.back().route.push_back(place(segments[i].at("to")));
       for (const Json& visit : plan.value("visits", Json::array())) {
-        if (visit.at("after_segments") == i + 1 && i + 1 < segments.size())
+        if (visit.at("after_segments") == i + 1 && i + 1 < segments.size()) {
           mission.steps.push_back({.route = {mission.steps.back().route.back()}});
+        }
       }
     }
     const double last = radians(path_poses.back().at(2));
     const std::vector<Vec2>& route = mission.steps.back().route;
-    if (route.size() < 2 || std::abs(wrap_angle(last - heading_of(route.back() - route.end()[-2]))) > 1e-4)
+    if (route.size() < 2 || std::abs(wrap_angle(last - heading_of(route.back() - route.end()[-2]))) > 1e-4) {
       mission.steps.back().heading = last;
+    }
   });
   return mission;
 }
@@ -138,10 +145,12 @@ std::string uplink_text(const Mission& mission, const Margins& margins) {
   for (const MissionStep& step : mission.steps) {
     const std::string task =
         step.tasks.empty() ? "" : ", task: " + Json(fmt::format("{}", fmt::join(step.tasks, "/"))).dump();
-    if (step.route.empty())
+    if (step.route.empty()) {
       text += fmt::format("  - {{action: {}, seconds: {}{}}}\n", Json(step.action).dump(), step.seconds, task);
-    for (std::size_t i = 1; i < step.route.size(); ++i)
+    }
+    for (std::size_t i = 1; i < step.route.size(); ++i) {
       text += fmt::format("  - {{waypoint: [{:.4f}, {:.4f}]{}}}\n", step.route[i].x(), step.route[i].y(), task);
+    }
     if (step.heading) text += fmt::format("  - {{heading: {:.2f}{}}}\n", degrees(*step.heading), task);
   }
   return text;

@@ -50,8 +50,9 @@ Json PlanFile::json() const {
                                                      {"delta_heading", degrees(command.delta_heading)},
                                                      {"wheel_rate", degrees(command.wheel_rate)}});
   }
-  for (const auto& [name, corner] : tour_.visits)
+  for (const auto& [name, corner] : tour_.visits) {
     json["visits"].push_back({{"name", name}, {"position", point(plan.corners[corner])}, {"after_segments", corner}});
+  }
   if (!tour_.visits.empty()) json["unreached"] = tour_.unreached;
   return json;
 }
@@ -61,9 +62,10 @@ void PlanFile::write(const fs::path& path, const Json& json) const {
   if (extension == ".yaml" || extension == ".yml") return write_bytes(path, commands_text(commands_));
   if (extension == ".csv") {
     std::string text = "x,y,heading\n";
-    for (const Json& pose : json["path"])
+    for (const Json& pose : json["path"]) {
       text +=
           fmt::format("{:.12g},{:.12g},{:.6g}\n", pose[0].get<double>(), pose[1].get<double>(), pose[2].get<double>());
+    }
     return write_bytes(path, text);
   }
   if (extension != ".geojson") return write_json(path, json);

@@ -32,8 +32,9 @@ struct PlanningMap {
 };
 
 Vec3 camera_place(const PlanningMap& map) {
-  if (!map.work->survey())
+  if (!map.work->survey()) {
     throw InputError("--criteria sight needs a work directory made from images, which knows where the cameras are");
+  }
   return map.work->survey()->views[0].cameras[kLeft].map_from_camera.translation;
 }
 
@@ -71,10 +72,11 @@ void load_map(const Json& arguments, PlanningMap& map) {
     map.field = {costs.grid,
                  weighted_cost(costs, map.rover, criteria, criteria.sight > 0 ? camera_place(map) : Vec3::Zero())};
   } else {
-    if (criteria.needs_layers())
+    if (criteria.needs_layers()) {
       throw InputError(
           "{}: it holds only costs, so only terrain, time and tether can be criteria; plan on a work directory",
           path.string());
+    }
     load_raster(path, map);
     map.rover = read_rover(arguments.value("rover", "idefix"));
     map.field.cost = weighted_cost({.cost = map.field.cost}, map.rover, criteria, Vec3::Zero());
@@ -109,8 +111,9 @@ PlanOptions plan_options(const Json& arguments, const PlanningMap& map) {
                       {.widen = arguments.value("widen", 0.0)}};
   options.max_length =
       arguments.value("tether", map.rover.tether_length > 0 ? map.rover.tether_length : options.max_length);
-  if (arguments.contains("corridor"))
+  if (arguments.contains("corridor")) {
     options.corridor.extra = read_polygons(path_argument(arguments, "corridor"), map.field.grid);
+  }
   return options;
 }
 
@@ -119,8 +122,9 @@ std::vector<PointOfReference> read_points(const fs::path& path, const MapFrame& 
   const Node document = table ? read_table(path, {"x", "y"}) : read_document(path);
   if (!table) document.allow_keys({"format", "points", "start", "criteria"});
   const Node& listed = table ? document : document.at("points");
-  if (listed.items().empty() || listed.items().size() > kMostPoints)
+  if (listed.items().empty() || listed.items().size() > kMostPoints) {
     listed.fail(fmt::format("list 1 to {} points, each with x and y", kMostPoints));
+  }
   std::vector<PointOfReference> points;
   for (const Node& item : listed.items()) {
     if (!table) item.allow_keys({"name", "x", "y", "priority", "comment"});
@@ -175,30 +179,35 @@ std::string place_fault(const CostField& field, const CostMap* layers, const Map
 }
 
 Terrain load_terrain(const WorkDirectory& work, bool with_mesh) {
-  if (!stage_record(work, "costmap").complete())
+  if (!stage_record(work, "costmap").complete()) {
     throw InputError("{0}: it has no cost map; make one with `shadowline costmap {0}`", work.root().string());
+  }
   Mesh mesh;
   for (const auto& [stage, reasons] : stage_staleness(work)) {
-    if (stage == "costmap" && !reasons.empty())
+    if (stage == "costmap" && !reasons.empty()) {
       spdlog::warn("the cost map is stale ({}): renew it with `shadowline costmap {}`", reasons[0],
                    work.root().string());
-    if (stage == "mesh" && with_mesh && reasons.empty() && fs::exists(work / "mesh/terrain.ply"))
+    }
+    if (stage == "mesh" && with_mesh && reasons.empty() && fs::exists(work / "mesh/terrain.ply")) {
       mesh = read_ply(work / "mesh/terrain.ply");
+    }
   }
   cv::Mat1f sigma;
   if (fs::exists(work / "dem/sigma_local.tif")) sigma = fill_smoothly(read_tiff(work / "dem/sigma_local.tif"));
   CostMap map = read_cost_map(work.root());
-  if (!sigma.empty() && sigma.size() != map.grid.size)
+  if (!sigma.empty() && sigma.size() != map.grid.size) {
     throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`",
                      work.root().string());
+  }
   return {std::move(map), sigma, std::move(mesh)};
 }
 
 Json make_plan(const Json& given) {
   const Json arguments = with_edits(given);
   if (!arguments.contains("from")) throw InputError("give the start as --from X,Y or --from X,Y,HEADING");
-  if (arguments.contains("to") == arguments.contains("points"))
+  if (arguments.contains("to") == arguments.contains("points")) {
     throw InputError("give either --to X,Y or --points FILE");
+  }
   PlanningMap map;
   load_map(arguments, map);
   const Endpoint start = parse_endpoint(arguments, "from", map.frame);
@@ -222,7 +231,6 @@ Json make_plan(const Json& given) {
 }
 
 Command plan_command() {
-  using Kind = Option::Kind;
   return {
       "plan",
       "Plan a path or a tour",
@@ -257,8 +265,9 @@ Command plan_command() {
         const Json plan = make_plan(arguments);
         fmt::print("{:.2f} m in {} segments, at a cost of {:.2f}: {}\n", plan["length"].get<double>(),
                    plan["segments"].size(), plan["cost"].get<double>(), path_argument(arguments, "output").string());
-        for (const Json& visit : plan.value("visits", Json::array()))
+        for (const Json& visit : plan.value("visits", Json::array())) {
           fmt::print("  visits {}\n", visit["name"].get<std::string>());
+        }
       }};
 }
 

@@ -25,8 +25,9 @@ void keep_aside(const fs::path& path) {
 
 bool well_formed(const Json& record) {
   if (!record.contains("inputs") || !record["inputs"].is_object() || !record.contains("products") ||
-      !record["products"].is_object())
+      !record["products"].is_object()) {
     return false;
+  }
   const auto products = record["products"].items();
   return std::none_of(products.begin(), products.end(), [](const auto& product) {
     const fs::path path = product.key();

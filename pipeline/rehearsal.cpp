@@ -1,9 +1,9 @@
 #include "pipeline/rehearsal.h"
 
 #include "core/error.h"
+#include "evaluator/steering.h"
 #include "planner_bridge/drive_commands.h"
 #include "stereo/view_matcher.h"
-#include "evaluator/steering.h"
 
 namespace shadowline {
 namespace {
@@ -11,8 +11,9 @@ namespace {
 std::vector<Vec3> measure_points(const FramePair& pair, const StereoCameras& cameras, double ground_height) {
   constexpr float kLargestSigma = 0.15F;
   std::array<Frame, 2> frames;
-  for (const int eye : {kLeft, kRight})
+  for (const int eye : {kLeft, kRight}) {
     frames[eye] = {cv::Mat1w(cv::Mat1f(pair[eye]) * 257), pair[eye], cv::Mat1b::zeros(pair[eye].size())};
+  }
   std::vector<Vec3> points;
   try {
     const DisparityView view = match_view(frames, cameras, {cameras[kLeft].map_from_camera, ground_height, {}}, {});
@@ -20,8 +21,9 @@ std::vector<Vec3> measure_points(const FramePair& pair, const StereoCameras& cam
         cameras[kLeft].map_from_camera * Pose{view.rectification.left_from_rectified, Vec3::Zero()};
     for (int y = 0; y < view.map.sigma.rows; ++y) {
       for (int x = y % 2; x < view.map.sigma.cols; x += 2) {
-        if (view.map.sigma(y, x) < kLargestSigma)
+        if (view.map.sigma(y, x) < kLargestSigma) {
           points.push_back(map_from_rectified * view.rectification.point({x, y}, view.map.disparity(y, x)));
+        }
       }
     }
   } catch (const NoAnswer&) {
@@ -32,8 +34,9 @@ std::vector<Vec3> measure_points(const FramePair& pair, const StereoCameras& cam
 
 Json track_json(const std::vector<Pose2>& track) {
   Json json = Json::array();
-  for (const Pose2& pose : track)
+  for (const Pose2& pose : track) {
     json.push_back({pose.position.x(), pose.position.y(), degrees(wrap_angle(pose.heading))});
+  }
   return json;
 }
 
@@ -46,9 +49,10 @@ std::vector<Pose2> dead_reckoning(const Rehearsal& rehearsal, const Mission& mis
   for (const MissionStep& step : mission.steps) {
     for (const DriveCommand& command : chain_along(step.route, heading, step.heading, rover.wheel_rate).commands) {
       const int parts = std::max(cvCeil(command.delta_position / rehearsal.margins.off_track), 1);
-      for (int part = 0; part < parts; ++part)
+      for (int part = 0; part < parts; ++part) {
         blind.drive(
             steering.corrected({command.delta_position / parts, command.delta_heading / parts, command.wheel_rate}));
+      }
       heading += command.delta_heading;
     }
   }
@@ -66,11 +70,13 @@ Json rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t 
   std::vector<Pose2> planned = {mission.start};
   bool arrived = true;
   for (const MissionStep& step : mission.steps) {
-    for (std::size_t i = 1; i < step.route.size(); ++i)
+    for (std::size_t i = 1; i < step.route.size(); ++i) {
       planned.push_back({step.route[i], heading_of(step.route[i] - step.route[i - 1])});
+    }
     if (arrived && step.route.empty()) guidance.perform(step.action, step.seconds);
-    if (arrived && !step.route.empty())
+    if (arrived && !step.route.empty()) {
       arrived = guidance.follow({step.route.begin() + (step.route.size() > 1 ? 1 : 0), step.route.end()}, step.heading);
+    }
   }
   const std::vector<Pose2>&truth = hardware.track(), blind = dead_reckoning(rehearsal, mission, seed);
   double aside = 0;
@@ -99,7 +105,7 @@ Json rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t 
                {"events", Json::array()},
                {"obstacles", Json::array()}};
   if (!arrived) json["reason"] = guidance.events().back().detail;
-  for (const Event& event : guidance.events()) {
+  for (const DriveEvent& event : guidance.events()) {
     json["events"].push_back({{"time", event.time},
                               {"class", kEventNames.at(static_cast<std::size_t>(event.kind))},
                               {"position", {event.place.x(), event.place.y()}},

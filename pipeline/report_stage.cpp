@@ -1,3 +1,5 @@
+#include <opencv2/imgproc.hpp>
+
 #include "core/error.h"
 #include "core/parallel.h"
 #include "io/geotiff.h"
@@ -94,12 +96,13 @@ Json map_data(const WorkDirectory& work, const Dem& dem, const CostMap& map) {
                {"metresPerUnit", {unit.x(), unit.y()}},  {"hazards", kHazardNames},
                {"values", value_layers(dem, map)},       {"rocks", Json::array()},
                {"hasVehicle", work.survey().has_value()}};
-  for (const Rock& rock : map.rocks)
+  for (const Rock& rock : map.rocks) {
     json["rocks"].push_back({{"x", rock.centre.x() / unit.x()},
                              {"y", rock.centre.y() / unit.y()},
                              {"height", rock.height},
                              {"radius", rock.radius},
                              {"level", rock.level}});
+  }
   for (const QuickLook& look : quick_looks(dem, map)) {
     write_bytes(work / fmt::format("report/{}.png", look.name), look.png);
     json["layers"].push_back(
@@ -141,8 +144,9 @@ Json run_report(const WorkDirectory& work) {
 
 Json report_inputs(const WorkDirectory& work) {
   Json results = Json::array(), page = Json::array();
-  for (const StoredResult& result : stored_results(work))
+  for (const StoredResult& result : stored_results(work)) {
     results.push_back({result.name, result.content, result.staleness});
+  }
   for (const char* file : kWebFiles) page.push_back(hash_file(data_folder() / "web" / file));
   return {{"a plan, evaluation or drive", hash_bytes(results.dump())},
           {"the page", page},

@@ -22,8 +22,9 @@ void store_result(const WorkDirectory& work, const std::string& kind, const fs::
   const fs::path inside = fs::weakly_canonical(output).lexically_relative(work.root());
   const std::string name = inside.empty() || *inside.begin() == ".." ? output.string() : inside.string();
   const std::string prefix = fmt::format("results/{}-{}", kind, hash_bytes(name));
-  for (const std::string& file : files)
+  for (const std::string& file : files) {
     write_bytes(work / fmt::format("{}-{}", prefix, file), read_bytes(output / file));
+  }
   write_json(work / (prefix + ".json"),
              {{"kind", kind}, {"name", name}, {"map", map_digest(work)}, {"content", content}});
 }

@@ -46,13 +46,15 @@ void apply_rules(const Node& document, Rules& rules) {
   if (const Node* indices = document.find("indices")) read_scales(*indices, rules);
   if (const Node* factors = document.find("impact_factors")) {
     factors->numbers(rules.impact_factors.size());
-    for (std::size_t i = 0; i < rules.impact_factors.size(); ++i)
+    for (std::size_t i = 0; i < rules.impact_factors.size(); ++i) {
       rules.impact_factors[i] = factors->items()[i].number(0, 1);
+    }
   }
   if (const Node* tolerance = document.find("tolerance")) {
     tolerance->allow_keys({"per_quarter_turn", "per_metre"});
-    if (const Node* turn = tolerance->find("per_quarter_turn"))
+    if (const Node* turn = tolerance->find("per_quarter_turn")) {
       rules.tolerance_per_radian = turn->number(0, 10) / radians(90);
+    }
     tolerance->read("per_metre", rules.tolerance_per_metre, 0, 1);
   }
   if (const Node* slip = document.find("assumed_slip")) rules.assumed_slip = slip->number(0, 0.9);

@@ -58,8 +58,9 @@ void renew(const fs::path& root, const char* until) {
 
 void plan_from_edits(const fs::path& root) {
   const Json edits = read_edits(root);
-  if (edits["start"].is_null() || edits["points"].empty())
+  if (edits["start"].is_null() || edits["points"].empty()) {
     throw InputError("set the start and place at least one point first");
+  }
   renew(root, "costmap");
   make_plan({{"map", root.string()},
              {"output", (root / kServedPlan).string()},
@@ -112,7 +113,7 @@ Command serve_command() {
           "Show the report live, to place points, plan and evaluate",
           "shadowline serve out --port 8642",
           {work_directory_option(),
-           {"--port", Option::Kind::kInteger, "On the loopback address (default 8642; 0 for any free one)", 0, 65535},
+           {"--port", Kind::kInteger, "On the loopback address (default 8642; 0 for any free one)", 0, 65535},
            threads_option()},
           serve};
 }

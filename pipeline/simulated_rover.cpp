@@ -11,8 +11,9 @@ cv::Mat1f with_obstacles(const Grid& grid, const cv::Mat1f& heights, const std::
   cv::Mat1f filled = fill_smoothly(heights).clone();
   for (const Faults::Obstacle& obstacle : obstacles) {
     filled.forEach([&](float& height, const int* at) {
-      if (distance_to_segment(grid.centre(at[1], at[0]), obstacle.from, obstacle.to) < obstacle.width / 2)
+      if (distance_to_segment(grid.centre(at[1], at[0]), obstacle.from, obstacle.to) < obstacle.width / 2) {
         height += static_cast<float>(obstacle.height);
+      }
     });
   }
   return filled;
@@ -33,13 +34,15 @@ SimulatedRover::SimulatedRover(const World& world, const StereoHead& head, const
       camera_random_(seed, 2),
       soil_(drawn_soil(soil, 0.15, ground_random_)) {
   Pose2 pose = start;
-  for (double& coordinate : pose.position)
+  for (double& coordinate : pose.position) {
     coordinate += ground_random_.normal(std::min(rover.localisation_error, rover.radius() / 15));
+  }
   pose.heading += ground_random_.normal(radians(2));
   faults_.slow_left += ground_random_.normal(0.01);
   track_.push_back(vehicle_.emplace(world_, rover_, soil_, pose).pose());
-  for (const Lens& lens : head.lenses)
+  for (const Lens& lens : head.lenses) {
     cameras_.emplace_back(lens, std::max(lens.size.width / 256, 1), kRehearsalSensor);
+  }
 }
 
 void SimulatedRover::point_head(const HeadAngles& angles) {
@@ -92,8 +95,9 @@ void SimulatedRover::drive(const DriveCommand& command) {
   const Pose2 pose = vehicle_->pose();
   for (Faults::Patch& snag : faults_.snags) snag.amount -= forward && snag.holds(pose.position) ? 1 : 0;
   for (Faults::Patch& slide : faults_.slides) {
-    if (slide.holds(pose.position) && slide.amount != 0)
+    if (slide.holds(pose.position) && slide.amount != 0) {
       vehicle_.emplace(world_, rover_, soil_, Pose2{pose * Vec2(0, std::exchange(slide.amount, 0)), pose.heading});
+    }
   }
   track_.push_back(vehicle_->pose());
   rendered_ = false;

@@ -57,8 +57,9 @@ void read_rings(const Node& rings, Scene& scene) {
     entry.read_angle("pan_step", ring.pan_step, -180, 180);
     views += ring.views;
   }
-  if (views < 1 || views > limits::kViews)
+  if (views < 1 || views > limits::kViews) {
     rings.fail(fmt::format("the rings have {} views, and must have 1 to {}", views, limits::kViews));
+  }
 }
 
 std::string site_text(const Scene& scene, const Survey& survey) {
@@ -129,8 +130,9 @@ SceneFile read_scene(const fs::path& path) {
 
 void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const fs::path& folder) {
   const SceneFile file = read_scene(scene_file);
-  if (fs::exists(folder) && !fs::is_directory(folder))
+  if (fs::exists(folder) && !fs::is_directory(folder)) {
     throw InputError("{}: this is a file; name a folder for the site", folder.string());
+  }
   Record record(folder, "truth/record.json");
   const Json inputs = {{"the scene", hash_file(scene_file)}, {"--seed", seed}, {"the algorithm", 1}};
   if (record.staleness(inputs).empty()) return;
@@ -140,8 +142,9 @@ void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const 
   const SimulatedSite site(file.scene, seed);
   std::vector<std::string> products = {"site.yaml", "views.csv", "truth/dem.tif", "truth/visibility.tif",
                                        "truth/calibration.json"};
-  for (const View& view : site.survey().views)
+  for (const View& view : site.survey().views) {
     products.insert(products.end(), {view.frames[kLeft].path, view.frames[kRight].path});
+  }
   record.produce(inputs, products, [&] {
     write_site(file, site, folder);
     return Json::object();
@@ -154,7 +157,7 @@ Command simulate_command() {
   return {"simulate",
           "Render a seeded site, with its truth",
           "shadowline simulate -o site --seed 7",
-          {{"SCENE", Option::Kind::kPath, "A scene file (default: the demo's)"},
+          {{"SCENE", Kind::kPath, "A scene file (default: the demo's)"},
            output_option("The site's folder"),
            seed_option(),
            threads_option()},

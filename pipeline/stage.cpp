@@ -38,14 +38,16 @@ std::vector<std::string> own_staleness(const WorkDirectory& work, const Stage& s
 }
 
 std::vector<const Stage*> stages_until(const WorkDirectory& work, const std::string& last) {
-  if (!last.empty() && !applies(work, last))
+  if (!last.empty() && !applies(work, last)) {
     throw InputError("{}: it was made from a DEM, and {} needs images", work.root().string(), last);
+  }
   std::set<std::string> wanted = {last};
   std::vector<const Stage*> stages;
-  for (auto stage = all_stages().rbegin(); stage != all_stages().rend(); ++stage) {
+  for (std::size_t left = all_stages().size(); left > 0; --left) {
+    const Stage* stage = &all_stages()[left - 1];
     if ((!last.empty() && !wanted.contains(stage->name)) || !applies(work, stage->name)) continue;
     wanted.insert(stage->needs.begin(), stage->needs.end());
-    stages.insert(stages.begin(), &*stage);
+    stages.insert(stages.begin(), stage);
   }
   return stages;
 }
@@ -66,9 +68,10 @@ class Summary {
     json_["stages"][stage] = {{"status", computed ? "computed" : "reused"},
                               {"seconds", std::round(1000 * seconds) / 1000},
                               {"result", details.at("line")}};
-    if (computed || !options_.quiet_reuse)
+    if (computed || !options_.quiet_reuse) {
       spdlog::info("{:<9} {} ({})", stage, details.at("line").get<std::string>(),
                    computed ? fmt::format("{:.1f} s", seconds) : "reused");
+    }
     const Json views = details.value("views", Json::object()), skipped = details.value("skipped", Json::object());
     for (const auto& [view, entry] : views.items()) {
       json_["views"][view].update(entry);
@@ -78,8 +81,9 @@ class Summary {
     for (const Json& warning : details.value("warnings", Json::array())) warn(warning, false);
     for (const auto& [view, reason] : skipped.items()) skip(view, reason);
     save();
-    if (options_.strict && !faults_.empty())
+    if (options_.strict && !faults_.empty()) {
       throw InputError("{} (an error because of --strict)", fmt::join(faults_, "\n  "));
+    }
     if (details.contains("no_answer")) throw NoAnswer("{}", details["no_answer"].get<std::string>());
   }
 
@@ -92,8 +96,9 @@ class Summary {
       }
       break;
     }
-    if (!json_["stale"].empty())
+    if (!json_["stale"].empty()) {
       spdlog::info("other products here are now stale: `shadowline status {}` lists them", work_.root().string());
+    }
     save();
   }
 
@@ -149,8 +154,9 @@ void run_stages(const WorkDirectory& work, const RunOptions& options) {
     const auto start = std::chrono::steady_clock::now();
     const bool stale = !own_staleness(work, *stage).empty();
     Record record = stage_record(work, stage->name);
-    if (stale && !options.nodes.empty() && stage->name == "stereo")
+    if (stale && !options.nodes.empty() && stage->name == "stereo") {
       work.while_shared([&] { run_on_nodes(options.nodes, stereo_jobs(work)); });
+    }
     if (stale) record.produce(stage_inputs(work, *stage), stage->products, [&] { return stage->run(work); });
     summary.add(stage->name, record.details(), stale,
                 std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());

@@ -9,8 +9,6 @@
 namespace shadowline {
 namespace {
 
-using Kind = Option::Kind;
-
 Option strict_option() { return {"--strict", Kind::kFlag, "Make a skipped view or a left-over file an error"}; }
 
 // The arguments that are settings of the work directory. What can be refused without doing any work is refused here.
@@ -27,8 +25,9 @@ Json settings_from(const Json& arguments) {
   if (settings.contains("calibration")) read_calibration(path_argument(settings, "calibration"));
   if (arguments.contains("nodes")) require_file(path_argument(arguments, "nodes"));
   if (settings.contains("cell")) square_grid(settings["cell"], settings.value("radius", 1.0));
-  if (const std::string rover = settings.value("rover", ""); fs::is_regular_file(rover))
+  if (const std::string rover = settings.value("rover", ""); fs::is_regular_file(rover)) {
     settings["rover"] = fs::canonical(rover).string();
+  }
   return settings;
 }
 
@@ -53,8 +52,9 @@ void run_on_dem(const Json& arguments) {
 }
 
 void run_one_stage(const std::string& stage, const Json& arguments) {
-  if (!arguments.contains("dir") || arguments.contains("dem") || arguments.contains("output"))
+  if (!arguments.contains("dir") || arguments.contains("dem") || arguments.contains("output")) {
     return run_on_dem(arguments);
+  }
   if (arguments.contains("view")) {
     const WorkDirectory work(path_argument(arguments, "dir"), WorkDirectory::Access::kRead);
     if (!work.survey()) throw InputError("{}: it was made from a DEM, and has no views", work.root().string());
@@ -118,9 +118,10 @@ void add_stage_commands(std::vector<Command>& commands) {
                                      {"-o,--output", Kind::kPath, "With --dem, the work directory to make"}});
     }
     options.insert(options.end(), stage.options.begin(), stage.options.end());
-    if (stage.name == "stereo")
+    if (stage.name == "stereo") {
       options.insert(options.end(),
                      {nodes_option(), {"--view", Kind::kText, "Match only this view, as one of several workers"}});
+    }
     options.insert(options.end(), {strict_option(), threads_option()});
     stages.push_back({stage.name, stage.summary, stage.example, options,
                       [name = stage.name](const Json& arguments) { run_one_stage(name, arguments); }});

@@ -24,7 +24,7 @@ Record view_record(const WorkDirectory& work, const std::string& view) {
 // the recorded one counts as that one.
 Json pose_input(const Pose& pose, const Record& record, const char* name) {
   try {
-    const Json recorded = record.inputs().at(name);
+    const Json& recorded = record.inputs().at(name);
     const Pose change = pose_from_json(recorded).inverse() * pose;
     if (vector_from_rotation(change.rotation).norm() < 3e-6 && change.translation.norm() < 3e-6) return recorded;
   } catch (const std::exception&) {
@@ -58,8 +58,9 @@ std::vector<ViewJob> view_jobs(const WorkDirectory& work) {
         {"the relative pose", pose_input(job.cameras.left_from_right(), job.record, "the relative pose")},
         {"the listed pointing", pose_input(job.surroundings.vehicle_from_left, job.record, "the listed pointing")},
         {"the vehicle", Json::array({job.surroundings.ground_height})}};
-    for (const Box3& box : job.surroundings.vehicle_boxes)
+    for (const Box3& box : job.surroundings.vehicle_boxes) {
       job.inputs["the vehicle"].push_back({to_json(box.min()), to_json(box.max())});
+    }
     for (const int eye : {kLeft, kRight}) {
       const FrameFile& frame = view.frames[eye];
       job.inputs[fmt::format("the {} frame", kEyeNames[eye])] =
@@ -110,8 +111,9 @@ Json match_and_write(const WorkDirectory& work, const ViewJob& job) {
 void bring_up_to_date(const WorkDirectory& work, ViewJob& job) {
   if (job.record.staleness(job.inputs).empty()) return;
   std::vector<std::string> products;
-  for (const char* file : {"disparity.tif", "sigma.tif", "reason.tif", "left.tif"})
+  for (const char* file : {"disparity.tif", "sigma.tif", "reason.tif", "left.tif"}) {
     products.push_back(view_file(job.view->name, file));
+  }
   job.record.produce(job.inputs, products, [&] { return match_and_write(work, job); });
   job.computed = true;
 }
@@ -120,8 +122,9 @@ void discard_other_views(const WorkDirectory& work, const std::vector<ViewJob>& 
   for (const fs::path& folder : std::vector<fs::path>(fs::directory_iterator(work / "stereo"), {})) {
     const std::string name = folder.filename().string();
     if (!fs::is_directory(folder) ||
-        std::any_of(jobs.begin(), jobs.end(), [&](const ViewJob& job) { return job.view->name == name; }))
+        std::any_of(jobs.begin(), jobs.end(), [&](const ViewJob& job) { return job.view->name == name; })) {
       continue;
+    }
     if (Record record = view_record(work, name); !record.inputs().empty()) record.discard();
   }
 }
@@ -182,8 +185,9 @@ std::vector<std::string> stale_stereo_parts(const WorkDirectory& work) {
     if (!own.empty()) reasons[index] = fmt::format("view {}: {}", jobs[index].view->name, fmt::join(own, ", "));
   });
   std::erase(reasons, "");
-  if (reasons.empty() && stage_record(work, "stereo").details().value("digest", "") != views_digest(jobs))
+  if (reasons.empty() && stage_record(work, "stereo").details().value("digest", "") != views_digest(jobs)) {
     reasons.emplace_back("the set of views changed");
+  }
   return reasons;
 }
 
@@ -191,7 +195,7 @@ std::vector<std::string> stale_stereo_parts(const WorkDirectory& work) {
 
 Option matcher_option() {
   return {.flag = "--matcher",
-          .kind = Option::Kind::kText,
+          .kind = Kind::kText,
           .help = "How pixels are matched (default semi-global)",
           .choices = {"semi-global", "scanline"}};
 }
@@ -203,8 +207,9 @@ MatchOptions match_options(const Json& settings) {
 std::vector<Job> stereo_jobs(const WorkDirectory& work) {
   std::vector<Job> jobs;
   for (const ViewJob& job : view_jobs(work)) {
-    if (!job.record.staleness(job.inputs).empty())
+    if (!job.record.staleness(job.inputs).empty()) {
       jobs.push_back({"stereo", work.root().string(), "--view=" + job.view->name, "--threads", "1"});
+    }
   }
   return jobs;
 }
@@ -212,8 +217,9 @@ std::vector<Job> stereo_jobs(const WorkDirectory& work) {
 void match_one_view(const WorkDirectory& work, const std::string& name) {
   std::vector<ViewJob> jobs = view_jobs(work);
   const auto job = std::find_if(jobs.begin(), jobs.end(), [&](const ViewJob& one) { return one.view->name == name; });
-  if (job == jobs.end())
+  if (job == jobs.end()) {
     throw InputError("{}: it has no usable view \"{}\"; summary.json lists the views", work.root().string(), name);
+  }
   bring_up_to_date(work, *job);
 }
 

@@ -16,8 +16,6 @@
 namespace shadowline {
 namespace {
 
-using Kind = Option::Kind;
-
 Dem dem_from_views(const WorkDirectory& work) {
   const ViewSource source = matched_views(work).source;
   const double radius = work.settings().value("radius", resolvable_radius(source));
@@ -28,8 +26,9 @@ Dem dem_from_views(const WorkDirectory& work) {
 Dem dem_from_file(const fs::path& file) {
   const Raster raster = read_raster(file);
   Dem dem{.grid = raster.grid, .height = raster.values, .state = cv::Mat1b(raster.grid.size, kCellUnmatched)};
-  if (std::min(dem.height.rows, dem.height.cols) < 3)
+  if (std::min(dem.height.rows, dem.height.cols) < 3) {
     throw InputError("{}: a DEM needs at least 3 × 3 cells", file.string());
+  }
   const cv::Mat1b finite = cv::abs(dem.height) < 1e30;
   dem.height.setTo(kNan, ~finite);
   dem.state.setTo(kCellMeasured, finite);
@@ -60,9 +59,10 @@ Json run_dem(const WorkDirectory& work) {
                            dem.grid.finest(), area(kCellMeasured),
                            sigmas.empty() ? "" : fmt::format(", typically to {:.1f} mm", 1000 * median(sigmas)))}};
   if (!sigmas.empty()) details["median_sigma"] = median(sigmas);
-  if (area(kCellMeasured) == 0)
+  if (area(kCellMeasured) == 0) {
     details["no_answer"] =
         work.survey() ? "no matched ground lies on the grid; try a larger --radius" : "the DEM has no heights";
+  }
   return details;
 }
 
@@ -87,8 +87,9 @@ Json run_mesh(const WorkDirectory& work) {
     if (which == 0) mesh = triangulate_dem(dem.grid, dem.height, options);
     if (which == 1) texture = encode_png(model.texture);
   });
-  if (mesh.triangles.empty())
+  if (mesh.triangles.empty()) {
     return {{"line", "no triangles"}, {"warnings", {"no mesh was made: no three measured cells lie together"}}};
+  }
   parallel_for(4, [&](int which) {
     if (which == 0) write_obj(work / "mesh/terrain.obj", model, "texture.png");
     if (which == 1) write_glb(work / "mesh/terrain.glb", model, texture);
@@ -97,20 +98,22 @@ Json run_mesh(const WorkDirectory& work) {
   });
   Json details = {
       {"line", fmt::format("{} triangles, within {:.1f} mm of the DEM", mesh.triangles.size(), 1000 * mesh.max_error)}};
-  if (mesh.max_error > options.max_error + 1e-6)
+  if (mesh.max_error > options.max_error + 1e-6) {
     details["warnings"] = {"the mesh reached --max-triangles before --max-error"};
+  }
   return details;
 }
 
 Json run_panorama(const WorkDirectory& work) {
-  constexpr double kMostPoints = 2e6;
+  constexpr double kCloudPoints = 2e6;
   const ViewSource source = matched_views(work).source;
   const Panorama panorama = build_panorama(source, show_progress("panorama"));
   std::vector<ColouredPoint> cloud;
   parallel_for(2, [&](int which) {
     if (which == 0) write_png(work / "panorama/panorama.png", panorama.image);
-    if (which == 1)
-      cloud = build_point_cloud(source, work.settings().value("radius", resolvable_radius(source)), kMostPoints);
+    if (which == 1) {
+      cloud = build_point_cloud(source, work.settings().value("radius", resolvable_radius(source)), kCloudPoints);
+    }
   });
   write_ply(work / "panorama/points.ply", cloud);
   write_json(work / "panorama/panorama.json", {{"viewpoint", to_json(panorama.viewpoint)},

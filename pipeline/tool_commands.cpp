@@ -24,13 +24,15 @@ void match_rectified(const Json& arguments) {
   if (low > high) throw InputError("--min-disparity {} is above --max-disparity {}; exchange them", low, high);
   const DisparityMap map = match_pair(pair, {low, high, {}}, match_options(arguments));
   const int matched = cv::countNonZero(map.reason == kMatched);
-  if (matched == 0)
+  if (matched == 0) {
     throw NoAnswer(
         "nothing matches from disparity {:.0f} to {:.0f}: the images have no texture in common, or are not rectified",
         low, high);
+  }
   write_tiff(path_argument(arguments, "output"), map.disparity, {"left column minus right column", "pixel"});
-  if (arguments.contains("sigma"))
+  if (arguments.contains("sigma")) {
     write_tiff(path_argument(arguments, "sigma"), map.sigma, {"standard deviation of the disparity", "pixel"});
+  }
   for (std::size_t reason = 0; reason < kReasonNames.size(); ++reason) {
     const int count = cv::countNonZero(map.reason == static_cast<double>(reason));
     if (count > 0) fmt::print("{:<14}{:5.1f}%\n", kReasonNames[reason], 100.0 * count / left.area());
@@ -40,7 +42,6 @@ void match_rectified(const Json& arguments) {
 }  // namespace
 
 void add_tool_commands(std::vector<Command>& commands) {
-  using Kind = Option::Kind;
   commands.push_back({"match",
                       "Match one rectified pair from anywhere",
                       "shadowline match left.png right.png -o disparity.tif --max-disparity 128",

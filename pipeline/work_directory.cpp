@@ -27,8 +27,9 @@ std::vector<std::string> files_of(const Json& settings, const std::string& key) 
 
 // A folder that is not ours may be used, unless something in it has the name of a product.
 void require_free(const fs::path& root) {
-  if (fs::exists(root) && !fs::is_directory(root))
+  if (fs::exists(root) && !fs::is_directory(root)) {
     throw InputError("{}: this is a file; name a folder for the products", root.string());
+  }
   if (WorkDirectory::exists(root)) return;
   for (const char* name :
        {"summary.json", "calib", "stereo", "dem", "mesh", "panorama", "costmap", "planner", "report"}) {
@@ -41,17 +42,19 @@ void require_free(const fs::path& root) {
 
 Json read_project(const fs::path& root) {
   Json project = read_json(root / "project.json");
-  if (!project.contains("shadowline"))
+  if (!project.contains("shadowline")) {
     throw InputError("{}: Shadowline did not write it; name another folder", (root / "project.json").string());
+  }
   return project;
 }
 
 }  // namespace
 
 WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::weakly_canonical(fs::absolute(root))) {
-  if (!exists(root_))
+  if (!exists(root_)) {
     throw InputError("{}: not a work directory; make one with `shadowline run INPUT -o {}`", root.string(),
                      root.string());
+  }
   read_project(root_);
   lock(access);
   const Json project = moved(read_project(root_), false);

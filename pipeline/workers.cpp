@@ -13,8 +13,9 @@ namespace shadowline {
 namespace {
 
 std::string shell_word(const std::string& word) {
-  if (contains(word, "\n"))
+  if (contains(word, "\n")) {
     throw InputError("\"{}\" has a line break, which a list of jobs cannot hold; rename it", word);
+  }
   std::string quoted = "'";
   for (const char letter : word) quoted += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
   return quoted + "'";
@@ -31,8 +32,9 @@ std::string shell_line(const Job& job) {
 void run_on_nodes(const fs::path& nodes, const std::vector<Job>& jobs) {
   // Read here so that a file saved on Windows works, and a missing one is named.
   const std::string logins = read_text(nodes);
-  if (trim(logins).empty())
+  if (trim(logins).empty()) {
     throw InputError("{}: it lists no machines; write one ssh login on each line", nodes.string());
+  }
   if (jobs.empty()) return;
   const fs::path scratch = fs::temp_directory_path() / fs::unique_path("shadowline-%%%%%%%%%%%%");
   std::string lines;

@@ -44,7 +44,8 @@ CostField coarsened(const CostField& field, int factor) {
 
 Corridor corridor_along(const std::vector<cv::Point>& cells, int cell_factor, const CostField& field, int factor,
                         int reach, const cv::Mat1b& extra) {
-  Corridor corridor{factor, cv::Mat1b::zeros((field.cost.rows - 1) / factor + 1, (field.cost.cols - 1) / factor + 1), 0.025F};
+  Corridor corridor{factor, cv::Mat1b::zeros((field.cost.rows - 1) / factor + 1, (field.cost.cols - 1) / factor + 1),
+                    0.045F};
   for (const cv::Point cell : cells) corridor.open(cell.y * cell_factor / factor, cell.x * cell_factor / factor) = 255;
   reach = std::min(reach, std::max(corridor.open.rows, corridor.open.cols));
   cv::dilate(corridor.open, corridor.open, cv::Mat1b(2 * reach + 1, 2 * reach + 1, 1));
@@ -73,8 +74,9 @@ std::optional<Route> search_corridor(const CostField& field, const Rover& rover,
     if (!rough) return {};  // every real path passes through usable coarse cells
     for (const int widening : {1, 3}) {
       if (auto route =
-              refine(corridor_along(rough->cells, factor, field, factor, widening * reach, options.extra), spacing))
+              refine(corridor_along(rough->cells, factor, field, factor, widening * reach, options.extra), spacing)) {
         return route;
+      }
     }
   }
   const auto exact = search_grid(field, field.grid.cell_at(start.position), field.grid.cell_at(goal.position));

@@ -16,8 +16,9 @@ std::vector<Crossing> cells_along(const Vec2& from, const Vec2& to) {
     if (next >= 1 - kSame) return crossings;
     done = next;
     const bool sideways = to_column < to_row + kSame, downward = to_row < to_column + kSame;
-    if (sideways && downward)
+    if (sideways && downward) {
       crossings.insert(crossings.end(), {{cell + cv::Point(step.x, 0), 0}, {cell + cv::Point(0, step.y), 0}});
+    }
     cell += cv::Point(sideways ? step.x : 0, downward ? step.y : 0);
   }
 }
@@ -25,7 +26,7 @@ std::vector<Crossing> cells_along(const Vec2& from, const Vec2& to) {
 double CostField::line_cost(const Vec2& from, const Vec2& to) const {
   double mean = 0;
   for (const auto& [cell, share] : cells_along(grid.coordinates(from), grid.coordinates(to))) {
-    if (!usable(cell)) return kInfinity;
+    if (!usable(cell)) return kDoubleInfinity;
     mean += share * cost(cell);
   }
   return mean * (to - from).norm();
@@ -35,8 +36,9 @@ std::optional<Vec2> CostField::nearest_usable(const Vec2& place) const {
   std::optional<Vec2> nearest;
   for (cv::Point cell; cell.y < cost.rows; ++cell.y) {
     for (cell.x = 0; cell.x < cost.cols; ++cell.x) {
-      if (usable(cell) && (!nearest || (grid.centre(cell) - place).squaredNorm() < (*nearest - place).squaredNorm()))
+      if (usable(cell) && (!nearest || (grid.centre(cell) - place).squaredNorm() < (*nearest - place).squaredNorm())) {
         nearest = grid.centre(cell);
+      }
     }
   }
   return nearest;

@@ -18,8 +18,9 @@ DStarLite::DStarLite(CostField field, cv::Point goal)
 
 DStarLite::Units DStarLite::move_cost(cv::Point from, std::size_t move) const {
   const cv::Point to = from + kGridMoves[move];
-  if (!field_.usable(from) || !field_.usable(to) || !field_.usable({from.x, to.y}) || !field_.usable({to.x, from.y}))
+  if (!field_.usable(from) || !field_.usable(to) || !field_.usable({from.x, to.y}) || !field_.usable({to.x, from.y})) {
     return kNever;
+  }
   return std::llround(static_cast<double>(lengths_[move]) *
                       std::clamp((double{field_.cost(from)} + field_.cost(to)) / 2, 1.0, 1e6));
 }
@@ -80,8 +81,9 @@ std::optional<GridPath> DStarLite::plan(cv::Point start) {
   }
   if (settled_[index(start)] >= kNever) return {};
   GridPath path{{start}, static_cast<double>(settled_[index(start)]) * field_.grid.finest() / kUnitsPerCell};
-  while (path.cells.back() != goal_)
+  while (path.cells.back() != goal_) {
     path.cells.push_back(path.cells.back() + kGridMoves[best_move(path.cells.back()).second]);
+  }
   return path;
 }
 

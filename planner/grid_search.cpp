@@ -42,7 +42,7 @@ constexpr std::uint8_t kExpanded = 0x80;
 std::optional<GridPath> search_grid(const CostField& field, cv::Point start, cv::Point goal) {
   if (!field.usable(start) || !field.usable(goal)) return {};
   cv::Mat1f padded;
-  cv::copyMakeBorder(field.cost, padded, 1, 1, 1, 1, cv::BORDER_CONSTANT, kInfinity);
+  cv::copyMakeBorder(field.cost, padded, 1, 1, 1, 1, cv::BORDER_CONSTANT, kDoubleInfinity);
   double cheapest = 0, dearest = 0;
   cv::minMaxLoc(padded, &cheapest, &dearest, nullptr, nullptr, padded < 3e38);
   const float* costs = padded[0];
@@ -61,13 +61,13 @@ std::optional<GridPath> search_grid(const CostField& field, cv::Point start, cv:
     return columns * across + rows * down - std::min(columns, rows) * saving;
   };
 
-  std::vector<double> spent(padded.total(), kInfinity);
+  std::vector<double> spent(padded.total(), kDoubleInfinity);
   // The move that led to each cell, with `kExpanded` once its neighbours have heard of its cost.
   std::vector<std::uint8_t> arrival(padded.total());
   Buckets queue(estimate(start.x + 1, start.y + 1), 2 * half_lengths[4] * (cheapest + dearest));
   spent[first] = 0;
   queue.push(0, first);
-  for (int cell = queue.pop(kInfinity); cell >= 0; cell = queue.pop(spent[last])) {
+  for (int cell = queue.pop(kDoubleInfinity); cell >= 0; cell = queue.pop(spent[last])) {
     if ((arrival[cell] & kExpanded) != 0) continue;
     arrival[cell] |= kExpanded;
     const int y = cell / stride, x = cell - y * stride;
@@ -85,8 +85,9 @@ std::optional<GridPath> search_grid(const CostField& field, cv::Point start, cv:
   }
   if (std::isinf(spent[last])) return {};
   GridPath path{{goal}, spent[last]};
-  for (int cell = last; cell != first; cell -= offsets[arrival[cell] & 7U])
+  for (int cell = last; cell != first; cell -= offsets[arrival[cell] & 7U]) {
     path.cells.push_back(path.cells.back() - kGridMoves[arrival[cell] & 7U]);
+  }
   std::reverse(path.cells.begin(), path.cells.end());
   return path;
 }

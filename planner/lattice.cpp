@@ -64,8 +64,9 @@ class Lattice {
     if (!find_bounds()) return {};
     std::array<std::array<float, kHeadings>, kHeadings> turns{};
     for (int from = 0; from < kHeadings; ++from) {
-      for (int to = 0; to < kHeadings; ++to)
+      for (int to = 0; to < kHeadings; ++to) {
         turns[from][to] = static_cast<float>(turn_length(rover_, operators_[to].heading - operators_[from].heading));
+      }
     }
     LowestFirst<int> queue;
     const auto expand = [&](int node, int state, float spent, const std::array<float, kHeadings>& turn) {
@@ -81,8 +82,9 @@ class Lattice {
       }
     };
     std::array<float, kHeadings> first_turns{};
-    for (int to = 0; to < kHeadings && start_.heading; ++to)
+    for (int to = 0; to < kHeadings && start_.heading; ++to) {
       first_turns[to] = static_cast<float>(turn_length(rover_, operators_[to].heading - *start_.heading));
+    }
     expand(start_node_, -1, 0, first_turns);
     std::pair<float, int> best(finish(start_node_, start_.heading), -1);
     while (!queue.empty() && queue.top().first < best.first) {
@@ -91,13 +93,22 @@ class Lattice {
       const int node = state / kHeadings;
       const float spent = arrival_at(state).spent;
       if (estimate > spent + bound(node)) continue;
+      // Arriving the cheapest way and turning to this heading may do as well.
+      int& cheapest = nodes_[node].cheapest;
+      const float by_turning = cheapest < 0
+                                   ? kInfinity
+                                   : arrival_at(cheapest).spent +
+                                         field_.cost(cell_of(node)) * turns[cheapest % kHeadings][state % kHeadings];
+      if (cheapest != state && by_turning <= spent) continue;
+      if (cheapest < 0 || spent < arrival_at(cheapest).spent) cheapest = state;
       best = std::min(best, {spent + finish(node, operators_[state % kHeadings].heading), state});
       expand(node, state, spent, turns[state % kHeadings]);
     }
     if (std::isinf(best.first)) return {};
     Route route{{goal_.position}, best.first};
-    for (int state = best.second; state >= 0; state = arrival_at(state).previous)
+    for (int state = best.second; state >= 0; state = arrival_at(state).previous) {
       route.places.push_back(field_.grid.centre(cell_of(state / kHeadings)));
+    }
     route.places.insert(route.places.end(), {field_.grid.centre(cell_of(start_node_)), start_.position});
     std::reverse(route.places.begin(), route.places.end());
     return route;
@@ -114,6 +125,8 @@ class Lattice {
     // To the goal without the cost of turning, and along the last straight line if the goal is that near.
     float remaining = kInfinity, last_line = kInfinity;
     int arrivals = -1;
+    // Of its states that were expanded.
+    int cheapest = -1;
     // Of the first eight operators; negative until worked out.
     std::array<float, kHeadings / 2> prices = {-1, -1, -1, -1, -1, -1, -1, -1};
   };
@@ -151,7 +164,7 @@ class Lattice {
     for (const auto& [offset, share] : move.centre_line) mean += share * field_.cost(from + offset);
     for (const cv::Point side : move.sides) sides += field_.usable(from + side) ? field_.cost(from + side) / 2 : mean;
     return known =
-               mean < kInfinity ? static_cast<float>(move.length * (mean + kSideShare * (sides - mean))) : kInfinity;
+               std::isfinite(mean) ? static_cast<float>(move.length * (mean + kSideShare * (sides - mean))) : kInfinity;
   }
 
   // Dijkstra from the goal over positions alone. It gives the search over headings a bound that is nearly exact.
@@ -179,7 +192,9 @@ class Lattice {
     return nodes_[start_node_].remaining < kInfinity;
   }
   // What Dijkstra did not settle is at least as far as the start.
-  float bound(int node) const { return (1 + corridor_.slack) * std::min(nodes_[node].remaining, nodes_[start_node_].remaining); }
+  float bound(int node) const {
+    return (1 + corridor_.slack) * std::min(nodes_[node].remaining, nodes_[start_node_].remaining);
+  }
 
   float finish(int node, std::optional<double> heading) const {
     if (std::isinf(nodes_[node].last_line)) return kInfinity;

@@ -26,8 +26,9 @@ std::vector<Vec2> subdivided(const std::vector<Vec2>& corners, double spacing) {
   std::vector<Vec2> places = {corners[0]};
   for (std::size_t i = 1; i < corners.size(); ++i) {
     const int steps = cvCeil((corners[i] - corners[i - 1]).norm() / spacing);
-    for (int step = 1; step < steps; ++step)
+    for (int step = 1; step < steps; ++step) {
       places.emplace_back(corners[i - 1] + (corners[i] - corners[i - 1]) * step / steps);
+    }
     places.push_back(corners[i]);
   }
   return places;
@@ -61,7 +62,7 @@ std::optional<Plan> plan_in_corridor(CostField field, const Rover& rover, const 
     }
     if (repairs == 0) field.cost = field.cost.clone();
     cv::circle(field.cost, field.grid.cell_at(*segments.blocked), cvRound(rover.wheel_radius / 2 / field.grid.finest()),
-               static_cast<double>(kInfinity), cv::FILLED);
+               kDoubleInfinity, cv::FILLED);
   }
   throw NoAnswer("no path was found: {} that the cost map allows tilt the rover too far or touch its belly",
                  kMostRepairs);
@@ -70,8 +71,9 @@ std::optional<Plan> plan_in_corridor(CostField field, const Rover& rover, const 
 double cost_on(const CostField& field, const Plan& plan, PlannerKind planner) {
   double cost = 0;
   if (planner == PlannerKind::kGrid) {
-    for (std::size_t i = 1; i < plan.path.size(); ++i)
+    for (std::size_t i = 1; i < plan.path.size(); ++i) {
       cost += field.line_cost(plan.path[i - 1].position, plan.path[i].position);
+    }
   } else {
     for (std::size_t i = 1; i < plan.corners.size(); ++i) cost += field.line_cost(plan.corners[i - 1], plan.corners[i]);
   }
@@ -82,7 +84,7 @@ double cost_on(const CostField& field, const Plan& plan, PlannerKind planner) {
 
 Plan plan_path(const CostField& field, const Rover& rover, const Ground* ground, const Endpoint& start,
                const Endpoint& goal, const PlanOptions& options) {
-  double shortest = kInfinity;
+  double shortest = kDoubleInfinity;
   // A path that is too long is planned again with more and more weight on length alone.
   for (const double length_weight : {0, 1, 4, 16, 1000}) {
     const CostField weighted{field.grid, length_weight > 0 ? cv::Mat1f(field.cost + length_weight) : field.cost};

@@ -11,7 +11,7 @@ struct PlanOptions {
   PlannerKind planner = PlannerKind::kCorridor;
   CorridorOptions corridor;
   // What is left of the tether, which is paid out along the path.
-  double max_length = kInfinity;
+  double max_length = kDoubleInfinity;
 };
 
 struct Plan {

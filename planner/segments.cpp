@@ -23,8 +23,9 @@ const char* stance_fault(const Ground& ground, const Rover& rover, const Pose2& 
     const int row = i / kAcross;
     const Vec2 under(rover.length * (row / (kAlong - 1.0) - 0.5),
                      (rover.track - rover.wheel_width) * (i % kAcross / (kAcross - 1.0) - 0.5));
-    if (ground.height(pose * under) - plane.head<2>().dot(under) - plane.z() > rover.clearance)
+    if (ground.height(pose * under) - plane.head<2>().dot(under) - plane.z() > rover.clearance) {
       return "belly clearance";
+    }
   }
   return nullptr;
 }
@@ -47,8 +48,9 @@ Segmentation segment_route(const std::vector<Vec2>& places, const CostField& fie
     std::vector<std::size_t> ends = {from + 1};
     for (std::size_t to = from + 2; to < places.size() && to < ends.back() + kPatience; ++to) {
       // A corner is worth about the rover's width of driving.
-      if (field.line_cost(places[from], places[to]) <= kAllowedExcess * (spent[to] - spent[from]) + rover.track / 2)
+      if (field.line_cost(places[from], places[to]) <= kAllowedExcess * (spent[to] - spent[from]) + rover.track / 2) {
         ends.push_back(to);
+      }
     }
     for (; !ends.empty(); ends.pop_back()) {
       result.blocked = first_fault(ground, rover, places[from], places[ends.back()]);

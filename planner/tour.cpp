@@ -28,7 +28,7 @@ class Legs {
     double total = 0;
     for (std::size_t i = 1; i < order.size(); ++i) {
       const Plan* leg = between(order[i - 1], order[i]);
-      total += leg != nullptr ? leg->length : kInfinity;
+      total += leg != nullptr ? leg->length : kDoubleInfinity;
     }
     return total;
   }
@@ -40,7 +40,7 @@ class Legs {
 
 // Moves single stops and reverses stretches until neither shortens the order.
 void shorten(std::vector<std::size_t>& order, Legs& legs) {
-  for (double before = kInfinity, best = legs.length(order); best < before || std::isinf(before);) {
+  for (double before = kDoubleInfinity, best = legs.length(order); best < before || std::isinf(before);) {
     before = std::min(best, 1e300);
     for (auto first = std::ptrdiff_t{1}; first < std::ssize(order); ++first) {
       for (auto last = first + 2; last <= std::ssize(order); ++last) {
@@ -62,8 +62,9 @@ void append_leg(Plan& whole, Plan leg, bool reversed) {
   if (reversed) {
     std::reverse(leg.corners.begin(), leg.corners.end());
     std::reverse(leg.path.begin(), leg.path.end());
-    for (std::size_t i = 0; i < leg.path.size(); ++i)
+    for (std::size_t i = 0; i < leg.path.size(); ++i) {
       leg.path[i].heading = wrap_angle(leg.path[std::min(i + 1, leg.path.size() - 1)].heading + kPi);
+    }
   }
   whole.corners.insert(whole.corners.end(), leg.corners.begin() + 1, leg.corners.end());
   whole.path.insert(whole.path.end(), leg.path.begin(), leg.path.end());
@@ -88,8 +89,9 @@ Tour plan_tour(const CostField& field, const Rover& rover, const Ground* ground,
   Tour tour{{{}, {start.position}}, {}, {}};
   for (const std::size_t index : wanted) {
     try {
-      if (legs.between(0, index) == nullptr)
+      if (legs.between(0, index) == nullptr) {
         plan_path(field, rover, ground, start, stop(index), options);  // for the reason
+      }
     } catch (const NoAnswer& error) {
       tour.unreached[points[index - 1].name] = error.what();
       continue;

@@ -54,8 +54,9 @@ Chains read_commands(const fs::path& path, double wheel_rate) {
     listed.fail(fmt::format("chains must hold 1 to {} names, each with its list of commands", limits::kChains));
   }
   for (const Node& entry : listed.children) {
-    if (entry.items().empty() || entry.items().size() > limits::kCommands)
+    if (entry.items().empty() || entry.items().size() > limits::kCommands) {
       entry.fail(fmt::format("{} must have 1 to {} commands", entry.key, limits::kCommands));
+    }
     Chain& chain = result.chains.emplace_back(Chain{entry.key, {}});
     for (const Node& item : entry.items()) {
       item.allow_keys({"delta_position", "delta_heading", "wheel_rate"});

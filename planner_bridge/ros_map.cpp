@@ -21,8 +21,9 @@ constexpr double kScaleFree = 0.002, kScaleOccupied = 0.998;
 
 cv::Vec2b ros_pixel(float cost, RosMode mode) {
   const float occupancy = std::isinf(cost) ? 100 : std::min((cost - 1) * kOccupancyPerCost, 99.0F);
-  if (mode == RosMode::kRaw)
+  if (mode == RosMode::kRaw) {
     return {std::isnan(cost) ? std::uint8_t{255} : cv::saturate_cast<std::uint8_t>(occupancy), 255};
+  }
   if (std::isnan(cost)) return {205, 0};
   if (mode == RosMode::kScale) return {cv::saturate_cast<std::uint8_t>(255 - 2.55F * occupancy), 255};
   return {static_cast<std::uint8_t>(std::isinf(cost) ? 0 : 254), 255};
@@ -55,8 +56,9 @@ RosReading reading_of(const Node& document) {
   if (const Node* negate = document.find("negate")) reading.negate = negate->boolean();
   if (const Node* mode = document.find("mode")) {
     const auto* found = std::find(kRosModeNames.begin(), kRosModeNames.end(), lower(mode->text()));
-    if (found == kRosModeNames.end())
+    if (found == kRosModeNames.end()) {
       mode->fail(fmt::format("mode is \"{}\": write trinary, scale or raw", mode->text()));
+    }
     reading.mode = static_cast<RosMode>(found - kRosModeNames.begin());
   }
   return reading;

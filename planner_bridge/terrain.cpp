@@ -16,12 +16,14 @@ Terrain::Terrain(CostMap map, cv::Mat1f sigma, Mesh mesh)
   for (Vec3& vertex : mesh_.vertices) vertex.head<2>() = grid.centre(grid.cell_at(vertex.head<2>()));
   for (int index = 0; index < std::ssize(mesh_.triangles); ++index) {
     cv::Rect bounds;
-    for (const int corner : mesh_.triangles[index])
+    for (const int corner : mesh_.triangles[index]) {
       bounds |= cv::Rect(grid.cell_at(mesh_.vertices[corner].head<2>()), cv::Size(1, 1));
+    }
     bounds &= cv::Rect({}, grid.size);
     for (int y = bounds.y / kBucketCells * kBucketCells; y < bounds.br().y; y += kBucketCells) {
-      for (int x = bounds.x / kBucketCells * kBucketCells; x < bounds.br().x; x += kBucketCells)
+      for (int x = bounds.x / kBucketCells * kBucketCells; x < bounds.br().x; x += kBucketCells) {
         buckets_[bucket_of({x, y})].push_back(index);
+      }
     }
   }
 }
@@ -38,16 +40,18 @@ double Terrain::mesh_height(const Vec2& place, cv::Point cell) const {
     const Vec2 offset = place - origin.head<2>();
     const double area = u.x() * v.y() - u.y() * v.x(), slack = -1e-9 * area;
     const double along_u = offset.x() * v.y() - offset.y() * v.x(), along_v = u.x() * offset.y() - u.y() * offset.x();
-    if (along_u >= slack && along_v >= slack && area - along_u - along_v >= slack)
+    if (along_u >= slack && along_v >= slack && area - along_u - along_v >= slack) {
       return origin.z() + (along_u * u.z() + along_v * v.z()) / area;
+    }
   }
   return kNan;
 }
 
 double Terrain::height(const Vec2& place) const {
   const Vec2 at = map_.grid.coordinates(place);
-  if (!(at.x() >= -0.5 && at.y() >= -0.5 && at.x() < map_.surface.cols - 0.5 && at.y() < map_.surface.rows - 0.5))
+  if (!(at.x() >= -0.5 && at.y() >= -0.5 && at.x() < map_.surface.cols - 0.5 && at.y() < map_.surface.rows - 0.5)) {
     return kNan;
+  }
   if (!buckets_.empty()) {
     if (const double height = mesh_height(place, map_.grid.cell_at(place)); !std::isnan(height)) return height;
   }

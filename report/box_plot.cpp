@@ -14,8 +14,9 @@ std::string text_element(double x, double y, const char* anchor, const std::stri
   std::string escaped;
   for (const char letter : text) {
     const bool special = letter == '<' || letter == '>' || letter == '&';
-    if (static_cast<unsigned char>(letter) >= ' ')
+    if (static_cast<unsigned char>(letter) >= ' ') {
       escaped += special ? fmt::format("&#{};", int{letter}) : std::string(1, letter);
+    }
   }
   return fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='{}'>{}</text>\n", x, y, anchor, escaped);
 }

@@ -61,8 +61,9 @@ Json mesh_data(const Mesh& mesh, const Grid& grid) {
   const Vec2 middle = grid.centre((grid.size.width - 1) / 2.0, (grid.size.height - 1) / 2.0);
   std::vector<Eigen::Vector3f> positions;
   positions.reserve(mesh.vertices.size());
-  for (const Vec3& vertex : mesh.vertices)
+  for (const Vec3& vertex : mesh.vertices) {
     positions.emplace_back((vertex - Vec3(middle.x(), middle.y(), 0)).cast<float>());
+  }
   return {{"positions", base64_of(positions)}, {"triangles", base64_of(mesh.triangles)}};
 }
 

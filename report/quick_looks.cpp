@@ -82,10 +82,11 @@ QuickLook class_look(const char* name, const char* title, const cv::Mat1b& value
   for (const Class& one : classes) {
     palette.insert(palette.end(),
                    {one.colour, one.colour.mul(cv::Vec4b(0, 0, 0, 1)) + one.colour.mul(cv::Vec4b(1, 1, 1, 0)) * 0.6});
-    if (!one.label.empty())
+    if (!one.label.empty()) {
       look.legend["classes"].push_back({{"label", one.label},
                                         {"colour", one.colour[3] > 0 ? css_colour(one.colour) : "transparent"},
                                         {"pattern", one.pattern}});
+    }
   }
   for (int y = 0; y < indices.rows; ++y) {
     for (int x = 0; x < indices.cols; ++x) {
@@ -93,8 +94,9 @@ QuickLook class_look(const char* name, const char* title, const cv::Mat1b& value
       if (index >= palette.size()) index = 0;
       const char pattern = classes[index / 2].pattern[0];
       if (pattern == 's' ? 3 * ((x + y) % period) < period
-                         : pattern == 'd' && 3 * std::max(x % period, y % period) < period)
+                         : pattern == 'd' && 3 * std::max(x % period, y % period) < period) {
         ++index;
+      }
     }
   }
   look.png = encode_png(indices, palette);
@@ -117,7 +119,7 @@ QuickLook height_look(const Dem& dem) {
       // Lit from the top left, as maps are read.
       const float light = 0.15F + std::max(0.75F + 0.8F * (east(y, x) + south(y, x)), 0.0F) /
                                       std::sqrt(1 + square(east(y, x)) + square(south(y, x)));
-      const cv::Vec4b colour = palette[indices(y, x)];
+      const cv::Vec4b& colour = palette[indices(y, x)];
       picture(y, x) = (cv::Vec4f(colour) * 0.6F + cv::Vec4f::all(85)) * light;
       picture(y, x)[3] = colour[3];
       if (colour[3] == 0) picture(y, x) = {};
@@ -125,8 +127,9 @@ QuickLook height_look(const Dem& dem) {
   }
   Json legend = ramp.legend();
   legend["colours"].clear();
-  for (int i = 1; i < 255; i += 23)
+  for (int i = 1; i < 255; i += 23) {
     legend["colours"].push_back(css_colour((cv::Vec4f(palette[i]) * 0.6F + cv::Vec4f::all(85)) * 0.9F));
+  }
   return {"height", "Shaded height", encode_png(picture), legend};
 }
 

@@ -7,7 +7,7 @@
 namespace shadowline {
 
 // A map in colours, covering its grid.
-struct QuickLook {
+struct QuickLook {  // NOLINT(bugprone-exception-escape): a null Json's constructor cannot throw
   std::string name, title, png;
   // Either `low`, `high`, `unit` and `colours`, or `classes` with a `label`, a `colour` and a `pattern` each.
   Json legend;

@@ -17,8 +17,9 @@ bool is_ours(const httplib::Request& request, int port) {
   const std::string host = request.get_header_value("Host"),
                     ending = port == 80 && host.find(':') == std::string::npos ? "" : fmt::format(":{}", port);
   const std::string site = request.get_header_value("Sec-Fetch-Site");
-  if ((site == "cross-site" || site == "same-site") && request.get_header_value("Sec-Fetch-Dest") != "document")
+  if ((site == "cross-site" || site == "same-site") && request.get_header_value("Sec-Fetch-Dest") != "document") {
     return false;
+  }
   return (host == "127.0.0.1" + ending || host == "localhost" + ending) &&
          (!request.has_header("Origin") || request.get_header_value("Origin") == "http://" + host);
 }
@@ -26,8 +27,9 @@ bool is_ours(const httplib::Request& request, int port) {
 void send_file(const fs::path& root, const std::string& name, httplib::Response& response) {
   boost::system::error_code error;
   const fs::path file = fs::canonical(root / name, error), inside = file.lexically_relative(root);
-  if (error || inside.empty() || *inside.begin() == ".." || !fs::is_regular_file(file))
+  if (error || inside.empty() || *inside.begin() == ".." || !fs::is_regular_file(file)) {
     return answer(response, 404, {{"error", "there is no such file in the work directory"}});
+  }
   static const std::map<std::string, std::string> kTypes = {{".html", "text/html; charset=utf-8"},
                                                             {".js", "text/javascript"},
                                                             {".css", "text/css"},
@@ -84,8 +86,9 @@ void serve_directory(const fs::path& root, int port, const Routes& routes, const
              }));
   const int wanted = port;
   if (wanted == 0) port = server.bind_to_any_port("127.0.0.1");
-  if (port < 0 || (wanted != 0 && !server.bind_to_port("127.0.0.1", port)))
+  if (port < 0 || (wanted != 0 && !server.bind_to_port("127.0.0.1", port))) {
     throw InputError("port {} is taken or not allowed; name another with --port, or 0 for any", wanted);
+  }
   ready(port);
   server.listen_after_bind();
 }

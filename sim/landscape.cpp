@@ -98,8 +98,9 @@ Landscape::Landscape(const LandscapeOptions& options, std::uint64_t seed)
     height *= static_cast<float>(fade * fade * (3 - 2 * fade));
   });
   const cv::Mat1f ground = heights_.clone();
-  for (int rock = cvRound(options.rock_density * square(2 * options.radius)); rock > 0; --rock)
+  for (int rock = cvRound(options.rock_density * square(2 * options.radius)); rock > 0; --rock) {
     add_rock(grid_, heights_, ground, options, random);
+  }
   prepare(options, seed);
 }
 
@@ -114,8 +115,9 @@ void Landscape::prepare(const LandscapeOptions& options, std::uint64_t seed) {
     const int side = kBlockCells[level];
     cv::Mat1f& top = tops_[level] = cv::Mat1f(heights_.rows / side + 1, heights_.cols / side + 1, -kInfinity);
     for (int y = 0; y < heights_.rows; ++y) {
-      for (int x = 0; x < heights_.cols; ++x)
+      for (int x = 0; x < heights_.cols; ++x) {
         top(y / side, x / side) = std::max(top(y / side, x / side), heights_(y, x));
+      }
     }
     cv::dilate(top, top, cv::Mat());
   }

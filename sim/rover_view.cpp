@@ -75,8 +75,9 @@ void RoverCamera::add_marker(const Landscape& landscape, const Vec3& place, cons
   const Vec3 sight = place - map_from_camera_.translation;
   const auto pixel = lens_.project(map_from_camera_.rotation.transpose() * sight);
   if (!pixel || !lens_.contains(*pixel) ||
-      landscape.cast({map_from_camera_.translation, sight.normalized()}).value_or(kInfinity) < sight.norm())
+      landscape.cast({map_from_camera_.translation, sight.normalized()}).value_or(kInfinity) < sight.norm()) {
     return;
+  }
   const double pixels = 25 * square(1.6 / sight.norm()),
                radius = std::sqrt(pixels / kPi) * lens_.focal_length() / kPaperFocalLength;
   // The disc as points on a sunflower's spiral, each blurred and summed over the pixels around it.

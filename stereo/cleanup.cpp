@@ -76,7 +76,8 @@ cv::Mat1f agreed(const cv::Mat1f& own, const cv::Mat1f& other) {
     float* out = result[y];
     along_row(own.cols, [=](int x) {
       const float column = static_cast<float>(x) - mine[x], within = std::min(column > 0 ? column : 0, last);
-      const float miss = std::abs(mine[x] + theirs[static_cast<int>(2 * within + 1) / 2]) + (within == column ? 0 : kNan);
+      const float miss =
+          std::abs(mine[x] + theirs[static_cast<int>(2 * within + 1) / 2]) + (within == column ? 0 : kNan);
       out[x] = mine[x] + (miss <= 1 ? 0 : kNan);
     });
   }

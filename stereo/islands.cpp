@@ -49,7 +49,8 @@ void remove_islands(cv::Mat1f& disparity, int smallest) {
   std::vector<char> ends(disparity.cols, 1);
   for (int y = 0, above = 0; y < disparity.rows; ++y) {
     float* row = disparity[y];
-    along_row(disparity.cols - 1, [row, out = ends.data()](int x) { out[x] = std::abs(row[x + 1] - row[x]) <= kIslandStep ? 0 : 1; });
+    along_row(disparity.cols - 1,
+              [row, out = ends.data()](int x) { out[x] = std::abs(row[x + 1] - row[x]) <= kIslandStep ? 0 : 1; });
     const int first = runs.count();
     for (int x = 0; x < disparity.cols; ++x) {
       if (std::isnan(row[x])) continue;
@@ -57,7 +58,9 @@ void remove_islands(cv::Mat1f& disparity, int smallest) {
       x = static_cast<int>(static_cast<const char*>(std::memchr(&ends[x], 1, ends.size() - x)) - ends.data());
       runs.add(row, begin, x + 1);
     }
-    for (int run = first; above < first && run < runs.count(); runs[above].end < runs[run].end ? ++above : ++run) runs.join_if_touching(above, run);
+    for (int run = first; above < first && run < runs.count(); runs[above].end < runs[run].end ? ++above : ++run) {
+      runs.join_if_touching(above, run);
+    }
     above = first;
   }
   for (int run = 0; run < runs.count(); ++run) {

@@ -2,7 +2,6 @@
 
 #include <opencv2/core.hpp>
 
-
 namespace shadowline {
 
 // Sets NaN in each patch of fewer than `smallest` pixels that hang together by steps of at most one disparity.

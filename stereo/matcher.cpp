@@ -6,9 +6,9 @@
 #include "core/error.h"
 #include "core/grid.h"
 #include "stereo/cleanup.h"
+#include "stereo/islands.h"
 #include "stereo/refine.h"
 #include "stereo/row_alignment.h"
-#include "stereo/islands.h"
 #include "stereo/row_loop.h"
 
 namespace shadowline {
@@ -35,8 +35,9 @@ MatchImage sheared(const MatchImage& image, const std::vector<float>& shear) {
     const float* in = image.grey[y];
     float* out = result.grey[y] + whole;
     std::fill(result.grey[y], out + 2, in[0]);
-    for (int x = 2; x + 1 < width; ++x)
+    for (int x = 2; x + 1 < width; ++x) {
       out[x] = weights[0] * in[x - 2] + weights[1] * in[x - 1] + weights[2] * in[x] + weights[3] * in[x + 1];
+    }
     std::fill(out + width - 1, result.grey[y] + width + extra, in[width - 1]);
     std::copy_n(image.unusable[y], width, result.unusable[y] + cvRound(shear[y]));
   }
@@ -216,7 +217,7 @@ DisparityMap match_pair(const MatchPair& pair, const SearchRange& range, const M
   const auto floor = static_cast<float>(low - 0.5), ceiling = static_cast<float>(high + 0.5);
   for (int y = 0; y < size.height; ++y) {
     const float shift = shear[y];
- float *disparity = map.disparity[y], *sigma = map.sigma[y];
+    float *disparity = map.disparity[y], *sigma = map.sigma[y];
     along_row(size.width, [=](int x) {
       const float value = disparity[x] + shift;
       const float keep = std::min(value - floor, ceiling - value) >= 0 ? 0 : kNan;

@@ -195,7 +195,8 @@ Refined refine_disparity(const MatchPair& pair, const cv::Mat1f& start, const st
     // Noise passes for texture in the gradients, and the correlation says how much of it is real.
     const float *variance = fit.variance[y], *correlation = result.correlation[y];
     float* sigma = result.sigma[y];
-    along_row(size.width, [=](int x) { sigma[x] = std::sqrt(variance[x] + unrefined) / std::max(correlation[x], 0.1F); });
+    along_row(size.width,
+              [=](int x) { sigma[x] = std::sqrt(variance[x] + unrefined) / std::max(correlation[x], 0.1F); });
   }
   return result;
 }

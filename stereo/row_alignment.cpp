@@ -42,8 +42,9 @@ std::optional<RowOffset> measure_row_offset(const MatchPair& half, const cv::Mat
   const int step = std::max(2 * kReach, cvRound(std::sqrt(disparity.total()) / kWindows));
   for (int y = kReach + 1; y + kReach + 1 < disparity.rows; y += step) {
     for (int x = kReach + 1; x + kReach + 1 < disparity.cols; x += step) {
-      if (const auto down = window_offset(half, disparity, {x, y}, kReach))
+      if (const auto down = window_offset(half, disparity, {x, y}, kReach)) {
         samples.emplace_back(offset_terms(disparity.size(), x, y), 2 * *down);
+      }
     }
   }
   if (samples.size() < 40) return {};

@@ -35,7 +35,9 @@ void along_row(int count, Body body) {
 
 // Sets NaN where the mask is not zero, several times as fast as `setTo`.
 inline void erase_where(cv::Mat1f& values, const cv::Mat1b& mask) {
-  for (int y = 0; y < values.rows; ++y) along_row(values.cols, [row = values[y], erase = mask[y]](int x) { row[x] += erase[x] != 0 ? kNan : 0.0F; });
+  for (int y = 0; y < values.rows; ++y) {
+    along_row(values.cols, [row = values[y], erase = mask[y]](int x) { row[x] += erase[x] != 0 ? kNan : 0.0F; });
+  }
 }
 
 }  // namespace shadowline

@@ -41,7 +41,7 @@ std::vector<cv::Mat1f> strip_costs(const WindowMoments& left, const WindowMoment
                        std::min(rows.end + kCorrelationSide / 2, left.mean.rows));
   for (int d = band.start; d < band.end; ++d) {
     const cv::Range columns(std::max(d, 0), std::min(left.mean.cols, right.mean.cols + d));
-    if (columns.size() <= 0) continue;
+    if (columns.end <= columns.start) continue;
     const cv::Mat1f product = window_mean(left.centred(read, columns).mul(right.centred(read, columns - d)));
     for (int y = rows.start; y < rows.end; ++y) {
       for (int x = columns.start; x < columns.end; ++x) {

@@ -30,8 +30,9 @@ Signatures signatures_of(const MatchImage& image) {
   cv::copyMakeBorder(levels, levels, kCensusReach, kCensusReach, kCensusReach, kCensusReach + width - size.width,
                      cv::BORDER_REPLICATE);
   Signatures result;
-  for (int plane = 0; plane < kCensusBytes; ++plane)
+  for (int plane = 0; plane < kCensusBytes; ++plane) {
     result.planes[plane] = cv::Mat1b(size.height, width).colRange(0, size.width);
+  }
   gradient.create(size);
   const auto stride = static_cast<std::ptrdiff_t>(levels.step1());
   double contrast = 0, count = 1e-9;
@@ -40,7 +41,8 @@ Signatures signatures_of(const MatchImage& image) {
     census_row(row, stride, width,
                {result.planes[0][y], result.planes[1][y], result.planes[2][y], result.planes[3][y]});
     std::int16_t* slope = gradient[y];
-    along_row(size.width, [=](int x) { slope[x] = static_cast<std::int16_t>(std::clamp(row[x + 1] - row[x - 1], -32767, 32767)); });
+    along_row(size.width,
+              [=](int x) { slope[x] = static_cast<std::int16_t>(std::clamp(row[x + 1] - row[x - 1], -32767, 32767)); });
     for (int x = y % 4; x < size.width && y % 3 == 0; x += 4) {
       if (image.unusable(y, x) != 0) continue;
       contrast += std::abs(slope[x]);
@@ -119,13 +121,15 @@ class TileMatcher {
     // Along the rows: transposed, they are columns. `down` and `up` serve as scratch until their own turn.
     const int columns = std::min(kSide, (own.guide.cols + 15) / 16 * 16);
     transpose_bytes(guide, kTileSide, rows, columns, turned_guide, kTileSide);
-    for (std::ptrdiff_t at = 0; at < slab; at += kTileSide)
+    for (std::ptrdiff_t at = 0; at < slab; at += kTileSide) {
       transpose_bytes(costs + at, slab, rows, columns, down + at, slab);
+    }
     sweep_paths(down, turned_guide, {.rows = columns, .depth = depth, .direction = 1}, settings, up);
     sweep_paths(down, turned_guide, {.rows = columns, .depth = depth, .direction = -1, .accumulate = true}, settings,
                 up);
-    for (std::ptrdiff_t at = 0; at < slab; at += kTileSide)
+    for (std::ptrdiff_t at = 0; at < slab; at += kTileSide) {
       transpose_bytes(up + at, slab, columns, rows, across + at, slab);
+    }
 
     const cv::Rect core = tile.core - tile.corner;
     sweep_paths(costs, guide, {.rows = core.br().y, .depth = depth, .direction = 1, .diagonals = true}, settings, down);
@@ -145,7 +149,8 @@ class TileMatcher {
       const std::ptrdiff_t x = start + column;
       const int best = winners.best[x], before = winners.before[x], after = winners.after[x];
       const int steeper = std::max(before, after);
-      const float value = static_cast<float>(first + winners.index[x]) + static_cast<float>(before - after) / static_cast<float>(2 * (steeper - best));
+      const float value = static_cast<float>(first + winners.index[x]) +
+                          static_cast<float>(before - after) / static_cast<float>(2 * (steeper - best));
       const bool sure = std::min(winners.rival[x] - best - uniqueness, 0x7FFE - steeper) >= 0;
       out[x] = value + (sure ? 0 : kNan);
     });

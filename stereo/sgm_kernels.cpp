@@ -35,8 +35,9 @@ void census(const std::int16_t* row, std::ptrdiff_t stride, int count,
     for (int x = 0; x < count; x += static_cast<int>(hn::Lanes(d))) {
       const auto centre = hn::LoadU(d, row + x);
       auto bits = hn::Zero(d);
-      for (const std::ptrdiff_t offset : offsets)
+      for (const std::ptrdiff_t offset : offsets) {
         bits = bits + bits - hn::VecFromMask(d, hn::LoadU(d, row + x + offset) < centre);
+      }
       hn::StoreU(hn::DemoteTo(narrow, bits), narrow, out + x);
     }
   }
@@ -159,17 +160,20 @@ void transpose(const std::uint8_t* source, std::ptrdiff_t source_stride, int row
                std::ptrdiff_t target_stride) {
 #if HWY_TARGET == HWY_SCALAR
   for (int row = 0; row < rows; ++row) {
-    for (int column = 0; column < columns; ++column)
+    for (int column = 0; column < columns; ++column) {
       target[column * target_stride + row] = source[row * source_stride + column];
+    }
   }
 #else
   const auto lanes = static_cast<int>(hn::Lanes(Bytes()));
   int row = 0;
-  for (; row + lanes <= rows; row += lanes)
+  for (; row + lanes <= rows; row += lanes) {
     transpose_rows(Bytes(), source + row * source_stride, source_stride, columns, target + row, target_stride);
-  for (; row < rows; row += 16)
+  }
+  for (; row < rows; row += 16) {
     transpose_rows(hn::FixedTag<std::uint8_t, 16>(), source + row * source_stride, source_stride, columns, target + row,
                    target_stride);
+  }
 #endif
 }
 

@@ -26,16 +26,19 @@ void mark_sky(DisparityView& view, const Plane& ground) {
   const cv::Size block(17, 11);
   DisparityMap& map = view.map;
   std::vector<Vec2> rows;
-  for (int y = 0; y < map.reason.rows; ++y)
+  rows.reserve(map.reason.rows);
+  for (int y = 0; y < map.reason.rows; ++y) {
     rows.emplace_back(std::sin(view.rectification.row_angle(y)), std::cos(view.rectification.row_angle(y)));
+  }
   cv::Mat1b solid;
   cv::morphologyEx(map.sigma < 0.3, solid, cv::MORPH_OPEN, cv::Mat1b(block, 1));
   for (int x = 0; x < map.reason.cols; ++x) {
     const double along = view.rectification.column_angle(kLeft, x), sine = std::sin(along), cosine = std::cos(along);
     int end = 0;
     while (end < map.reason.rows && solid(end, x) == 0 &&
-           ground.normal.x() * sine + cosine * ground.normal.tail<2>().dot(rows[end]) > -radians(3))
+           ground.normal.x() * sine + cosine * ground.normal.tail<2>().dot(rows[end]) > -radians(3)) {
       ++end;
+    }
     for (int y = 0; y < end; ++y) {
       if (map.reason(y, x) != kOutsideField && map.reason(y, x) != kVehicle) map.reason(y, x) = kSky;
     }
@@ -56,8 +59,9 @@ void mark_vehicle(DisparityView& view, const Surroundings& surroundings) {
       for (const Box3& box : surroundings.vehicle_boxes) {
         if (!intersects(ray, box)) continue;
         behind(y / kStep, x / kStep) = 255;
-        if (box.contains(pose * view.rectification.point({x, y}, map.disparity(y, x))))
+        if (box.contains(pose * view.rectification.point({x, y}, map.disparity(y, x)))) {
           inside(y / kStep, x / kStep) = 255;
+        }
       }
     }
   }

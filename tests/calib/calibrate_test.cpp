@@ -27,8 +27,9 @@ struct Landing {
   void list_at(View& view, double pan, double tilt) const {
     view.pan = pan;
     view.tilt = tilt;
-    for (const int eye : {kLeft, kRight})
+    for (const int eye : {kLeft, kRight}) {
       view.cameras[eye].map_from_camera = survey.head->map_from_cameras(pan, tilt)[eye];
+    }
   }
 
   Calibration calibrated() const {

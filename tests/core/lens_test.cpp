@@ -31,7 +31,8 @@ Camera jpl_camera(LensModel model, double linearity, const Pose& frame_from_came
 void expect_pixels(const Camera& camera, const Pose& frame_from_camera, const std::array<Vec2, 3>& pixels) {
   for (std::size_t i = 0; i < pixels.size(); ++i) {
     EXPECT_LT(
-        (*camera.lens.project(camera.map_from_camera.inverse() * (frame_from_camera * kLensPoints[i].normalized())) - pixels[i])
+        (*camera.lens.project(camera.map_from_camera.inverse() * (frame_from_camera * kLensPoints[i].normalized())) -
+         pixels[i])
             .norm(),
         1e-4)
         << i;

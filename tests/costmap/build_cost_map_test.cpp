@@ -38,6 +38,14 @@ TEST(CostMap, GrowsARockByTheFootprintAndTheMarginsAndListsIt) {
   EXPECT_LT(map.rocks[1].centre.norm(), 0.02);
 }
 
+TEST(CostMap, ForbidsALowStepThatIsUncertainButNotUncertainLevelGround) {
+  Dem dem = dem_of(square_grid(0.02, 2), [](const Vec2& place) { return place.norm() < 0.08 ? 0.05 : 0; });
+  EXPECT_NE(zone_at(build_cost_map(dem, example_rover(), {}), 0), kZoneRed);
+  dem.local_sigma = cv::Mat1f(dem.grid.size, 0.015F);
+  EXPECT_EQ(zone_at(build_cost_map(dem, example_rover(), {}), 0), kZoneRed);
+  EXPECT_EQ(zone_at(build_cost_map(dem, example_rover(), {}), 1), kZoneGreen);
+}
+
 TEST(CostMap, BridgesANarrowGapBetweenLevelEdgesAndNoOther) {
   const auto gap = [](double width, double drop) {
     return costs_of([=](const Vec2& place) { return place.x() < 0 ? 0 : place.x() < width ? kNan : -drop; });

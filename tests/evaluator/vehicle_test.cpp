@@ -1,8 +1,8 @@
 
 #include "evaluator/vehicle.h"
+#include "evaluator/steering.h"
 #include "io/soil_file.h"
 #include "tests/support/terrain.h"
-#include "evaluator/steering.h"
 
 namespace shadowline {
 namespace {
@@ -41,9 +41,10 @@ TEST(Wheel, SinksUntilBekkersPressureCarriesItsLoad) {
   const double sinkage = static_sinkage(rover, soil, 40);
   EXPECT_NEAR(sinkage, std::pow(120 / (2 * (1400 + 0.053 * 820e3) * std::sqrt(0.214)), 2.0 / 3), 1e-9);
   double load = 0;
-  for (int i = 0; i < 2000; ++i)
+  for (int i = 0; i < 2000; ++i) {
     load += (1400 + 0.053 * 820e3) *
             std::max(sinkage - 0.107 + std::sqrt(square(0.107) - square(5e-5 * (i + 0.5))), 0.0) * 5e-5;
+  }
   EXPECT_NEAR(load, 40, 1.5);
 }
 

@@ -54,8 +54,9 @@ TEST(Mesh, IsManifoldAndFacesUp) {
     ASSERT_TRUE(edges.emplace(a, b).second && edges.emplace(b, c).second && edges.emplace(c, a).second);
   }
   std::set<int> on_border;
-  for (const auto& [from, to] : edges)
+  for (const auto& [from, to] : edges) {
     ASSERT_TRUE(edges.contains({to, from}) || on_border.insert(from).second) << "two sheets meet at " << from;
+  }
 }
 
 TEST(Mesh, StopsAtItsBudgetAndSaysHowFarItGot) {

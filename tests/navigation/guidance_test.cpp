@@ -9,8 +9,9 @@ Json drive_with(const Faults& faults) { return Traverses(0).drive({{2.5, -1.2}, 
 
 std::string log_of(const Json& drive) {
   std::string log;
-  for (const Json& event : drive["events"])
+  for (const Json& event : drive["events"]) {
     log += fmt::format("{}: {}\n", event["class"].get<std::string>(), event["recovery"].get<std::string>());
+  }
   return log;
 }
 
@@ -55,8 +56,9 @@ TEST(Guidance, StopsOutsideTheOffTrackMargin) {
 TEST(Guidance, DetoursRoundARockThatTheMapLacked) {
   const Json drive = drive_with({.obstacles = {{{2.5, 0}, {2.5, 0}, 0.25, 0.2}}});
   expect_ending(drive, "arrived", "obstacle: detour by VFH*");
-  for (const Json& pose : drive["tracks"]["true"])
+  for (const Json& pose : drive["tracks"]["true"]) {
     EXPECT_GT(std::hypot(pose[0].get<double>() - 2.5, pose[1].get<double>()), 0.125 + 0.2);
+  }
 }
 
 TEST(Guidance, ReplansRoundALongTrench) {

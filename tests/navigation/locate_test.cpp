@@ -1,4 +1,6 @@
 
+#include <opencv2/imgproc.hpp>
+
 #include "navigation/silhouette.h"
 #include "tests/support/rover_scene.h"
 

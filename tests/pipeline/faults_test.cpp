@@ -10,10 +10,11 @@ void expect_only_whole_files(const std::string& folder) {
     const fs::path& file = entry.path();
     if (is_unfinished(file)) continue;
     EXPECT_EQ(error_of([&] {
-      if (file.extension() == ".tif") read_tiff(file);
-      if (file.extension() == ".png") read_image(file);
-      if (file.extension() == ".json") read_json(file);
-    }), "no error");
+                if (file.extension() == ".tif") read_tiff(file);
+                if (file.extension() == ".png") read_image(file);
+                if (file.extension() == ".json") read_json(file);
+              }),
+              "no error");
   }
 }
 
@@ -22,9 +23,10 @@ TEST(Faults, KillsAtManyPointsLeaveWholeFilesAndTheSameResult) {
   const std::string work = scratch / "out", reference = small_run();
   Words words = run_words(small_site(), work);
   words.insert(words.begin(), program());
-  for (const char* product : {"project.json", "summary.json", "calib/record.json", "calib/calibration.json", "stereo/r0s00/record.json", "stereo/r0s01/disparity.tif",
-                              "stereo/r1s01/left.tif", "dem/record.json", "dem/dem.tif", "dem/ortho.tif", "costmap/cost.tif", "planner/map.yaml", "mesh/terrain.obj",
-                              "panorama/panorama.png", "report/height.png"}) {
+  for (const char* product :
+       {"project.json", "summary.json", "calib/record.json", "calib/calibration.json", "stereo/r0s00/record.json",
+        "stereo/r0s01/disparity.tif", "stereo/r1s01/left.tif", "dem/record.json", "dem/dem.tif", "dem/ortho.tif",
+        "costmap/cost.tif", "planner/map.yaml", "mesh/terrain.obj", "panorama/panorama.png", "report/height.png"}) {
     Process run(words);
     ASSERT_TRUE(wait_until([&] { return fs::exists(fs::path(work) / product); })) << product;
     run.stop();
@@ -59,7 +61,9 @@ TEST(Faults, TwoRunsAtOnceBothFinishAndKeepTheUsersFiles) {
   EXPECT_EQ(Process(words).wait().status, 0);
   expect_same_maps(scratch / "out", small_run());
   const auto contents = contents_of(scratch / "out");
-  EXPECT_EQ(std::count_if(contents.begin(), contents.end(), [](const auto& file) { return file.second == hash_bytes("mine"); }), 2);
+  EXPECT_EQ(std::count_if(contents.begin(), contents.end(),
+                          [](const auto& file) { return file.second == hash_bytes("mine"); }),
+            2);
 }
 
 TEST(Faults, ABadFrameCostsItsPairAlone) {
@@ -73,7 +77,11 @@ TEST(Faults, ABadFrameCostsItsPairAlone) {
   const Outcome outcome = must_run(run_words(site, scratch / "out", {"--until", "dem"}));
   const Json views = read_json(scratch / "out/summary.json")["views"];
   EXPECT_EQ(views["r0s01"]["status"], "ok");
-  for (const auto& [view, cause] : std::map<std::string, std::string>{{"r0s00", "no such file"}, {"r0s02", "cut off"}, {"r1s00", "blank"}, {"r1s01", "400 × 200"}, {"r1s02", "duplicate"}}) {
+  for (const auto& [view, cause] : std::map<std::string, std::string>{{"r0s00", "no such file"},
+                                                                      {"r0s02", "cut off"},
+                                                                      {"r1s00", "blank"},
+                                                                      {"r1s01", "400 × 200"},
+                                                                      {"r1s02", "duplicate"}}) {
     EXPECT_EQ(views[view]["status"], "skipped");
     EXPECT_THAT(views[view]["reason"], HasSubstr(cause));
     EXPECT_THAT(outcome.err, HasSubstr(view));
@@ -86,14 +94,15 @@ TEST(Faults, ABadFrameCostsItsPairAlone) {
 TEST(Faults, BadUsageIsStatusTwoWithTheWayOutAndMakesNothing) {
   const Scratch scratch;
   const std::string site = small_site(), out = scratch / "out";
-  const std::map<Words, std::string> cases = {{{"rnu"}, "did you mean run"},
-                                              {{"run", site, "-o", out, "--cel", "1"}, "did you mean --cell"},
-                                              {{"run", site, "-o", out, "--cell", "0.00001"}, "--cell"},
-                                              {{"run", site, "-o", out, "--cell", "0.001", "--radius", "50"}, "limit"},
-                                              {{"run", site, "-o", out, "--rover", "idefx"}, "idefix"},
-                                              {{"run", scratch / "nothing", "-o", out}, "nothing"},
-                                              {{"dem", out}, "not a work directory"},
-                                              {{"evaluate", out, "--commands", "x", "-o", out, "--runs", "1e9"}, "--runs"}};
+  const std::map<Words, std::string> cases = {
+      {{"rnu"}, "did you mean run"},
+      {{"run", site, "-o", out, "--cel", "1"}, "did you mean --cell"},
+      {{"run", site, "-o", out, "--cell", "0.00001"}, "--cell"},
+      {{"run", site, "-o", out, "--cell", "0.001", "--radius", "50"}, "limit"},
+      {{"run", site, "-o", out, "--rover", "idefx"}, "idefix"},
+      {{"run", scratch / "nothing", "-o", out}, "nothing"},
+      {{"dem", out}, "not a work directory"},
+      {{"evaluate", out, "--commands", "x", "-o", out, "--runs", "1e9"}, "--runs"}};
   for (const auto& [words, hint] : cases) {
     const Outcome outcome = shadowline(words);
     EXPECT_EQ(outcome.status, 2) << hint;

@@ -1,8 +1,8 @@
 
 #include "io/calibration_file.h"
 #include "io/image_file.h"
-#include "sim/rover_view.h"
 #include "navigation/stereo_head.h"
+#include "sim/rover_view.h"
 #include "tests/support/products.h"
 
 namespace shadowline {
@@ -28,7 +28,9 @@ TEST(LocateCommand, FindsTheRoverFromFilesAndSaysWhenThereIsNone) {
     unlit += fmt::format("left0.png,right0.png,40,-35,{}\n", lit);
   }
   const auto locate = [&](const std::string& frames, const std::string& output) {
-    return shadowline({"locate", small_run(), scratch.write("frames.csv", frames), "--rover", source_file("examples/rover.yaml"), "-o", scratch / output}).status;
+    return shadowline({"locate", small_run(), scratch.write("frames.csv", frames), "--rover",
+                       source_file("examples/rover.yaml"), "-o", scratch / output})
+        .status;
   };
   ASSERT_EQ(locate(table, "pose.json"), 0);
   const Json pose = read_json(scratch / "pose.json");
@@ -51,11 +53,13 @@ mission:
   const Words words = {"drive", work, "--mission", mission, "-o", scratch / "drive"};
   must_run(words);
   EXPECT_LT(read_json(scratch / "drive/drive.json")["final_error"], 0.05);
-  EXPECT_THAT(read_text(scratch / "drive/uplink.yaml"), testing::ContainsRegex("waypoint: .2.2000, 0.1000.*spectrum.*heading: 90.*spectrum"));
+  EXPECT_THAT(read_text(scratch / "drive/uplink.yaml"),
+              testing::ContainsRegex("waypoint: .2.2000, 0.1000.*spectrum.*heading: 90.*spectrum"));
   EXPECT_THAT(read_text(scratch / "drive/events.csv"), HasSubstr("'=spectrum"));
 
   Words stuck = words;
-  stuck.insert(stuck.end(), {"--faults", scratch.write("faults.yaml", "loose_soil: [{at: [2, 0], radius: 1, slip: 1}]")});
+  stuck.insert(stuck.end(),
+               {"--faults", scratch.write("faults.yaml", "loose_soil: [{at: [2, 0], radius: 1, slip: 1}]")});
   EXPECT_EQ(shadowline(stuck).status, 3);
   EXPECT_FALSE(fs::exists(scratch / "drive/uplink.yaml"));
 

@@ -8,8 +8,9 @@ using testing::ElementsAre;
 
 TEST(Run, MakesEveryProductAndAnAccurateDemFromTheImagesAlone) {
   const std::string work = small_run();
-  for (const char* file : {"calib/calibration.json", "stereo/r0s00/disparity.tif", "dem/state.tif", "mesh/terrain.obj", "mesh/terrain.ply", "panorama/points.ply",
-                           "costmap/zones.tif", "costmap/slope.tif", "costmap/step.tif", "costmap/roughness.tif", "planner/map.yaml", "report/height.png"}) {
+  for (const char* file : {"calib/calibration.json", "stereo/r0s00/disparity.tif", "dem/state.tif", "mesh/terrain.obj",
+                           "mesh/terrain.ply", "panorama/points.ply", "costmap/zones.tif", "costmap/slope.tif",
+                           "costmap/step.tif", "costmap/roughness.tif", "planner/map.yaml", "report/height.png"}) {
     EXPECT_GT(fs::file_size(fs::path(work) / file), 0U) << file;
   }
   const DemScore score(small_site(), work);
@@ -48,10 +49,12 @@ TEST(Regeneration, RedoesOnlyWhatAChangeMakesStaleInACopiedDirectory) {
 
 TEST(Regeneration, NewPointingMatchesNothingAndANewPairOnlyItself) {
   const Scratch scratch;
-  const std::string site = scratch.copy(small_site(), "site"), work = scratch / "out", views = read_text(site + "/views.csv");
+  const std::string site = scratch.copy(small_site(), "site"), work = scratch / "out",
+                    views = read_text(site + "/views.csv");
   Json calibration = read_json(site + "/truth/calibration.json");
   const auto run = [&](const std::string& folder) {
-    must_run(run_words(site, folder, {"--until", "costmap", "--calibration", scratch.write("given.json", calibration.dump())}));
+    must_run(run_words(site, folder,
+                       {"--until", "costmap", "--calibration", scratch.write("given.json", calibration.dump())}));
   };
   scratch.write("site/views.csv", views.substr(0, views.find("r1s02")));
   run(work);

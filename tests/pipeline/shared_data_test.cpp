@@ -10,7 +10,8 @@ TEST(SharedData, InspectExplainsEveryFormat) {
   NEEDS_SHARED_DATA();
   std::map<std::string, Json> facts;
   for (const fs::directory_entry& entry : fs::directory_iterator(shared_data("formats"))) {
-    facts[entry.path().filename().string()] = Json::parse(must_run({"inspect", "--json", entry.path().string()}).out)["files"][0];
+    facts[entry.path().filename().string()] =
+        Json::parse(must_run({"inspect", "--json", entry.path().string()}).out)["files"][0];
   }
   EXPECT_EQ(facts["C000M5232T493378259EDR_F0000_0134M1.xml"]["camera"]["model"], "CAHVOR");
   EXPECT_EQ(facts["NLB_0002_0667125092_452ECM_N0010052AUT_04096_00_2I2J01.json"]["camera"]["model"], "CAHVORE");
@@ -22,15 +23,23 @@ TEST(SharedData, InspectExplainsEveryFormat) {
 TEST(SharedData, TheSitesCalibrateThemselvesToTheirLimits) {
   NEEDS_SHARED_DATA();
   const Scratch scratch;
-  for (const auto& [name, radius, error, coverage] : {std::tuple("lander", "10", 0.002, 0.95), std::tuple("mast", "10", 0.003, 0.95), std::tuple("polar", "8", 0.0048, 0.88)}) {
+  for (const auto& [name, radius, error, coverage] :
+       {std::tuple("lander", "10", 0.002, 0.95), std::tuple("mast", "10", 0.003, 0.95),
+        std::tuple("polar", "8", 0.0048, 0.88)}) {
     const std::string site = shared_data("sites/") + name;
     must_run({"run", site, "-o", scratch / name, "--cell", "0.02", "--radius", radius, "--until", "dem"});
     const DemScore score(site, scratch / name);
     EXPECT_LT(score.median_error, error) << name;
     EXPECT_GT(score.coverage, coverage) << name;
     EXPECT_LT(score.sigmas_of_97_percent, 3) << name;
-    const auto rig = [](const std::string& file) { return read_calibration(file).views.begin()->second.cameras.left_from_right().rotation; };
-    EXPECT_LT(vector_from_rotation(rig(site + "/truth/calibration.json").transpose() * rig(scratch / name + "/calib/calibration.json")).norm(), 3e-5) << name;
+    const auto rig = [](const std::string& file) {
+      return read_calibration(file).views.begin()->second.cameras.left_from_right().rotation;
+    };
+    EXPECT_LT(vector_from_rotation(rig(site + "/truth/calibration.json").transpose() *
+                                   rig(scratch / name + "/calib/calibration.json"))
+                  .norm(),
+              3e-5)
+        << name;
   }
 }
 
@@ -45,7 +54,9 @@ TEST(SharedData, MarsPairsMeetTheirCheckpoints) {
     std::vector<double> errors;
     for (const Node& point : points.items()) {
       const cv::Point cell = dem.grid.cell_at({point.at("x").number(), point.at("y").number()});
-      if (dem.grid.contains(cell) && !std::isnan(dem.values(cell))) errors.push_back(std::abs(dem.values(cell) - point.at("z").number()));
+      if (dem.grid.contains(cell) && !std::isnan(dem.values(cell))) {
+        errors.push_back(std::abs(dem.values(cell) - point.at("z").number()));
+      }
     }
     EXPECT_GT(errors.size(), points.items().size() * 85 / 100) << work;
     EXPECT_LT(median(errors), 0.015) << work;

@@ -1,5 +1,6 @@
 #include <arpa/inet.h>
 #include <unistd.h>
+
 #include <csignal>
 
 #include "io/strings.h"
@@ -24,13 +25,26 @@ class Workers : public testing::Test {
  protected:
   void SetUp() override {
     if (geteuid() == 0) fs::create_directories("/run/sshd");
-    for (const char* key : {"host", "user"}) ASSERT_EQ(Process({"ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", scratch_ / key}).wait().status, 0);
+    for (const char* key : {"host", "user"}) {
+      ASSERT_EQ(Process({"ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", scratch_ / key}).wait().status, 0);
+    }
     const int port = free_port();
-    const std::string shell = scratch_.write("shell.sh", fmt::format("echo job >> {0}log\nif rm {0}doomed 2>/dev/null; then exec timeout -s KILL 0.1 sh -c \"$SSH_ORIGINAL_COMMAND\"; fi\nexec sh -c \"$SSH_ORIGINAL_COMMAND\"\n", scratch_ / "./"));
-    server_.emplace(Words{"/usr/sbin/sshd", "-D", "-E", scratch_.write("sshd.log", ""), "-f", scratch_.write("sshd_config", fmt::format(
-        "ListenAddress 127.0.0.1:{1}\nHostKey {0}host\nAuthorizedKeysFile {0}user.pub\nPidFile none\nStrictModes no\nUsePAM no\nPasswordAuthentication no\nForceCommand sh {2}\n", scratch_ / "./", port, shell))});
+    const std::string shell = scratch_.write(
+        "shell.sh", fmt::format("echo job >> {0}log\nif rm {0}doomed 2>/dev/null; then exec timeout -s KILL 0.1 sh -c "
+                                "\"$SSH_ORIGINAL_COMMAND\"; fi\nexec sh -c \"$SSH_ORIGINAL_COMMAND\"\n",
+                                scratch_ / "./"));
+    server_.emplace(
+        Words{"/usr/sbin/sshd", "-D", "-E", scratch_.write("sshd.log", ""), "-f",
+              scratch_.write(
+                  "sshd_config",
+                  fmt::format("ListenAddress 127.0.0.1:{1}\nHostKey {0}host\nAuthorizedKeysFile {0}user.pub\nPidFile "
+                              "none\nStrictModes no\nUsePAM no\nPasswordAuthentication no\nForceCommand sh {2}\n",
+                              scratch_ / "./", port, shell))});
     ASSERT_TRUE(wait_until([&] { return contains(read_bytes(scratch_ / "sshd.log"), "listening"); }));
-    const std::string client = scratch_.write("ssh_config", fmt::format("Port {1}\nIdentityFile {0}user\nUserKnownHostsFile {0}known\nStrictHostKeyChecking no\nBatchMode yes\nLogLevel ERROR\n", scratch_ / "./", port));
+    const std::string client =
+        scratch_.write("ssh_config", fmt::format("Port {1}\nIdentityFile {0}user\nUserKnownHostsFile "
+                                                 "{0}known\nStrictHostKeyChecking no\nBatchMode yes\nLogLevel ERROR\n",
+                                                 scratch_ / "./", port));
     nodes_ = scratch_.write("nodes", fmt::format("2/ssh -F {} 127.0.0.1\n", client));
   }
 
@@ -56,7 +70,8 @@ TEST_F(Workers, MatchPairsAndRunBatchesAsOneMachineDoesThoughOneIsKilled) {
   expect_same_maps(work, small_run());
 
   must_run({"plan", work, "--from", kSmallStart, "--to", kSmallGoal, "-o", plan});
-  EXPECT_THAT(must_run({"evaluate", work, "--commands", plan, "-o", scratch_ / "spread", "--nodes", nodes_}).err, HasSubstr("2 of 2 batches came from workers"));
+  EXPECT_THAT(must_run({"evaluate", work, "--commands", plan, "-o", scratch_ / "spread", "--nodes", nodes_}).err,
+              HasSubstr("2 of 2 batches came from workers"));
   must_run({"evaluate", work, "--commands", plan, "-o", scratch_ / "local"});
   EXPECT_EQ(read_json(scratch_ / "spread/evaluation.json"), read_json(scratch_ / "local/evaluation.json"));
 }

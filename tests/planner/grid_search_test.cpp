@@ -23,7 +23,7 @@ cv::Point random_cell(Random& random) {
 
 // Bellman and Ford: every move is relaxed until nothing changes.
 double relaxed_optimum(const CostField& field, cv::Point start, cv::Point goal) {
-  cv::Mat1d spent(field.grid.size, kInfinity);
+  cv::Mat1d spent(field.grid.size, kDoubleInfinity);
   if (field.usable(start)) spent(start) = 0;
   for (bool changed = true; std::exchange(changed, false);) {
     for (int i = 0; i < 9 * field.grid.size.area(); ++i) {

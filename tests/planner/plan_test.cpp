@@ -1,4 +1,6 @@
 
+#include <opencv2/imgproc.hpp>
+
 #include "planner/criteria.h"
 #include "planner/segments.h"
 #include "planner/tour.h"
@@ -21,14 +23,15 @@ TEST(Plan, GoesRoundADiscNearlyByItsTangents) {
   EXPECT_GT(plan.length, shortest - 0.01);
   EXPECT_LT(plan.length, 1.04 * shortest);
   EXPECT_LE(plan.corners.size(), 6U);
-  for (std::size_t i = 1; i < plan.corners.size(); ++i)
+  for (std::size_t i = 1; i < plan.corners.size(); ++i) {
     EXPECT_GT(distance_to_segment(Vec2::Zero(), plan.corners[i - 1], plan.corners[i]), 0.985);
+  }
   EXPECT_LT(plan.cost, 1.05 * plan_across(field, {.corridor = {.unrestricted = true}}).cost);
 }
 
 TEST(Plan, FindsAGapOfOneCellFarFromTheCorridorAndOnlyThenSaysNoPath) {
   CostField field = field_of(open_ground);
-  field.cost.col(151) = static_cast<double>(kInfinity);
+  field.cost.col(151) = kInfinity;
   EXPECT_THAT(error_of<NoAnswer>([&] { plan_across(field); }), HasSubstr("no path"));
   field.cost(13, 151) = 1;
   EXPECT_NEAR(plan_across(field).length, 2 * std::hypot(2, 2.73), 0.3);
@@ -38,9 +41,10 @@ TEST(Plan, HasAPathExactlyWhereTheGridPlannerHas) {
   for (int seed = 0; seed < 20; ++seed) {
     CostField field = field_of(open_ground);
     cv::RNG random(seed + 1);
-    for (int disc = 0; disc < 60; ++disc)
+    for (int disc = 0; disc < 60; ++disc) {
       cv::circle(field.cost, {random.uniform(80, 220), random.uniform(0, 300)}, random.uniform(5, 25), kNan,
                  cv::FILLED);
+    }
     EXPECT_EQ(error_of<NoAnswer>([&] { plan_across(field); }),
               error_of<NoAnswer>([&] { plan_across(field, {PlannerKind::kGrid}); }))
         << seed;

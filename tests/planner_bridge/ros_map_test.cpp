@@ -47,8 +47,9 @@ TEST(DriveCommands, LeadAlongTheCornersThroughTheirFile) {
                        {chain_along({{1, 1}, {2, 1}, {2, 3}}, radians(170), radians(45), radians(2))}};
   const Chains read = read_commands(scratch.write("chains.yaml", commands_text(written)), 1);
   Pose2 pose = read.start;
-  for (const DriveCommand& command : read.chains.at(0).commands)
+  for (const DriveCommand& command : read.chains.at(0).commands) {
     pose = pose.advanced(command.delta_position, command.delta_heading);
+  }
   EXPECT_LT((pose.position - Vec2(2, 3)).norm(), 1e-5);
   EXPECT_NEAR(wrap_angle(pose.heading), radians(45), 1e-6);
 }

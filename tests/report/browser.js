@@ -14,7 +14,10 @@ export async function withPage(address, steps) {
     const errors = [];
     page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
     page.on("pageerror", (error) => errors.push(error.message));
-    page.on("request", (request) => /^(file:|data:|http:\/\/127\.0\.0\.1:)/.test(request.url()) || errors.push(request.url()));
+    page.on(
+      "request",
+      (request) => /^(file:|data:|http:\/\/127\.0\.0\.1:)/.test(request.url()) || errors.push(request.url()),
+    );
     await page.goto(address);
     await page.waitForSelector("body[data-ready]");
     await steps(page);
@@ -33,6 +36,9 @@ export async function screenOf(page, x, y) {
     await page.mouse.move(left + offset, top - offset);
     return (await page.textContent("#readout")).match(/-?\d+\.\d+/g).map(Number);
   };
-  const [first, second] = [await readAt(0), await readAt(150)];;
-  return [left + (150 * (x - first[0])) / (second[0] - first[0]), top - (150 * (y - first[1])) / (second[1] - first[1])];
+  const [first, second] = [await readAt(0), await readAt(150)];
+  return [
+    left + (150 * (x - first[0])) / (second[0] - first[0]),
+    top - (150 * (y - first[1])) / (second[1] - first[1]),
+  ];
 }

@@ -6,7 +6,8 @@ await withPage(pathToFileURL(`${process.argv[2]}/index.html`).href, async (page)
   assert.match(await page.textContent("#verdict"), /m²/);
   await page.mouse.move(...(await screenOf(page, 1.6, 0)));
   assert.match(await page.textContent("#readout"), /height.*green/is);
-  for (const layer of ["texture", "height", "uncertainty", "occlusion", "slope", "cost", "zones"]) await page.click(`#layer-${layer}`);
+  for (const layer of ["texture", "height", "uncertainty", "occlusion", "slope", "cost", "zones"])
+    await page.click(`#layer-${layer}`);
   assert.match(await page.textContent("#calibration"), /vergence/);
 
   await page.locator("#scene").scrollIntoViewIfNeeded();

@@ -48,7 +48,9 @@ TEST_F(Served, RefusesForeignHostsOriginsAndFilesOutside) {
   EXPECT_EQ(client.Get("/summary.json", {{"Host", "other.invalid"}})->status, 403);
   EXPECT_EQ(client.Post("/api/edits", {{"Origin", "http://other.invalid"}}, "{}", "application/json")->status, 403);
   EXPECT_EQ(client.Post("/api/edits", R"({"points": [{"x": "far"}]})", "application/json")->status, 400);
-  for (const char* path : {"/../outside.txt", "/%2e%2e/outside.txt", "/link.txt"}) EXPECT_EQ(client.Get(path)->status, 404) << path;
+  for (const char* path : {"/../outside.txt", "/%2e%2e/outside.txt", "/link.txt"}) {
+    EXPECT_EQ(client.Get(path)->status, 404) << path;
+  }
   EXPECT_FALSE(fs::exists(work_ + "/edits"));
 }
 

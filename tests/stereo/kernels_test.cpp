@@ -1,4 +1,5 @@
 #include <hwy/targets.h>
+
 #include <bit>
 
 #include "stereo/refine_kernels.h"
@@ -23,7 +24,7 @@ class Kernels : public testing::TestWithParam<std::int64_t> {
   }
 
   static constexpr int kSide = kTileSide, kDepth = 9;
-  const SgmCosts settings_;
+  SgmCosts settings_;
   cv::RNG random_{5};
 };
 
@@ -70,8 +71,9 @@ TEST_P(Kernels, Costs) {
     const int d = i / kSide, x = i % kSide, there = x + kDepth - 1 - d;
     int cost =
         std::min<int>(std::abs(eyes[0](kGradientPlane, x) - eyes[1](kGradientPlane, there)), settings_.gradient_cap);
-    for (int plane = 0; plane < kCensusBytes; ++plane)
+    for (int plane = 0; plane < kCensusBytes; ++plane) {
       cost += std::popcount<unsigned>(eyes[0](plane, x) ^ eyes[1](plane, there));
+    }
     ASSERT_EQ(costs(d, x),
               (eyes[0](kUnusablePlane, x) | eyes[1](kUnusablePlane, there)) != 0 ? settings_.unusable : cost);
   }
@@ -131,7 +133,8 @@ TEST_P(Kernels, Winners) {
 }
 
 TEST_P(Kernels, Resampling) {
-  const cv::Mat1f image = noise<float>(20, 30, 0, 255), x = cv::Mat1f(noise<int>(1, 37, 512, 27 * 512)) / 512, y = cv::Mat1f(noise<int>(1, 37, 512, 17 * 512)) / 512;
+  const cv::Mat1f image = noise<float>(20, 30, 0, 255), x = cv::Mat1f(noise<int>(1, 37, 512, 27 * 512)) / 512,
+                  y = cv::Mat1f(noise<int>(1, 37, 512, 17 * 512)) / 512;
   std::array<float, 37> out{};
   resample_cubic(image, x[0], y[0], 37, out.data());
   for (int i = 0; i < 37; ++i) {
@@ -173,8 +176,9 @@ TEST_P(Kernels, WindowMeans) {
     for (int tap = 0; tap < 15; ++tap) {
       const int i = tap % 5 - 2, j = tap / 5 - 1, column = x + 2 * i, row = 4 + 3 * j;
       if (std::abs(disparity(4, column) - disparity(4, x)) >= 1 ||
-          std::abs(disparity(row, column) - disparity(4, column)) >= 1)
+          std::abs(disparity(row, column) - disparity(4, column)) >= 1) {
         continue;
+      }
       const double weight = (1 - std::abs(i) / 3.5) * (1 - std::abs(j) / 2.5);
       sum += weight * values(row, column);
       total += weight;

@@ -45,7 +45,7 @@ TEST(ViewMatcher, MeasuresAPlaneThroughToedInFisheyeAndOffCentreLenses) {
     const std::vector<double> errors = match_plain(lens, toe_in, -45).height_errors(3);
     EXPECT_GT(errors.size(), 0.5 * size.area() / 9) << lens.fx;
     // What a tenth of a pixel of disparity is worth, 1.5 m below the cameras and 2.2 m from them.
- EXPECT_LT(median(errors), 0.1 * 1.5 * 2.2 / (lens.fx * 0.3)) << lens.fx;
+    EXPECT_LT(median(errors), 0.1 * 1.5 * 2.2 / (lens.fx * 0.3)) << lens.fx;
   }
 }
 

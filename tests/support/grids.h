@@ -26,8 +26,9 @@ struct GridBenchmark {
     }
     std::getline(scenarios, word);
     for (Problem one; scenarios >> word >> word >> word >> word >> one.start.x >> one.start.y >> one.goal.x >>
-                      one.goal.y >> one.optimum;)
+                      one.goal.y >> one.optimum;) {
       problems.push_back(one);
+    }
   }
 
   CostField field;

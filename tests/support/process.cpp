@@ -5,6 +5,7 @@
 #include <sys/file.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
 #include <csignal>
 #include <thread>
 

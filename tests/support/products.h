@@ -1,6 +1,5 @@
 #pragma once
 
-
 #include "io/geotiff.h"
 #include "tests/support/process.h"
 #include "tests/support/terrain.h"
@@ -44,7 +43,8 @@ inline std::map<std::string, std::string> contents_of(const std::string& folder)
 // A DEM against a site's truth on the same grid, over the visible cells of the disc.
 struct DemScore {
   DemScore(const std::string& site, const std::string& folder) {
-    const cv::Mat1f error = cv::abs(read_tiff(folder + "/dem/dem.tif") - read_tiff(site + "/truth/dem.tif")), sigma = read_tiff(folder + "/dem/sigma.tif");
+    const cv::Mat1f error = cv::abs(read_tiff(folder + "/dem/dem.tif") - read_tiff(site + "/truth/dem.tif")),
+                    sigma = read_tiff(folder + "/dem/sigma.tif");
     const cv::Mat1b visibility = read_tiff(site + "/truth/visibility.tif");
     std::vector<float> errors, ratios;
     double visible = 0;

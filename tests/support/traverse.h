@@ -33,8 +33,9 @@ class Traverses {
       const Vec2 start = Pose2{Vec2::Zero(), random.uniform(-kPi, kPi)} * Vec2(random.uniform(2, 4), 0),
                  goal = Pose2{start, random.uniform(-kPi, kPi)} * Vec2(2, 0);
       if (!field_.usable(field_.grid.cell_at(start)) || !field_.usable(field_.grid.cell_at(goal)) || goal.norm() > 5 ||
-          distance_to_segment(Vec2::Zero(), start, goal) < 2)
+          distance_to_segment(Vec2::Zero(), start, goal) < 2) {
         continue;
+      }
       const Faults faults{.slow_left = random.normal(0.03),
                           .loose_soil = {{(start + goal) / 2, 0.4, random.uniform(0.1, 0.5)}}};
       return drive(plan_path(field_, rover_, &*terrain_, {start, {}}, {goal, {}}, {}).corners, faults, seed);
