@@ -126,8 +126,12 @@ std::vector<ChainSummary> rank_chains(const Scenario& scenario, const std::vecto
     return std::pair(!a.ruled_out.empty(), a.risk.mean) < std::pair(!b.ruled_out.empty(), b.risk.mean);
   });
   const auto overtakes = [](const ChainSummary& later, const ChainSummary& earlier) {
-    return std::find(later.tied_with.begin(), later.tied_with.end(), earlier.name) != later.tied_with.end() &&
-           std::pair(later.energy.mean, later.time.mean) < std::pair(earlier.energy.mean, earlier.time.mean);
+    if (std::count(later.tied_with.begin(), later.tied_with.end(), earlier.name) == 0) return false;
+    for (const std::size_t level : {2, 1}) {
+      if (later.collisions[level].high < earlier.collisions[level].low) return true;
+      if (later.collisions[level].low > earlier.collisions[level].high) return false;
+    }
+    return std::pair(later.energy.mean, later.time.mean) < std::pair(earlier.energy.mean, earlier.time.mean);
   };
   for (std::size_t i = 1; i < ranking.size(); ++i) {
     for (std::size_t j = i; j > 0 && overtakes(ranking[j], ranking[j - 1]); --j) std::swap(ranking[j], ranking[j - 1]);

@@ -43,7 +43,8 @@ struct ChainSummary {
   std::vector<std::string> tied_with;
 };
 
-// Best first, by mean risk. Between chains that cannot be told apart, less energy and then less time decide.
+// Best first, by mean risk. Between chains that cannot be told apart, clearly fewer collisions of level 3 or 2
+// decide, then less energy, then less time.
 std::vector<ChainSummary> rank_chains(const Scenario& scenario, const std::vector<ChainRuns>& chains);
 
 // At each cell that tracks cross, the mean over those runs of their highest risk there; NaN elsewhere.

@@ -42,6 +42,9 @@ class MotionModel {
   // The turn that straight driving adds, in radians a metre, as far as it is compensated.
   double drift() const { return drift_; }
 
+  // On a slope, wheels that scrub in a point turn let the rover slide downhill: how far, going by the last turns.
+  Vec2 shift_in_turn(double turn) const { return std::abs(turn) * shift_per_radian_; }
+
  private:
   bool learn_drift(double length, double turn, double noise);
 
@@ -49,6 +52,7 @@ class MotionModel {
   // What is made of a commanded metre, and of a commanded radian.
   std::array<double, 2> gains_ = {0.85, 0.75};
   double drift_ = 0;
+  Vec2 shift_per_radian_ = Vec2::Zero();
   // The length and the unwanted turn of the last straight moves.
   std::deque<Vec2> recent_;
 };

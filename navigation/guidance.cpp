@@ -194,7 +194,11 @@ void Guidance::avoid_obstacles() {
 bool Guidance::approach() {
   const Margins& margins = briefing_.margins;
   const Pose2 pose = tracker_.pose();
-  const Vec2 way = route_[0] - pose.position;
+  // The turn at the goal will shift the rover, so it aims that much short.
+  const Vec2 shift = route_.size() == 1 && goal_heading_
+                         ? model_.shift_in_turn(wrap_angle(*goal_heading_ - pose.heading))
+                         : Vec2::Zero();
+  const Vec2 way = route_[0] - shift * std::min(1.0, margins.off_track / 2 / (shift.norm() + 1e-9)) - pose.position;
   const double distance = way.norm(), step = 0.8 * margins.off_track,
                tolerance = route_.size() > 1 ? margins.on_track : margins.goal;
   if (distance < tolerance) return true;
@@ -229,6 +233,7 @@ bool Guidance::approach() {
 
 bool Guidance::follow(std::vector<Vec2> waypoints, std::optional<double> heading) {
   route_ = std::move(waypoints);
+  goal_heading_ = heading;
   moves_left_ = cvCeil(10 * (path_length(route_) + (route_[0] - segment_start_).norm()) / briefing_.margins.off_track) +
                 60 * static_cast<int>(route_.size());
   detours_ = close_tries_ = 0;

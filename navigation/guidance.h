@@ -71,6 +71,7 @@ class Guidance {
   // The waypoints that are left, and where the segment to the first of them starts.
   std::vector<Vec2> route_;
   Vec2 segment_start_;
+  std::optional<double> goal_heading_;
   bool aligned_ = false;
   std::vector<Vec2> surveyed_;
   // Every recovery is bounded by one of these.

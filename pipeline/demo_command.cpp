@@ -25,7 +25,10 @@ std::array<Vec2, 2> choose_drive(const fs::path& root) {
     const Vec2 start = Pose2{Vec2::Zero(), radians(bearing)} * Vec2(1.6, 0),
                goal = Pose2{Vec2::Zero(), radians(bearing + 35)} * Vec2(4, 0);
     const auto path = search_grid(field, field.grid.cell_at(start), field.grid.cell_at(goal));
-    const double score = path ? (std::isinf(field.line_cost(start, goal)) ? 10 : 1) / path->cost : 0;
+    int blocked = 0;
+    for (int step = 0; step < 20; ++step)
+      blocked += field.usable(field.grid.cell_at(start + (goal - start) * step / 20)) ? 0 : 1;
+    const double score = path ? (1 + std::min(blocked, 6)) / path->cost : 0;
     if (score > best_score) std::tie(best_score, best) = std::pair(score, std::array{start, goal});
   }
   if (!best) throw NoAnswer("this seed's terrain has no path out from the lander; try another --seed");

@@ -163,9 +163,9 @@ std::string ranking_table(const Json& evaluation) {
     }
     for (const std::string other : chain["tied_with"]) {
       if (name < other) {
-        notes +=
-            fmt::format("The risks of {} and {} cannot be told apart with these runs, so energy and time order them.\n",
-                        name, other);
+        notes += fmt::format(
+            "The risks of {} and {} cannot be told apart with these runs, so collisions, energy and time order them.\n",
+            name, other);
       }
     }
   }

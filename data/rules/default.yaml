@@ -26,16 +26,16 @@ indices:
   pitch: {nominal: 0.4, critical: 1, weight: 1}
   slip: {nominal: 0.2, critical: 0.7, weight: 1}
   slip_angle: {nominal: 15, critical: 90, weight: 1}
-  sinkage: {nominal: 0.2, critical: 0.6, weight: 1}   # as a share of the wheel's radius
+  sinkage: {nominal: 0.25, critical: 1, weight: 1}    # as a share of the wheel's radius
   obstacles: {weight: 1}
 
-# What each collision adds to the obstacle index, by impact level.
-impact_factors: [0.15, 0.5, 1]
+# What each collision adds to the obstacle index, by impact level. Level 2 is worse than a point turn in sand.
+impact_factors: [0.15, 0.8, 1]
 
 # The tolerance radius starts at the position's uncertainty, and grows by these metres.
 tolerance:
   per_quarter_turn: 0.03
-  per_metre: 0.015
+  per_metre: 0.035
 
 # The rover drives this much further than commanded to make up for slip. Left out, each line and turn is corrected
 # by what it would lose on level ground.

@@ -5,7 +5,7 @@ terrain:
   radius: 7          # relief, craters and rocks reach this far; the truth covers the same square
   relief: 0.08       # root mean square height
   craters: 3
-  rock_density: 1.5  # for each square metre
+  rock_density: 4    # for each square metre
   largest_rock: 0.6
   texture: 1         # contrast of the soil's markings
 sun: {heading: 140, elevation: 35}
