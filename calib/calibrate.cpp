@@ -208,6 +208,28 @@ Calibration report(Bundle& bundle, const Eigen::MatrixXd& covariance, const Meas
   return result;
 }
 
+void check_fit(const Bundle& bundle, const Adjustment& adjustment, bool unmatched, Calibration& result) {
+  if (unmatched) {
+    result.warnings.emplace_back(
+        "no points match between the eyes, so the stated cameras are used unchecked: the frames have too little "
+        "texture, or the baseline, toe-in or height is far off");
+    return;
+  }
+  const std::string fit = fmt::format("the best fit leaves {:.2f} px between the eyes and {:.2f} px between views",
+                                      result.epipolar_after, result.reprojection_after);
+  const char* advice = bundle.survey.head ? "Check the lenses, or try --refine-lenses" : "Check the labels";
+  // A wrong lens is partly made up for by moving the cameras further than any landing does.
+  bool implausible = false;
+  for (int i = 0; i < std::ssize(bundle.model.shared); ++i)
+    implausible = implausible || std::abs(bundle.values[i]) > 5 * bundle.model.shared[i].prior_sigma;
+  const bool poor = result.epipolar_after > 0.4 || result.reprojection_after > 0.7;
+  if (!adjustment.converged || !adjustment.covariance.allFinite() || result.epipolar_after > 1 ||
+      result.reprojection_after > 2.5 || (poor && implausible)) {
+    throw NoAnswer("calibration failed: {}. {}", fit, advice);
+  }
+  if (poor) result.warnings.push_back(fmt::format("{}, so the map may be worse than its sigma says. {}", fit, advice));
+}
+
 }  // namespace
 
 Calibration calibrate(const Survey& survey, const FrameSource& source, const CalibrationOptions& options,
@@ -237,17 +259,7 @@ Calibration calibrate(const Survey& survey, const FrameSource& source, const Cal
   adjustment = adjust(bundle);
 
   Calibration result = report(bundle, adjustment.covariance, measured);
-  if (all.empty()) {
-    result.warnings.emplace_back(
-        "the frames have too little texture to calibrate: the stated cameras are used unchecked");
-  }
-  if (!all.empty() && (!adjustment.converged || !adjustment.covariance.allFinite() || result.epipolar_after > 1 ||
-                       result.reprojection_after > 2.5)) {
-    throw NoAnswer(
-        "calibration failed: the best fit leaves {:.2f} px between the eyes and {:.2f} px between views. Check the "
-        "lenses, or try --refine-lenses",
-        result.epipolar_after, result.reprojection_after);
-  }
+  check_fit(bundle, adjustment, all.empty(), result);
   return result;
 }
 

@@ -19,6 +19,9 @@ class Ground {
   // As in `CostMap::cost`.
   virtual double cost(const Vec2& /*place*/) const { return 1; }
 
+  // Whether an operator's red zone forbids the rover's centre here.
+  virtual bool kept_out(const Vec2& /*place*/) const { return false; }
+
   // Of the ground within `reach` of the place.
   Vec3 normal(const Vec2& place, double reach) const {
     return Vec3(height(place - Vec2(reach, 0)) - height(place + Vec2(reach, 0)),

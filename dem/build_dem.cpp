@@ -38,9 +38,10 @@ double resolvable_radius(const ViewSource& source) {
 }
 
 double resolvable_cell(const ViewSource& source, double radius) {
+  const double useful = std::min(radius, resolvable_radius(source));
   std::vector<double> footprints;
   for (const PlacedView& view : source.views) {
-    const double height = height_over_ground(source, view), range = std::hypot(0.6 * radius, height);
+    const double height = height_over_ground(source, view), range = std::hypot(0.6 * useful, height);
     footprints.push_back(range / view.rectification.pixels_per_radian * std::sqrt(range / height));
   }
   return round_up_nicely(std::max(median(footprints), radius / 1000));

@@ -13,7 +13,8 @@ constexpr std::array<const char*, kRoverParts> kRoverPartNames = {"wheels", "cha
 // How many obstacles each part met, at impact levels 1 to 3.
 using Collisions = std::array<std::array<std::int32_t, 3>, kRoverParts>;
 
-// Counts each rock once for each part that meets it. Ground that is too steep, or unseen, is one critical obstacle.
+// Counts each rock once for each part that meets it. Ground that is too steep, unseen or kept out is one critical
+// obstacle.
 class CollisionCounter {
  public:
   CollisionCounter(const Rover& rover, const std::vector<Rock>& rocks);

@@ -108,7 +108,7 @@ std::string reason_to_rule_out(const Run& reference) {
   if (reference.mishap != 0) return fmt::format("the rover {}", kMishapNames.at(reference.mishap));
   for (std::size_t part = 0; part < kRoverParts; ++part) {
     if (reference.collisions[part][2] > 0) {
-      return fmt::format("a critical rock or slope is in the way of its {}", kRoverPartNames[part]);
+      return fmt::format("a critical rock, slope or red zone is in the way of its {}", kRoverPartNames[part]);
     }
   }
   return reference.stalled != 0 ? "the rover stalls" : "";

@@ -42,16 +42,6 @@ class DrawnGround : public Ground {
   std::uint64_t seed_;
 };
 
-Vec2 travel_of(const Scenario& scenario, const DriveCommand& command) {
-  const DriveCommand given = scenario.steering.corrected(command);
-  return rim_travel(scenario.rover, given.delta_position, given.delta_heading);
-}
-
-double steps_of(const Scenario& scenario, const DriveCommand& command) {
-  return std::max(
-      std::ceil(travel_of(scenario, command).lpNorm<Eigen::Infinity>() / Vehicle::step_length(scenario.rover)), 1.0);
-}
-
 // Drives a chain and keeps the worst of each index.
 class Drive {
  public:
@@ -65,15 +55,16 @@ class Drive {
         ideal_(start),
         tolerance_(std::max(std::numbers::sqrt2 * rules_.position_sigma, 1e-3)) {}
 
-  Run run(const Chain& chain) {
-    const double steps = count_steps(scenario_, chain);
+  Run run(const SteeredChain& chain) {
+    const double steps = count_steps(rover_, chain.given);
     double done = 0;
     observe({});
     add_track_points(0);
-    for (const DriveCommand& command : chain.commands) {
-      ++command_;
-      const double count = steps_of(scenario_, command);
-      const Vec2 travel = travel_of(scenario_, command) / count;
+    for (const DriveCommand& command : chain.wanted) {
+      const DriveCommand& given = chain.given[command_++];
+      const Vec2 whole = rim_travel(rover_, given.delta_position, given.delta_heading);
+      const double count = Vehicle::count_steps(rover_, whole);
+      const Vec2 travel = whole / count;
       const double seconds = travel.lpNorm<Eigen::Infinity>() / (command.wheel_rate * rover_.wheel_radius);
       for (int step = 0; step < count; ++step) {
         ideal_ = ideal_.advanced(command.delta_position / count, command.delta_heading / count);
@@ -103,6 +94,16 @@ class Drive {
   }
   void measure(RiskIndex which, double value) { note(which, rules_.scales[which].index(std::abs(value))); }
 
+  // The map has grown the zones by the rover's margins too, and a drive may use those up.
+  bool in_kept_out_zone() const {
+    const double margin = rover_.safety_margin + rover_.localisation_error;
+    for (int side = 0; side < 8; ++side) {
+      if (!scenario_.ground.kept_out(vehicle_.pose().position + margin * Pose2{Vec2::Zero(), side * kPi / 4}.forward()))
+        return false;
+    }
+    return true;
+  }
+
   void observe(const StepReport& report) {
     // Over about a wheel's radius of driving: a moment's slip on a pebble is no risk.
     constexpr double kSmoothing = 0.1;
@@ -121,6 +122,10 @@ class Drive {
       note(std::abs(stance.roll) > std::abs(stance.pitch) ? kRollIndex : kPitchIndex, 1);
     }
     if (vehicle_.mishap() == Mishap::kUnknownGround) {
+      collisions_.meet_bad_ground();
+      level = 3;
+    }
+    if (in_kept_out_zone()) {
       collisions_.meet_bad_ground();
       level = 3;
     }
@@ -176,17 +181,18 @@ class Drive {
 
 }  // namespace
 
-double count_steps(const Scenario& scenario, const Chain& chain) {
+double count_steps(const Rover& rover, const std::vector<DriveCommand>& given) {
   double steps = 0;
-  for (const DriveCommand& command : chain.commands) steps += steps_of(scenario, command);
+  for (const DriveCommand& command : given)
+    steps += Vehicle::count_steps(rover, rim_travel(rover, command.delta_position, command.delta_heading));
   return steps;
 }
 
-Run run_reference(const Scenario& scenario, const Chain& chain) {
+Run run_reference(const Scenario& scenario, const SteeredChain& chain) {
   return Drive(scenario, scenario.ground, scenario.soil, scenario.start, nullptr).run(chain);
 }
 
-Run run_drawn(const Scenario& scenario, const Chain& chain, const Run& reference, std::uint64_t draw) {
+Run run_drawn(const Scenario& scenario, const SteeredChain& chain, const Run& reference, std::uint64_t draw) {
   const Rules& rules = scenario.rules;
   Random random(scenario.seed, draw);
   Pose2 start = scenario.start;

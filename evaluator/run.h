@@ -45,13 +45,21 @@ struct Run {
   std::array<TrackPoint, kTrackPoints> track{};
 };
 
-// The number of steps that a run of the chain takes.
-double count_steps(const Scenario& scenario, const Chain& chain);
+// A chain with what its wheels are told to do, which is the same in every run.
+struct SteeredChain {
+  SteeredChain(const Scenario& scenario, const Chain& chain)
+      : wanted(chain.commands), given(scenario.steering.corrected(wanted)) {}
+
+  std::vector<DriveCommand> wanted, given;
+};
+
+// The number of steps that a run of these commands takes.
+double count_steps(const Rover& rover, const std::vector<DriveCommand>& given);
 
 // With the start, soil and terrain as they are believed to be.
-Run run_reference(const Scenario& scenario, const Chain& chain);
+Run run_reference(const Scenario& scenario, const SteeredChain& chain);
 
 // With them drawn at random. A draw depends only on the seed and its number, so all chains meet the same ones.
-Run run_drawn(const Scenario& scenario, const Chain& chain, const Run& reference, std::uint64_t draw);
+Run run_drawn(const Scenario& scenario, const SteeredChain& chain, const Run& reference, std::uint64_t draw);
 
 }  // namespace shadowline

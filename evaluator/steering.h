@@ -18,6 +18,8 @@ class Steering {
 
   // The command that, taken as for firm ground, gives the wanted arc.
   DriveCommand corrected(const DriveCommand& wanted) const;
+  // The same for a chain, improved by driving it on level ground: ruts make a command depend on those before it.
+  std::vector<DriveCommand> corrected(const std::vector<DriveCommand>& wanted) const;
   // What is allowed for when driving straight.
   double straight_slip() const { return 1 - trials_.front().made.x() / trials_.front().given.x(); }
 
@@ -27,6 +29,9 @@ class Steering {
     Vec2 given, made;
   };
 
+  Rover rover_;
+  Soil soil_;
+  bool assumed_;
   double radius_;
   // From straight ahead to a point turn.
   std::vector<Trial> trials_;

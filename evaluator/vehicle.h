@@ -33,6 +33,9 @@ class Vehicle {
 
   // The longest step of the fastest rim that still follows the ground's shape.
   static double step_length(const Rover& rover) { return rover.wheel_radius / 10; }
+  static double count_steps(const Rover& rover, const Vec2& travel) {
+    return std::max(std::ceil(travel.lpNorm<Eigen::Infinity>() / step_length(rover)), 1.0);
+  }
   // Rolls the left and right rims by at most `step_length`. Does nothing after a mishap.
   StepReport step(const Vec2& travel);
 

@@ -1,4 +1,4 @@
-# A mission on the demo's site: shadowline drive demo --mission examples/mission.yaml -o rehearsal
+# A mission for the demo's site and rover: shadowline drive demo --mission examples/mission.yaml -o rehearsal
 format: 1
 start: {x: 1.6, y: 0, heading: 0}
 

@@ -6,6 +6,7 @@
 #include <opencv2/core.hpp>
 #include <set>
 
+#include <mutex>
 #include "core/error.h"
 #include "core/limits.h"
 #include "io/strings.h"
@@ -48,6 +49,18 @@ Node from_storage(const cv::FileNode& source, const std::string& file, const std
   return node;
 }
 
+// Text copied from a web page has no-break spaces where YAML needs plain ones. Those within a value stay.
+std::string with_plain_spaces(const std::string& text) {
+  std::string plain;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const bool no_break =
+        text.compare(i, 2, "\xC2\xA0") == 0 && (plain.empty() || contains("\n :,-", plain.substr(plain.size() - 1)));
+    plain += no_break ? ' ' : text[i];
+    if (no_break) ++i;
+  }
+  return plain;
+}
+
 Node parse_opencv_xml(const std::string& text, const std::string& file) {
   // OpenCV's parser recurses without a limit.
   int depth = 0;
@@ -60,6 +73,28 @@ Node parse_opencv_xml(const std::string& text, const std::string& file) {
     return from_storage(storage.root(), file, "");
   } catch (const cv::Exception& error) {
     throw InputError("{}: not an XML file as OpenCV writes them ({})", file, error.err);
+  }
+}
+
+// Some files are read several times by one command.
+void warn_once(const std::string& warning) {
+  static std::mutex mutex;
+  static std::set<std::string> given;
+  const std::lock_guard lock(mutex);
+  if (given.insert(warning).second) spdlog::warn("{}", warning);
+}
+
+void check_keys(const Node& map, const std::vector<std::string>& known, bool strict) {
+  if (const Node* format = map.find("format"); format != nullptr && format->number() > 1) {
+    format->fail(fmt::format("format {} is newer than this program, which reads 1; update Shadowline", format->scalar));
+  }
+  for (const Node& child : map.children) {
+    if (std::find(known.begin(), known.end(), lower(child.key)) != known.end()) continue;
+    if (const auto meant = closest_word(child.key, known))
+      child.fail(fmt::format(R"(unknown key "{}": did you mean "{}"?)", child.key, *meant));
+    if (strict) child.fail(fmt::format(R"(unknown key "{}": the keys here are {})", child.key, fmt::join(known, ", ")));
+    warn_once(fmt::format(R"({}:{}: unknown key "{}" is ignored; the keys here are {})", map.file, child.line,
+                          child.key, fmt::join(known, ", ")));
   }
 }
 
@@ -86,19 +121,9 @@ const Node& Node::at(std::string_view name) const {
   return *child;
 }
 
-void Node::allow_keys(const std::vector<std::string>& known) const {
-  if (const Node* format = find("format"); format != nullptr && format->number() > 1) {
-    format->fail(fmt::format("format {} is newer than this program, which reads 1; update Shadowline", format->scalar));
-  }
-  for (const Node& child : children) {
-    if (std::find(known.begin(), known.end(), lower(child.key)) != known.end()) continue;
-    if (const auto meant = closest_word(child.key, known)) {
-      child.fail(fmt::format(R"(unknown key "{}": did you mean "{}"?)", child.key, *meant));
-    }
-    spdlog::warn("{}:{}: unknown key \"{}\" is ignored; the keys here are {}", file, child.line, child.key,
-                 fmt::join(known, ", "));
-  }
-}
+void Node::allow_keys(const std::vector<std::string>& known) const { check_keys(*this, known, false); }
+
+void Node::allow_only_keys(const std::vector<std::string>& known) const { check_keys(*this, known, true); }
 
 const std::vector<Node>& Node::items() const {
   if (kind != Kind::kList) fail(fmt::format("{} must be a list, in [ ] or with a - before each item", key));
@@ -119,8 +144,9 @@ double Node::number(double low, double high) const {
                      parse_number(dotted) ? dotted : "a plain number, with no unit"));
   }
   if (*value < low || *value > high) {
-    fail(fmt::format("{} is {}, but must be from {} to {}: is it in metres, kilograms, seconds or degrees?", key,
-                     scalar, low, high));
+    fail(fmt::format("{} is {}, but must be from {} to {}: {}", key, scalar, low, high,
+                     high >= 0.5 && high <= 1 && *value > 1 ? "if it is a share, write 20% as 0.2"
+                                                            : "is it in metres, kilograms, seconds or degrees?"));
   }
   return *value;
 }
@@ -173,10 +199,14 @@ Node parse_yaml(const std::string& text, const std::string& file) {
   root.file = file;
   try {
     int budget = limits::kDocumentNodes;
-    return from_yaml(YAML::Load(text), root, 0, budget);
+    return from_yaml(YAML::Load(with_plain_spaces(text)), root, 0, budget);
   } catch (const YAML::Exception& error) {
-    throw InputError("{}:{}: not valid YAML ({}); check brackets, quotes and indentation, which takes spaces", file,
-                     error.mark.line + 1, error.msg);
+    if (const std::size_t tab = text.find("\n\t"); tab != std::string::npos) {
+      throw InputError("{}:{}: this line is indented with a tab; YAML takes spaces", file,
+                       2 + std::count(text.data(), &text[tab], '\n'));
+    }
+    throw InputError("{}:{}: not valid YAML ({}); check brackets, quotes and indentation", file, error.mark.line + 1,
+                     error.msg);
   }
 }
 

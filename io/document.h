@@ -26,8 +26,10 @@ struct Node {
   // Null if the key is absent or has no value. Letter case is ignored.
   const Node* find(std::string_view name) const;
   const Node& at(std::string_view name) const;
-  // Refuses keys that are not known, suggesting the nearest, and a `format` newer than ours.
+  // Refuses a key that looks like a misspelling, and a `format` newer than ours. Warns of other unknown keys.
   void allow_keys(const std::vector<std::string>& known) const;
+  // For where a key that is ignored would change what the rover does.
+  void allow_only_keys(const std::vector<std::string>& known) const;
 
   const std::vector<Node>& items() const;
   const std::string& text() const;

@@ -3,6 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/error.h"
+#include "core/statistics.h"
 #include "io/image_file.h"
 
 namespace shadowline {
@@ -77,11 +78,14 @@ cv::Mat1b solid_areas(const cv::Mat1b& mask, const std::vector<cv::Size>& shapes
   return areas;
 }
 
-// Deep frames are linear, so they get a gamma of 2 to show their shadows.
-cv::Mat picture_of(const cv::Mat& samples, double top) {
+// Deep frames are linear, so they get a gamma of 2 to show their shadows. No hot pixel sets their white, and room is
+// left above it for evening out the exposures.
+cv::Mat picture_of(const cv::Mat& samples) {
   if (samples.depth() == CV_8U) return samples;
-  cv::Mat picture;
-  samples.convertTo(picture, CV_32F, 1 / std::max(top, 1.0));
+  cv::Mat sparse, picture;
+  cv::resize(samples, sparse, {97, 97}, 0, 0, cv::INTER_NEAREST);
+  const double bright = quantile(std::vector<std::uint16_t>(sparse.reshape(1, 1)), 0.998);
+  samples.convertTo(picture, CV_32F, 0.8 / std::max(bright, 1.0));
   cv::sqrt(picture, picture);
   picture.convertTo(picture, CV_8U, 255);
   return picture;
@@ -104,7 +108,7 @@ Frame frame_from_samples(cv::Mat samples, const std::string& bayer) {
   samples.convertTo(stretched, CV_16U, 65535 / white);
   if (stretched.channels() == 3) cv::cvtColor(stretched, stretched, cv::COLOR_RGB2GRAY);
   frame.grey = stretched;
-  frame.picture = picture_of(samples, top);
+  frame.picture = picture_of(samples);
   frame.unusable = cv::Mat1b(samples.size(), kMatched);
   frame.unusable.setTo(kSaturated, solid_areas(frame.grey == 65535, {{7, 7}}, 0));
   // Real shadows are noisy. Lost packets and borders are exactly zero, with compression ringing around them.

@@ -135,10 +135,10 @@ void Guidance::get_unstuck(double length, double turn) {
 }
 
 void Guidance::turn_to(double heading, double tolerance) {
-  for (int attempt = 0; attempt < 12; ++attempt) {
+  for (int attempt = 0; attempt < 24; ++attempt) {
     const double turn = wrap_angle(heading - tracker_.pose().heading);
     if (std::abs(turn) < std::max(tolerance, 2 * tracker_.heading_sigma())) return;
-    move_and_recover(0, std::clamp(turn, -radians(60), radians(60)));
+    turn_in_place(turn);
   }
 }
 
@@ -191,6 +191,23 @@ void Guidance::avoid_obstacles() {
   }
 }
 
+void Guidance::turn_in_place(double turn) {
+  const double margin = briefing_.margins.off_track;
+  const double part = std::min({std::abs(turn), radians(60), margin / 4 / (model_.shift_in_turn(1).norm() + 1e-9)});
+  const Pose2 pose = tracker_.pose();
+  const auto aside_after = [&](double length) {
+    return distance_to_segment(pose * Vec2(length, 0) + model_.shift_in_turn(part), segment_start_, route_[0]);
+  };
+  // On a slope a long turn would slide out of the margin, so the rover drives back up whenever it faces that way.
+  double best = 0;
+  for (int tenths = -7; tenths <= 7; ++tenths) {
+    const double length = margin * tenths / 10;
+    if (aside_after(length) + 0.3 * std::abs(length) < aside_after(best) + 0.3 * std::abs(best)) best = length;
+  }
+  if (aside_after(0) > 0.45 * margin && aside_after(0) - aside_after(best) > margin / 8) move_and_recover(best, 0);
+  move_and_recover(0, std::copysign(std::max(part, std::min(std::abs(turn), radians(20))), turn));
+}
+
 bool Guidance::approach() {
   const Margins& margins = briefing_.margins;
   const Pose2 pose = tracker_.pose();
@@ -223,7 +240,7 @@ bool Guidance::approach() {
   const double turn =
       near ? error : wrap_angle(heading_of(segment_start_ + ahead * along - pose.position) - pose.heading);
   if (std::abs(turn) > std::max(allowed, 2 * tracker_.heading_sigma())) {
-    move_and_recover(0, std::clamp(turn, -radians(60), radians(60)));
+    turn_in_place(turn);
   } else {
     aligned_ = true;
     move_and_recover(sense * std::min(step, distance * std::cos(error)), 0);

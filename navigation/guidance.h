@@ -56,6 +56,8 @@ class Guidance {
   MotionModel::Verdict move(double length, double turn);
   void move_and_recover(double length, double turn);
   void get_unstuck(double length, double turn);
+  // A part of the turn.
+  void turn_in_place(double turn);
   void turn_to(double heading, double tolerance);
   void survey_ahead();
   void avoid_obstacles();

@@ -67,7 +67,9 @@ Json checked_value(const Option& option, const std::vector<std::string>& words) 
     case Kind::kPath:
       return absolute_path(option, words.back());
     case Kind::kPaths:
-      for (const std::string& word : words) paths.push_back(absolute_path(option, word));
+      for (const std::string& word : words) {
+        if (word != "none" || option.required) paths.push_back(absolute_path(option, word));
+      }
       return paths;
     case Kind::kText:
       break;

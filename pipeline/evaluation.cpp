@@ -6,6 +6,7 @@
 
 #include "core/error.h"
 #include "core/limits.h"
+#include "io/document.h"
 #include "io/soil_file.h"
 #include "io/strings.h"
 #include "pipeline/console.h"
@@ -53,21 +54,28 @@ Chains read_all_commands(const Json& files, const Rover& rover, const Rules& rul
   return all;
 }
 
+void warn_if_planned_elsewhere(const fs::path& file, const WorkDirectory& work) {
+  const Node document = read_document(file);
+  if (const Node* map = document.find("map"); map != nullptr && Json(map->scalar) != map_digest(work)) {
+    spdlog::warn("{}: it was planned on another or an older map", file.string());
+  }
+}
+
 // The runs of all chains for one evaluation, from workers' files where those are there.
 class MonteCarlo {
  public:
   MonteCarlo(const Scenario& scenario, const Chains& chains, const Json& arguments, std::string identity)
       : scenario_(scenario),
-        chains_(chains.chains),
+
         runs_(arguments.value("runs", kDefaultRuns)),
         batches_(batch_count(arguments)),
         folder_(path_argument(arguments, "output")),
         identity_(std::move(identity)) {
-    for (const Chain& chain : chains_) {
-      if (count_steps(scenario, chain) > kMostSteps) {
+    for (const Chain& chain : chains.chains) {
+      if (count_steps(scenario.rover, chain.commands) > kMostSteps) {
         throw InputError("chain {} takes over a million steps of a tenth of a wheel's radius; split it", chain.name);
       }
-      results_.push_back({chain.name, run_reference(scenario, chain), {}});
+      results_.push_back({chain.name, run_reference(scenario, chains_.emplace_back(scenario, chain)), {}});
       if (reason_to_rule_out(results_.back().reference).empty()) open_.push_back(results_.size() - 1);
     }
   }
@@ -112,7 +120,7 @@ class MonteCarlo {
   }
 
   const Scenario& scenario_;
-  const std::vector<Chain>& chains_;
+  std::vector<SteeredChain> chains_;
   int runs_, batches_;
   fs::path folder_;
   std::string identity_;
@@ -170,6 +178,7 @@ Json make_evaluation(const Json& arguments) {
   const Soil soil = read_soil(arguments.value("soil", kDefaultSoil));
   const Rules rules = read_rules(arguments.value("rules", ""));
   const Chains chains = read_all_commands(arguments.at("commands"), rover, rules);
+  for (const std::string file : arguments.at("commands")) warn_if_planned_elsewhere(file, work);
   const int runs = arguments.value("runs", kDefaultRuns);
   if (runs * std::ssize(chains.chains) > limits::kAllRuns) {
     throw InputError("{} chains of {} runs are over the limit of {} runs in all; lower --runs", chains.chains.size(),

@@ -159,7 +159,8 @@ std::string ranking_table(const Json& evaluation) {
         percent("l3"), chain["time"].get<double>(), chain["energy"].get<double>(), main["index"].get<std::string>(),
         main["command"].get<int>(), at[0], at[1]);
     if (!chain["ruled_out"].is_null()) {
-      notes += fmt::format("{} is ruled out by its reference run: {}.\n", name, chain["ruled_out"].get<std::string>());
+      notes += fmt::format("{} is ruled out by its reference run, and its figures are of that one run: {}.\n", name,
+                           chain["ruled_out"].get<std::string>());
     }
     for (const std::string other : chain["tied_with"]) {
       if (name < other) {

@@ -17,7 +17,7 @@ class MissionReader {
   MissionReader(const Node& document, const RoutePlanner& planner) : tasks_(document.find("tasks")), planner_(planner) {
     document.allow_keys({"format", "start", "tasks", "mission"});
     const Node& start = document.at("start");
-    start.allow_keys({"x", "y", "heading"});
+    start.allow_only_keys({"x", "y", "heading"});
     mission_.start.position = {start.at("x").number(), start.at("y").number()};
     start.read_angle("heading", mission_.start.heading, -720, 720);
     pose_ = mission_.start;
@@ -29,7 +29,7 @@ class MissionReader {
 
  private:
   void add(const Node& entry) {
-    entry.allow_keys({"goto", "visit", "at_each", "task", "action", "seconds"});
+    entry.allow_only_keys({"goto", "visit", "at_each", "task", "action", "seconds"});
     if (++entries_ > limits::kCommands) {
       entry.fail(fmt::format("the mission has over {} steps; split it", limits::kCommands));
     }
@@ -46,6 +46,7 @@ class MissionReader {
     }
     if (places == nullptr) return;
     for (const Node& site : places->items()) {
+      if (site.kind != Node::Kind::kList) site.fail("visit takes a list of places: write [[x, y], [x, y]]");
       add_drive(site);
       if (const Node* each = entry.find("at_each")) add_task(*each);
     }

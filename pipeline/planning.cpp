@@ -3,6 +3,7 @@
 #include <spdlog/spdlog.h>
 
 #include "core/error.h"
+#include "costmap/windows.h"
 #include "io/document.h"
 #include "io/geotiff.h"
 #include "io/mesh_file.h"
@@ -38,12 +39,29 @@ Vec3 camera_place(const PlanningMap& map) {
   return map.work->survey()->views[0].cameras[kLeft].map_from_camera.translation;
 }
 
-void load_raster(const fs::path& path, PlanningMap& map) {
+// The grid planner is for a point, and so is any planner until a rover is named.
+void keep_footprint_clear(const Json& arguments, PlanningMap& map) {
+  if (arguments.value("planner", "") == "grid") return;
+  if (!arguments.contains("rover")) {
+    spdlog::warn("{}: planned for a point; name a --rover to keep its footprint clear",
+                 arguments["map"].get<std::string>());
+    return;
+  }
+  const double reach =
+      map.rover.radius() + map.rover.safety_margin + map.rover.localisation_error + map.field.grid.finest() / 2;
+  const cv::Mat1b free = map.field.cost < 3e38;
+  map.field.cost.setTo(kDoubleInfinity, free & (distance_to(~free, map.field.grid) <= reach));
+}
+
+void load_raster(const Json& arguments, PlanningMap& map) {
+  const fs::path path = path_argument(arguments, "map");
+  map.rover = read_rover(arguments.value("rover", "idefix"));
   const std::string extension = lower(path.extension().string());
   if (extension == ".yaml" || extension == ".yml") {
     const CostRaster raster = read_ros_map(path);
     map.field = {raster.grid, raster.cost};
     map.frame.map_from_raster = raster.map_from_raster;
+    if (!raster.grown) keep_footprint_clear(arguments, map);
     return;
   }
   const Raster raster = read_raster(path);
@@ -77,8 +95,7 @@ void load_map(const Json& arguments, PlanningMap& map) {
           "{}: it holds only costs, so only terrain, time and tether can be criteria; plan on a work directory",
           path.string());
     }
-    load_raster(path, map);
-    map.rover = read_rover(arguments.value("rover", "idefix"));
+    load_raster(arguments, map);
     map.field.cost = weighted_cost({.cost = map.field.cost}, map.rover, criteria, Vec3::Zero());
   }
   map.frame.grid = map.field.grid;
@@ -259,7 +276,7 @@ Command plan_command() {
        {"--tether", Kind::kNumber, "The metres of tether that are left (default: the rover's whole tether)", 0, 1e9},
        {"--widen", Kind::kNumber, "Widen the corridor by this many metres on each side", 0, 1e6},
        {"--corridor", Kind::kPath, "Add the polygons of this GeoJSON file to the corridor"},
-       {"--rover", Kind::kText, "The rover, where MAP is not a work directory (default idefix)"},
+       {"--rover", Kind::kText, "Where MAP is not a work directory, the rover; a ROS map's obstacles grow by it"},
        threads_option()},
       [](const Json& arguments) {
         const Json plan = make_plan(arguments);

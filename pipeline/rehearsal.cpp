@@ -44,18 +44,17 @@ Json track_json(const std::vector<Pose2>& track) {
 std::vector<Pose2> dead_reckoning(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
   const Rover& rover = rehearsal.rover;
   SimulatedRover blind(rehearsal.world, rehearsal.head, rover, rehearsal.soil, mission.start, rehearsal.faults, seed);
-  const Steering steering(rover, rehearsal.soil);
+  std::vector<DriveCommand> commands;
   double heading = mission.start.heading;
   for (const MissionStep& step : mission.steps) {
     for (const DriveCommand& command : chain_along(step.route, heading, step.heading, rover.wheel_rate).commands) {
       const int parts = std::max(cvCeil(command.delta_position / rehearsal.margins.off_track), 1);
-      for (int part = 0; part < parts; ++part) {
-        blind.drive(
-            steering.corrected({command.delta_position / parts, command.delta_heading / parts, command.wheel_rate}));
-      }
+      commands.insert(commands.end(), parts,
+                      {command.delta_position / parts, command.delta_heading / parts, command.wheel_rate});
       heading += command.delta_heading;
     }
   }
+  for (const DriveCommand& command : Steering(rover, rehearsal.soil).corrected(commands)) blind.drive(command);
   return blind.track();
 }
 

@@ -46,6 +46,11 @@ void run_on_dem(const Json& arguments) {
   Json settings = settings_from(arguments);
   settings["dem"] = arguments["dem"];
   read_grid(path_argument(arguments, "dem"));
+  if (const fs::path root = path_argument(arguments, "output");
+      WorkDirectory::exists(root) && read_json(root / "project.json").contains("survey")) {
+    throw InputError("{}: it holds a map made from images, which the DEM would replace; name another folder",
+                     root.string());
+  }
   const WorkDirectory work(path_argument(arguments, "output"), {}, settings);
   run_stages(work, {.until = "costmap"});
   fmt::print("The products are in {}\n", work.root().string());
@@ -65,6 +70,10 @@ void run_one_stage(const std::string& stage, const Json& arguments) {
     for (const Option& option : calib_stage().options) changes.emplace(option.key(), nullptr);
   }
   WorkDirectory work(path_argument(arguments, "dir"), WorkDirectory::Access::kWrite);
+  if (!work.survey() && (changes.contains("cell") || changes.contains("radius"))) {
+    throw InputError("{}: it was made from a DEM, whose grid it keeps; resample that with gdalwarp",
+                     work.root().string());
+  }
   work.change_settings(changes);
   run_stages(work, {stage, arguments.contains("strict"), arguments.value("nodes", "")});
 }

@@ -135,6 +135,20 @@ std::string views_digest(const std::vector<ViewJob>& jobs) {
   return hash_bytes(digests.dump());
 }
 
+// Cameras that are not as stated leave only chance matches, from which a map would be wrong.
+void question_few_matches(const WorkDirectory& work, double share, Json& details) {
+  if (share > 0.4) return;
+  const Calibration calibration = read_calibration(work / "calib/calibration.json");
+  const std::string message =
+      fmt::format("only {:.0f}% of the ground matches: the frames are bland, or the cameras are not as the {} has them",
+                  100 * share, calibration.source == "file" ? "calibration file" : "site file or the label");
+  details["warnings"] = {message};
+  const bool nothing_calibrated = calibration.source == "terrain" && calibration.epipolar_after == 0;
+  if (nothing_calibrated && share < 0.1)
+    details["no_answer"] =
+        "neither calibration nor matching found the ground; check the baseline, toe-in, height and lenses";
+}
+
 Json run_stereo(const WorkDirectory& work) {
   std::vector<ViewJob> jobs = view_jobs(work);
   discard_other_views(work, jobs);
@@ -173,6 +187,8 @@ Json run_stereo(const WorkDirectory& work) {
       fmt::format("{} of {} pairs, with {}% of the ground in their common field matched", details["views"].size(),
                   work.survey()->views.size(), 100 * totals["matched"] / std::max<std::int64_t>(in_field, 1));
   if (details["views"].empty()) details["no_answer"] = "no pair could be used; the warnings say why for each";
+  if (!details["views"].empty())
+    question_few_matches(work, static_cast<double>(totals["matched"]) / static_cast<double>(in_field), details);
   return details;
 }
 

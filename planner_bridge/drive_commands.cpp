@@ -47,7 +47,7 @@ Chains read_commands(const fs::path& path, double wheel_rate) {
   const Node& root = is_plan ? document.at("commands") : document;
   root.allow_keys({"format", "start", "chains"});
   const Node &start = root.at("start"), &listed = root.at("chains");
-  start.allow_keys({"x", "y", "heading"});
+  start.allow_only_keys({"x", "y", "heading"});
   Chains result{{{start.at("x").number(), start.at("y").number()}}, {}};
   start.read_angle("heading", result.start.heading, -720, 720);
   if (listed.kind != Node::Kind::kMap || listed.children.empty() || listed.children.size() > limits::kChains) {
@@ -59,7 +59,7 @@ Chains read_commands(const fs::path& path, double wheel_rate) {
     }
     Chain& chain = result.chains.emplace_back(Chain{entry.key, {}});
     for (const Node& item : entry.items()) {
-      item.allow_keys({"delta_position", "delta_heading", "wheel_rate"});
+      item.allow_only_keys({"delta_position", "delta_heading", "wheel_rate"});
       DriveCommand& command = chain.commands.emplace_back(DriveCommand{0, 0, wheel_rate});
       item.read("delta_position", command.delta_position, -1000, 1000);
       item.read_angle("delta_heading", command.delta_heading, -3600, 3600);

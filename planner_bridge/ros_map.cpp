@@ -90,16 +90,20 @@ void write_ros_map(const fs::path& yaml, const Grid& grid, const cv::Mat1f& cost
     cv::extractChannel(pixels, grey, 0);
     write_bytes(image, fmt::format("P5\n{} {}\n255\n", grey.cols, grey.rows).append(grey.datastart, grey.dataend));
   }
-  write_bytes(yaml, fmt::format("format: 1\nimage: {}\nmode: {}\nresolution: {}\norigin: [{:#}, {:#}, 0.0]\nnegate: "
-                                "0\noccupied_thresh: {}\nfree_thresh: {}\n",
-                                image.filename().string(), kRosModeNames.at(static_cast<std::size_t>(mode)), cell,
-                                grid.west, grid.north - grid.size.height * grid.cell_y,
-                                scale ? kScaleOccupied : kTrinaryOccupied, scale ? kScaleFree : kTrinaryFree));
+  write_bytes(
+      yaml,
+      fmt::format(
+          "format: 1\ngrown_by_rover: true\nimage: {}\nmode: {}\nresolution: {}\norigin: [{:#}, {:#}, 0.0]\nnegate: "
+          "0\noccupied_thresh: {}\nfree_thresh: {}\n",
+          image.filename().string(), kRosModeNames.at(static_cast<std::size_t>(mode)), cell, grid.west,
+          grid.north - grid.size.height * grid.cell_y, scale ? kScaleOccupied : kTrinaryOccupied,
+          scale ? kScaleFree : kTrinaryFree));
 }
 
 CostRaster read_ros_map(const fs::path& yaml) {
   const Node document = read_document(yaml);
-  document.allow_keys({"format", "image", "mode", "resolution", "origin", "negate", "occupied_thresh", "free_thresh"});
+  document.allow_keys({"format", "grown_by_rover", "image", "mode", "resolution", "origin", "negate", "occupied_thresh",
+                       "free_thresh"});
   const fs::path image = document.at("image").path();
   const RosReading reading = reading_of(document);
   const double cell = document.at("resolution").number(1e-5, 1e5);
@@ -111,6 +115,7 @@ CostRaster read_ros_map(const fs::path& yaml) {
   const double white = (samples.depth() == CV_8U ? 255.0 : 65535.0) * samples.channels();
 
   CostRaster raster{{samples.size(), 0, samples.rows * cell, cell, cell, {}}, cv::Mat1f(samples.size())};
+  raster.grown = document.find("grown_by_rover") != nullptr && document.at("grown_by_rover").boolean();
   raster.map_from_raster = Eigen::Translation2d(origin.head<2>()) * Eigen::Rotation2Dd(origin.z());
   for (int y = 0; y < samples.rows; ++y) {
     for (int x = 0; x < samples.cols; ++x) {

@@ -11,6 +11,8 @@ struct CostRaster {
   // As in `CostMap::cost`.
   cv::Mat1f cost;
   Eigen::Isometry2d map_from_raster = Eigen::Isometry2d::Identity();
+  // Our own maps are for the rover's centre. Anyone else's show the obstacles themselves.
+  bool grown = false;
 };
 
 enum class RosMode { kTrinary, kScale, kRaw };

@@ -63,6 +63,11 @@ double Terrain::sigma(const Vec2& place) const {
   return sigma_.empty() ? 0 : interpolate(sigma_, at.x(), at.y());
 }
 
+bool Terrain::kept_out(const Vec2& place) const {
+  const cv::Point cell = map_.grid.cell_at(place);
+  return map_.grid.contains(cell) && (map_.hazards(cell) & kKeptOut) != 0;
+}
+
 double Terrain::cost(const Vec2& place) const {
   const cv::Point cell = map_.grid.cell_at(place);
   return map_.grid.contains(cell) ? map_.cost(cell) : kNan;

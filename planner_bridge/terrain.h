@@ -16,6 +16,7 @@ class Terrain : public Ground {
   double height(const Vec2& place) const override;
   double sigma(const Vec2& place) const override;
   double cost(const Vec2& place) const override;
+  bool kept_out(const Vec2& place) const override;
   bool has_mesh() const { return !buckets_.empty(); }
   const CostMap& map() const { return map_; }
 

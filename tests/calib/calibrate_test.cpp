@@ -32,12 +32,13 @@ struct Landing {
     }
   }
 
-  Calibration calibrated() const {
-    return calibrate(survey,
-                     [&](const View& view) {
-                       return std::array{frames.at(view.frames[kLeft].path), frames.at(view.frames[kRight].path)};
-                     },
-                     {});
+  Calibration calibrated(const CalibrationOptions& options = {}) const {
+    return calibrate(
+        survey,
+        [&](const View& view) {
+          return std::array{frames.at(view.frames[kLeft].path), frames.at(view.frames[kRight].path)};
+        },
+        options);
   }
 
   // Root mean squares: the stereo rotation, the baseline's direction and the pointing in milliradians, the centre in
@@ -160,6 +161,19 @@ TEST(Calibration, DoesNotPassOnAFitToTheWrongLens) {
   Landing landing(two_part_rings(), 8);
   for (View& view : landing.survey.views) view.cameras[kRight].lens.fy *= 1.1;
   EXPECT_THAT(error_of<NoAnswer>([&] { landing.calibrated(); }), HasSubstr("calibration failed"));
+}
+
+TEST(Calibration, RefinesAMistypedFocalLengthOnlyWhenAsked) {
+  Landing landing(two_part_rings(), 8);
+  for (View& view : landing.survey.views) {
+    for (Camera& camera : view.cameras) camera.lens.fx = camera.lens.fy *= 1.08;
+  }
+  std::string said;
+  const std::string error =
+      error_of<NoAnswer>([&] { said = fmt::format("{}", fmt::join(landing.calibrated().warnings, " ")); });
+  EXPECT_THAT(said + error, HasSubstr("--refine-lenses"));
+  EXPECT_NEAR(landing.calibrated({true}).views.at("r0s00").cameras[kLeft].lens.fx,
+              landing.site.survey().views[0].cameras[kLeft].lens.fx, 0.3);
 }
 
 TEST(Calibration, BringsLabelledPairsOntoTheirEpipolarLines) {

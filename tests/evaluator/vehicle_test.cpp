@@ -62,12 +62,18 @@ TEST(Vehicle, FollowsAnIdealArcOnFirmLevelGround) {
 }
 
 TEST(Steering, GivesTheWantedArcOnLevelSand) {
-  const Steering steering(example_rover(), read_soil("mars"));
-  for (const Vec2& wanted : {Vec2(1, 0), Vec2(1, 1), Vec2(-0.5, 1.5), Vec2(0, -1.5)}) {
-    const DriveCommand given = steering.corrected({wanted.x(), wanted.y(), 1});
-    const Pose2 pose = driven(level, read_soil("mars"), given.delta_position, given.delta_heading).pose;
-    EXPECT_LT((pose.position - Pose2().advanced(wanted.x(), wanted.y()).position).norm(), 0.1) << wanted.transpose();
-    EXPECT_NEAR(pose.heading, wanted.y(), 0.12) << wanted.transpose();
+  for (const char* name : {"idefix", "artemis", "nanokhod"}) {
+    const Rover rover = read_rover(name);
+    const Steering steering(rover, read_soil("mars"));
+    for (const Vec2& wanted : {Vec2(1, 0), Vec2(1, 1), Vec2(-0.5, 1.5), Vec2(0, -kPi / 2), Vec2(0, 0.3)}) {
+      const DriveCommand given = steering.corrected(std::vector<DriveCommand>{{wanted.x(), wanted.y(), 1}})[0];
+      const Pose2 pose = driven(level, read_soil("mars"), given.delta_position, given.delta_heading, rover).pose;
+      // A skid-steered rover also drifts outward in an arc, which no rim speed undoes.
+      EXPECT_LT((pose.position - Pose2().advanced(wanted.x(), wanted.y()).position).norm(),
+                0.01 + 0.15 * rover.length * std::abs(wanted.y()))
+          << name << wanted.transpose();
+      EXPECT_NEAR(pose.heading, wanted.y(), 0.03) << name << wanted.transpose();
+    }
   }
 }
 

@@ -53,6 +53,14 @@ TEST(Frame, KeepsTheShadowsOfTwelveBits) {
   EXPECT_EQ(frame.grey(5, 6) - frame.grey(5, 5), 16);
 }
 
+TEST(Frame, ShowsDeepFramesAtOneBrightnessDespiteAHotPixel) {
+  cv::Mat1w samples = random_image(CV_16UC1, 1023);
+  const double clean = cv::mean(frame_from_samples(samples, "").picture)[0];
+  samples(0, 0) = 65535;
+  EXPECT_NEAR(cv::mean(frame_from_samples(samples, "").picture)[0], clean, 1);
+  EXPECT_LT(cv::norm(frame_from_samples(random_image(CV_16UC1, 1023) + 20000, "").picture, cv::NORM_INF), 240);
+}
+
 TEST(Frame, MarksLostAndSaturatedAreasButNotBlackPixels) {
   cv::Mat1b samples = random_image(CV_8UC1, 250);
   samples.rowRange(40, 48) = 0;

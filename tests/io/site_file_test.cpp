@@ -47,7 +47,8 @@ TEST(SiteFile, ReadsFilesAsPeopleSaveThem) {
                                                "l.png,a\n-33.5,,40,img/br.png,img/bl.png,b")}) {
     EXPECT_EQ(to_json(survey_of(scratch, kSiteText, saved)), to_json(clean)) << saved;
   }
-  for (const std::string& saved : {mark + kSiteText, as_utf16(kSiteText), replaced(kSiteText, "\n", "\r\n")}) {
+  for (const std::string& saved : {mark + kSiteText, as_utf16(kSiteText), replaced(kSiteText, " ", "\xC2\xA0"),
+                                   replaced(kSiteText, "\n", "\r\n")}) {
     EXPECT_EQ(to_json(survey_of(scratch, saved, views)), to_json(clean));
   }
 }
@@ -55,6 +56,8 @@ TEST(SiteFile, ReadsFilesAsPeopleSaveThem) {
 TEST(SiteFile, NamesThePlaceTheCauseAndTheWayOut) {
   EXPECT_THAT(site_error(replaced(kSiteText, "baseline", "basline")),
               HasSubstr(R"(site.yaml:6: unknown key "basline": did you mean "baseline"?)"));
+  EXPECT_THAT(site_error(replaced(kSiteText, "  height", "\theight")),
+              HasSubstr("site.yaml:7: this line is indented with a tab"));
   EXPECT_THAT(site_error(replaced(kSiteText, "0.3", "500")), HasSubstr("is it in metres"));
   EXPECT_THAT(site_error(replaced(kSiteText, "0.3", "0,3")), HasSubstr("write 0.3"));
   EXPECT_THAT(site_error(std::string(kSiteText) + "format: 2\n"), HasSubstr("newer"));

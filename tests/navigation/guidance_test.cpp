@@ -53,6 +53,12 @@ TEST(Guidance, StopsOutsideTheOffTrackMargin) {
   expect_ending(drive_with({.slides = {{{2.5, 0}, 0.2, 0.3}}}), "stopped", "off_track: stop and ask");
 }
 
+TEST(Guidance, TurnsAboutOnASlopeWithoutSlidingOutOfTheMargin) {
+  const Mission about_turn{{{2.5, 0}, radians(-90)}, {{.route = {{2.5, 0}, {2.5, 0.8}}, .heading = 0}}};
+  expect_ending(Traverses(0).drive_on([](const Vec2& place) { return 0.1 * (2.5 - place.x()); }, about_turn), "arrived",
+                "waypoint");
+}
+
 TEST(Guidance, DetoursRoundARockThatTheMapLacked) {
   const Json drive = drive_with({.obstacles = {{{2.5, 0}, {2.5, 0}, 0.25, 0.2}}});
   expect_ending(drive, "arrived", "obstacle: detour by VFH*");

@@ -91,6 +91,23 @@ TEST(Faults, ABadFrameCostsItsPairAlone) {
   EXPECT_EQ(shadowline(run_words(site, scratch / "out")).status, 3);
 }
 
+TEST(Faults, AMistypedHeadGivesNoMap) {
+  const Scratch scratch;
+  const std::string site = scratch.copy(small_site(), "site");
+  scratch.write("site/site.yaml", replaced(read_text(site + "/site.yaml"), "baseline: 0.3", "baseline: 0.03"));
+  const Outcome outcome = shadowline(run_words(site, scratch / "out"));
+  EXPECT_EQ(outcome.status, 3);
+  EXPECT_THAT(outcome.err, HasSubstr("baseline"));
+  EXPECT_FALSE(fs::exists(scratch / "out/dem/dem.tif"));
+}
+
+TEST(Faults, ADemDoesNotReplaceAMapMadeFromImages) {
+  const Scratch scratch;
+  const std::string work = scratch.copy(small_run(), "out");
+  EXPECT_EQ(shadowline({"costmap", "--dem", small_site() + "/truth/dem.tif", "-o", work}).status, 2);
+  expect_same_maps(work, small_run());
+}
+
 TEST(Faults, BadUsageIsStatusTwoWithTheWayOutAndMakesNothing) {
   const Scratch scratch;
   const std::string site = small_site(), out = scratch / "out";

@@ -1,5 +1,6 @@
 #include <hdf5.h>
 
+#include "io/image_file.h"
 #include "tests/support/products.h"
 
 namespace shadowline {
@@ -29,6 +30,7 @@ TEST(PlanCommand, TakesACostRasterOrARosMapAndObeysAnOperatorsZone) {
                        scratch / "a.json"})
         .status;
   };
+  must_run({"plan", work, "--from", kSmallStart, "--to", kSmallGoal, "-o", scratch / "old.json"});
   EXPECT_EQ(status_on("/costmap/cost.tif"), 0);
   EXPECT_EQ(status_on("/planner/map.yaml"), 0);
   must_run(
@@ -37,6 +39,28 @@ TEST(PlanCommand, TakesACostRasterOrARosMapAndObeysAnOperatorsZone) {
                      R"({"type": "FeatureCollection", "features": [{"type": "Feature", "properties": {"zone": "red"},
       "geometry": {"type": "Polygon", "coordinates": [[[2.2, -9], [2.22, -9], [2.22, 9], [2.2, 9], [2.2, -9]]]}}]})")});
   EXPECT_EQ(status_on(""), 3);
+  const Outcome crossing = must_run({"evaluate", work, "--commands", scratch / "old.json", "-o", scratch / "ranked"});
+  EXPECT_THAT(crossing.err, HasSubstr("older map"));
+  EXPECT_THAT(crossing.out, HasSubstr("red zone"));
+  must_run({"costmap", work, "--zones", "none"});
+  EXPECT_EQ(status_on(""), 0);
+}
+
+TEST(PlanCommand, GrowsTheWallsOfAnotherRosMapByTheRoverThatIsNamed) {
+  const Scratch scratch;
+  // A wall with a door 0.6 m wide.
+  cv::Mat1b room(60, 80, 254);
+  room.col(40) = 0;
+  room.rowRange(24, 36) = 254;
+  write_png(scratch / "room.png", room);
+  const std::string map = scratch.write(
+      "room.yaml", "image: room.png\nresolution: 0.05\norigin: [0, 0, 0]\noccupied_thresh: 0.65\nfree_thresh: 0.2");
+  const auto planned = [&](const std::string& option) {
+    return shadowline({"plan", map, "--from", "1,1", "--to", "3,2", "-o", scratch / "a.json", option});
+  };
+  EXPECT_EQ(planned("--rover=nanokhod").status, 0);
+  EXPECT_EQ(planned("--rover=idefix").status, 3);
+  EXPECT_THAT(planned("--widen=0").err, HasSubstr("planned for a point"));
 }
 
 TEST(CostMapCommand, HasGdalsSlopeAndKeepsTheGeoreference) {

@@ -41,6 +41,13 @@ TEST(RosMap, ReadsRealMaps) {
   }
 }
 
+TEST(DriveCommands, RefuseAKeyThatWouldBeIgnored) {
+  const Scratch scratch;
+  const std::string file =
+      scratch.write("chains.yaml", "start: {x: 0, y: 0}\nchains: {a: [{distance: 1, delta_heading: 30}]}");
+  EXPECT_THAT(error_of([&] { read_commands(file, 1); }), HasSubstr("delta_position"));
+}
+
 TEST(DriveCommands, LeadAlongTheCornersThroughTheirFile) {
   const Scratch scratch;
   const Chains written{{{1, 1}, radians(170)},

@@ -26,6 +26,11 @@ class Traverses {
                     {{route[0], heading_of(route[1] - route[0])}, {{.route = route}}}, seed);
   }
 
+  Json drive_on(const Heights& heights, const Mission& mission) const {
+    const World world(field_.grid, dem_of(field_.grid, heights).height, {});
+    return rehearse({world, head_, world, field_, rover_, read_soil("mars"), default_margins(rover_), {}}, mission, 1);
+  }
+
   // A planned path of about 2 m, from 2 to 5 m out, with a patch of loose soil on it and one side's wheels slow.
   Json seeded(std::uint64_t seed) const {
     Random random(seed, 9);
