@@ -208,6 +208,22 @@ Calibration report(Bundle& bundle, const Eigen::MatrixXd& covariance, const Meas
   return result;
 }
 
+// Images cannot show the scale, so where the ground comes out is the only check on the baseline. 1 is as expected.
+double ground_depth_ratio(const Bundle& bundle) {
+  const Plane ground = bundle.survey.ground_in_map();
+  std::vector<double> ratios;
+  for (std::size_t i = 0; i < bundle.tracks.size(); i += 10) {
+    const Track& track = bundle.tracks[i];
+    const StereoCameras cameras = bundle.cameras(track[kLeft].view);
+    const Pose& left = cameras[kLeft].map_from_camera;
+    const double descent = -ground.normal.dot(left.rotation * track[kLeft].bearing);
+    if (descent > 0.3)
+      ratios.push_back(descent / inverse_range(track, cameras.left_from_right()) /
+                       (ground.normal.dot(left.translation) - ground.offset));
+  }
+  return ratios.empty() ? 1 : median(ratios);
+}
+
 void check_fit(const Bundle& bundle, const Adjustment& adjustment, bool unmatched, Calibration& result) {
   if (unmatched) {
     result.warnings.emplace_back(
@@ -226,6 +242,19 @@ void check_fit(const Bundle& bundle, const Adjustment& adjustment, bool unmatche
   if (!adjustment.converged || !adjustment.covariance.allFinite() || result.epipolar_after > 1 ||
       result.reprojection_after > 2.5 || (poor && implausible)) {
     throw NoAnswer("calibration failed: {}. {}", fit, advice);
+  }
+  const auto misfiled = std::count_if(result.views.begin(), result.views.end(), [](const auto& view) {
+    return std::hypot(view.second.pan_error, view.second.tilt_error) > kLargestEncoderError;
+  });
+  if (misfiled > std::max<std::ptrdiff_t>(2, std::ssize(result.views) / 3)) {
+    result.warnings.push_back(fmt::format(
+        "{} views disagree with their angles, which is what a wrong focal length does. {}", misfiled, advice));
+  }
+  if (const double depth = ground_depth_ratio(bundle); bundle.survey.head && (depth < 0.6 || depth > 1.6)) {
+    result.warnings.push_back(
+        fmt::format("the ground is {:.2g} times as far below the cameras as the site file has it: check the baseline "
+                    "and the height, or give vehicle.ground_height",
+                    depth));
   }
   if (poor) result.warnings.push_back(fmt::format("{}, so the map may be worse than its sigma says. {}", fit, advice));
 }

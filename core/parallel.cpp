@@ -13,11 +13,16 @@ namespace shadowline {
 
 void parallel_for(int count, const std::function<void(int)>& body, const Progress& progress) {
   std::atomic<std::size_t> done = 0;
+  // Otherwise an error elsewhere in an outer loop would cancel this one, which would return with its work undone.
+  tbb::task_group_context own(tbb::task_group_context::isolated);
   tbb::this_task_arena::isolate([&] {
-    tbb::parallel_for(0, count, [&](int index) {
-      body(index);
-      if (progress) progress(++done, count);
-    });
+    tbb::parallel_for(
+        0, count,
+        [&](int index) {
+          body(index);
+          if (progress) progress(++done, count);
+        },
+        own);
   });
 }
 
@@ -34,9 +39,12 @@ void parallel_in_order(int count, const std::function<std::function<void()>(int)
     if (progress) progress(++done, count);
   };
   const std::size_t in_flight = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism) + 1;
-  tbb::parallel_pipeline(in_flight, tbb::make_filter<void, int>(tbb::filter_mode::serial_in_order, issue) &
-                                        tbb::make_filter<int, Step>(tbb::filter_mode::parallel, produce) &
-                                        tbb::make_filter<Step, void>(tbb::filter_mode::serial_in_order, consume));
+  tbb::task_group_context own(tbb::task_group_context::isolated);
+  tbb::parallel_pipeline(in_flight,
+                         tbb::make_filter<void, int>(tbb::filter_mode::serial_in_order, issue) &
+                             tbb::make_filter<int, Step>(tbb::filter_mode::parallel, produce) &
+                             tbb::make_filter<Step, void>(tbb::filter_mode::serial_in_order, consume),
+                         own);
 }
 
 void tune_process() {

@@ -103,11 +103,17 @@ StepReport Vehicle::step(const Vec2& travel) {
     wheel.axes << ahead, out.cross(ahead), out;
   }
   twist_ = balance(twist_);
-  // Much faster than its wheels, the rover is no longer held by them.
-  if (twist_.head<2>().norm() > 2) {
+  // Much faster than its wheels, the rover is no longer held by them. Off the side of a rock that lasts a step or
+  // two, and on a slope it goes on.
+  constexpr double kRunaway = 2;
+  constexpr int kStepsToSlide = 8;
+  const bool runaway = twist_.head<2>().norm() > kRunaway;
+  runaway_steps_ = runaway ? runaway_steps_ + 1 : 0;
+  if (runaway_steps_ >= kStepsToSlide) {
     mishap_ = Mishap::kSlid;
     return {1, 0, 0, 0};
   }
+  if (runaway) twist_.normalize();
 
   StepReport report;
   double rolling = 0;

@@ -71,6 +71,7 @@ class Vehicle {
   std::vector<Wheel> wheels_;
   Vec2 rims_ = Vec2::Zero();
   Vec3 twist_ = Vec3::Zero();
+  int runaway_steps_ = 0;
   std::unordered_map<std::uint64_t, Rut> ruts_;
 };
 

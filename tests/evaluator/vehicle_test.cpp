@@ -100,6 +100,7 @@ TEST(Vehicle, ClimbsAPebbleAndIsStoppedByAWallOrTurnedByARock) {
   };
   EXPECT_GT(driven(ridge(0.015, 1), read_soil("mars"), 1.5).pose.position.x(), 1);
   EXPECT_LT(driven(ridge(0.15, 1), read_soil("mars"), 1.5).pose.position.x(), 0.25);
+  EXPECT_EQ(driven(ridge(0.15, 1), read_soil("mars"), 1.5).mishap, Mishap::kNone);
   EXPECT_LT(driven(ridge(0.1, 0), read_soil("mars"), 0.8).pose.heading, -radians(5));
 }
 

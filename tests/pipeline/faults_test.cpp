@@ -91,14 +91,18 @@ TEST(Faults, ABadFrameCostsItsPairAlone) {
   EXPECT_EQ(shadowline(run_words(site, scratch / "out")).status, 3);
 }
 
-TEST(Faults, AMistypedHeadGivesNoMap) {
+TEST(Faults, AMistypedHeadIsNamed) {
   const Scratch scratch;
   const std::string site = scratch.copy(small_site(), "site");
-  scratch.write("site/site.yaml", replaced(read_text(site + "/site.yaml"), "baseline: 0.3", "baseline: 0.03"));
+  const std::string text = read_text(site + "/site.yaml");
+  scratch.write("site/site.yaml", replaced(text, "toe_in: 0", "toe_in: 15"));
   const Outcome outcome = shadowline(run_words(site, scratch / "out"));
   EXPECT_EQ(outcome.status, 3);
-  EXPECT_THAT(outcome.err, HasSubstr("baseline"));
+  EXPECT_THAT(outcome.err, HasSubstr("toe-in"));
   EXPECT_FALSE(fs::exists(scratch / "out/dem/dem.tif"));
+  scratch.write("site/site.yaml", replaced(text, "baseline: 0.3", "baseline: 0.15"));
+  EXPECT_THAT(shadowline(run_words(site, scratch / "out", {"--until", "calib"})).err,
+              testing::ContainsRegex("the ground is 0.(49|5|51) times as far"));
 }
 
 TEST(Faults, ADemDoesNotReplaceAMapMadeFromImages) {
