@@ -17,7 +17,7 @@ constexpr double kLargestEncoderError = radians(0.75);
 constexpr double kLabelledVergenceSigma = 1e-4;
 // Patches share interpolation and lens errors, which no number of them averages out. On simulated heads the real
 // errors are this many times what independent sightings would give.
-constexpr double kSigmaInflation = 3;
+constexpr double kSigmaInflation = 3.4;
 
 std::vector<Track> joined_tracks(const Measurements& measured) {
   std::vector<std::vector<Track>> by_view;

@@ -177,6 +177,10 @@ int run(std::vector<std::string> words) {
     return fail(2, error.what());
   } catch (const NoAnswer& error) {
     return fail(3, error.what());
+  } catch (const fs::filesystem_error& error) {
+    const bool misnamed =
+        error.code().value() == ENAMETOOLONG || error.code().value() == ENOTDIR || error.code().value() == ELOOP;
+    return fail(misnamed ? 2 : 1, fmt::format("{}: {}", error.path1().string(), error.code().message()));
   } catch (const std::bad_alloc&) {
     return fail(1, "out of memory: use fewer --threads, a larger --cell or a smaller --radius");
   } catch (const std::exception& error) {

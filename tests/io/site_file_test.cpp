@@ -69,6 +69,7 @@ TEST(SiteFile, NamesThePlaceTheCauseAndTheWayOut) {
 
 TEST(SiteFile, RefusesNamesAndPathsThatLeadElsewhere) {
   EXPECT_THAT(site_error(kSiteText, replaced(kViewsText, "\nb,", "\n../b,")), HasSubstr("cannot be a folder's"));
+  EXPECT_THAT(site_error(replaced(kSiteText, "views.csv", std::string(300, 'a'))), HasSubstr("too long"));
   EXPECT_THAT(site_error(replaced(kSiteText, "views.csv", "/vsimem/views.csv")), HasSubstr("local"));
 }
 
