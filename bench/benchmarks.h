@@ -5,7 +5,7 @@
 #include <chrono>
 #include <functional>
 
-#include "core/parallel.h"
+#include "core/process.h"
 
 namespace shadowline {
 

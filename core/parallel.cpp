@@ -1,13 +1,11 @@
 #include "core/parallel.h"
 
-#include <malloc.h>
 #include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
 #include <tbb/parallel_pipeline.h>
 #include <tbb/task_arena.h>
 
 #include <atomic>
-#include <opencv2/core.hpp>
 
 namespace shadowline {
 
@@ -45,14 +43,6 @@ void parallel_in_order(int count, const std::function<std::function<void()>(int)
                              tbb::make_filter<int, Step>(tbb::filter_mode::parallel, produce) &
                              tbb::make_filter<Step, void>(tbb::filter_mode::serial_in_order, consume),
                          own);
-}
-
-void tune_process() {
-  // Each pair allocates the same images again; handing them back to the system in between costs a page fault each 4 kB.
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 256 << 20);
-  mallopt(M_TOP_PAD, 16 << 20);
-  cv::setNumThreads(0);  // the stages share out the work themselves
 }
 
 }  // namespace shadowline

@@ -16,7 +16,4 @@ void parallel_for(int count, const std::function<void(int)>& body, const Progres
 void parallel_in_order(int count, const std::function<std::function<void()>(int)>& produce,
                        const Progress& progress = {});
 
-// Sets the allocator and OpenCV up for this kind of work, for the whole process.
-void tune_process();
-
 }  // namespace shadowline

@@ -7,7 +7,7 @@
 #include <csignal>
 
 #include "core/error.h"
-#include "core/parallel.h"
+#include "core/process.h"
 #include "io/strings.h"
 #include "pipeline/command.h"
 #include "pipeline/console.h"
