@@ -102,7 +102,7 @@ TEST(Faults, AMistypedHeadIsNamed) {
   EXPECT_FALSE(fs::exists(scratch / "out/dem/dem.tif"));
   scratch.write("site/site.yaml", replaced(text, "baseline: 0.3", "baseline: 0.15"));
   EXPECT_THAT(shadowline(run_words(site, scratch / "out", {"--until", "calib"})).err,
-              testing::ContainsRegex("the ground is 0.(49|5|51) times as far"));
+              testing::ContainsRegex("the ground is 0.5[0-3]? times as far"));
 }
 
 TEST(Faults, ADemDoesNotReplaceAMapMadeFromImages) {
