@@ -217,9 +217,10 @@ double ground_depth_ratio(const Bundle& bundle) {
     const StereoCameras cameras = bundle.cameras(track[kLeft].view);
     const Pose& left = cameras[kLeft].map_from_camera;
     const double descent = -ground.normal.dot(left.rotation * track[kLeft].bearing);
-    if (descent > 0.3)
+    if (descent > 0.3) {
       ratios.push_back(descent / inverse_range(track, cameras.left_from_right()) /
                        (ground.normal.dot(left.translation) - ground.offset));
+    }
   }
   return ratios.empty() ? 1 : median(ratios);
 }
@@ -236,8 +237,9 @@ void check_fit(const Bundle& bundle, const Adjustment& adjustment, bool unmatche
   const char* advice = bundle.survey.head ? "Check the lenses, or try --refine-lenses" : "Check the labels";
   // A wrong lens is partly made up for by moving the cameras further than any landing does.
   bool implausible = false;
-  for (int i = 0; i < std::ssize(bundle.model.shared); ++i)
+  for (int i = 0; i < std::ssize(bundle.model.shared); ++i) {
     implausible = implausible || std::abs(bundle.values[i]) > 5 * bundle.model.shared[i].prior_sigma;
+  }
   const bool poor = result.epipolar_after > 0.4 || result.reprojection_after > 0.7;
   if (!adjustment.converged || !adjustment.covariance.allFinite() || result.epipolar_after > 1 ||
       result.reprojection_after > 2.5 || (poor && implausible)) {

@@ -98,8 +98,10 @@ class Drive {
   bool in_kept_out_zone() const {
     const double margin = rover_.safety_margin + rover_.localisation_error;
     for (int side = 0; side < 8; ++side) {
-      if (!scenario_.ground.kept_out(vehicle_.pose().position + margin * Pose2{Vec2::Zero(), side * kPi / 4}.forward()))
+      if (!scenario_.ground.kept_out(vehicle_.pose().position +
+                                     margin * Pose2{Vec2::Zero(), side * kPi / 4}.forward())) {
         return false;
+      }
     }
     return true;
   }
@@ -183,8 +185,9 @@ class Drive {
 
 double count_steps(const Rover& rover, const std::vector<DriveCommand>& given) {
   double steps = 0;
-  for (const DriveCommand& command : given)
+  for (const DriveCommand& command : given) {
     steps += Vehicle::count_steps(rover, rim_travel(rover, command.delta_position, command.delta_heading));
+  }
   return steps;
 }
 

@@ -90,8 +90,9 @@ void check_keys(const Node& map, const std::vector<std::string>& known, bool str
   }
   for (const Node& child : map.children) {
     if (std::find(known.begin(), known.end(), lower(child.key)) != known.end()) continue;
-    if (const auto meant = closest_word(child.key, known))
+    if (const auto meant = closest_word(child.key, known)) {
       child.fail(fmt::format(R"(unknown key "{}": did you mean "{}"?)", child.key, *meant));
+    }
     if (strict) child.fail(fmt::format(R"(unknown key "{}": the keys here are {})", child.key, fmt::join(known, ", ")));
     warn_once(fmt::format(R"({}:{}: unknown key "{}" is ignored; the keys here are {})", map.file, child.line,
                           child.key, fmt::join(known, ", ")));

@@ -117,8 +117,9 @@ fs::path resolve_path(const fs::path& naming_file, std::string text) {
   fs::path path = fs::absolute(text, fs::absolute(naming_file).parent_path());
   boost::system::error_code error;
   if (fs::exists(path, error)) return fs::canonical(path);
-  if (error.value() == ENAMETOOLONG)
+  if (error.value() == ENAMETOOLONG) {
     throw InputError("{}: it names a file whose name is too long", naming_file.string());
+  }
   fs::path found;
   for (const fs::path& part : path) {
     fs::path next = found / part;

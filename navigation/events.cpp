@@ -36,8 +36,9 @@ MotionModel::Verdict MotionModel::learn(const DriveCommand& wanted, const Pose2&
   if (size < 5 * noise[straight ? 0 : 1] || size * (straight ? 1 : lever_) < 0.1 * lever_) return {};
   Verdict verdict{{}, straight ? moved.x() / wanted.delta_position : turned / wanted.delta_heading};
   if (verdict.progress < kStuckBelow) return {EventKind::kStuck, verdict.progress};
-  if (!straight && std::abs(turned) > radians(15))
+  if (!straight && std::abs(turned) > radians(15)) {
     shift_per_radian_ += 0.6 * ((after.position - before.position) / std::abs(turned) - shift_per_radian_);
+  }
   double& gain = gains_[straight ? 0 : 1];
   // The floor bounds the overshoot when the wheels find grip again.
   gain = std::clamp(gain * std::sqrt(verdict.progress), 0.5, 1.2);

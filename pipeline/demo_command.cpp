@@ -26,8 +26,9 @@ std::array<Vec2, 2> choose_drive(const fs::path& root) {
                goal = Pose2{Vec2::Zero(), radians(bearing + 35)} * Vec2(4, 0);
     const auto path = search_grid(field, field.grid.cell_at(start), field.grid.cell_at(goal));
     int blocked = 0;
-    for (int step = 0; step < 20; ++step)
+    for (int step = 0; step < 20; ++step) {
       blocked += field.usable(field.grid.cell_at(start + (goal - start) * step / 20)) ? 0 : 1;
+    }
     const double score = path ? (1 + std::min(blocked, 6)) / path->cost : 0;
     if (score > best_score) std::tie(best_score, best) = std::pair(score, std::array{start, goal});
   }

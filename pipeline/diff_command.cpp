@@ -32,8 +32,9 @@ Json height_change(const WorkDirectory& a, const WorkDirectory& b, const fs::pat
   for (const float value : change) {
     if (!std::isnan(value)) sizes.push_back(std::abs(value));
   }
-  if (sizes.empty())
+  if (sizes.empty()) {
     throw NoAnswer("{} and {} have no measured ground in common", a.root().string(), b.root().string());
+  }
   const auto area = [&](const cv::Mat& mask) { return cv::countNonZero(mask) * grid.cell_x * grid.cell_y; };
   Json json = {{"common_area", area(known_mask(change))},
                {"gained_area", area(known_mask(heights) > known_mask(before.height))},

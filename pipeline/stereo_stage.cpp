@@ -144,9 +144,10 @@ void question_few_matches(const WorkDirectory& work, double share, Json& details
                   100 * share, calibration.source == "file" ? "calibration file" : "site file or the label");
   details["warnings"] = {message};
   const bool nothing_calibrated = calibration.source == "terrain" && calibration.epipolar_after == 0;
-  if (nothing_calibrated && share < 0.1)
+  if (nothing_calibrated && share < 0.1) {
     details["no_answer"] =
         "neither calibration nor matching found the ground; check the baseline, toe-in, height and lenses";
+  }
 }
 
 Json run_stereo(const WorkDirectory& work) {
@@ -187,8 +188,9 @@ Json run_stereo(const WorkDirectory& work) {
       fmt::format("{} of {} pairs, with {}% of the ground in their common field matched", details["views"].size(),
                   work.survey()->views.size(), 100 * totals["matched"] / std::max<std::int64_t>(in_field, 1));
   if (details["views"].empty()) details["no_answer"] = "no pair could be used; the warnings say why for each";
-  if (!details["views"].empty())
+  if (!details["views"].empty()) {
     question_few_matches(work, static_cast<double>(totals["matched"]) / static_cast<double>(in_field), details);
+  }
   return details;
 }
 

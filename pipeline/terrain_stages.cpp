@@ -59,9 +59,10 @@ Json run_dem(const WorkDirectory& work) {
                            dem.grid.finest(), area(kCellMeasured),
                            sigmas.empty() ? "" : fmt::format(", typically to {:.1f} mm", 1000 * median(sigmas)))}};
   if (!sigmas.empty()) details["median_sigma"] = median(sigmas);
-  if (median(sigmas) > 0.5)
+  if (median(sigmas) > 0.5) {
     details["warnings"] = {fmt::format(
         "the heights are uncertain by {:.1f} m: check the calibration, or use a smaller --radius", median(sigmas))};
+  }
   if (area(kCellMeasured) == 0) {
     details["no_answer"] =
         work.survey() ? "no matched ground lies on the grid; try a larger --radius" : "the DEM has no heights";

@@ -28,7 +28,8 @@ class Legs {
     double total = 0;
     for (std::size_t i = 1; i < order.size(); ++i) {
       const Plan* leg = between(order[i - 1], order[i]);
-      total += leg != nullptr ? leg->length : kDoubleInfinity;
+      if (leg == nullptr) return kDoubleInfinity;
+      total += leg->length;
     }
     return total;
   }
