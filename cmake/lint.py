@@ -66,7 +66,8 @@ def lint() -> bool:
 
 
 def format_all() -> bool:
-    return passes("clang-format", "-i", *sources(".h", ".cpp")) and passes("node_modules/.bin/biome", "check", "--write")
+    return (passes("clang-format", "-i", *sources(".h", ".cpp"))
+            and passes("node_modules/.bin/biome", "check", "--write"))
 
 
 if __name__ == "__main__":
