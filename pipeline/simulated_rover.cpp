@@ -8,7 +8,7 @@ namespace {
 constexpr Sensor kRehearsalSensor{.noise = 1.5, .samples = 1};
 
 cv::Mat1f with_obstacles(const Grid& grid, const cv::Mat1f& heights, const std::vector<Faults::Obstacle>& obstacles) {
-  cv::Mat1f filled = fill_smoothly(heights).clone();
+  cv::Mat1f filled = fill_smoothly(heights);
   for (const Faults::Obstacle& obstacle : obstacles) {
     filled.forEach([&](float& height, const int* at) {
       if (distance_to_segment(grid.centre(at[1], at[0]), obstacle.from, obstacle.to) < obstacle.width / 2) {
@@ -90,7 +90,7 @@ void SimulatedRover::drive(const DriveCommand& command) {
   travel.x() *= 1 - faults_.slow_left;
   travel *= 1 - std::abs(ground_random_.normal(0.08));
   const bool forward = command.delta_position > 0;
-  const int steps = std::max(cvCeil(travel.lpNorm<Eigen::Infinity>() / Vehicle::step_length(rover_)), 1);
+  const double steps = Vehicle::count_steps(rover_, travel);
   for (int step = 0; step < steps; ++step) vehicle_->step(share_of_way(forward) * travel / steps);
   const Pose2 pose = vehicle_->pose();
   for (Faults::Patch& snag : faults_.snags) snag.amount -= forward && snag.holds(pose.position) ? 1 : 0;
