@@ -11,6 +11,8 @@ from plots import plot_range, plot_slip
 from skimage.graph import route_through_array
 
 RADII = {"lander": 10, "mast": 10, "polar": 8}
+# The defaults were chosen on other seeds.
+WEAR_SEEDS = range(21, 26)
 
 
 def fresh(name: str) -> Path:
@@ -37,6 +39,37 @@ def sites() -> None:
              | {"report_MB": sum(file.stat().st_size for file in (WORK / name / "report").iterdir()) / 1e6})
         show(name, tool("score-site", site, WORK / name) | {"median_error_mm with the true calibration": given})
         show(f"{name}, 200 plans", counters("replay", WORK=WORK / name, TRUTH=site / "truth/dem.tif")["replay"])
+
+
+def worn_lenses() -> None:
+    for name, radius in RADII.items():
+        for seed in WEAR_SEEDS:
+            site = fresh("worn")
+            output_of(SHARED / "tools/wear-site", SHARED / "data/sites" / name, site, "lens", seed)
+            timed("run", site, "-o", fresh(name), "--cell", 0.02, "--radius", radius, "--until", "dem")
+            score = tool("score-site", site, WORK / name)
+            show(f"{name}, seed {seed}",
+                 {key: score[key] for key in ("median_error_mm", "within_1sigma_pct", "within_3sigma_pct")})
+
+
+def real_lenses() -> None:
+    for options in ([], ["--no-calibrate"]):
+        show(" ".join(["ETH3D, range error in %", *options]),
+             tool("score-range", SHARED / "data/eth3d", SHADOWLINE, *options))
+    road = SHARED / "data/traverses/road"
+    pair = f"[{{left: {road}/00_left.png, right: {road}/00_right.png, pan: 0, tilt: 0}}]"
+    (WORK / "road.yaml").write_text((road / "site.yaml").read_text().replace("views.csv", pair))
+    for name, inputs in (("road", [WORK / "road.yaml"]), ("minnie", [SHARED / "data/analogue/minnie"]),
+                         ("34 and 110 mm", [SHARED / "data/mars/zcam-sol0709", SHARED / "data/mars-110mm"])):
+        timed("run", *inputs, "-o", fresh("real"), "--until", "calib")
+        calibration = json.loads((WORK / "real/calib/calibration.json").read_text())
+        vergences = [one["change"] for key, one in calibration["parameters"].items() if key.endswith("vergence")]
+        show(name, calibration["residuals"] | {"vergence_change": max(vergences, key=abs)})
+
+
+def lenses() -> None:
+    worn_lenses()
+    real_lenses()
 
 
 def speed() -> None:
@@ -124,7 +157,7 @@ def scale() -> None:
 
 
 def main() -> None:
-    on_shared_data = [sites, speed, middlebury, mars, grids]
+    on_shared_data = [sites, lenses, speed, middlebury, mars, grids]
     benchmarks = {one.__name__: one for one in [*on_shared_data, planning, evaluator, navigation, scale]}
     parser = argparse.ArgumentParser("./dev bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(benchmarks)} (default: all)")

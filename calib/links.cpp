@@ -138,6 +138,98 @@ Pose fit_pose(const std::vector<Found>& found, const Target& target, const Pose&
   return moved(change.data());
 }
 
+// One of a link's two views with its frames, perhaps at a smaller size.
+struct LinkEnd {
+  LinkedView view;
+  PyramidPair frames;
+  // How many of the frames' own pixels are one here.
+  double reduction = 1;
+
+  double focal_length() const { return view.cameras[kLeft].lens.focal_length(); }
+};
+
+// Halves the frames until their scale is near `focal_length`: a patch can only be found in an image of its own scale.
+void reduce_to(LinkEnd& end, double focal_length) {
+  // A patch's warp takes up a ratio below this, and a frame must still hold a few patches.
+  constexpr double kLargestRatio = 1.5;
+  constexpr int kSmallestSide = 6 * kPatchRadius;
+  const auto next_side = [&](int eye) {
+    return std::min(end.frames[eye].levels[1].rows, end.frames[eye].levels[1].cols);
+  };
+  while (end.focal_length() > kLargestRatio * focal_length &&
+         std::min(next_side(kLeft), next_side(kRight)) >= kSmallestSide) {
+    for (const int eye : {kLeft, kRight}) {
+      end.frames[eye] = halved(end.frames[eye]);
+      Lens& lens = end.view.cameras[eye].lens;
+      lens.size = end.frames[eye].levels[0].size();
+      for (double* length : {&lens.fx, &lens.fy, &lens.cx, &lens.cy, &lens.shear}) *length /= 2;
+    }
+    for (Track& track : end.view.tracks) track[kLeft].pixel /= 2;
+    end.reduction *= 2;
+  }
+}
+
+void match_ends(Link& link, const LinkEnd& first, const LinkEnd& second, const Vec3& up, double tolerance) {
+  const LinkedView& from = first.view;
+  const LinkedView& to = second.view;
+  const Target target(to.cameras);
+  const Pose stated = stated_motion(from, to);
+  const double focal_length = to.cameras[kLeft].lens.focal_length();
+  const Vec3 normal = from.cameras[kLeft].map_from_camera.rotation.transpose() * up;
+  const auto look_for = [&](const Landmark& landmark, int eye, const Pose& motion, double radius,
+                            std::vector<Found>& found) {
+    // Level ground through the point, or where the line of sight grazes that, a wall facing the camera.
+    const Vec3 facing = normal.dot(landmark.bearing) < -0.03 ? normal : landmark.bearing;
+    const Plane surface{facing, facing.dot(landmark.bearing) / std::max(landmark.inverse_range, 1e-9)};
+    const Vec2& pixel = from.tracks[landmark.track][kLeft].pixel;
+    const auto warp =
+        predict_warp(from.cameras[kLeft].lens, target.field(eye), target.eye_from(eye, motion), pixel, surface);
+    if (!warp) return;
+    const auto match = find_patch(first.frames[kLeft], second.frames[eye], pixel, *warp,
+                                  {warp->centre.array() - radius, warp->centre.array() + radius});
+    const auto ray = match ? to.cameras[eye].lens.unproject(match->pixel) : std::nullopt;
+    if (ray) found.push_back({landmark, {link.to, eye, match->pixel, match->covariance / 2, ray->direction}});
+  };
+
+  const std::vector<Landmark> landmarks = landmarks_of(from);
+  std::vector<std::pair<Landmark, int>> candidates;
+  for (const Landmark& landmark : landmarks) {
+    const int eye = target.sees(landmark, kLeft, stated, 2 * kPatchRadius) ? kLeft : kRight;
+    if (target.sees(landmark, eye, stated, kPatchRadius)) candidates.emplace_back(landmark, eye);
+    if (target.sees(landmark, eye, stated, radians(1.5) * focal_length + kPatchRadius)) ++link.expected;
+  }
+  const double threshold = 0.005 + 2 / focal_length;
+  std::optional<Pose> motion;
+  std::vector<Found> found;
+  const std::size_t rounds = candidates.size() / kScouts + 1;
+  for (std::size_t round = 0; round < std::min<std::size_t>(rounds, 3) && !motion; ++round) {
+    for (std::size_t i = round; i < candidates.size(); i += rounds) {
+      look_for(candidates[i].first, candidates[i].second, stated, tolerance * focal_length, found);
+    }
+    motion = consensus_rotation(found, target, stated, tolerance, threshold);
+  }
+  if (!motion) return;
+  motion = fit_pose(found, target, *motion, stated.translation, threshold);
+
+  found.clear();
+  for (const Landmark& landmark : landmarks) {
+    for (const int eye : {kLeft, kRight}) {
+      if (target.sees(landmark, eye, *motion, kPatchRadius)) look_for(landmark, eye, *motion, 3, found);
+    }
+  }
+  if (found.size() < kFewestSightings) return;
+  const auto fitting = [&](const Pose& pose) {
+    return std::count_if(found.begin(), found.end(),
+                         [&](const Found& one) { return target.error(one, pose) * focal_length < 2; });
+  };
+  const auto aligned = align_points(found, to.cameras.left_from_right(), focal_length);
+  if (aligned && fitting(*aligned) >= fitting(*motion)) motion = aligned;
+  link.to_from_from = fit_pose(found, target, *motion, stated.translation, 1 / focal_length);
+  std::erase_if(found, [&](const Found& one) { return target.error(one, link.to_from_from) * focal_length > 2.5; });
+  if (found.size() < kFewestSightings) return;
+  for (const Found& one : found) link.sightings.emplace_back(one.landmark.track, one.sighting);
+}
+
 }  // namespace
 
 std::vector<Link> choose_links(const std::vector<LinkedView>& views) {
@@ -181,67 +273,42 @@ std::vector<Link> choose_links(const std::vector<LinkedView>& views) {
   return links;
 }
 
+bool overlaps_another(const Survey& survey, int view) {
+  // A share of the smaller field. Thinner strips hold no whole patches.
+  constexpr double kLeastOverlap = 0.1;
+  const auto covers = [](const Camera& outer, const Camera& inner) {
+    const Field outer_field(outer.lens);
+    const Field inner_field(inner.lens);
+    const Mat3 outer_from_inner = outer.map_from_camera.rotation.transpose() * inner.map_from_camera.rotation;
+    double inside = 0;
+    for (const Vec3& direction : inner_field.directions()) {
+      const auto pixel = outer_field.project(outer_from_inner * direction);
+      if (pixel && outer.lens.contains(*pixel, kPatchRadius)) ++inside;
+    }
+    return inside > kLeastOverlap * static_cast<double>(inner_field.directions().size());
+  };
+  const Camera& own = survey.views[view].cameras[kLeft];
+  return std::any_of(survey.views.begin(), survey.views.end(), [&](const View& other) {
+    const Camera& camera = other.cameras[kLeft];
+    return &camera != &own && (covers(own, camera) || covers(camera, own));
+  });
+}
+
 void measure_link(Link& link, const std::vector<LinkedView>& views, const Vec3& up, double tolerance,
                   ViewStore& store) {
-  const LinkedView &from = views[link.from], &to = views[link.to];
-  const auto source = store.get(link.from), frames = store.get(link.to);
-  if (!source || !frames) return;
-  const Target target(to.cameras);
-  const Pose stated = stated_motion(from, to);
-  const double focal_length = to.cameras[kLeft].lens.focal_length();
-  const Vec3 normal = from.cameras[kLeft].map_from_camera.rotation.transpose() * up;
-  const auto look_for = [&](const Landmark& landmark, int eye, const Pose& motion, double radius,
-                            std::vector<Found>& found) {
-    // Level ground through the point, or where the line of sight grazes that, a wall facing the camera.
-    const Vec3 facing = normal.dot(landmark.bearing) < -0.03 ? normal : landmark.bearing;
-    const Plane surface{facing, facing.dot(landmark.bearing) / std::max(landmark.inverse_range, 1e-9)};
-    const Vec2& pixel = from.tracks[landmark.track][kLeft].pixel;
-    const auto warp =
-        predict_warp(from.cameras[kLeft].lens, target.field(eye), target.eye_from(eye, motion), pixel, surface);
-    if (!warp) return;
-    const auto match = find_patch((*source)[kLeft], (*frames)[eye], pixel, *warp,
-                                  {warp->centre.array() - radius, warp->centre.array() + radius});
-    const auto ray = match ? to.cameras[eye].lens.unproject(match->pixel) : std::nullopt;
-    if (ray) found.push_back({landmark, {link.to, eye, match->pixel, match->covariance / 2, ray->direction}});
-  };
-
-  const std::vector<Landmark> landmarks = landmarks_of(from);
-  std::vector<std::pair<Landmark, int>> candidates;
-  for (const Landmark& landmark : landmarks) {
-    const int eye = target.sees(landmark, kLeft, stated, 2 * kPatchRadius) ? kLeft : kRight;
-    if (target.sees(landmark, eye, stated, kPatchRadius)) candidates.emplace_back(landmark, eye);
-    if (target.sees(landmark, eye, stated, radians(1.5) * focal_length + kPatchRadius)) ++link.expected;
+  const auto from_frames = store.get(link.from);
+  const auto to_frames = store.get(link.to);
+  if (!from_frames || !to_frames) return;
+  LinkEnd from{views[link.from], *from_frames};
+  LinkEnd to{{views[link.to].cameras}, *to_frames};
+  const double coarser = std::min(from.focal_length(), to.focal_length());
+  reduce_to(from, coarser);
+  reduce_to(to, coarser);
+  match_ends(link, from, to, up, tolerance);
+  for (auto& [track, sighting] : link.sightings) {
+    sighting.pixel *= to.reduction;
+    sighting.covariance *= square(to.reduction);
   }
-  const double threshold = 0.005 + 2 / focal_length;
-  std::optional<Pose> motion;
-  std::vector<Found> found;
-  const std::size_t rounds = candidates.size() / kScouts + 1;
-  for (std::size_t round = 0; round < std::min<std::size_t>(rounds, 3) && !motion; ++round) {
-    for (std::size_t i = round; i < candidates.size(); i += rounds) {
-      look_for(candidates[i].first, candidates[i].second, stated, tolerance * focal_length, found);
-    }
-    motion = consensus_rotation(found, target, stated, tolerance, threshold);
-  }
-  if (!motion) return;
-  motion = fit_pose(found, target, *motion, stated.translation, threshold);
-
-  found.clear();
-  for (const Landmark& landmark : landmarks) {
-    for (const int eye : {kLeft, kRight}) {
-      if (target.sees(landmark, eye, *motion, kPatchRadius)) look_for(landmark, eye, *motion, 3, found);
-    }
-  }
-  if (found.size() < kFewestSightings) return;
-  const auto fitting = [&](const Pose& pose) {
-    return std::count_if(found.begin(), found.end(),
-                         [&](const Found& one) { return target.error(one, pose) * focal_length < 2; });
-  };
-  const auto aligned = align_points(found, to.cameras.left_from_right(), focal_length);
-  if (aligned && fitting(*aligned) >= fitting(*motion)) motion = aligned;
-  link.to_from_from = fit_pose(found, target, *motion, stated.translation, 1 / focal_length);
-  std::erase_if(found, [&](const Found& one) { return target.error(one, link.to_from_from) * focal_length > 2.5; });
-  if (found.size() < kFewestSightings) return;
-  for (const Found& one : found) link.sightings.emplace_back(one.landmark.track, one.sighting);
 }
 
 }  // namespace shadowline

@@ -8,7 +8,7 @@ namespace shadowline {
 
 // What linking needs to know of each view.
 struct LinkedView {
-  // With the calibrated rig and the stated pointing.
+  // With the rig and the right lens that step 1 found, and the stated pointing.
   StereoCameras cameras;
   double pan = 0, tilt = 0;
   std::vector<Track> tracks;
@@ -31,6 +31,9 @@ struct Link {
 
 // Each view with the few that overlap it most, in both directions, ordered so that neighbours follow each other.
 std::vector<Link> choose_links(const std::vector<LinkedView>& views);
+
+// Whether the view's left frame shares a part worth matching with another's, as the stated cameras have it.
+bool overlaps_another(const Survey& survey, int view);
 
 // Finds the sightings and the pose. `tolerance` is how wrong the stated relative pointing may be, in radians.
 void measure_link(Link& link, const std::vector<LinkedView>& views, const Vec3& up, double tolerance, ViewStore& store);

@@ -53,8 +53,7 @@ Trial try_rig(const Survey& survey, ViewStore& store, std::size_t samples, bool 
     trial.tracks.insert(trial.tracks.end(), matches.tracks.begin(), matches.tracks.end());
     trial.corners += matches.corners;
   }
-  trial.rig =
-      estimate_rig(trial.tracks, survey.head->left_from_right, survey.views[0].cameras[kLeft].lens.focal_length());
+  trial.rig = estimate_rig(trial.tracks, survey.head->left_from_right, survey.views[0].cameras[kRight].lens);
   return trial;
 }
 
@@ -72,7 +71,7 @@ double median_height_error(const Survey& survey, const Trial& trial, double tilt
 }
 
 // Empty if the frames have too little texture to tell.
-std::optional<Pose> find_head_rig(const Survey& survey, ViewStore& store) {
+std::optional<RigEstimate> find_head_rig(const Survey& survey, ViewStore& store) {
   constexpr std::size_t kSamples = 12;
   Trial stated = try_rig(survey, store, kSamples, false, 1);
   std::vector<double> tilts;
@@ -105,7 +104,7 @@ std::optional<Pose> find_head_rig(const Survey& survey, ViewStore& store) {
         stated.rig.inliers, stated.tracks.size());
   }
   if (stated.rig.inliers < kFewestPairMatches) return {};
-  return stated.rig.left_from_right;
+  return stated.rig;
 }
 
 // Matches one pair along its epipolar lines. Returns why it must be rejected, if it must.
@@ -119,7 +118,8 @@ std::optional<std::string> measure_pair(const Survey& survey, int index, const P
                     std::clamp(12000 / static_cast<int>(survey.views.size()), 200, 900),
                     false};
   const auto fitting = [&](std::vector<Track> tracks, Pose& rig) {
-    if (labelled && tracks.size() >= kFewestPairMatches) rig = refine_rig(tracks, rig, focal_length, true);
+    if (labelled && tracks.size() >= kFewestPairMatches)
+      rig = refine_labelled_rig(tracks, rig, view.cameras[kRight].lens);
     std::erase_if(tracks, [&](const Track& track) { return !fits_rig(track, rig, focal_length); });
     return tracks;
   };
@@ -230,9 +230,14 @@ void reject_misfiled(const Survey& survey, Measurements& measured) {
 Measurements measure_survey(const Survey& survey, const FrameSource& source, const Progress& progress) {
   ViewStore store(survey, source);
   Measurements measured;
-  const std::optional<Pose> rig = survey.head ? find_head_rig(survey, store) : std::nullopt;
+  const std::optional<RigEstimate> rig = survey.head ? find_head_rig(survey, store) : std::nullopt;
   for (const View& view : survey.views) {
-    measured.views.push_back({rig ? with_rig(view.cameras, *rig) : view.cameras, view.pan, view.tilt, {}});
+    StereoCameras cameras = view.cameras;
+    if (rig) {
+      cameras = with_rig(cameras, rig->left_from_right);
+      cameras[kRight].lens = rig->right_lens;
+    }
+    measured.views.push_back({cameras, view.pan, view.tilt, {}});
   }
   const auto half = [&](std::size_t which) -> Progress {
     return [&progress, which](std::size_t done, std::size_t total) {

@@ -160,7 +160,8 @@ std::optional<PatchMatch> align(const cv::Mat1w& source, const cv::Mat1w& target
     const Mat2 covariance =
         kSharedNoise * error.squaredNorm() / kPatchPixels * linear * inverse.topLeftCorner<2, 2>() * linear.transpose();
     if (correlation < 0.85 || covariance.trace() > square(0.5)) return {};
-    return PatchMatch{centre, covariance};
+    // The patch was cut around the nearest whole pixel.
+    return PatchMatch{centre + linear * (pixel - Vec2(x0, y0)), covariance};
   }
   return {};
 }

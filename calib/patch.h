@@ -28,7 +28,7 @@ struct PatchMatch {
   Mat2 covariance;
 };
 
-// Finds the patch at the whole-numbered `pixel` within `area` of the target by cross-correlation at a coarse level,
+// Finds the patch at `pixel` within `area` of the target by cross-correlation at a coarse level,
 // follows it down the pyramid, and fits its place and warp at full size. Empty unless it is plainly the same patch.
 std::optional<PatchMatch> find_patch(const Pyramid& source, const Pyramid& target, const Vec2& pixel, const Warp& warp,
                                      const Eigen::AlignedBox2d& area);

@@ -27,6 +27,10 @@ Pyramid build_pyramid(const Frame& frame) {
   return pyramid;
 }
 
+Pyramid halved(const Pyramid& pyramid) {
+  return build_pyramid({.grey = pyramid.levels[1], .unusable = pyramid.spoiled});
+}
+
 std::vector<Vec2> spread_corners(const Pyramid& pyramid, int count) {
   constexpr int kEdge = kPatchRadius / 2 + 2;
   const cv::Rect area(kEdge, kEdge, pyramid.levels[1].cols - 2 * kEdge, pyramid.levels[1].rows - 2 * kEdge);

@@ -18,6 +18,9 @@ struct Pyramid {
 
 Pyramid build_pyramid(const Frame& frame);
 
+// The pyramid of the same frame at half its size.
+Pyramid halved(const Pyramid& pyramid);
+
 // The strongest Harris corner in each cell of a grid of about `count` cells, so that they spread over the frame.
 std::vector<Vec2> spread_corners(const Pyramid& pyramid, int count);
 

@@ -6,19 +6,8 @@
 namespace shadowline {
 namespace {
 
+using Group = Parameter::Group;
 using Unit = CalibratedParameter::Unit;
-enum HeadIndex {
-  kLean,
-  kOffset,
-  kMountYaw,
-  kMountUp,
-  kMountRoll,
-  kMountPitch,
-  kMountForward,
-  kMountLeft,
-  kRig,
-  kHeadSize = kRig + 5
-};
 
 }  // namespace
 
@@ -29,7 +18,7 @@ Head changed_head(const Head& drawn, const double* shared) {
   head.head_from_left.rotation = rotation_from_vector({shared[kMountRoll], shared[kMountPitch], shared[kMountYaw]}) *
                                  drawn.head_from_left.rotation;
   head.head_from_left.translation += Vec3(shared[kMountForward], shared[kMountLeft], shared[kMountUp]);
-  head.left_from_right = changed_rig(drawn.left_from_right, shared + kRig);
+  head.left_from_right = changed_rig(drawn.left_from_right, shared + kStereoPitch);
   return head;
 }
 
@@ -51,27 +40,67 @@ Eigen::VectorXd head_change(const Head& drawn, const Head& head) {
   return change;
 }
 
-RigModel head_model(const Survey& survey, bool refine_lenses) {
-  constexpr double kKnock = radians(2), kShift = 0.02, kEncoder = radians(0.15);
+std::vector<Eigen::Index> RigModel::shared_in(Group group) const {
+  std::vector<Eigen::Index> indices;
+  for (Eigen::Index i = 0; i < std::ssize(shared); ++i) {
+    if (shared[i].group == group && !shared[i].fixed) indices.push_back(i);
+  }
+  return indices;
+}
+
+LensChange RigModel::lens_change(int eye, const Eigen::VectorXd& values) const {
+  LensChange change = LensChange::Zero();
+  for (int part = 0; part < kLensParts; ++part) {
+    if (const auto& index = lens_indices[eye][part]) change[part] = values[*index];
+  }
+  return change;
+}
+
+StereoCameras RigModel::cameras(const Survey& survey, int view, const Eigen::VectorXd& values) const {
+  const std::array<Pose, 2> poses = map_from_cameras(view, values);
+  StereoCameras result;
+  for (const int eye : {kLeft, kRight}) {
+    result[eye] = {changed_lens(survey.views[view].cameras[eye].lens, lens_change(eye, values)), poses[eye]};
+  }
+  return result;
+}
+
+RigModel head_model(const Survey& survey, bool loose_lenses) {
+  // Standard deviations: of how landing turns and shifts a part, and of an encoder's reading.
+  constexpr double kKnock = radians(2);
+  constexpr double kShift = 0.02;
+  constexpr double kEncoder = radians(0.15);
+  const auto turn = [&](const char* name, Group group) { return Parameter{name, group, Unit::kAngle, kKnock}; };
+  const auto shift = [&](const char* name) { return Parameter{name, Group::kPointing, Unit::kLength, kShift}; };
   RigModel model;
-  model.shared = {{"tilt_axis_lean", Unit::kAngle, kKnock},  {"tilt_axis_offset", Unit::kLength, kShift},
-                  {"mount_yaw", Unit::kAngle, kKnock},       {"mount_up", Unit::kLength, kShift},
-                  {"mount_roll", Unit::kAngle, kKnock},      {"mount_pitch", Unit::kAngle, kKnock},
-                  {"mount_forward", Unit::kLength, kShift},  {"mount_left", Unit::kLength, kShift},
-                  {"stereo_pitch", Unit::kAngle, kKnock},    {"stereo_vergence", Unit::kAngle, kKnock},
-                  {"stereo_roll", Unit::kAngle, kKnock},     {"baseline_down", Unit::kAngle, kKnock},
-                  {"baseline_forward", Unit::kAngle, kKnock}};
-  if (refine_lenses) {
-    model.first_lens_parameter = kHeadSize;
-    for (const std::string eye : kEyeNames) {
-      model.shared.insert(model.shared.end(),
-                          {{eye + "_focal_length", Unit::kRatio, 0.02}, {eye + "_radial", Unit::kRatio, 0.05}});
+  model.shared = {turn("tilt_axis_lean", Group::kPointing),
+                  shift("tilt_axis_offset"),
+                  turn("mount_yaw", Group::kPointing),
+                  shift("mount_up"),
+                  turn("mount_roll", Group::kPointing),
+                  turn("mount_pitch", Group::kPointing),
+                  shift("mount_forward"),
+                  shift("mount_left"),
+                  turn("stereo_pitch", Group::kRig),
+                  turn("stereo_vergence", Group::kRig),
+                  turn("stereo_roll", Group::kRig),
+                  turn("baseline_down", Group::kRig),
+                  turn("baseline_forward", Group::kRig)};
+  for (const int eye : {kLeft, kRight}) {
+    const auto parts =
+        lens_parameters(survey.views[0].cameras[eye].lens, eye, survey.lens_tolerances[eye], loose_lenses);
+    for (int part = 0; part < kLensParts; ++part) {
+      if (parts[part].prior_sigma == 0) continue;
+      model.lens_indices[eye][part] = static_cast<int>(model.shared.size());
+      model.shared.push_back(parts[part]);
     }
   }
-  model.own = {{"pan_error", Unit::kAngle, kEncoder}, {"tilt_error", Unit::kAngle, kEncoder}};
-  model.map_from_cameras = [&survey](int view, const double* shared, const double* own) {
-    return changed_head(*survey.head, shared)
-        .map_from_cameras(survey.views[view].pan + own[0], survey.views[view].tilt + own[1]);
+  model.own = {{"pan_error", Group::kPointing, Unit::kAngle, kEncoder},
+               {"tilt_error", Group::kPointing, Unit::kAngle, kEncoder}};
+  model.map_from_cameras = [&survey](int view, const Eigen::VectorXd& values) {
+    const Vec2 encoder_errors = values.tail<2>();
+    return changed_head(*survey.head, values.data())
+        .map_from_cameras(survey.views[view].pan + encoder_errors[0], survey.views[view].tilt + encoder_errors[1]);
   };
   return model;
 }
@@ -110,28 +139,29 @@ Head fit_head(const Survey& survey, std::map<std::string, CalibratedView>& views
 }
 
 RigModel labelled_model(const Survey& survey) {
+  // How well a label gives the pointing. The eyes can be exposed minutes apart, so the turn between them is looser.
   constexpr double kLabel = 1e-3;
-  // Vergence scales every range, and what one pair shows of it is smaller than a lens model's errors: it is held.
-  constexpr double kHeld = 1e-7;
   RigModel model;
-  model.own = {{"pointing_east", Unit::kAngle, kLabel},  {"pointing_north", Unit::kAngle, kLabel},
-               {"pointing_up", Unit::kAngle, kLabel},    {"stereo_pitch", Unit::kAngle, 3 * kLabel},
-               {"stereo_vergence", Unit::kAngle, kHeld}, {"stereo_roll", Unit::kAngle, 3 * kLabel}};
-  model.map_from_cameras = [&survey](int view, const double* /*shared*/, const double* own) -> std::array<Pose, 2> {
+  for (const char* name : {"pointing_east", "pointing_north", "pointing_up"}) {
+    model.own.push_back({name, Group::kPointing, Unit::kAngle, kLabel});
+  }
+  for (const char* name : {"stereo_pitch", "stereo_vergence", "stereo_roll"}) {
+    model.own.push_back({name, Group::kRig, Unit::kAngle, 3 * kLabel});
+  }
+  // Each image has a lens of its own. Links show only how the views differ in parallax and in scale.
+  const auto parts = lens_parameters(survey.views[0].cameras[kRight].lens, kRight, {}, false);
+  model.own.push_back(parts[kPrincipalX]);
+  model.lens_indices[kRight][kPrincipalX] = kLabelledPrincipalX;
+  model.own.push_back({"focal_length", Group::kLens, Unit::kRatio, parts[kFocalLength].prior_sigma});
+  for (LensIndices& lens : model.lens_indices) lens[kFocalLength] = kLabelledFocalLength;
+  model.map_from_cameras = [&survey](int view, const Eigen::VectorXd& values) -> std::array<Pose, 2> {
     const StereoCameras& stated = survey.views[view].cameras;
-    const Pose left{rotation_from_vector(Vec3(own)) * stated[kLeft].map_from_camera.rotation,
+    const Pose left{rotation_from_vector(values.segment<3>(kLabelledPointing)) * stated[kLeft].map_from_camera.rotation,
                     stated[kLeft].map_from_camera.translation};
-    return {left, left * stated.left_from_right() * Pose{rotation_from_vector(Vec3(own + 3)), Vec3::Zero()}};
+    const Pose turn{rotation_from_vector(values.segment<3>(kLabelledRig)), Vec3::Zero()};
+    return {left, left * stated.left_from_right() * turn};
   };
   return model;
-}
-
-Lens changed_lens(Lens lens, const double* change) {
-  lens.fx *= 1 + change[0];
-  lens.fy *= 1 + change[0];
-  if (lens.model == LensModel::kCahv) lens.model = LensModel::kCahvor;
-  lens.distortion[lens.model == LensModel::kPinhole || lens.model == LensModel::kFisheye ? 0 : 1] += change[1];
-  return lens;
 }
 
 std::vector<std::vector<int>> find_rings(const Survey& survey) {

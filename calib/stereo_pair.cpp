@@ -2,6 +2,7 @@
 
 #include <opencv2/calib3d.hpp>
 
+#include "calib/lens_model.h"
 #include "calib/patch.h"
 #include "core/least_squares.h"
 
@@ -10,9 +11,61 @@ namespace {
 
 constexpr double kEpipolarPixels = 1.5;
 
-int count_fitting(const std::vector<Track>& tracks, const Pose& rig, double focal_length) {
-  return static_cast<int>(std::count_if(tracks.begin(), tracks.end(),
-                                        [&](const Track& track) { return fits_rig(track, rig, focal_length); }));
+Lens zoomed(const Lens& lens, double share) { return changed_lens(lens, share * LensChange::Unit(kFocalLength)); }
+
+// A track's pair of sightings, with the right bearing as it would be under another focal length.
+class ZoomablePair {
+ public:
+  ZoomablePair(const Track& track, const Lens& right_lens)
+      : pair_{track[kLeft], track[kRight]}, stated_(track[kRight].bearing) {
+    constexpr double kShare = 0.01;
+    const auto ray = zoomed(right_lens, kShare).unproject(track[kRight].pixel);
+    if (ray) slope_ = (ray->direction - stated_) / kShare;
+  }
+  const Track& zoomed_by(double share) {
+    pair_[kRight].bearing = (stated_ + share * slope_).normalized();
+    return pair_;
+  }
+
+ private:
+  Track pair_;
+  Vec3 stated_;
+  Vec3 slope_ = Vec3::Zero();
+};
+
+RigEstimate refine_rig(const std::vector<Track>& tracks, const Pose& start, const Lens& right_lens, bool labelled) {
+  constexpr std::size_t kMostTracks = 3000;
+  // The five of `changed_rig`, and the right focal length. Each step is held loosely, or for a label as good as fixed.
+  constexpr int kUnknowns = 6;
+  constexpr double kLoose = 0.1;
+  constexpr double kFixed = 1e-7;
+  const std::array<double, kUnknowns> sigmas = labelled ? std::array{kLoose, kFixed, kLoose, kFixed, kFixed, kFixed}
+                                                        : std::array{kLoose, kLoose, kLoose, kLoose, kLoose, kLoose};
+  const double focal_length = right_lens.focal_length();
+  std::vector<ZoomablePair> pairs;
+  pairs.reserve(tracks.size());
+  for (const Track& track : tracks) pairs.emplace_back(track, right_lens);
+  const std::size_t stride = pairs.size() / kMostTracks + 1;
+  const std::size_t count = pairs.size() / stride;
+  Pose rig = start;
+  double zoom = 0;
+  // A wide threshold first, so that a start some pixels off still feels the inliers.
+  for (const double threshold : {8.0, 2.0, 0.5}) {
+    const Eigen::VectorXd change =
+        minimise(kUnknowns, static_cast<int>(count) + kUnknowns, [&](const double* parameters, double* residuals) {
+          const Pose tried = changed_rig(rig, parameters);
+          for (std::size_t i = 0; i < count; ++i) {
+            const Track& pair = pairs[i * stride].zoomed_by(zoom + parameters[kUnknowns - 1]);
+            residuals[i] = bounded(epipolar_error(pair, tried) * focal_length / threshold);
+          }
+          for (std::size_t i = 0; i < kUnknowns; ++i) residuals[count + i] = parameters[i] / sigmas[i];
+        });
+    rig = changed_rig(rig, change.data());
+    zoom += change[kUnknowns - 1];
+  }
+  RigEstimate estimate{rig, zoomed(right_lens, zoom), 0};
+  for (ZoomablePair& pair : pairs) estimate.inliers += fits_rig(pair.zoomed_by(zoom), rig, focal_length) ? 1 : 0;
+  return estimate;
 }
 
 std::optional<Pose> rig_from_essential(const std::vector<Track>& tracks, const Pose& drawn, double focal_length) {
@@ -85,36 +138,20 @@ bool fits_rig(const Track& track, const Pose& left_from_right, double focal_leng
          inverse_range(track, left_from_right) * left_from_right.translation.norm() > -0.01;
 }
 
-Pose refine_rig(const std::vector<Track>& tracks, const Pose& start, double focal_length, bool labelled) {
-  const std::size_t stride = tracks.size() / 3000 + 1, count = tracks.size() / stride;
-  Pose rig = start;
-  // A wide threshold first, so that a start some pixels off still feels the inliers.
-  for (const double threshold : {8.0, 2.0, 0.5}) {
-    const Eigen::VectorXd change =
-        minimise(5, static_cast<int>(count) + 5, [&](const double* parameters, double* residuals) {
-          const Pose tried = changed_rig(rig, parameters);
-          for (std::size_t i = 0; i < count; ++i) {
-            residuals[i] = bounded(epipolar_error(tracks[i * stride], tried) * focal_length / threshold);
-          }
-          for (std::size_t i = 0; i < 5; ++i) {
-            residuals[count + i] = parameters[i] / (labelled && i != 0 && i != 2 ? 1e-7 : 0.1);
-          }
-        });
-    rig = changed_rig(rig, change.data());
-  }
-  return rig;
+Pose refine_labelled_rig(const std::vector<Track>& tracks, const Pose& start, const Lens& right_lens) {
+  return refine_rig(tracks, start, right_lens, true).left_from_right;
 }
 
-RigEstimate estimate_rig(const std::vector<Track>& tracks, const Pose& drawn, double focal_length) {
-  RigEstimate best{drawn, 0};
-  const auto essential = rig_from_essential(tracks, drawn, focal_length);
+RigEstimate estimate_rig(const std::vector<Track>& tracks, const Pose& drawn, const Lens& right_lens) {
+  RigEstimate best{drawn, right_lens, 0};
+  const auto essential = rig_from_essential(tracks, drawn, right_lens.focal_length());
   if (!essential) return best;
   for (const Pose& start : {*essential, Pose{essential->rotation, drawn.translation}, drawn}) {
-    const Pose rig = refine_rig(tracks, start, focal_length, false);
+    const RigEstimate estimate = refine_rig(tracks, start, right_lens, false);
+    const Pose& rig = estimate.left_from_right;
     const bool plausible = angle_between(rig.translation, drawn.translation) < radians(20) &&
                            vector_from_rotation(drawn.rotation.transpose() * rig.rotation).norm() < radians(20);
-    const int inliers = count_fitting(tracks, rig, focal_length);
-    if (plausible && inliers > best.inliers) best = {rig, inliers};
+    if (plausible && estimate.inliers > best.inliers) best = estimate;
   }
   return best;
 }

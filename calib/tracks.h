@@ -31,4 +31,21 @@ inline double inverse_range(const Track& track, const Pose& left_from_right) {
   return track[kLeft].bearing.cross(right).dot(normal) / normal.squaredNorm();
 }
 
+// In the survey's order.
+std::vector<StereoCameras> stated_cameras(const Survey& survey);
+
+// Sets the bearings from the pixels through these cameras' lenses. The functions below need that done.
+void update_bearings(std::vector<Track>& tracks, const std::vector<StereoCameras>& cameras);
+
+// For each view, its tracks' distances from their epipolar lines, in pixels.
+std::vector<std::vector<double>> epipolar_distances(const std::vector<Track>& tracks,
+                                                    const std::vector<StereoCameras>& cameras);
+
+// For each sighting in a neighbouring view, its distance from where its own pair's rays put the point, in the coarser
+// view's pixels.
+std::vector<double> transfer_errors(const std::vector<Track>& tracks, const std::vector<StereoCameras>& cameras);
+
+// For each view, how many sightings tie it to other views.
+std::vector<int> neighbour_matches(const std::vector<Track>& tracks, int view_count);
+
 }  // namespace shadowline

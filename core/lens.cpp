@@ -140,6 +140,19 @@ std::optional<Vec2> Field::project(const Vec3& point) const {
   return lens_.project(point);
 }
 
+double largest_difference(const Lens& first, const Lens& second) {
+  if (first == second) return 0;
+  if (first.size != second.size) return kDoubleInfinity;
+  const Field field(first);
+  double largest = 0;
+  for (const Vec3& direction : field.directions()) {
+    const auto one = project_point(first, direction, false);
+    const auto other = project_point(second, direction, false);
+    largest = std::max(largest, one && other ? (*one - *other).norm() : kDoubleInfinity);
+  }
+  return largest;
+}
+
 std::optional<Camera> camera_from_cahv(const CahvModel& cahv, cv::Size size) {
   const double scale = cahv.a.norm();
   const double sum = (cahv.c + cahv.a + cahv.h + cahv.v + cahv.o + cahv.r + cahv.e).sum() + cahv.linearity;

@@ -60,6 +60,10 @@ class Field {
   double min_cosine_ = 1;
 };
 
+// The furthest, in pixels, that two lenses image one direction of the first's field apart. Infinite if their frames
+// differ in size.
+double largest_difference(const Lens& first, const Lens& second);
+
 struct Camera {
   Lens lens;
   Pose map_from_camera;

@@ -31,6 +31,17 @@ struct View {
   double pan = 0, tilt = 0;
 };
 
+// How far a stated lens may be off, as standard deviations. Zero fixes that part, and empty leaves it to calibration.
+struct LensTolerance {
+  // In pixels.
+  std::optional<double> focal_length;
+  std::optional<double> principal_point;
+  // Of the first radial coefficient.
+  std::optional<double> distortion;
+
+  bool operator==(const LensTolerance&) const = default;
+};
+
 // What a lander or a standing rover took.
 struct Survey {
   std::string name;
@@ -47,6 +58,8 @@ struct Survey {
   double safe_radius = 0;
   // The spacecraft, the rover position and the like, for the products' metadata.
   std::map<std::string, std::string> metadata;
+  // For each eye of a head.
+  std::array<LensTolerance, 2> lens_tolerances;
 
   Plane ground_in_map() const { return {map_from_vehicle.col(2), ground_height}; }
 };

@@ -21,6 +21,10 @@ struct Dem {
   cv::Mat1f ceiling;
   // 8 bits, one channel or red, green and blue. Zero where not measured, and never zero elsewhere.
   cv::Mat ortho;
+  // Medians of the two parts of `sigma`: what distorts the ground's shape, and what lifts or tips whole views. They are
+  // not stored with the layers.
+  double shape_sigma = 0;
+  double placing_sigma = 0;
 };
 
 // Triangles in the map, counter-clockwise from above.

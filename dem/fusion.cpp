@@ -3,17 +3,10 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/parallel.h"
+#include "core/statistics.h"
 
 namespace shadowline {
 namespace {
-
-// A tipped view is wrong in proportion to the distance, and a wrong vergence scales the range.
-float calibration_variance(const PlacedView& view, const Vec3& point) {
-  const Vec3 offset = point - view.map_from_rectified.translation;
-  return static_cast<float>(square(view.pointing_sigma) * offset.head<2>().squaredNorm() +
-                            square(view.vergence_sigma * offset.z() / view.rectification.baseline) *
-                                offset.squaredNorm());
-}
 
 cv::Mat1f smoothed_twice(const cv::Mat& values) {
   cv::Mat1f result;
@@ -50,11 +43,21 @@ void Fusion::Candidate::absorb(const Candidate& other) {
   variance = square(1 - share) * variance + square(share) * other.variance;
 }
 
-void Fusion::add_height(Cell& cell, const Candidate& sample, float calibration_variance) {
+// A wrong parallax scales the range, and a tipped view is wrong in proportion to the distance.
+Fusion::CalibrationVariance Fusion::calibration_variance(const PlacedView& view, const Vec3& point) {
+  const ViewUncertainty& sigma = view.uncertainty;
+  const Vec3 offset = point - view.map_from_rectified.translation;
+  const double shape = square(sigma.parallax * offset.z() / view.rectification.baseline) * offset.squaredNorm();
+  const double placing = square(sigma.ray) * offset.head<2>().squaredNorm() + square(sigma.height);
+  return {static_cast<float>(shape), static_cast<float>(placing)};
+}
+
+void Fusion::add_height(Cell& cell, const Candidate& sample, const CalibrationVariance& calibration) {
   auto& [best, rival] = cell.candidates;
+  const float systematic = calibration.shape + calibration.placing;
   const auto agrees = [&](const Candidate& other) {
-    return other.weight == 0 || square(other.height - sample.height) <
-                                    16 * (other.variance + sample.variance + calibration_variance) + square(0.01F);
+    return other.weight == 0 ||
+           square(other.height - sample.height) < 16 * (other.variance + sample.variance + systematic) + square(0.01F);
   };
   if (agrees(best)) {
     best.absorb(sample);
@@ -64,8 +67,9 @@ void Fusion::add_height(Cell& cell, const Candidate& sample, float calibration_v
     rival = sample;
   }
   if (rival.weight > best.weight) std::swap(best, rival);
-  cell.calibration_variance +=
-      std::min(sample.weight / best.weight, 1.0F) * (calibration_variance - cell.calibration_variance);
+  const float share = std::min(sample.weight / best.weight, 1.0F);
+  cell.calibration.shape += share * (calibration.shape - cell.calibration.shape);
+  cell.calibration.placing += share * (calibration.placing - cell.calibration.placing);
 }
 
 void Fusion::add(const ViewCells& cells, const PlacedView& view) {
@@ -108,7 +112,7 @@ Dem Fusion::finish() {
       const float doubt = rival.weight / (best.weight + rival.weight);
       dem_.height(y, x) = chosen.height;
       dem_.local_sigma(y, x) = chosen.variance + square(doubt * (rival.height - best.height));
-      dem_.sigma(y, x) = cell.calibration_variance;
+      dem_.sigma(y, x) = cell.calibration.shape + cell.calibration.placing;
       dem_.ceiling(y, x) = kNan;
       for (int channel = 0; channel < channels_; ++channel) {
         dem_.ortho.ptr(y, x)[channel] =
@@ -116,8 +120,22 @@ Dem Fusion::finish() {
       }
     }
   });
+  // So many cells give the medians to three digits.
+  constexpr std::size_t kSampledCells = 100'000;
+  std::vector<std::pair<std::size_t, CalibrationVariance>> sampled;
+  for (std::size_t index = 0; index < cells_.size(); index += cells_.size() / kSampledCells + 1) {
+    if (dem_.state[0][index] == kCellMeasured) sampled.emplace_back(index, cells_[index].calibration);
+  }
   std::vector<Cell>().swap(cells_);
   add_relief_error(dem_);
+  std::vector<float> shape;
+  std::vector<float> placing;
+  for (const auto& [index, calibration] : sampled) {
+    shape.push_back(dem_.local_sigma[0][index] + calibration.shape);
+    placing.push_back(calibration.placing);
+  }
+  dem_.shape_sigma = std::sqrt(median(shape));
+  dem_.placing_sigma = std::sqrt(median(placing));
   cv::sqrt(dem_.sigma + dem_.local_sigma, dem_.sigma);
   cv::sqrt(dem_.local_sigma, dem_.local_sigma);
   return std::move(dem_);

@@ -20,15 +20,21 @@ class Fusion {
 
     void absorb(const Candidate& other);
   };
+  // The calibration's share of a height's variance.
+  struct CalibrationVariance {
+    float shape = 0;
+    float placing = 0;
+  };
   struct Cell {
     std::array<Candidate, 2> candidates;
-    float calibration_variance = 0;
+    CalibrationVariance calibration;
     // A running mean, in 256ths of a grey level.
     std::array<std::uint16_t, 3> colour{};
     std::uint16_t colour_weight = 0;
   };
 
-  static void add_height(Cell& cell, const Candidate& sample, float calibration_variance);
+  static CalibrationVariance calibration_variance(const PlacedView& view, const Vec3& point);
+  static void add_height(Cell& cell, const Candidate& sample, const CalibrationVariance& calibration);
 
   Dem dem_;
   int channels_;

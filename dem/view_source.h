@@ -12,14 +12,13 @@ namespace shadowline {
 struct PlacedView {
   Rectification rectification;
   Pose map_from_rectified;
-  double pointing_sigma = 0, vergence_sigma = 0;
+  ViewUncertainty uncertainty;
 
   PlacedView(const Rectification& geometry, const CalibratedView& calibrated)
       : rectification(geometry),
         map_from_rectified(calibrated.cameras[kLeft].map_from_camera *
                            Pose{geometry.left_from_rectified, Vec3::Zero()}),
-        pointing_sigma(calibrated.pointing_sigma),
-        vergence_sigma(calibrated.vergence_sigma) {}
+        uncertainty(calibrated.uncertainty) {}
 
   Vec3 direction(const Vec2& pixel) const {
     return map_from_rectified.rotation * rectification.direction(kLeft, pixel);

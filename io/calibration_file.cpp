@@ -6,7 +6,7 @@ namespace shadowline {
 namespace {
 
 using Unit = CalibratedParameter::Unit;
-constexpr std::array<const char*, 3> kUnitNames = {"degrees", "metres", "ratio"};
+constexpr std::array<const char*, 4> kUnitNames = {"degrees", "metres", "ratio", "pixels"};
 
 double per_unit(Unit unit) { return unit == Unit::kAngle ? degrees(1) : 1; }
 
@@ -16,6 +16,9 @@ Json view_json(const CalibratedView& view) {
                {"epipolar_before", view.epipolar_before},        {"epipolar_after", view.epipolar_after},
                {"pan_error", degrees(view.pan_error)},           {"tilt_error", degrees(view.tilt_error)},
                {"pointing_determined", view.pointing_determined}};
+  json["ray_sigma"] = degrees(view.uncertainty.ray);
+  json["parallax_sigma"] = degrees(view.uncertainty.parallax);
+  json["height_sigma"] = view.uncertainty.height;
   for (const int eye : {kLeft, kRight}) {
     json[kEyeNames[eye]] = to_json(view.cameras[eye].map_from_camera);
     json[kEyeNames[eye]]["lens"] = to_json(view.cameras[eye].lens);
@@ -35,6 +38,10 @@ CalibratedView view_from_json(const Json& json) {
                       radians(json.value("pan_error", 0.0)),
                       radians(json.value("tilt_error", 0.0)),
                       json.value("pointing_determined", false)};
+  // A file without these took its lenses as exact, and then the lines of sight are as uncertain as the axes.
+  view.uncertainty = {.ray = radians(json.value("ray_sigma", degrees(view.pointing_sigma))),
+                      .parallax = radians(json.value("parallax_sigma", degrees(view.vergence_sigma))),
+                      .height = json.value("height_sigma", 0.0)};
   for (const int eye : {kLeft, kRight}) {
     const Json& camera = json.at(kEyeNames[eye]);
     view.cameras[eye].map_from_camera = pose_from_json(camera);
@@ -47,6 +54,35 @@ CalibratedView view_from_json(const Json& json) {
         fmt::format("two centers are {:.4g} apart: are they in metres, as they must be?", baseline));
   }
   return view;
+}
+
+Json fit_json(const ModelFit& fit) {
+  Json json = {{"pattern", fit.pattern},
+               {"noise_ratio", fit.noise_ratio},
+               {"sigma_inflation", fit.sigma_inflation},
+               {"fits", fit.fits}};
+  for (const int eye : {kLeft, kRight}) {
+    const ResidualField& field = fit.fields[eye];
+    Json cells = Json::array();
+    for (const ResidualField::Cell& cell : field.cells) cells.push_back({cell.mean.x(), cell.mean.y(), cell.sightings});
+    json[kEyeNames[eye]] = {{"columns", field.grid.width}, {"rows", field.grid.height}, {"cells", cells}};
+  }
+  return json;
+}
+
+ModelFit fit_from_json(const Json& json) {
+  ModelFit fit{.pattern = json.at("pattern"),
+               .noise_ratio = json.at("noise_ratio"),
+               .sigma_inflation = json.at("sigma_inflation"),
+               .fits = json.at("fits")};
+  for (const int eye : {kLeft, kRight}) {
+    const Json& field = json.at(kEyeNames[eye]);
+    fit.fields[eye].grid = {field.at("columns").get<int>(), field.at("rows").get<int>()};
+    for (const Json& cell : field.at("cells")) {
+      fit.fields[eye].cells.push_back({{cell.at(0).get<double>(), cell.at(1).get<double>()}, cell.at(2)});
+    }
+  }
+  return fit;
 }
 
 }  // namespace
@@ -69,6 +105,7 @@ Json to_json(const Calibration& calibration) {
                        {"epipolar_after", calibration.epipolar_after},
                        {"reprojection_before", calibration.reprojection_before},
                        {"reprojection_after", calibration.reprojection_after}};
+  if (calibration.fit) json["fit"] = fit_json(*calibration.fit);
   return json;
 }
 
@@ -81,6 +118,7 @@ Calibration read_calibration(const fs::path& path) {
     calibration.rejected = json.value("rejected", calibration.rejected);
     calibration.warnings = json.value("warnings", calibration.warnings);
     if (json.contains("head")) calibration.head = head_from_json(json["head"]);
+    if (json.contains("fit")) calibration.fit = fit_from_json(json["fit"]);
     const Json parameters = json.value("parameters", Json::object()),
                residuals = json.value("residuals", Json::object());
     for (const auto& [name, entry] : parameters.items()) {

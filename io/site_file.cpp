@@ -131,6 +131,36 @@ void read_vehicle(const Node& vehicle, Survey& survey) {
   for (const Node& box : boxes->items()) survey.vehicle_boxes.push_back(box.box());
 }
 
+// Takes `fixed`, or any of the three standard deviations. What it leaves out stays as it is in `tolerance`.
+void read_lens_tolerance(const Node* stated, const Lens& lens, LensTolerance& tolerance) {
+  if (stated == nullptr) return;
+  if (stated->kind != Node::Kind::kMap) {
+    if (stated->kind != Node::Kind::kScalar || lower(stated->text()) != "fixed") {
+      stated->fail(stated->key + " must be `fixed`, or like {focal_length: 5, principal_point: 3, distortion: 0.005}");
+    }
+    tolerance = {0.0, 0.0, 0.0};
+    return;
+  }
+  stated->allow_only_keys({"focal_length", "principal_point", "distortion"});
+  // A lens that is further off than these bounds gives no matches to calibrate from.
+  const double most_pixels = std::ceil(lens.focal_length() / 5);
+  constexpr double kMostDistortion = 1;
+  if (const Node* sigma = stated->find("focal_length")) tolerance.focal_length = sigma->number(0, most_pixels);
+  if (const Node* sigma = stated->find("principal_point")) tolerance.principal_point = sigma->number(0, most_pixels);
+  if (const Node* sigma = stated->find("distortion")) tolerance.distortion = sigma->number(0, kMostDistortion);
+}
+
+std::array<LensTolerance, 2> read_lens_tolerances(const Node& site, const Rig& rig) {
+  std::array<LensTolerance, 2> tolerances;
+  for (const int eye : {kLeft, kRight}) {
+    read_lens_tolerance(site.find("lens_tolerance"), rig.lenses[eye], tolerances[eye]);
+    if (const Node* cameras = site.find("cameras")) {
+      read_lens_tolerance(cameras->at(kEyeNames[eye]).find("tolerance"), rig.lenses[eye], tolerances[eye]);
+    }
+  }
+  return tolerances;
+}
+
 }  // namespace
 
 Mat3 attitude_from_node(const Node& parent) {
@@ -151,7 +181,7 @@ bool is_safe_name(const std::string& name) {
 
 Survey read_site_file(const fs::path& path) {
   const Node site = read_document(path);
-  site.allow_keys({"format", "name", "cameras", "stereo", "head", "attitude", "views", "vehicle"});
+  site.allow_keys({"format", "name", "cameras", "stereo", "lens_tolerance", "head", "attitude", "views", "vehicle"});
   const Node& head = site.at("head");
   head.allow_keys({"baseline", "toe_in", "height", "offset"});
   const Rig rig = read_rig(site);
@@ -168,6 +198,7 @@ Survey read_site_file(const fs::path& path) {
                            offset != nullptr ? offset->vector() : Vec3::Zero(), survey.map_from_vehicle);
   survey.views = read_views(site.at("views"), rig, *survey.head);
   take_sizes_from_frames(site, survey.views);
+  survey.lens_tolerances = read_lens_tolerances(site, rig);
   if (const Node* vehicle = site.find("vehicle")) read_vehicle(*vehicle, survey);
   return survey;
 }

@@ -3,6 +3,13 @@
 #include "io/site_file.h"
 
 namespace shadowline {
+namespace {
+
+constexpr std::array kToleranceKeys = {std::pair("focal_length", &LensTolerance::focal_length),
+                                       std::pair("principal_point", &LensTolerance::principal_point),
+                                       std::pair("distortion", &LensTolerance::distortion)};
+
+}  // namespace
 
 Json to_json(const Survey& survey) {
   Json json = {{"name", survey.name},
@@ -13,6 +20,11 @@ Json to_json(const Survey& survey) {
                {"safe_radius", survey.safe_radius},
                {"metadata", survey.metadata}};
   if (survey.head) json["head"] = to_json(*survey.head);
+  for (const int eye : {kLeft, kRight}) {
+    for (const auto& [key, part] : kToleranceKeys) {
+      if (const auto& sigma = survey.lens_tolerances[eye].*part) json["lens_tolerances"][kEyeNames[eye]][key] = *sigma;
+    }
+  }
   for (const Box3& box : survey.vehicle_boxes) {
     json["vehicle_boxes"].push_back({{"min", to_json(box.min())}, {"max", to_json(box.max())}});
   }
@@ -38,6 +50,12 @@ Survey survey_from_json(const Json& json) {
                 .safe_radius = json.at("safe_radius"),
                 .metadata = json.at("metadata")};
   if (json.contains("head")) survey.head = head_from_json(json["head"]);
+  for (const int eye : {kLeft, kRight}) {
+    const Json stated = json.value("lens_tolerances", Json::object()).value(kEyeNames[eye], Json::object());
+    for (const auto& [key, part] : kToleranceKeys) {
+      if (stated.contains(key)) survey.lens_tolerances[eye].*part = stated[key].get<double>();
+    }
+  }
   for (const Json& box : json.at("vehicle_boxes")) {
     survey.vehicle_boxes.emplace_back(vector_from_json(box.at("min")), vector_from_json(box.at("max")));
   }

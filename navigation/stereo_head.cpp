@@ -28,7 +28,7 @@ StereoHead stereo_head(const Calibration& calibration) {
   const CalibratedView& first = calibration.views.begin()->second;
   double scatter = 0;
   for (const auto& [name, view] : calibration.views) {
-    scatter += (square(view.pan_error) + square(view.tilt_error)) / 2 + square(view.pointing_sigma);
+    scatter += (square(view.pan_error) + square(view.tilt_error)) / 2 + square(view.uncertainty.ray);
   }
   // A few views cannot show that the encoders are good, so one more of a common scatter is counted with them.
   const double pointing =
@@ -36,7 +36,7 @@ StereoHead stereo_head(const Calibration& calibration) {
   return {calibration.head.value(),
           {first.cameras[kLeft].lens, first.cameras[kRight].lens},
           pointing,
-          first.vergence_sigma};
+          first.uncertainty.parallax};
 }
 
 StereoCameras read_out_as(StereoCameras cameras, const std::array<cv::Rect, 2>& windows, int binning) {

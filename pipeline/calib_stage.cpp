@@ -1,6 +1,7 @@
 #include <spdlog/spdlog.h>
 
 #include "calib/calibrate.h"
+#include "calib/given_calibration.h"
 #include "core/error.h"
 #include "io/calibration_file.h"
 #include "io/frame_file.h"
@@ -18,6 +19,12 @@ bool calibrates_itself(const Json& settings) {
 Json calib_inputs(const WorkDirectory& work) {
   Json survey = to_json(*work.survey());
   Json inputs = {{"the head", Json::array({survey["head"], survey["map_from_vehicle"], survey["ground_height"]})}};
+  if (survey.contains("lens_tolerances")) inputs["the lenses' tolerance"] = survey["lens_tolerances"];
+  // A calibration that was given, or whose frames are gone, is all there is: a newer algorithm cannot replace it.
+  const Json recorded = stage_record(work, "calib").inputs();
+  if (recorded.contains(kAlgorithmInput) && !(calibrates_itself(work.settings()) && work.has_frames())) {
+    inputs[kAlgorithmInput] = recorded[kAlgorithmInput];
+  }
   for (Json& view : survey["views"]) {
     for (const char* eye : kEyeNames) {
       for (const char* file : {"file", "mask"}) {
@@ -31,14 +38,15 @@ Json calib_inputs(const WorkDirectory& work) {
 
 void print_parameters(const Calibration& calibration) {
   if (!calibration.head) return;
-  spdlog::info("  {:<20}{:>12}{:>12}", "against the drawing", "change", "sigma");
+  spdlog::info("  {:<24}{:>12}{:>12}", "against the drawing", "change", "sigma");
   for (const CalibratedParameter& parameter : calibration.parameters) {
-    constexpr std::array kScales = {degrees(1), 1000.0, 100.0};
-    constexpr std::array kUnits = {"deg", "mm", "%"};
+    // A single pair would list some thirty parts that stay as drawn. The warning names them.
+    if (!parameter.determined) continue;
+    constexpr std::array kScales = {degrees(1), 1000.0, 100.0, 1.0};
+    constexpr std::array kUnits = {"deg", "mm", "%", "px"};
     const auto unit = static_cast<std::size_t>(parameter.unit);
-    spdlog::info("  {:<20}{:>12.4f}{:>12.4f} {}{}", parameter.name, parameter.change * kScales[unit],
-                 parameter.sigma * kScales[unit], kUnits[unit],
-                 parameter.determined ? "" : "  (undetermined, as drawn)");
+    spdlog::info("  {:<24}{:>12.4f}{:>12.4f} {}", parameter.name, parameter.change * kScales[unit],
+                 parameter.sigma * kScales[unit], kUnits[unit]);
   }
 }
 
@@ -48,7 +56,7 @@ Calibration calibrate_from_terrain(const WorkDirectory& work) {
     return read_pair(view);
   };
   try {
-    return calibrate(*work.survey(), frames, {.refine_lenses = work.settings().contains("refine-lenses")},
+    return calibrate(*work.survey(), frames, {.loose_lenses = work.settings().contains("refine-lenses")},
                      show_progress("calib"));
   } catch (const InputError& error) {
     throw InputError("site {}: {}", work.survey()->name, error.what());
@@ -88,9 +96,10 @@ Stage calib_stage() {
       .name = "calib",
       .summary = "Calibrate the cameras from the terrain",
       .example = "shadowline calib out --refine-lenses",
+      .version = 2,
       .options = {{"--calibration", Kind::kPath, "Use this calibration.json instead of calibrating"},
                   {"--no-calibrate", Kind::kFlag, "Use the cameras as drawn or labelled"},
-                  {"--refine-lenses", Kind::kFlag, "Also fit each lens's focal length and first radial coefficient"}},
+                  {"--refine-lenses", Kind::kFlag, "Trust the stated lenses less, as for figures from a data sheet"}},
       .products = {"calib/calibration.json"},
       .inputs = calib_inputs,
       .run = run_calib};

@@ -77,6 +77,7 @@ Json calibration_change(const WorkDirectory& a, const WorkDirectory& b, const fs
     return degrees(vector_from_rotation(one.rotation.transpose() * other.rotation).norm());
   };
   Vec3 largest = Vec3::Zero();
+  double largest_lens = 0;
   std::size_t common = 0;
   for (const auto& [name, view] : before.views) {
     if (!after.views.contains(name)) continue;
@@ -84,6 +85,10 @@ Json calibration_change(const WorkDirectory& a, const WorkDirectory& b, const fs
     largest = largest.cwiseMax(Vec3(
         turn(was[kLeft].map_from_camera, is[kLeft].map_from_camera), turn(was.left_from_right(), is.left_from_right()),
         (was[kLeft].map_from_camera.translation - is[kLeft].map_from_camera.translation).norm()));
+    for (const int eye : {kLeft, kRight}) {
+      const double pixels = largest_difference(was[eye].lens, is[eye].lens);
+      if (std::isfinite(pixels)) largest_lens = std::max(largest_lens, pixels);
+    }
     ++common;
   }
   return {{"common_views", common},
@@ -91,7 +96,8 @@ Json calibration_change(const WorkDirectory& a, const WorkDirectory& b, const fs
           {"removed_views", before.views.size() - common},
           {"largest_pointing", largest.x()},
           {"largest_stereo_rotation", largest.y()},
-          {"largest_center", largest.z()}};
+          {"largest_center", largest.z()},
+          {"largest_lens", largest_lens}};
 }
 
 void compare(const Json& arguments) {
@@ -108,7 +114,7 @@ void compare(const Json& arguments) {
   Json json = {{"format", kFileFormat}};
   std::string text;
   for (const Part& part : {Part{"dem", "height", "m, m²", height_change}, Part{"costmap", "zones", "m²", zone_change},
-                           Part{"calib", "calibration", "degrees, m", calibration_change}}) {
+                           Part{"calib", "calibration", "degrees, m, px", calibration_change}}) {
     if (!stage_record(a, part.stage).complete() || !stage_record(b, part.stage).complete()) continue;
     json[part.name] = part.change(a, b, arguments.value("output", ""));
     text += fmt::format("{} ({})\n", part.name, part.units);

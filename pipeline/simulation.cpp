@@ -47,6 +47,13 @@ void read_camera(const Node& camera, Scene& scene) {
   camera.read("samples", scene.sensor.samples, 1, 16);
 }
 
+void read_lens_error(const Node& stated, LensError& error) {
+  stated.allow_keys({"focal_length", "principal_point", "distortion"});
+  stated.read("focal_length", error.focal_length, 0, 100);
+  stated.read("principal_point", error.principal_point, 0, 100);
+  stated.read("distortion", error.distortion, 0, 0.1);
+}
+
 void read_rings(const Node& rings, Scene& scene) {
   scene.rings.clear();
   int views = 0;
@@ -107,7 +114,7 @@ void write_site(const SceneFile& file, const SimulatedSite& site, const fs::path
 SceneFile read_scene(const fs::path& path) {
   const Node document = read_document(path);
   document.allow_keys({"format", "name", "terrain", "sun", "camera", "head", "attitude", "rings", "knock",
-                       "encoder_sigma", "truth_cell"});
+                       "encoder_sigma", "lens_error", "truth_cell"});
   SceneFile file;
   Scene& scene = file.scene;
   if (const Node* name = document.find("name")) scene.name = name->text();
@@ -124,6 +131,7 @@ SceneFile read_scene(const fs::path& path) {
   if (const Node* rings = document.find("rings")) read_rings(*rings, scene);
   document.read_angle("knock", scene.knock, 0, 10);
   document.read_angle("encoder_sigma", scene.encoder_sigma, 0, 2);
+  if (const Node* error = document.find("lens_error")) read_lens_error(*error, scene.lens_error);
   document.read("truth_cell", file.truth_cell, scene.landscape.radius / 4000, 1);
   return file;
 }
@@ -134,7 +142,7 @@ void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const 
     throw InputError("{}: this is a file; name a folder for the site", folder.string());
   }
   Record record(folder, "truth/record.json");
-  const Json inputs = {{"the scene", hash_file(scene_file)}, {"--seed", seed}, {"the algorithm", 1}};
+  const Json inputs = {{"the scene", hash_file(scene_file)}, {"--seed", seed}, {"the algorithm", 2}};
   if (record.staleness(inputs).empty()) return;
   if (record.inputs().empty() && (fs::exists(folder / "site.yaml") || fs::exists(folder / "views.csv"))) {
     throw InputError("{}: it already holds a site that was not simulated; name another folder", folder.string());

@@ -18,7 +18,7 @@ bool applies(const WorkDirectory& work, const std::string& stage) {
 
 Json stage_inputs(const WorkDirectory& work, const Stage& stage) {
   Json inputs = stage.inputs ? stage.inputs(work) : Json::object();
-  inputs["the algorithm"] = stage.version;
+  inputs.emplace(kAlgorithmInput, stage.version);
   for (const Option& option : stage.options) inputs[option.flag] = work.setting_content(option.key());
   // Stereo says for each view which part of the calibration it depends on.
   for (const std::string& need : stage.needs) {

@@ -6,6 +6,9 @@
 
 namespace shadowline {
 
+// The input that holds a stage's `version`, unless its `inputs` give another.
+constexpr const char* kAlgorithmInput = "the algorithm";
+
 // A step of the pipeline. It reads and writes only the work directory and the input files.
 struct Stage {
   std::string name, summary, example;

@@ -33,6 +33,20 @@ Json pose_input(const Pose& pose, const Record& record, const char* name) {
   return to_json(pose);
 }
 
+// The same for a lens. Older records hold only a hash of it.
+Json lens_input(const Lens& lens, const Record& record, const std::string& name) {
+  constexpr double kSamePixel = 0.005;
+  try {
+    const Json& recorded = record.inputs().at(name);
+    const bool same = recorded.is_string() ? recorded == hash_bytes(to_json(lens).dump())
+                                           : largest_difference(lens, lens_from_json(recorded)) < kSamePixel;
+    if (same) return recorded;
+  } catch (const std::exception&) {
+    // Nothing usable is recorded.
+  }
+  return to_json(lens);
+}
+
 struct ViewJob {
   const View* view;
   StereoCameras cameras;
@@ -65,7 +79,8 @@ std::vector<ViewJob> view_jobs(const WorkDirectory& work) {
       const FrameFile& frame = view.frames[eye];
       job.inputs[fmt::format("the {} frame", kEyeNames[eye])] =
           Json::array({work.content(frame.path), frame.mask.empty(), work.content(frame.mask), frame.bayer});
-      job.inputs[fmt::format("the {} lens", kEyeNames[eye])] = hash_bytes(to_json(job.cameras[eye].lens).dump());
+      const std::string lens = fmt::format("the {} lens", kEyeNames[eye]);
+      job.inputs[lens] = lens_input(job.cameras[eye].lens, job.record, lens);
     }
     jobs.push_back(job);
   }

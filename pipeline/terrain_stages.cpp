@@ -55,10 +55,17 @@ Json run_dem(const WorkDirectory& work) {
       {"measured_area", area(kCellMeasured)},
       {"occluded_area", area(kCellOccluded)},
       {"unmatched_area", area(kCellUnmatched)},
-      {"line", fmt::format("{} × {} cells of {:.4g} m, {:.1f} m² measured{}", dem.grid.size.width, dem.grid.size.height,
-                           dem.grid.finest(), area(kCellMeasured),
-                           sigmas.empty() ? "" : fmt::format(", typically to {:.1f} mm", 1000 * median(sigmas)))}};
-  if (!sigmas.empty()) details["median_sigma"] = median(sigmas);
+  };
+  std::string line = fmt::format("{} × {} cells of {:.4g} m, {:.1f} m² measured", dem.grid.size.width,
+                                 dem.grid.size.height, dem.grid.finest(), area(kCellMeasured));
+  if (!sigmas.empty()) {
+    details["median_sigma"] = median(sigmas);
+    details["shape_sigma"] = dem.shape_sigma;
+    details["placing_sigma"] = dem.placing_sigma;
+    line += fmt::format("; the shape is typically good to {:.1f} mm, and its placing (height and tilt) to {:.1f} mm",
+                        1000 * dem.shape_sigma, 1000 * dem.placing_sigma);
+  }
+  details["line"] = line;
   if (median(sigmas) > 0.5) {
     details["warnings"] = {fmt::format(
         "the heights are uncertain by {:.1f} m: check the calibration, or use a smaller --radius", median(sigmas))};

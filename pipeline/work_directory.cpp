@@ -66,8 +66,7 @@ WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::we
     settings_ = project.at("settings");
     if (project.contains("survey")) survey_ = survey_from_json(project["survey"]);
   });
-  const auto has_frames = [](const View& view) { return fs::exists(view.frames[kLeft].path); };
-  if (survey_ && std::any_of(survey_->views.begin(), survey_->views.end(), has_frames) &&
+  if (has_frames() &&
       std::all_of(inputs_.begin(), inputs_.end(), [](const std::string& input) { return fs::exists(input); })) {
     read_input();
   }
@@ -179,6 +178,11 @@ void WorkDirectory::change_settings(const Json& changes) {
   if (changes.contains("rover")) rover_text_.clear();
   read_settings_files();
   save();
+}
+
+bool WorkDirectory::has_frames() const {
+  return survey_ && std::any_of(survey_->views.begin(), survey_->views.end(),
+                                [](const View& view) { return fs::exists(view.frames[kLeft].path); });
 }
 
 Rover WorkDirectory::rover() const {

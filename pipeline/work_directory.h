@@ -35,6 +35,8 @@ class WorkDirectory {
   const std::vector<std::string>& input_warnings() const { return input_warnings_; }
   // Views whose frames are missing or duplicates, with the reason.
   const std::map<std::string, std::string>& unusable_views() const { return unusable_views_; }
+  // False for a directory that is used without its images.
+  bool has_frames() const;
   Rover rover() const;
   const std::string& rover_text() const { return rover_text_; }
 

@@ -17,6 +17,15 @@ Lens made_lens(const Scene& scene, Random& random) {
   return lens;
 }
 
+Lens misstated(Lens lens, const LensError& error, Random& random) {
+  lens.fx += random.normal(error.focal_length);
+  lens.fy = lens.fx;
+  lens.cx += random.normal(error.principal_point);
+  lens.cy += random.normal(error.principal_point);
+  lens.distortion[0] += random.normal(error.distortion);
+  return lens;
+}
+
 Head knocked(Head head, double knock, Random& random) {
   const auto vector = [&](double most) {
     Vec3 result;
@@ -41,6 +50,9 @@ SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed)
   Random random(seed, 3);
   const std::array lenses = {made_lens(scene, random), made_lens(scene, random)};
   for (const Lens& lens : lenses) renderers_.emplace_back(lens);
+  Random lens_random(seed, 4);
+  const std::array stated_lenses = {misstated(lenses[kLeft], scene.lens_error, lens_random),
+                                    misstated(lenses[kRight], scene.lens_error, lens_random)};
   survey_.name = scene.name;
   survey_.map_from_vehicle = scene.map_from_lander;
   survey_.head = drawn_head(drawn_rig(scene.baseline, scene.toe_in), scene.height, scene.offset, scene.map_from_lander);
@@ -60,7 +72,7 @@ SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed)
       real.tilt_error = errors(1, segment);
       for (const int eye : {kLeft, kRight}) {
         view.frames[eye].path = fmt::format("images/{}_{}.png", view.name, kEyeNames[eye]);
-        view.cameras[eye] = {lenses[eye], survey_.head->map_from_cameras(view.pan, view.tilt)[eye]};
+        view.cameras[eye] = {stated_lenses[eye], survey_.head->map_from_cameras(view.pan, view.tilt)[eye]};
         real.cameras[eye] = {
             lenses[eye], truth_.head->map_from_cameras(view.pan + real.pan_error, view.tilt + real.tilt_error)[eye]};
       }
@@ -87,7 +99,8 @@ cv::Mat1f SimulatedSite::true_heights(const Grid& grid) const {
 
 cv::Mat1b SimulatedSite::true_visibility(const Grid& grid) const {
   const cv::Mat1f heights = true_heights(grid);
-  const std::array fields = {Field(survey_.views[0].cameras[kLeft].lens), Field(survey_.views[0].cameras[kRight].lens)};
+  const StereoCameras& cameras = truth_.views.begin()->second.cameras;
+  const std::array fields = {Field(cameras[kLeft].lens), Field(cameras[kRight].lens)};
   std::vector<std::array<Pose, 2>> cameras_from_map;
   for (const auto& [name, view] : truth_.views) {
     cameras_from_map.push_back(

@@ -12,6 +12,15 @@ struct Ring {
   double pan_step = 0;
 };
 
+// How far the stated lenses are from the true ones, as standard deviations.
+struct LensError {
+  // In pixels.
+  double focal_length = 2;
+  double principal_point = 3;
+  // Of the first radial coefficient.
+  double distortion = 0.004;
+};
+
 struct Scene {
   std::string name = "simulated";
   LandscapeOptions landscape;
@@ -25,10 +34,11 @@ struct Scene {
   // The most that landing turns each camera, the mount and the tilt axis, about each axis.
   double knock = radians(0.8);
   double encoder_sigma = radians(0.08);
+  LensError lens_error;
   Sensor sensor;
 };
 
-// A landing site, with the head as drawn and as it really is.
+// A landing site, with the head and its lenses as stated and as they really are.
 class SimulatedSite {
  public:
   SimulatedSite(const Scene& scene, std::uint64_t seed);

@@ -23,4 +23,8 @@ rings:               # pan_step is optional: without it the views go all round
   - {tilt: -52, views: 7}
 knock: 0.8           # the most that landing turns each part
 encoder_sigma: 0.08
+lens_error:          # how far the site file's lenses are from the true ones, as standard deviations
+  focal_length: 2    # pixels
+  principal_point: 3
+  distortion: 0.004
 truth_cell: 0.02

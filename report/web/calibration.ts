@@ -1,17 +1,23 @@
 import { byId, element, note, table, words } from "./dom";
+import { residualPlots } from "./residuals";
 import type { Calibration } from "./types";
 
-const UNITS: Record<string, [number, string]> = { degrees: [1, "°"], metres: [1000, " mm"], ratio: [100, "%"] };
+// For each unit of the file: the factor to the one shown, its sign, and the digits after the point.
+const UNITS: Record<string, [number, string, number]> = {
+  degrees: [1, "°", 4],
+  metres: [1000, " mm", 2],
+  ratio: [100, "%", 4],
+  pixels: [1, " px", 2],
+};
 
-export function showCalibration({ source, parameters, residuals, views }: Calibration): void {
+export function showCalibration({ source, parameters, residuals, views, fit }: Calibration): void {
   const section = byId("calibration");
   if (source === "stated")
     section.append(note("The cameras are as drawn or labelled: nothing was calibrated.", "warning"));
   if (source === "file") section.append(note("The cameras came from a calibration file."));
   const pixels = (value: number) => `${value.toFixed(2)} px`;
   const moved = Object.entries(parameters).map(([name, { change, sigma, unit, determined }]) => {
-    const [scale, suffix] = UNITS[unit] ?? [1, ""];
-    const digits = unit === "degrees" ? 4 : 2;
+    const [scale, suffix, digits] = UNITS[unit] ?? [1, "", 2];
     return [
       words(name),
       (scale * change).toFixed(digits) + suffix,
@@ -45,4 +51,5 @@ export function showCalibration({ source, parameters, residuals, views }: Calibr
     row.append(element("div", {}, table(["Median residual", "Before", "After"], fits), byView));
   }
   section.append(row);
+  if (fit && fit.noise_ratio > 0) section.append(residualPlots(fit));
 }

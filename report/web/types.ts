@@ -80,7 +80,19 @@ export interface Edits {
   zones: Zone[];
 }
 
+/** Row by row, each cell has the mean residual's x and y in pixels, and the number of sightings. */
+export type ResidualField = { columns: number; rows: number; cells: [number, number, number][] };
+export interface ModelFit {
+  left: ResidualField;
+  right: ResidualField;
+  pattern: number;
+  noise_ratio: number;
+  sigma_inflation: number;
+  fits: boolean;
+}
+
 export interface Calibration {
+  fit?: ModelFit;
   source: string;
   parameters: Record<string, { change: number; sigma: number; unit: string; determined: boolean }>;
   residuals: Record<`${"epipolar" | "reprojection"}_${"before" | "after"}`, number>;
@@ -101,7 +113,9 @@ export type Pair = {
 export interface Report {
   name: string;
   verdict: {
-    dem: { measured_area: number; occluded_area: number; unmatched_area: number; median_sigma?: number };
+    dem: { measured_area: number; occluded_area: number; unmatched_area: number } & Partial<
+      Record<`${"median" | "shape" | "placing"}_sigma`, number>
+    >;
     costmap: { green_area: number; orange_area: number; red_area: number; unseen_area: number };
     rover: string;
     cell: number;

@@ -1,6 +1,19 @@
 import { byId, element, rounded } from "./dom";
 import type { Report } from "./types";
 
+function accuracy({ dem, cell }: Report["verdict"]): [string, string] {
+  const cells = `on cells of ${rounded(cell)} m`;
+  const millimetres = (sigma: number) => `± ${rounded(1000 * sigma)} mm`;
+  if (dem.shape_sigma !== undefined && dem.placing_sigma !== undefined) {
+    return [
+      `${millimetres(dem.shape_sigma)} in shape`,
+      `${millimetres(dem.placing_sigma)} in placing (height and tilt); median σ, ${cells}`,
+    ];
+  }
+  if (dem.median_sigma) return [millimetres(dem.median_sigma), `median height σ, ${cells}`];
+  return ["accuracy unknown", `a given DEM, ${cells}`];
+}
+
 export function showVerdict({ verdict, calibration, results }: Report): void {
   const { dem, costmap } = verdict;
   const skipped = Object.entries(verdict.skipped);
@@ -21,10 +34,7 @@ export function showVerdict({ verdict, calibration, results }: Report): void {
       `${rounded(dem.measured_area)} m² mapped`,
       `${rounded(dem.occluded_area + dem.unmatched_area)} m² more hidden or unmatched`,
     ],
-    [
-      dem.median_sigma ? `± ${rounded(1000 * dem.median_sigma)} mm` : "accuracy unknown",
-      `${dem.median_sigma ? "median height σ" : "a given DEM"}, on cells of ${rounded(verdict.cell)} m`,
-    ],
+    accuracy(verdict),
     [
       `${rounded(costmap.green_area + costmap.orange_area - costmap.unseen_area)} m² drivable`,
       `for ${verdict.rover}; ${rounded(costmap.red_area)} m² forbidden${costmap.unseen_area >= 0.05 ? `, ${rounded(costmap.unseen_area)} m² unseen but taken as safe` : ""}`,

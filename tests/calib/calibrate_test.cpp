@@ -1,79 +1,14 @@
 
-#include "calib/calibrate.h"
+#include "calib/given_calibration.h"
 #include "calib/rig_model.h"
 #include "io/calibration_file.h"
-#include "io/frame_file.h"
-#include "sim/site.h"
-#include "tests/support/scratch.h"
+#include "tests/support/landing.h"
 
 namespace shadowline {
 namespace {
 
-Scene two_part_rings() {
-  return {.landscape = {.radius = 5, .craters = 1},
-          .size = {400, 300},
-          .rings = {{radians(-28), 4, radians(35)}, {radians(-52), 4, radians(35)}}};
-}
-
-// A simulated head with its frames, which a test may misfile.
-struct Landing {
-  Landing(const Scene& scene, std::uint64_t seed) : site(scene, seed), survey(site.survey()) {
-    std::vector<Frame> rendered(2 * survey.views.size());
-    parallel_for(static_cast<int>(rendered.size()),
-                 [&](int index) { rendered[index] = frame_from_samples(site.render(index / 2, index % 2), ""); });
-    for (std::size_t i = 0; i < rendered.size(); ++i) frames[survey.views[i / 2].frames[i % 2].path] = rendered[i];
-  }
-
-  void list_at(View& view, double pan, double tilt) const {
-    view.pan = pan;
-    view.tilt = tilt;
-    for (const int eye : {kLeft, kRight}) {
-      view.cameras[eye].map_from_camera = survey.head->map_from_cameras(pan, tilt)[eye];
-    }
-  }
-
-  Calibration calibrated(const CalibrationOptions& options = {}) const {
-    return calibrate(
-        survey,
-        [&](const View& view) {
-          return std::array{frames.at(view.frames[kLeft].path), frames.at(view.frames[kRight].path)};
-        },
-        options);
-  }
-
-  // Root mean squares: the stereo rotation, the baseline's direction and the pointing in milliradians, the centre in
-  // millimetres.
-  Eigen::Array4d errors(const Calibration& calibration) const {
-    Eigen::Array4d sum = Eigen::Array4d::Zero();
-    for (const auto& [name, view] : calibration.views) {
-      const StereoCameras& truth = site.truth().views.at(name).cameras;
-      const Pose left = truth[kLeft].map_from_camera.inverse() * view.cameras[kLeft].map_from_camera,
-                 rig = view.cameras.left_from_right();
-      sum += Eigen::Array4d(vector_from_rotation(truth.left_from_right().rotation.transpose() * rig.rotation).norm(),
-                            angle_between(truth.left_from_right().translation, rig.translation),
-                            vector_from_rotation(left.rotation).norm(), left.translation.norm())
-                 .square();
-    }
-    return 1000 * (sum / static_cast<double>(calibration.views.size())).sqrt();
-  }
-
-  void expect_accurate(const Calibration& calibration) const {
-    EXPECT_TRUE((errors(calibration) < Eigen::Array4d(0.09, 0.6, 0.3, 3)).all()) << errors(calibration).transpose();
-  }
-
-  SimulatedSite site;
-  Survey survey;
-  std::map<std::string, Frame> frames;
-};
-
-// The frames that the limits above are meant for.
-Scene at_full_size(Scene scene) {
-  scene.size = {768, 576};
-  return scene;
-}
-
 TEST(Calibration, ConvergesFromThreeDegreesOnPartOfAPanorama) {
-  Scene scene = at_full_size(two_part_rings());
+  Scene scene = with_true_lenses(at_full_size(two_part_rings()));
   scene.knock = radians(3);
   const Landing landing(scene, 2);
   const Calibration calibration = landing.calibrated();
@@ -84,7 +19,7 @@ TEST(Calibration, ConvergesFromThreeDegreesOnPartOfAPanorama) {
 }
 
 TEST(Calibration, SolvesFlatGround) {
-  Scene scene = at_full_size(two_part_rings());
+  Scene scene = with_true_lenses(at_full_size(two_part_rings()));
   scene.landscape = {.radius = 2, .relief = 0, .craters = 0, .rock_density = 0};
   const Landing landing(scene, 3);
   landing.expect_accurate(landing.calibrated());
@@ -92,9 +27,11 @@ TEST(Calibration, SolvesFlatGround) {
 
 TEST(Calibration, StatesStandardDeviationsThatMatchTheRealErrors) {
   std::vector<double> ratios;
+  std::vector<double> height_ratios;
   for (int seed = 10; seed < 16; ++seed) {
     const Landing landing(two_part_rings(), seed);
     const Calibration calibration = landing.calibrated();
+    height_ratios.push_back(landing.height_errors(calibration).second);
     const Eigen::VectorXd truth = head_change(*landing.survey.head, *landing.site.truth().head);
     for (int i = 0; i < truth.size(); ++i) {
       const CalibratedParameter& parameter = calibration.parameters.at(i);
@@ -104,6 +41,8 @@ TEST(Calibration, StatesStandardDeviationsThatMatchTheRealErrors) {
   ASSERT_GT(ratios.size(), 60U);
   EXPECT_NEAR(quantile(ratios, 0.68), 1, 0.4);
   EXPECT_LT(quantile(ratios, 0.97), 3);
+  EXPECT_GT(median(height_ratios), 0.25);
+  EXPECT_LT(quantile(height_ratios, 1), 3);
 }
 
 TEST(Calibration, IsRepeatableAndServesALaterPanorama) {
@@ -111,14 +50,16 @@ TEST(Calibration, IsRepeatableAndServesALaterPanorama) {
   const Calibration calibration = landing.calibrated();
   EXPECT_EQ(to_json(landing.calibrated()), to_json(calibration));
   landing.list_at(landing.survey.views[0], radians(200), radians(-40));
-  const Pose found = apply_calibration(landing.survey, calibration).views.at("r0s00").cameras[kRight].map_from_camera;
+  const Camera later = apply_calibration(landing.survey, calibration).views.at("r0s00").cameras[kRight];
+  const Pose& found = later.map_from_camera;
+  EXPECT_EQ(later.lens, calibration.views.at("r0s00").cameras[kRight].lens);
   EXPECT_LT((found.rotation - landing.site.truth().head->map_from_cameras(radians(200), radians(-40))[kRight].rotation)
                 .norm(),
             2e-3);
 }
 
 TEST(Calibration, SaysWhatOneRingOnePairAndBlandFramesLeaveUndetermined) {
-  Landing landing(two_part_rings(), 5);
+  Landing landing(with_true_lenses(two_part_rings()), 5);
   const auto undetermined = [&] {
     const Calibration calibration = landing.calibrated();
     EXPECT_THAT(calibration.warnings, testing::Contains(HasSubstr("do not determine")));
@@ -159,21 +100,21 @@ TEST(Calibration, NamesAViewUnderTheWrongAnglesAndOneWithSwappedEyes) {
 
 TEST(Calibration, DoesNotPassOnAFitToTheWrongLens) {
   Landing landing(two_part_rings(), 8);
-  for (View& view : landing.survey.views) view.cameras[kRight].lens.fy *= 1.1;
+  landing.survey.lens_tolerances[kRight] = {0.0, 0.0, 0.0};
+  landing.restate_lens(kRight, [](Lens& lens) { lens.fy *= 1.1; });
   EXPECT_THAT(error_of<NoAnswer>([&] { landing.calibrated(); }), HasSubstr("calibration failed"));
 }
 
-TEST(Calibration, RefinesAMistypedFocalLengthOnlyWhenAsked) {
+TEST(Calibration, CorrectsAndNamesAMistypedFocalLength) {
   Landing landing(two_part_rings(), 8);
-  for (View& view : landing.survey.views) {
-    for (Camera& camera : view.cameras) camera.lens.fx = camera.lens.fy *= 1.08;
+  for (const int eye : {kLeft, kRight}) landing.restate_lens(eye, [](Lens& lens) { lens.fx = lens.fy *= 1.08; });
+  const Calibration usual = landing.calibrated();
+  const Calibration loose = landing.calibrated({.loose_lenses = true});
+  EXPECT_THAT(usual.warnings, testing::Contains(HasSubstr("left_focal_length, right_focal_length far beyond")));
+  EXPECT_THAT(loose.warnings, testing::Not(testing::Contains(HasSubstr("far beyond"))));
+  for (const Calibration* calibration : {&usual, &loose}) {
+    EXPECT_NEAR(calibration->views.at("r0s00").cameras[kLeft].lens.fx, landing.true_lens(kLeft).fx, 0.3);
   }
-  std::string said;
-  const std::string error =
-      error_of<NoAnswer>([&] { said = fmt::format("{}", fmt::join(landing.calibrated().warnings, " ")); });
-  EXPECT_THAT(said + error, HasSubstr("--refine-lenses"));
-  EXPECT_NEAR(landing.calibrated({true}).views.at("r0s00").cameras[kLeft].lens.fx,
-              landing.site.survey().views[0].cameras[kLeft].lens.fx, 0.3);
 }
 
 TEST(Calibration, BringsLabelledPairsOntoTheirEpipolarLines) {
@@ -186,6 +127,7 @@ TEST(Calibration, BringsLabelledPairsOntoTheirEpipolarLines) {
   const Calibration calibration = landing.calibrated();
   EXPECT_GT(calibration.epipolar_before, 1);
   EXPECT_LT(landing.errors(calibration)[0], 0.3);
+  EXPECT_THAT(calibration.warnings, testing::ElementsAre(HasSubstr("do not determine the vergence, the lenses")));
 }
 
 }  // namespace

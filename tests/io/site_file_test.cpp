@@ -53,6 +53,17 @@ TEST(SiteFile, ReadsFilesAsPeopleSaveThem) {
   }
 }
 
+TEST(SiteFile, StatesLensTolerancesForBothEyesOrForOne) {
+  const std::string both = std::string(kSiteText) + "lens_tolerance: {focal_length: 1.5, distortion: 0}\n";
+  const Survey survey = survey_of(Scratch(), replaced(both, "left: {", "left: {tolerance: Fixed, "), kViewsText);
+  EXPECT_EQ(survey.lens_tolerances[kLeft], (LensTolerance{0.0, 0.0, 0.0}));
+  EXPECT_EQ(survey.lens_tolerances[kRight], (LensTolerance{1.5, std::nullopt, 0.0}));
+  EXPECT_EQ(survey_from_json(to_json(survey)).lens_tolerances, survey.lens_tolerances);
+  EXPECT_THAT(site_error(replaced(both, "1.5, d", "-1, d")), HasSubstr("site.yaml:9: focal_length"));
+  EXPECT_THAT(site_error(replaced(both, "focal_length", "fx")), HasSubstr("unknown key \"fx\""));
+  EXPECT_THAT(site_error(std::string(kSiteText) + "lens_tolerance: 3\n"), HasSubstr("must be `fixed`"));
+}
+
 TEST(SiteFile, NamesThePlaceTheCauseAndTheWayOut) {
   EXPECT_THAT(site_error(replaced(kSiteText, "baseline", "basline")),
               HasSubstr(R"(site.yaml:6: unknown key "basline": did you mean "baseline"?)"));

@@ -76,6 +76,55 @@ TEST(Regeneration, NewPointingMatchesNothingAndANewPairOnlyItself) {
   EXPECT_EQ(Json::parse(must_run({"diff", scratch / "fresh", work, "--json"}).out)["height"]["median_absolute"], 0);
 }
 
+TEST(Regeneration, FollowsTheLensesAndTheirTolerance) {
+  const Scratch scratch;
+  const std::string site = scratch.copy(small_site(), "site");
+  const std::string work = scratch.copy(small_run(), "out");
+  Json calibration = read_json(work + "/calib/calibration.json");
+  const auto run_with_principal_point_moved = [&](double pixels) {
+    Json& cx = calibration["views"]["r0s01"]["right"]["lens"]["cx"];
+    cx = cx.get<double>() + pixels;
+    must_run(
+        run_words(site, work, {"--until", "dem", "--calibration", scratch.write("given.json", calibration.dump())}));
+  };
+  run_with_principal_point_moved(1e-4);
+  EXPECT_THAT(matched_again(work), ElementsAre());
+  expect_same_maps(work, small_run());
+  run_with_principal_point_moved(0.5);
+  EXPECT_THAT(matched_again(work), ElementsAre("r0s01"));
+  const Json change = Json::parse(must_run({"diff", small_run(), work, "--json"}).out);
+  EXPECT_NEAR(change["calibration"]["largest_lens"], 0.5, 1e-3);
+  scratch.write("site/site.yaml", read_text(site + "/site.yaml") + "lens_tolerance: fixed\n");
+  EXPECT_THAT(must_run({"status", work}).out, HasSubstr("the lenses' tolerance changed"));
+}
+
+TEST(Regeneration, RenewsAnOlderCalibrationUnlessItsFramesAreGone) {
+  const Scratch scratch;
+  const std::string site = scratch.copy(small_site(), "site");
+  const std::string work = scratch / "out";
+  must_run(run_words(site, work, {"--until", "dem"}));
+  Json record = read_json(work + "/calib/record.json");
+  record["inputs"]["the algorithm"] = 1;
+  write_json(work + "/calib/record.json", record);
+  EXPECT_THAT(must_run({"status", work}).out, HasSubstr("the algorithm changed"));
+  fs::remove_all(site);
+  must_run({"costmap", work});
+  EXPECT_THAT(computed_stages(work), ElementsAre("costmap"));
+}
+
+TEST(Run, GivesTheShapeAndThePlacingOfOnePairApart) {
+  const Scratch scratch;
+  const std::string scene = scratch.write("scene.yaml", R"(terrain: {radius: 4}
+rings: [{tilt: -40, views: 1}]
+knock: 0
+lens_error: {focal_length: 0, principal_point: 0, distortion: 0}
+)");
+  must_run({"simulate", scene, "-o", scratch / "site"});
+  EXPECT_THAT(
+      must_run({"run", scratch / "site", "-o", scratch / "out", "--until", "dem"}).err,
+      testing::ContainsRegex("shape is typically good to [1-5]\\.[0-9] mm, .* placing .* [0-9]{2,3}\\.[0-9] mm"));
+}
+
 TEST(Regeneration, ShowsAPlanOnAnOlderMapAsStale) {
   const Scratch scratch;
   const std::string work = scratch.copy(small_run(), "out");

@@ -43,6 +43,48 @@ TEST(SharedData, TheSitesCalibrateThemselvesToTheirLimits) {
   }
 }
 
+TEST(SharedData, RealPairsThatAreWellCalibratedKeepTheirVergenceAndLenses) {
+  NEEDS_SHARED_DATA();
+  const Scratch scratch;
+  const std::string road = shared_data("traverses/road/");
+  const std::string pair = fmt::format("[{{left: {0}00_left.png, right: {0}00_right.png, pan: 0, tilt: 0}}]", road);
+  for (const std::string& site :
+       {scratch.write("road.yaml", replaced(read_text(road + "site.yaml"), "views.csv", pair)),
+        shared_data("eth3d/forest_1s"), shared_data("eth3d/playground_1l"), shared_data("analogue/minnie")}) {
+    must_run({"run", site, "-o", scratch / "out", "--until", "calib"});
+    const Json parameters = read_json(scratch / "out/calib/calibration.json")["parameters"];
+    for (const auto& [name, parameter] : parameters.items()) {
+      EXPECT_NEAR(parameter["change"], 0, name == "stereo_pitch" ? 0.05 : 0) << site << name;
+    }
+  }
+}
+
+TEST(SharedData, AZoomedPairIsTiedToTheWideOneAroundIt) {
+  NEEDS_SHARED_DATA();
+  const Scratch scratch;
+  must_run(
+      {"run", shared_data("mars/zcam-sol0709"), shared_data("mars-110mm"), "-o", scratch / "out", "--until", "calib"});
+  const Calibration calibration = read_calibration(scratch / "out/calib/calibration.json");
+  EXPECT_GT(calibration.views.begin()->second.neighbour_matches, 300);
+  EXPECT_LT(calibration.reprojection_after, 0.2);
+}
+
+TEST(SharedData, AReleasedWorkDirectoryOpensAndIsRenewed) {
+  NEEDS_SHARED_DATA();
+  const Scratch scratch;
+  const std::string work = scratch.copy(shared_data("../released/9102afa"), "out");
+  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(work)) {
+    fs::permissions(entry, fs::add_perms | fs::owner_write);
+  }
+  must_run({"plan", work, "--from", kSmallStart, "--to", kSmallGoal, "-o", scratch / "plan.json"});
+  const std::string bare = scratch.copy(work, "bare");
+  fs::remove_all(bare + "/site");
+  must_run({"report", bare});
+  EXPECT_THAT(computed_stages(bare), testing::ElementsAre("report"));
+  must_run({"report", work});
+  EXPECT_LT(Json::parse(must_run({"diff", bare, work, "--json"}).out)["height"]["median_absolute"], 0.002);
+}
+
 TEST(SharedData, MarsPairsMeetTheirCheckpoints) {
   NEEDS_SHARED_DATA();
   const Scratch scratch;
