@@ -10,6 +10,7 @@
 
 #include "calib/posterior.h"
 #include "calib/residuals.h"
+#include "core/error.h"
 
 namespace shadowline {
 namespace {
@@ -110,14 +111,17 @@ void solve(Bundle& bundle, Reprojections& reprojections) {
   for (int view = 0; view < bundle.view_count(); ++view) {
     options.linear_solver_ordering->AddElementToGroup(&bundle.values[bundle.own_start(view)], 1);
   }
-  options.linear_solver_type = bundle.values.size() > 300 ? ceres::SPARSE_SCHUR : ceres::DENSE_SCHUR;
+  // A dense factorisation is the faster up to about 130 views of a head.
+  constexpr Eigen::Index kMostDenseValues = 300;
+  options.linear_solver_type = bundle.values.size() > kMostDenseValues ? ceres::SPARSE_SCHUR : ceres::DENSE_SCHUR;
   options.logging_type = ceres::SILENT;
   options.num_threads = 1;                     // more would sum in a different order each time
   options.initial_trust_region_radius = 1e12;  // the start is close, and damping would stall the weakest parameters
-  options.function_tolerance = 3e-4;
+  options.function_tolerance = 3e-4;           // the fine adjustment does the rest
   options.max_num_iterations = 40;
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem, &summary);
+  if (!summary.IsSolutionUsable()) throw NoAnswer("calibration failed: {}", summary.message);
   reprojections.update_cameras();
 }
 
@@ -141,21 +145,21 @@ NormalEquations linearise(Bundle& bundle) {
 }
 
 bool adjust_finely(Bundle& bundle, NormalEquations& equations) {
-  // The last step is the one whose mean square is under this share of the values' variance.
+  // Steps are measured by their mean square in the values' standard deviations. They stop at the first of these sizes.
+  // Sightings that come and go as outliers can keep them from it, and then the second is enough.
   constexpr double kSettled = 0.01;
-  constexpr int kMostSteps = 30;
-  const double settled = kSettled * square(bundle.sigma_inflation) * static_cast<double>(bundle.values.size());
-  for (int count = 0; count < kMostSteps; ++count) {
-    const Eigen::VectorXd mean = Posterior(bundle, equations).mean();
-    if (!mean.allFinite()) return false;
-    const Eigen::VectorXd step = mean - std::exchange(bundle.values, mean);
-    if (step.dot(equations.information * step) < settled) {
-      update_bearings(bundle.tracks, bundle.all_cameras());
-      return true;
-    }
-    equations = linearise(bundle);
+  constexpr double kSettledEnough = 1;
+  constexpr int kMostSteps = 15;
+  double size = kDoubleInfinity;
+  for (int count = 0; count < kMostSteps && size > kSettled; ++count) {
+    if (count > 0) equations = linearise(bundle);
+    const Eigen::VectorXd step = Posterior(bundle, equations).mean() - bundle.values;
+    if (!step.allFinite()) return false;
+    bundle.values += step;
+    size = step.dot(equations.information * step) / square(bundle.sigma_inflation) / static_cast<double>(step.size());
   }
-  return false;
+  update_bearings(bundle.tracks, bundle.all_cameras());
+  return size < kSettledEnough;
 }
 
 }  // namespace shadowline

@@ -6,8 +6,7 @@
 // sightings' bearings up to date.
 namespace shadowline {
 
-// Improves the values by Levenberg-Marquardt, from a start that may be far off. It is meant for a sample of the tracks,
-// and frees held values as far as their priors allow.
+// Improves the values by Levenberg-Marquardt, from a start that may be far off. It is meant for a sample of the tracks.
 void adjust_roughly(Bundle& bundle);
 
 // At the bundle's present values, with each point where it fits best.

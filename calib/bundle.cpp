@@ -5,18 +5,12 @@
 namespace shadowline {
 
 Bundle::Bundle(const Survey& surveyed, RigModel rig_model) : survey(surveyed), model(std::move(rig_model)) {
-  // A fixed parameter keeps this share of its prior: as good as none, and still a number to divide by.
-  constexpr double kFixedShare = 1e-6;
   values.setZero(own_start(view_count()));
   held.resize(values.size());
   prior_sigmas.resize(values.size());
   for (int view = 0; view < view_count(); ++view) {
     const std::vector<Eigen::Index> indices = indices_of(view);
-    for (Eigen::Index i = 0; i < std::ssize(indices); ++i) {
-      const Parameter& parameter = model.parameter(i);
-      held[indices[i]] = parameter.fixed;
-      prior_sigmas[indices[i]] = parameter.prior_sigma * (parameter.fixed ? kFixedShare : 1);
-    }
+    for (Eigen::Index i = 0; i < std::ssize(indices); ++i) prior_sigmas[indices[i]] = model.parameter(i).prior_sigma;
   }
 }
 
@@ -38,7 +32,10 @@ std::vector<StereoCameras> Bundle::all_cameras() const {
 std::vector<LinearPrior> Bundle::priors() const {
   const Eigen::Index shared = std::ssize(model.shared);
   const Eigen::Index own = std::ssize(model.own);
-  const Eigen::VectorXd weights = prior_sigmas.cwiseInverse();
+  // A held value's prior is so many times tighter, for a solver that cannot leave it out.
+  constexpr double kHoldingWeight = 1e6;
+  Eigen::VectorXd weights = prior_sigmas.cwiseInverse();
+  for (Eigen::Index i = 0; i < weights.size(); ++i) weights[i] *= held[i] ? kHoldingWeight : 1;
   std::vector<LinearPrior> all;
   if (shared > 0) all.push_back({{0}, weights.head(shared)});
   for (int view = 0; view < view_count(); ++view) {

@@ -40,6 +40,8 @@ struct Bundle {
   Eigen::VectorXd parallax_prior;
   // Which of the values stay as stated.
   std::vector<bool> held;
+  // Errors of several held values at once that the images cannot show, each at one standard deviation.
+  std::vector<Eigen::VectorXd> unseen_errors;
   // How many times larger the errors are than the sightings' covariances say.
   double noise_scale = 1;
   // How many times larger the result's errors are than if the sightings' were independent.
@@ -51,7 +53,7 @@ struct Bundle {
   std::vector<Eigen::Index> indices_of(int view) const;
   StereoCameras cameras(int view) const { return model.cameras(survey, view, values(indices_of(view))); }
   std::vector<StereoCameras> all_cameras() const;
-  // The priors and the zero means, as if nothing were held.
+  // The priors and the zero means.
   std::vector<LinearPrior> priors() const;
 };
 

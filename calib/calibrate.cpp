@@ -5,6 +5,7 @@
 #include "calib/checks.h"
 #include "calib/describe.h"
 #include "calib/evidence.h"
+#include "calib/lone_pairs.h"
 #include "calib/posterior.h"
 #include "calib/residuals.h"
 #include "core/error.h"
@@ -28,13 +29,15 @@ double encoder_error(const Bundle& bundle, int view) { return bundle.values.segm
 // A ring's mean encoder error is zero by definition. Views that nothing ties down loosen that for the rest.
 std::vector<ZeroMean> ring_means(const Bundle& bundle) {
   const std::vector<int> matches = neighbour_matches(bundle.tracks, bundle.view_count());
+  // In radians: as good as zero, and still a number to divide by.
+  constexpr double kExactMean = 1e-7;
   std::vector<ZeroMean> means;
   for (std::vector<int> ring : find_rings(bundle.survey)) {
     const auto loose = std::erase_if(
         ring, [&](int view) { return matches[view] == 0 || encoder_error(bundle, view) > kLargestEncoderError; });
     if (ring.empty()) continue;
     means.push_back(
-        {ring, 1e-7 + bundle.model.own[0].prior_sigma * std::sqrt(loose) / static_cast<double>(ring.size())});
+        {ring, kExactMean + bundle.model.own[0].prior_sigma * std::sqrt(loose) / static_cast<double>(ring.size())});
   }
   return means;
 }
@@ -66,6 +69,7 @@ std::vector<Track> thinned(const std::vector<Track>& tracks, std::size_t views) 
 
 // Thinned passes, the first with a loose loss, bring the values close. The ones on all tracks then need few steps.
 void bring_close(Bundle& bundle) {
+  // The start is a pixel or so off, which is this many times a match's noise.
   constexpr double kStartingNoiseScale = 20;
   std::vector<Track> all = std::move(bundle.tracks);
   bundle.tracks = thinned(all, bundle.survey.views.size());
@@ -88,19 +92,24 @@ Calibration calibrate(const Survey& survey, const FrameSource& source, const Cal
   Bundle bundle(survey, survey.head ? head_model(survey, options.loose_lenses) : labelled_model(survey));
   bundle.tracks = joined_tracks(measured);
   set_start(bundle, measured);
-  if (!survey.head) trust_labels(bundle);
+  hold_what_cannot_show(bundle);
   bring_close(bundle);
 
-  // The first adjustment shows what the images say, and the second moves only what they give grounds for.
+  // The first adjustment shows what the images say, and the second moves only what they give grounds for. Only
+  // the second needs to settle.
   NormalEquations equations = linearise(bundle);
   adjust_finely(bundle, equations);
   bundle.sigma_inflation = Posterior(bundle, equations).resampled_inflation();
-  const std::optional<std::string> warning = survey.head ? weigh_evidence(bundle, equations) : std::nullopt;
+  const std::optional<std::string> warning = weigh_evidence(bundle, equations);
   const bool converged = adjust_finely(bundle, equations);
   bundle.sigma_inflation = Posterior(bundle, equations).resampled_inflation();
 
+  const bool had_links = survey.head && has_turning_links(bundle);
   const ModelFit fit = examine_residuals(bundle);
-  if (!fit.fits) doubt_fixed_parts(bundle);
+  if (had_links && !fit.fits && !has_turning_links(bundle)) {
+    throw NoAnswer(
+        "calibration failed: no cameras fit both the pairs and their overlaps. Check both lenses in the site file");
+  }
   const Eigen::MatrixXd covariance = Posterior(bundle, equations).covariance();
   Calibration result = describe(bundle, covariance, fit, measured);
   if (warning) result.warnings.push_back(*warning);

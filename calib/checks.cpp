@@ -6,16 +6,28 @@
 namespace shadowline {
 namespace {
 
+// Median residuals in pixels, between the eyes and between views: of a poor fit, and of one that is no fit.
+const Eigen::Array2d kPoorResiduals(0.4, 0.7);
+const Eigen::Array2d kUselessResiduals(1, 2.5);
+
+Eigen::Array2d median_residuals(const Calibration& result) {
+  return {result.epipolar_after, result.reprojection_after};
+}
+
 // Images cannot show the scale, so where the ground comes out is the only check on the baseline. 1 is as expected.
 double ground_depth_ratio(const Bundle& bundle) {
+  constexpr std::size_t kEveryNthTrack = 10;
+  // The sine of the least depression at which a little slope of the ground does not matter.
+  constexpr double kLeastDescent = 0.3;
   const Plane ground = bundle.survey.ground_in_map();
+  const std::vector<StereoCameras> all_cameras = bundle.all_cameras();
   std::vector<double> ratios;
-  for (std::size_t i = 0; i < bundle.tracks.size(); i += 10) {
+  for (std::size_t i = 0; i < bundle.tracks.size(); i += kEveryNthTrack) {
     const Track& track = bundle.tracks[i];
-    const StereoCameras cameras = bundle.cameras(track[kLeft].view);
+    const StereoCameras& cameras = all_cameras[track[kLeft].view];
     const Pose& left = cameras[kLeft].map_from_camera;
     const double descent = -ground.normal.dot(left.rotation * track[kLeft].bearing);
-    if (descent > 0.3) {
+    if (descent > kLeastDescent) {
       ratios.push_back(descent / inverse_range(track, cameras.left_from_right()) /
                        (ground.normal.dot(left.translation) - ground.offset));
     }
@@ -30,22 +42,29 @@ bool is_implausible(const Bundle& bundle, Eigen::Index index) {
 }
 
 const char* advice(const Survey& survey) {
-  return survey.head ? "Check the lenses and their tolerances in the site file" : "Check the labels";
+  return survey.head ? "Check both lenses in the site file, or try --refine-lenses" : "Check the labels";
+}
+
+std::string residuals_text(const Calibration& result) {
+  std::string text = fmt::format("the best fit leaves {:.2f} px between the eyes", result.epipolar_after);
+  if (result.reprojection_after > 0) text += fmt::format(" and {:.2f} px between views", result.reprojection_after);
+  return text;
 }
 
 void require_usable_fit(const Bundle& bundle, bool converged, const Calibration& result) {
-  // Median residuals in pixels, between the eyes and between views: of a poor fit, and of one that is no fit.
-  const Eigen::Array2d poor(0.4, 0.7);
-  const Eigen::Array2d useless(1, 2.5);
-  const Eigen::Array2d residuals(result.epipolar_after, result.reprojection_after);
   bool implausible = false;
   for (Eigen::Index i = 0; i < bundle.own_start(0); ++i) implausible = implausible || is_implausible(bundle, i);
-  if (converged && (residuals <= (implausible ? poor : useless)).all()) return;
-  throw NoAnswer("calibration failed: the best fit leaves {:.2f} px between the eyes and {:.2f} px between views. {}",
-                 result.epipolar_after, result.reprojection_after, advice(bundle.survey));
+  if (!(median_residuals(result) <= (implausible ? kPoorResiduals : kUselessResiduals)).all()) {
+    throw NoAnswer("calibration failed: {}. {}", residuals_text(result), advice(bundle.survey));
+  }
+  if (!converged) throw NoAnswer("calibration failed: the adjustment does not settle. {}", advice(bundle.survey));
 }
 
 void question_model(const Survey& survey, Calibration& result) {
+  if ((median_residuals(result) > kPoorResiduals).any()) {
+    result.warnings.push_back(
+        fmt::format("{}, so the map may be worse than its sigma says. {}", residuals_text(result), advice(survey)));
+  }
   const ModelFit& fit = *result.fit;
   if (fit.fits) return;
   result.warnings.push_back(
@@ -72,7 +91,10 @@ void question_site_file(const Bundle& bundle, Calibration& result) {
         fmt::format("{} views disagree with their angles, which is what a wrong focal length does. {}", misfiled,
                     advice(bundle.survey)));
   }
-  if (const double depth = ground_depth_ratio(bundle); depth < 0.6 || depth > 1.6) {
+  // Relief explains less than this, and a baseline that is halved or doubled gives more.
+  constexpr double kShallowest = 0.6;
+  constexpr double kDeepest = 1.6;
+  if (const double depth = ground_depth_ratio(bundle); depth < kShallowest || depth > kDeepest) {
     result.warnings.push_back(
         fmt::format("the ground is {:.2g} times as far below the cameras as the site file has it: check the baseline "
                     "and the height, or give vehicle.ground_height",

@@ -6,13 +6,10 @@
 // holds.
 namespace shadowline {
 
-// For labelled views, before they are adjusted. They keep their parallax, but for what links between them show.
-void trust_labels(Bundle& bundle);
+// Before any adjustment: holds what this kind of input cannot show at all.
+void hold_what_cannot_show(Bundle& bundle);
 
-// For a head, after an adjustment with nothing held. Warns if the images dispute a vergence that it keeps.
+// After an adjustment of all the rest, fixed parts included. Warns if the images dispute a value that it keeps.
 std::optional<std::string> weigh_evidence(Bundle& bundle, const NormalEquations& equations);
-
-// For cameras that do not fit: the fixed parts of the lenses stay, but are as uncertain as if nobody vouched for them.
-void doubt_fixed_parts(Bundle& bundle);
 
 }  // namespace shadowline

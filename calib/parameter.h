@@ -13,7 +13,7 @@ struct Parameter {
   Group group = Group::kPointing;
   CalibratedParameter::Unit unit = CalibratedParameter::Unit::kAngle;
   double prior_sigma = 0;
-  // The site file vouches for it, so it is held. Its prior counts only if the cameras then turn out not to fit.
+  // The site file vouches for it, so it ends up held. Its prior serves to check it against the images first.
   bool fixed = false;
 
   bool of_a_lens() const { return group == Group::kLens || group == Group::kLensDetail; }

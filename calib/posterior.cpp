@@ -8,7 +8,8 @@ constexpr std::size_t kMostResampled = 32;
 // Fewer clusters than this give no scatter to speak of.
 constexpr Eigen::Index kFewestClusters = 4;
 // A pattern that the lens model lacks is smooth, so the fit takes up most of it, and only the rest makes the regions
-// disagree. For random polynomial patterns of up to the eighth degree, that rest is this share of the variance.
+// disagree. With random polynomial patterns of 0.02 to 0.08 px added to the matches of rendered panoramas, the heights'
+// errors were typically twice what that disagreement gave.
 constexpr double kShareOfAPatternLeft = 0.25;
 
 // The free shared values, or a sample of the views' own where nothing is shared.
@@ -55,6 +56,7 @@ Eigen::MatrixXd Posterior::response(const Eigen::MatrixXd& pulls) const {
   Eigen::MatrixXd result = Eigen::MatrixXd::Zero(pulls.rows(), pulls.cols());
   const Eigen::MatrixXd solved = factor_.solve(Eigen::MatrixXd(pulls(free_, Eigen::all)));
   result(free_, Eigen::all) = solved;
+  if (factor_.info() != Eigen::Success) result.setConstant(kNan);
   return result;
 }
 
@@ -70,12 +72,17 @@ Eigen::MatrixXd Posterior::shared_covariance() const {
 }
 
 Eigen::MatrixXd Posterior::covariance() const {
-  // The error of every value when one held value is off by its prior: the consider covariance of orbit determination.
+  // The error of every value when one held value is off by 1, as in orbit determination's consider covariance.
   Eigen::MatrixXd passed_on = -response(coupling_to_held_);
   passed_on(held_, Eigen::all).setIdentity();
-  passed_on *= bundle_.prior_sigmas(held_).asDiagonal();
   const Eigen::Index size = bundle_.values.size();
-  return response(Eigen::MatrixXd::Identity(size, size)) + passed_on * passed_on.transpose();
+  const Eigen::MatrixXd from_each = passed_on * bundle_.prior_sigmas(held_).asDiagonal();
+  Eigen::MatrixXd covariance = response(Eigen::MatrixXd::Identity(size, size)) + from_each * from_each.transpose();
+  for (const Eigen::VectorXd& error : bundle_.unseen_errors) {
+    const Eigen::VectorXd shift = passed_on * error(held_);
+    covariance += shift * shift.transpose();
+  }
+  return covariance;
 }
 
 double Posterior::resampled_inflation() const {

@@ -4,8 +4,11 @@
 
 namespace shadowline {
 
+// In standard deviations: a difference that is not chance.
+constexpr double kSignificant = 4;
+
 // What the sightings and the priors together say of a bundle's values, with the held ones at zero. Sightings that share
-// their errors count for less, by the bundle's `sigma_inflation`.
+// their errors count for less, by the bundle's `sigma_inflation`. The bundle must not change while this is in use.
 class Posterior {
  public:
   Posterior(const Bundle& bundle, const NormalEquations& equations);
@@ -20,7 +23,7 @@ class Posterior {
   double resampled_inflation() const;
 
  private:
-  // How the values follow each column of `pulls` on them. The held ones do not.
+  // How the values follow each column of `pulls` on them. The held ones do not. NaN if the information is unsound.
   Eigen::MatrixXd response(const Eigen::MatrixXd& pulls) const;
 
   const Bundle& bundle_;

@@ -8,7 +8,8 @@
 namespace shadowline {
 
 // The most parameters, shared and own, that one view depends on.
-constexpr int kMostParameters = 32;
+// They are a head's mechanics, both lenses and two encoder errors.
+constexpr int kMostParameters = kHeadSize + 2 * kLensParts + 2;
 
 using CameraJacobian = Eigen::Matrix<double, 2, Eigen::Dynamic, Eigen::RowMajor, 2, kMostParameters>;
 using PointJacobian = Eigen::Matrix<double, 2, 3, Eigen::RowMajor>;

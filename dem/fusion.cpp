@@ -52,9 +52,10 @@ Fusion::CalibrationVariance Fusion::calibration_variance(const PlacedView& view,
   return {static_cast<float>(shape), static_cast<float>(placing)};
 }
 
-void Fusion::add_height(Cell& cell, const Candidate& sample, const CalibrationVariance& calibration) {
+void Fusion::add_height(Cell& cell, const Candidate& sample, const CalibrationVariance& calibration,
+                        float common_variance) {
   auto& [best, rival] = cell.candidates;
-  const float systematic = calibration.shape + calibration.placing;
+  const float systematic = calibration.shape + calibration.placing - common_variance;
   const auto agrees = [&](const Candidate& other) {
     return other.weight == 0 ||
            square(other.height - sample.height) < 16 * (other.variance + sample.variance + systematic) + square(0.01F);
@@ -85,8 +86,8 @@ void Fusion::add(const ViewCells& cells, const PlacedView& view) {
                 blend = (*values)[kFeatherValue];
     const Vec2 centre = dem_.grid.centre(place);
     Cell& cell = cells_[static_cast<std::size_t>(place.y) * dem_.grid.size.width + place.x];
-    add_height(cell, {blend / variance, height, variance},
-               calibration_variance(view, {centre.x(), centre.y(), height}));
+    add_height(cell, {blend / variance, height, variance}, calibration_variance(view, {centre.x(), centre.y(), height}),
+               static_cast<float>(square(view.uncertainty.height)));
     const float weight = 1 + 255 * blend;
     cell.colour_weight = cv::saturate_cast<std::uint16_t>(static_cast<float>(cell.colour_weight) + weight);
     for (int channel = 0; channel < channels_; ++channel) {

@@ -34,7 +34,9 @@ class Fusion {
   };
 
   static CalibrationVariance calibration_variance(const PlacedView& view, const Vec3& point);
-  static void add_height(Cell& cell, const Candidate& sample, const CalibrationVariance& calibration);
+  // `common_variance` is the part of the calibration's that lifts all views alike.
+  static void add_height(Cell& cell, const Candidate& sample, const CalibrationVariance& calibration,
+                         float common_variance);
 
   Dem dem_;
   int channels_;

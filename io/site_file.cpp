@@ -145,9 +145,17 @@ void read_lens_tolerance(const Node* stated, const Lens& lens, LensTolerance& to
   // A lens that is further off than these bounds gives no matches to calibrate from.
   const double most_pixels = std::ceil(lens.focal_length() / 5);
   constexpr double kMostDistortion = 1;
-  if (const Node* sigma = stated->find("focal_length")) tolerance.focal_length = sigma->number(0, most_pixels);
-  if (const Node* sigma = stated->find("principal_point")) tolerance.principal_point = sigma->number(0, most_pixels);
-  if (const Node* sigma = stated->find("distortion")) tolerance.distortion = sigma->number(0, kMostDistortion);
+  const auto read = [&](const char* key, std::optional<double>& sigma, double most, const char* unit) {
+    const Node* node = stated->find(key);
+    if (node == nullptr) return;
+    sigma = node->number();
+    if (*sigma < 0 || *sigma > most) {
+      node->fail(fmt::format("{} is {}: write a standard deviation of 0 to {}{}", key, node->text(), most, unit));
+    }
+  };
+  read("focal_length", tolerance.focal_length, most_pixels, " pixels");
+  read("principal_point", tolerance.principal_point, most_pixels, " pixels");
+  read("distortion", tolerance.distortion, kMostDistortion, "");
 }
 
 std::array<LensTolerance, 2> read_lens_tolerances(const Node& site, const Rig& rig) {

@@ -71,8 +71,10 @@ Json run_calib(const WorkDirectory& work) {
     const fs::path file = path_argument(settings, "calibration");
     calibration = apply_calibration(*work.survey(), read_calibration(file));
     if (calibration.views.empty()) {
-      throw InputError("{}: it has none of this site's views, and no head model; check the views' names",
-                       file.string());
+      throw InputError(
+          "{}: it has none of this site's views, and no head model with a view to take the lenses from; check the "
+          "views' names",
+          file.string());
     }
     line = "the cameras from " + file.filename().string();
   } else if (calibrates_itself(settings)) {

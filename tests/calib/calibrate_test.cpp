@@ -70,7 +70,9 @@ TEST(Calibration, SaysWhatOneRingOnePairAndBlandFramesLeaveUndetermined) {
   const auto ring = undetermined();
   landing.survey.views.resize(1);
   const auto pair = undetermined();
+  landing.survey.lens_tolerances.fill({0.0, 0.0, 0.0});
   EXPECT_LT(landing.errors(landing.calibrated())[0], 0.5);
+  landing.survey.lens_tolerances = {};
   for (auto& [path, frame] : landing.frames) cv::RNG(path.size()).fill(frame.grey, cv::RNG::NORMAL, 40000, 250);
   EXPECT_GT(ring, 0);
   EXPECT_GT(pair, ring);

@@ -34,6 +34,34 @@ TEST(Evidence, AGoodPairKeepsItsRangesAndANarrowSigma) {
   EXPECT_GT(view.uncertainty.ray, radians(1));
 }
 
+TEST(Evidence, OnePairOwnsToLensErrorsThatItsRowsCannotShow) {
+  Landing landing(unknocked(one_pair()), 31);
+  landing.survey.lens_tolerances[kRight].principal_point = 6;
+  const Calibration calibration = landing.calibrated({.loose_lenses = true});
+  EXPECT_NEAR(parameter_named(calibration, "left_focal_length").sigma, 0.02, 0.001);
+  EXPECT_NEAR(calibration.views.at("r0s00").uncertainty.parallax * landing.true_lens(kRight).fx, 6, 1);
+}
+
+TEST(Evidence, ARepeatedViewCountsAsOnePair) {
+  Scene scene = unknocked(one_pair());
+  scene.rings = {{radians(-35), 2, radians(0.3)}};
+  const Landing landing(scene, 31);
+  const Calibration calibration = landing.calibrated();
+  EXPECT_GT(calibration.views.at("r0s00").neighbour_matches, 500);
+  EXPECT_EQ(parameter_named(calibration, "stereo_vergence").change, 0);
+  EXPECT_EQ(calibration.views.at("r0s00").cameras[kRight].lens, landing.true_lens(kRight));
+}
+
+TEST(Evidence, AShiftOfOnePairsRowsLeavesItsFocalLengthsAlone) {
+  Landing landing(unknocked(one_pair()), 31);
+  landing.restate_lens(kRight, [](Lens& lens) { lens.cy += 4; });
+  const Calibration calibration = landing.calibrated();
+  EXPECT_LT(calibration.epipolar_after, 0.05);
+  for (const int eye : {kLeft, kRight}) {
+    EXPECT_NEAR(calibration.views.at("r0s00").cameras[eye].lens.fx, landing.true_lens(eye).fx, 1);
+  }
+}
+
 TEST(Evidence, ALensThatMimicsVergenceDoesNotMoveIt) {
   Landing landing(unknocked(one_pair()), 32);
   landing.restate_lens(kRight, [](Lens& lens) { lens.distortion[3] = 0.004; });

@@ -9,11 +9,19 @@ using testing::Not;
 TEST(LensCalibration, FindsMisstatedLensesAndAnAccurateMap) {
   Scene scene = at_full_size(two_part_rings());
   scene.rings = {{radians(-28), 9}, {radians(-52), 6}};
-  const Landing landing(scene, 21);
+  Landing landing(with_true_lenses(scene), 21);
+  for (const int eye : {kLeft, kRight}) {
+    landing.restate_lens(eye, [&](Lens& lens) {
+      const double sign = eye == kLeft ? 1 : -1;
+      lens.fx = lens.fy += 3 * sign;
+      lens.cx += 3 * sign;
+      lens.cy -= 2;
+      lens.distortion[0] += 0.004;
+    });
+  }
   const Calibration calibration = landing.calibrated();
   EXPECT_THAT(calibration.warnings, testing::IsEmpty());
   for (const int eye : {kLeft, kRight}) {
-    EXPECT_GT(largest_difference(landing.true_lens(eye), landing.survey.views[0].cameras[eye].lens), 2);
     EXPECT_LT(largest_difference(landing.true_lens(eye), calibration.views.at("r0s00").cameras[eye].lens), 0.3);
   }
   const auto [error, sigmas] = landing.height_errors(calibration);
@@ -51,7 +59,7 @@ TEST(LensCalibration, KeepsTheEdgesOfLargeFramesWhoseFocalLengthsDisagree) {
   EXPECT_GT(landing.calibrated().views.at("r1s00").stereo_matches, 0.95 * matches);
 }
 
-TEST(LensCalibration, LeavesAFixedLensAloneAndSaysSoIfItDoesNotFit) {
+TEST(LensCalibration, LeavesAFixedLensAloneAndSaysSoIfItIsWrong) {
   Landing landing(with_true_lenses(two_part_rings()), 24);
   landing.survey.lens_tolerances[kLeft] = {0.0, 0.0, 0.0};
   landing.survey.lens_tolerances[kRight].distortion = 0;
@@ -61,15 +69,12 @@ TEST(LensCalibration, LeavesAFixedLensAloneAndSaysSoIfItDoesNotFit) {
   EXPECT_EQ(found[kLeft].lens, landing.true_lens(kLeft));
   EXPECT_EQ(found[kRight].lens.distortion, landing.true_lens(kRight).distortion);
   EXPECT_NEAR(found[kRight].lens.cx, landing.true_lens(kRight).cx, 0.2);
-  EXPECT_THAT(right.warnings, Not(Contains(HasSubstr("does not fit"))));
+  EXPECT_THAT(right.warnings, Not(Contains(HasSubstr("contradict"))));
 
-  landing.restate_lens(kLeft, [](Lens& lens) {
-    lens.cx += 6;
-    lens.fx = lens.fy *= 1.01;
-  });
+  landing.restate_lens(kLeft, [](Lens& lens) { lens.cx += 3; });
   const Calibration wrong = landing.calibrated();
   EXPECT_EQ(wrong.views.at("r0s00").cameras[kLeft].lens, landing.survey.views[0].cameras[kLeft].lens);
-  EXPECT_THAT(wrong.warnings, Contains(HasSubstr("does not fit")));
+  EXPECT_THAT(wrong.warnings, Contains(HasSubstr("fixes of the lenses, above all left_principal_x")));
   EXPECT_LT(landing.height_errors(wrong).second, 3);
 }
 

@@ -33,6 +33,7 @@ TEST(Links, TieViewsOfDifferentScale) {
     const auto pointing = [&](const char* name) {
       return calibration.views.at(name).cameras[kLeft].map_from_camera.rotation;
     };
+    EXPECT_GT(calibration.views.at("zoomed").stereo_matches, 100) << zoom;
     EXPECT_GT(calibration.views.at("zoomed").neighbour_matches, 100) << zoom;
     EXPECT_LT(vector_from_rotation(pointing("zoomed") * pointing("r0s00").transpose()).norm(), 3e-4) << zoom;
   }
