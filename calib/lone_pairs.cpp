@@ -12,14 +12,33 @@ namespace {
 // only if the stated parallax has a standard deviation of half that, or if it asks for far more.
 constexpr double kKnockedParallaxSigma = radians(0.3);
 constexpr double kLargestKeptVergenceError = radians(1.5);
+// With a row misfit of over so many pixels the pair cannot be used as it is, so its keystone is followed too.
+constexpr double kLargestKeptMisfit = 1;
 
-// Whether the roll between the eyes stands out from the rest of the rows' misfit, which a lens could have caused.
-bool has_rolled(Bundle bundle, const NormalEquations& equations) {
-  constexpr double kStandsOut = 3;
+double misfit_after_adjusting(Bundle bundle, const NormalEquations& equations) {
   bundle.values = Posterior(bundle, equations).mean();
-  // The root mean square distance of a column from the frame's middle.
-  const double lever = bundle.survey.views[0].cameras[kRight].lens.size.width / std::sqrt(12);
-  return std::abs(bundle.values[kStereoRoll]) * lever > kStandsOut * row_misfit(bundle.tracks, bundle.all_cameras());
+  return row_misfit(bundle.tracks, bundle.all_cameras());
+}
+
+// Besides the pitch, some parts show well in the rows and change the ranges only towards the frame's edges. Each of
+// them is freed only if the rows plainly need it: on real pairs, fitting a slight misfit makes the ranges worse.
+void free_what_rows_need(Bundle& bundle, const NormalEquations& equations) {
+  const LensIndices& right = bundle.model.lens_indices[kRight];
+  // In the order in which they are given up.
+  std::vector<int> parts = {kBaselineForward,    kBaselineDown,        *right[kRadial],
+                            *right[kPrincipalY], *right[kFocalLength], kStereoRoll};
+  std::erase_if(parts, [&](int part) { return bundle.model.shared[part].fixed; });
+  for (const int part : parts) bundle.held[part] = false;
+  // A misfit is plain if it is so many times the least that these parts can leave, within these bounds in pixels.
+  constexpr double kStandsOut = 3;
+  constexpr double kNeverPlain = 0.2;
+  constexpr double kAlwaysPlainExcess = 0.3;
+  const double least = misfit_after_adjusting(bundle, equations);
+  const double plain = std::clamp(kStandsOut * least, kNeverPlain, least + kAlwaysPlainExcess);
+  for (const int part : parts) {
+    bundle.held[part] = true;
+    bundle.held[part] = misfit_after_adjusting(bundle, equations) <= plain;
+  }
 }
 
 // Rows that fit vouch for the difference between the lenses, but not for an error that both have.
@@ -29,7 +48,7 @@ void narrow_lens_priors(Bundle& bundle, double narrowing) {
     Eigen::VectorXd in_both = Eigen::VectorXd::Zero(bundle.values.size());
     for (const int eye : {kLeft, kRight}) {
       const std::optional<int>& index = lenses[eye][part];
-      if (!index || bundle.model.shared[*index].fixed) continue;
+      if (!index || !bundle.held[*index] || bundle.model.shared[*index].fixed) continue;
       // The rows cannot show this part at all, so a tolerance that the site file states is the better word on it.
       if (part == kPrincipalX && bundle.survey.lens_tolerances[eye].principal_point) continue;
       in_both[*index] = bundle.prior_sigmas[*index];
@@ -65,7 +84,8 @@ void hold_what_rows_cannot_show(Bundle& bundle) {
 }
 
 bool RowEvidence::knocked() const {
-  return parallax_sigma > kKnockedParallaxSigma || std::abs(keystone) > kLargestKeptVergenceError;
+  return parallax_sigma > kKnockedParallaxSigma || std::abs(keystone) > kLargestKeptVergenceError ||
+         (keystone != 0 && misfit_without_keystone > kLargestKeptMisfit);
 }
 
 RowEvidence row_evidence(const Bundle& bundle, const NormalEquations& equations) {
@@ -75,19 +95,20 @@ RowEvidence row_evidence(const Bundle& bundle, const NormalEquations& equations)
   const double change = posterior.mean()[kStereoVergence];
   const double sigma = std::sqrt(posterior.shared_covariance()(kStereoVergence, kStereoVergence));
   const double parallax_sigma = stated_parallax_sigma(bundle);
-  return {parallax_sigma, std::abs(change) > kSignificant * std::hypot(sigma, parallax_sigma) ? change : 0};
+  const bool significant = std::abs(change) > kSignificant * std::hypot(sigma, parallax_sigma);
+  Bundle stated_vergence = stated_lenses;
+  stated_vergence.held[kStereoVergence] = true;
+  return {parallax_sigma, significant ? change : 0, misfit_after_adjusting(stated_vergence, equations)};
 }
 
 std::optional<std::string> keep_stated_ranges(Bundle& bundle, const NormalEquations& equations,
                                               const RowEvidence& rows) {
-  for (Eigen::Index i = kHeadSize; i < bundle.own_start(0); ++i) bundle.held[i] = true;
+  for (Eigen::Index i = kStereoVergence; i < bundle.own_start(0); ++i) bundle.held[i] = true;
+  free_what_rows_need(bundle, equations);
   narrow_lens_priors(bundle, rows.parallax_sigma / kKnockedParallaxSigma);
-  const auto hold = [&](HeadIndex angle) {
-    bundle.held[angle] = true;
-    bundle.prior_sigmas[angle] = rows.parallax_sigma;
-  };
-  for (const HeadIndex angle : {kStereoVergence, kBaselineDown, kBaselineForward}) hold(angle);
-  if (!has_rolled(bundle, equations)) hold(kStereoRoll);
+  for (const HeadIndex angle : {kStereoVergence, kStereoRoll, kBaselineDown, kBaselineForward}) {
+    if (bundle.held[angle]) bundle.prior_sigmas[angle] = rows.parallax_sigma;
+  }
   if (rows.keystone == 0) return {};
   // Should the keystone be the vergence's after all, the error is within three standard deviations.
   bundle.prior_sigmas[kStereoVergence] = std::abs(rows.keystone) / 3;

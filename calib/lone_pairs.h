@@ -18,6 +18,8 @@ struct RowEvidence {
   // lenses are as stated. That is zero if it could be chance.
   double parallax_sigma = 0;
   double keystone = 0;
+  // The row misfit in pixels if the vergence stays as stated too.
+  double misfit_without_keystone = 0;
 
   // Whether the stated rig is so far out that the keystone is the better guide.
   bool knocked() const;
@@ -25,7 +27,7 @@ struct RowEvidence {
 
 RowEvidence row_evidence(const Bundle& bundle, const NormalEquations& equations);
 
-// For a rig that was not knocked: holds all that would change a range, at the uncertainty that the rows leave it.
+// For a rig that was not knocked: holds what would change its ranges, at the uncertainty that the rows leave it.
 // Warns if the keystone disputes the vergence.
 std::optional<std::string> keep_stated_ranges(Bundle& bundle, const NormalEquations& equations,
                                               const RowEvidence& rows);

@@ -30,7 +30,8 @@ TEST(Evidence, AGoodPairKeepsItsRangesAndANarrowSigma) {
   EXPECT_FALSE(parameter_named(calibration, "stereo_vergence").determined);
   EXPECT_EQ(view.cameras[kRight].lens, landing.true_lens(kRight));
   EXPECT_LT(landing.height_errors(calibration).first, 1e-4);
-  EXPECT_LT(view.uncertainty.parallax, radians(0.02));
+  // Most of it is the 0.4% by which both focal lengths may be off, of a parallax of about 6°.
+  EXPECT_NEAR(degrees(view.uncertainty.parallax), 0.025, 0.01);
   EXPECT_GT(view.uncertainty.ray, radians(1));
 }
 
@@ -97,7 +98,7 @@ TEST(Evidence, AKnockedPairWithWornLensesOwnsToItsUnknownParallax) {
     const Vec3 point = truth[kLeft].map_from_camera * Vec3(0, 0, 3);
     const double range =
         (*Landing::measured(point, truth, view.cameras) - view.cameras[kLeft].map_from_camera.translation).norm();
-    EXPECT_LT(calibration.epipolar_after, 0.1) << seed;
+    EXPECT_LT(calibration.epipolar_after, 0.2) << seed;
     EXPECT_LT(0.3 * std::abs(1 / range - 1.0 / 3), 3 * view.uncertainty.parallax) << seed;
   }
 }

@@ -3,27 +3,35 @@
 namespace shadowline {
 namespace {
 
-// Two labelled views of one place, the second through a lens that is `zoom` times as long.
-Landing wide_and_zoomed(double zoom) {
+// Two labelled views of one pair of frames: all of it binned, and its middle at `zoom` times that scale.
+Landing wide_and_zoomed(int zoom) {
   Scene scene = with_true_lenses(two_part_rings());
+  scene.size = {1080, 810};
   scene.rings = {{radians(-30), 1}};
   scene.baseline = 0.1;
   scene.knock = 0;
-  Landing wide(scene, 51);
-  scene.field_of_view = 2 * std::atan(std::tan(scene.field_of_view / 2) / zoom);
-  const Landing zoomed(scene, 51);
-  View& added = wide.survey.views.emplace_back(zoomed.survey.views[0]);
-  added.name = "zoomed";
-  for (FrameFile& frame : added.frames) {
-    wide.frames["zoomed " + frame.path] = zoomed.frames.at(frame.path);
-    frame.path = "zoomed " + frame.path;
-  }
-  wide.survey.head.reset();
-  return wide;
+  Landing landing(scene, 51);
+  const View whole = landing.survey.views[0];
+  const auto read_out = [&](const std::string& name, const cv::Rect& window, int binning) {
+    View view = whole;
+    view.name = name;
+    for (const int eye : {kLeft, kRight}) {
+      cv::Mat samples;
+      cv::resize(landing.frames.at(whole.frames[eye].path).picture(window), samples, window.size() / binning, 0, 0,
+                 cv::INTER_AREA);
+      view.frames[eye].path = name + kEyeNames[eye];
+      view.cameras[eye].lens = whole.cameras[eye].lens.read_out(window, binning);
+      landing.frames[view.frames[eye].path] = frame_from_samples(samples, "");
+    }
+    return view;
+  };
+  landing.survey.views = {read_out("wide", {{}, scene.size}, zoom), read_out("zoomed", {340, 250, 400, 300}, 1)};
+  landing.survey.head.reset();
+  return landing;
 }
 
 TEST(Links, TieViewsOfDifferentScale) {
-  for (const double zoom : {1.7, 3.2}) {
+  for (const int zoom : {2, 3}) {
     Landing landing = wide_and_zoomed(zoom);
     const Pose mislabelling{rotation_y(0.003), Vec3::Zero()};
     for (Camera& camera : landing.survey.views[1].cameras) {
@@ -35,12 +43,12 @@ TEST(Links, TieViewsOfDifferentScale) {
     };
     EXPECT_GT(calibration.views.at("zoomed").stereo_matches, 100) << zoom;
     EXPECT_GT(calibration.views.at("zoomed").neighbour_matches, 100) << zoom;
-    EXPECT_LT(vector_from_rotation(pointing("zoomed") * pointing("r0s00").transpose()).norm(), 3e-4) << zoom;
+    EXPECT_LT(vector_from_rotation(pointing("zoomed") * pointing("wide").transpose()).norm(), 3e-4) << zoom;
   }
 }
 
 TEST(Links, NameAMissionViewThatOverlapsAnotherInVainButNotOneThatLiesApart) {
-  Landing landing = wide_and_zoomed(3.2);
+  Landing landing = wide_and_zoomed(3);
   View& zoomed = landing.survey.views[1];
   for (const FrameFile& frame : zoomed.frames) {
     cv::RNG(frame.path.size()).fill(landing.frames.at(frame.path).grey, cv::RNG::NORMAL, 40000, 250);
