@@ -53,9 +53,8 @@ def worn_lenses() -> None:
 
 
 def real_lenses() -> None:
-    for options in ([], ["--no-calibrate"]):
-        show(" ".join(["ETH3D, range error in %", *options]),
-             tool("score-range", SHARED / "data/eth3d", SHADOWLINE, *options))
+    show("ETH3D, range error in %", tool("score-range", SHARED / "data/eth3d", SHADOWLINE))
+    show("the same, not calibrated", tool("score-range", SHARED / "data/eth3d", SHADOWLINE, "--no-calibrate"))
     road = SHARED / "data/traverses/road"
     pair = f"[{{left: {road}/00_left.png, right: {road}/00_right.png, pan: 0, tilt: 0}}]"
     (WORK / "road.yaml").write_text((road / "site.yaml").read_text().replace("views.csv", pair))

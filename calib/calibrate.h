@@ -11,8 +11,8 @@ struct CalibrationOptions {
   bool loose_lenses = false;
 };
 
-// Calibrates the head, or refines the labels, from the terrain alone. Throws `InputError` for swapped eyes or a
-// reversed sign, and `NoAnswer` if the result cannot be trusted. The same input gives the same result.
+// Calibrates the head and its lenses, or refines the labels, from the terrain alone. Throws `InputError` for swapped
+// eyes or a reversed sign, and `NoAnswer` if the result cannot be trusted. The same input gives the same result.
 Calibration calibrate(const Survey& survey, const FrameSource& source, const CalibrationOptions& options,
                       const Progress& progress = {});
 

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "calib/patch.h"
 #include "calib/view_uncertainty.h"
 #include "core/statistics.h"
 
@@ -42,6 +43,28 @@ void describe_views(const Bundle& bundle, const Eigen::MatrixXd& covariance, Cal
           listed.name, degrees(listed.pan + entry.pan_error), degrees(listed.tilt + entry.tilt_error)));
     }
   }
+}
+
+// Whether the view's left frame shares a part worth matching with another's, as the stated cameras have it.
+bool overlaps_another(const Survey& survey, int view) {
+  // A share of the smaller field. Thinner strips hold no whole patches.
+  constexpr double kLeastOverlap = 0.1;
+  const auto covers = [](const Camera& outer, const Camera& inner) {
+    const Field outer_field(outer.lens);
+    const Field inner_field(inner.lens);
+    const Mat3 outer_from_inner = outer.map_from_camera.rotation.transpose() * inner.map_from_camera.rotation;
+    double inside = 0;
+    for (const Vec3& direction : inner_field.directions()) {
+      const auto pixel = outer_field.project(outer_from_inner * direction);
+      if (pixel && outer.lens.contains(*pixel, kPatchRadius)) ++inside;
+    }
+    return inside > kLeastOverlap * static_cast<double>(inner_field.directions().size());
+  };
+  const Camera& own = survey.views[view].cameras[kLeft];
+  return std::any_of(survey.views.begin(), survey.views.end(), [&](const View& other) {
+    const Camera& camera = other.cameras[kLeft];
+    return &camera != &own && (covers(own, camera) || covers(camera, own));
+  });
 }
 
 void name_unlinked_views(const Survey& survey, Calibration& result) {

@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "calib/link_end.h"
 #include "calib/patch.h"
 #include "calib/stereo_pair.h"
 #include "core/least_squares.h"
@@ -138,37 +139,6 @@ Pose fit_pose(const std::vector<Found>& found, const Target& target, const Pose&
   return moved(change.data());
 }
 
-// One of a link's two views with its frames, perhaps at a smaller size.
-struct LinkEnd {
-  LinkedView view;
-  PyramidPair frames;
-  // How many of the frames' own pixels are one here.
-  double reduction = 1;
-
-  double focal_length() const { return view.cameras[kLeft].lens.focal_length(); }
-};
-
-// Halves the frames until their scale is near `focal_length`: a patch can only be found in an image of its own scale.
-void reduce_to(LinkEnd& end, double focal_length) {
-  // A patch's warp takes up a ratio below this, and a frame must still hold a few patches.
-  constexpr double kLargestRatio = 1.5;
-  constexpr int kSmallestSide = 6 * kPatchRadius;
-  const auto next_side = [&](int eye) {
-    return std::min(end.frames[eye].levels[1].rows, end.frames[eye].levels[1].cols);
-  };
-  while (end.focal_length() > kLargestRatio * focal_length &&
-         std::min(next_side(kLeft), next_side(kRight)) >= kSmallestSide) {
-    for (const int eye : {kLeft, kRight}) {
-      end.frames[eye] = halved(end.frames[eye]);
-      Lens& lens = end.view.cameras[eye].lens;
-      lens.size = end.frames[eye].levels[0].size();
-      for (double* length : {&lens.fx, &lens.fy, &lens.cx, &lens.cy, &lens.shear}) *length /= 2;
-    }
-    for (Track& track : end.view.tracks) track[kLeft].pixel /= 2;
-    end.reduction *= 2;
-  }
-}
-
 void match_ends(Link& link, const LinkEnd& first, const LinkEnd& second, const Vec3& up, double tolerance) {
   const LinkedView& from = first.view;
   const LinkedView& to = second.view;
@@ -271,27 +241,6 @@ std::vector<Link> choose_links(const std::vector<LinkedView>& views) {
     return wrap_angle(views[a.from].pan) < wrap_angle(views[b.from].pan);
   });
   return links;
-}
-
-bool overlaps_another(const Survey& survey, int view) {
-  // A share of the smaller field. Thinner strips hold no whole patches.
-  constexpr double kLeastOverlap = 0.1;
-  const auto covers = [](const Camera& outer, const Camera& inner) {
-    const Field outer_field(outer.lens);
-    const Field inner_field(inner.lens);
-    const Mat3 outer_from_inner = outer.map_from_camera.rotation.transpose() * inner.map_from_camera.rotation;
-    double inside = 0;
-    for (const Vec3& direction : inner_field.directions()) {
-      const auto pixel = outer_field.project(outer_from_inner * direction);
-      if (pixel && outer.lens.contains(*pixel, kPatchRadius)) ++inside;
-    }
-    return inside > kLeastOverlap * static_cast<double>(inner_field.directions().size());
-  };
-  const Camera& own = survey.views[view].cameras[kLeft];
-  return std::any_of(survey.views.begin(), survey.views.end(), [&](const View& other) {
-    const Camera& camera = other.cameras[kLeft];
-    return &camera != &own && (covers(own, camera) || covers(camera, own));
-  });
 }
 
 void measure_link(Link& link, const std::vector<LinkedView>& views, const Vec3& up, double tolerance,

@@ -32,9 +32,6 @@ struct Link {
 // Each view with the few that overlap it most, in both directions, ordered so that neighbours follow each other.
 std::vector<Link> choose_links(const std::vector<LinkedView>& views);
 
-// Whether the view's left frame shares a part worth matching with another's, as the stated cameras have it.
-bool overlaps_another(const Survey& survey, int view);
-
 // Finds the sightings and the pose. `tolerance` is how wrong the stated relative pointing may be, in radians.
 void measure_link(Link& link, const std::vector<LinkedView>& views, const Vec3& up, double tolerance, ViewStore& store);
 

@@ -63,7 +63,7 @@ void narrow_lens_priors(Bundle& bundle, double narrowing) {
 bool has_turning_links(const Bundle& bundle) {
   // A turn counts from this share of the angle between the frame's middle and its corners.
   constexpr double kLeastTurn = 0.25;
-  constexpr int kFewestSightings = 30;
+  constexpr int kFewestTurnedSightings = 30;
   const std::vector<View>& views = bundle.survey.views;
   const double least_turn = kLeastTurn * Field(views[0].cameras[kLeft].lens).reach();
   const auto axis = [&](int view) -> Vec3 { return views[view].cameras[kLeft].map_from_camera.rotation.col(2); };
@@ -73,7 +73,7 @@ bool has_turning_links(const Bundle& bundle) {
       if (angle_between(axis(track[kLeft].view), axis(sighting.view)) > least_turn) ++sightings;
     }
   }
-  return sightings >= kFewestSightings;
+  return sightings >= kFewestTurnedSightings;
 }
 
 void hold_what_rows_cannot_show(Bundle& bundle) {

@@ -118,8 +118,9 @@ std::optional<std::string> measure_pair(const Survey& survey, int index, const P
                     std::clamp(12000 / static_cast<int>(survey.views.size()), 200, 900),
                     false};
   const auto fitting = [&](std::vector<Track> tracks, Pose& rig) {
-    if (labelled && tracks.size() >= kFewestPairMatches)
+    if (labelled && tracks.size() >= kFewestPairMatches) {
       rig = refine_labelled_rig(tracks, rig, view.cameras[kRight].lens);
+    }
     std::erase_if(tracks, [&](const Track& track) { return !fits_rig(track, rig, focal_length); });
     return tracks;
   };

@@ -148,7 +148,8 @@ double largest_difference(const Lens& first, const Lens& second) {
   for (const Vec3& direction : field.directions()) {
     const auto one = project_point(first, direction, false);
     const auto other = project_point(second, direction, false);
-    largest = std::max(largest, one && other ? (*one - *other).norm() : kDoubleInfinity);
+    if (!one || !other) return kDoubleInfinity;
+    largest = std::max(largest, (*one - *other).norm());
   }
   return largest;
 }
