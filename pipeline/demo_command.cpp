@@ -75,7 +75,7 @@ void run_demo(const Json& arguments) {
       "\nThe demo simulated a landing site, calibrated the head from its images, and made these in {0}:\n"
       "  report/index.html       everything below on one page: open it in a browser\n"
       "  site/                   the images, and the truth to compare with\n"
-      "  calib/calibration.json  how far landing turned each part of the head\n"
+      "  calib/calibration.json  how far landing moved the head and its lenses\n"
       "  dem/dem.tif             heights, beside their uncertainty, occlusions and texture\n"
       "  mesh/terrain.glb        the textured mesh\n"
       "  panorama/panorama.png   the mosaic, beside the point cloud\n"
