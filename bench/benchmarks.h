@@ -5,7 +5,7 @@
 #include <chrono>
 #include <functional>
 
-#include "core/process.h"
+#include "apps/cli/program/process.h"
 
 namespace shadowline {
 

@@ -1,7 +1,7 @@
 
 #include "bench/benchmarks.h"
 #include "core/parallel.h"
-#include "navigation/silhouette.h"
+#include "robot/navigation/silhouette.h"
 #include "tests/support/traverse.h"
 
 namespace shadowline {
@@ -65,26 +65,25 @@ MEASURE(locate)->DenseRange(2, 10)->DenseRange(12, 20, 4);
 void traverses(benchmark::State& state) {
   report(state, []() -> benchmark::UserCounters {
     const Traverses site;
-    std::vector<Json> drives(100);
+    std::vector<DriveLog> drives(100);
     parallel_for(100, [&](int seed) { drives[seed] = site.seeded(seed + 1); });
-    const auto count = [&](const std::function<bool(const Json&)>& holds_for) {
+    const auto count = [&](const std::function<bool(const DriveLog&)>& holds_for) {
       return static_cast<double>(std::count_if(drives.begin(), drives.end(), holds_for));
     };
-    const auto typical = [&](const char* key) {
+    const auto typical = [&](double DriveLog::*figure) {
       std::vector<double> values(drives.size());
       std::transform(drives.begin(), drives.end(), values.begin(),
-                     [&](const Json& drive) { return drive[key].get<double>(); });
+                     [&](const DriveLog& drive) { return drive.*figure; });
       return 1000 * median(values);
     };
     return {
-        {"within_5cm",
-         count([](const Json& drive) { return drive["status"] == "arrived" && drive["final_error"] < 0.05; })},
+        {"within_5cm", count([](const DriveLog& drive) { return drive.arrived && drive.final_error < 0.05; })},
         {"stopped_safely",
-         count([](const Json& drive) { return drive["status"] == "stopped" && drive["mishap"] == "none"; })},
-        {"left_margin_unnoticed", count([](const Json& drive) { return drive["left_margin_unnoticed"] == true; })},
-        {"median_mm", typical("final_error")},
-        {"dead_reckoning_median_mm", typical("dead_reckoning_error")},
-        {"dead_reckoning_within_5cm", count([](const Json& drive) { return drive["dead_reckoning_error"] < 0.05; })}};
+         count([](const DriveLog& drive) { return !drive.arrived && drive.mishap == Mishap::kNone; })},
+        {"left_margin_unnoticed", count([](const DriveLog& drive) { return drive.left_margin_unnoticed; })},
+        {"median_mm", typical(&DriveLog::final_error)},
+        {"dead_reckoning_median_mm", typical(&DriveLog::dead_reckoning_error)},
+        {"dead_reckoning_within_5cm", count([](const DriveLog& drive) { return drive.dead_reckoning_error < 0.05; })}};
   });
 }
 MEASURE(traverses);

@@ -2,9 +2,9 @@
 
 #include "bench/benchmarks.h"
 #include "core/parallel.h"
-#include "io/calibration_file.h"
-#include "io/frame_file.h"
-#include "io/site_file.h"
+#include "io/cameras/calibration_file.h"
+#include "io/cameras/site_file.h"
+#include "io/images/frame_file.h"
 #include "stereo/view_matcher.h"
 #include "tests/support/scratch.h"
 

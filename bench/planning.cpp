@@ -3,7 +3,7 @@
 #include "bench/benchmarks.h"
 #include "core/parallel.h"
 #include "costmap/build_cost_map.h"
-#include "io/geotiff.h"
+#include "io/maps/geotiff.h"
 #include "planner/grid_search.h"
 #include "planner/plan.h"
 #include "sim/landscape.h"

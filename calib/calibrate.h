@@ -1,8 +1,8 @@
 #pragma once
 
 #include "calib/view_store.h"
-#include "core/calibration.h"
 #include "core/parallel.h"
+#include "core/types/calibration.h"
 
 namespace shadowline {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "calib/parameter.h"
-#include "core/survey.h"
+#include "core/types/survey.h"
 
 // What calibration may change in a lens, for every lens model.
 namespace shadowline {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/calibration.h"
+#include "core/types/calibration.h"
 
 namespace shadowline {
 

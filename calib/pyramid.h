@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "core/frame.h"
 #include "core/geometry.h"
+#include "core/types/frame.h"
 
 namespace shadowline {
 

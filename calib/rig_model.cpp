@@ -131,7 +131,7 @@ Head fit_head(const Survey& survey, std::map<std::string, CalibratedView>& views
   Head head = changed_head(*survey.head, change.data());
   head.left_from_right = views.begin()->second.cameras.left_from_right();
   for (const View* view : listed) {
-    const Vec3 turn = head.map_from_lander.transpose() * misfit(head, *view).first;
+    const Vec3 turn = head.map_from_lander.rotation.transpose() * misfit(head, *view).first;
     views.at(view->name).pan_error = turn.z();
     views.at(view->name).tilt_error = -turn.dot(rotation_z(view->pan) * head.tilt_axis());
   }

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "core/survey.h"
+#include "core/types/survey.h"
 
 namespace shadowline {
 

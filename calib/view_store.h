@@ -6,7 +6,7 @@
 #include <mutex>
 
 #include "calib/pyramid.h"
-#include "core/survey.h"
+#include "core/types/survey.h"
 
 namespace shadowline {
 

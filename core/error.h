@@ -23,4 +23,16 @@ class NoAnswer : public std::runtime_error {
       : std::runtime_error(fmt::format(format, std::forward<Args>(args)...)) {}
 };
 
+// The caller asked for the work to stop.
+class Cancelled : public std::runtime_error {
+ public:
+  Cancelled() : std::runtime_error("the work was cancelled") {}
+};
+
+// Checks an assumption that the calling code must meet, in release builds too. A failure is a fault of the program:
+// exit status 1. `assumption` says what should hold, such as "both images have one size".
+inline void ensure(bool holds, const char* assumption) {
+  if (!holds) throw std::logic_error(fmt::format("a fault in Shadowline: it assumed that {}", assumption));
+}
+
 }  // namespace shadowline

@@ -7,7 +7,7 @@
 
 namespace shadowline {
 
-Grid square_grid(double cell, double radius) {
+Grid square_grid(double cell, double radius, const Vec2& centre) {
   const double half = std::max(std::ceil(radius / cell - 1e-6), 1.0);
   if (!(square(2 * half) <= static_cast<double>(limits::kGridCells))) {
     throw InputError(
@@ -16,7 +16,8 @@ Grid square_grid(double cell, double radius) {
         cell, radius, 2 * half, std::sqrt(limits::kGridCells));
   }
   const int side = 2 * static_cast<int>(half);
-  return {{side, side}, -half * cell, half * cell, cell, cell, {}};
+  const Vec2 centre_in_cells = (centre / cell).array().round();
+  return {{side, side}, (centre_in_cells.x() - half) * cell, (centre_in_cells.y() + half) * cell, cell, cell, {}};
 }
 
 float interpolate(const cv::Mat1f& image, double column, double row) {

@@ -44,8 +44,9 @@ struct Grid {
   double finest() const { return std::min(cell_x, cell_y); }
 };
 
-// The square that reaches `radius` each way from the origin, with cell edges on multiples of `cell`.
-Grid square_grid(double cell, double radius);
+// The square that reaches `radius` each way from the cell corner nearest to `centre`, with cell edges on multiples of
+// `cell`. Throws `InputError` if it has too many cells.
+Grid square_grid(double cell, double radius, const Vec2& centre = Vec2::Zero());
 
 // Bilinear, at column and row; the border repeats. NaN if a neighbour is.
 float interpolate(const cv::Mat1f& image, double column, double row);

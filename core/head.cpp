@@ -8,7 +8,7 @@ Pose Head::lander_from_head(double pan, double tilt) const {
 }
 
 std::array<Pose, 2> Head::map_from_cameras(double pan, double tilt) const {
-  const Pose map_from_left = Pose{map_from_lander, Vec3::Zero()} * lander_from_head(pan, tilt) * head_from_left;
+  const Pose map_from_left = map_from_lander * lander_from_head(pan, tilt) * head_from_left;
   return {map_from_left, map_from_left * left_from_right};
 }
 
@@ -22,7 +22,7 @@ Pose drawn_rig(double baseline, double toe_in) {
   return {rotation_y(-2 * toe_in), rotation_y(-toe_in) * Vec3(baseline, 0, 0)};
 }
 
-Head drawn_head(const Pose& left_from_right, double height, const Vec3& offset, const Mat3& map_from_lander) {
+Head drawn_head(const Pose& left_from_right, double height, const Vec3& offset, const Pose& map_from_lander) {
   const Vec3 right = left_from_right.translation.normalized();
   const Vec3 down = (Vec3::UnitZ() + left_from_right.rotation.col(2)).cross(right).normalized();
   Mat3 left_from_level;

@@ -14,7 +14,7 @@ constexpr std::array<const char*, 2> kEyeNames = {"left", "right"};
 // A pan-tilt stereo head. The pan axis is the lander's z axis. The head frame has its origin on the tilt axis and
 // the lander's axes at pan = tilt = 0.
 struct Head {
-  Mat3 map_from_lander = Mat3::Identity();
+  Pose map_from_lander;
   // At pan 0 the tilt axis passes through (tilt_axis_offset, 0, height), along y turned about x by tilt_axis_lean.
   double height = 0;
   double tilt_axis_offset = 0;
@@ -34,6 +34,6 @@ Mat3 head_from_level_camera();
 Pose drawn_rig(double baseline, double toe_in);
 
 // Mounts a rig with its midpoint at `offset`, its baseline along the tilt axis and its mean view straight ahead.
-Head drawn_head(const Pose& left_from_right, double height, const Vec3& offset, const Mat3& map_from_lander);
+Head drawn_head(const Pose& left_from_right, double height, const Vec3& offset, const Pose& map_from_lander);
 
 }  // namespace shadowline

@@ -1,48 +1,60 @@
 #include "core/parallel.h"
 
-#include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
 #include <tbb/parallel_pipeline.h>
 #include <tbb/task_arena.h>
 
 #include <atomic>
 
+#include "core/call.h"
+
 namespace shadowline {
 
 void parallel_for(int count, const std::function<void(int)>& body, const Progress& progress) {
+  Call* const call = current_call();
   std::atomic<std::size_t> done = 0;
+  const auto step = [&](int index) {
+    const CallScope scope(call);
+    stop_if_cancelled();
+    body(index);
+    if (progress) progress(++done, count);
+  };
   // Otherwise an error elsewhere in an outer loop would cancel this one, which would return with its work undone.
   tbb::task_group_context own(tbb::task_group_context::isolated);
-  tbb::this_task_arena::isolate([&] {
-    tbb::parallel_for(
-        0, count,
-        [&](int index) {
-          body(index);
-          if (progress) progress(++done, count);
-        },
-        own);
-  });
+  tbb::this_task_arena::isolate([&] { tbb::parallel_for(0, count, step, own); });
 }
 
 void parallel_in_order(int count, const std::function<std::function<void()>(int)>& produce, const Progress& progress) {
   using Step = std::function<void()>;
+  Call* const call = current_call();
   int next = 0;
   std::size_t done = 0;
   const auto issue = [&](tbb::flow_control& flow) {
     if (next == count) flow.stop();
     return next++;
   };
+  const auto prepare = [&](int index) {
+    const CallScope scope(call);
+    stop_if_cancelled();
+    return produce(index);
+  };
   const auto consume = [&](const Step& step) {
+    const CallScope scope(call);
     step();
     if (progress) progress(++done, count);
   };
-  const std::size_t in_flight = tbb::global_control::active_value(tbb::global_control::max_allowed_parallelism) + 1;
+  // One more than there are threads, so that none waits while a result is consumed.
+  const std::size_t in_flight = tbb::this_task_arena::max_concurrency() + 1;
   tbb::task_group_context own(tbb::task_group_context::isolated);
   tbb::parallel_pipeline(in_flight,
                          tbb::make_filter<void, int>(tbb::filter_mode::serial_in_order, issue) &
-                             tbb::make_filter<int, Step>(tbb::filter_mode::parallel, produce) &
+                             tbb::make_filter<int, Step>(tbb::filter_mode::parallel, prepare) &
                              tbb::make_filter<Step, void>(tbb::filter_mode::serial_in_order, consume),
                          own);
+}
+
+void parallel_invoke(const std::vector<std::function<void()>>& tasks) {
+  parallel_for(static_cast<int>(tasks.size()), [&](int index) { tasks[index](); });
 }
 
 }  // namespace shadowline

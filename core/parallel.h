@@ -2,7 +2,9 @@
 
 #include <cstddef>
 #include <functional>
+#include <vector>
 
+// Each loop uses the threads of the current call, and throws `Cancelled` if that is cancelled.
 namespace shadowline {
 
 // Told how many of how many steps are done. It may be called from any thread.
@@ -15,5 +17,8 @@ void parallel_for(int count, const std::function<void(int)>& body, const Progres
 // Calls `produce` in parallel and then what it returned, one at a time in index order: sums do not depend on timing.
 void parallel_in_order(int count, const std::function<std::function<void()>(int)>& produce,
                        const Progress& progress = {});
+
+// Does a few unlike tasks at once.
+void parallel_invoke(const std::vector<std::function<void()>>& tasks);
 
 }  // namespace shadowline

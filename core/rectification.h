@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/frame.h"
 #include "core/geometry.h"
+#include "core/types/frame.h"
 
 namespace shadowline {
 

@@ -45,7 +45,8 @@ Shares shares_of(const Dem& dem, const AssumedGround& ground, const Relief& reli
 
 cv::Mat1b grown_hazards(const Grid& grid, const Shares& shares, const AssumedGround& ground, const Rover& rover,
                         const Overlay& overlay) {
-  const double margin = rover.safety_margin + rover.localisation_error, reach = rover.radius() + margin;
+  const double margin = rover.margin();
+  const double reach = rover.keep_out_radius();
   struct Source {
     Hazard hazard;
     cv::Mat1b cells;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/cost_map.h"
+#include "core/types/cost_map.h"
 #include "costmap/gaps.h"
 
 namespace shadowline {

@@ -2,9 +2,22 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "core/statistics.h"
 #include "costmap/windows.h"
 
 namespace shadowline {
+
+double radius_to_measured_ground(const Dem& dem, const Vec2& centre, const RoverShape& rover) {
+  // A few stray cells near the vehicle are not yet ground to drive on.
+  constexpr double kStrayShare = 0.001;
+  std::vector<double> distances;
+  for (cv::Point cell; cell.y < dem.state.rows; cell.y += 2) {
+    for (cell.x = 0; cell.x < dem.state.cols; cell.x += 2) {
+      if (dem.state(cell) == kCellMeasured) distances.push_back((dem.grid.centre(cell) - centre).norm());
+    }
+  }
+  return quantile(distances, kStrayShare) + 2 * (rover.radius() + rover.safety_margin);
+}
 
 AssumedGround assume_ground(const Dem& dem, const Rover& rover, const BlindPatch& patch) {
   const Grid& grid = dem.grid;
@@ -18,7 +31,7 @@ AssumedGround assume_ground(const Dem& dem, const Rover& rover, const BlindPatch
     for (int y = 0; y < grid.size.height; ++y) {
       for (int x = 0; x < grid.size.width; ++x) {
         const Vec2 place = grid.centre(x, y);
-        if (place.norm() > patch.radius || dem.state(y, x) != kCellOutOfView) continue;
+        if ((place - patch.centre).norm() > patch.radius || dem.state(y, x) != kCellOutOfView) continue;
         ground.declared_safe(y, x) = 255;
         if (from_measured(y, x) > 1.5) {
           anchored(y, x) = static_cast<float>((patch.ground.offset - patch.ground.normal.head<2>().dot(place)) /

@@ -1,15 +1,17 @@
 #pragma once
 
-#include "core/rover.h"
-#include "core/terrain.h"
+#include "core/types/rover.h"
+#include "core/types/terrain.h"
 
 namespace shadowline {
 
 // The ground where the vehicle stands, which no camera sees.
 struct BlindPatch {
-  // Around the map's origin; zero for none.
+  // Zero for none.
   double radius = 0;
   Plane ground;
+  // Where the vehicle stands in the map.
+  Vec2 centre = Vec2::Zero();
 };
 
 // A DEM with each cell that has no height put in one of three classes.
@@ -21,6 +23,10 @@ struct AssumedGround {
   cv::Mat1b declared_safe;
   cv::Mat1b unknown;
 };
+
+// The radius of a patch around `centre` that reaches a little past the nearest measured ground, so that a rover which
+// stands in the patch can drive onto that ground.
+double radius_to_measured_ground(const Dem& dem, const Vec2& centre, const RoverShape& rover);
 
 AssumedGround assume_ground(const Dem& dem, const Rover& rover, const BlindPatch& patch);
 

@@ -25,9 +25,10 @@ double resolvable_radius(const ViewSource& source) {
       const int row = place / 3;
       const Vec3 direction = view.direction(view.centre().cwiseProduct(Vec2(place % 3, row)));
       const double distance = height / std::max(-source.ground_in_map.normal.dot(direction), 1e-3);
-      const double from_origin = (view.map_from_rectified.translation + distance * direction).head<2>().norm();
-      nearest = std::min(nearest, from_origin);
-      farthest = std::max(farthest, from_origin);
+      const Vec3 on_ground = view.map_from_rectified.translation + distance * direction;
+      const double from_vehicle = (on_ground.head<2>() - source.vehicle_in_map).norm();
+      nearest = std::min(nearest, from_vehicle);
+      farthest = std::max(farthest, from_vehicle);
     }
     const double useful =
         std::min(kHeights * height, view.rectification.baseline * view.rectification.pixels_per_radian / kDisparity);
@@ -47,8 +48,8 @@ double resolvable_cell(const ViewSource& source, double radius) {
   return round_up_nicely(std::max(median(footprints), radius / 1000));
 }
 
-Dem build_dem(const Grid& grid, const ViewSource& source, const ShadowLineOptions& options, const Progress& progress) {
-  const Radiometry radiometry = estimate_radiometry(source);
+Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,
+              const ShadowLineOptions& options, const Progress& progress) {
   Fusion fusion(grid, radiometry.channels);
   parallel_in_order(
       static_cast<int>(source.views.size()),

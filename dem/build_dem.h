@@ -1,20 +1,20 @@
 #pragma once
 
 #include "core/parallel.h"
-#include "core/terrain.h"
+#include "core/types/terrain.h"
 #include "dem/radiometry.h"
 #include "dem/shadow_line.h"
 
 namespace shadowline {
 
-// The radius out to which the views give useful heights.
+// The radius around the vehicle out to which the views give useful heights.
 double resolvable_radius(const ViewSource& source);
 // The size of a pixel on the ground well out in that radius, as 1, 2 or 5 times a power of ten.
 double resolvable_cell(const ViewSource& source, double radius);
 
 // The result does not depend on the number of threads.
-Dem build_dem(const Grid& grid, const ViewSource& source, const ShadowLineOptions& options,
-              const Progress& progress = {});
+Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,
+              const ShadowLineOptions& options, const Progress& progress = {});
 
 // The heights with the holes that are in view filled smoothly, and never above their ceilings. These are guesses.
 cv::Mat1f fill_holes(const Dem& dem);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/terrain.h"
+#include "core/types/terrain.h"
 #include "dem/shadow_line.h"
 
 namespace shadowline {

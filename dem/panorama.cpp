@@ -94,8 +94,7 @@ cv::Mat weighted_picture(const cv::Mat& picture, double scale) {
 
 }  // namespace
 
-Panorama build_panorama(const ViewSource& source, const Progress& progress) {
-  const Radiometry radiometry = estimate_radiometry(source);
+Panorama build_panorama(const ViewSource& source, const Radiometry& radiometry, const Progress& progress) {
   Panorama panorama;
   const cv::Size size = frame_panorama(source, panorama);
   cv::Mat sums = cv::Mat::zeros(size, CV_32FC(radiometry.channels + 1));
@@ -142,8 +141,8 @@ Panorama build_panorama(const ViewSource& source, const Progress& progress) {
   return panorama;
 }
 
-std::vector<ColouredPoint> build_point_cloud(const ViewSource& source, double radius, double most) {
-  const Radiometry radiometry = estimate_radiometry(source);
+std::vector<ColouredPoint> build_point_cloud(const ViewSource& source, const Radiometry& radiometry, double radius,
+                                             double most) {
   double pixels = 0;
   for (const PlacedView& view : source.views) pixels += view.rectification.size.area();
   const int step = cvCeil(std::sqrt(pixels / most));
@@ -160,7 +159,7 @@ std::vector<ColouredPoint> build_point_cloud(const ViewSource& source, double ra
         const Eigen::Vector3f point =
             (view.map_from_rectified * view.rectification.point({x, y}, disparity(y, x))).cast<float>();
         const std::uint8_t* colour = picture.ptr(y, x);
-        if (point.head<2>().lpNorm<Eigen::Infinity>() <= radius) {
+        if ((point.head<2>() - source.vehicle_in_map.cast<float>()).lpNorm<Eigen::Infinity>() <= radius) {
           points.push_back({{point.x(), point.y(), point.z()}, {colour[0], colour[next], colour[next + next]}});
         }
       }

@@ -3,8 +3,8 @@
 #include <functional>
 #include <vector>
 
-#include "core/calibration.h"
 #include "core/rectification.h"
+#include "core/types/calibration.h"
 
 namespace shadowline {
 
@@ -28,12 +28,15 @@ struct PlacedView {
   double reach() const { return centre().norm() / rectification.pixels_per_radian; }
 };
 
-// The views are loaded one at a time, from any thread, so that memory does not grow with their number.
+// The views are loaded one at a time, from any thread, so that memory does not grow with their number. What is loaded
+// may be shared with other readers, and must not be written to.
 struct ViewSource {
   std::vector<PlacedView> views;
   Plane ground_in_map;
   std::function<DisparityMap(int view)> load_map;
   std::function<cv::Mat(int view)> load_picture;
+  // Where the vehicle stood. A radius is measured from here.
+  Vec2 vehicle_in_map = Vec2::Zero();
 };
 
 }  // namespace shadowline

@@ -2,16 +2,11 @@
 
 #include <cstdint>
 
-#include "core/cost_map.h"
+#include "core/types/cost_map.h"
+#include "core/types/evaluation.h"
 #include "evaluator/stance.h"
 
 namespace shadowline {
-
-enum RoverPart : std::size_t { kWheels, kChassis, kSolarPanels, kRoverParts };
-constexpr std::array<const char*, kRoverParts> kRoverPartNames = {"wheels", "chassis", "solar_panels"};
-
-// How many obstacles each part met, at impact levels 1 to 3.
-using Collisions = std::array<std::array<std::int32_t, 3>, kRoverParts>;
 
 // Counts each rock once for each part that meets it. Ground that is too steep, unseen or kept out is one critical
 // obstacle.

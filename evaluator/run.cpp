@@ -96,7 +96,7 @@ class Drive {
 
   // The map has grown the zones by the rover's margins too, and a drive may use those up.
   bool in_kept_out_zone() const {
-    const double margin = rover_.safety_margin + rover_.localisation_error;
+    const double margin = rover_.margin();
     for (int side = 0; side < 8; ++side) {
       if (!scenario_.ground.kept_out(vehicle_.pose().position +
                                      margin * Pose2{Vec2::Zero(), side * kPi / 4}.forward())) {

@@ -20,31 +20,6 @@ struct Scenario {
   Steering steering{rover, soil, rules.assumed_slip};
 };
 
-// A run at one moment.
-struct TrackPoint {
-  // From the scenario's start.
-  float x = 0, y = 0;
-  // The largest weighted index since the point before.
-  float risk = 0;
-  // The distance from the commanded path as driven from this run's own start, and from the reference run.
-  float local_error = 0, global_error = 0;
-};
-
-// Plain numbers only, so that workers can hand runs over as bytes.
-struct Run {
-  static constexpr std::size_t kTrackPoints = 33;
-
-  std::array<double, kRiskIndices> indices{};
-  // Where each index was at its worst: x and y from the scenario's start, and the command's number from 1.
-  std::array<std::array<float, 3>, kRiskIndices> worst_at{};
-  double risk = 0;
-  double final_heading = 0, time = 0, energy = 0;
-  Collisions collisions{};
-  std::int32_t mishap = 0, stalled = 0;
-  // At equal shares of the chain's steps, from the start to the end.
-  std::array<TrackPoint, kTrackPoints> track{};
-};
-
 // A chain with what its wheels are told to do, which is the same in every run.
 struct SteeredChain {
   SteeredChain(const Scenario& scenario, const Chain& chain)

@@ -3,9 +3,9 @@
 #include <optional>
 #include <vector>
 
-#include "core/ground.h"
-#include "core/rover.h"
-#include "core/soil.h"
+#include "core/types/ground.h"
+#include "core/types/rover.h"
+#include "core/types/soil.h"
 
 namespace shadowline {
 

@@ -2,14 +2,11 @@
 
 #include <unordered_map>
 
+#include "core/types/evaluation.h"
 #include "evaluator/stance.h"
 #include "evaluator/wheel.h"
 
 namespace shadowline {
-
-// What stops a drive. A stall does not: the wheels go on turning.
-enum class Mishap { kNone, kTipped, kSlid, kUnknownGround };
-constexpr std::array<const char*, 4> kMishapNames = {"none", "tips over", "slides", "reaches unknown ground"};
 
 // How far the left and the right wheels' rims must roll for an arc on firm level ground. Skid steering drags the
 // wheels sideways, so the sides must differ as if the track were wider.

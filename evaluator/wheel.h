@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/rover.h"
-#include "core/soil.h"
+#include "core/types/rover.h"
+#include "core/types/soil.h"
 
 namespace shadowline {
 

@@ -2,15 +2,15 @@
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
-#include <spdlog/spdlog.h>
 #include <xxhash.h>
 
 #include <fstream>
 #include <system_error>
 
+#include "core/call.h"
 #include "core/error.h"
 #include "core/limits.h"
-#include "io/strings.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
@@ -44,7 +44,7 @@ std::string to_utf8(const fs::path& path, std::string bytes) {
   while (!bytes.empty() && (bytes.back() == 0 || bytes.back() == '\x1A')) bytes.pop_back();
   if (bytes.find('\0') != std::string::npos) throw InputError("{}: this is not a text file", path.string());
   if (CPLIsUTF8(bytes.c_str(), -1) != 0) return bytes;
-  spdlog::warn("{}: not UTF-8, so read as Windows-1252; save it as UTF-8 if accents come out wrong", path.string());
+  warn("{}: not UTF-8, so read as Windows-1252; save it as UTF-8 if accents come out wrong", path.string());
   const std::unique_ptr<char, decltype(&VSIFree)> text(CPLRecode(bytes.c_str(), "CP1252", CPL_ENC_UTF8), VSIFree);
   return text.get();
 }

@@ -5,22 +5,25 @@
 #include <set>
 
 #include "core/error.h"
-#include "io/strings.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 
-fs::path data_folder() {
+fs::path installation_folder() {
   static const char kAnchor = 0;
   Dl_info library{};
   dladdr(&kAnchor, &library);
+  // Where the code is not in a shared library, it is linked into the program itself.
   const fs::path loaded =
       library.dli_fname != nullptr && contains(library.dli_fname, ".so") ? library.dli_fname : "/proc/self/exe";
   for (fs::path folder = fs::canonical(loaded).parent_path(); !folder.empty(); folder = folder.parent_path()) {
-    if (fs::is_directory(folder / "share/shadowline")) return folder / "share/shadowline";
+    if (fs::is_directory(folder / "share/shadowline")) return folder;
     if (folder == folder.root_path()) break;
   }
   throw std::runtime_error(fmt::format("share/shadowline is not beside {}: install Shadowline again", loaded.string()));
 }
+
+fs::path data_folder() { return installation_folder() / "share/shadowline"; }
 
 fs::path preset_or_file(const std::string& folder, const std::string& name) {
   if (name.find_first_of("./\\") != std::string::npos) {

@@ -4,7 +4,10 @@
 
 namespace shadowline {
 
-// The folder of presets and web files: share/shadowline beside or above the library.
+// The folder that Shadowline is installed in, found from the place of its library and not of the running program.
+fs::path installation_folder();
+
+// The folder of presets and web files in the installation.
 fs::path data_folder();
 
 // The file for a preset's name in a folder of `data_folder`, or `name` itself if that is a file.

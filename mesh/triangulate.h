@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/terrain.h"
+#include "core/types/terrain.h"
 
 namespace shadowline {
 

@@ -3,9 +3,9 @@
 #include "calib/calibrate.h"
 #include "calib/given_calibration.h"
 #include "core/error.h"
-#include "io/calibration_file.h"
-#include "io/frame_file.h"
-#include "io/survey_json.h"
+#include "io/cameras/calibration_file.h"
+#include "io/images/frame_file.h"
+#include "io/cameras/survey_json.h"
 #include "pipeline/console.h"
 #include "pipeline/stage.h"
 

@@ -1,6 +1,6 @@
 #include "pipeline/command.h"
 
-#include "io/strings.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 

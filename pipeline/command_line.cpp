@@ -8,7 +8,7 @@
 
 #include "core/error.h"
 #include "core/process.h"
-#include "io/strings.h"
+#include "io/text/strings.h"
 #include "pipeline/command.h"
 #include "pipeline/console.h"
 #include "shadowline/shadowline.h"

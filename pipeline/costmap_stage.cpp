@@ -1,8 +1,8 @@
 #include "core/statistics.h"
 #include "costmap/build_cost_map.h"
-#include "io/overlay_file.h"
+#include "io/maps/overlay_file.h"
 #include "pipeline/edits.h"
-#include "pipeline/products.h"
+#include "io/maps/layer_files.h"
 #include "pipeline/stage.h"
 #include "planner_bridge/ros_map.h"
 

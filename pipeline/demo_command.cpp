@@ -4,7 +4,7 @@
 #include "io/presets.h"
 #include "pipeline/drive_command.h"
 #include "pipeline/evaluation.h"
-#include "pipeline/evaluation_files.h"
+#include "io/driving/evaluation_files.h"
 #include "pipeline/planning.h"
 #include "pipeline/simulation.h"
 #include "pipeline/stage.h"

@@ -1,8 +1,8 @@
 #include "core/error.h"
 #include "core/statistics.h"
-#include "io/calibration_file.h"
-#include "io/geotiff.h"
-#include "pipeline/products.h"
+#include "io/cameras/calibration_file.h"
+#include "io/maps/geotiff.h"
+#include "io/maps/layer_files.h"
 #include "pipeline/stage.h"
 
 namespace shadowline {

@@ -1,9 +1,9 @@
 #include "pipeline/drive_command.h"
 
 #include "core/error.h"
-#include "io/soil_file.h"
+#include "io/driving/soil_file.h"
 #include "pipeline/guidance_inputs.h"
-#include "pipeline/mission_file.h"
+#include "io/driving/mission_file.h"
 #include "pipeline/planning.h"
 #include "pipeline/results.h"
 #include "pipeline/stage.h"

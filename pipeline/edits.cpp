@@ -1,7 +1,7 @@
 #include "pipeline/edits.h"
 
 #include "core/error.h"
-#include "io/geotiff.h"
+#include "io/maps/geotiff.h"
 #include "pipeline/command.h"
 
 namespace shadowline {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/grid.h"
-#include "io/json.h"
+#include "io/text/json.h"
 
 namespace shadowline {
 

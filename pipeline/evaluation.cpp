@@ -6,15 +6,15 @@
 
 #include "core/error.h"
 #include "core/limits.h"
-#include "io/document.h"
-#include "io/soil_file.h"
-#include "io/strings.h"
+#include "io/text/document.h"
+#include "io/driving/soil_file.h"
+#include "io/text/strings.h"
 #include "pipeline/console.h"
-#include "pipeline/evaluation_files.h"
+#include "io/driving/evaluation_files.h"
 #include "pipeline/planning.h"
 #include "pipeline/record.h"
 #include "pipeline/results.h"
-#include "pipeline/rules_file.h"
+#include "io/driving/rules_file.h"
 #include "planner_bridge/drive_commands.h"
 
 namespace shadowline {

@@ -1,8 +1,8 @@
 #include "pipeline/guidance_inputs.h"
 
 #include "core/error.h"
-#include "io/calibration_file.h"
-#include "io/rover_file.h"
+#include "io/cameras/calibration_file.h"
+#include "io/driving/rover_file.h"
 #include "pipeline/stage.h"
 
 namespace shadowline {

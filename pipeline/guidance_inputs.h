@@ -1,6 +1,6 @@
 #pragma once
 
-#include "navigation/stereo_head.h"
+#include "robot/navigation/stereo_head.h"
 #include "pipeline/work_directory.h"
 
 namespace shadowline {

@@ -1,10 +1,10 @@
 #include "core/error.h"
-#include "io/camera_file.h"
-#include "io/dataset.h"
-#include "io/image_file.h"
-#include "io/label.h"
-#include "io/site_file.h"
-#include "io/strings.h"
+#include "io/cameras/camera_file.h"
+#include "io/images/dataset.h"
+#include "io/images/image_file.h"
+#include "io/labels/label.h"
+#include "io/cameras/site_file.h"
+#include "io/text/strings.h"
 #include "pipeline/command.h"
 
 namespace shadowline {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "pipeline/plan_file.h"
+#include "io/driving/plan_file.h"
 #include "pipeline/work_directory.h"
 #include "planner_bridge/terrain.h"
 

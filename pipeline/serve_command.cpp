@@ -2,7 +2,7 @@
 #include <mutex>
 
 #include "core/error.h"
-#include "io/geotiff.h"
+#include "io/maps/geotiff.h"
 #include "pipeline/console.h"
 #include "pipeline/edits.h"
 #include "pipeline/evaluation.h"

@@ -1,8 +1,8 @@
 // `run`, `status` and a command for each stage.
 #include "core/error.h"
 #include "core/grid.h"
-#include "io/calibration_file.h"
-#include "io/geotiff.h"
+#include "io/cameras/calibration_file.h"
+#include "io/maps/geotiff.h"
 #include "pipeline/results.h"
 #include "pipeline/stereo_stage.h"
 

@@ -3,10 +3,10 @@
 #include <span>
 
 #include "core/error.h"
-#include "io/calibration_file.h"
-#include "io/frame_file.h"
-#include "io/geotiff.h"
-#include "io/survey_json.h"
+#include "io/cameras/calibration_file.h"
+#include "io/images/frame_file.h"
+#include "io/maps/geotiff.h"
+#include "io/cameras/survey_json.h"
 #include "pipeline/console.h"
 #include "stereo/view_matcher.h"
 

@@ -5,12 +5,12 @@
 #include "core/statistics.h"
 #include "dem/build_dem.h"
 #include "dem/panorama.h"
-#include "io/geotiff.h"
-#include "io/image_file.h"
-#include "io/mesh_file.h"
+#include "io/maps/geotiff.h"
+#include "io/images/image_file.h"
+#include "io/meshes/mesh_file.h"
 #include "mesh/triangulate.h"
 #include "pipeline/console.h"
-#include "pipeline/products.h"
+#include "io/maps/layer_files.h"
 #include "pipeline/stereo_stage.h"
 
 namespace shadowline {

@@ -1,7 +1,7 @@
 // Commands that need no work directory.
 #include "core/error.h"
-#include "io/frame_file.h"
-#include "io/geotiff.h"
+#include "io/images/frame_file.h"
+#include "io/maps/geotiff.h"
 #include "pipeline/stereo_stage.h"
 
 namespace shadowline {

@@ -7,10 +7,10 @@
 
 #include "core/error.h"
 #include "core/parallel.h"
-#include "io/mission.h"
+#include "io/labels/mission_images.h"
 #include "io/presets.h"
-#include "io/rover_file.h"
-#include "io/survey_json.h"
+#include "io/driving/rover_file.h"
+#include "io/cameras/survey_json.h"
 
 namespace shadowline {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/rover.h"
-#include "io/json.h"
+#include "core/types/rover.h"
+#include "io/text/json.h"
 
 namespace shadowline {
 

@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 #include "core/error.h"
-#include "io/strings.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/cost_map.h"
-#include "core/rover.h"
+#include "core/types/cost_map.h"
+#include "core/types/rover.h"
 
 namespace shadowline {
 

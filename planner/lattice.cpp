@@ -2,7 +2,7 @@
 
 #include <queue>
 
-#include "core/ground.h"
+#include "core/types/ground.h"
 
 namespace shadowline {
 namespace {

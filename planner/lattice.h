@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/rover.h"
+#include "core/types/rover.h"
 #include "planner/cost_field.h"
 
 namespace shadowline {

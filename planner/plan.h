@@ -1,6 +1,7 @@
 #pragma once
 
-#include "core/ground.h"
+#include "core/types/ground.h"
+#include "core/types/plan.h"
 #include "planner/corridor.h"
 
 namespace shadowline {
@@ -12,14 +13,6 @@ struct PlanOptions {
   CorridorOptions corridor;
   // What is left of the tether, which is paid out along the path.
   double max_length = kDoubleInfinity;
-};
-
-struct Plan {
-  std::vector<Pose2> path;
-  // The ends of its straight segments.
-  std::vector<Vec2> corners;
-  // For the grid planner, both are of the unsmoothed path.
-  double length = 0, cost = 0;
 };
 
 // The start and the goal are on usable cells. `ground` may be null. Throws `NoAnswer` if there is no path, or none

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/ground.h"
+#include "core/types/ground.h"
 #include "planner/lattice.h"
 
 namespace shadowline {

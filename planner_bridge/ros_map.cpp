@@ -5,10 +5,10 @@
 #include <numeric>
 #include <opencv2/imgproc.hpp>
 
-#include "io/dataset.h"
-#include "io/document.h"
-#include "io/image_file.h"
-#include "io/strings.h"
+#include "io/images/dataset.h"
+#include "io/images/image_file.h"
+#include "io/text/document.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {

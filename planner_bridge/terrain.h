@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/cost_map.h"
-#include "core/ground.h"
-#include "core/terrain.h"
+#include "core/types/cost_map.h"
+#include "core/types/ground.h"
+#include "core/types/terrain.h"
 
 namespace shadowline {
 

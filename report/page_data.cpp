@@ -3,7 +3,7 @@
 #include <boost/beast/core/detail/base64.hpp>
 
 #include "core/parallel.h"
-#include "io/image_file.h"
+#include "io/images/image_file.h"
 #include "report/quick_looks.h"
 
 namespace shadowline {

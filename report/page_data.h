@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/cost_map.h"
-#include "core/terrain.h"
-#include "io/json.h"
+#include "core/types/cost_map.h"
+#include "core/types/terrain.h"
+#include "io/text/json.h"
 
 namespace shadowline {
 

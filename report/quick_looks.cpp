@@ -2,10 +2,10 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "core/frame.h"
 #include "core/parallel.h"
 #include "core/statistics.h"
-#include "io/image_file.h"
+#include "core/types/frame.h"
+#include "io/images/image_file.h"
 
 namespace shadowline {
 namespace {

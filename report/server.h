@@ -3,7 +3,7 @@
 #include <functional>
 #include <map>
 
-#include "io/json.h"
+#include "io/text/json.h"
 
 namespace shadowline {
 

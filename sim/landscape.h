@@ -4,22 +4,9 @@
 #include <vector>
 
 #include "core/grid.h"
+#include "core/types/scene.h"
 
 namespace shadowline {
-
-struct LandscapeOptions {
-  // Relief, craters and rocks reach this far each way; beyond lies a textured plain.
-  double radius = 8;
-  // The root mean square height of the rolling ground.
-  double relief = 0.08;
-  int craters = 3;
-  // For each square metre. Sizes follow a power law from 3 cm up.
-  double rock_density = 1.5;
-  double largest_rock = 0.6;
-  // The contrast of the soil's markings; 0 leaves only shading.
-  double texture = 1;
-  double sun_heading = radians(140), sun_elevation = radians(35);
-};
 
 // A sunlit height field that rays can be cast at.
 class Landscape {

@@ -1,44 +1,9 @@
-#include "pipeline/rehearsal.h"
+#include "sim/rehearsal.h"
 
-#include "core/error.h"
 #include "evaluator/steering.h"
-#include "planner_bridge/drive_commands.h"
-#include "stereo/view_matcher.h"
 
 namespace shadowline {
 namespace {
-
-std::vector<Vec3> measure_points(const FramePair& pair, const StereoCameras& cameras, double ground_height) {
-  constexpr float kLargestSigma = 0.15F;
-  std::array<Frame, 2> frames;
-  for (const int eye : {kLeft, kRight}) {
-    frames[eye] = {cv::Mat1w(cv::Mat1f(pair[eye]) * 257), pair[eye], cv::Mat1b::zeros(pair[eye].size())};
-  }
-  std::vector<Vec3> points;
-  try {
-    const DisparityView view = match_view(frames, cameras, {cameras[kLeft].map_from_camera, ground_height, {}}, {});
-    const Pose map_from_rectified =
-        cameras[kLeft].map_from_camera * Pose{view.rectification.left_from_rectified, Vec3::Zero()};
-    for (int y = 0; y < view.map.sigma.rows; ++y) {
-      for (int x = y % 2; x < view.map.sigma.cols; x += 2) {
-        if (view.map.sigma(y, x) < kLargestSigma) {
-          points.push_back(map_from_rectified * view.rectification.point({x, y}, view.map.disparity(y, x)));
-        }
-      }
-    }
-  } catch (const NoAnswer&) {
-    points.clear();  // a look that shows nothing adds no obstacle
-  }
-  return points;
-}
-
-Json track_json(const std::vector<Pose2>& track) {
-  Json json = Json::array();
-  for (const Pose2& pose : track) {
-    json.push_back({pose.position.x(), pose.position.y(), degrees(wrap_angle(pose.heading))});
-  }
-  return json;
-}
 
 // The planned commands with the slip of level ground allowed for, and no look at the rover.
 std::vector<Pose2> dead_reckoning(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
@@ -60,11 +25,11 @@ std::vector<Pose2> dead_reckoning(const Rehearsal& rehearsal, const Mission& mis
 
 }  // namespace
 
-Json rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
+DriveLog rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
   SimulatedRover hardware(rehearsal.world, rehearsal.head, rehearsal.rover, rehearsal.soil, mission.start,
                           rehearsal.faults, seed);
   const Briefing briefing{rehearsal.head,  rehearsal.map,     rehearsal.field,
-                          rehearsal.rover, rehearsal.margins, measure_points};
+                          rehearsal.rover, rehearsal.margins, rehearsal.range_finder};
   Guidance guidance(hardware, briefing, mission.start);
   std::vector<Pose2> planned = {mission.start};
   bool arrived = true;
@@ -86,33 +51,21 @@ Json rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t 
     unnoticed = unnoticed || (aside > rehearsal.margins.off_track && (arrived || i + 1 < truth.size()));
   }
   const Vec2& goal = planned.back().position;
-  Json json = {{"status", arrived ? "arrived" : "stopped"},
-               {"seed", seed},
-               {"time", guidance.time()},
-               {"moves", truth.size() - 1},
-               {"final_error", (truth.back().position - goal).norm()},
-               {"dead_reckoning_error", (blind.back().position - goal).norm()},
-               {"largest_offset", aside},
-               {"left_margin_unnoticed", unnoticed},
-               {"mishap", kMishapNames.at(static_cast<std::size_t>(hardware.mishap()))},
-               {"margins", {{"on_track", rehearsal.margins.on_track}, {"off_track", rehearsal.margins.off_track}}},
-               {"tracks",
-                {{"planned", track_json(planned)},
-                 {"estimated", track_json(guidance.track())},
-                 {"true", track_json(truth)},
-                 {"dead_reckoning", track_json(blind)}}},
-               {"events", Json::array()},
-               {"obstacles", Json::array()}};
-  if (!arrived) json["reason"] = guidance.events().back().detail;
-  for (const DriveEvent& event : guidance.events()) {
-    json["events"].push_back({{"time", event.time},
-                              {"class", kEventNames.at(static_cast<std::size_t>(event.kind))},
-                              {"position", {event.place.x(), event.place.y()}},
-                              {"detail", event.detail},
-                              {"recovery", event.recovery}});
-  }
-  for (const Vec2& place : guidance.map().obstacles()) json["obstacles"].push_back({place.x(), place.y()});
-  return json;
+  return {.arrived = arrived,
+          .seed = seed,
+          .time = guidance.time(),
+          .final_error = (truth.back().position - goal).norm(),
+          .dead_reckoning_error = (blind.back().position - goal).norm(),
+          .largest_offset = aside,
+          .left_margin_unnoticed = unnoticed,
+          .mishap = hardware.mishap(),
+          .margins = rehearsal.margins,
+          .planned_track = planned,
+          .estimated_track = guidance.track(),
+          .true_track = truth,
+          .dead_reckoning_track = blind,
+          .events = guidance.events(),
+          .obstacles = guidance.map().obstacles()};
 }
 
 }  // namespace shadowline

@@ -5,16 +5,6 @@
 
 namespace shadowline {
 
-struct Sensor {
-  double exposure = 1;
-  // How much darker the frame's corners are than its centre.
-  double vignetting = 0.2;
-  // The standard deviation, in grey levels of 255.
-  double noise = 1;
-  // Rays for each pixel.
-  int samples = 2;
-};
-
 // Renders through one lens. The rays are worked out once, for every pose.
 class Renderer {
  public:

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/rover.h"
-#include "core/survey.h"
+#include "core/types/rover.h"
+#include "core/types/survey.h"
 #include "sim/render.h"
 
 namespace shadowline {

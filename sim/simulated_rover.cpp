@@ -1,4 +1,4 @@
-#include "pipeline/simulated_rover.h"
+#include "sim/simulated_rover.h"
 
 #include "core/parallel.h"
 

@@ -1,33 +1,12 @@
 #pragma once
 
 #include "core/statistics.h"
+#include "core/types/rehearsal.h"
 #include "evaluator/vehicle.h"
-#include "navigation/hardware.h"
+#include "robot/navigation/hardware.h"
 #include "sim/rover_view.h"
 
 namespace shadowline {
-
-// What a rehearsal has in store that guidance is not told of.
-struct Faults {
-  struct Patch {
-    Vec2 centre = Vec2::Zero();
-    double radius = 0, amount = 0;
-
-    bool holds(const Vec2& place) const { return (place - centre).norm() < radius; }
-  };
-  // Everything within half its width of the line; a negative height is a trench.
-  struct Obstacle {
-    Vec2 from = Vec2::Zero(), to = Vec2::Zero();
-    double width = 0, height = 0;
-  };
-
-  // The share by which the left wheels run slow.
-  double slow_left = 0;
-  // Where the wheels lose this share of their way; where the rover is held for this many moves forward; where its
-  // markers are hidden unless they are raised by this much; and where it is pushed this far to its left, once.
-  std::vector<Patch> loose_soil, snags, blind_spots, slides;
-  std::vector<Obstacle> obstacles;
-};
 
 // The ground that a rehearsal takes for true, to drive on and to look at.
 class World : public Ground {

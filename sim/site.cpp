@@ -54,8 +54,9 @@ SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed)
   const std::array stated_lenses = {misstated(lenses[kLeft], scene.lens_error, lens_random),
                                     misstated(lenses[kRight], scene.lens_error, lens_random)};
   survey_.name = scene.name;
-  survey_.map_from_vehicle = scene.map_from_lander;
-  survey_.head = drawn_head(drawn_rig(scene.baseline, scene.toe_in), scene.height, scene.offset, scene.map_from_lander);
+  survey_.map_from_vehicle.rotation = scene.map_from_lander;
+  survey_.head =
+      drawn_head(drawn_rig(scene.baseline, scene.toe_in), scene.height, scene.offset, survey_.map_from_vehicle);
   truth_.source = "truth";
   truth_.head = knocked(*survey_.head, scene.knock, random);
   for (std::size_t index = 0; index < scene.rings.size(); ++index) {

@@ -79,8 +79,8 @@ void mark_vehicle(DisparityView& view, const Surroundings& surroundings) {
 }  // namespace
 
 Surroundings surroundings_of(const Survey& survey, const View& view) {
-  return {Pose{survey.map_from_vehicle.transpose(), Vec3::Zero()} * view.cameras[kLeft].map_from_camera,
-          survey.ground_height, survey.vehicle_boxes};
+  return {survey.map_from_vehicle.inverse() * view.cameras[kLeft].map_from_camera, survey.ground_height,
+          survey.vehicle_boxes};
 }
 
 SearchRange search_range(const Rectification& rectification, const Surroundings& surroundings) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -74,6 +75,10 @@ struct Chain {
   std::string name;
   std::vector<DriveCommand> commands;
 };
+
+// A point turn and a straight drive for each segment, and a last turn if a heading is asked for.
+Chain chain_along(const std::vector<Vec2>& corners, double start_heading, std::optional<double> goal_heading,
+                  double wheel_rate);
 
 // Several ways from one start.
 struct Chains {

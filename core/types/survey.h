@@ -48,12 +48,12 @@ struct Survey {
   std::vector<View> views;
   // Mission images have no head model.
   std::optional<Head> head;
-  // The vehicle's frame is x forward, y left, z up, at the map's origin.
-  Mat3 map_from_vehicle = Mat3::Identity();
+  // The vehicle's frame is x forward, y left, z up.
+  Pose map_from_vehicle;
   // Where the ground is expected, in the vehicle's frame. It only guides searches.
   double ground_height = 0;
   std::vector<Box3> vehicle_boxes;
-  // Within this distance of the origin, ground that no camera sees is taken as safe. For mission images it is only
+  // Within this distance of the vehicle, ground that no camera sees is taken as safe. For mission images it is only
   // the most that may be: the patch ends where the measured ground begins.
   double safe_radius = 0;
   // The spacecraft, the rover position and the like, for the products' metadata.
@@ -61,7 +61,10 @@ struct Survey {
   // For each eye of a head.
   std::array<LensTolerance, 2> lens_tolerances;
 
-  Plane ground_in_map() const { return {map_from_vehicle.col(2), ground_height}; }
+  Plane ground_in_map() const {
+    const Vec3 up = map_from_vehicle.rotation.col(2);
+    return {up, ground_height + up.dot(map_from_vehicle.translation)};
+  }
 };
 
 }  // namespace shadowline

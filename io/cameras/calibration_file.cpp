@@ -1,4 +1,4 @@
-#include "io/calibration_file.h"
+#include "io/cameras/calibration_file.h"
 
 #include "core/error.h"
 
@@ -109,8 +109,9 @@ Json to_json(const Calibration& calibration) {
   return json;
 }
 
-Calibration read_calibration(const fs::path& path) {
-  const Json json = read_json(path);
+Calibration read_calibration(const fs::path& path) { return calibration_from_json(read_json(path), path); }
+
+Calibration calibration_from_json(const Json& json, const fs::path& path) {
   Calibration calibration;
   reading_json(path, [&] {
     for (const auto& [name, view] : json.at("views").items()) calibration.views[name] = view_from_json(view);

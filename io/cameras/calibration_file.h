@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/json.h"
+#include "io/text/json.h"
 
 namespace shadowline {
 
@@ -8,5 +8,7 @@ Json to_json(const Calibration& calibration);
 
 // Only `views` is needed. A view without a lens gets one of empty size.
 Calibration read_calibration(const fs::path& path);
+// The same for the content of the file at `path`, which is only named in errors.
+Calibration calibration_from_json(const Json& json, const fs::path& path);
 
 }  // namespace shadowline

@@ -1,8 +1,8 @@
-#include "io/camera_file.h"
+#include "io/cameras/camera_file.h"
 
 #include "core/error.h"
 #include "core/limits.h"
-#include "io/strings.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {

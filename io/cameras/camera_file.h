@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/lens.h"
-#include "io/document.h"
+#include "io/text/document.h"
 
 namespace shadowline {
 

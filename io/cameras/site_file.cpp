@@ -1,13 +1,12 @@
-#include "io/site_file.h"
-
-#include <spdlog/spdlog.h>
+#include "io/cameras/site_file.h"
+#include "core/call.h"
 
 #include <set>
 
 #include "core/limits.h"
-#include "io/camera_file.h"
-#include "io/image_file.h"
-#include "io/strings.h"
+#include "io/cameras/camera_file.h"
+#include "io/images/image_file.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
@@ -69,7 +68,7 @@ void question_radians(const Node& table, const std::vector<View>& views) {
   if (!small || round || lens.size.width / lens.fx < radians(8)) return;
   const char* question = "every pan is within ±6.3 and every tilt within ±1.6: are they in radians? Write degrees";
   if (pans.size() > 1) table.fail(question);
-  spdlog::warn("{}: {}", table.file, question);
+  warn("{}: {}", table.file, question);
 }
 
 std::vector<View> read_views(const Node& listed, const Rig& rig, const Head& head) {
@@ -201,7 +200,7 @@ Survey read_site_file(const fs::path& path) {
   Survey survey;
   survey.name =
       site.find("name") != nullptr ? site.at("name").text() : fs::canonical(path).parent_path().filename().string();
-  survey.map_from_vehicle = attitude_from_node(site);
+  survey.map_from_vehicle.rotation = attitude_from_node(site);
   survey.head = drawn_head(rig.left_from_right, head.at("height").number(-30, 30),
                            offset != nullptr ? offset->vector() : Vec3::Zero(), survey.map_from_vehicle);
   survey.views = read_views(site.at("views"), rig, *survey.head);

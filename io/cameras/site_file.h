@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/survey.h"
-#include "io/document.h"
+#include "core/types/survey.h"
+#include "io/text/document.h"
 
 namespace shadowline {
 

@@ -1,6 +1,6 @@
-#include "io/survey_json.h"
+#include "io/cameras/survey_json.h"
 
-#include "io/site_file.h"
+#include "io/cameras/site_file.h"
 
 namespace shadowline {
 namespace {
@@ -14,7 +14,7 @@ constexpr std::array kToleranceKeys = {std::pair("focal_length", &LensTolerance:
 Json to_json(const Survey& survey) {
   Json json = {{"name", survey.name},
                {"views", Json::array()},
-               {"map_from_vehicle", to_json(survey.map_from_vehicle)},
+               {"map_from_vehicle", to_json(survey.map_from_vehicle.rotation)},
                {"ground_height", survey.ground_height},
                {"vehicle_boxes", Json::array()},
                {"safe_radius", survey.safe_radius},
@@ -45,7 +45,7 @@ Json to_json(const Survey& survey) {
 
 Survey survey_from_json(const Json& json) {
   Survey survey{.name = json.at("name"),
-                .map_from_vehicle = rotation_from_json(json.at("map_from_vehicle")),
+                .map_from_vehicle = {rotation_from_json(json.at("map_from_vehicle"))},
                 .ground_height = json.at("ground_height"),
                 .safe_radius = json.at("safe_radius"),
                 .metadata = json.at("metadata")};

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/rectification.h"
-#include "io/json.h"
+#include "io/text/json.h"
 
 namespace shadowline {
 

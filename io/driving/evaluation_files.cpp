@@ -1,9 +1,9 @@
-#include "pipeline/evaluation_files.h"
+#include "io/driving/evaluation_files.h"
 
 #include <fmt/format.h>
 
-#include "io/geotiff.h"
-#include "io/hdf5_file.h"
+#include "io/driving/hdf5_file.h"
+#include "io/maps/geotiff.h"
 #include "report/box_plot.h"
 
 namespace shadowline {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "evaluator/ranking.h"
-#include "io/json.h"
+#include "io/text/json.h"
 
 namespace shadowline {
 

@@ -1,4 +1,4 @@
-#include "io/hdf5_file.h"
+#include "io/driving/hdf5_file.h"
 
 #include <hdf5.h>
 

@@ -1,11 +1,11 @@
-#include "pipeline/mission_file.h"
+#include "io/driving/mission_file.h"
 
 #include <fmt/ranges.h>
 
 #include "core/error.h"
 #include "core/limits.h"
-#include "io/document.h"
-#include "io/strings.h"
+#include "io/text/document.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {

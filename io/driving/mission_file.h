@@ -1,7 +1,7 @@
 #pragma once
 
 #include "io/files.h"
-#include "pipeline/rehearsal.h"
+#include "sim/rehearsal.h"
 
 namespace shadowline {
 

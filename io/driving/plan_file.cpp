@@ -1,18 +1,12 @@
-#include "pipeline/plan_file.h"
+#include "io/driving/plan_file.h"
 
 #include <fmt/format.h>
 
-#include "io/geotiff.h"
-#include "io/strings.h"
+#include "io/maps/geotiff.h"
+#include "io/text/strings.h"
 #include "planner_bridge/drive_commands.h"
 
 namespace shadowline {
-
-std::string MapFrame::text(const Vec2& place) const {
-  const int decimals =
-      std::clamp(cvCeil(1 - std::log10(grid.from_metres({grid.cell_x, grid.cell_y}).minCoeff())), 0, 12);
-  return fmt::format("{:.{}f},{:.{}f}", to_map(place).x(), decimals, to_map(place).y(), decimals);
-}
 
 PlanFile::PlanFile(const Tour& tour, std::optional<double> goal_heading, const Rover& rover, const MapFrame& frame)
     : tour_(tour), frame_(frame), rover_(rover.name) {

@@ -1,4 +1,4 @@
-#include "io/rover_file.h"
+#include "io/driving/rover_file.h"
 
 #include "io/presets.h"
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/rover.h"
-#include "io/document.h"
+#include "core/types/rover.h"
+#include "io/text/document.h"
 
 namespace shadowline {
 

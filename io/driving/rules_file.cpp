@@ -1,7 +1,7 @@
-#include "pipeline/rules_file.h"
+#include "io/driving/rules_file.h"
 
-#include "io/document.h"
 #include "io/presets.h"
+#include "io/text/document.h"
 
 namespace shadowline {
 namespace {

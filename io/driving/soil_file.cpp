@@ -1,7 +1,7 @@
-#include "io/soil_file.h"
+#include "io/driving/soil_file.h"
 
-#include "io/document.h"
 #include "io/presets.h"
+#include "io/text/document.h"
 
 namespace shadowline {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/soil.h"
+#include "core/types/soil.h"
 
 namespace shadowline {
 

@@ -1,4 +1,4 @@
-#include "io/dataset.h"
+#include "io/images/dataset.h"
 
 #include <cpl_conv.h>
 

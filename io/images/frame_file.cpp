@@ -1,10 +1,10 @@
-#include "io/frame_file.h"
+#include "io/images/frame_file.h"
 
 #include <opencv2/imgproc.hpp>
 
 #include "core/error.h"
 #include "core/statistics.h"
-#include "io/image_file.h"
+#include "io/images/image_file.h"
 
 namespace shadowline {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/frame.h"
-#include "core/survey.h"
+#include "core/types/frame.h"
+#include "core/types/survey.h"
 
 namespace shadowline {
 

@@ -1,4 +1,4 @@
-#include "io/image_file.h"
+#include "io/images/image_file.h"
 
 #include <png.h>
 #include <turbojpeg.h>
@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "core/error.h"
-#include "io/dataset.h"
+#include "io/images/dataset.h"
 
 namespace shadowline {
 namespace {

@@ -1,9 +1,9 @@
-#include "io/label.h"
+#include "io/labels/label.h"
 
 #include <set>
 
 #include "core/error.h"
-#include "io/strings.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 

@@ -4,10 +4,10 @@
 #include <regex>
 
 #include "core/error.h"
-#include "io/dataset.h"
-#include "io/json.h"
-#include "io/label.h"
-#include "io/strings.h"
+#include "io/images/dataset.h"
+#include "io/labels/label.h"
+#include "io/text/json.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {

@@ -2,9 +2,9 @@
 #include <cpl_minixml.h>
 
 #include "core/error.h"
-#include "io/dataset.h"
-#include "io/label.h"
-#include "io/strings.h"
+#include "io/images/dataset.h"
+#include "io/labels/label.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {

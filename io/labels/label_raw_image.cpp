@@ -1,8 +1,8 @@
 // The JSON records of the Mars 2020 raw-image feed, as served and as flattened by download tools.
 #include "core/error.h"
-#include "io/json.h"
-#include "io/label.h"
-#include "io/strings.h"
+#include "io/labels/label.h"
+#include "io/text/json.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {

@@ -1,13 +1,13 @@
-#include "io/mission.h"
+#include "io/labels/mission_images.h"
 
 #include <set>
 
 #include "core/error.h"
 #include "core/limits.h"
-#include "io/image_file.h"
-#include "io/label.h"
-#include "io/site_file.h"
-#include "io/strings.h"
+#include "io/cameras/site_file.h"
+#include "io/images/image_file.h"
+#include "io/labels/label.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
@@ -171,7 +171,7 @@ SurveyInput survey_from_pairs(const std::vector<ShotPair>& pairs, std::vector<st
 
   Survey survey;
   survey.name = position_text(reference);
-  survey.map_from_vehicle = map_from_site * attitude * rotation_x(kPi);
+  survey.map_from_vehicle.rotation = map_from_site * attitude * rotation_x(kPi);
   describe_vehicle(reference, survey);
   std::set<std::string> names;
   for (const ShotPair& pair : pairs) {

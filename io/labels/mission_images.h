@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/survey.h"
+#include "core/types/survey.h"
 #include "io/files.h"
 
 namespace shadowline {

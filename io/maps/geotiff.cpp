@@ -1,12 +1,12 @@
-#include "io/geotiff.h"
+#include "io/maps/geotiff.h"
 
 #include <cpl_string.h>
 #include <ogr_spatialref.h>
 #include <spdlog/spdlog.h>
 
 #include "core/error.h"
-#include "io/dataset.h"
-#include "io/strings.h"
+#include "io/images/dataset.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "core/grid.h"
-#include "io/json.h"
+#include "io/text/json.h"
 
 namespace shadowline {
 

@@ -1,7 +1,7 @@
-#include "pipeline/products.h"
+#include "io/maps/layer_files.h"
 
 #include "core/parallel.h"
-#include "io/geotiff.h"
+#include "io/maps/geotiff.h"
 
 namespace shadowline {
 namespace {

@@ -1,13 +1,12 @@
-#include "io/overlay_file.h"
-
-#include <spdlog/spdlog.h>
+#include "io/maps/overlay_file.h"
 
 #include <opencv2/imgproc.hpp>
 
+#include "core/call.h"
 #include "core/error.h"
-#include "io/geotiff.h"
-#include "io/json.h"
-#include "io/strings.h"
+#include "io/maps/geotiff.h"
+#include "io/text/json.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
@@ -56,7 +55,7 @@ void for_polygons(const fs::path& path, const Grid& grid,
     for (const Json& feature : document.contains("features") ? document["features"] : Json::array({document})) {
       const cv::Mat1b cells = polygon_cells(feature.at("geometry"), grid);
       if (cv::countNonZero(cells) == 0) {
-        spdlog::warn("{}: a polygon lies off the map; its coordinates must be the map's own", path.string());
+        warn("{}: a polygon lies off the map; its coordinates must be the map's own", path.string());
       }
       visit(cells, feature.value("properties", Json::object()));
     }

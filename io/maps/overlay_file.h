@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/cost_map.h"
+#include "core/types/cost_map.h"
 #include "io/files.h"
 
 namespace shadowline {

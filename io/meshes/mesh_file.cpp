@@ -1,4 +1,4 @@
-#include "io/mesh_file.h"
+#include "io/meshes/mesh_file.h"
 
 #include <fmt/compile.h>
 #include <tiny_gltf.h>
@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "core/error.h"
-#include "io/strings.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {

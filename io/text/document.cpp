@@ -1,15 +1,15 @@
-#include "io/document.h"
+#include "io/text/document.h"
 
-#include <spdlog/spdlog.h>
 #include <yaml-cpp/yaml.h>
 
 #include <opencv2/core.hpp>
 #include <set>
 
 #include <mutex>
+#include "core/call.h"
 #include "core/error.h"
 #include "core/limits.h"
-#include "io/strings.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
@@ -74,14 +74,6 @@ Node parse_opencv_xml(const std::string& text, const std::string& file) {
   } catch (const cv::Exception& error) {
     throw InputError("{}: not an XML file as OpenCV writes them ({})", file, error.err);
   }
-}
-
-// Some files are read several times by one command.
-void warn_once(const std::string& warning) {
-  static std::mutex mutex;
-  static std::set<std::string> given;
-  const std::lock_guard lock(mutex);
-  if (given.insert(warning).second) spdlog::warn("{}", warning);
 }
 
 void check_keys(const Node& map, const std::vector<std::string>& known, bool strict) {

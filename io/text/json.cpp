@@ -1,4 +1,4 @@
-#include "io/json.h"
+#include "io/text/json.h"
 
 #include "core/error.h"
 #include "core/limits.h"
@@ -66,7 +66,7 @@ Json to_json(const Lens& lens) {
 }
 
 Json to_json(const Head& head) {
-  return {{"map_from_lander", to_json(head.map_from_lander)},
+  return {{"map_from_lander", to_json(head.map_from_lander.rotation)},
           {"pan_axis", {{"point", {0, 0, 0}}, {"direction", {0, 0, 1}}}},
           {"tilt_axis", {{"point", {head.tilt_axis_offset, 0, head.height}}, {"direction", to_json(head.tilt_axis())}}},
           {"head_from_left", to_json(head.head_from_left)},
@@ -109,7 +109,7 @@ Lens lens_from_json(const Json& json) {
 Head head_from_json(const Json& json) {
   const Vec3 point = vector_from_json(json.at("tilt_axis").at("point"));
   const Vec3 direction = vector_from_json(json.at("tilt_axis").at("direction"));
-  return {rotation_from_json(json.at("map_from_lander")),
+  return {{rotation_from_json(json.at("map_from_lander"))},
           point.z(),
           point.x(),
           std::atan2(direction.z(), direction.y()),

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/calibration.h"
+#include "core/types/calibration.h"
 #include "io/files.h"
 
 namespace shadowline {

@@ -1,4 +1,4 @@
-#include "io/strings.h"
+#include "io/text/strings.h"
 
 #include <algorithm>
 #include <charconv>

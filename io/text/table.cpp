@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "core/error.h"
-#include "io/document.h"
-#include "io/strings.h"
+#include "io/text/document.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {

@@ -1,4 +1,4 @@
-#include "navigation/blobs.h"
+#include "robot/navigation/blobs.h"
 
 #include <opencv2/imgproc.hpp>
 

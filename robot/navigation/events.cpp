@@ -1,4 +1,4 @@
-#include "navigation/events.h"
+#include "robot/navigation/events.h"
 
 namespace shadowline {
 

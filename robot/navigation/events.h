@@ -3,22 +3,10 @@
 #include <deque>
 #include <optional>
 
-#include "core/ground.h"
+#include "core/types/ground.h"
+#include "core/types/mission.h"
 
 namespace shadowline {
-
-enum class EventKind { kDrift, kSlip, kStuck, kMarkersLost, kObstacle, kOffTrack, kWaypoint, kAction, kStop };
-constexpr std::array<const char*, 9> kEventNames = {"drift",     "slip",     "stuck",  "markers_lost", "obstacle",
-                                                    "off_track", "waypoint", "action", "stop"};
-
-struct DriveEvent {
-  EventKind kind = EventKind::kWaypoint;
-  // Seconds of driving so far, and where the rover was believed to be.
-  double time = 0;
-  Vec2 place = Vec2::Zero();
-  // What was seen, and what was done about it.
-  std::string detail, recovery;
-};
 
 // Learns how the rover answers its commands, and classes a move by how it differs from what was predicted.
 class MotionModel {

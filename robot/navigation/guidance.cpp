@@ -1,4 +1,4 @@
-#include "navigation/guidance.h"
+#include "robot/navigation/guidance.h"
 
 #include <fmt/format.h>
 
@@ -10,8 +10,8 @@ constexpr double kHeadingTolerance = radians(3);
 
 }  // namespace
 
-Margins default_margins(const Rover& rover) {
-  const double room = rover.radius() - rover.width / 2 + rover.safety_margin + rover.localisation_error;
+Margins default_margins(const RoverShape& rover) {
+  const double room = rover.side_room();
   return {room / 5, room};
 }
 

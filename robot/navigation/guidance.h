@@ -1,20 +1,13 @@
 #pragma once
 
-#include "navigation/events.h"
-#include "navigation/obstacle_map.h"
-#include "navigation/tracker.h"
+#include "robot/navigation/events.h"
+#include "robot/navigation/obstacle_map.h"
+#include "robot/navigation/tracker.h"
 
 namespace shadowline {
 
-struct Margins {
-  // From the segment being driven: no correction within the first, and no driving on beyond the second.
-  double on_track = 0, off_track = 0;
-  // How near to the goal counts as there.
-  double goal = 0.02;
-};
-
 // The off-track margin is the room that the cost map leaves beside a rover that drives straight.
-Margins default_margins(const Rover& rover);
+Margins default_margins(const RoverShape& rover);
 
 // What guidance knows before it starts.
 struct Briefing {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/ground.h"
-#include "navigation/silhouette.h"
+#include "core/types/ground.h"
+#include "robot/navigation/silhouette.h"
 
 namespace shadowline {
 

@@ -1,9 +1,9 @@
-#include "navigation/local_planner.h"
+#include "robot/navigation/local_planner.h"
 
 #include <queue>
 #include <set>
 
-#include "core/ground.h"
+#include "core/types/ground.h"
 
 namespace shadowline {
 namespace {

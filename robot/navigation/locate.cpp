@@ -1,4 +1,4 @@
-#include "navigation/locate.h"
+#include "robot/navigation/locate.h"
 
 #include "core/parallel.h"
 

@@ -1,11 +1,8 @@
 #pragma once
 
-#include "navigation/pose_fit.h"
+#include "robot/navigation/pose_fit.h"
 
 namespace shadowline {
-
-// For each eye the dark frame, then one for each of the rover's markers; an empty one was not taken.
-using MarkerFrames = std::array<std::vector<cv::Mat>, 2>;
 
 // Empty unless at least three markers are seen where the rover's layout has them.
 std::optional<Fix> locate_by_markers(const MarkerFrames& frames, const Rover& rover, const Viewing& viewing);

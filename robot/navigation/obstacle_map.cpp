@@ -1,17 +1,15 @@
-#include "navigation/obstacle_map.h"
+#include "robot/navigation/obstacle_map.h"
 
 #include <map>
 
-#include "navigation/local_planner.h"
 #include "planner/segments.h"
+#include "robot/navigation/local_planner.h"
 
 namespace shadowline {
 namespace {
 
 // A step counts from this share of the rover's limit, since stereo rounds its edges off.
 constexpr double kStepShare = 0.75;
-
-double planning_reach(const Rover& rover) { return rover.radius() + rover.safety_margin + rover.localisation_error; }
 
 // Beyond the lowest or highest mapped ground nearby, so that a known rock seen a little aside is nothing new.
 double height_off_map(const Ground& ground, const Vec3& point, double nearby) {
@@ -33,7 +31,7 @@ ObstacleMap::ObstacleMap(const CostField& field, const Ground& ground, const Rov
 
 void ObstacleMap::add_points(const std::vector<Vec3>& points, const Vec3& eye, const Pose2& pose) {
   constexpr int kFewestVotes = 4;
-  const double bin = rover_.wheel_radius / 2, base = ground_.height(pose.position), size = planning_reach(rover_);
+  const double bin = rover_.wheel_radius / 2, base = ground_.height(pose.position), size = rover_.keep_out_radius();
   const Box3 body(Vec3(pose.position.x() - size, pose.position.y() - size, base),
                   Vec3(pose.position.x() + size, pose.position.y() + size, base + 1.5 * size));
   std::map<std::pair<int, int>, int> votes;
@@ -61,7 +59,7 @@ void ObstacleMap::add_obstacle(const Vec2& place) {
   if (std::find(obstacles_.begin(), obstacles_.end(), place) != obstacles_.end()) return;
   obstacles_.push_back(place);
   const Grid& grid = field_.grid;
-  const double reach = planning_reach(rover_) + rover_.wheel_radius / 2;
+  const double reach = rover_.keep_out_radius() + rover_.wheel_radius / 2;
   const cv::Rect area =
       cv::Rect(grid.cell_at(place + Vec2(-reach, reach)), grid.cell_at(place + Vec2(reach, -reach)) + cv::Point(1, 1)) &
       cv::Rect({}, grid.size);
@@ -77,15 +75,13 @@ void ObstacleMap::add_obstacle(const Vec2& place) {
 bool ObstacleMap::blocks(const Vec2& from, const Vec2& to) const {
   return std::any_of(obstacles_.begin(), obstacles_.end(), [&](const Vec2& place) {
     // Driving away from something is always allowed.
-    return distance_to_segment(place, from, to) <
-           std::min(rover_.radius() + rover_.localisation_error, (place - from).norm() - 1e-3);
+    return distance_to_segment(place, from, to) < std::min(rover_.touching_radius(), (place - from).norm() - 1e-3);
   });
 }
 
 bool ObstacleMap::crowds(const Vec2& place) const {
-  return std::any_of(obstacles_.begin(), obstacles_.end(), [&](const Vec2& obstacle) {
-    return (obstacle - place).norm() < rover_.radius() + rover_.localisation_error;
-  });
+  return std::any_of(obstacles_.begin(), obstacles_.end(),
+                     [&](const Vec2& obstacle) { return (obstacle - place).norm() < rover_.touching_radius(); });
 }
 
 std::optional<std::vector<Vec2>> ObstacleMap::detour(const Pose2& pose, const std::vector<Vec2>& route) const {

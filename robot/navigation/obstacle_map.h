@@ -1,7 +1,7 @@
 #pragma once
 
-#include "core/ground.h"
-#include "core/rover.h"
+#include "core/types/ground.h"
+#include "core/types/rover.h"
 #include "planner/d_star_lite.h"
 
 namespace shadowline {

@@ -1,4 +1,4 @@
-#include "navigation/pose_fit.h"
+#include "robot/navigation/pose_fit.h"
 
 #include <set>
 

@@ -1,27 +1,12 @@
 #pragma once
 
-#include "core/ground.h"
-#include "core/rover.h"
-#include "navigation/blobs.h"
-#include "navigation/stereo_head.h"
+#include "core/types/fix.h"
+#include "core/types/ground.h"
+#include "core/types/rover.h"
+#include "robot/navigation/blobs.h"
+#include "robot/navigation/stereo_head.h"
 
 namespace shadowline {
-
-using Vec6 = Eigen::Matrix<double, 6, 1>;
-using Mat6 = Eigen::Matrix<double, 6, 6>;
-
-// Where the rover is.
-struct Fix {
-  // x, y and z of the ground under its centre; then roll, pitch and heading, as in `rotation_from_rpy`.
-  Vec6 pose = Vec6::Zero();
-  Mat6 covariance = Mat6::Zero();
-  // The markers that were seen, counted from 0; none for a fix from the silhouette.
-  std::vector<int> markers;
-  // The root mean square of the sightings' errors, in pixels.
-  double residual = 0;
-
-  Pose map_from_rover() const { return {rotation_from_rpy(pose[3], pose[4], pose[5]), pose.head<3>()}; }
-};
 
 // What is known when a set of frames is taken, beside the frames.
 struct Viewing {

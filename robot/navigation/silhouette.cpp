@@ -1,4 +1,4 @@
-#include "navigation/silhouette.h"
+#include "robot/navigation/silhouette.h"
 
 #include <opencv2/imgproc.hpp>
 

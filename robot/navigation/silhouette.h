@@ -1,6 +1,6 @@
 #pragma once
 
-#include "navigation/pose_fit.h"
+#include "robot/navigation/pose_fit.h"
 
 namespace shadowline {
 

@@ -1,6 +1,6 @@
-#include "navigation/stereo_head.h"
+#include "robot/navigation/stereo_head.h"
 
-#include "core/ground.h"
+#include "core/types/ground.h"
 
 namespace shadowline {
 
@@ -14,8 +14,9 @@ HeadAngles StereoHead::aim(const Vec3& place) const {
   for (int step = 0; step < 8; ++step) {
     Vec3 looking = Vec3::Zero(), wanted = Vec3::Zero();
     for (const Camera& camera : cameras(angles)) {
-      looking += head.map_from_lander.transpose() * ray_in_map(camera, camera.lens.centre()).value_or(Ray()).direction;
-      wanted += head.map_from_lander.transpose() * (place - camera.map_from_camera.translation).normalized();
+      looking += head.map_from_lander.rotation.transpose() *
+                 ray_in_map(camera, camera.lens.centre()).value_or(Ray()).direction;
+      wanted += head.map_from_lander.rotation.transpose() * (place - camera.map_from_camera.translation).normalized();
     }
     angles.pan = wrap_angle(angles.pan + heading_of(wanted.head<2>()) - heading_of(looking.head<2>()));
     angles.tilt = std::clamp(angles.tilt + std::asin(wanted.normalized().z()) - std::asin(looking.normalized().z()),

@@ -1,12 +1,9 @@
 #pragma once
 
-#include "core/calibration.h"
+#include "core/types/calibration.h"
+#include "core/types/fix.h"
 
 namespace shadowline {
-
-struct HeadAngles {
-  double pan = 0, tilt = 0;
-};
 
 // A calibrated head, as it is used after the panorama.
 struct StereoHead {

@@ -1,4 +1,4 @@
-#include "navigation/tracker.h"
+#include "robot/navigation/tracker.h"
 
 namespace shadowline {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "navigation/hardware.h"
-#include "navigation/locate.h"
+#include "robot/navigation/hardware.h"
+#include "robot/navigation/locate.h"
 
 namespace shadowline {
 

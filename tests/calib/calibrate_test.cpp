@@ -1,7 +1,7 @@
 
 #include "calib/given_calibration.h"
 #include "calib/rig_model.h"
-#include "io/calibration_file.h"
+#include "io/cameras/calibration_file.h"
 #include "tests/support/landing.h"
 
 namespace shadowline {

@@ -35,7 +35,7 @@ struct ExactViews {
     pictures.emplace_back(size, CV_8U, brightness);
   }
 
-  Dem dem(double cell = 0.02) const { return build_dem(square_grid(cell, 4), source, {}); }
+  Dem dem(double cell = 0.02) const { return build_dem(square_grid(cell, 4), source, estimate_radiometry(source), {}); }
 
   Landscape landscape;
   ViewSource source;
@@ -100,10 +100,10 @@ TEST(Dem, EvensOutExposuresInTheTextureAndThePanorama) {
   const Dem dem = views.dem();
   EXPECT_NEAR(dem.ortho.at<std::uint8_t>(dem.grid.cell_at({1.7, -0.3})),
               dem.ortho.at<std::uint8_t>(dem.grid.cell_at({1.2, 1.4})), 3);
-  const Panorama panorama = build_panorama(views.source);
+  const Panorama panorama = build_panorama(views.source, estimate_radiometry(views.source));
   const cv::Mat1b middle = panorama.image(cv::Rect(cv::Point(panorama.image.size() / 4), panorama.image.size() / 2));
   EXPECT_LE(cv::norm(middle, cv::Mat1b(middle.size(), 113), cv::NORM_INF), 4);  // the geometric mean of the two
-  const std::vector<ColouredPoint> cloud = build_point_cloud(views.source, 4, 1000);
+  const std::vector<ColouredPoint> cloud = build_point_cloud(views.source, estimate_radiometry(views.source), 4, 1000);
   EXPECT_GT(cloud.size(), 300U);
   for (const ColouredPoint& point : cloud) ASSERT_NEAR(point.position[2], 0, 0.001);
 }

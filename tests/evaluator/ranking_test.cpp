@@ -1,8 +1,8 @@
 
 #include "evaluator/ranking.h"
 #include "evaluator/vehicle.h"
-#include "io/soil_file.h"
-#include "pipeline/rules_file.h"
+#include "io/driving/rules_file.h"
+#include "io/driving/soil_file.h"
 #include "tests/support/terrain.h"
 
 namespace shadowline {

@@ -1,7 +1,7 @@
 
 #include "evaluator/vehicle.h"
 #include "evaluator/steering.h"
-#include "io/soil_file.h"
+#include "io/driving/soil_file.h"
 #include "tests/support/terrain.h"
 
 namespace shadowline {

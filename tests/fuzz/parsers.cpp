@@ -3,14 +3,14 @@
 #include <unistd.h>
 
 #include "core/error.h"
-#include "io/calibration_file.h"
-#include "io/camera_file.h"
-#include "io/image_file.h"
-#include "io/label.h"
-#include "io/overlay_file.h"
-#include "io/rover_file.h"
-#include "io/site_file.h"
-#include "pipeline/mission_file.h"
+#include "io/cameras/calibration_file.h"
+#include "io/cameras/camera_file.h"
+#include "io/cameras/site_file.h"
+#include "io/driving/mission_file.h"
+#include "io/driving/rover_file.h"
+#include "io/images/image_file.h"
+#include "io/labels/label.h"
+#include "io/maps/overlay_file.h"
 #include "planner_bridge/drive_commands.h"
 
 namespace shadowline {

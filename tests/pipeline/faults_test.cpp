@@ -1,5 +1,5 @@
 
-#include "io/image_file.h"
+#include "io/images/image_file.h"
 #include "tests/support/products.h"
 
 namespace shadowline {

@@ -1,7 +1,7 @@
 
-#include "io/calibration_file.h"
-#include "io/image_file.h"
-#include "navigation/stereo_head.h"
+#include "io/cameras/calibration_file.h"
+#include "io/images/image_file.h"
+#include "robot/navigation/stereo_head.h"
 #include "sim/rover_view.h"
 #include "tests/support/products.h"
 

@@ -1,6 +1,6 @@
 #include <hdf5.h>
 
-#include "io/image_file.h"
+#include "io/images/image_file.h"
 #include "tests/support/products.h"
 
 namespace shadowline {

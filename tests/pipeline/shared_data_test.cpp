@@ -1,6 +1,6 @@
 
-#include "io/calibration_file.h"
-#include "io/document.h"
+#include "io/cameras/calibration_file.h"
+#include "io/text/document.h"
 #include "tests/support/products.h"
 
 namespace shadowline {

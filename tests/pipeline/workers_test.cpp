@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-#include "io/strings.h"
+#include "io/text/strings.h"
 #include "tests/support/products.h"
 
 namespace shadowline {

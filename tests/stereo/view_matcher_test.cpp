@@ -1,6 +1,6 @@
 
 #include "stereo/view_matcher.h"
-#include "io/frame_file.h"
+#include "io/images/frame_file.h"
 #include "sim/render.h"
 #include "tests/support/terrain.h"
 

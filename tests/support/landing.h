@@ -1,7 +1,7 @@
 #pragma once
 
 #include "calib/calibrate.h"
-#include "io/frame_file.h"
+#include "io/images/frame_file.h"
 #include "sim/site.h"
 #include "tests/support/scratch.h"
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "io/geotiff.h"
+#include "io/maps/geotiff.h"
 #include "tests/support/process.h"
 #include "tests/support/terrain.h"
 

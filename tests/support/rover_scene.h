@@ -1,7 +1,7 @@
 #pragma once
 
-#include "navigation/locate.h"
-#include "navigation/stereo_head.h"
+#include "robot/navigation/locate.h"
+#include "robot/navigation/stereo_head.h"
 #include "sim/rover_view.h"
 #include "tests/support/terrain.h"
 

@@ -7,7 +7,7 @@
 #include "core/error.h"
 #include "core/statistics.h"
 #include "io/files.h"
-#include "io/json.h"
+#include "io/text/json.h"
 
 namespace shadowline {
 

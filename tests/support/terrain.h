@@ -1,8 +1,8 @@
 #pragma once
 
-#include "core/ground.h"
-#include "core/terrain.h"
-#include "io/rover_file.h"
+#include "core/types/ground.h"
+#include "core/types/terrain.h"
+#include "io/driving/rover_file.h"
 #include "tests/support/scratch.h"
 
 namespace shadowline {

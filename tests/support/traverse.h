@@ -1,10 +1,11 @@
 #pragma once
 
 #include "costmap/build_cost_map.h"
-#include "io/soil_file.h"
-#include "pipeline/rehearsal.h"
+#include "io/driving/soil_file.h"
 #include "planner/plan.h"
 #include "planner_bridge/terrain.h"
+#include "sim/rehearsal.h"
+#include "stereo/measure_points.h"
 #include "tests/support/rover_scene.h"
 
 namespace shadowline {
@@ -20,19 +21,22 @@ class Traverses {
     field_ = {dem.grid, terrain_->map().cost};
   }
 
-  Json drive(const std::vector<Vec2>& route, const Faults& faults, std::uint64_t seed) const {
+  DriveLog drive(const std::vector<Vec2>& route, const Faults& faults, std::uint64_t seed) const {
     const World world(field_.grid, terrain_->map().surface, faults.obstacles);
-    return rehearse({world, head_, *terrain_, field_, rover_, read_soil("mars"), default_margins(rover_), faults},
-                    {{route[0], heading_of(route[1] - route[0])}, {{.route = route}}}, seed);
+    return rehearse(
+        {world, head_, *terrain_, field_, rover_, read_soil("mars"), default_margins(rover_), faults, measure_points},
+        {{route[0], heading_of(route[1] - route[0])}, {{.route = route}}}, seed);
   }
 
-  Json drive_on(const Heights& heights, const Mission& mission) const {
+  DriveLog drive_on(const Heights& heights, const Mission& mission) const {
     const World world(field_.grid, dem_of(field_.grid, heights).height, {});
-    return rehearse({world, head_, world, field_, rover_, read_soil("mars"), default_margins(rover_), {}}, mission, 1);
+    return rehearse(
+        {world, head_, world, field_, rover_, read_soil("mars"), default_margins(rover_), {}, measure_points}, mission,
+        1);
   }
 
   // A planned path of about 2 m, from 2 to 5 m out, with a patch of loose soil on it and one side's wheels slow.
-  Json seeded(std::uint64_t seed) const {
+  DriveLog seeded(std::uint64_t seed) const {
     Random random(seed, 9);
     for (;;) {
       const Vec2 start = Pose2{Vec2::Zero(), random.uniform(-kPi, kPi)} * Vec2(random.uniform(2, 4), 0),

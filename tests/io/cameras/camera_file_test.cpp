@@ -1,5 +1,5 @@
 
-#include "io/camera_file.h"
+#include "io/cameras/camera_file.h"
 #include "tests/support/scratch.h"
 
 namespace shadowline {

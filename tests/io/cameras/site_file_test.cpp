@@ -1,7 +1,7 @@
 
-#include "io/site_file.h"
-#include "io/document.h"
-#include "io/survey_json.h"
+#include "io/cameras/site_file.h"
+#include "io/cameras/survey_json.h"
+#include "io/text/document.h"
 #include "tests/support/scratch.h"
 
 namespace shadowline {

@@ -1,7 +1,7 @@
 
-#include "io/frame_file.h"
-#include "io/geotiff.h"
-#include "io/image_file.h"
+#include "io/images/frame_file.h"
+#include "io/images/image_file.h"
+#include "io/maps/geotiff.h"
 #include "tests/support/terrain.h"
 
 namespace shadowline {

@@ -1,7 +1,7 @@
 
-#include "io/mission.h"
-#include "io/image_file.h"
-#include "io/label.h"
+#include "io/labels/mission_images.h"
+#include "io/images/image_file.h"
+#include "io/labels/label.h"
 #include "tests/support/scratch.h"
 
 namespace shadowline {

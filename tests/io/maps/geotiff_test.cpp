@@ -1,5 +1,5 @@
 
-#include "io/geotiff.h"
+#include "io/maps/geotiff.h"
 #include "tests/support/process.h"
 #include "tests/support/terrain.h"
 

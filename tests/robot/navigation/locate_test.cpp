@@ -1,7 +1,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "navigation/silhouette.h"
+#include "robot/navigation/silhouette.h"
 #include "tests/support/rover_scene.h"
 
 namespace shadowline {

@@ -1,4 +1,4 @@
-#include "core/process.h"
+#include "apps/cli/program/process.h"
 
 #include <malloc.h>
 #include <sys/mman.h>

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "core/types/evaluation.h"
+#include "core/types/mission.h"
+
+// What goes into a rehearsed drive beside its mission, and what comes out.
+namespace shadowline {
+
+// What a rehearsal has in store that guidance is not told of.
+struct Faults {
+  struct Patch {
+    Vec2 centre = Vec2::Zero();
+    double radius = 0, amount = 0;
+
+    bool holds(const Vec2& place) const { return (place - centre).norm() < radius; }
+  };
+  // Everything within half its width of the line; a negative height is a trench.
+  struct Obstacle {
+    Vec2 from = Vec2::Zero(), to = Vec2::Zero();
+    double width = 0, height = 0;
+  };
+
+  // The share by which the left wheels run slow.
+  double slow_left = 0;
+  // Where the wheels lose this share of their way; where the rover is held for this many moves forward; where its
+  // markers are hidden unless they are raised by this much; and where it is pushed this far to its left, once.
+  std::vector<Patch> loose_soil, snags, blind_spots, slides;
+  std::vector<Obstacle> obstacles;
+};
+
+// What happened when guidance drove the simulated rover through a mission. Distances are in metres.
+struct DriveLog {
+  // If not, the last event says why.
+  bool arrived = false;
+  std::uint64_t seed = 1;
+  // Seconds of driving and of the payload's actions.
+  double time = 0;
+  // From the goal: where the guided rover ended, and where the same rover ends when it drives blind.
+  double final_error = 0;
+  double dead_reckoning_error = 0;
+  // The furthest that the rover really was from the segment that it drove.
+  double largest_offset = 0;
+  // Whether it passed the off-track margin and drove on.
+  bool left_margin_unnoticed = false;
+  Mishap mishap = Mishap::kNone;
+  Margins margins;
+  std::vector<Pose2> planned_track;
+  // At the start and after each move.
+  std::vector<Pose2> estimated_track;
+  std::vector<Pose2> true_track;
+  std::vector<Pose2> dead_reckoning_track;
+  std::vector<DriveEvent> events;
+  // Those that the map lacked.
+  std::vector<Vec2> obstacles;
+};
+
+}  // namespace shadowline

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <opencv2/core.hpp>
+#include <string>
+#include <vector>
+
+#include "core/geometry.h"
+
+// What the simulator makes a landing site from.
+namespace shadowline {
+
+struct LandscapeOptions {
+  // Relief, craters and rocks reach this far each way; beyond lies a textured plain.
+  double radius = 8;
+  // The root mean square height of the rolling ground.
+  double relief = 0.08;
+  int craters = 3;
+  // For each square metre. Sizes follow a power law from 3 cm up.
+  double rock_density = 1.5;
+  double largest_rock = 0.6;
+  // The contrast of the soil's markings; 0 leaves only shading.
+  double texture = 1;
+  double sun_heading = radians(140), sun_elevation = radians(35);
+};
+
+struct Sensor {
+  double exposure = 1;
+  // How much darker the frame's corners are than its centre.
+  double vignetting = 0.2;
+  // The standard deviation, in grey levels of 255.
+  double noise = 1;
+  // Rays for each pixel.
+  int samples = 2;
+};
+
+struct Ring {
+  double tilt = 0;
+  int views = 1;
+  // Between neighbours; zero spreads them all round.
+  double pan_step = 0;
+};
+
+// How far the stated lenses are from the true ones, as standard deviations.
+struct LensError {
+  // In pixels.
+  double focal_length = 2;
+  double principal_point = 3;
+  // Of the first radial coefficient.
+  double distortion = 0.004;
+};
+
+struct Scene {
+  std::string name = "simulated";
+  LandscapeOptions landscape;
+  cv::Size size{640, 480};
+  double field_of_view = radians(56);
+  double radial_distortion = -0.08;
+  double baseline = 0.3, toe_in = 0, height = 1.6;
+  Vec3 offset{0.04, 0, 0.08};
+  Mat3 map_from_lander = Mat3::Identity();
+  std::vector<Ring> rings = {{radians(-22), 8}, {radians(-52), 7}};
+  // The most that landing turns each camera, the mount and the tilt axis, about each axis.
+  double knock = radians(0.8);
+  double encoder_sigma = radians(0.08);
+  LensError lens_error;
+  Sensor sensor;
+};
+
+}  // namespace shadowline
