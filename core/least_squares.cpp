@@ -6,8 +6,8 @@
 
 namespace shadowline {
 
-Eigen::VectorXd minimise(int parameter_count, int residual_count,
-                         const std::function<void(const double*, double*)>& residuals) {
+Minimum minimise(int parameter_count, int residual_count,
+                 const std::function<void(const double*, double*)>& residuals) {
   const auto functor = [&](const double* const* parameters, double* out) {
     residuals(parameters[0], out);
     return true;
@@ -28,7 +28,7 @@ Eigen::VectorXd minimise(int parameter_count, int residual_count,
   options.function_tolerance = 1e-4;
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem, &summary);
-  return parameters;
+  return {summary.IsSolutionUsable(), parameters};
 }
 
 }  // namespace shadowline

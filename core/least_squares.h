@@ -6,10 +6,16 @@
 
 namespace shadowline {
 
+struct Minimum {
+  // False if the solver failed, as it does when a residual is not finite. The parameters are then still zero.
+  bool found = false;
+  Eigen::VectorXd parameters;
+};
+
 // Levenberg-Marquardt from zero, with numerical derivatives, for a few parameters.
 // `residuals(parameters, out)` fills `residual_count` values.
-Eigen::VectorXd minimise(int parameter_count, int residual_count,
-                         const std::function<void(const double*, double*)>& residuals);
+[[nodiscard]] Minimum minimise(int parameter_count, int residual_count,
+                               const std::function<void(const double*, double*)>& residuals);
 
 // A residual, in units of the outlier threshold, reshaped so that its square levels off (Geman and McClure).
 inline double bounded(double residual) { return residual / std::sqrt(1 + residual * residual); }
