@@ -5,7 +5,7 @@
 #include <chrono>
 #include <functional>
 
-#include "apps/cli/program/process.h"
+#include "apps/program/process.h"
 
 namespace shadowline {
 

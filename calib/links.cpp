@@ -135,7 +135,7 @@ Pose fit_pose(const std::vector<Found>& found, const Target& target, const Pose&
           Vec3::Map(residuals + 3 * i) = error / std::sqrt(1 + error.squaredNorm());
         }
         Vec3::Map(residuals + 3 * count) = (pose.translation - stated_shift) / 0.1;
-      });
+      }).parameters;
   return moved(change.data());
 }
 

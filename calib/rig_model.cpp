@@ -127,7 +127,7 @@ Head fit_head(const Survey& survey, std::map<std::string, CalibratedView>& views
         for (int i = 0; i < kHeadSize; ++i) {
           residuals[i] = 0.005 * values[i];  // what the views leave open stays as drawn
         }
-      });
+      }).parameters;
   Head head = changed_head(*survey.head, change.data());
   head.left_from_right = views.begin()->second.cameras.left_from_right();
   for (const View* view : listed) {

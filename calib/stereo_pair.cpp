@@ -59,7 +59,7 @@ RigEstimate refine_rig(const std::vector<Track>& tracks, const Pose& start, cons
             residuals[i] = bounded(epipolar_error(pair, tried) * focal_length / threshold);
           }
           for (std::size_t i = 0; i < kUnknowns; ++i) residuals[count + i] = parameters[i] / sigmas[i];
-        });
+        }).parameters;
     rig = changed_rig(rig, change.data());
     zoom += change[kUnknowns - 1];
   }

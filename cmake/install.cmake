@@ -1,4 +1,3 @@
-include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 set(manual ${PROJECT_BINARY_DIR}/manual)

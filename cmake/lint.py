@@ -32,6 +32,7 @@ def included(file: Path, found: set[Path]) -> set[Path]:
         found.add(file)
         for name in re.findall(r'^#include "(.+)"', file.read_text(), re.MULTILINE):
             included(ROOT / name, found)
+            included(ROOT / "pipeline/include" / name, found)
     return found
 
 

@@ -3,7 +3,7 @@ add_library(shadowline_common INTERFACE)
 # GCC 12 sees overflows that are not there in inlined std::string and Eigen code.
 target_compile_options(shadowline_common INTERFACE
                        "$<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds;-Wno-restrict;-Wno-stringop-overread;-Wno-stringop-overflow;-Wno-maybe-uninitialized>")
-target_link_libraries(shadowline_common INTERFACE Eigen3::Eigen OpenCV_core OpenCV_imgproc TBB::tbb spdlog::spdlog
+target_link_libraries(shadowline_common INTERFACE Eigen3::Eigen OpenCV_core OpenCV_imgproc TBB::tbb fmt::fmt
                                                   Boost::filesystem nlohmann_json::nlohmann_json)
 target_compile_options(shadowline_common INTERFACE -Wall -Wextra -Wshadow -Wpedantic -fno-math-errno -fno-trapping-math -Wno-missing-field-initializers
                        -fno-semantic-interposition $<$<BOOL:${SHADOWLINE_WERROR}>:-Werror>)
@@ -15,16 +15,23 @@ target_precompile_headers(shadowline_precompiled PRIVATE <algorithm> <functional
                           <Eigen/Dense> <boost/filesystem.hpp> <fmt/format.h> <nlohmann/json.hpp> <opencv2/core.hpp>
                           <opencv2/imgproc.hpp> <tbb/parallel_for.h>)
 
+# Lets `target` include the headers of `folder`, a path from the project's root, without seeing its neighbours.
+function(shadowline_show target scope folder)
+  string(REPLACE "/" "_" view_name ${folder})
+  set(view ${PROJECT_BINARY_DIR}/include/${view_name})
+  get_filename_component(parent ${view}/${folder} DIRECTORY)
+  file(MAKE_DIRECTORY ${parent})
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${view}/${folder} SYMBOLIC)
+  target_include_directories(${target} ${scope} ${view})
+endfunction()
+
 # One library a folder. It sees only the headers of the folders in USES, so the build enforces the layering.
 function(shadowline_module name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;LIBRARIES")
-  file(GLOB sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${name}/*.cpp)
-  set(view ${PROJECT_BINARY_DIR}/include/${name})
-  file(MAKE_DIRECTORY ${view})
-  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${name} ${view}/${name} SYMBOLIC)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/${name}/*.cpp)
   list(TRANSFORM arg_USES PREPEND shadowline_)
   add_library(shadowline_${name} STATIC ${sources})
-  target_include_directories(shadowline_${name} PUBLIC ${view})
+  shadowline_show(shadowline_${name} PUBLIC ${name})
   target_link_libraries(shadowline_${name} PUBLIC shadowline_common ${arg_USES} PRIVATE ${arg_LIBRARIES})
   target_precompile_headers(shadowline_${name} REUSE_FROM shadowline_precompiled)
 endfunction()

@@ -5,7 +5,7 @@ include(GoogleTest)
 
 # Tests and benchmarks see every folder. They are built like the modules, to share the precompiled header.
 function(shadowline_checker name)
-  file(GLOB sources CONFIGURE_DEPENDS ${ARGN})
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
   add_executable(${name} ${sources})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
   target_link_libraries(${name} PRIVATE shadowline_pipeline OpenCV_calib3d)
@@ -15,7 +15,7 @@ function(shadowline_checker name)
   target_precompile_headers(${name} REUSE_FROM shadowline_precompiled)
 endfunction()
 
-shadowline_checker(shadowline_tests tests/*/*_test.cpp tests/support/*.cpp)
+shadowline_checker(shadowline_tests tests/*_test.cpp tests/support/*.cpp)
 target_link_libraries(shadowline_tests PRIVATE GTest::gtest_main GTest::gmock rapidcheck hwy::hwy PkgConfig::httplib PkgConfig::hdf5)
 add_dependencies(shadowline_tests shadowline_programs)
 gtest_discover_tests(shadowline_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
@@ -23,7 +23,7 @@ add_test(NAME Install.RunsElsewhereAndServesAnotherProject
          COMMAND ${PROJECT_SOURCE_DIR}/tests/install/install_test.sh ${PROJECT_BINARY_DIR})
 
 shadowline_checker(shadowline_bench bench/*.cpp)
-target_link_libraries(shadowline_bench PRIVATE benchmark::benchmark_main GTest::gmock rapidcheck)
+target_link_libraries(shadowline_bench PRIVATE shadowline_process benchmark::benchmark_main GTest::gmock rapidcheck)
 
 # libFuzzer supplies `main` in the fuzz preset. Elsewhere the file is only compiled, so that it does not rot.
 add_library(shadowline_fuzz_target OBJECT tests/fuzz/parsers.cpp)

@@ -17,4 +17,12 @@ constexpr int kNesting = 32;
 constexpr int kDocumentNodes = 1'000'000;
 constexpr std::int64_t kTextBytes = 64 << 20;
 
+// Of a place that is given, in the map's units.
+constexpr double kCoordinate = 1e12;
+// Of one drive command: its metres and degrees, and its wheel's degrees a second.
+constexpr double kCommandLength = 1000;
+constexpr double kCommandDegrees = 3600;
+constexpr double kSlowestWheel = 0.001;
+constexpr double kFastestWheel = 3600;
+
 }  // namespace shadowline::limits

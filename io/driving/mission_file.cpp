@@ -5,12 +5,14 @@
 #include "core/error.h"
 #include "core/limits.h"
 #include "io/text/document.h"
+#include "io/text/json.h"
 #include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
 
-Vec2 place_of(const Node& node) { return Vec2(node.numbers(2).data()); }
+// A plan whose last pose is turned from its last segment by more than this, in radians, asked for that heading.
+constexpr double kSameHeading = 1e-4;
 
 class MissionReader {
  public:
@@ -41,8 +43,9 @@ class MissionReader {
     if (place != nullptr) add_drive(*place);
     if (task != nullptr) add_task(*task);
     if (action != nullptr) {
-      entry.read("seconds", mission_.steps.emplace_back(MissionStep{.tasks = open_, .action = action->text()}).seconds,
-                 0, 1e7);
+      MissionStep step{.tasks = open_tasks_, .action = action->text()};
+      entry.read("seconds", step.seconds, 0, 1e7);
+      mission_.steps.push_back(step);
     }
     if (places == nullptr) return;
     for (const Node& site : places->items()) {
@@ -63,18 +66,19 @@ class MissionReader {
       name.fail(fmt::format("there is no task \"{}\"{}", name.text(),
                             meant ? fmt::format(": did you mean {}?", *meant) : "; define it under tasks"));
     }
-    if (std::find(open_.begin(), open_.end(), task->key) != open_.end() || open_.size() == limits::kNesting) {
+    if (std::find(open_tasks_.begin(), open_tasks_.end(), task->key) != open_tasks_.end() ||
+        open_tasks_.size() == limits::kNesting) {
       name.fail(fmt::format("the task {} contains itself, or nests too deeply", task->key));
     }
-    open_.push_back(task->key);
+    open_tasks_.push_back(task->key);
     for (const Node& entry : task->items()) add(entry);
-    open_.pop_back();
+    open_tasks_.pop_back();
   }
 
   void add_drive(const Node& goal) {
     const std::vector<double> numbers = goal.numbers();
     if (numbers.size() != 2 && numbers.size() != 3) goal.fail("write a place as [x, y] or [x, y, heading]");
-    MissionStep step{.tasks = open_,
+    MissionStep step{.tasks = open_tasks_,
                      .heading = numbers.size() == 3 ? std::optional(radians(numbers[2])) : std::nullopt};
     try {
       step.route = planner_(pose_, Vec2(numbers.data()));
@@ -89,22 +93,12 @@ class MissionReader {
   const Node* tasks_;
   const RoutePlanner& planner_;
   Mission mission_;
+  // Where the steps so far leave the rover.
   Pose2 pose_;
-  std::vector<std::string> open_;
+  // The tasks that are being expanded, outermost first.
+  std::vector<std::string> open_tasks_;
   int entries_ = 0;
 };
-
-std::vector<Faults::Patch> read_patches(const Node& document, const char* name, const char* amount, double low,
-                                        double high) {
-  std::vector<Faults::Patch> patches;
-  const Node* list = document.find(name);
-  if (list == nullptr) return patches;
-  for (const Node& item : list->items()) {
-    item.allow_keys({"at", "radius", amount});
-    patches.push_back({place_of(item.at("at")), item.at("radius").number(0, 1e4), item.at(amount).number(low, high)});
-  }
-  return patches;
-}
 
 }  // namespace
 
@@ -117,7 +111,9 @@ Mission mission_from_plan(const fs::path& path) {
   Mission mission;
   reading_json(path, [&] {
     const auto place = [](const Json& pose) { return Vec2(pose.at(0).get<double>(), pose.at(1).get<double>()); };
-    const Json &path_poses = plan.at("path"), &segments = plan.at("segments"), &first = path_poses.at(0);
+    const Json& path_poses = plan.at("path");
+    const Json& segments = plan.at("segments");
+    const Json& first = path_poses.at(0);
     mission.start = {segments.empty() ? place(first) : place(segments[0].at("from")), radians(first.at(2))};
     mission.steps = {{.route = {mission.start.position}}};
     for (std::size_t i = 0; i < segments.size(); ++i) {
@@ -130,7 +126,7 @@ Mission mission_from_plan(const fs::path& path) {
     }
     const double last = radians(path_poses.back().at(2));
     const std::vector<Vec2>& route = mission.steps.back().route;
-    if (route.size() < 2 || std::abs(wrap_angle(last - heading_of(route.back() - route.end()[-2]))) > 1e-4) {
+    if (route.size() < 2 || std::abs(wrap_angle(last - heading_of(route.back() - route.end()[-2]))) > kSameHeading) {
       mission.steps.back().heading = last;
     }
   });
@@ -155,26 +151,6 @@ std::string uplink_text(const Mission& mission, const Margins& margins) {
     if (step.heading) text += fmt::format("  - {{heading: {:.2f}{}}}\n", degrees(*step.heading), task);
   }
   return text;
-}
-
-Faults read_faults(const fs::path& path) {
-  const Node document = read_document(path);
-  document.allow_keys({"format", "slow_left", "loose_soil", "snags", "blind_spots", "slides", "obstacles"});
-  Faults faults{0,
-                read_patches(document, "loose_soil", "slip", 0, 1),
-                read_patches(document, "snags", "moves", 1, 1e6),
-                read_patches(document, "blind_spots", "height", 0, 100),
-                read_patches(document, "slides", "left", -10, 10),
-                {}};
-  document.read("slow_left", faults.slow_left, -1, 1);
-  if (const Node* obstacles = document.find("obstacles")) {
-    for (const Node& item : obstacles->items()) {
-      item.allow_keys({"at", "to", "width", "height"});
-      faults.obstacles.push_back({place_of(item.at("at")), place_of(item.at(item.find("to") != nullptr ? "to" : "at")),
-                                  item.at("width").number(0, 100), item.at("height").number(-10, 10)});
-    }
-  }
-  return faults;
 }
 
 }  // namespace shadowline

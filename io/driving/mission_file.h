@@ -1,7 +1,7 @@
 #pragma once
 
+#include "core/types/mission.h"
 #include "io/files.h"
-#include "sim/rehearsal.h"
 
 namespace shadowline {
 
@@ -14,7 +14,5 @@ Mission read_mission(const fs::path& path, const RoutePlanner& planner);
 Mission mission_from_plan(const fs::path& path);
 // The flat list for the rover.
 std::string uplink_text(const Mission& mission, const Margins& margins);
-
-Faults read_faults(const fs::path& path);
 
 }  // namespace shadowline

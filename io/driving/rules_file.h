@@ -1,6 +1,6 @@
 #pragma once
 
-#include "evaluator/rules.h"
+#include "core/types/rules.h"
 #include "io/files.h"
 
 namespace shadowline {

@@ -6,14 +6,14 @@
 namespace shadowline {
 namespace {
 
-struct Layer {
+struct LayerFile {
   const char* file;
   cv::Mat* pixels;
   RasterInfo info;
 };
 
 // The first layer of each gives the grid.
-std::vector<Layer> layers_of(Dem& dem) {
+std::vector<LayerFile> layers_of(Dem& dem) {
   return {{"dem/dem.tif", &dem.height, {"height", "m"}},
           {"dem/sigma.tif", &dem.sigma, {"standard deviation of the height", "m"}},
           {"dem/sigma_local.tif",
@@ -24,7 +24,7 @@ std::vector<Layer> layers_of(Dem& dem) {
           {"dem/ortho.tif", &dem.ortho, {"texture", "", 0}}};
 }
 
-std::vector<Layer> layers_of(CostMap& map) {
+std::vector<LayerFile> layers_of(CostMap& map) {
   return {{"costmap/cost.tif", &map.cost, {"cost per metre; infinite where forbidden", "1/m", {}, true}},
           {"costmap/zones.tif", &map.zones, {"0 unknown, 1 green, 2 orange, 3 red", "", 255, true}},
           {"costmap/reasons.tif",
@@ -39,9 +39,9 @@ std::vector<Layer> layers_of(CostMap& map) {
 
 template <typename Product>
 void write_layers(const fs::path& root, Product product, const Metadata& metadata) {
-  std::vector<Layer> layers = layers_of(product);
+  std::vector<LayerFile> layers = layers_of(product);
   parallel_for(static_cast<int>(layers.size()), [&](int index) {
-    Layer& layer = layers[index];
+    LayerFile& layer = layers[index];
     layer.info.metadata = metadata;
     if (!layer.pixels->empty()) write_geotiff(root / layer.file, *layer.pixels, product.grid, layer.info);
   });
@@ -50,7 +50,7 @@ void write_layers(const fs::path& root, Product product, const Metadata& metadat
 template <typename Product>
 Product read_layers(const fs::path& root) {
   Product product;
-  const std::vector<Layer> layers = layers_of(product);
+  const std::vector<LayerFile> layers = layers_of(product);
   product.grid = read_grid(root / layers[0].file);
   parallel_for(static_cast<int>(layers.size()), [&](int index) {
     if (fs::exists(root / layers[index].file)) *layers[index].pixels = read_tiff(root / layers[index].file);
@@ -61,8 +61,15 @@ Product read_layers(const fs::path& root) {
 template <typename Product>
 std::vector<std::string> layer_files(std::vector<std::string> files) {
   Product none;
-  for (const Layer& layer : layers_of(none)) files.emplace_back(layer.file);
+  for (const LayerFile& layer : layers_of(none)) files.emplace_back(layer.file);
   return files;
+}
+
+template <typename Product>
+std::size_t layer_bytes(Product product) {
+  std::size_t bytes = 0;
+  for (const LayerFile& layer : layers_of(product)) bytes += layer.pixels->total() * layer.pixels->elemSize();
+  return bytes;
 }
 
 constexpr const char* kRocksFile = "costmap/rocks.geojson";
@@ -71,6 +78,12 @@ constexpr const char* kRocksFile = "costmap/rocks.geojson";
 
 void write_dem(const fs::path& root, const Dem& dem, const Metadata& metadata) { write_layers(root, dem, metadata); }
 Dem read_dem(const fs::path& root) { return read_layers<Dem>(root); }
+
+Dem as_stored(const fs::path& root, Dem dem) {
+  dem.grid = read_grid(root / layers_of(dem)[0].file);
+  return dem;
+}
+
 std::vector<std::string> dem_products() { return layer_files<Dem>({}); }
 
 void write_cost_map(const fs::path& root, const CostMap& map, const Metadata& metadata) {
@@ -90,7 +103,8 @@ CostMap read_cost_map(const fs::path& root) {
   const Json rocks = read_json(root / kRocksFile);
   reading_json(root / kRocksFile, [&] {
     for (const Json& rock : rocks.at("features")) {
-      const Json &place = rock.at("geometry").at("coordinates"), &about = rock.at("properties");
+      const Json& place = rock.at("geometry").at("coordinates");
+      const Json& about = rock.at("properties");
       map.rocks.push_back({map.grid.to_metres({place.at(0).get<double>(), place.at(1).get<double>()}),
                            about.at("height"), about.at("radius"), about.at("level")});
     }
@@ -98,6 +112,16 @@ CostMap read_cost_map(const fs::path& root) {
   return map;
 }
 
+CostMap as_stored(const fs::path& root, CostMap map) {
+  const Grid stored = read_grid(root / layers_of(map)[0].file);
+  for (Rock& rock : map.rocks) rock.centre = stored.to_metres(map.grid.from_metres(rock.centre));
+  map.grid = stored;
+  return map;
+}
+
 std::vector<std::string> cost_map_products() { return layer_files<CostMap>({kRocksFile}); }
+
+std::size_t bytes_of(const Dem& dem) { return layer_bytes(dem); }
+std::size_t bytes_of(const CostMap& map) { return layer_bytes(map); }
 
 }  // namespace shadowline

@@ -12,10 +12,17 @@ using Metadata = std::map<std::string, std::string>;
 // Layers that are empty are left out, and are empty again when read.
 void write_dem(const fs::path& root, const Dem& dem, const Metadata& metadata);
 Dem read_dem(const fs::path& root);
+// What `read_dem` would give for the DEM that was just written there, without decoding its layers.
+Dem as_stored(const fs::path& root, Dem dem);
 std::vector<std::string> dem_products();
 
 void write_cost_map(const fs::path& root, const CostMap& map, const Metadata& metadata);
 CostMap read_cost_map(const fs::path& root);
+CostMap as_stored(const fs::path& root, CostMap map);
 std::vector<std::string> cost_map_products();
+
+// The memory that their layers take.
+std::size_t bytes_of(const Dem& dem);
+std::size_t bytes_of(const CostMap& map);
 
 }  // namespace shadowline

@@ -97,8 +97,9 @@ Fix refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings,
   const Vec6 first = pose_vector(start);
   const PoseResiduals residuals(first, sightings, rover, viewing);
   const Eigen::VectorXd change = minimise(kFitSize, residuals.size(), [&](const double* values, double* out) {
-    Eigen::VectorXd::Map(out, residuals.size()) = residuals(Eigen::VectorXd::Map(values, kFitSize));
-  });
+                                   Eigen::VectorXd::Map(out, residuals.size()) =
+                                       residuals(Eigen::VectorXd::Map(values, kFitSize));
+                                 }).parameters;
   const Eigen::VectorXd left_over = residuals(change);
   Eigen::MatrixXd jacobian(residuals.size(), kFitSize);
   for (int i = 0; i < kFitSize; ++i) {

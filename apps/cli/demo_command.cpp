@@ -1,0 +1,81 @@
+#include <fmt/format.h>
+
+#include "apps/cli/command.h"
+#include "apps/cli/console.h"
+#include "apps/cli/ranking_table.h"
+#include "pipeline/api/tools.h"
+
+namespace shadowline {
+namespace {
+
+// In metres. The demo's cameras resolve this cell out to this radius, and cannot see the ground within the last.
+constexpr double kDemoCell = 0.02;
+constexpr double kDemoRadius = 7;
+constexpr double kDemoSafeRadius = 1.2;
+// Enough to rank two chains, and quick.
+constexpr int kDemoRuns = 100;
+
+void plan_and_drive(const api::Path& root, std::uint64_t seed, const api::Context& context) {
+  const std::string straight = "straight.yaml";
+  const ShowcaseDrive way = prepare_showcase(root, straight, context);
+  const api::PlanResult plan = api::plan({.map = root,
+                                          .from = api::Place{way.start.x, way.start.y, way.start.heading},
+                                          .to = api::Place{way.goal.x, way.goal.y},
+                                          .output = root / "plan.json"},
+                                         context);
+  print_message(fmt::format("{:<9} {:.2f} m in {} segments", "plan", plan.length, plan.segments.size()));
+
+  print_ranking(api::evaluate({.map = root,
+                               .commands = {root / "plan.json", root / straight},
+                               .runs = kDemoRuns,
+                               .seed = seed,
+                               .output = root / "evaluation"},
+                              context));
+
+  const api::DriveResult drive =
+      api::drive({.directory = root, .plan = root / "plan.json", .seed = seed, .output = root / "drive"}, context);
+  print_message(fmt::format("{:<9} {} {:.3f} m from the goal; dead reckoning ends {:.3f} m from it", "drive",
+                            drive.arrived ? "arrived" : "stopped", drive.final_error, drive.dead_reckoning_error));
+}
+
+void run_demo(const api::Path& root, std::uint64_t seed, const api::Context& context) {
+  simulate_site({.output = root / "site", .seed = seed}, context);
+  const api::Settings settings{.cell = kDemoCell, .radius = kDemoRadius, .safe_radius = kDemoSafeRadius};
+  api::run({.inputs = {root / "site"}, .output = root, .settings = settings, .until = "costmap"}, context);
+  plan_and_drive(root, seed, context);
+  // The report comes last, so that it shows the plan and the drive.
+  finish_quietly(root, context);
+  fmt::print(
+      "\nThe demo simulated a landing site, calibrated the head from its images, and made these in {0}:\n"
+      "  report/index.html       everything below on one page: open it in a browser\n"
+      "  site/                   the images, and the truth to compare with\n"
+      "  calib/calibration.json  how far landing moved the head and its lenses\n"
+      "  dem/dem.tif             heights, beside their uncertainty, occlusions and texture\n"
+      "  mesh/terrain.glb        the textured mesh\n"
+      "  panorama/panorama.png   the mosaic, beside the point cloud\n"
+      "  costmap/zones.tif       where the rover may drive\n"
+      "  plan.json               a path, ranked against driving straight in evaluation/\n"
+      "  drive/                  its rehearsal, guided by images of the rover\n"
+      "To plan on it yourself: shadowline serve {0}\n",
+      root.string());
+}
+
+}  // namespace
+
+Command demo_command() {
+  struct Arguments {
+    api::Path output;
+    std::optional<std::uint64_t> seed;
+  };
+  const auto arguments = std::make_shared<Arguments>();
+  const auto run = [arguments](const api::Context& context) {
+    run_demo(arguments->output, arguments->seed.value_or(kDefaultSeed), context);
+  };
+  return {.name = "demo",
+          .summary = "Simulate a site, then do everything on it",
+          .example = "shadowline demo -o demo",
+          .options = {output_option("The work directory", arguments->output), seed_option(arguments->seed)},
+          .run = run};
+}
+
+}  // namespace shadowline

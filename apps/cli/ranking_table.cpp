@@ -1,0 +1,45 @@
+#include "apps/cli/ranking_table.h"
+
+#include <fmt/format.h>
+
+namespace shadowline {
+namespace {
+
+void print_chain_row(int place, const api::ChainRisk& chain) {
+  const auto percent = [&](std::size_t level) {
+    return fmt::format("{:.0f}%", 100 * chain.collision_probability.at(level - 1).mean);
+  };
+  fmt::print(
+      "{:<3}{:<14}{:>5.2f} ({:.2f} to {:.2f}){:>5}{:>5}{:>5}{:>8.0f}{:>10.0f}  {} in command {}, at {:.2f},{:.2f}\n",
+      place, chain.name, chain.risk.mean, chain.risk.low, chain.risk.high, percent(1), percent(2), percent(3),
+      chain.time.mean, chain.energy.mean, chain.main_risk, chain.main_risk_command, chain.main_risk_position.x,
+      chain.main_risk_position.y);
+}
+
+void print_chain_notes(const api::ChainRisk& chain) {
+  if (!chain.ruled_out.empty()) {
+    fmt::print("{} is ruled out by its reference run, and its figures are of that one run: {}.\n", chain.name,
+               chain.ruled_out);
+  }
+  for (const std::string& other : chain.tied_with) {
+    // Both chains list a tie, and it is printed once.
+    if (chain.name < other) {
+      fmt::print(
+          "The risks of {} and {} cannot be told apart with these runs, so collisions, energy and time order them.\n",
+          chain.name, other);
+    }
+  }
+}
+
+}  // namespace
+
+void print_ranking(const api::EvaluateResult& evaluation) {
+  fmt::print("   {:<14}{:>5} {:<14}{:>5}{:>5}{:>5}{:>8}{:>10}  main risk\n", "chain", "risk", "(95%)", "L1", "L2", "L3",
+             "time s", "energy J");
+  int place = 0;
+  for (const api::ChainRisk& chain : evaluation.ranking) print_chain_row(++place, chain);
+  for (const api::ChainRisk& chain : evaluation.ranking) print_chain_notes(chain);
+  fmt::print("{} runs of {} on the soil {}.\n", evaluation.runs, evaluation.rover, evaluation.soil);
+}
+
+}  // namespace shadowline

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "core/types/rehearsal.h"
+#include "io/text/json.h"
+
+namespace shadowline {
+
+// The content of drive.json, events.csv and tracks.csv.
+Json drive_json(const DriveLog& drive);
+std::string events_csv(const DriveLog& drive);
+std::string tracks_csv(const DriveLog& drive);
+
+}  // namespace shadowline

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "core/grid.h"
+#include "core/types/evaluation.h"
+#include "io/text/json.h"
+
+namespace shadowline {
+
+// The content of evaluation.json. Places are in the coordinates of `grid`.
+Json evaluation_json(const Evaluation& evaluation, const Grid& grid);
+
+}  // namespace shadowline

@@ -1,0 +1,31 @@
+#include "io/results/fix_file.h"
+
+#include "io/text/json.h"
+
+namespace shadowline {
+
+Mat6 covariance_in_degrees(const Fix& fix) {
+  Vec6 units = Vec6::Ones();
+  units.tail<3>().setConstant(degrees(1));
+  const Mat6 covariance = units.asDiagonal() * fix.covariance * units.asDiagonal();
+  return (covariance + covariance.transpose()) / 2;
+}
+
+void write_fix(const fs::path& path, const Fix& fix, const HeadAngles& aim) {
+  Json json = {{"position", to_json(Vec3(fix.pose.head<3>()))},
+               {"roll", degrees(fix.pose[3])},
+               {"pitch", degrees(fix.pose[4])},
+               {"heading", degrees(fix.pose[5])},
+               {"method", fix.markers.empty() ? "silhouette" : "markers"},
+               {"markers", Json::array()},
+               {"residual", fix.residual},
+               {"aim", {{"pan", degrees(aim.pan)}, {"tilt", degrees(aim.tilt)}}}};
+  for (const int marker : fix.markers) json["markers"].push_back(marker + 1);
+  const Mat6 covariance = covariance_in_degrees(fix);
+  for (int row = 0; row < 6; ++row) {
+    for (int column = 0; column < 6; ++column) json["covariance"][row].push_back(covariance(row, column));
+  }
+  write_json(path, json);
+}
+
+}  // namespace shadowline

@@ -1,0 +1,42 @@
+#include "io/simulation/faults_file.h"
+
+#include "io/text/document.h"
+
+namespace shadowline {
+namespace {
+
+Vec2 place_of(const Node& node) { return Vec2(node.numbers(2).data()); }
+
+std::vector<Faults::Patch> read_patches(const Node& document, const char* name, const char* amount, double low,
+                                        double high) {
+  std::vector<Faults::Patch> patches;
+  const Node* list = document.find(name);
+  if (list == nullptr) return patches;
+  for (const Node& item : list->items()) {
+    item.allow_keys({"at", "radius", amount});
+    patches.push_back({place_of(item.at("at")), item.at("radius").number(0, 1e4), item.at(amount).number(low, high)});
+  }
+  return patches;
+}
+
+}  // namespace
+
+Faults read_faults(const fs::path& path) {
+  const Node document = read_document(path);
+  document.allow_keys({"format", "slow_left", "loose_soil", "snags", "blind_spots", "slides", "obstacles"});
+  Faults faults{.loose_soil = read_patches(document, "loose_soil", "slip", 0, 1),
+                .snags = read_patches(document, "snags", "moves", 1, 1e6),
+                .blind_spots = read_patches(document, "blind_spots", "height", 0, 100),
+                .slides = read_patches(document, "slides", "left", -10, 10)};
+  document.read("slow_left", faults.slow_left, -1, 1);
+  if (const Node* obstacles = document.find("obstacles")) {
+    for (const Node& item : obstacles->items()) {
+      item.allow_keys({"at", "to", "width", "height"});
+      faults.obstacles.push_back({place_of(item.at("at")), place_of(item.at(item.find("to") != nullptr ? "to" : "at")),
+                                  item.at("width").number(0, 100), item.at("height").number(-10, 10)});
+    }
+  }
+  return faults;
+}
+
+}  // namespace shadowline

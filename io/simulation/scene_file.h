@@ -1,0 +1,21 @@
+#pragma once
+
+#include "core/types/scene.h"
+#include "core/types/survey.h"
+#include "io/files.h"
+
+namespace shadowline {
+
+struct SceneFile {
+  Scene scene;
+  // Of the true DEM, which reaches the terrain's radius.
+  double truth_cell = 0.02;
+};
+
+SceneFile read_scene(const fs::path& path);
+
+// The site file and the table of views that describe a simulated survey, as its operator would write them.
+std::string site_file_text(const Scene& scene, const Survey& survey);
+std::string views_table_text(const Survey& survey);
+
+}  // namespace shadowline

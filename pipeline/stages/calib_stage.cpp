@@ -1,0 +1,133 @@
+#include "calib/calibrate.h"
+#include "calib/given_calibration.h"
+#include "core/call.h"
+#include "core/error.h"
+#include "io/cameras/calibration_file.h"
+#include "io/cameras/survey_json.h"
+#include "io/images/frame_file.h"
+#include "pipeline/stages/products.h"
+
+namespace shadowline {
+namespace {
+
+Options calib_options(api::Settings& settings) {
+  return {path_option("--calibration", "Use this calibration.json instead of calibrating", settings.calibration),
+          flag_option("--no-calibrate", "Use the cameras as drawn or labelled", settings.no_calibrate),
+          flag_option("--refine-lenses", "Trust the stated lenses less, as for figures from a data sheet",
+                      settings.refine_lenses)};
+}
+
+void check_calib_settings(const api::Settings& settings) {
+  if (!settings.calibration.empty()) read_calibration(to_path(settings.calibration));
+}
+
+bool calibrates_itself(const api::Settings& settings) { return settings.calibration.empty() && !settings.no_calibrate; }
+
+// A calibration that was given, or whose frames are gone, is all there is.
+bool can_calibrate_again(const WorkDirectory& work) { return calibrates_itself(work.settings()) && work.has_frames(); }
+
+Json calib_inputs(const WorkDirectory& work) {
+  Json survey = to_json(*work.survey());
+  Json inputs = {{"the head", Json::array({survey["head"], survey["map_from_vehicle"], survey["ground_height"]})}};
+  if (survey.contains("lens_tolerances")) inputs["the lenses' tolerance"] = survey["lens_tolerances"];
+  if (survey.contains("vehicle_origin")) inputs["the vehicle's place"] = survey["vehicle_origin"];
+  for (Json& view : survey["views"]) {
+    for (const char* eye : kEyeNames) {
+      for (const char* file : {"file", "mask"}) {
+        view[eye][file] = calibrates_itself(work.settings()) ? work.content(view[eye][file]) : "";
+      }
+    }
+    inputs["view " + view["name"].get<std::string>()] = hash_bytes(view.dump());
+  }
+  return inputs;
+}
+
+void list_parameters(const Calibration& calibration) {
+  if (!calibration.head) return;
+  inform("  {:<24}{:>12}{:>12}", "against the drawing", "change", "sigma");
+  for (const CalibratedParameter& parameter : calibration.parameters) {
+    // A single pair would list some thirty parts that stay as drawn. The warning names them.
+    if (!parameter.determined) continue;
+    constexpr std::array kScales = {degrees(1), 1000.0, 100.0, 1.0};
+    constexpr std::array kUnits = {"deg", "mm", "%", "px"};
+    const auto unit = static_cast<std::size_t>(parameter.unit);
+    inform("  {:<24}{:>12.4f}{:>12.4f} {}", parameter.name, parameter.change * kScales[unit],
+           parameter.sigma * kScales[unit], kUnits[unit]);
+  }
+}
+
+Calibration calibrate_from_terrain(const WorkDirectory& work) {
+  const FrameSource frames = [&](const View& view) {
+    if (work.unusable_views().contains(view.name)) throw InputError("{}", work.unusable_views().at(view.name));
+    return read_pair(view);
+  };
+  try {
+    return calibrate(*work.survey(), frames, {.loose_lenses = work.settings().refine_lenses}, progress_of("calib"));
+  } catch (const InputError& error) {
+    throw InputError("site {}: {}", work.survey()->name, error.what());
+  }
+}
+
+Calibration calibrate_from_file(const Survey& survey, const fs::path& file) {
+  Calibration calibration = apply_calibration(survey, read_calibration(file));
+  if (calibration.views.empty()) {
+    throw InputError(
+        "{}: it has none of this site's views, and no head model with a view to take the lenses from; check the "
+        "views' names",
+        file.string());
+  }
+  return calibration;
+}
+
+std::string residuals_line(const Calibration& calibration) {
+  std::string line = fmt::format("between the eyes {:.2f} px off, now {:.2f}", calibration.epipolar_before,
+                                 calibration.epipolar_after);
+  if (calibration.reprojection_before > 0) {
+    line += fmt::format("; between views {:.2f} px, now {:.2f}", calibration.reprojection_before,
+                        calibration.reprojection_after);
+  }
+  return line;
+}
+
+StageReport run_calib(const WorkDirectory& work) {
+  const api::Settings& settings = work.settings();
+  Calibration calibration;
+  StageReport report;
+  if (calibrates_itself(settings)) {
+    calibration = calibrate_from_terrain(work);
+    list_parameters(calibration);
+    report.line = residuals_line(calibration);
+  } else if (settings.calibration.empty()) {
+    calibration = stated_calibration(*work.survey());
+    report.line = fmt::format("the cameras as {}", calibration.head ? "drawn" : "labelled");
+  } else {
+    calibration = calibrate_from_file(*work.survey(), to_path(settings.calibration));
+    report.line = "the cameras from " + settings.calibration.filename().string();
+  }
+  store_calibration(work, calibration);
+  report.warnings = calibration.warnings;
+  report.skipped = calibration.rejected;
+  // This stage's record has these keys even when they are empty.
+  report.figures = {{"warnings", Json::array()}, {"skipped", Json::object()}};
+  return report;
+}
+
+}  // namespace
+
+const Stage& calib_stage() {
+  static const Stage kStage = {.about = {.name = "calib",
+                                         .summary = "Calibrate the cameras from the terrain",
+                                         .example = "shadowline calib out --refine-lenses",
+                                         .options = calib_options},
+                               .version = 2,
+                               .needs_images = true,
+                               .options_exclude_each_other = true,
+                               .products = {kCalibrationFile},
+                               .check_settings = check_calib_settings,
+                               .inputs = calib_inputs,
+                               .can_be_redone = can_calibrate_again,
+                               .run = run_calib};
+  return kStage;
+}
+
+}  // namespace shadowline

@@ -1,0 +1,140 @@
+#include "pipeline/stages/costmap_stage.h"
+
+#include "io/maps/overlay_file.h"
+#include "pipeline/stages/products.h"
+#include "pipeline/workspace/edits.h"
+#include "planner_bridge/ros_map.h"
+
+namespace shadowline {
+namespace {
+
+struct NamedTerm {
+  const char* name;
+  double CostWeights::*weight;
+};
+// The names that --weights takes.
+constexpr std::array kCostTerms = {
+    NamedTerm{"slope", &CostWeights::slope},
+    NamedTerm{"step", &CostWeights::step},
+    NamedTerm{"roughness", &CostWeights::roughness},
+    NamedTerm{"clearance", &CostWeights::clearance},
+    NamedTerm{"uncertainty", &CostWeights::uncertainty},
+    NamedTerm{"soil", &CostWeights::soil},
+    NamedTerm{"orange", &CostWeights::orange},
+};
+
+Options costmap_options(api::Settings& settings) {
+  std::vector<std::string> terms;
+  terms.reserve(kCostTerms.size());
+  for (const NamedTerm& term : kCostTerms) terms.emplace_back(term.name);
+  return {
+      text_option("--rover", "A rover file, or idefix, nanokhod or artemis (default idefix)", settings.rover),
+      weights_option("--weights", "What each term adds to the cost of a metre at the rover's limit", settings.weights,
+                     terms),
+      paths_option("--zones", "The operator's zones, as GeoJSON or a raster, or none; may be repeated", settings.zones),
+      paths_option("--soil", "Soil classes, as GeoJSON or a raster, or none; may be repeated", settings.soil),
+      number_option("--safe-radius", "Take ground that is out of view within this many metres of the origin as safe",
+                    settings.safe_radius, 0, 50),
+      choice_option("--ros-mode", "The mode of planner/map.yaml (default trinary)", settings.ros_mode,
+                    {"trinary", "scale", "raw"})};
+}
+
+Json costmap_inputs(const WorkDirectory& work) {
+  return {{kDrawnZones, fs::exists(work / kDrawnZones) ? hash_file(work / kDrawnZones) : ""},
+          {"the vehicle's safe radius", work.survey() ? work.survey()->safe_radius : 0}};
+}
+
+BlindPatch blind_patch(const WorkDirectory& work, const Dem& dem, const Rover& rover) {
+  if (!work.survey()) return {};
+  const Survey& survey = *work.survey();
+  const std::optional<double> given = work.settings().safe_radius;
+  BlindPatch patch{.radius = given.value_or(survey.safe_radius),
+                   .ground = survey.ground_in_map(),
+                   .centre = survey.map_from_vehicle.translation.head<2>()};
+  // For mission images the survey's radius is only the most that may be.
+  if (!survey.head && !given)
+    patch.radius = std::min(patch.radius, radius_to_measured_ground(dem, patch.centre, rover));
+  return patch;
+}
+
+RosMode ros_mode_of(const api::Settings& settings) {
+  if (settings.ros_mode == api::RosMode::kScale) return RosMode::kScale;
+  return settings.ros_mode == api::RosMode::kRaw ? RosMode::kRaw : RosMode::kTrinary;
+}
+
+StageReport run_costmap(const WorkDirectory& work) {
+  const Dem dem = load_dem(work);
+  const Rover rover = work.rover();
+  CostMapOptions options = cost_map_options(work.settings(), dem.grid);
+  if (fs::exists(work / kDrawnZones)) add_overlay(work / kDrawnZones, false, dem.grid, options.overlay);
+  options.blind_patch = blind_patch(work, dem, rover);
+  const CostMap map = build_cost_map(dem, rover, options);
+  store_cost_map(work, map);
+  write_ros_map(work / "planner/map.yaml", map.grid, map.cost, ros_mode_of(work.settings()));
+
+  const auto area = [&](const cv::Mat& cells) { return cv::countNonZero(cells) * map.grid.cell_x * map.grid.cell_y; };
+  const double green = area(map.zones == kZoneGreen);
+  const double orange = area(map.zones == kZoneOrange);
+  const double red = area(map.zones == kZoneRed);
+  const double unseen = area((map.zones == kZoneOrange) & (dem.state == kCellOutOfView));
+  StageReport report{.warnings = cost_map_warnings(map.grid, rover)};
+  report.figures = {{"green_area", green},
+                    {"orange_area", orange},
+                    {"red_area", red},
+                    {"unseen_area", unseen},
+                    {"safe_radius", options.blind_patch.radius},
+                    {"warnings", Json::array()}};
+  report.line = fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name, green, orange,
+                            red, map.rocks.size());
+  // Less would be printed as 0.0.
+  constexpr double kSmallestShownArea = 0.05;
+  if (unseen >= kSmallestShownArea)
+    report.line += fmt::format("; {:.1f} m² of the orange is unseen and taken as safe", unseen);
+  return report;
+}
+
+std::vector<std::string> costmap_stage_products() {
+  std::vector<std::string> products = cost_map_products();
+  products.insert(products.end(), {"planner/map.yaml", "planner/map.pgm", "planner/map.png"});
+  return products;
+}
+
+}  // namespace
+
+CostMapOptions cost_map_options(const api::Settings& settings, const Grid& grid) {
+  CostMapOptions options;
+  for (const NamedTerm& term : kCostTerms) {
+    if (settings.weights && settings.weights->contains(term.name))
+      options.weights.*term.weight = settings.weights->at(term.name);
+  }
+  const std::vector<api::Path> none;
+  for (const api::Path& file : settings.zones.value_or(none))
+    add_overlay(to_path(file), /*soil=*/false, grid, options.overlay);
+  for (const api::Path& file : settings.soil.value_or(none))
+    add_overlay(to_path(file), /*soil=*/true, grid, options.overlay);
+  return options;
+}
+
+std::vector<std::string> cost_map_warnings(const Grid& grid, const Rover& rover) {
+  const double cell = std::max(grid.cell_x, grid.cell_y);
+  if (cell <= 2 * rover.wheel_radius) return {};
+  return {fmt::format(
+      "cells of {:.3g} m cannot show the rocks and steps that stop {}: green only means that the slope is safe", cell,
+      rover.name)};
+}
+
+const Stage& costmap_stage() {
+  static const Stage kStage = {
+      .about = {.name = "costmap",
+                .summary = "Make a rover's travel-cost maps, from a work directory or from anyone's DEM",
+                .example = "shadowline costmap --dem crater.tif -o out --rover artemis",
+                .options = costmap_options,
+                .starts_from_dem = true},
+      .needs = {&dem_stage()},
+      .products = costmap_stage_products(),
+      .inputs = costmap_inputs,
+      .run = run_costmap};
+  return kStage;
+}
+
+}  // namespace shadowline

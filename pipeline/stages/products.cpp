@@ -1,0 +1,155 @@
+#include "pipeline/stages/products.h"
+
+#include "core/parallel.h"
+#include "io/cameras/calibration_file.h"
+#include "io/cameras/survey_json.h"
+#include "io/images/image_file.h"
+#include "io/maps/geotiff.h"
+
+namespace shadowline {
+namespace {
+
+constexpr const char* kDemProduct = "dem/layers";
+constexpr const char* kCostMapProduct = "costmap/layers";
+constexpr const char* kRadiometryProduct = "stereo/radiometry";
+
+std::string view_file(const std::string& view, ViewRaster raster) {
+  constexpr std::array kFiles = {"disparity.tif", "sigma.tif", "reason.tif", "left.tif"};
+  return fmt::format("stereo/{}/{}", view, kFiles.at(static_cast<std::size_t>(raster)));
+}
+
+std::size_t matrix_bytes(const cv::Mat& pixels) { return pixels.total() * pixels.elemSize(); }
+
+std::size_t mesh_bytes(const Mesh& mesh) {
+  return mesh.vertices.size() * sizeof(mesh.vertices[0]) + mesh.triangles.size() * sizeof(mesh.triangles[0]);
+}
+
+}  // namespace
+
+void store_calibration(const WorkDirectory& work, const Calibration& calibration) {
+  const Json json = to_json(calibration);
+  write_json(work / kCalibrationFile, json);
+  // The file's degrees change the last digits, so later stages get what it holds.
+  work.cache().keep(kCalibrationFile, calibration_from_json(json, work / kCalibrationFile), 0);
+}
+
+Calibration load_calibration(const WorkDirectory& work) {
+  return work.cache().fetch<Calibration>(kCalibrationFile, [&] { return read_calibration(work / kCalibrationFile); });
+}
+
+std::vector<std::string> view_products(const std::string& view) {
+  return {view_file(view, ViewRaster::kDisparity), view_file(view, ViewRaster::kSigma),
+          view_file(view, ViewRaster::kReason), view_file(view, ViewRaster::kPicture)};
+}
+
+Record view_record(const WorkDirectory& work, const std::string& view) {
+  return {work.root(), fmt::format("stereo/{}/record.json", view)};
+}
+
+void store_view(const WorkDirectory& work, const std::string& view, const DisparityView& matched) {
+  const auto store = [&](ViewRaster raster, const cv::Mat& pixels, RasterInfo info) {
+    info.quick = true;
+    write_tiff(work / view_file(view, raster), pixels, info);
+    work.cache().keep(view_file(view, raster), pixels, matrix_bytes(pixels));
+  };
+  const DisparityMap& map = matched.map;
+  parallel_invoke({
+      [&] {
+        store(ViewRaster::kDisparity, map.disparity, {"left column minus right column", "pixel"});
+      },
+      [&] {
+        store(ViewRaster::kSigma, map.sigma, {"standard deviation of the disparity", "pixel"});
+      },
+      [&] { store(ViewRaster::kPicture, matched.picture, {.description = "rectified left frame", .no_data = 0}); },
+      [&] { store(ViewRaster::kReason, map.reason, {fmt::format("from 0: {}", fmt::join(kReasonNames, ", "))}); },
+  });
+}
+
+cv::Mat load_view_raster(const WorkDirectory& work, const std::string& view, ViewRaster raster) {
+  const std::string file = view_file(view, raster);
+  return work.cache().fetch<cv::Mat>(
+      file, [&] { return read_tiff(work / file); }, matrix_bytes);
+}
+
+ViewSource load_views(const WorkDirectory& work) {
+  const Calibration calibration = load_calibration(work);
+  const Json matched = stereo_stage().record(work).details().at("views");
+  ViewSource source{.ground_in_map = work.survey()->ground_in_map(),
+                    .vehicle_in_map = work.survey()->map_from_vehicle.translation.head<2>()};
+  std::vector<std::string> names;
+  for (const auto& [name, figures] : matched.items()) {
+    const Rectification rectification = rectification_from_json(view_record(work, name).details().at("rectification"));
+    source.views.emplace_back(rectification, calibration.views.at(name));
+    names.push_back(name);
+  }
+  const auto load = [&work, names](int view, ViewRaster raster) { return load_view_raster(work, names[view], raster); };
+  source.load_map = [load](int view) {
+    return DisparityMap{load(view, ViewRaster::kDisparity), load(view, ViewRaster::kSigma),
+                        load(view, ViewRaster::kReason)};
+  };
+  source.load_picture = [load](int view) { return load(view, ViewRaster::kPicture); };
+  return source;
+}
+
+Radiometry load_radiometry(const WorkDirectory& work) {
+  return work.cache().fetch<Radiometry>(kRadiometryProduct, [&] { return estimate_radiometry(load_views(work)); });
+}
+
+Metadata raster_metadata(const WorkDirectory& work) { return work.survey() ? work.survey()->metadata : Metadata(); }
+
+void store_dem(const WorkDirectory& work, const Dem& dem) {
+  write_dem(work.root(), dem, raster_metadata(work));
+  work.cache().keep(kDemProduct, as_stored(work.root(), dem), bytes_of(dem));
+}
+
+Dem load_dem(const WorkDirectory& work) {
+  return work.cache().fetch<Dem>(
+      kDemProduct, [&] { return read_dem(work.root()); }, [](const Dem& dem) { return bytes_of(dem); });
+}
+
+void store_cost_map(const WorkDirectory& work, const CostMap& map) {
+  Metadata metadata = raster_metadata(work);
+  metadata["ROVER"] = work.rover().name;
+  write_cost_map(work.root(), map, metadata);
+  work.cache().keep(kCostMapProduct, as_stored(work.root(), map), bytes_of(map));
+}
+
+CostMap load_cost_map(const WorkDirectory& work) {
+  return work.cache().fetch<CostMap>(
+      kCostMapProduct, [&] { return read_cost_map(work.root()); }, [](const CostMap& map) { return bytes_of(map); });
+}
+
+std::string map_digest(const WorkDirectory& work) {
+  const Json parts = Json::array(
+      {dem_stage().record(work).digest(), costmap_stage().record(work).digest(), work.setting_content("rover")});
+  return hash_bytes(parts.dump());
+}
+
+void store_mesh(const WorkDirectory& work, const TexturedMesh& model) {
+  write_ply(work / kMeshFile, model);
+  // The file holds floats.
+  Mesh stored{.triangles = model.mesh.triangles};
+  for (const Vec3& vertex : model.mesh.vertices) {
+    const Eigen::Vector3f rounded = vertex.cast<float>();
+    stored.vertices.emplace_back(rounded.cast<double>());
+  }
+  const std::size_t bytes = mesh_bytes(stored);
+  work.cache().keep(kMeshFile, std::move(stored), bytes);
+}
+
+Mesh load_mesh(const WorkDirectory& work) {
+  return work.cache().fetch<Mesh>(
+      kMeshFile, [&] { return read_ply(work / kMeshFile); }, mesh_bytes);
+}
+
+void store_picture(const WorkDirectory& work, const std::string& file, const cv::Mat& picture, const std::string& png) {
+  write_bytes(work / file, png);
+  work.cache().keep(file, picture, matrix_bytes(picture));
+}
+
+cv::Mat load_picture(const WorkDirectory& work, const std::string& file) {
+  return work.cache().fetch<cv::Mat>(
+      file, [&] { return read_image(work / file); }, matrix_bytes);
+}
+
+}  // namespace shadowline

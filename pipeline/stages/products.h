@@ -1,0 +1,51 @@
+#pragma once
+
+#include "dem/radiometry.h"
+#include "io/maps/layer_files.h"
+#include "io/meshes/mesh_file.h"
+#include "pipeline/stages/stage.h"
+
+// How stages hand their products on. `store_` writes a product's files and keeps it in memory if the budget allows.
+// `load_` gives the same from memory or from the files, so a stage does not know whether it runs alone. What is loaded
+// may be shared, and must not be written into.
+namespace shadowline {
+
+constexpr const char* kCalibrationFile = "calib/calibration.json";
+constexpr const char* kMeshFile = "mesh/terrain.ply";
+constexpr const char* kMeshTextureFile = "mesh/texture.png";
+constexpr const char* kPanoramaFile = "panorama/panorama.png";
+constexpr const char* kPanoramaGeometryFile = "panorama/panorama.json";
+
+void store_calibration(const WorkDirectory& work, const Calibration& calibration);
+Calibration load_calibration(const WorkDirectory& work);
+
+// The rasters of a matched view. They are loaded one by one, since most users need only some.
+enum class ViewRaster { kDisparity, kSigma, kReason, kPicture };
+std::vector<std::string> view_products(const std::string& view);
+Record view_record(const WorkDirectory& work, const std::string& view);
+void store_view(const WorkDirectory& work, const std::string& view, const DisparityView& matched);
+cv::Mat load_view_raster(const WorkDirectory& work, const std::string& view, ViewRaster raster);
+// The matched views with their calibrated pointing. The source refers to `work`.
+ViewSource load_views(const WorkDirectory& work);
+// Their exposures. These have no file, and are solved once in a run.
+Radiometry load_radiometry(const WorkDirectory& work);
+
+void store_dem(const WorkDirectory& work, const Dem& dem);
+Dem load_dem(const WorkDirectory& work);
+
+void store_cost_map(const WorkDirectory& work, const CostMap& map);
+CostMap load_cost_map(const WorkDirectory& work);
+// Changes whenever the terrain or the cost map does.
+std::string map_digest(const WorkDirectory& work);
+// What the rasters say of where they are from.
+Metadata raster_metadata(const WorkDirectory& work);
+
+// As `kMeshFile`.
+void store_mesh(const WorkDirectory& work, const TexturedMesh& model);
+Mesh load_mesh(const WorkDirectory& work);
+
+// An 8-bit picture and the PNG file that holds it.
+void store_picture(const WorkDirectory& work, const std::string& file, const cv::Mat& picture, const std::string& png);
+cv::Mat load_picture(const WorkDirectory& work, const std::string& file);
+
+}  // namespace shadowline

@@ -1,0 +1,129 @@
+#include "pipeline/stages/view_matching.h"
+
+#include <span>
+
+#include "core/error.h"
+#include "io/cameras/survey_json.h"
+#include "io/images/frame_file.h"
+#include "pipeline/stages/products.h"
+
+namespace shadowline {
+namespace {
+
+// Poses that went through a calibration file differ in their last digits, so one within a hundredth of a pixel of
+// the recorded one counts as that one.
+Json pose_input(const Pose& pose, const Record& record, const char* name) {
+  // In radians and in metres.
+  constexpr double kSamePose = 3e-6;
+  try {
+    const Json& recorded = record.inputs().at(name);
+    const Pose change = pose_from_json(recorded).inverse() * pose;
+    if (vector_from_rotation(change.rotation).norm() < kSamePose && change.translation.norm() < kSamePose)
+      return recorded;
+  } catch (const std::exception&) {
+    // Nothing usable is recorded.
+  }
+  return to_json(pose);
+}
+
+// The same for a lens. Older records hold only a hash of it.
+Json lens_input(const Lens& lens, const Record& record, const std::string& name) {
+  constexpr double kSamePixel = 0.005;
+  try {
+    const Json& recorded = record.inputs().at(name);
+    const bool same = recorded.is_string() ? recorded == hash_bytes(to_json(lens).dump())
+                                           : largest_difference(lens, lens_from_json(recorded)) < kSamePixel;
+    if (same) return recorded;
+  } catch (const std::exception&) {
+    // Nothing usable is recorded.
+  }
+  return to_json(lens);
+}
+
+// Everything that the view's products depend on. The calibrated pointing is not among it.
+Json view_inputs(const WorkDirectory& work, const ViewToMatch& job) {
+  const Json matcher = work.setting_content("matcher");
+  Json inputs = {
+      {kAlgorithmInput, kStereoVersion},
+      {"--matcher", matcher.is_null() ? Json("semi-global") : matcher},
+      {"the relative pose", pose_input(job.cameras.left_from_right(), job.record, "the relative pose")},
+      {"the listed pointing", pose_input(job.surroundings.vehicle_from_left, job.record, "the listed pointing")},
+      {"the vehicle", Json::array({job.surroundings.ground_height})}};
+  for (const Box3& box : job.surroundings.vehicle_boxes) {
+    inputs["the vehicle"].push_back({to_json(box.min()), to_json(box.max())});
+  }
+  for (const int eye : {kLeft, kRight}) {
+    const FrameFile& frame = job.view->frames[eye];
+    inputs[fmt::format("the {} frame", kEyeNames[eye])] =
+        Json::array({work.content(frame.path), frame.mask.empty(), work.content(frame.mask), frame.bayer});
+    const std::string lens = fmt::format("the {} lens", kEyeNames[eye]);
+    inputs[lens] = lens_input(job.cameras[eye].lens, job.record, lens);
+  }
+  return inputs;
+}
+
+// In pixels. Finer bits of a disparity are only noise, and clearing them halves the file.
+constexpr float kStoredStep = 1.0F / 128;
+
+void round_to_stored_step(cv::Mat1f& values) {
+  // A float of this size has the step as its last bit, so adding it and taking it away again rounds.
+  constexpr float kLarge = kStoredStep * 0x1.8p23F;
+  for (float& value : std::span(values[0], values.total()))
+    value = std::isnan(value) ? kNan : (value + kLarge) - kLarge;
+}
+
+void round_for_storage(DisparityMap& map) {
+  round_to_stored_step(map.disparity);
+  // No sigma may round to zero. The second term makes it NaN wherever the disparity is.
+  map.sigma = cv::max(map.sigma, double{kStoredStep}) + 0 * map.disparity;
+  round_to_stored_step(map.sigma);
+}
+
+// Returns the record's details. A view that cannot be matched is skipped, and the others go on.
+Json match_and_store(const WorkDirectory& work, const ViewToMatch& job) {
+  DisparityView matched;
+  try {
+    matched =
+        match_view(read_pair(*job.view), job.cameras, job.surroundings, matcher_settings(work.settings().matcher));
+  } catch (const InputError& error) {
+    return {{"skipped", error.what()}};
+  } catch (const NoAnswer& error) {
+    return {{"skipped", error.what()}};
+  }
+  round_for_storage(matched.map);
+  store_view(work, job.view->name, matched);
+  Json pixels;
+  for (std::size_t reason = 0; reason < kReasonNames.size(); ++reason) {
+    pixels[std::string(kReasonNames[reason])] = cv::countNonZero(matched.map.reason == static_cast<double>(reason));
+  }
+  return {{"rectification", to_json(matched.rectification)}, {"pixels", pixels}};
+}
+
+}  // namespace
+
+MatchOptions matcher_settings(std::optional<api::Matcher> matcher) {
+  return {.matcher = matcher == api::Matcher::kScanLine ? Matcher::kScanLine : Matcher::kSemiGlobal};
+}
+
+std::vector<ViewToMatch> views_to_match(const WorkDirectory& work) {
+  const Calibration calibration = load_calibration(work);
+  std::vector<ViewToMatch> jobs;
+  for (const View& view : work.survey()->views) {
+    if (!calibration.views.contains(view.name) || work.unusable_views().contains(view.name)) continue;
+    ViewToMatch job{.view = &view,
+                    .cameras = calibration.views.at(view.name).cameras,
+                    .surroundings = surroundings_of(*work.survey(), view),
+                    .record = view_record(work, view.name)};
+    job.inputs = view_inputs(work, job);
+    jobs.push_back(std::move(job));
+  }
+  return jobs;
+}
+
+bool match_if_stale(const WorkDirectory& work, ViewToMatch& view) {
+  if (view.staleness().empty()) return false;
+  view.record.produce(view.inputs, view_products(view.view->name), [&] { return match_and_store(work, view); });
+  return true;
+}
+
+}  // namespace shadowline

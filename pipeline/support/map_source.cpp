@@ -1,0 +1,50 @@
+#include "pipeline/support/map_source.h"
+
+#include "core/call.h"
+#include "core/error.h"
+#include "io/maps/geotiff.h"
+#include "pipeline/stages/products.h"
+#include "pipeline/stages/staleness.h"
+
+namespace shadowline {
+
+MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
+  const std::string root = work.root().string();
+  if (!costmap_stage().record(work).complete()) {
+    throw InputError("{0}: it has no cost map; make one with `shadowline costmap {0}`", root);
+  }
+  const Staleness staleness = stage_staleness(work);
+  if (const std::vector<std::string>& reasons = staleness.at(&costmap_stage()); !reasons.empty()) {
+    warn("the cost map is stale ({}): renew it with `shadowline costmap {}`", reasons[0], root);
+  }
+  MapData data{.costs = load_cost_map(work), .rover = work.rover(), .digest = map_digest(work)};
+  if (with_mesh && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile)) data.mesh = load_mesh(work);
+  if (const fs::path sigma = work / "dem/sigma_local.tif"; fs::exists(sigma))
+    data.sigma = fill_smoothly(read_tiff(sigma));
+  if (!data.sigma.empty() && data.sigma.size() != data.costs.grid.size) {
+    throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`", root);
+  }
+  if (work.survey()) data.cameras = work.survey()->views.at(0).cameras[kLeft].map_from_camera.translation;
+  return data;
+}
+
+MapSource::MapSource(const api::Map& map) {
+  if (const auto* path = std::get_if<api::Path>(&map)) {
+    work_.emplace(to_path(*path), WorkDirectory::Access::kRead);
+  } else {
+    in_memory_ = std::get<api::CostMap>(map);
+  }
+}
+
+Rover MapSource::rover() const { return work_ ? work_->rover() : in_memory_->data().rover; }
+
+std::string MapSource::digest() const { return work_ ? map_digest(*work_) : in_memory_->data().digest; }
+
+MapData MapSource::load(bool with_mesh) const {
+  if (work_) return load_map_data(*work_, with_mesh);
+  MapData data = in_memory_->data();
+  if (!with_mesh) data.mesh = {};
+  return data;
+}
+
+}  // namespace shadowline

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "pipeline/workspace/work_directory.h"
+#include "planner_bridge/terrain.h"
+
+namespace shadowline {
+
+// A cost map with all that planning and evaluating take beside it.
+struct api::CostMap::Data {
+  shadowline::CostMap costs;
+  // The heights' local standard deviation, without holes; empty if it is not known.
+  cv::Mat1f sigma;
+  // Empty unless it was asked for and is current.
+  Mesh mesh;
+  Rover rover;
+  // Where the cameras are, for a map made from images.
+  std::optional<Vec3> cameras;
+  // As `map_digest`; empty for a map that no work directory holds.
+  std::string digest;
+
+  Terrain terrain() const { return {costs, sigma, mesh}; }
+};
+using MapData = api::CostMap::Data;
+
+// Throws `InputError` if the directory has no cost map, and warns if that is stale.
+MapData load_map_data(const WorkDirectory& work, bool with_mesh);
+
+// A request's map, where that is a work directory or a cost map in memory. A directory stays locked for reading.
+class MapSource {
+ public:
+  explicit MapSource(const api::Map& map);
+
+  // Null for a map in memory.
+  const WorkDirectory* work() const { return work_ ? &*work_ : nullptr; }
+  // These two are known without loading the rasters.
+  Rover rover() const;
+  std::string digest() const;
+  // Without `with_mesh`, it has no mesh.
+  MapData load(bool with_mesh) const;
+
+ private:
+  std::optional<WorkDirectory> work_;
+  std::optional<api::CostMap> in_memory_;
+};
+
+}  // namespace shadowline

@@ -1,0 +1,119 @@
+#include "core/call.h"
+#include "core/error.h"
+#include "core/limits.h"
+#include "dem/given_heights.h"
+#include "io/driving/rover_file.h"
+#include "pipeline/stages/costmap_stage.h"
+#include "pipeline/stages/products.h"
+#include "pipeline/stages/staleness.h"
+#include "pipeline/support/api_call.h"
+#include "pipeline/support/conversions.h"
+#include "pipeline/support/map_source.h"
+
+namespace shadowline {
+namespace {
+
+Grid grid_of_dem(const api::Dem& dem) {
+  const api::Grid& given = dem.grid;
+  const auto is_length = [](double value) { return value > 0 && value < limits::kCoordinate; };
+  const auto is_coordinate = [](double value) { return std::abs(value) < limits::kCoordinate; };
+  if (!is_length(given.cell_x) || !is_length(given.cell_y) || !is_length(dem.metres_per_x) ||
+      !is_length(dem.metres_per_y) || !is_coordinate(given.west) || !is_coordinate(given.north)) {
+    throw InputError("the DEM's grid must have a finite corner, and cells and units that are larger than zero");
+  }
+  return {.size = {dem.height.columns(), dem.height.rows()},
+          .west = given.west * dem.metres_per_x,
+          .north = given.north * dem.metres_per_y,
+          .cell_x = given.cell_x * dem.metres_per_x,
+          .cell_y = given.cell_y * dem.metres_per_y,
+          .georeference = Georeference{.transform = {given.west, given.cell_x, 0, given.north, 0, -given.cell_y}}};
+}
+
+template <typename Value>
+cv::Mat_<Value> further_layer(const char* name, const api::Layer<Value>& layer, cv::Size size) {
+  if (!layer.empty() && cv::Size(layer.columns(), layer.rows()) != size) {
+    throw InputError("the DEM's {} has {} × {} cells and its height {} × {}; give layers of one size", name,
+                     layer.columns(), layer.rows(), size.width, size.height);
+  }
+  return from_api(name, layer);
+}
+
+Dem dem_from_api(const api::Dem& given) {
+  const Grid grid = grid_of_dem(given);
+  Dem dem = dem_of_heights(grid, from_api("height", given.height), "the heights");
+  if (cv::countNonZero(dem.state == kCellMeasured) == 0) throw NoAnswer("the DEM has no heights");
+  dem.sigma = further_layer("sigma", given.sigma, grid.size);
+  dem.local_sigma = given.sigma_local.empty() ? dem.sigma : further_layer("sigma_local", given.sigma_local, grid.size);
+  dem.ceiling = further_layer("ceiling", given.ceiling, grid.size);
+  // Whether a cell is measured goes by its height alone. The state only tells the others apart.
+  const cv::Mat1b state = further_layer("state", given.state, grid.size);
+  if (!state.empty()) state.copyTo(dem.state, (dem.state != kCellMeasured) & (state != kCellMeasured));
+  return dem;
+}
+
+api::CostMap cost_map_in_memory(const api::CostMapRequest& request) {
+  api::Settings settings{
+      .rover = request.rover, .weights = request.weights, .zones = request.zones, .soil = request.soil};
+  check_options(setting_options(settings));
+  const Dem dem = dem_from_api(request.dem);
+  MapData data{.rover = read_rover(or_default(settings.rover, kDefaultRover))};
+  data.costs = build_cost_map(dem, data.rover, cost_map_options(settings, dem.grid));
+  if (!dem.local_sigma.empty()) data.sigma = fill_smoothly(dem.local_sigma);
+  for (const std::string& warning : cost_map_warnings(dem.grid, data.rover)) warn("{}", warning);
+  return api::CostMap(std::make_shared<const MapData>(std::move(data)));
+}
+
+api::Dem stored_dem(const WorkDirectory& work) {
+  const std::string root = work.root().string();
+  if (!dem_stage().record(work).complete())
+    throw InputError("{0}: it has no DEM; make one with `shadowline dem {0}`", root);
+  if (const std::vector<std::string> reasons = stage_staleness(work).at(&dem_stage()); !reasons.empty()) {
+    warn("the DEM is stale ({}): renew it with `shadowline dem {}`", reasons[0], root);
+  }
+  const Dem dem = load_dem(work);
+  return {.grid = to_api(dem.grid),
+          .height = to_api(dem.height),
+          .sigma = to_api(dem.sigma),
+          .sigma_local = to_api(dem.local_sigma),
+          .ceiling = to_api(dem.ceiling),
+          .state = to_api(dem.state),
+          .metres_per_x = dem.grid.metres_per_unit().x(),
+          .metres_per_y = dem.grid.metres_per_unit().y()};
+}
+
+}  // namespace
+
+api::Dem api::read_dem(const Path& directory, const Context& context) {
+  return result_of_call(context,
+                        [&] { return stored_dem(WorkDirectory(to_path(directory), WorkDirectory::Access::kRead)); });
+}
+
+api::CostMap api::make_cost_map(const CostMapRequest& request, const Context& context) {
+  return result_of_call(context, [&] { return cost_map_in_memory(request); });
+}
+
+api::CostMap api::read_cost_map(const Path& directory, const Context& context) {
+  return result_of_call(context, [&] {
+    const WorkDirectory work(to_path(directory), WorkDirectory::Access::kRead);
+    return CostMap(std::make_shared<const MapData>(load_map_data(work, /*with_mesh=*/true)));
+  });
+}
+
+api::Grid api::CostMap::grid() const { return to_api(data_->costs.grid); }
+api::Layer<float> api::CostMap::cost() const { return to_api(data_->costs.cost); }
+api::Layer<std::uint8_t> api::CostMap::zones() const { return to_api(data_->costs.zones); }
+api::Layer<std::uint8_t> api::CostMap::reasons() const { return to_api(data_->costs.hazards); }
+api::Layer<float> api::CostMap::slope() const { return to_api(data_->costs.slope); }
+api::Layer<float> api::CostMap::step() const { return to_api(data_->costs.step); }
+api::Layer<float> api::CostMap::roughness() const { return to_api(data_->costs.roughness); }
+
+std::vector<api::Rock> api::CostMap::rocks() const {
+  std::vector<Rock> rocks;
+  for (const shadowline::Rock& rock : data_->costs.rocks) {
+    const Vec2 place = data_->costs.grid.from_metres(rock.centre);
+    rocks.push_back({place.x(), place.y(), rock.height, rock.radius, rock.level});
+  }
+  return rocks;
+}
+
+}  // namespace shadowline

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "pipeline/workspace/work_directory.h"
+
+// Plans, evaluations and drives are written where the user says. The work directory keeps a copy of each, with the
+// map that it was made on, so that `status` can call it stale and the report can show it.
+namespace shadowline {
+
+struct StoredResult {
+  // "plan", "evaluation" or "drive".
+  std::string kind;
+  std::string name;
+  Json content;
+  // Its files are this with a dash and their names added.
+  std::string file_prefix;
+  // Empty if it is current.
+  std::vector<std::string> staleness;
+};
+
+// Throws `InputError` if a file stands where a folder for `what`, such as "the drive", is to be.
+void require_folder(const fs::path& folder, const char* what);
+
+// `content` names its map under the key "map". A later result of the same kind and output replaces this one. `files` in
+// the folder `output` are copied too. A directory that cannot be written is left alone.
+void store_result(const WorkDirectory& work, const std::string& kind, const fs::path& output, const Json& content,
+                  const std::vector<std::string>& files = {});
+// Those made on another map than `map_digest` are stale.
+std::vector<StoredResult> stored_results(const WorkDirectory& work, const std::string& map_digest);
+
+}  // namespace shadowline

@@ -1,0 +1,223 @@
+#include "pipeline/workspace/work_directory.h"
+
+#include "core/error.h"
+#include "core/parallel.h"
+#include "io/cameras/survey_json.h"
+#include "io/driving/rover_file.h"
+#include "io/labels/mission_images.h"
+#include "io/presets.h"
+
+namespace shadowline {
+namespace {
+
+// Paths inside the directory are stored with this in place of its own, so that it can move.
+constexpr const char* kInside = "<work directory>/";
+
+// Replaces the start of every text in `json` that names the folder `from`, or something in it. Both end in a slash.
+Json with_folder_replaced(const Json& json, const std::string& from, const std::string& to) {
+  if (json.is_string()) {
+    const std::string text = json;
+    if (text + "/" == from) return to;
+    return text.starts_with(from) ? to + text.substr(from.size()) : text;
+  }
+  Json result = json;
+  if (result.is_structured()) {
+    for (Json& child : result) child = with_folder_replaced(child, from, to);
+  }
+  return result;
+}
+
+Json settings_json(api::Settings settings) { return given_options(setting_options(settings)); }
+
+api::Settings settings_from_json(const Json& json) {
+  api::Settings settings;
+  for (const Option& option : setting_options(settings)) {
+    if (json.contains(option.key())) option.set(json[option.key()]);
+  }
+  return settings;
+}
+
+bool names_files(const Option& option) {
+  return option.kind == Option::Kind::kPath || option.kind == Option::Kind::kPaths;
+}
+
+std::vector<std::string> files_of(const Option& option) {
+  if (!names_files(option) || !option.given()) return {};
+  const Json value = option.get();
+  return value.is_array() ? value.get<std::vector<std::string>>() : std::vector{value.get<std::string>()};
+}
+
+// A folder that is not ours may be used, unless something in it has the name of a product.
+void require_free(const fs::path& root, const std::vector<std::string>& product_names) {
+  if (fs::exists(root) && !fs::is_directory(root)) {
+    throw InputError("{}: this is a file; name a folder for the products", root.string());
+  }
+  for (const std::string& name : product_names) {
+    // Asked in this order, a run that another process starts here meanwhile is not taken for a stranger's files.
+    if (fs::exists(root / name) && !WorkDirectory::exists(root)) {
+      throw InputError("{}: it already holds {}, which Shadowline did not make; name another folder", root.string(),
+                       name);
+    }
+  }
+}
+
+Json read_project(const fs::path& root) {
+  Json project = read_json(root / "project.json");
+  if (!project.contains("shadowline")) {
+    throw InputError("{}: Shadowline did not write it; name another folder", (root / "project.json").string());
+  }
+  return project;
+}
+
+}  // namespace
+
+WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::weakly_canonical(fs::absolute(root))) {
+  if (root.empty()) throw InputError("no work directory is named; name one");
+  if (!exists(root_)) {
+    throw InputError("{}: not a work directory; make one with `shadowline run INPUT -o {}`", root.string(),
+                     root.string());
+  }
+  // Someone else's project is refused before a lock file is left in it.
+  read_project(root_);
+  lock_.emplace(root_, access);
+  const Json project = with_folder_replaced(read_project(root_), kInside, root_.string() + "/");
+  reading_json(root_ / "project.json", [&] {
+    project.at("inputs").get_to(inputs_);
+    project.at("warnings").get_to(input_warnings_);
+    project.at("rover").get_to(rover_text_);
+    for (const Json& file : project.at("files")) contents_[file.at(0)] = file.at(1);
+    settings_ = settings_from_json(project.at("settings"));
+    ready_dem_ = project.at("settings").value("dem", "");
+    if (project.contains("survey")) survey_ = survey_from_json(project["survey"]);
+  });
+  const auto is_there = [](const std::string& input) { return fs::exists(input); };
+  if (has_frames() && std::all_of(inputs_.begin(), inputs_.end(), is_there)) read_input();
+  find_unusable_views();
+  read_settings_files();
+}
+
+WorkDirectory::WorkDirectory(const fs::path& root, const Source& source, api::Settings settings,
+                             const std::vector<std::string>& product_names)
+    : root_(fs::weakly_canonical(fs::absolute(root))), ready_dem_(source.dem), settings_(std::move(settings)) {
+  ensure(source.inputs.empty() != source.dem.empty(), "a work directory is made from either images or a DEM");
+  require_free(root_, product_names);
+  if (exists(root_)) read_project(root_);
+  for (const fs::path& input : source.inputs) inputs_.push_back(fs::weakly_canonical(input).string());
+  read_input();
+  find_unusable_views();
+  read_settings_files();
+  boost::system::error_code error;
+  fs::create_directories(root_, error);
+  if (error) throw InputError("{}: the folder cannot be made ({}); name another", root_.string(), error.message());
+  lock_.emplace(root_, Access::kWrite);
+  save();
+}
+
+bool WorkDirectory::is_from_images(const fs::path& root) {
+  return exists(root) && read_json(root / "project.json").contains("survey");
+}
+
+void WorkDirectory::read_input() {
+  if (inputs_.empty()) return;
+  SurveyInput input = read_survey({inputs_.begin(), inputs_.end()});
+  survey_ = std::move(input.survey);
+  input_warnings_ = std::move(input.warnings);
+  std::vector<std::pair<std::string, std::string>> files;
+  for (const View& view : survey_->views) {
+    for (const FrameFile& frame : view.frames) files.insert(files.end(), {{frame.path, ""}, {frame.mask, ""}});
+  }
+  parallel_for(static_cast<int>(files.size()), [&](int index) {
+    auto& [path, hash] = files[index];
+    try {
+      if (!path.empty()) hash = hash_file(path);
+    } catch (const InputError&) {
+      hash = "";  // reading the frame will say why
+    }
+  });
+  for (const auto& [path, hash] : files) contents_[path] = hash;
+}
+
+void WorkDirectory::find_unusable_views() {
+  if (!survey_) return;
+  // The file that each content was first seen in, among the usable views.
+  std::map<std::string, std::string> first_use;
+  for (const View& view : survey_->views) {
+    std::map<std::string, std::string> own_use;
+    for (const FrameFile& frame : view.frames) {
+      const std::string hash = content(frame.path);
+      if (hash.empty()) continue;
+      const auto& uses = first_use.contains(hash) ? first_use : own_use;
+      if (uses.contains(hash)) {
+        unusable_views_[view.name] =
+            fmt::format("{}: a duplicate of {}; list the right frame", frame.path, uses.at(hash));
+      }
+      own_use.emplace(hash, frame.path);
+    }
+    if (!unusable_views_.contains(view.name)) first_use.merge(own_use);
+  }
+}
+
+// A file that has gone since it was first read counts as unchanged.
+void WorkDirectory::read_settings_files() {
+  const auto note = [&](const std::string& file) {
+    if (fs::exists(file) || !contents_.contains(file)) contents_[file] = hash_file(file);
+  };
+  if (!ready_dem_.empty()) note(ready_dem_.string());
+  for (const Option& option : setting_options(settings_)) {
+    for (const std::string& file : files_of(option)) note(file);
+  }
+  const std::string rover_name = or_default(settings_.rover, kDefaultRover);
+  if (!rover_text_.empty() && rover_name.starts_with('/') && !fs::exists(rover_name)) return;
+  rover_text_ = read_text(preset_or_file("rovers", rover_name));
+  // A rover file that is wrong is refused before any work is done.
+  rover();
+}
+
+void WorkDirectory::change_settings(api::Settings changes, const std::vector<std::string>& dropped) {
+  if (!changes.rover.empty()) rover_text_.clear();
+  Json merged = settings_json(settings_);
+  for (const std::string& key : dropped) merged.erase(key);
+  merged.update(settings_json(std::move(changes)));
+  settings_ = settings_from_json(merged);
+  read_settings_files();
+  save();
+}
+
+bool WorkDirectory::has_frames() const {
+  return survey_ && std::any_of(survey_->views.begin(), survey_->views.end(),
+                                [](const View& view) { return fs::exists(view.frames[kLeft].path); });
+}
+
+Rover WorkDirectory::rover() const {
+  return rover_from_node(parse_yaml(rover_text_, or_default(settings_.rover, kDefaultRover)));
+}
+
+std::string WorkDirectory::content(const std::string& path) const {
+  const auto found = contents_.find(path);
+  return found != contents_.end() ? found->second : "";
+}
+
+Json WorkDirectory::setting_content(const std::string& key) const {
+  // The rover may be a preset or the default, and is a file all the same.
+  if (key == "rover") return hash_bytes(rover_text_);
+  api::Settings settings = settings_;
+  for (const Option& option : setting_options(settings)) {
+    if (option.key() != key || !option.given()) continue;
+    if (!names_files(option)) return option.get();
+    Json hashes = Json::array();
+    for (const std::string& file : files_of(option)) hashes.push_back(content(file));
+    return hashes;
+  }
+  return nullptr;
+}
+
+void WorkDirectory::save() const {
+  Json project = {{"shadowline", SHADOWLINE_VERSION}, {"inputs", inputs_},    {"settings", settings_json(settings_)},
+                  {"warnings", input_warnings_},      {"rover", rover_text_}, {"files", Json::array()}};
+  if (!ready_dem_.empty()) project["settings"]["dem"] = ready_dem_.string();
+  for (const auto& [path, hash] : contents_) project["files"].push_back(Json::array({path, hash}));
+  if (survey_) project["survey"] = to_json(*survey_);
+  write_json(root_ / "project.json", with_folder_replaced(project, root_.string() + "/", kInside));
+}
+
+}  // namespace shadowline

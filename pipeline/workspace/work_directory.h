@@ -1,0 +1,82 @@
+#pragma once
+
+#include "core/types/rover.h"
+#include "io/text/json.h"
+#include "pipeline/api/request_options.h"
+#include "pipeline/workspace/directory_lock.h"
+#include "pipeline/workspace/product_cache.h"
+
+namespace shadowline {
+
+inline fs::path to_path(const api::Path& path) { return path.string(); }
+
+// A work directory: what it is made from and with which settings, locked for as long as the object lives.
+// project.json holds enough to use it where the input files are not.
+class WorkDirectory {
+ public:
+  using Access = DirectoryLock::Access;
+
+  // What a new one is made from: images, or else a ready DEM.
+  struct Source {
+    std::vector<fs::path> inputs;
+    fs::path dem;
+  };
+
+  // Opens an existing one, and reads its input again if that is still there.
+  WorkDirectory(const fs::path& root, Access access);
+  // Starts one, or starts an existing one afresh with this source and these settings. Its products stay, for reuse.
+  // A folder that is not yet a work directory must hold nothing with one of the `product_names`.
+  WorkDirectory(const fs::path& root, const Source& source, api::Settings settings,
+                const std::vector<std::string>& product_names);
+
+  static bool exists(const fs::path& root) { return fs::is_regular_file(root / "project.json"); }
+  // False for a folder that is no work directory. It takes no lock.
+  static bool is_from_images(const fs::path& root);
+
+  const fs::path& root() const { return root_; }
+  fs::path operator/(const std::string& product) const { return root_ / product; }
+  const api::Settings& settings() const { return settings_; }
+  // Takes on the settings that are given, and drops those with the `dropped` keys that are not.
+  void change_settings(api::Settings changes, const std::vector<std::string>& dropped);
+  // Lets other processes in while this one waits for them.
+  void while_shared(const std::function<void()>& wait) const { lock_->while_shared(wait); }
+  // What stages have handed on during this object's life.
+  ProductCache& cache() const { return cache_; }
+
+  // Empty for a directory made from a ready DEM.
+  const std::optional<Survey>& survey() const { return survey_; }
+  // Empty for a directory made from images.
+  const fs::path& ready_dem() const { return ready_dem_; }
+  const std::vector<std::string>& input_warnings() const { return input_warnings_; }
+  // Views whose frames are missing or duplicates, with the reason.
+  const std::map<std::string, std::string>& unusable_views() const { return unusable_views_; }
+  // False for a directory that is used without its images.
+  bool has_frames() const;
+  Rover rover() const;
+
+  // The hash of an input file's content. Where the inputs are out of reach it is the hash from when they were not.
+  std::string content(const std::string& path) const;
+  // A setting as a stage's record should hold it: a file counts by its content, not its name. Null if it is not given.
+  Json setting_content(const std::string& key) const;
+
+ private:
+  void read_input();
+  void read_settings_files();
+  void find_unusable_views();
+  void save() const;
+
+  fs::path root_;
+  std::optional<DirectoryLock> lock_;
+  std::vector<std::string> inputs_;
+  fs::path ready_dem_;
+  api::Settings settings_;
+  std::optional<Survey> survey_;
+  std::vector<std::string> input_warnings_;
+  std::map<std::string, std::string> unusable_views_;
+  // The hash of each input file, by its path.
+  std::map<std::string, std::string> contents_;
+  std::string rover_text_;
+  mutable ProductCache cache_;
+};
+
+}  // namespace shadowline
