@@ -1,9 +1,9 @@
 
-#include "pipeline/planning.h"
 #include "bench/benchmarks.h"
 #include "core/parallel.h"
 #include "costmap/build_cost_map.h"
 #include "io/maps/geotiff.h"
+#include "pipeline/support/map_source.h"
 #include "planner/grid_search.h"
 #include "planner/plan.h"
 #include "sim/landscape.h"
@@ -105,7 +105,7 @@ void replay(benchmark::State& state) {
   report(state, []() -> benchmark::UserCounters {
     const WorkDirectory work(std::getenv("WORK"), WorkDirectory::Access::kRead);
     const Raster truth = read_raster(std::getenv("TRUTH"));
-    const Terrain terrain = load_terrain(work, true);
+    const Terrain terrain = load_map_data(work, /*with_mesh=*/true).terrain();
     const CostField field{terrain.map().grid, terrain.map().cost};
     const Rover rover = work.rover();
     std::vector<Vec2> worst(200, Vec2::Zero());

@@ -8,7 +8,7 @@ function(shadowline_checker name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARGN})
   add_executable(${name} ${sources})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
-  target_link_libraries(${name} PRIVATE shadowline_pipeline OpenCV_calib3d)
+  target_link_libraries(${name} PRIVATE shadowline_cli shadowline_pipeline OpenCV_calib3d)
   target_compile_definitions(${name} PRIVATE SHADOWLINE_SOURCE="${PROJECT_SOURCE_DIR}")
   target_compile_options(${name} PRIVATE -fPIC $<$<CONFIG:Release>:-O1>)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE OFF)
@@ -20,7 +20,7 @@ target_link_libraries(shadowline_tests PRIVATE GTest::gtest_main GTest::gmock ra
 add_dependencies(shadowline_tests shadowline_programs)
 gtest_discover_tests(shadowline_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
 add_test(NAME Install.RunsElsewhereAndServesAnotherProject
-         COMMAND ${PROJECT_SOURCE_DIR}/tests/install/install_test.sh ${PROJECT_BINARY_DIR})
+         COMMAND ${PROJECT_SOURCE_DIR}/tests/install/install_test.sh ${PROJECT_BINARY_DIR} "${CMAKE_CXX_FLAGS}")
 
 shadowline_checker(shadowline_bench bench/*.cpp)
 target_link_libraries(shadowline_bench PRIVATE shadowline_process benchmark::benchmark_main GTest::gmock rapidcheck)

@@ -1,5 +1,4 @@
 // The first letter of an input chooses the reader, and the rest is the file. A reader may only refuse it.
-#include <spdlog/spdlog.h>
 #include <unistd.h>
 
 #include "core/error.h"
@@ -50,7 +49,6 @@ const std::vector<Reader> kReaders = {
 
 void try_reading(std::string_view input) {
   static const fs::path kFolder = fs::temp_directory_path() / fmt::format("shadowline-fuzz-{}", getpid());
-  spdlog::set_level(spdlog::level::off);
   for (const Reader& reader : kReaders) {
     if (!input.starts_with(reader.letter)) continue;
     const fs::path file = kFolder / (std::string("input") + reader.extension);

@@ -1,6 +1,9 @@
 #!/usr/bin/env bash
-# Installs the build in the folder $1, moves the installation, and uses it from there.
+# Installs the build in the folder $1, moves the installation, and uses it from there. $2 has the compiler
+# flags that a program needs to link with this build.
 set -euo pipefail
+flags=$2
+tests=$(dirname "$(realpath "$0")")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cmake --install "$1" --prefix "$scratch/first" >/dev/null
@@ -18,7 +21,14 @@ grep -q '"straight"' demo/evaluation/evaluation.json
 grep -q 'cell' usr/share/man/man1/shadowline-run.1
 bash -n usr/share/bash-completion/completions/shadowline
 
-cmake -S usr/share/doc/shadowline/examples/find_package -B example -G Ninja -DCMAKE_PREFIX_PATH="$scratch/usr" >/dev/null
-cmake --build example >/dev/null
-example/cost_map_of_dem demo/dem/dem.tif costs
+build_project() {
+  cmake -S "$1" -B "$2" -G Ninja -DCMAKE_PREFIX_PATH="$scratch/usr" -DCMAKE_CXX_FLAGS="$flags" >/dev/null
+  cmake --build "$2" >/dev/null
+}
+build_project "$tests/words" words
+words/cost_map_of_dem demo/dem/dem.tif costs
 test -s costs/costmap/cost.tif
+
+# The straight line is 4 m long, and the boulder in it has a radius of 0.4 m.
+build_project usr/share/doc/shadowline/examples/find_package example
+example/plan_in_memory | awk 'NR == 1 { round_it = $1 > 4.1 && $1 < 5 } END { exit !round_it }'

@@ -2,6 +2,7 @@
 #include "io/cameras/calibration_file.h"
 #include "io/images/image_file.h"
 #include "robot/navigation/stereo_head.h"
+#include "shadowline/driving.h"
 #include "sim/rover_view.h"
 #include "tests/support/products.h"
 
@@ -37,6 +38,11 @@ TEST(LocateCommand, FindsTheRoverFromFilesAndSaysWhenThereIsNone) {
   EXPECT_LT((vector_from_json(pose["position"]) - Vec3(2, 0.3, 0)).norm(), 0.015);
   EXPECT_NEAR(pose["heading"], 70, 2);
   EXPECT_EQ(pose["covariance"].size(), 6U);
+  const api::LocateResult typed = api::locate(
+      {.directory = small_run(), .frames = scratch / "frames.csv", .rover = source_file("examples/rover.yaml")});
+  EXPECT_EQ(typed.heading, pose["heading"]);
+  EXPECT_EQ(typed.covariance[0][5], pose["covariance"][0][5]);
+  EXPECT_THAT(typed.markers, testing::ElementsAre(1, 2, 3, 4));
   EXPECT_EQ(locate(unlit, "none.json"), 3);
   EXPECT_FALSE(fs::exists(scratch / "none.json"));
 }
