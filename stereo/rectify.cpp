@@ -5,15 +5,17 @@
 
 #include "core/error.h"
 #include "core/limits.h"
-#include "core/parallel.h"
 #include "stereo/resample_kernel.h"
+#include "stereo/row_loop.h"
 
 namespace shadowline {
 namespace {
 
-// The lens is evaluated this many pixels apart. Between, the mapping is straight to 0.005 pixel.
+// The lens is evaluated at nodes this many pixels apart. Between them, the mapping is straight to 0.005 pixel.
 constexpr int kLatticeStep = 4;
-constexpr int kRectifyStrip = 8 * kLatticeStep;
+// The rows of one parallel task: whole steps of the lattice, and few enough that their map stays in the cache.
+constexpr int kRectifyStripRows = 8 * kLatticeStep;
+// In pixels around the frame: the two that a cubic reaches, and one for rounding.
 constexpr int kCubicBorder = 3;
 
 Mat3 camera_from_rectified(const StereoCameras& cameras, const Rectification& rectification, int eye) {
@@ -21,117 +23,173 @@ Mat3 camera_from_rectified(const StereoCameras& cameras, const Rectification& re
   return cameras.left_from_right().rotation.transpose() * rectification.left_from_rectified;
 }
 
-// For some rows of the rectified image, the frame's pixel that each of their pixels shows; NaN for none.
-struct SourceMap {
-  cv::Mat1f x, y;
-};
-
-SourceMap source_map(const Field& field, const Mat3& turn, const Rectification& rectification, int eye,
-                     cv::Range rows) {
-  const int nodes = rectification.size.width / kLatticeStep + 2, width = (nodes - 1) * kLatticeStep;
-  std::vector<Vec2> along(nodes);
-  for (int node = 0; node < nodes; ++node) {
-    const double angle = rectification.column_angle(eye, node * kLatticeStep);
-    along[node] = {std::sin(angle), std::cos(angle)};
-  }
-  const int lattice_rows = (rows.size() + kLatticeStep - 1) / kLatticeStep * kLatticeStep + 1;
-  SourceMap map{cv::Mat1f(lattice_rows, width), cv::Mat1f(lattice_rows, width)};
-  for (int row = 0; row < lattice_rows; row += kLatticeStep) {
-    const double around = rectification.row_angle(rows.start + row);
-    const Vec3 ahead = turn * Vec3(0, std::sin(around), std::cos(around));
-    Vec2 before;
-    for (int node = 0; node < nodes; ++node) {
-      const Vec2 pixel =
-          field.project(along[node].x() * turn.col(0) + along[node].y() * ahead).value_or(Vec2(kNan, kNan));
-      for (int step = 0; step < kLatticeStep && node > 0; ++step) {
-        const Vec2 between = before + (pixel - before) * step / kLatticeStep;
-        map.x(row, (node - 1) * kLatticeStep + step) = static_cast<float>(between.x());
-        map.y(row, (node - 1) * kLatticeStep + step) = static_cast<float>(between.y());
-      }
-      before = pixel;
-    }
-    for (int back = 1; back < kLatticeStep && row > 0; ++back) {
-      const double share = static_cast<double>(back) / kLatticeStep;
-      for (const cv::Mat1f& plane : {map.x, map.y}) {
-        cv::addWeighted(plane.row(row), 1 - share, plane.row(row - kLatticeStep), share, 0, plane.row(row - back));
-      }
-    }
-  }
-  const cv::Rect used(0, 0, rectification.size.width, rows.size());
-  return {map.x(used), map.y(used)};
+// Returns the rectified axes in the left camera: x along the baseline, and z as near as can be to where both look.
+Mat3 rectified_axes(const Pose& left_from_right, const std::array<Field, 2>& fields) {
+  // Two parallel cameras give twice the sine of their angle to the baseline, so this is about 3°.
+  constexpr double kShortestCross = 0.1;
+  const Vec3 along = left_from_right.translation.normalized();
+  const Vec3 down = (fields[kLeft].middle() + left_from_right.rotation * fields[kRight].middle()).cross(along);
+  if (!(down.norm() > kShortestCross)) throw NoAnswer("the cameras look along their baseline, or stand at one place");
+  Mat3 axes;
+  axes << along, down.normalized(), along.cross(down.normalized());
+  return axes;
 }
 
-// Copies the nearest pixel's reason, and moves the coordinates into the frame, with its border added.
-void take_reasons(const cv::Mat1b& source, float* x, float* y, std::span<std::uint8_t> reasons) {
-  const auto right = static_cast<float>(source.cols - 1), bottom = static_cast<float>(source.rows - 1);
-  const std::uint8_t* pixels = source.data;
-  const std::size_t stride = source.step;
+// Returns the column angles (x) and the row angles (y) that a camera's field covers.
+Eigen::AlignedBox2d angles_covered(const Field& field, const Mat3& rectified_from_camera) {
+  // Parallax falls with the cosine of the column angle, and here a quarter of it is left.
+  constexpr double kWidestColumn = radians(75);
+  // A little past straight up and straight down, and well short of 180°, where the angle wraps.
+  constexpr double kWidestRow = radians(100);
+  Eigen::AlignedBox2d angles;
+  for (const Vec3& direction : field.directions()) {
+    const Vec3 ray = rectified_from_camera * direction;
+    angles.extend(Vec2(std::clamp(std::asin(ray.x()), -kWidestColumn, kWidestColumn),
+                       std::clamp(std::atan2(ray.y(), ray.z()), -kWidestRow, kWidestRow)));
+  }
+  return angles;
+}
+
+// Returns the pixels per radian for a rectified image that spans `extent` radians: the lenses' own, within limits.
+double rectified_resolution(const StereoCameras& cameras, const Vec2& extent) {
+  // A lens that squeezes its edges hard must not make the image more than this many times as large as the frame.
+  constexpr double kLargestGrowth = 2;
+  const Lens& left = cameras[kLeft].lens;
+  const Lens& right = cameras[kRight].lens;
+  const double of_lenses = (left.focal_length() + right.focal_length()) / 2;
+  const double most_pixels = kLargestGrowth * std::max(left.size.area(), right.size.area());
+  const double for_area = std::sqrt(most_pixels / extent.prod());
+  // Rounding the size up adds as many as two pixels.
+  const double for_side = (limits::kImageSide - 2) / extent.maxCoeff();
+  return std::min({of_lenses, for_area, for_side});
+}
+
+// For some rows of the rectified image, the frame's pixel that each of their pixels shows; NaN for none.
+struct SourceMap {
+  cv::Mat1f x;
+  cv::Mat1f y;
+};
+
+// Fills a row of the map with straight lines between the frame's pixels at its nodes.
+void interpolate_along_row(const std::vector<Vec2>& nodes, int row, SourceMap& map) {
+  for (int node = 0; node + 1 < std::ssize(nodes); ++node) {
+    for (int step = 0; step < kLatticeStep; ++step) {
+      const Vec2 between = nodes[node] + (nodes[node + 1] - nodes[node]) * step / kLatticeStep;
+      map.x(row, node * kLatticeStep + step) = static_cast<float>(between.x());
+      map.y(row, node * kLatticeStep + step) = static_cast<float>(between.y());
+    }
+  }
+}
+
+// Fills the rows between the lattice's row `lower` and the one above it.
+void interpolate_rows_above(int lower, cv::Mat1f& plane) {
+  for (int up = 1; up < kLatticeStep; ++up) {
+    const double share = static_cast<double>(up) / kLatticeStep;
+    cv::addWeighted(plane.row(lower), 1 - share, plane.row(lower - kLatticeStep), share, 0, plane.row(lower - up));
+  }
+}
+
+SourceMap source_map(const Field& field, const Mat3& eye_from_rectified, const Rectification& rectification, int eye,
+                     cv::Range rows) {
+  // The lattice reaches past the last column and the last row.
+  const int node_count = rectification.size.width / kLatticeStep + 2;
+  const cv::Size size((node_count - 1) * kLatticeStep, round_up_to_multiple(rows.size(), kLatticeStep) + 1);
+  std::vector<double> sines(node_count);
+  std::vector<double> cosines(node_count);
+  for (int node = 0; node < node_count; ++node) {
+    const double angle = rectification.column_angle(eye, node * kLatticeStep);
+    sines[node] = std::sin(angle);
+    cosines[node] = std::cos(angle);
+  }
+
+  SourceMap map{.x = cv::Mat1f(size), .y = cv::Mat1f(size)};
+  std::vector<Vec2> nodes(node_count);
+  for (int row = 0; row < size.height; row += kLatticeStep) {
+    const double row_angle = rectification.row_angle(rows.start + row);
+    const Vec3 ahead = eye_from_rectified * Vec3(0, std::sin(row_angle), std::cos(row_angle));
+    for (int node = 0; node < node_count; ++node) {
+      const Vec3 direction = sines[node] * eye_from_rectified.col(0) + cosines[node] * ahead;
+      nodes[node] = field.project(direction).value_or(Vec2(kNan, kNan));
+    }
+    interpolate_along_row(nodes, row, map);
+    if (row == 0) continue;
+    interpolate_rows_above(row, map.x);
+    interpolate_rows_above(row, map.y);
+  }
+  const cv::Rect used(0, 0, rectification.size.width, rows.size());
+  return {.x = map.x(used), .y = map.y(used)};
+}
+
+// Gives each place (x, y) of the frame its nearest pixel's reason, or `kOutsideField`. It also moves the places to
+// where they can be sampled: clamped into the frame, and counted from the corner of its border.
+void look_up_and_clamp(const cv::Mat1b& unusable, float* x, float* y, std::span<std::uint8_t> reasons) {
+  // In pixels past the outermost centres. Further out, a sample is mostly the repeated border.
+  constexpr float kFarthestOutside = 0.3F;
+  const auto last_column = static_cast<float>(unusable.cols - 1);
+  const auto last_row = static_cast<float>(unusable.rows - 1);
+  const std::uint8_t* pixels = unusable.data;
+  const std::size_t stride = unusable.step;
   for (std::size_t i = 0; i < reasons.size(); ++i) {
-    const float column = std::min(std::max(0.0F, x[i]), right), row = std::min(std::max(0.0F, y[i]), bottom);
-    const bool inside = std::abs(column - x[i]) + std::abs(row - y[i]) < 0.3F;
+    // Unlike `std::clamp`, this takes NaN to zero.
+    const float column = std::min(std::max(0.0F, x[i]), last_column);
+    const float row = std::min(std::max(0.0F, y[i]), last_row);
+    const bool inside = std::abs(column - x[i]) + std::abs(row - y[i]) < kFarthestOutside;
     reasons[i] = inside ? pixels[cvRound(row) * stride + cvRound(column)] : std::uint8_t{kOutsideField};
     x[i] = column + kCubicBorder;
     y[i] = row + kCubicBorder;
   }
 }
 
+cv::Mat with_cubic_border(const cv::Mat& image) {
+  cv::Mat larger;
+  cv::copyMakeBorder(image, larger, kCubicBorder, kCubicBorder, kCubicBorder, kCubicBorder, cv::BORDER_REPLICATE);
+  return larger;
+}
+
 }  // namespace
 
 Rectification plan_rectification(const StereoCameras& cameras) {
-  const Pose rig = cameras.left_from_right();
+  const Pose left_from_right = cameras.left_from_right();
   const std::array fields = {Field(cameras[kLeft].lens), Field(cameras[kRight].lens)};
-  const Vec3 along = rig.translation.normalized();
-  const Vec3 down = (fields[kLeft].middle() + rig.rotation * fields[kRight].middle()).cross(along);
-  if (!(down.norm() > 0.1)) throw NoAnswer("the cameras look along their baseline, or stand at one place");
-
   Rectification result;
-  result.left_from_rectified << along, down.normalized(), along.cross(down.normalized());
-  result.baseline = rig.translation.norm();
-  result.pixels_per_radian = (cameras[kLeft].lens.focal_length() + cameras[kRight].lens.focal_length()) / 2;
-  std::array<Eigen::AlignedBox2d, 2> spans;
-  for (const int eye : {kLeft, kRight}) {
-    const Mat3 rectified_from_camera = camera_from_rectified(cameras, result, eye).transpose();
-    for (const Vec3& direction : fields[eye].directions()) {
-      const Vec3 ray = rectified_from_camera * direction;
-      spans[eye].extend(Vec2(std::clamp(std::asin(ray.x()), -radians(75), radians(75)),
-                             std::clamp(std::atan2(ray.y(), ray.z()), -radians(100), radians(100))));
-    }
-    result.first_column_angle[eye] = spans[eye].min().x();
-  }
-  result.first_row_angle = std::max(spans[kLeft].min().y(), spans[kRight].min().y());
-  const Vec2 extent(std::max(spans[kLeft].sizes().x(), spans[kRight].sizes().x()),
-                    std::min(spans[kLeft].max().y(), spans[kRight].max().y()) - result.first_row_angle);
-  if (!(extent.minCoeff() > 0) || spans[kRight].min().x() >= spans[kLeft].max().x()) {
+  result.left_from_rectified = rectified_axes(left_from_right, fields);
+  result.baseline = left_from_right.translation.norm();
+
+  const Eigen::AlignedBox2d left =
+      angles_covered(fields[kLeft], camera_from_rectified(cameras, result, kLeft).transpose());
+  const Eigen::AlignedBox2d right =
+      angles_covered(fields[kRight], camera_from_rectified(cameras, result, kRight).transpose());
+  result.first_column_angle = {left.min().x(), right.min().x()};
+  result.first_row_angle = std::max(left.min().y(), right.min().y());
+  const double last_row_angle = std::min(left.max().y(), right.max().y());
+  const Vec2 extent(std::max(left.sizes().x(), right.sizes().x()), last_row_angle - result.first_row_angle);
+  if (!(extent.minCoeff() > 0) || right.min().x() >= left.max().x()) {
     throw NoAnswer("the two cameras' fields do not overlap");
   }
-  // A lens that squeezes its edges hard must not make the image much larger than the frame.
-  const double most_pixels = 2.0 * std::max(cameras[kLeft].lens.size.area(), cameras[kRight].lens.size.area());
-  result.pixels_per_radian = std::min(
-      {result.pixels_per_radian, std::sqrt(most_pixels / extent.prod()), (limits::kImageSide - 2) / extent.maxCoeff()});
+  result.pixels_per_radian = rectified_resolution(cameras, extent);
   result.size = {cvCeil(extent.x() * result.pixels_per_radian) + 1, cvCeil(extent.y() * result.pixels_per_radian) + 1};
   return result;
 }
 
 MatchImage rectify(const Frame& frame, const StereoCameras& cameras, const Rectification& rectification, int eye,
                    cv::Mat* picture) {
-  const auto with_border = [](const cv::Mat& image) {
-    cv::Mat larger;
-    cv::copyMakeBorder(image, larger, kCubicBorder, kCubicBorder, kCubicBorder, kCubicBorder, cv::BORDER_REPLICATE);
-    return larger;
-  };
-  const cv::Mat1f grey = with_border(frame.grey);
-  const cv::Mat source_picture = picture != nullptr ? with_border(frame.picture) : cv::Mat();
-  const Field field(cameras[eye].lens);
-  const Mat3 turn = camera_from_rectified(cameras, rectification, eye);
+  ensure(!frame.grey.empty() && frame.unusable.size() == frame.grey.size(), "a frame has pixels, and a mask that fits");
   const cv::Size size = rectification.size;
-  MatchImage result{cv::Mat1f(size), cv::Mat1b(size)};
-  if (picture != nullptr) picture->create(size, frame.picture.type());
-  parallel_for((size.height + kRectifyStrip - 1) / kRectifyStrip, [&](int strip) {
-    const cv::Range rows(strip * kRectifyStrip, std::min((strip + 1) * kRectifyStrip, size.height));
-    SourceMap map = source_map(field, turn, rectification, eye, rows);
+  const cv::Mat1f grey = with_cubic_border(frame.grey);
+  cv::Mat source_picture;
+  if (picture != nullptr) {
+    source_picture = with_cubic_border(frame.picture);
+    picture->create(size, frame.picture.type());
+  }
+  const Field field(cameras[eye].lens);
+  const Mat3 eye_from_rectified = camera_from_rectified(cameras, rectification, eye);
+  MatchImage result{.grey = cv::Mat1f(size), .unusable = cv::Mat1b(size)};
+  for_each_strip(size.height, kRectifyStripRows, [&](cv::Range rows) {
+    SourceMap map = source_map(field, eye_from_rectified, rectification, eye, rows);
     for (int row = 0; row < rows.size(); ++row) {
-      take_reasons(frame.unusable, map.x[row], map.y[row], std::span(result.unusable[rows.start + row], size.width));
-      resample_cubic(grey, map.x[row], map.y[row], size.width, result.grey[rows.start + row]);
+      const int y = rows.start + row;
+      look_up_and_clamp(frame.unusable, map.x[row], map.y[row], std::span(result.unusable[y], size.width));
+      resample_cubic(grey, map.x[row], map.y[row], size.width, result.grey[y]);
     }
     if (picture != nullptr) cv::remap(source_picture, picture->rowRange(rows), map.x, map.y, cv::INTER_LINEAR);
   });

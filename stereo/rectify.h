@@ -5,7 +5,9 @@
 
 namespace shadowline {
 
+// One eye of a rectified pair.
 struct MatchImage {
+  // In the 16-bit grey levels of `Frame::grey`.
   cv::Mat1f grey;
   // Zero where the pixel can be used, else a `Reason`.
   cv::Mat1b unusable;

@@ -11,9 +11,11 @@ namespace shadowline {
 // from -1 to 1 across the left image.
 using RowOffset = Eigen::Matrix<double, 6, 1>;
 
-// From a pair at half size and its left disparities; in full-size rows. Empty if it is too small to matter.
+// Returns the offset in full-size rows, from a pair at half size and its left disparities. Empty if it is too small to
+// matter, or if too little matched to tell.
 std::optional<RowOffset> measure_row_offset(const MatchPair& half, const cv::Mat1f& disparity);
 
+// Returns the right image resampled so that its rows meet those of the left one.
 MatchImage remove_row_offset(const MatchImage& right, const RowOffset& offset);
 
 }  // namespace shadowline

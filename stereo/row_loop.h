@@ -1,13 +1,22 @@
 #pragma once
 
+#include <algorithm>
+#include <functional>
 #include <opencv2/core.hpp>
 
 #include "core/geometry.h"
+#include "core/parallel.h"
 
+// Loops over the rows of an image, and along one row.
 namespace shadowline {
 
-// Plain loops along a row, which the compiler vectorises: twice as wide where the processor has AVX2. There is no
-// fused multiply-add in either version, so both give the same bits.
+constexpr int round_up_to_multiple(int value, int multiple) { return (value + multiple - 1) / multiple * multiple; }
+
+// Calls `body` in parallel for each strip of `strip_height` rows. The last strip may be lower.
+inline void for_each_strip(int rows, int strip_height, const std::function<void(cv::Range)>& body) {
+  const int strips = (rows + strip_height - 1) / strip_height;
+  parallel_for(strips, [&](int strip) { body({strip * strip_height, std::min((strip + 1) * strip_height, rows)}); });
+}
 
 template <typename Body>
 [[gnu::always_inline]] inline void independent_loop(int count, Body body) {
@@ -24,7 +33,9 @@ template <typename Body>
 }
 #endif
 
-// No `body(x)` may read what another writes.
+// Calls `body(x)` for x from 0 to count - 1, in a loop that the compiler vectorises: twice as wide where the processor
+// has AVX2. There is no fused multiply-add in either version, so both give the same bits.
+// No `body(x)` may read what another writes, and a body should have no branches: see `nan_unless`.
 template <typename Body>
 void along_row(int count, Body body) {
 #ifdef __x86_64__
@@ -33,10 +44,15 @@ void along_row(int count, Body body) {
   independent_loop(count, body);
 }
 
+// Zero if `keep`, else NaN. Adding it to a value erases that value without a branch.
+inline float nan_unless(bool keep) { return keep ? 0.0F : kNan; }
+
 // Sets NaN where the mask is not zero, several times as fast as `setTo`.
 inline void erase_where(cv::Mat1f& values, const cv::Mat1b& mask) {
   for (int y = 0; y < values.rows; ++y) {
-    along_row(values.cols, [row = values[y], erase = mask[y]](int x) { row[x] += erase[x] != 0 ? kNan : 0.0F; });
+    float* row = values[y];
+    const std::uint8_t* erase = mask[y];
+    along_row(values.cols, [=](int x) { row[x] += nan_unless(erase[x] == 0); });
   }
 }
 

@@ -7,13 +7,14 @@ namespace shadowline {
 // What is known of a pair's surroundings before matching, from the commanded or labelled angles alone.
 struct Surroundings {
   Pose vehicle_from_left;
+  // In metres, in the vehicle's frame, as are the boxes that hold the vehicle.
   double ground_height = 0;
   std::vector<Box3> vehicle_boxes;
 };
 
 Surroundings surroundings_of(const Survey& survey, const View& view);
 
-// From infinity to well inside the distance of the expected ground.
+// Returns the disparities from infinity to well inside the distance of the expected ground.
 SearchRange search_range(const Rectification& rectification, const Surroundings& surroundings);
 
 // Rectifies and matches a pair, and takes out sky and vehicle. Of `cameras`, only the lenses and the relative pose

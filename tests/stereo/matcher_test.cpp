@@ -13,7 +13,8 @@ float wave_texture(double x, double y, std::uint64_t seed) {
   Random random(seed);
   double sum = 0;
   for (int wave = 0; wave < 24; ++wave) {
-    const double across = random.uniform(-1.4, 1.4), down = random.uniform(-1.4, 1.4);
+    const double across = random.uniform(-1.4, 1.4);
+    const double down = random.uniform(-1.4, 1.4);
     sum += std::sin(across * x + down * y + random.uniform(0, 7));
   }
   return static_cast<float>(30000 + 1200 * sum);
@@ -34,6 +35,8 @@ MatchPair painted_pair(const Disparities& behind, const cv::Rect& box = {}) {
   return pair;
 }
 
+const SearchRange kSlopeRange{.min_disparity = 0, .max_disparity = 40};
+
 double gentle_slope(int /*x*/, int y) { return 8 + y / 40.0; }
 
 std::vector<double> slope_errors(const DisparityMap& map) {
@@ -45,7 +48,7 @@ std::vector<double> slope_errors(const DisparityMap& map) {
 }
 
 TEST(Matcher, IsExactToHundredthsOfAPixelAndDoesNotLockOntoWholeOnes) {
-  const DisparityMap map = match_pair(painted_pair(gentle_slope), {0, 40, {}}, {});
+  const DisparityMap map = match_pair(painted_pair(gentle_slope), kSlopeRange, {});
   EXPECT_LT(median(slope_errors(map)), 0.03);
   EXPECT_LT(quantile(slope_errors(map), 0.99), 0.15);
   std::array<double, 5> fractions{};
@@ -57,18 +60,19 @@ TEST(Matcher, IsExactToHundredthsOfAPixelAndDoesNotLockOntoWholeOnes) {
 
 TEST(Matcher, ThePapersScanLinesFindTheSameSlope) {
   EXPECT_LT(
-      quantile(slope_errors(match_pair(painted_pair(gentle_slope), {0, 40, {}}, {.matcher = Matcher::kScanLine})), 0.9),
+      quantile(slope_errors(match_pair(painted_pair(gentle_slope), kSlopeRange, {.matcher = Matcher::kScanLine})), 0.9),
       0.3);
 }
 
 TEST(Matcher, LeavesOpenWhatARockHidesAndDoesNotFattenIt) {
-  const DisparityMap map = match_pair(painted_pair([](int, int) { return 10; }, {150, 80, 60, 80}), {0, 40, {}}, {});
+  const DisparityMap map = match_pair(painted_pair([](int, int) { return 10; }, {150, 80, 60, 80}), kSlopeRange, {});
   EXPECT_GT(share_of(map.reason({138, 86, 9, 68}) == kOccluded), 0.8);
   EXPECT_NEAR(cv::countNonZero(cv::Mat1f(cv::abs(map.disparity - 24)) < 1), 60 * 80, 300);
 }
 
 TEST(Matcher, KeepsASmallRockThroughThePyramid) {
-  const DisparityMap map = match_pair(painted_pair([](int, int) { return 20; }, {150, 100, 14, 12}), {0, 60, {}}, {});
+  const DisparityMap map =
+      match_pair(painted_pair([](int, int) { return 20; }, {150, 100, 14, 12}), {.max_disparity = 60}, {});
   EXPECT_NEAR(map.disparity(106, 157), 24, 0.3);
 }
 
@@ -76,7 +80,7 @@ TEST(Matcher, SaysWhyAPixelHasNoMatch) {
   MatchPair pair = painted_pair(gentle_slope);
   pair[0].unusable({100, 100, 30, 30}) = kLostData;
   for (MatchImage& image : pair) image.grey.rowRange(0, 60) = 40000;
-  const DisparityMap map = match_pair(pair, {0, 40, {}}, {});
+  const DisparityMap map = match_pair(pair, kSlopeRange, {});
   EXPECT_EQ(map.reason(115, 115), kLostData);
   EXPECT_EQ(map.reason(25, 160), kNoTexture);
   EXPECT_EQ(map.reason(150, 2), kOutsideField);
@@ -86,17 +90,18 @@ TEST(Matcher, SaysWhyAPixelHasNoMatch) {
 
 TEST(Matcher, GivesTheSameBitsOnOneThread) {
   const MatchPair pair = painted_pair(gentle_slope, {150, 80, 60, 80});
-  const DisparityMap all = match_pair(pair, {0, 40, {}}, {});
+  const DisparityMap all = match_pair(pair, kSlopeRange, {});
   const tbb::global_control one(tbb::global_control::max_allowed_parallelism, 1);
-  EXPECT_TRUE(identical(match_pair(pair, {0, 40, {}}, {}).disparity, all.disparity));
+  EXPECT_TRUE(identical(match_pair(pair, kSlopeRange, {}).disparity, all.disparity));
 }
 
 TEST(Matcher, EndsWithAReasonWhereNothingCanMatch) {
   const MatchPair pair = painted_pair(gentle_slope);
   const MatchImage strip{pair[0].grey.rowRange(0, 5), pair[0].unusable.rowRange(0, 5)};
-  EXPECT_THAT(error_of<NoAnswer>([&] { match_pair({strip, strip}, {0, 40, {}}, {}); }), HasSubstr("narrower"));
-  EXPECT_THAT(error_of<NoAnswer>([&] { match_pair(pair, {1e6, 1e9, {}}, {}); }), HasSubstr("no pixel"));
-  EXPECT_LT(median(slope_errors(match_pair(pair, {-1e9, 1e9, {}}, {}))), 0.03);
+  EXPECT_THAT(error_of<NoAnswer>([&] { match_pair({strip, strip}, kSlopeRange, {}); }), HasSubstr("narrower"));
+  EXPECT_THAT(error_of<NoAnswer>([&] { match_pair(pair, {.min_disparity = 1e6, .max_disparity = 1e9}, {}); }),
+              HasSubstr("no pixel"));
+  EXPECT_LT(median(slope_errors(match_pair(pair, {.min_disparity = -1e9, .max_disparity = 1e9}, {}))), 0.03);
 }
 
 }  // namespace

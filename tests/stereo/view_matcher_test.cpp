@@ -1,4 +1,3 @@
-
 #include "stereo/view_matcher.h"
 #include "io/images/frame_file.h"
 #include "sim/render.h"
@@ -26,8 +25,8 @@ struct MatchedPlain {
 
 MatchedPlain match_plain(const Lens& lens, double toe_in, double tilt, const std::vector<Box3>& vehicle = {}) {
   const Landscape plain({.radius = 2, .relief = 0, .craters = 0, .rock_density = 0}, 1);
-  const auto poses = drawn_head(drawn_rig(0.3, radians(toe_in)), 1.5, Vec3::Zero(), Mat3::Identity())
-                         .map_from_cameras(0, radians(tilt));
+  const auto poses =
+      drawn_head(drawn_rig(0.3, radians(toe_in)), 1.5, Vec3::Zero(), Pose()).map_from_cameras(0, radians(tilt));
   const Renderer renderer(lens);
   const auto frame = [&](int eye) { return frame_from_samples(renderer.render(plain, poses[eye], {}, eye), ""); };
   const DisparityView view = match_view(

@@ -3,20 +3,23 @@
 #include <functional>
 
 #include "stereo/rectify.h"
-#include "stereo/sgm_kernels.h"
+#include "stereo/search/sgm_kernels.h"
 
-// Matching at one level of the pyramid, in the sheared frame.
+// The search at one level of the pyramid, with the right image sheared.
 namespace shadowline {
 
-// The disparities to search for the pixels in an area of one eye's image; empty to skip it.
+// Returns the band of disparities to search for the pixels in an area of one eye's image; empty to skip it.
 // For either eye a disparity is the own column minus the other eye's.
 using BandFinder = std::function<cv::Range(int eye, const cv::Rect& area)>;
+
+// An answer needs a searched disparity on each side of it, so a band with fewer than these has none.
+constexpr int kShallowestBand = 3;
 
 // For each eye, and NaN where there is no answer.
 using LevelDisparities = std::array<cv::Mat1f, 2>;
 
-// Census and gradient costs, summed along eight paths, for each eye on its own. An answer is dropped if a distant
-// disparity comes within `uniqueness` of its total.
+// Semi-global matching (Hirschmüller 2008): census and gradient costs, summed along eight paths, for each eye on its
+// own. An answer is dropped if a distant disparity comes within `uniqueness` of its total.
 LevelDisparities match_semi_global(const MatchPair& pair, const BandFinder& band, const SgmCosts& costs,
                                    int uniqueness);
 

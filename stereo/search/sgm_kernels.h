@@ -8,33 +8,44 @@
 // any depth fills them and no step needs a minimum across lanes. A volume is laid out [row][disparity][column].
 namespace shadowline {
 
+// The widest vector, which is AVX-512's.
+constexpr int kVectorBytes = 64;
+// In pixels: whole vectors. A larger tile has a deeper band and outgrows the cache, and a smaller one is mostly margin.
 constexpr std::ptrdiff_t kTileSide = 128;
+
+// Each pixel's signature: its census bits (Zabih and Woodfill 1994), its horizontal gradient, and whether it is
+// unusable. A signature's bytes lie in separate planes.
 constexpr int kCensusBytes = 4;
-// Each pixel's signature: its census bits, its horizontal gradient, and 255 if it is unusable.
 constexpr int kGradientPlane = kCensusBytes;
 constexpr int kUnusablePlane = kCensusBytes + 1;
 constexpr int kSignaturePlanes = kCensusBytes + 2;
 using SignatureRow = std::array<const std::uint8_t*, kSignaturePlanes>;
+// In `kUnusablePlane`, for an unusable pixel. All bits are set, so that it serves as a vector's mask.
+constexpr std::uint8_t kUnusableMark = 255;
 
+// The largest of the offsets below.
 constexpr int kCensusReach = 4;
-// Column and row offsets: the 5 × 5 square and eight places further out.
+// Column and row offsets: the 5 × 5 square and eight places further out, mostly along the row.
 constexpr std::array<std::array<int, 2>, std::size_t{8}* kCensusBytes> kCensusOffsets = {
     {{-2, -2}, {-1, -2}, {0, -2},  {1, -2}, {2, -2}, {-2, -1}, {-1, -1}, {0, -1}, {1, -1}, {2, -1}, {-2, 0},
      {-1, 0},  {1, 0},   {2, 0},   {-2, 1}, {-1, 1}, {0, 1},   {1, 1},   {2, 1},  {-2, 2}, {-1, 2}, {0, 2},
      {1, 2},   {2, 2},   {-3, -1}, {3, -1}, {-3, 1}, {3, 1},   {-3, 0},  {3, 0},  {-4, 0}, {4, 0}}};
 
-// Costs stay below 64 and jumps at most 84, so that three paths add up in a byte.
+// In differing census bits, of which unrelated pixels have about 16. The defaults are judgements: higher penalties
+// bridge bland ground better, and lose more small rocks.
+// Costs must stay below 64 and jumps at most 84, so that three paths add up in a byte.
 struct SgmCosts {
   // The most that differing gradients add to the census distance.
   std::uint8_t gradient_cap = 20;
   // For a pixel without a partner: between a good match and a wrong one.
   std::uint8_t unusable = 28;
-  // For a change of one disparity between neighbours.
+  // The penalty for a change of one disparity between neighbours: Hirschmüller's P1.
   std::uint8_t step = 20;
-  // For a larger one. It falls by the neighbours' difference in brightness, down to `min_jump`.
+  // For a larger one: P2. It falls by the neighbours' difference in brightness, down to `min_jump`.
   std::uint8_t jump = 64;
   std::uint8_t min_jump = 10;
-  // How many times a pixel's own cost counts beside what the eight paths bring to it.
+  // How many times a pixel's own cost counts beside what the eight paths bring to it. Hirschmüller's sum has 8;
+  // fewer gives the neighbours more say.
   std::uint16_t own_weight = 4;
 };
 
@@ -48,7 +59,9 @@ void cost_row(const SignatureRow& own, const SignatureRow& other, int depth, con
               std::uint8_t* costs);
 
 struct Sweep {
-  int rows = 0, depth = 0;
+  int rows = 0;
+  // The number of disparities.
+  int depth = 0;
   // +1 down the rows, -1 up.
   int direction = 1;
   // Whether the two diagonal paths run beside the straight one.
@@ -57,22 +70,33 @@ struct Sweep {
   bool accumulate = false;
 };
 
-// The recurrence along the paths of one sweep. `excess` gets what they add to each cost. `guide` is the brightness,
-// [row][column], with a byte to spare before and after.
+// The recurrence along the paths of one sweep (Hirschmüller 2008, equation 13). With L' the totals at the path's
+// previous pixel, and m the least of them:
+//
+//   L(d) = cost(d) + min(L'(d), L'(d - 1) + P1, L'(d + 1) + P1, m + P2) - m.
+//
+// `excess` gets L - cost, summed over the paths. `guide` is the brightness, [row][column], with a byte to spare before
+// and after.
 void sweep_paths(const std::uint8_t* costs, const std::uint8_t* guide, const Sweep& sweep, const SgmCosts& settings,
                  std::uint8_t* excess);
 
-// Swaps rows and columns of a block whose sides are multiples of 16.
-void transpose_bytes(const std::uint8_t* source, std::ptrdiff_t source_stride, int rows, int columns,
-                     std::uint8_t* target, std::ptrdiff_t target_stride);
+// Stands for the total of a disparity outside the band. It is above every real one.
+constexpr std::int16_t kNoTotal = 0x7FFF;
 
+// For each pixel in one row of a tile.
 struct Winners {
   using Row = std::array<std::uint16_t, kTileSide>;
-  // The best disparity and its total, its neighbours' totals, and the best total further off; 0x7FFF for none.
-  Row index, best, before, after, rival;
+  // The best disparity's place in the band, and its total.
+  Row index;
+  Row best;
+  // The totals of the disparities next to it.
+  Row before;
+  Row after;
+  // The best total of all the others.
+  Row rival;
 };
 
-// For one row of the costs and of the three volumes of excess.
+// Finds each pixel's lowest total, from one row of the costs and of the three volumes of excess.
 void pick_winners(const std::uint8_t* costs, const std::array<const std::uint8_t*, 3>& excess, int depth,
                   const SgmCosts& settings, Winners& winners);
 

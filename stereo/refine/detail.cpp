@@ -1,0 +1,91 @@
+#include "stereo/refine/detail.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include "core/parallel.h"
+#include "stereo/refine/planes.h"
+#include "stereo/row_loop.h"
+
+namespace shadowline {
+namespace {
+
+// A difference of Gaussians along the rows only, so that nothing is mixed across the tops of rocks.
+cv::Mat1f band_pass(const MatchImage& image) {
+  // In pixels. The narrow Gaussian damps aliasing, which a cubic cannot interpolate; a wider one would lose texture.
+  constexpr double kNarrowSigma = 0.55;
+  // The wide one takes out offsets in brightness; a wider one would carry an edge further into its neighbours.
+  constexpr double kWideSigma = 2.2;
+  // Over two of the wide sigmas each way.
+  constexpr int kTaps = 11;
+  const cv::Mat1f along_rows =
+      cv::getGaussianKernel(kTaps, kNarrowSigma, CV_32F) - cv::getGaussianKernel(kTaps, kWideSigma, CV_32F);
+  const cv::Mat1f identity(1, 1, 1.0F);
+  cv::Mat1f detail = bordered_plane(image.grey.size());
+  cv::sepFilter2D(image.grey, detail, CV_32F, along_rows, identity, /*anchor=*/{-1, -1}, /*delta=*/0,
+                  cv::BORDER_REPLICATE);
+  erase_where(detail, image.unusable);
+  return detail;
+}
+
+struct ContrastSums {
+  // For each block of the left image, the sum of each eye's absolute detail over a sample of the matched pixels.
+  cv::Mat2f blocks;
+  double samples = 0;
+};
+
+ContrastSums sum_contrast(const DetailPair& detail, const cv::Mat1f& disparity, const std::vector<float>& shear) {
+  // In pixels. Smaller blocks give a noisier gain, and larger ones do not follow the vignetting.
+  constexpr int kBlockSide = 64;
+  // One pixel in twelve still gives a block over 300 samples.
+  constexpr int kRowStep = 3;
+  constexpr int kColumnStep = 4;
+  const cv::Size size = detail.left.size();
+  const auto last_column = static_cast<float>(detail.right.cols - 1);
+  ContrastSums sums{.blocks = cv::Mat2f(size.height / kBlockSide + 1, size.width / kBlockSide + 1, cv::Vec2f())};
+  for (int y = 0; y < size.height; y += kRowStep) {
+    for (int x = y % kColumnStep; x < size.width; x += kColumnStep) {
+      const float right_column = static_cast<float>(x) - disparity(y, x) - shear[y];
+      const bool has_partner = right_column >= 0 && right_column <= last_column;
+      if (!has_partner) continue;
+      const cv::Vec2f contrast(std::abs(detail.left(y, x)), std::abs(detail.right(y, cvRound(right_column))));
+      if (std::isnan(contrast[kLeft] + contrast[kRight])) continue;
+      sums.blocks(y * sums.blocks.rows / size.height, x * sums.blocks.cols / size.width) += contrast;
+      ++sums.samples;
+    }
+  }
+  cv::GaussianBlur(sums.blocks, sums.blocks, {3, 3}, 0);
+  return sums;
+}
+
+// Returns the right eye's contrast over the left eye's, for each pixel of an image of `size`.
+cv::Mat1f contrast_gain(const cv::Mat2f& block_sums, cv::Size size) {
+  // This share of the mean block is added to each, so that a block without matches gets the whole image's gain.
+  constexpr double kPriorShare = 0.01;
+  // In grey levels. It makes the gain 1 if nothing matches at all.
+  constexpr double kLeastPrior = 1e-3;
+  const cv::Scalar prior = cv::mean(block_sums) * kPriorShare + cv::Scalar::all(kLeastPrior);
+  cv::Mat1f block_gain(block_sums.size());
+  std::transform(block_sums.begin(), block_sums.end(), block_gain.begin(), [&](const cv::Vec2f& sum) {
+    return static_cast<float>((sum[kRight] + prior[kRight]) / (sum[kLeft] + prior[kLeft]));
+  });
+  cv::Mat1f gain;
+  cv::resize(block_gain, gain, size);
+  return gain;
+}
+
+}  // namespace
+
+DetailPair matched_detail(const MatchPair& pair, const cv::Mat1f& disparity, const std::vector<float>& shear) {
+  std::array<cv::Mat1f, 2> planes;
+  parallel_for(2, [&](int eye) { planes[eye] = band_pass(pair[eye]); });
+  DetailPair detail{.left = planes[kLeft], .right = planes[kRight]};
+
+  const ContrastSums sums = sum_contrast(detail, disparity, shear);
+  cv::multiply(detail.left, contrast_gain(sums.blocks, detail.left.size()), detail.left);
+  // One more than the samples, since there may be none.
+  const double mean_contrast = cv::sum(sums.blocks)[kRight] / (sums.samples + 1);
+  detail.mean_contrast = static_cast<float>(std::max(mean_contrast, 1.0));
+  return detail;
+}
+
+}  // namespace shadowline

@@ -1,0 +1,34 @@
+#include "stereo/refine/planes.h"
+
+#include "stereo/row_loop.h"
+
+namespace shadowline {
+
+int padded_width(int width) { return round_up_to_multiple(width, kRefineLanes); }
+
+cv::Mat1f bordered_plane(cv::Size size) {
+  // In pixels: whole vectors, and more than any window reaches (the wide Wiener filter's reaches 20).
+  constexpr int kBorder = 2 * kRefineLanes;
+  cv::Mat1f whole(size.height + 2 * kBorder, padded_width(size.width) + 2 * kBorder);
+  for (int row = 0; row < whole.rows; ++row) {
+    const bool crosses_inside = row >= kBorder && row < kBorder + size.height;
+    const int inside_end = kBorder + (crosses_inside ? size.width : 0);
+    std::fill_n(whole[row], kBorder, kNan);
+    std::fill(whole[row] + inside_end, whole[row] + whole.cols, kNan);
+  }
+  return whole(cv::Rect({kBorder, kBorder}, size));
+}
+
+WindowMeans::WindowMeans(int plane_count, int width)
+    : means_(plane_count, padded_width(width)), total_weight_(padded_width(width)) {
+  for (int plane = 0; plane < plane_count; ++plane) mean_rows_.push_back(means_[plane]);
+}
+
+void WindowMeans::compute(const cv::Mat1f& disparity, int y, std::initializer_list<const float*> planes,
+                          const Window& window) {
+  const auto stride = static_cast<std::ptrdiff_t>(disparity.step1());
+  window_means(disparity[y], std::span(planes.begin(), mean_rows_.size()), stride, means_.cols, window, mean_rows_,
+               total_weight_.data());
+}
+
+}  // namespace shadowline

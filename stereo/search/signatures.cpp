@@ -1,0 +1,114 @@
+#include "stereo/search/signatures.h"
+
+#include <cstring>
+
+#include "stereo/row_loop.h"
+
+namespace shadowline {
+namespace {
+
+// Returns the image as signed 16-bit levels, with the border that `census_row` needs for rows `census_width` long.
+cv::Mat1s census_levels(const cv::Mat1f& grey, int census_width) {
+  // Takes 65535 into the signed range.
+  constexpr double kScale = 0.5;
+  cv::Mat1s levels;
+  grey.convertTo(levels, CV_16S, kScale);
+  cv::copyMakeBorder(levels, levels, kCensusReach, kCensusReach, kCensusReach, kCensusReach + census_width - grey.cols,
+                     cv::BORDER_REPLICATE);
+  return levels;
+}
+
+// Writes the central differences of a row that has a pixel to spare at each end.
+void gradient_row(const std::int16_t* row, int width, std::int16_t* gradient) {
+  along_row(width, [=](int x) {
+    constexpr int kLargest = std::numeric_limits<std::int16_t>::max();
+    gradient[x] = static_cast<std::int16_t>(std::clamp(row[x + 1] - row[x - 1], -kLargest, kLargest));
+  });
+}
+
+// Returns the mean absolute gradient of the usable pixels, and at least 1.
+double mean_gradient(const cv::Mat1s& gradient, const cv::Mat1b& unusable) {
+  // One pixel in twelve is plenty for a mean.
+  constexpr int kRowStep = 3;
+  constexpr int kColumnStep = 4;
+  // Keeps an image without a usable pixel from dividing by zero.
+  constexpr double kLeastCount = 1e-9;
+  double sum = 0;
+  double count = kLeastCount;
+  for (int y = 0; y < gradient.rows; y += kRowStep) {
+    for (int x = y % kColumnStep; x < gradient.cols; x += kColumnStep) {
+      if (unusable(y, x) != 0) continue;
+      sum += std::abs(gradient(y, x));
+      ++count;
+    }
+  }
+  return std::max(sum / count, 1.0);
+}
+
+cv::Mat1b guide_of(const cv::Mat1f& grey, double contrast) {
+  // What an edge of the image's mean gradient takes off `SgmCosts::jump`. If it is larger, texture lets the disparity
+  // jump; if smaller, the outlines of rocks do not.
+  constexpr double kGuideScale = 8;
+  // Only neighbours' differences are read, but clipping would hide edges, so the range is kept within a byte.
+  double brightest = 1;
+  cv::minMaxLoc(grey, nullptr, &brightest);
+  cv::Mat1b guide;
+  grey.convertTo(guide, CV_8U, std::min(kGuideScale / contrast, 255 / std::max(brightest, 1.0)));
+  return guide;
+}
+
+}  // namespace
+
+Signatures signatures_of(const MatchImage& image) {
+  // What the image's mean gradient counts for in the cost. A byte then holds gradients up to 4.5 times the mean.
+  constexpr double kGradientScale = 28;
+  constexpr double kZeroGradient = 128;
+
+  const cv::Size size = image.grey.size();
+  const int census_width = round_up_to_multiple(size.width, kVectorBytes);
+  const cv::Mat1s levels = census_levels(image.grey, census_width);
+  const auto stride = static_cast<std::ptrdiff_t>(levels.step1());
+  Signatures result;
+  for (int plane = 0; plane < kCensusBytes; ++plane) {
+    result.planes[plane] = cv::Mat1b(size.height, census_width).colRange(0, size.width);
+  }
+  cv::Mat1s gradient(size);
+  for (int y = 0; y < size.height; ++y) {
+    const std::int16_t* row = levels[y + kCensusReach] + kCensusReach;
+    census_row(row, stride, census_width,
+               {result.planes[0][y], result.planes[1][y], result.planes[2][y], result.planes[3][y]});
+    gradient_row(row, size.width, gradient[y]);
+  }
+  const double contrast = mean_gradient(gradient, image.unusable);
+  gradient.convertTo(result.planes[kGradientPlane], CV_8U, kGradientScale / contrast, kZeroGradient);
+  result.planes[kUnusablePlane] = image.unusable != 0;
+  result.guide = guide_of(image.grey, contrast);
+  return result;
+}
+
+void copy_padded(const cv::Mat1b& image, int row, int first, int count, std::uint8_t outside, std::uint8_t* target) {
+  // The part of the target that lies within the image's columns.
+  const int begin = std::clamp(-first, 0, count);
+  const int end = std::clamp(image.cols - first, begin, count);
+  if (row >= image.rows || begin > 0 || end < count) std::memset(target, outside, count);
+  if (row < image.rows && end > begin) std::memcpy(target + begin, image[row] + first + begin, end - begin);
+}
+
+SignatureRow signature_row(const Signatures& signatures, int row, int first, int count,
+                           std::vector<std::uint8_t>& scratch) {
+  SignatureRow result{};
+  const bool inside = row < signatures.guide.rows && first >= 0 && first + count <= signatures.guide.cols;
+  if (inside) {
+    for (int plane = 0; plane < kSignaturePlanes; ++plane) result[plane] = signatures.planes[plane][row] + first;
+    return result;
+  }
+  scratch.resize(static_cast<std::size_t>(count) * kSignaturePlanes);
+  for (int plane = 0; plane < kSignaturePlanes; ++plane) {
+    std::uint8_t* copy = &scratch[static_cast<std::size_t>(plane) * count];
+    copy_padded(signatures.planes[plane], row, first, count, kUnusableMark, copy);
+    result[plane] = copy;
+  }
+  return result;
+}
+
+}  // namespace shadowline
