@@ -6,46 +6,78 @@
 namespace shadowline {
 namespace {
 
-double height_over_ground(const ViewSource& source, const PlacedView& view) {
-  const Plane& ground = source.ground_in_map;
-  return std::max(ground.normal.dot(view.map_from_rectified.translation) - ground.offset,
-                  2 * view.rectification.baseline);
+// In metres from the vehicle.
+struct GroundInView {
+  double nearest = kDoubleInfinity;
+  double farthest = 0;
+};
+
+// Returns how near and far the expected ground is, at the corners, the sides' middles and the centre of a view.
+GroundInView ground_in_view(const ViewSource& source, const PlacedView& view) {
+  constexpr int kSamplesPerSide = 3;
+  // A sine. Lines of sight at or above the horizon end a thousand camera heights away.
+  constexpr double kFlattestDescent = 1e-3;
+  const double height = view.height_over(source.ground_in_map);
+  GroundInView ground;
+  for (const Vec3& direction : view.sample_directions(kSamplesPerSide)) {
+    const double range = height / std::max(-source.ground_in_map.normal.dot(direction), kFlattestDescent);
+    const Vec3 on_ground = view.map_from_rectified.translation + range * direction;
+    const double from_vehicle = (on_ground.head<2>() - source.vehicle_in_map).norm();
+    ground.nearest = std::min(ground.nearest, from_vehicle);
+    ground.farthest = std::max(ground.farthest, from_vehicle);
+  }
+  return ground;
+}
+
+// Returns the distance in metres out to which a view's cameras give useful heights, wherever they point.
+double useful_distance(const ViewSource& source, const PlacedView& view) {
+  // Beyond this many camera heights the ground is seen at under 8°, where pebbles hide most of it.
+  constexpr double kFarthestInHeights = 7;
+  // In pixels. Here a tenth of a pixel is half a percent of the range.
+  constexpr double kLeastDisparity = 20;
+  const Rectification& geometry = view.rectification;
+  return std::min(kFarthestInHeights * view.height_over(source.ground_in_map),
+                  geometry.baseline * geometry.pixels_per_radian / kLeastDisparity);
+}
+
+// Returns the useful distance, adapted to the ground that the view shows. The factors are judgements: larger ones make
+// a larger grid with more poor or empty cells, and smaller ones cut off measured ground.
+double radius_for_view(const ViewSource& source, const PlacedView& view) {
+  // A view of near ground needs only a little more than it shows.
+  constexpr double kPastFarthest = 1.2;
+  // A view of far ground only should still get some of it on the grid, though not at any distance.
+  constexpr double kPastNearest = 1.5;
+  constexpr double kPastUseful = 2;
+  const GroundInView ground = ground_in_view(source, view);
+  const double useful = useful_distance(source, view);
+  const double for_near_ground = std::min(useful, kPastFarthest * ground.farthest);
+  const double for_far_ground = std::min(kPastNearest * ground.nearest, kPastUseful * useful);
+  return std::max(for_near_ground, for_far_ground);
 }
 
 }  // namespace
 
 double resolvable_radius(const ViewSource& source) {
-  // Beyond these the ground is seen at under 8°, where pebbles hide most of it, or at under 20 pixels of disparity.
-  constexpr double kHeights = 7, kDisparity = 20;
   double radius = 0;
-  for (const PlacedView& view : source.views) {
-    const double height = height_over_ground(source, view);
-    double nearest = 1e9, farthest = 0;
-    for (int place = 0; place < 9; ++place) {
-      const int row = place / 3;
-      const Vec3 direction = view.direction(view.centre().cwiseProduct(Vec2(place % 3, row)));
-      const double distance = height / std::max(-source.ground_in_map.normal.dot(direction), 1e-3);
-      const Vec3 on_ground = view.map_from_rectified.translation + distance * direction;
-      const double from_vehicle = (on_ground.head<2>() - source.vehicle_in_map).norm();
-      nearest = std::min(nearest, from_vehicle);
-      farthest = std::max(farthest, from_vehicle);
-    }
-    const double useful =
-        std::min(kHeights * height, view.rectification.baseline * view.rectification.pixels_per_radian / kDisparity);
-    radius =
-        std::max(radius, std::clamp(std::min(1.5 * nearest, 2 * useful), std::min(useful, 1.2 * farthest), 2 * useful));
-  }
+  for (const PlacedView& view : source.views) radius = std::max(radius, radius_for_view(source, view));
   return std::ceil(radius);
 }
 
 double resolvable_cell(const ViewSource& source, double radius) {
-  const double useful = std::min(radius, resolvable_radius(source));
+  // The cell suits the pixels at this share of the radius. Nearer ground then loses detail, and farther is oversampled.
+  constexpr double kShareOfRadius = 0.6;
+  // It bounds the default grid at four million cells.
+  constexpr double kMostCellsInRadius = 1000;
+  const double distance = kShareOfRadius * std::min(radius, resolvable_radius(source));
   std::vector<double> footprints;
   for (const PlacedView& view : source.views) {
-    const double height = height_over_ground(source, view), range = std::hypot(0.6 * useful, height);
-    footprints.push_back(range / view.rectification.pixels_per_radian * std::sqrt(range / height));
+    const double height = view.height_over(source.ground_in_map);
+    const double range = std::hypot(distance, height);
+    // On the ground a pixel is range / height times as long as it is wide. This is the side of a square as large.
+    const double pixel_width = range / view.rectification.pixels_per_radian;
+    footprints.push_back(pixel_width * std::sqrt(range / height));
   }
-  return round_up_nicely(std::max(median(footprints), radius / 1000));
+  return round_up_nicely(std::max(median(footprints), radius / kMostCellsInRadius));
 }
 
 Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,
@@ -54,9 +86,9 @@ Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radi
   parallel_in_order(
       static_cast<int>(source.views.size()),
       [&](int view) {
+        // Shared, because a `std::function` must be able to copy what it holds.
         const auto cells = std::make_shared<ViewCells>(
-            intersect_verticals(grid, source.views[view], source.load_map(view),
-                                evened_picture(source, radiometry, view), source.ground_in_map, options));
+            intersect_verticals(grid, source, view, evened_picture(source, radiometry, view), options));
         return [&fusion, &source, cells, view] { fusion.add(*cells, source.views[view]); };
       },
       progress);
@@ -64,6 +96,7 @@ Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radi
 }
 
 cv::Mat1f fill_holes(const Dem& dem) {
+  // Always a copy, so the DEM's own heights are not written to.
   cv::Mat1f filled = fill_smoothly(dem.height);
   dem.ceiling.copyTo(filled, dem.ceiling < filled);
   filled.setTo(kNan, dem.state == kCellOutOfView);

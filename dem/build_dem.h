@@ -7,16 +7,17 @@
 
 namespace shadowline {
 
-// The radius around the vehicle out to which the views give useful heights.
+// Returns the radius around the vehicle out to which the views give useful heights, in whole metres.
 double resolvable_radius(const ViewSource& source);
-// The size of a pixel on the ground well out in that radius, as 1, 2 or 5 times a power of ten.
+// Returns the size of a pixel on the ground well out in that radius, as 1, 2 or 5 times a power of ten metres.
 double resolvable_cell(const ViewSource& source, double radius);
 
-// The result does not depend on the number of threads.
+// Fuses all views on a grid that may lie anywhere in the map. The result does not depend on the number of threads.
 Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,
               const ShadowLineOptions& options, const Progress& progress = {});
 
-// The heights with the holes that are in view filled smoothly, and never above their ceilings. These are guesses.
+// Returns the heights with the holes that are in view filled smoothly, and never above their ceilings. These are
+// guesses.
 cv::Mat1f fill_holes(const Dem& dem);
 
 }  // namespace shadowline

@@ -2,39 +2,50 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "core/error.h"
 #include "core/parallel.h"
 #include "core/statistics.h"
 
 namespace shadowline {
 namespace {
 
+// The steps of `Cell::colour` in one grey level.
+constexpr int kColourSteps = 256;
+
+// Two box filters, which are nearly a Gaussian.
 cv::Mat1f smoothed_twice(const cv::Mat& values) {
+  // In cells. What is smaller than this counts as relief.
+  const cv::Size box(9, 9);
   cv::Mat1f result;
-  cv::blur(values, result, {9, 9});
-  cv::blur(result, result, {9, 9});
+  cv::blur(values, result, box);
+  cv::blur(result, result, box);
   return result;
 }
 
-// Heights smear where the surface bends and where it ends, by more than the matching's noise says. Relief only smears
-// where the pixels are coarse, so its share is limited by the variance that they give. The three factors are fitted
-// to rendered sites with exact truth.
-void add_relief_error(Dem& dem) {
-  constexpr double kSmearedShare = 0.55, kMostSmear = 30, kAtGaps = 100;
-  cv::Mat1f relief = fill_smoothly(dem.height), gaps;
+// Heights smear where the surface bends and where it ends, by more than the matching's noise says. This adds that to
+// their variance. The three factors are fitted to rendered sites with exact truth.
+void add_smearing_variance(const Dem& dem, cv::Mat1f& variance) {
+  // The share of the relief's own variance that becomes error.
+  constexpr double kSmearedShare = 0.55;
+  // Relief only smears where the pixels are coarse, so its part is at most this many times the variance that they give.
+  constexpr double kMostSmear = 30;
+  // The variance grows by this many times itself, times the share of gaps among the cells around.
+  constexpr double kGrowthAtGaps = 100;
+  const cv::Size gap_neighbourhood(15, 15);
+
+  cv::Mat1f relief = fill_smoothly(dem.height);
   relief = relief - smoothed_twice(relief);
-  relief = cv::min(cv::Mat(kSmearedShare * smoothed_twice(relief.mul(relief))), cv::Mat(kMostSmear * dem.local_sigma));
-  cv::Mat(dem.state != kCellMeasured).convertTo(gaps, CV_32F, 1.0 / 255);
-  cv::GaussianBlur(gaps, gaps, {15, 15}, 0);
-  dem.local_sigma = dem.local_sigma.mul(1 + kAtGaps * gaps) + cv::max(relief, 0);
+  cv::Mat1f smear = smoothed_twice(relief.mul(relief));
+  relief.release();
+  smear = cv::min(cv::Mat(kSmearedShare * smear), cv::Mat(kMostSmear * variance));
+
+  cv::Mat1f gap_share;
+  cv::Mat(dem.state != kCellMeasured).convertTo(gap_share, CV_32F, 1.0 / 255);
+  cv::GaussianBlur(gap_share, gap_share, gap_neighbourhood, 0);
+  variance = variance.mul(1 + kGrowthAtGaps * gap_share) + cv::max(smear, 0);
 }
 
 }  // namespace
-
-Fusion::Fusion(const Grid& grid, int channels) : channels_(channels), cells_(grid.size.area()) {
-  dem_.grid = grid;
-  dem_.state = cv::Mat1b(grid.size, kCellOutOfView);
-  dem_.ceiling = cv::Mat1f(grid.size, kNan);
-}
 
 void Fusion::Candidate::absorb(const Candidate& other) {
   weight += other.weight;
@@ -43,102 +54,157 @@ void Fusion::Candidate::absorb(const Candidate& other) {
   variance = square(1 - share) * variance + square(share) * other.variance;
 }
 
-// A wrong parallax scales the range, and a tipped view is wrong in proportion to the distance.
-Fusion::CalibrationVariance Fusion::calibration_variance(const PlacedView& view, const Vec3& point) {
-  const ViewUncertainty& sigma = view.uncertainty;
-  const Vec3 offset = point - view.map_from_rectified.translation;
-  const double shape = square(sigma.parallax * offset.z() / view.rectification.baseline) * offset.squaredNorm();
-  const double placing = square(sigma.ray) * offset.head<2>().squaredNorm() + square(sigma.height);
-  return {static_cast<float>(shape), static_cast<float>(placing)};
-}
-
-void Fusion::add_height(Cell& cell, const Candidate& sample, const CalibrationVariance& calibration,
-                        float common_variance) {
-  auto& [best, rival] = cell.candidates;
-  const float systematic = calibration.shape + calibration.placing - common_variance;
-  const auto agrees = [&](const Candidate& other) {
-    return other.weight == 0 ||
-           square(other.height - sample.height) < 16 * (other.variance + sample.variance + systematic) + square(0.01F);
+void Fusion::Cell::add_height(const Candidate& sample, const CalibrationVariance& sample_calibration,
+                              float common_variance) {
+  // Heights agree within this many standard deviations, with this many metres added in quadrature. It is generous,
+  // since the variances leave out smearing. A tighter test would split views of one surface, and a looser one would
+  // average in wrong matches.
+  constexpr float kAgreementSigmas = 4;
+  constexpr float kAgreementFloor = 0.01F;
+  const float between_views = sample_calibration.shape + sample_calibration.placing - common_variance;
+  const auto can_absorb = [&](const Candidate& candidate) {
+    if (candidate.weight == 0) return true;
+    const float variance = candidate.variance + sample.variance + between_views;
+    return square(candidate.height - sample.height) < square(kAgreementSigmas) * variance + square(kAgreementFloor);
   };
-  if (agrees(best)) {
+  if (can_absorb(best)) {
     best.absorb(sample);
-  } else if (agrees(rival)) {
+  } else if (can_absorb(rival)) {
     rival.absorb(sample);
   } else if (sample.weight > rival.weight) {
     rival = sample;
   }
   if (rival.weight > best.weight) std::swap(best, rival);
+
+  // Views share their calibration's errors, so these variances are averaged and do not shrink with more views.
   const float share = std::min(sample.weight / best.weight, 1.0F);
-  cell.calibration.shape += share * (calibration.shape - cell.calibration.shape);
-  cell.calibration.placing += share * (calibration.placing - cell.calibration.placing);
+  calibration.shape += share * (sample_calibration.shape - calibration.shape);
+  calibration.placing += share * (sample_calibration.placing - calibration.placing);
+}
+
+void Fusion::Cell::add_colour(const SurfaceValues& values, int channels) {
+  // The feather's weight is counted from 1 to 256, so that 16 bits hold at least 255 views.
+  constexpr float kFeatherSteps = 255;
+  const float weight = 1 + kFeatherSteps * values[kFeatherValue];
+  colour_weight = cv::saturate_cast<std::uint16_t>(static_cast<float>(colour_weight) + weight);
+  const float share = std::min(weight / static_cast<float>(colour_weight), 1.0F);
+  for (int channel = 0; channel < channels; ++channel) {
+    const float mean = colour[channel];
+    const float sample = kColourSteps * values[kColourValue + channel];
+    colour[channel] = cv::saturate_cast<std::uint16_t>(mean + share * (sample - mean));
+  }
+}
+
+Fusion::Candidate Fusion::Cell::chosen() const {
+  // Of two heights with similar support the upper is the surface, and the safer guess. With a smaller share than this,
+  // one wrong view could raise a cell against two right ones.
+  constexpr float kSimilarSupport = 0.7F;
+  const bool rival_wins = rival.height > best.height && rival.weight > kSimilarSupport * best.weight;
+  Candidate result = rival_wins ? rival : best;
+  const float doubt = rival.weight / (best.weight + rival.weight);
+  result.variance += square(doubt * (rival.height - best.height));
+  return result;
+}
+
+Fusion::Fusion(const Grid& grid, int channels) : channels_(channels), cells_(grid.size.area()) {
+  ensure(!grid.size.empty(), "the grid has cells");
+  ensure(channels == 1 || channels == 3, "a texture has one channel or three");
+  dem_.grid = grid;
+  dem_.state = cv::Mat1b(grid.size, kCellOutOfView);
+  dem_.ceiling = cv::Mat1f(grid.size, kNan);
+}
+
+// An error in the parallax scales the range, and with it the point's depth below the camera, by error × range /
+// baseline. A tipped view is wrong in proportion to the horizontal distance.
+Fusion::CalibrationVariance Fusion::calibration_variance(const PlacedView& view, const Vec3& point) {
+  const ViewUncertainty& sigma = view.uncertainty;
+  const Vec3 offset = point - view.map_from_rectified.translation;
+  const double shape = square(sigma.parallax * offset.z() / view.rectification.baseline) * offset.squaredNorm();
+  const double placing = square(sigma.ray) * offset.head<2>().squaredNorm() + square(sigma.height);
+  return {.shape = static_cast<float>(shape), .placing = static_cast<float>(placing)};
 }
 
 void Fusion::add(const ViewCells& cells, const PlacedView& view) {
+  ensure(!cells_.empty(), "views are added before the DEM is finished");
+  const auto common_variance = static_cast<float>(square(view.uncertainty.height));
   cells.for_each([&](cv::Point place, const CellSample& sample) {
-    std::uint8_t& state = dem_.state(place);
     if (sample.ceiling < kInfinity) dem_.ceiling(place) = std::fmin(dem_.ceiling(place), sample.ceiling);
+    // Of what the views say, measured counts before occluded, and that before unmatched.
+    std::uint8_t& state = dem_.state(place);
     if (sample.unmatched && state == kCellOutOfView) state = kCellUnmatched;
     if (sample.hidden && state != kCellMeasured) state = kCellOccluded;
-    const auto values = sample.measured();
-    if (!values) return;
+    const std::optional<SurfaceValues> measured = sample.measured();
+    if (!measured) return;
     state = kCellMeasured;
-    const float height = (*values)[kHeightValue], variance = (*values)[kVarianceValue],
-                blend = (*values)[kFeatherValue];
+
+    const SurfaceValues& values = *measured;
+    const Candidate candidate{.weight = values[kFeatherValue] / values[kVarianceValue],
+                              .height = values[kHeightValue],
+                              .variance = values[kVarianceValue]};
     const Vec2 centre = dem_.grid.centre(place);
-    Cell& cell = cells_[static_cast<std::size_t>(place.y) * dem_.grid.size.width + place.x];
-    add_height(cell, {blend / variance, height, variance}, calibration_variance(view, {centre.x(), centre.y(), height}),
-               static_cast<float>(square(view.uncertainty.height)));
-    const float weight = 1 + 255 * blend;
-    cell.colour_weight = cv::saturate_cast<std::uint16_t>(static_cast<float>(cell.colour_weight) + weight);
-    for (int channel = 0; channel < channels_; ++channel) {
-      const float mean = cell.colour[channel], share = std::min(weight / static_cast<float>(cell.colour_weight), 1.0F);
-      cell.colour[channel] =
-          cv::saturate_cast<std::uint16_t>(mean + share * (256 * (*values)[kColourValue + channel] - mean));
+    Cell& cell = cell_at(place);
+    cell.add_height(candidate, calibration_variance(view, {centre.x(), centre.y(), candidate.height}), common_variance);
+    cell.add_colour(values, channels_);
+  });
+}
+
+void Fusion::write_layers(cv::Mat1f& local_variance, cv::Mat1f& systematic_variance) {
+  const cv::Size size = dem_.grid.size;
+  dem_.height = cv::Mat1f(size, kNan);
+  dem_.ortho = cv::Mat::zeros(size, CV_8UC(channels_));
+  parallel_for(size.height, [&](int y) {
+    for (int x = 0; x < size.width; ++x) {
+      if (dem_.state(y, x) != kCellMeasured) continue;
+      const Cell& cell = cell_at({x, y});
+      const Candidate chosen = cell.chosen();
+      dem_.height(y, x) = chosen.height;
+      dem_.ceiling(y, x) = kNan;
+      local_variance(y, x) = chosen.variance;
+      systematic_variance(y, x) = cell.calibration.shape + cell.calibration.placing;
+      for (int channel = 0; channel < channels_; ++channel) {
+        const int level = (cell.colour[channel] + kColourSteps / 2) / kColourSteps;
+        // Zero is kept for no data.
+        dem_.ortho.ptr(y, x)[channel] = static_cast<std::uint8_t>(std::clamp(level, 1, 255));
+      }
     }
   });
 }
 
-Dem Fusion::finish() {
-  const cv::Size size = dem_.grid.size;
-  for (cv::Mat1f* layer : {&dem_.height, &dem_.sigma, &dem_.local_sigma}) *layer = cv::Mat1f(size, kNan);
-  dem_.ortho = cv::Mat::zeros(size, CV_8UC(channels_));
-  // The two sigmas hold variances until the end.
-  parallel_for(size.height, [&](int y) {
-    for (int x = 0; x < size.width; ++x) {
-      if (dem_.state(y, x) != kCellMeasured) continue;
-      const Cell& cell = cells_[static_cast<std::size_t>(y) * size.width + x];
-      const auto& [best, rival] = cell.candidates;
-      // Of two heights with similar support the upper is the surface, and the safer guess.
-      const Candidate& chosen = rival.height > best.height && rival.weight > 0.7F * best.weight ? rival : best;
-      const float doubt = rival.weight / (best.weight + rival.weight);
-      dem_.height(y, x) = chosen.height;
-      dem_.local_sigma(y, x) = chosen.variance + square(doubt * (rival.height - best.height));
-      dem_.sigma(y, x) = cell.calibration.shape + cell.calibration.placing;
-      dem_.ceiling(y, x) = kNan;
-      for (int channel = 0; channel < channels_; ++channel) {
-        dem_.ortho.ptr(y, x)[channel] =
-            static_cast<std::uint8_t>(std::clamp((cell.colour[channel] + 128) / 256, 1, 255));
-      }
-    }
-  });
-  // So many cells give the medians to three digits.
+std::vector<Fusion::SampledCell> Fusion::sample_cells() const {
+  // So many cells give the medians to about three digits.
   constexpr std::size_t kSampledCells = 100'000;
-  std::vector<std::pair<std::size_t, CalibrationVariance>> sampled;
-  for (std::size_t index = 0; index < cells_.size(); index += cells_.size() / kSampledCells + 1) {
-    if (dem_.state[0][index] == kCellMeasured) sampled.emplace_back(index, cells_[index].calibration);
+  const std::size_t step = cells_.size() / kSampledCells + 1;
+  std::vector<SampledCell> sampled;
+  for (std::size_t index = 0; index < cells_.size(); index += step) {
+    if (dem_.state[0][index] != kCellMeasured) continue;
+    sampled.push_back({.index = index, .calibration = cells_[index].calibration});
   }
-  std::vector<Cell>().swap(cells_);
-  add_relief_error(dem_);
+  return sampled;
+}
+
+void Fusion::set_median_sigmas(const std::vector<SampledCell>& sampled, const cv::Mat1f& local_variance) {
   std::vector<float> shape;
   std::vector<float> placing;
-  for (const auto& [index, calibration] : sampled) {
-    shape.push_back(dem_.local_sigma[0][index] + calibration.shape);
-    placing.push_back(calibration.placing);
+  for (const SampledCell& cell : sampled) {
+    shape.push_back(local_variance[0][cell.index] + cell.calibration.shape);
+    placing.push_back(cell.calibration.placing);
   }
   dem_.shape_sigma = std::sqrt(median(shape));
   dem_.placing_sigma = std::sqrt(median(placing));
-  cv::sqrt(dem_.sigma + dem_.local_sigma, dem_.sigma);
-  cv::sqrt(dem_.local_sigma, dem_.local_sigma);
+}
+
+Dem Fusion::finish() {
+  ensure(!cells_.empty(), "a DEM is finished once");
+  cv::Mat1f local_variance(dem_.grid.size, kNan);
+  cv::Mat1f systematic_variance(dem_.grid.size, kNan);
+  write_layers(local_variance, systematic_variance);
+  const std::vector<SampledCell> sampled = sample_cells();
+  cells_ = std::vector<Cell>();  // frees them before the filters need their memory
+
+  add_smearing_variance(dem_, local_variance);
+  set_median_sigmas(sampled, local_variance);
+  cv::sqrt(systematic_variance + local_variance, dem_.sigma);
+  cv::sqrt(local_variance, dem_.local_sigma);
   return std::move(dem_);
 }
 

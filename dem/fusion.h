@@ -1,7 +1,11 @@
 #pragma once
 
+#include <array>
+#include <vector>
+
 #include "core/types/terrain.h"
-#include "dem/shadow_line.h"
+#include "dem/view_cells.h"
+#include "dem/view_source.h"
 
 namespace shadowline {
 
@@ -9,34 +13,55 @@ namespace shadowline {
 // rest is left out instead of averaged in, in memory that does not depend on the number of views.
 class Fusion {
  public:
+  // `channels` is that of the texture: 1 or 3.
   Fusion(const Grid& grid, int channels);
 
   void add(const ViewCells& cells, const PlacedView& view);
+  // Returns the DEM. Nothing can be added afterwards.
   Dem finish();
 
  private:
+  // The weighted mean of heights that agree, and its variance. Without any, the weight is zero.
   struct Candidate {
-    float weight = 0, height = 0, variance = 0;
+    float weight = 0;
+    float height = 0;
+    float variance = 0;
 
     void absorb(const Candidate& other);
   };
-  // The calibration's share of a height's variance.
+  // The calibration's share of a height's variance, in the two parts that `Dem` describes.
   struct CalibrationVariance {
     float shape = 0;
     float placing = 0;
   };
   struct Cell {
-    std::array<Candidate, 2> candidates;
+    // The best never has less weight than its rival.
+    Candidate best;
+    Candidate rival;
     CalibrationVariance calibration;
-    // A running mean, in 256ths of a grey level.
+    // A running mean in 256ths of a grey level, and its weight. Integers keep the cell small.
     std::array<std::uint16_t, 3> colour{};
     std::uint16_t colour_weight = 0;
+
+    // `common_variance` is the part of the calibration's that lifts all views alike.
+    void add_height(const Candidate& sample, const CalibrationVariance& sample_calibration, float common_variance);
+    void add_colour(const SurfaceValues& values, int channels);
+    // Returns the height that counts, with a variance that includes the doubt between the two.
+    Candidate chosen() const;
+  };
+  struct SampledCell {
+    // Row by row.
+    std::size_t index = 0;
+    CalibrationVariance calibration;
   };
 
   static CalibrationVariance calibration_variance(const PlacedView& view, const Vec3& point);
-  // `common_variance` is the part of the calibration's that lifts all views alike.
-  static void add_height(Cell& cell, const Candidate& sample, const CalibrationVariance& calibration,
-                         float common_variance);
+  // Sets the DEM's heights and texture, and for its measured cells their own variance and the calibration's.
+  void write_layers(cv::Mat1f& local_variance, cv::Mat1f& systematic_variance);
+  // Returns measured cells from all over the grid.
+  std::vector<SampledCell> sample_cells() const;
+  void set_median_sigmas(const std::vector<SampledCell>& sampled, const cv::Mat1f& local_variance);
+  Cell& cell_at(cv::Point place) { return cells_[static_cast<std::size_t>(place.y) * dem_.grid.size.width + place.x]; }
 
   Dem dem_;
   int channels_;

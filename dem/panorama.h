@@ -8,9 +8,11 @@
 
 namespace shadowline {
 
+// Blends all left pictures into one, as seen from the mean of the cameras' places.
 Panorama build_panorama(const ViewSource& source, const Radiometry& radiometry, const Progress& progress = {});
 
-// The matched points within `radius` of the vehicle along x and y, thinned evenly to at most about `most`.
+// Returns the matched points within `radius` metres of the vehicle along x and y, thinned evenly to at most about
+// `most`.
 std::vector<ColouredPoint> build_point_cloud(const ViewSource& source, const Radiometry& radiometry, double radius,
                                              double most);
 

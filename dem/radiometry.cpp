@@ -1,19 +1,32 @@
 #include "dem/radiometry.h"
 
 #include <opencv2/imgproc.hpp>
+#include <optional>
 
+#include "core/error.h"
 #include "core/grid.h"
 #include "core/parallel.h"
 
 namespace shadowline {
 namespace {
 
+// Pictures are compared in this many blocks along each side. Smaller blocks would show different ground in two views,
+// since only the expected plane places them; larger ones would not resolve the vignetting.
 constexpr int kThumbnailSide = 24;
 
-// The logarithm of the mean brightness of each block; NaN where a block has no-data or is too dark to trust.
+cv::Mat grey_of(const cv::Mat& picture) {
+  if (picture.channels() == 1) return picture;
+  cv::Mat grey;
+  cv::cvtColor(picture, grey, cv::COLOR_RGB2GRAY);
+  return grey;
+}
+
+// Returns the logarithm of each block's mean brightness; NaN where a block has no-data or cannot be trusted.
 cv::Mat1f thumbnail_of(const cv::Mat& picture) {
-  cv::Mat grey = picture;
-  if (picture.channels() == 3) cv::cvtColor(picture, grey, cv::COLOR_RGB2GRAY);
+  // In 8-bit grey levels. A darker block is mostly the sensor's offset and noise, and a brighter one is clipped.
+  constexpr double kDarkest = 12;
+  constexpr double kBrightest = 250;
+  const cv::Mat grey = grey_of(picture);
   cv::Mat1f result(kThumbnailSide, kThumbnailSide, kNan);
   for (int y = 0; y < kThumbnailSide; ++y) {
     for (int x = 0; x < kThumbnailSide; ++x) {
@@ -21,69 +34,181 @@ cv::Mat1f thumbnail_of(const cv::Mat& picture) {
                                  cv::Range(x * grey.cols / kThumbnailSide, (x + 1) * grey.cols / kThumbnailSide));
       if (block.empty() || cv::countNonZero(block) < block.rows * block.cols) continue;
       const double mean = cv::mean(block)[0];
-      if (mean > 12 && mean < 250) result(y, x) = static_cast<float>(std::log(mean));
+      if (mean > kDarkest && mean < kBrightest) result(y, x) = static_cast<float>(std::log(mean));
     }
   }
   return result;
 }
 
-Vec2 block_centre(const PlacedView& view, cv::Size blocks, int x, int y) {
+// Returns the view's pixel at the centre of a thumbnail's block.
+Vec2 block_centre(const PlacedView& view, int x, int y) {
   const cv::Size size = view.rectification.size;
-  return {(x + 0.5) * size.width / blocks.width - 0.5, (y + 0.5) * size.height / blocks.height - 0.5};
+  return {(x + 0.5) * size.width / kThumbnailSide - 0.5, (y + 0.5) * size.height / kThumbnailSide - 0.5};
 }
 
+// Returns the thumbnail's value at a pixel of its view; NaN if it has none there.
+double thumbnail_at(const cv::Mat1f& thumbnail, const PlacedView& view, const Vec2& pixel) {
+  const Eigen::Array2d size(view.rectification.size.width, view.rectification.size.height);
+  const Vec2 place = (pixel.array() + 0.5) / size * kThumbnailSide - 0.5;
+  if (place.minCoeff() < 0 || place.maxCoeff() > kThumbnailSide - 1) return kNan;
+  return interpolate(thumbnail, place.x(), place.y());
+}
+
+// Returns the terms that `Radiometry::vignetting` multiplies.
 Vec2 vignetting_terms(const PlacedView& view, const Vec2& pixel) {
   const Vec3 in_camera = view.rectification.left_from_rectified * view.rectification.direction(kLeft, pixel);
   const double squared = square(angle_between(in_camera, Vec3::UnitZ()));
   return {squared, squared * squared};
 }
 
-// exposure[first] - exposure[second] + vignetting · terms = difference. `second` may be the ground's mean brightness.
-struct Comparison {
-  int first = 0, second = 0;
+// One equation: exposure[view] - exposure[other_view] + vignetting · terms = difference.
+struct BrightnessComparison {
+  int view = 0;
+  // Empty to compare with the ground's mean brightness, which is one more unknown.
+  std::optional<int> other_view;
   Vec2 terms;
-  double difference = 0, weight = 0;
+  double difference = 0;
 };
 
-std::vector<Comparison> compare_views(const ViewSource& source, const std::vector<cv::Mat1f>& thumbnails, int index) {
+// Returns the views before `index` that may overlap it. So each pair of views is compared once.
+std::vector<int> earlier_neighbours(const ViewSource& source, int index) {
   const PlacedView& view = source.views[index];
-  const int count = static_cast<int>(source.views.size());
   std::vector<int> neighbours;
-  for (int other = 0; other < index; ++other) {
-    const PlacedView& there = source.views[other];
-    if (angle_between(view.direction(view.centre()), there.direction(there.centre())) < view.reach() + there.reach()) {
-      neighbours.push_back(other);
-    }
+  for (int other_index = 0; other_index < index; ++other_index) {
+    const PlacedView& other = source.views[other_index];
+    const double apart = angle_between(view.direction(view.centre()), other.direction(other.centre()));
+    if (apart < view.reach() + other.reach()) neighbours.push_back(other_index);
   }
-  const Plane ground = source.ground_in_map.transformed({Mat3::Identity(), -view.map_from_rectified.translation});
-  std::vector<Comparison> comparisons;
-  for (int block = 0; block < kThumbnailSide * kThumbnailSide; ++block) {
-    const int x = block % kThumbnailSide, y = block / kThumbnailSide;
-    const double brightness = thumbnails[index](y, x);
-    if (std::isnan(brightness)) continue;
-    const Vec2 pixel = block_centre(view, thumbnails[index].size(), x, y), terms = vignetting_terms(view, pixel);
-    const Vec3 direction = view.direction(pixel);
-    if (ground.normal.dot(direction) < -0.1) comparisons.push_back({index, count, terms, brightness, 0.002});
-    const Vec3 point =
-        view.map_from_rectified.translation + direction / std::max(ground.inverse_range(direction), 1e-3);
-    for (std::size_t i = 0, used = 0; i < neighbours.size() && used < 3; ++i) {
-      const int other = neighbours[(i + block) % neighbours.size()];
-      const PlacedView& there = source.views[other];
-      const Vec2 seen = there.rectification.left_pixel(there.map_from_rectified.inverse() * point);
-      const Vec2 place = (seen.array() + 0.5) / (2 * there.centre().array() + 1) * kThumbnailSide - 0.5;
-      if (place.minCoeff() < 0 || place.maxCoeff() > kThumbnailSide - 1) continue;
-      const double theirs = interpolate(thumbnails[other], place.x(), place.y());
-      if (std::isnan(theirs)) continue;
-      comparisons.push_back({index, other, terms - vignetting_terms(there, seen), brightness - theirs, 1});
-      ++used;
+  return neighbours;
+}
+
+// Returns the equations from one view's blocks.
+std::vector<BrightnessComparison> compare_view(const ViewSource& source, const std::vector<cv::Mat1f>& thumbnails,
+                                               int index) {
+  // The sine of about 6°. A block that looks down by less may show sky.
+  constexpr double kLeastGroundDescent = 0.1;
+  // In 1 / metre. What lies at or above the horizon is put a kilometre away.
+  constexpr double kLeastInverseRange = 1e-3;
+  // It keeps the number of equations linear in the number of views.
+  constexpr int kMostNeighboursPerBlock = 3;
+
+  const PlacedView& view = source.views[index];
+  const Vec3& camera = view.map_from_rectified.translation;
+  const Plane ground_from_camera = source.ground_in_map.transformed({.translation = -camera});
+  const std::vector<int> neighbours = earlier_neighbours(source, index);
+  std::vector<BrightnessComparison> comparisons;
+  for (int y = 0; y < kThumbnailSide; ++y) {
+    for (int x = 0; x < kThumbnailSide; ++x) {
+      const double brightness = thumbnails[index](y, x);
+      if (std::isnan(brightness)) continue;
+      const Vec2 pixel = block_centre(view, x, y);
+      const Vec2 terms = vignetting_terms(view, pixel);
+      const Vec3 direction = view.direction(pixel);
+      if (ground_from_camera.normal.dot(direction) < -kLeastGroundDescent) {
+        comparisons.push_back({.view = index, .other_view = std::nullopt, .terms = terms, .difference = brightness});
+      }
+
+      const Vec3 point = camera + direction / std::max(ground_from_camera.inverse_range(direction), kLeastInverseRange);
+      // Each block starts with another neighbour, so that all of them get their turn.
+      const int first_neighbour = y * kThumbnailSide + x;
+      int compared = 0;
+      for (std::size_t i = 0; i < neighbours.size() && compared < kMostNeighboursPerBlock; ++i) {
+        const int other_index = neighbours[(first_neighbour + i) % neighbours.size()];
+        const PlacedView& other = source.views[other_index];
+        const Vec2 other_pixel = other.rectification.left_pixel(other.map_from_rectified.inverse() * point);
+        const double other_brightness = thumbnail_at(thumbnails[other_index], other, other_pixel);
+        if (std::isnan(other_brightness)) continue;
+        comparisons.push_back({.view = index,
+                               .other_view = other_index,
+                               .terms = terms - vignetting_terms(other, other_pixel),
+                               .difference = brightness - other_brightness});
+        ++compared;
+      }
     }
   }
   return comparisons;
 }
 
+// Returns the Cauchy weight of a comparison that the solution so far misses by `residual`.
+double comparison_weight(const BrightnessComparison& comparison, double residual) {
+  // Judgements of how far the logarithms differ anyway: about 5% for one piece of ground in two views, and 30% between
+  // a piece and the mean. Larger residuals are taken for rocks and shadows.
+  constexpr double kOverlapScale = 0.05;
+  constexpr double kGroundScale = 0.3;
+  // So small that the ground's mean only decides what no overlap does. More would even out real changes of albedo.
+  constexpr double kGroundWeight = 0.002;
+  if (comparison.other_view) return 1 / (1 + square(residual / kOverlapScale));
+  return kGroundWeight / (1 + square(residual / kGroundScale));
+}
+
+// Returns each view's exposure, minus the logarithm of the ground's mean, and the two coefficients of the vignetting,
+// by iteratively reweighted least squares. `comparisons` has a list for each view.
+Eigen::VectorXd solve_brightness(const std::vector<std::vector<BrightnessComparison>>& comparisons) {
+  // The first has plain weights, and the others set the outliers aside.
+  constexpr int kRounds = 4;
+  // Priors towards zero, in the weight of one overlap. The weak one fixes the offset that all exposures share. The
+  // stronger one keeps the fourth power, which a narrow lens does not show, from trading with the square.
+  constexpr double kWeakPrior = 1e-4;
+  constexpr double kFourthPowerPrior = 0.02;
+
+  const int ground = static_cast<int>(comparisons.size());
+  const int second_power = ground + 1;
+  const int fourth_power = ground + 2;
+  const int unknowns = ground + 3;
+  Eigen::VectorXd solution = Eigen::VectorXd::Zero(unknowns);
+  for (int round = 0; round < kRounds; ++round) {
+    Eigen::MatrixXd normal = kWeakPrior * Eigen::MatrixXd::Identity(unknowns, unknowns);
+    normal(fourth_power, fourth_power) = kFourthPowerPrior;
+    Eigen::VectorXd target = Eigen::VectorXd::Zero(unknowns);
+    for (const std::vector<BrightnessComparison>& of_view : comparisons) {
+      for (const BrightnessComparison& comparison : of_view) {
+        const std::array involved = {comparison.view, comparison.other_view.value_or(ground), second_power,
+                                     fourth_power};
+        const Eigen::Vector4d row(1, -1, comparison.terms.x(), comparison.terms.y());
+        const double residual = round == 0 ? 0 : row.dot(solution(involved)) - comparison.difference;
+        const double weight = comparison_weight(comparison, residual);
+        normal(involved, involved) += weight * row * row.transpose();
+        target(involved) += weight * comparison.difference * row;
+      }
+    }
+    // The priors make the matrix positive definite, so this cannot fail.
+    solution = normal.llt().solve(target);
+  }
+  return solution;
+}
+
+// `evened_picture` multiplies by gains in these units, and divides by it afterwards.
+constexpr double kGainUnit = 64;
+
+// Returns the gain that undoes a view's exposure and vignetting, for each pixel of a picture of `size`.
+cv::Mat evening_gains(const PlacedView& view, double exposure, const Vec2& vignetting, cv::Size size) {
+  // The polynomial runs away in corners that no block measured, and a higher gain would show mostly noise.
+  constexpr double kLeastGain = 0.1;
+  constexpr double kMostGain = 4;
+  cv::Mat1f block_gains(kThumbnailSide, kThumbnailSide);
+  for (int y = 0; y < kThumbnailSide; ++y) {
+    for (int x = 0; x < kThumbnailSide; ++x) {
+      const double gain = std::exp(-exposure - vignetting.dot(vignetting_terms(view, block_centre(view, x, y))));
+      block_gains(y, x) = static_cast<float>(kGainUnit * std::clamp(gain, kLeastGain, kMostGain));
+    }
+  }
+  cv::Mat gains;
+  cv::resize(block_gains, gains, size);
+  return gains;
+}
+
+// Returns the image itself if it has `channels` already, and else a copy with its one channel three times.
+cv::Mat with_channels(const cv::Mat& image, int channels) {
+  if (image.channels() >= channels) return image;
+  cv::Mat colour;
+  cv::cvtColor(image, colour, cv::COLOR_GRAY2RGB);
+  return colour;
+}
+
 }  // namespace
 
 Radiometry estimate_radiometry(const ViewSource& source) {
+  ensure(!source.views.empty(), "there are views to even out");
   const int count = static_cast<int>(source.views.size());
   std::vector<cv::Mat1f> thumbnails(count);
   std::vector<int> channels(count);
@@ -92,69 +217,31 @@ Radiometry estimate_radiometry(const ViewSource& source) {
     thumbnails[view] = thumbnail_of(picture);
     channels[view] = picture.channels();
   });
-  std::vector<std::vector<Comparison>> comparisons(count);
-  parallel_for(count, [&](int view) { comparisons[view] = compare_views(source, thumbnails, view); });
+  std::vector<std::vector<BrightnessComparison>> comparisons(count);
+  parallel_for(count, [&](int view) { comparisons[view] = compare_view(source, thumbnails, view); });
+  const Eigen::VectorXd solution = solve_brightness(comparisons);
 
-  // The unknowns: each exposure, the ground's mean, and the vignetting. Reweighting sets rocks and shadows aside.
-  Eigen::VectorXd solution = Eigen::VectorXd::Zero(count + 3);
-  for (int round = 0; round < 4; ++round) {
-    Eigen::MatrixXd normal = 1e-4 * Eigen::MatrixXd::Identity(count + 3, count + 3);
-    normal(count + 2, count + 2) = 0.02;
-    Eigen::VectorXd target = Eigen::VectorXd::Zero(count + 3);
-    for (const std::vector<Comparison>& some : comparisons) {
-      for (const Comparison& one : some) {
-        const std::array places = {one.first, one.second, count + 1, count + 2};
-        const Eigen::Vector4d row(1, -1, one.terms.x(), one.terms.y());
-        const double miss = round == 0 ? 0 : row.dot(solution(places)) - one.difference;
-        const double weight = one.weight / (1 + square(miss / (one.second == count ? 0.3 : 0.05)));
-        normal(places, places) += weight * row * row.transpose();
-        target(places) += weight * one.difference * row;
-      }
-    }
-    solution = normal.llt().solve(target);
-  }
-  Radiometry result{{}, solution.tail<2>(), *std::max_element(channels.begin(), channels.end())};
-  // On average the pictures keep their brightness.
+  Radiometry result{.vignetting = solution.tail<2>(), .channels = *std::max_element(channels.begin(), channels.end())};
+  // On average the pictures keep their brightness, as it is halfway between a corner and the centre.
   double mean = 0;
   for (int view = 0; view < count; ++view) {
-    mean += (solution[view] +
-             result.vignetting.dot(vignetting_terms(source.views[view], source.views[view].centre() / 2))) /
-            count;
+    const PlacedView& placed = source.views[view];
+    mean += (solution[view] + result.vignetting.dot(vignetting_terms(placed, placed.centre() / 2))) / count;
   }
   for (int view = 0; view < count; ++view) result.exposure.push_back(solution[view] - mean);
   return result;
 }
 
 cv::Mat evened_picture(const ViewSource& source, const Radiometry& radiometry, int view) {
-  constexpr double kUnit = 64;
-  cv::Mat picture = source.load_picture(view);
-  cv::Mat1f gain(kThumbnailSide, kThumbnailSide);
-  for (int y = 0; y < gain.rows; ++y) {
-    for (int x = 0; x < gain.cols; ++x) {
-      const Vec2 terms = vignetting_terms(source.views[view], block_centre(source.views[view], gain.size(), x, y));
-      gain(y, x) = static_cast<float>(
-          kUnit * std::clamp(std::exp(-radiometry.exposure[view] - radiometry.vignetting.dot(terms)), 0.1, 4.0));
-    }
-  }
-  cv::Mat gains;
-  cv::resize(gain, gains, picture.size());
-  if (picture.channels() < radiometry.channels) cv::cvtColor(picture, picture, cv::COLOR_GRAY2RGB);
-  if (radiometry.channels == 3) cv::cvtColor(gains, gains, cv::COLOR_GRAY2RGB);
+  ensure(radiometry.exposure.size() == source.views.size(), "there is an exposure for each view");
+  const cv::Mat picture = with_channels(source.load_picture(view), radiometry.channels);
+  const cv::Mat gains =
+      with_channels(evening_gains(source.views[view], radiometry.exposure[view], radiometry.vignetting, picture.size()),
+                    radiometry.channels);
   cv::Mat evened;
-  cv::multiply(picture, gains, evened, 1 / kUnit, CV_8U);
+  cv::multiply(picture, gains, evened, 1 / kGainUnit, CV_8U);
+  // A pixel that has data must not be darkened to zero.
   return cv::max(evened, cv::min(picture, cv::Scalar::all(1)));
-}
-
-cv::Mat1f feather(const cv::Mat1b& field) {
-  constexpr int kSide = 96;
-  constexpr double kRamp = 0.15 * kSide;
-  cv::Mat1b small(kSide + 2, kSide + 2, std::uint8_t{0});
-  const cv::Rect inside(1, 1, kSide, kSide);
-  cv::resize(field, small(inside), inside.size(), 0, 0, cv::INTER_NEAREST);
-  cv::Mat1f distance, weight;
-  cv::distanceTransform(small, distance, cv::DIST_L2, cv::DIST_MASK_PRECISE);
-  cv::resize(cv::max(cv::min((distance(inside) - 1) / kRamp, 1.0), 0.01), weight, field.size());
-  return weight;
 }
 
 }  // namespace shadowline

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <memory>
-
 #include "core/grid.h"
+#include "dem/view_cells.h"
 #include "dem/view_source.h"
 
 // The shadow-line method: a cell's height is where its vertical line meets the surface that a pair saw, and a cell
@@ -11,8 +10,9 @@
 // pixels which lines pass through it: every crossing at any height, in time linear in pixels and cells.
 namespace shadowline {
 
+// The defaults are judgements. Larger ones measure more cells, and give more hidden or wrongly matched ones a height.
 struct ShadowLineOptions {
-  // A step in disparity above this between neighbours is an occlusion edge: no surface is assumed across it.
+  // A step in disparity of more pixels between neighbours is an occlusion edge: no surface is assumed across it.
   float max_disparity_step = 1.0F;
   // Matching smooths a small step into a ramp along the line of sight. So a piece that is seen this many times more
   // obliquely than level ground would be is an edge too.
@@ -21,47 +21,8 @@ struct ShadowLineOptions {
   float max_sigma = 0.22F;
 };
 
-// Height, its variance, blending weight, and red, green and blue.
-using SurfaceValues = Eigen::Array<float, 6, 1>;
-enum SurfaceValue { kHeightValue, kVarianceValue, kFeatherValue, kColourValue };
-
-// What one view says of one cell.
-struct CellSample {
-  // At the highest crossing.
-  SurfaceValues top = SurfaceValues::Constant(-kInfinity);
-  // Over the pieces of surface that lie in the cell, weighted by their area from above, in cells.
-  SurfaceValues sums = SurfaceValues::Zero();
-  float area = 0;
-  int pieces = 0;
-  // The lowest line of sight that passes over the cell at an occlusion edge.
-  float ceiling = kInfinity;
-  bool hidden = false, unmatched = false;
-
-  // The mean over the cell where it holds many pixels, so that it does not alias; else the crossing.
-  std::optional<SurfaceValues> measured() const;
-};
-
-// The cells that one view touches, in square blocks.
-class ViewCells {
- public:
-  static constexpr int kBlockSide = 16;
-  using Block = std::array<CellSample, std::size_t{kBlockSide} * kBlockSide>;
-
-  explicit ViewCells(cv::Size size);
-  CellSample& at(unsigned column, unsigned row) {
-    std::unique_ptr<Block>& block = blocks_[row / kBlockSide * block_columns_ + column / kBlockSide];
-    if (!block) block = std::make_unique<Block>();
-    return (*block)[row % kBlockSide * kBlockSide + column % kBlockSide];
-  }
-  void for_each(const std::function<void(cv::Point, const CellSample&)>& visit) const;
-
- private:
-  cv::Size size_;
-  unsigned block_columns_;
-  std::vector<std::unique_ptr<Block>> blocks_;
-};
-
-ViewCells intersect_verticals(const Grid& grid, const PlacedView& view, const DisparityMap& map, const cv::Mat& picture,
-                              const Plane& ground_in_map, const ShadowLineOptions& options);
+// Returns what view number `view` of `source` says of the grid's cells. `picture` gives them their colour.
+ViewCells intersect_verticals(const Grid& grid, const ViewSource& source, int view, const cv::Mat& picture,
+                              const ShadowLineOptions& options);
 
 }  // namespace shadowline

@@ -4,13 +4,14 @@
 
 namespace shadowline {
 
-// What lies at a pixel of a disparity map that has been completed.
+// What lies at a pixel of a disparity map that has been completed, from the best known to the least.
 enum SurfaceKind : std::uint8_t {
   kSurfaceMatched,
   // A guess that only serves to tell which cells are in view.
   kSurfaceUnmatched,
   // The same, where one eye cannot see.
   kSurfaceHidden,
+  // Outside the field, or the vehicle: it says nothing of the ground.
   kSurfaceNone,
 };
 
@@ -18,6 +19,7 @@ enum SurfaceKind : std::uint8_t {
 struct Surface {
   // In radians between the two lines of sight.
   cv::Mat1f parallax;
+  // A `SurfaceKind`.
   cv::Mat1b kind;
 };
 

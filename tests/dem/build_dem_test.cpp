@@ -1,4 +1,3 @@
-
 #include "dem/build_dem.h"
 #include "dem/panorama.h"
 #include "sim/landscape.h"
@@ -18,8 +17,8 @@ struct ExactViews {
 
   void add(double pan, double tilt, int brightness = 100, double height_error = 0) {
     const Lens lens{.size = {320, 240}, .fx = 300, .fy = 300, .cx = 160, .cy = 120};
-    const auto poses = drawn_head(drawn_rig(0.3, 0), 1.5, Vec3::Zero(), Mat3::Identity())
-                           .map_from_cameras(radians(pan), radians(tilt));
+    const auto poses =
+        drawn_head(drawn_rig(0.3, 0), 1.5, Vec3::Zero(), Pose()).map_from_cameras(radians(pan), radians(tilt));
     const CalibratedView calibrated{{{{{lens, poses[kLeft]}, {lens, poses[kRight]}}}}};
     PlacedView& view = source.views.emplace_back(plan_rectification(calibrated.cameras), calibrated);
     const cv::Size size = view.rectification.size;
@@ -33,6 +32,13 @@ struct ExactViews {
     view.map_from_rectified.translation.z() += height_error;
     maps.push_back(map);
     pictures.emplace_back(size, CV_8U, brightness);
+  }
+
+  // Moves the views, the vehicle and the expected ground together.
+  void move_by(const Vec3& shift) {
+    for (PlacedView& view : source.views) view.map_from_rectified.translation += shift;
+    source.ground_in_map = source.ground_in_map.transformed({.translation = shift});
+    source.vehicle_in_map += shift.head<2>();
   }
 
   Dem dem(double cell = 0.02) const { return build_dem(square_grid(cell, 4), source, estimate_radiometry(source), {}); }
@@ -106,6 +112,73 @@ TEST(Dem, EvensOutExposuresInTheTextureAndThePanorama) {
   const std::vector<ColouredPoint> cloud = build_point_cloud(views.source, estimate_radiometry(views.source), 4, 1000);
   EXPECT_GT(cloud.size(), 300U);
   for (const ColouredPoint& point : cloud) ASSERT_NEAR(point.position[2], 0, 0.001);
+}
+
+TEST(Dem, AgreesWithTheTruthFarFromTheOriginOnAGridBesideTheVehicle) {
+  const Vec3 shift(100, -50, 3);
+  const auto waves = [](const Vec2& place) { return 0.05 * std::sin(2 * place.x()) + 0.04 * place.y(); };
+  const auto truth = [&](const Vec2& place) { return waves(place - shift.head<2>()) + shift.z(); };
+  ExactViews views(waves);
+  views.add(0, -40, 80);
+  views.add(35, -40, 160);
+  views.move_by(shift);
+
+  // A baseline of 0.3 m at 300 pixels a radian gives 20 pixels of disparity at 4.5 m.
+  EXPECT_EQ(resolvable_radius(views.source), 5);
+  // At 3 m, a pixel covers 11 × 25 mm.
+  EXPECT_DOUBLE_EQ(resolvable_cell(views.source, 5), 0.02);
+
+  const Radiometry radiometry = estimate_radiometry(views.source);
+  EXPECT_NEAR(radiometry.exposure[1] - radiometry.exposure[0], std::log(2), 0.01);
+
+  // The vehicle is not on this grid.
+  const Dem dem = build_dem(square_grid(0.02, 1, {102, -49.5}), views.source, radiometry, {});
+  const cv::Mat1f error = cv::abs(dem.height - dem_of(dem.grid, truth).height);
+  EXPECT_GT(share_of(error < 0.002), 0.9);
+  EXPECT_EQ(cv::countNonZero(error > 0.005), 0);
+
+  constexpr double kCloudRadius = 2;
+  const std::vector<ColouredPoint> cloud = build_point_cloud(views.source, radiometry, kCloudRadius, 2000);
+  EXPECT_GT(cloud.size(), 500U);
+  for (const ColouredPoint& point : cloud) {
+    const Vec2 place(point.position[0], point.position[1]);
+    ASSERT_NEAR(point.position[2], truth(place), 0.002);
+    ASSERT_LE((place - shift.head<2>()).lpNorm<Eigen::Infinity>(), kCloudRadius);
+  }
+}
+
+TEST(Dem, ReachesTheGroundUnderACameraAtTheOrigin) {
+  ExactViews views(level);
+  views.add(0, -85);
+  views.move_by({0, 0, -1.5});
+  const Dem dem = build_dem(square_grid(0.02, 0.2), views.source, estimate_radiometry(views.source), {});
+  EXPECT_NEAR(dem.height(dem.grid.cell_at({0.05, 0.05})), -1.5, 0.002);
+}
+
+TEST(Dem, WritesIntoNothingThatItIsGiven) {
+  ExactViews views(wall_ahead);
+  views.add(0, -35, 80);
+  views.add(20, -35);
+  views.pictures[1] = cv::Mat3b(views.pictures[1].size(), {160, 140, 120});
+  views.maps[0].reason({140, 170, 60, 40}) = kNoTexture;
+  views.maps[0].disparity.setTo(kNan, views.maps[0].reason);
+  std::vector<std::pair<cv::Mat, cv::Mat>> given_and_copy;
+  const auto watch = [&](const cv::Mat& given) { given_and_copy.emplace_back(given, given.clone()); };
+  for (const cv::Mat& picture : views.pictures) watch(picture);
+  for (const DisparityMap& map : views.maps) {
+    watch(map.disparity);
+    watch(map.sigma);
+    watch(map.reason);
+  }
+
+  const Dem dem = views.dem();
+  watch(dem.height);
+  watch(dem.ceiling);
+  fill_holes(dem);
+  const Radiometry radiometry = estimate_radiometry(views.source);
+  build_panorama(views.source, radiometry);
+  build_point_cloud(views.source, radiometry, 4, 1000);
+  for (const auto& [given, copy] : given_and_copy) EXPECT_TRUE(identical(given, copy));
 }
 
 }  // namespace
