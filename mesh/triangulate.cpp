@@ -5,18 +5,28 @@
 #include <CGAL/Triangulation_face_base_with_info_2.h>
 
 #include <opencv2/imgproc.hpp>
+#include <optional>
 #include <queue>
+
+#include "core/call.h"
+#include "core/error.h"
+#include "mesh/cell_triangle.h"
 
 namespace shadowline {
 namespace {
 
+// No index into a mesh's vertices. An optional would make every face larger.
+constexpr int kNoVertex = -1;
+
 struct FaceState {
   // Tells a face from what it was before an insertion reshaped it.
   int version = 0;
+  // Whether it spans no hole, and so belongs to the mesh.
   bool solid = false;
+  // Of a solid face's worst cell, in metres.
   float error = 0;
-  // The mesh's vertex at each corner.
-  std::array<int, 3> vertices = {-1, -1, -1};
+  // The mesh's vertex at each corner, once the mesh is being made.
+  std::array<int, 3> vertices = {kNoVertex, kNoVertex, kNoVertex};
 };
 
 using Kernel = CGAL::Exact_predicates_inexact_constructions_kernel;
@@ -30,28 +40,38 @@ cv::Point cell_of(Face face, int corner) {
   return {static_cast<int>(point.x()), static_cast<int>(point.y())};
 }
 
-// Calls `visit(row, first, last)` for each run of cell centres in or on a triangle, exactly.
-template <typename Visit>
-void for_runs(const std::array<cv::Point, 3>& corners, const Visit& visit) {
-  const auto [top, bottom] = std::minmax({corners[0].y, corners[1].y, corners[2].y});
-  for (int y = top; y <= bottom; ++y) {
-    double low = 1e9, high = -1e9;
-    for (int i = 0; i < 3; ++i) {
-      const cv::Point a = corners[i], b = corners[(i + 1) % 3];
-      if (a.y == b.y || y < std::min(a.y, b.y) || y > std::max(a.y, b.y)) continue;
-      const double x = a.x + static_cast<double>((y - a.y) * (b.x - a.x)) / (b.y - a.y);
-      low = std::min(low, x);
-      high = std::max(high, x);
-    }
-    visit(y, cvCeil(low), cvFloor(high));
+// Gives the mesh's vertex `index` to a corner of `start`, and to the solid faces that adjoin it around that corner.
+// So each such fan has a vertex of its own, and sheets that only touch do not share one.
+void share_vertex_with_fan(Face start, int corner, int index) {
+  const auto vertex = start->vertex(corner);
+  for (const auto turn : {Delaunay::cw, Delaunay::ccw}) {
+    Face face = start;
+    do {
+      face->info().vertices[face->index(vertex)] = index;
+      face = face->neighbor(turn(face->index(vertex)));
+    } while (face != start && face->info().solid);
   }
 }
 
-class Refinement {
+// A cell that a face asks to have as a vertex.
+struct Insertion {
+  // In metres of error.
+  float priority = 0;
+  // The face's version when it asked. It also breaks ties, so that the mesh does not depend on the queue's workings.
+  int version = 0;
+  cv::Point cell;
+  Face face;
+
+  bool operator<(const Insertion& other) const {
+    return std::pair(priority, version) < std::pair(other.priority, other.version);
+  }
+};
+
+// Greedy insertion into a triangulation whose coordinates are the columns and rows of the bordered heights.
+class GreedyInsertion {
  public:
-  Refinement(const cv::Mat1f& height, const MeshOptions& options) : options_(options) {
-    // A border without heights holds the first vertices, so every cell lies inside the triangulation.
-    cv::copyMakeBorder(height, height_, 1, 1, 1, 1, cv::BORDER_CONSTANT, kNan);
+  GreedyInsertion(const cv::Mat1f& height, const MeshOptions& options) : options_(options) {
+    cv::copyMakeBorder(height, height_, kBorder, kBorder, kBorder, kBorder, cv::BORDER_CONSTANT, kNan);
     cv::dilate(~known_mask(height_), rim_, cv::Mat());
     for (const int x : {0, height_.cols - 1}) {
       for (const int y : {0, height_.rows - 1}) delaunay_.insert({x, y});
@@ -60,16 +80,19 @@ class Refinement {
   }
 
   void run() {
-    // An insertion adds two triangles, and some lie over holes.
-    while (!queue_.empty() && static_cast<int>(delaunay_.number_of_faces()) + 2 <= options_.max_triangles) {
+    // A few milliseconds' work.
+    constexpr int kInsertionsPerCheck = 1024;
+    // The budget also counts the faces over holes.
+    constexpr int kFacesPerInsertion = 2;
+    int insertions = 0;
+    while (!queue_.empty() &&
+           static_cast<int>(delaunay_.number_of_faces()) + kFacesPerInsertion <= options_.max_triangles) {
       const Insertion next = queue_.top();
       queue_.pop();
       if (next.version != next.face->info().version) continue;
-      auto face = delaunay_.incident_faces(delaunay_.insert({next.cell.x, next.cell.y}, next.face));
-      const auto first = face;
-      do {
-        inspect(face);
-      } while (++face != first);
+      if (insertions % kInsertionsPerCheck == 0) stop_if_cancelled();
+      insert(next);
+      ++insertions;
     }
   }
 
@@ -78,10 +101,10 @@ class Refinement {
     for (const Face face : delaunay_.finite_face_handles()) {
       if (!face->info().solid) continue;
       for (int corner = 0; corner < 3; ++corner) {
-        if (face->info().vertices[corner] >= 0) continue;
+        if (face->info().vertices[corner] != kNoVertex) continue;
+        share_vertex_with_fan(face, corner, static_cast<int>(result.vertices.size()));
         const cv::Point cell = cell_of(face, corner);
-        const Vec2 centre = grid.centre(cell - cv::Point(1, 1));
-        share_vertex(face, corner, static_cast<int>(result.vertices.size()));
+        const Vec2 centre = grid.centre(cell - cv::Point(kBorder, kBorder));
         result.vertices.emplace_back(centre.x(), centre.y(), height_(cell));
       }
       // Rows run south, which mirrors the triangulation.
@@ -93,100 +116,60 @@ class Refinement {
   }
 
  private:
-  struct Insertion {
-    float priority = 0;
-    int version = 0;
-    cv::Point cell;
-    Face face;
+  // In cells without heights. The border holds the first four vertices, so every cell lies inside the triangulation.
+  static constexpr int kBorder = 1;
 
-    bool operator<(const Insertion& other) const {
-      return std::pair(priority, version) < std::pair(other.priority, other.version);
-    }
-  };
-
-  // One vertex for each fan of solid faces, so that sheets which only touch get one each.
-  static void share_vertex(Face start, int corner, int index) {
-    const auto vertex = start->vertex(corner);
-    for (const auto turn : {Delaunay::cw, Delaunay::ccw}) {
-      Face face = start;
-      do {
-        face->info().vertices[face->index(vertex)] = index;
-        face = face->neighbor(turn(face->index(vertex)));
-      } while (face != start && face->info().solid);
-    }
+  // The faces that an insertion makes or reshapes are those around the new vertex.
+  void insert(const Insertion& insertion) {
+    const auto vertex = delaunay_.insert({insertion.cell.x, insertion.cell.y}, insertion.face);
+    const auto first = delaunay_.incident_faces(vertex);
+    auto face = first;
+    do {
+      inspect(face);
+    } while (++face != first);
   }
 
-  // A sliver can span a hole and still pass between its cells' centres.
-  bool edges_cross_hole(const std::array<cv::Point, 3>& corners) const {
-    for (int i = 0; i < 3; ++i) {
-      const cv::Point a = corners[i], step = corners[(i + 1) % 3] - a;
-      const int length = std::max(std::abs(step.x), std::abs(step.y));
-      for (int k = 1; k < length; ++k) {
-        const cv::Point2d place = cv::Point2d(a) + cv::Point2d(step) * k / length;
-        if (std::isnan(height_(cvCeil(place.y), cvCeil(place.x))) &&
-            std::isnan(height_(cvFloor(place.y), cvFloor(place.x)))) {
-          return true;
-        }
-      }
-    }
-    return false;
-  }
-
-  // A solid face queues its worst cell. One over a hole queues the measured cell nearest its middle, from a hole's
-  // rim if there is one, until the faces follow the rim.
+  // Sets a face's state, and queues the cell that it needs most. For a solid face that is its worst one. For one over a
+  // hole it is a central cell of the hole's rim, so that the faces come to follow the rim.
   void inspect(Face face) {
-    const std::array corners = {cell_of(face, 0), cell_of(face, 1), cell_of(face, 2)};
-    const cv::Point2d u = corners[1] - corners[0], v = corners[2] - corners[0];
-    const double base = height_(corners[0]), du = height_(corners[1]) - base, dv = height_(corners[2]) - base;
-    const cv::Point2d slope = cv::Point2d(du * v.y - dv * u.y, dv * u.x - du * v.x) / u.cross(v);
-    Insertion worst{0, ++versions_, {}, face};
-    bool solid = !std::isnan(du + dv);
-    for_runs(corners, [&](int y, int first, int last) {
-      const float* row = height_[y];
-      for (int x = first; x <= last && solid; ++x) {
-        const auto error = static_cast<float>(std::abs(base + slope.dot(cv::Point(x, y) - corners[0]) - row[x]));
-        solid = !std::isnan(error);
-        if (error > worst.priority) worst = {error, worst.version, {x, y}, face};
+    // In metres. A smaller error is the rounding of the heights.
+    constexpr double kLeastError = 1e-6;
+    // In metres. Under a budget, leaving a cell out weighs as much as an error of the allowed size, and at least this.
+    constexpr double kLeastCostOfLostCell = 1e-3;
+
+    const CellTriangle corners = {cell_of(face, 0), cell_of(face, 1), cell_of(face, 2)};
+    const int version = ++last_version_;
+    if (const std::optional<WorstCell> worst = worst_cell(height_, corners)) {
+      face->info() = {.version = version, .solid = true, .error = worst->error};
+      if (worst->error > std::max(options_.max_error, kLeastError)) {
+        queue_.push({.priority = worst->error, .version = version, .cell = worst->cell, .face = face});
       }
-    });
-    solid = solid && !edges_cross_hole(corners);
-    face->info() = {worst.version, solid, worst.priority};
-    if (solid) {
-      if (worst.priority > std::max(options_.max_error, 1e-6)) queue_.push(worst);
       return;
     }
-    const cv::Point2d middle = cv::Point2d(corners[0]) + (u + v) / 3;
-    double nearest = 1e30, lost = 0;
-    for_runs(corners, [&](int y, int first, int last) {
-      for (cv::Point cell(first, y); cell.x <= last; ++cell.x) {
-        if (std::isnan(height_(cell)) || std::find(corners.begin(), corners.end(), cell) != corners.end()) continue;
-        ++lost;
-        const cv::Point2d offset = cv::Point2d(cell) - middle;
-        const double distance = offset.dot(offset) + (rim_(cell) != 0 ? 0 : 1e12);
-        if (distance >= nearest) continue;
-        nearest = distance;
-        worst.cell = cell;
-      }
-    });
-    // Under a budget, leaving out a cell weighs as much as an error of the allowed size.
-    worst.priority = static_cast<float>(lost * std::max(options_.max_error, 1e-3));
-    if (lost > 0) queue_.push(worst);
+    face->info() = {.version = version, .solid = false};
+    const MeasuredCells lost = measured_cells(height_, rim_, corners);
+    if (lost.count == 0) return;
+    const auto priority = static_cast<float>(lost.count * std::max(options_.max_error, kLeastCostOfLostCell));
+    queue_.push({.priority = priority, .version = version, .cell = lost.most_central, .face = face});
   }
 
   const MeshOptions& options_;
+  // A copy with the border.
   cv::Mat1f height_;
+  // Not zero in and next to holes.
   cv::Mat1b rim_;
   Delaunay delaunay_;
   std::priority_queue<Insertion> queue_;
-  int versions_ = 0;
+  int last_version_ = 0;
 };
 
 }  // namespace
 
 Mesh triangulate_dem(const Grid& grid, const cv::Mat1f& height, const MeshOptions& options) {
-  Refinement refinement(height, options);
-  refinement.run();
-  return refinement.mesh(grid);
+  ensure(!height.empty() && height.size() == grid.size, "there is a height for each cell of the grid");
+  GreedyInsertion insertion(height, options);
+  insertion.run();
+  return insertion.mesh(grid);
 }
 
 }  // namespace shadowline

@@ -1,4 +1,3 @@
-
 #include "mesh/triangulate.h"
 #include "tests/support/terrain.h"
 
@@ -26,10 +25,12 @@ cv::Mat1f rasterised(const Mesh& mesh, const Grid& grid) {
       z[i] = mesh.vertices[triangle[i]].z();
     }
     const Mat3 inverse = corners.inverse();
-    for (int cell = 0; cell < grid.size.area(); ++cell) {
-      const Vec2 centre = grid.centre({cell % grid.size.width, cell / grid.size.width});
-      const Vec3 weights = inverse * Vec3(centre.x(), centre.y(), 1);
-      if (weights.minCoeff() > -1e-9) heights(cell) = static_cast<float>(weights.dot(z));
+    for (int y = 0; y < grid.size.height; ++y) {
+      for (int x = 0; x < grid.size.width; ++x) {
+        const Vec2 centre = grid.centre(x, y);
+        const Vec3 weights = inverse * Vec3(centre.x(), centre.y(), 1);
+        if (weights.minCoeff() > -1e-9) heights(y, x) = static_cast<float>(weights.dot(z));
+      }
     }
   }
   return heights;
@@ -59,9 +60,19 @@ TEST(Mesh, IsManifoldAndFacesUp) {
   }
 }
 
+TEST(Mesh, LiesWhereItsGridDoesAndLeavesTheHeightsAsTheyAre) {
+  const auto bowl = [](const Vec2& place) { return 3 + 0.2 * (place - Vec2(100, -50)).squaredNorm(); };
+  const Dem dem = dem_of(square_grid(0.05, 1, {100.3, -49.8}), bowl);
+  const cv::Mat1f before = dem.height.clone();
+  const Mesh mesh = triangulate_dem(dem.grid, dem.height, {});
+  EXPECT_GT(mesh.vertices.size(), 20U);
+  for (const Vec3& vertex : mesh.vertices) ASSERT_NEAR(vertex.z(), bowl(vertex.head<2>()), 1e-6);
+  EXPECT_TRUE(identical(dem.height, before));
+}
+
 TEST(Mesh, StopsAtItsBudgetAndSaysHowFarItGot) {
   const Dem dem = rough_ground_with_holes();
-  const Mesh mesh = triangulate_dem(dem.grid, dem.height, {0, 3000});
+  const Mesh mesh = triangulate_dem(dem.grid, dem.height, {.max_error = 0, .max_triangles = 3000});
   EXPECT_LE(mesh.triangles.size(), 3000U);
   cv::Mat1f error = cv::abs(rasterised(mesh, dem.grid) - dem.height);
   cv::patchNaNs(error);
