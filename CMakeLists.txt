@@ -51,6 +51,7 @@ set_target_properties(shadowline_stereo PROPERTIES DISABLE_PRECOMPILE_HEADERS ON
 target_compile_options(shadowline_pipeline PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_options(shadowline_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 # Highway includes each of these once for every instruction set.
-set_source_files_properties(stereo/refine_kernels.cpp stereo/resample_kernel.cpp stereo/sgm_kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+file(GLOB_RECURSE kernels stereo/*kernel*.cpp)
+set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_definitions(shadowline_stereo PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 set_source_files_properties(calib/patch.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

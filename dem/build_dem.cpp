@@ -98,7 +98,7 @@ Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radi
 cv::Mat1f fill_holes(const Dem& dem) {
   // Always a copy, so the DEM's own heights are not written to.
   cv::Mat1f filled = fill_smoothly(dem.height);
-  dem.ceiling.copyTo(filled, dem.ceiling < filled);
+  if (!dem.ceiling.empty()) dem.ceiling.copyTo(filled, dem.ceiling < filled);
   filled.setTo(kNan, dem.state == kCellOutOfView);
   return filled;
 }

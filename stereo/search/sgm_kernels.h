@@ -70,7 +70,7 @@ struct Sweep {
   bool accumulate = false;
 };
 
-// The recurrence along the paths of one sweep (Hirschmüller 2008, equation 13). With L' the totals at the path's
+// The recurrence along the paths of one sweep (Hirschmüller 2008). With L' the totals at the path's
 // previous pixel, and m the least of them:
 //
 //   L(d) = cost(d) + min(L'(d), L'(d - 1) + P1, L'(d + 1) + P1, m + P2) - m.
