@@ -2,104 +2,151 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <functional>
-#include <numeric>
 #include <opencv2/imgproc.hpp>
+#include <tuple>
+#include <utility>
 
+#include "core/call.h"
+#include "core/error.h"
 #include "core/statistics.h"
+#include "evaluator/confidence.h"
 
 namespace shadowline {
 namespace {
 
-constexpr double kNormal95 = 1.96;
+// A difference in risk as small as this is rounding.
+constexpr double kRiskRounding = 1e-9;
+// The impact levels whose collisions order tied chains, the graver first. A rock of level 1 is only felt.
+constexpr std::array kDecidingLevels = {kCriticalImpactLevel, kCriticalImpactLevel - 1};
 
-std::vector<double> each(std::span<const Run> runs, const std::function<double(const Run&)>& value) {
+std::vector<double> sample_of(std::span<const Run> runs, const std::function<double(const Run&)>& value) {
   std::vector<double> values(runs.size());
   std::transform(runs.begin(), runs.end(), values.begin(), value);
   return values;
 }
 
-Estimate mean_of(const std::vector<double>& values) {
-  const auto count = static_cast<double>(values.size());
-  const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
-  double squares = 0;
-  for (const double value : values) squares += square(value - mean);
-  // The second term is Student's correction for few runs.
-  const double freedom = std::max(count - 1, 1.0),
-               half = (kNormal95 + 2.4 / freedom + 8 / square(freedom)) * std::sqrt(squares / freedom / count);
-  return {mean, mean - half, mean + half};
-}
-
-// Wilson's interval, which does not claim certainty when nothing happened.
-Estimate share_of(const std::vector<double>& happened) {
-  const double share = mean_of(happened).mean, weight = square(kNormal95) / static_cast<double>(happened.size());
-  const double centre = (share + weight / 2) / (1 + weight),
-               half = std::sqrt(weight * share * (1 - share) + square(weight) / 4) / (1 + weight);
-  return {share, std::max(centre - half, 0.0), std::min(centre + half, 1.0)};
-}
-
-BoxPlot box_of(const std::vector<double>& values) {
+BoxPlot box_plot(const std::vector<double>& values) {
   return {quantile(values, 0), quantile(values, 0.25), quantile(values, 0.5), quantile(values, 0.75),
           quantile(values, 1)};
 }
 
-void find_main_risk(const Scenario& scenario, std::span<const Run> runs, ChainSummary& summary) {
-  std::array<std::vector<std::array<float, 3>>, kRiskIndices> places;
-  // Of equal indices the later wins, so that an obstacle is named before the drift that it causes.
-  for (const Run& run : runs) {
-    std::size_t worst = 0;
-    for (std::size_t i = 0; i < kRiskIndices; ++i) {
-      if (run.indices[i] * scenario.rules.scales[i].weight >=
-          run.indices[worst] * scenario.rules.scales[worst].weight) {
-        worst = i;
-      }
-    }
-    places[worst].push_back(run.worst_at[worst]);
+// The index that sets a run's risk. Of equal ones the later wins, so that an obstacle is named before the drift that it
+// causes.
+std::size_t largest_weighted_index(const Run& run, const Rules& rules) {
+  std::size_t largest = 0;
+  for (std::size_t i = 0; i < kRiskIndices; ++i) {
+    if (run.indices[i] * rules.scales[i].weight >= run.indices[largest] * rules.scales[largest].weight) largest = i;
   }
-  auto* main =
+  return largest;
+}
+
+// The index that sets the risk of most runs, and the median along the chain of the places where it does.
+void summarise_main_risk(const Scenario& scenario, std::span<const Run> runs, ChainSummary& summary) {
+  // The command's number, x and y: they sort in that order.
+  using Place = std::tuple<float, float, float>;
+  std::array<std::vector<Place>, kRiskIndices> places;
+  for (const Run& run : runs) {
+    const std::size_t index = largest_weighted_index(run, scenario.rules);
+    const auto [x, y, command] = run.worst_at[index];
+    places[index].emplace_back(command, x, y);
+  }
+  auto* commonest =
       std::max_element(places.begin(), places.end(), [](const auto& a, const auto& b) { return a.size() < b.size(); });
-  summary.main_risk = static_cast<RiskIndex>(main - places.begin());
-  std::sort(main->begin(), main->end(),
-            [](const auto& a, const auto& b) { return std::tie(a[2], a[0], a[1]) < std::tie(b[2], b[0], b[1]); });
-  const auto [x, y, command] = (*main)[main->size() / 2];
+  std::sort(commonest->begin(), commonest->end());
+  const auto [command, x, y] = (*commonest)[commonest->size() / 2];
+  summary.main_risk = static_cast<RiskIndex>(commonest - places.begin());
   summary.main_risk_place = scenario.start.position + Vec2(x, y);
   summary.main_risk_command = cvRound(command);
 }
 
-ChainSummary summarise(const Scenario& scenario, const ChainRuns& chain) {
-  const std::span<const Run> runs = chain.runs();
-  ChainSummary summary{chain.name, chain.drawn.empty() ? reason_to_rule_out(chain.reference) : "",
-                       mean_of(each(runs, &Run::risk)), mean_of(each(runs, &Run::time)),
-                       mean_of(each(runs, &Run::energy))};
-  summary.risk = {summary.risk.mean, std::max(summary.risk.low, 0.0), std::min(summary.risk.high, 1.0)};
-  for (std::size_t i = 0; i < kRiskIndices; ++i) {
-    summary.indices[i] = mean_of(each(runs, [&](const Run& run) { return run.indices[i]; })).mean;
-  }
+void summarise_collisions(std::span<const Run> runs, ChainSummary& summary) {
   for (std::size_t level = 0; level < summary.collisions.size(); ++level) {
-    summary.collisions[level] = share_of(each(runs, [&](const Run& run) {
+    const auto any_part_collides = [&](const Run& run) {
       return std::any_of(run.collisions.begin(), run.collisions.end(),
-                         [&](const auto& part) { return part[level] > 0; });
-    }));
+                         [&](const auto& by_level) { return by_level[level] > 0; });
+    };
+    summary.collisions[level] = estimate_probability(sample_of(runs, any_part_collides));
     for (std::size_t part = 0; part < kRoverParts; ++part) {
-      summary.collisions_by_part[part][level] =
-          mean_of(each(runs, [&](const Run& run) { return run.collisions[part][level] > 0; })).mean;
+      const auto part_collides = [&](const Run& run) { return run.collisions[part][level] > 0; };
+      summary.collisions_by_part[part][level] = sample_mean(sample_of(runs, part_collides));
     }
   }
-  summary.stall_probability = mean_of(each(runs, &Run::stalled)).mean;
-  summary.mishap_probability = mean_of(each(runs, [](const Run& run) { return run.mishap != 0; })).mean;
-  summary.local_error = box_of(each(runs, [](const Run& run) { return run.track.back().local_error; }));
-  summary.global_error = box_of(each(runs, [](const Run& run) { return run.track.back().global_error; }));
-  find_main_risk(scenario, runs, summary);
+}
+
+ChainSummary summarise(const Scenario& scenario, const ChainRuns& chain) {
+  const std::span<const Run> runs = chain.runs();
+  ChainSummary summary;
+  summary.name = chain.name;
+  if (chain.drawn.empty()) summary.ruled_out = reason_to_rule_out(chain.reference);
+  summary.risk = estimate_mean(sample_of(runs, &Run::risk));
+  summary.risk.low = std::max(summary.risk.low, 0.0);
+  summary.risk.high = std::min(summary.risk.high, 1.0);
+  summary.time = estimate_mean(sample_of(runs, &Run::time));
+  summary.energy = estimate_mean(sample_of(runs, &Run::energy));
+  for (std::size_t i = 0; i < kRiskIndices; ++i) {
+    summary.indices[i] = sample_mean(sample_of(runs, [&](const Run& run) { return run.indices[i]; }));
+  }
+  summary.stall_probability = sample_mean(sample_of(runs, &Run::stalled));
+  summary.mishap_probability = sample_mean(sample_of(runs, [](const Run& run) { return run.mishap != 0; }));
+  summary.local_error = box_plot(sample_of(runs, [](const Run& run) { return run.track.back().local_error; }));
+  summary.global_error = box_plot(sample_of(runs, [](const Run& run) { return run.track.back().global_error; }));
+  summarise_collisions(runs, summary);
+  summarise_main_risk(scenario, runs, summary);
   return summary;
 }
 
-// The chains met the same draws, so their differences run by run say much more than their two intervals do.
+// A paired t-test. The chains met the same draws, so their differences run by run say much more than their two
+// intervals do.
 bool cannot_tell_apart(const ChainRuns& a, const ChainRuns& b) {
   if (a.drawn.empty() || b.drawn.empty()) return false;
+  ensure(a.drawn.size() == b.drawn.size(), "all chains that are not ruled out have the same number of runs");
+  if (a.drawn.size() == 1) return true;
   std::vector<double> differences(a.drawn.size());
   for (std::size_t i = 0; i < differences.size(); ++i) differences[i] = a.drawn[i].risk - b.drawn[i].risk;
-  const Estimate difference = mean_of(differences);
-  return differences.size() < 2 || (difference.low <= 1e-9 && difference.high >= -1e-9);
+  const Estimate difference = estimate_mean(differences);
+  return difference.low <= kRiskRounding && difference.high >= -kRiskRounding;
+}
+
+// Chains that are ruled out come last.
+bool is_less_risky(const ChainSummary& a, const ChainSummary& b) {
+  return std::pair(!a.ruled_out.empty(), a.risk.mean) < std::pair(!b.ruled_out.empty(), b.risk.mean);
+}
+
+// Whether the two are tied in risk, and `a` is the better in other ways.
+bool wins_tie(const ChainSummary& a, const ChainSummary& b) {
+  if (std::find(a.tied_with.begin(), a.tied_with.end(), b.name) == a.tied_with.end()) return false;
+  for (const int level : kDecidingLevels) {
+    if (a.collisions[level - 1].high < b.collisions[level - 1].low) return true;
+    if (a.collisions[level - 1].low > b.collisions[level - 1].high) return false;
+  }
+  return std::pair(a.energy.mean, a.time.mean) < std::pair(b.energy.mean, b.time.mean);
+}
+
+// Being tied is not transitive, so it cannot be part of a sort's order. Each chain moves up past those that it beats.
+void break_ties(std::vector<ChainSummary>& ranking) {
+  for (std::size_t i = 1; i < ranking.size(); ++i) {
+    for (std::size_t j = i; j > 0 && wins_tie(ranking[j], ranking[j - 1]); --j) std::swap(ranking[j], ranking[j - 1]);
+  }
+}
+
+// Below every risk.
+constexpr float kNotCrossed = -1;
+
+// Raises `highest` to a run's risk along its track. Returns the cells that were `kNotCrossed` before.
+std::vector<cv::Point> draw_track(const Grid& grid, const Vec2& start, const Run& run, cv::Mat1f& highest) {
+  const auto cell_of = [&](const TrackPoint& point) { return grid.cell_at(start + Vec2(point.x, point.y)); };
+  std::vector<cv::Point> crossed;
+  for (std::size_t i = 1; i < run.track.size(); ++i) {
+    cv::LineIterator line(grid.size, cell_of(run.track[i - 1]), cell_of(run.track[i]));
+    for (int step = 0; step < line.count; ++step, ++line) {
+      float& risk = highest(line.pos());
+      if (risk == kNotCrossed) crossed.push_back(line.pos());
+      risk = std::max(risk, run.track[i].risk);
+    }
+  }
+  return crossed;
 }
 
 }  // namespace
@@ -107,7 +154,7 @@ bool cannot_tell_apart(const ChainRuns& a, const ChainRuns& b) {
 std::string reason_to_rule_out(const Run& reference) {
   if (reference.mishap != 0) return fmt::format("the rover {}", kMishapNames.at(reference.mishap));
   for (std::size_t part = 0; part < kRoverParts; ++part) {
-    if (reference.collisions[part][2] > 0) {
+    if (reference.collisions[part][kCriticalImpactLevel - 1] > 0) {
       return fmt::format("a critical rock, slope or red zone is in the way of its {}", kRoverPartNames[part]);
     }
   }
@@ -117,50 +164,34 @@ std::string reason_to_rule_out(const Run& reference) {
 std::vector<ChainSummary> rank_chains(const Scenario& scenario, const std::vector<ChainRuns>& chains) {
   std::vector<ChainSummary> ranking;
   for (const ChainRuns& chain : chains) {
-    ranking.push_back(summarise(scenario, chain));
+    stop_if_cancelled();
+    ChainSummary summary = summarise(scenario, chain);
     for (const ChainRuns& other : chains) {
-      if (&other != &chain && cannot_tell_apart(chain, other)) ranking.back().tied_with.push_back(other.name);
+      if (&other != &chain && cannot_tell_apart(chain, other)) summary.tied_with.push_back(other.name);
     }
+    ranking.push_back(std::move(summary));
   }
-  std::stable_sort(ranking.begin(), ranking.end(), [](const ChainSummary& a, const ChainSummary& b) {
-    return std::pair(!a.ruled_out.empty(), a.risk.mean) < std::pair(!b.ruled_out.empty(), b.risk.mean);
-  });
-  const auto overtakes = [](const ChainSummary& later, const ChainSummary& earlier) {
-    if (std::count(later.tied_with.begin(), later.tied_with.end(), earlier.name) == 0) return false;
-    for (const std::size_t level : {2, 1}) {
-      if (later.collisions[level].high < earlier.collisions[level].low) return true;
-      if (later.collisions[level].low > earlier.collisions[level].high) return false;
-    }
-    return std::pair(later.energy.mean, later.time.mean) < std::pair(earlier.energy.mean, earlier.time.mean);
-  };
-  for (std::size_t i = 1; i < ranking.size(); ++i) {
-    for (std::size_t j = i; j > 0 && overtakes(ranking[j], ranking[j - 1]); --j) std::swap(ranking[j], ranking[j - 1]);
-  }
+  std::stable_sort(ranking.begin(), ranking.end(), is_less_risky);
+  break_ties(ranking);
   return ranking;
 }
 
 cv::Mat1f risk_raster(const Grid& grid, const Vec2& start, const std::vector<ChainRuns>& chains) {
-  cv::Mat1f sums = cv::Mat1f::zeros(grid.size), counts = cv::Mat1f::zeros(grid.size), worst(grid.size, -1);
+  cv::Mat1f sums = cv::Mat1f::zeros(grid.size);
+  cv::Mat1f counts = cv::Mat1f::zeros(grid.size);
+  // Of one run. Only the cells that it crossed are reset for the next, so a run's time does not grow with the map.
+  cv::Mat1f highest(grid.size, kNotCrossed);
   for (const ChainRuns& chain : chains) {
+    stop_if_cancelled();
     for (const Run& run : chain.runs()) {
-      std::vector<cv::Point> crossed;
-      for (std::size_t i = 1; i < run.track.size(); ++i) {
-        const auto cell = [&](std::size_t point) {
-          return grid.cell_at(start + Vec2(run.track[point].x, run.track[point].y));
-        };
-        cv::LineIterator line(grid.size, cell(i - 1), cell(i));
-        for (int step = 0; step < line.count; ++step, ++line) {
-          if (worst(line.pos()) < 0) crossed.push_back(line.pos());
-          worst(line.pos()) = std::max(worst(line.pos()), run.track[i].risk);
-        }
-      }
-      for (const cv::Point cell : crossed) {
-        sums(cell) += std::exchange(worst(cell), -1);
+      for (const cv::Point cell : draw_track(grid, start, run, highest)) {
+        sums(cell) += highest(cell);
         ++counts(cell);
+        highest(cell) = kNotCrossed;
       }
     }
   }
-  return sums / counts;
+  return sums / counts;  // 0 / 0 is the NaN of a cell that no run crossed
 }
 
 }  // namespace shadowline

@@ -11,7 +11,8 @@ std::string reason_to_rule_out(const Run& reference);
 // decide, then less energy, then less time.
 std::vector<ChainSummary> rank_chains(const Scenario& scenario, const std::vector<ChainRuns>& chains);
 
-// At each cell that tracks cross, the mean over those runs of their highest risk there; NaN elsewhere.
+// At each cell that tracks cross, the mean over those runs of their highest risk there; NaN elsewhere. `start` is the
+// place in the map that the tracks are measured from.
 cv::Mat1f risk_raster(const Grid& grid, const Vec2& start, const std::vector<ChainRuns>& chains);
 
 }  // namespace shadowline

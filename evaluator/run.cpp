@@ -1,51 +1,47 @@
 #include "evaluator/run.h"
 
+#include <algorithm>
+#include <cmath>
+#include <numbers>
 #include <numeric>
 
+#include "core/call.h"
+#include "core/error.h"
 #include "core/statistics.h"
+#include "evaluator/drawn_ground.h"
 
 namespace shadowline {
 namespace {
 
-// The ground plus its sigma times a smooth random field of unit variance.
-class DrawnGround : public Ground {
+// From the battery to the rim; assumed.
+constexpr double kDriveEfficiency = 0.4;
+// A step's weight in the running means of slip. They span ten steps, or a wheel's radius of driving, because a moment's
+// slip on a pebble is no risk.
+constexpr double kSlipSmoothing = 0.1;
+// A rover that makes less than a twentieth of its way has stalled. A running mean would never quite reach 1.
+constexpr double kStalledSlip = 0.95;
+// In metres. Keeps the position index finite under rules without any uncertainty or tolerance.
+constexpr double kLeastPositionTolerance = 1e-3;
+// In track points: one that falls exactly on a step is not put off by rounding.
+constexpr double kTrackRounding = 1e-9;
+
+// The map has grown the operator's zones by the rover's margin too, and a drive may use that up. So the rover is in a
+// zone only if the whole circle of the margin around its centre is kept out.
+bool in_kept_out_zone(const Ground& ground, const Rover& rover, const Vec2& position) {
+  // An octagon is within 8% of its circle.
+  constexpr int kDirections = 8;
+  for (int i = 0; i < kDirections; ++i) {
+    const double angle = i * 2 * kPi / kDirections;
+    if (!ground.kept_out(position + rover.margin() * Vec2(std::cos(angle), std::sin(angle)))) return false;
+  }
+  return true;
+}
+
+// Drives one chain once, and keeps the worst of each risk index.
+class ChainDrive {
  public:
-  DrawnGround(const Ground& ground, const Rules& rules, Random& random)
-      : ground_(ground), scale_(rules.terrain_sigma), frequency_(1 / rules.correlation_length), seed_(random.next()) {}
-
-  double height(const Vec2& place) const override {
-    const double sigma = scale_ * ground_.sigma(place);
-    return ground_.height(place) + (sigma > 0 ? sigma * field(place * frequency_) : 0);
-  }
-
- private:
-  // Nearly normal: the sum of four uniform numbers.
-  double node(std::int64_t x, std::int64_t y) const {
-    const std::uint64_t bits = Random::mix(seed_ + static_cast<std::uint64_t>(x) * 0x9e3779b97f4a7c15ULL +
-                                           static_cast<std::uint64_t>(y) * 0xc2b2ae3d27d4eb4fULL);
-    return (static_cast<double>((bits & 0xFFFFU) + (bits >> 16U & 0xFFFFU) + (bits >> 32U & 0xFFFFU) + (bits >> 48U)) /
-                65535 -
-            2) *
-           std::numbers::sqrt3;
-  }
-  double field(const Vec2& place) const {
-    const Eigen::Array2d corner = place.array().floor(), t = place.array() - corner, far = t * t * (3 - 2 * t),
-                         near = 1 - far;
-    const auto x = static_cast<std::int64_t>(corner.x()), y = static_cast<std::int64_t>(corner.y());
-    return (near.y() * (near.x() * node(x, y) + far.x() * node(x + 1, y)) +
-            far.y() * (near.x() * node(x, y + 1) + far.x() * node(x + 1, y + 1))) /
-           std::sqrt((near.square() + far.square()).prod());
-  }
-
-  const Ground& ground_;
-  double scale_, frequency_;
-  std::uint64_t seed_;
-};
-
-// Drives a chain and keeps the worst of each index.
-class Drive {
- public:
-  Drive(const Scenario& scenario, const Ground& ground, const Soil& soil, const Pose2& start, const Run* reference)
+  // `reference` is null for the reference run itself.
+  ChainDrive(const Scenario& scenario, const Ground& ground, const Soil& soil, const Pose2& start, const Run* reference)
       : scenario_(scenario),
         rules_(scenario.rules),
         rover_(scenario.rover),
@@ -53,112 +49,133 @@ class Drive {
         vehicle_(ground, rover_, soil, start),
         collisions_(rover_, scenario.rocks),
         ideal_(start),
-        tolerance_(std::max(std::numbers::sqrt2 * rules_.position_sigma, 1e-3)) {}
+        // It starts as the RMS distance of a start that is drawn with this sigma on two axes.
+        position_tolerance_(std::max(std::numbers::sqrt2 * rules_.position_sigma, kLeastPositionTolerance)) {}
 
   Run run(const SteeredChain& chain) {
-    const double steps = count_steps(rover_, chain.given);
-    double done = 0;
+    ensure(chain.wanted.size() == chain.given.size(), "each wanted command has one that is given to the wheels");
+    total_steps_ = count_steps(rover_, chain.given);
     observe({});
     add_track_points(0);
-    for (const DriveCommand& command : chain.wanted) {
-      const DriveCommand& given = chain.given[command_++];
-      const Vec2 whole = rim_travel(rover_, given.delta_position, given.delta_heading);
-      const double count = Vehicle::count_steps(rover_, whole);
-      const Vec2 travel = whole / count;
-      const double seconds = travel.lpNorm<Eigen::Infinity>() / (command.wheel_rate * rover_.wheel_radius);
-      for (int step = 0; step < count; ++step) {
-        ideal_ = ideal_.advanced(command.delta_position / count, command.delta_heading / count);
-        tolerance_ += (rules_.tolerance_per_radian * std::abs(command.delta_heading) +
-                       rules_.tolerance_per_metre * std::abs(command.delta_position)) /
-                      count;
-        const StepReport report = vehicle_.step(travel);
-        run_.time += seconds;
-        run_.energy += report.work / kDriveEfficiency + rover_.idle_power * seconds;
-        observe(report);
-        add_track_points(++done / steps);
-      }
+    for (std::size_t i = 0; i < chain.wanted.size(); ++i) {
+      stop_if_cancelled();
+      command_number_ = i + 1;
+      drive_command(chain.wanted[i], chain.given[i]);
     }
     return finish();
   }
 
  private:
-  // From the battery to the rim; assumed.
-  static constexpr double kDriveEfficiency = 0.4;
-
-  void note(RiskIndex which, double index) {
-    recent_risk_ = std::max(recent_risk_, std::min(index * rules_.scales[which].weight, 1.0));
-    if (index <= run_.indices[which]) return;
-    const Eigen::Vector2f place = (vehicle_.pose().position - scenario_.start.position).cast<float>();
-    run_.indices[which] = index;
-    run_.worst_at[which] = {place.x(), place.y(), static_cast<float>(std::max(command_, 1))};
-  }
-  void measure(RiskIndex which, double value) { note(which, rules_.scales[which].index(std::abs(value))); }
-
-  // The map has grown the zones by the rover's margins too, and a drive may use those up.
-  bool in_kept_out_zone() const {
-    const double margin = rover_.margin();
-    for (int side = 0; side < 8; ++side) {
-      if (!scenario_.ground.kept_out(vehicle_.pose().position +
-                                     margin * Pose2{Vec2::Zero(), side * kPi / 4}.forward())) {
-        return false;
-      }
+  void drive_command(const DriveCommand& wanted, const DriveCommand& given) {
+    const Vec2 whole_travel = rim_travel(rover_, given.delta_position, given.delta_heading);
+    const double steps = Vehicle::count_steps(rover_, whole_travel);
+    const Vec2 travel = whole_travel / steps;
+    const double seconds = travel.lpNorm<Eigen::Infinity>() / (wanted.wheel_rate * rover_.wheel_radius);
+    const double added_tolerance = rules_.tolerance_per_radian * std::abs(wanted.delta_heading) +
+                                   rules_.tolerance_per_metre * std::abs(wanted.delta_position);
+    for (int step = 0; step < steps; ++step) {
+      ideal_ = ideal_.advanced(wanted.delta_position / steps, wanted.delta_heading / steps);
+      position_tolerance_ += added_tolerance / steps;
+      const StepReport report = vehicle_.step(travel);
+      run_.time += seconds;
+      run_.energy += report.work / kDriveEfficiency + rover_.idle_power * seconds;
+      observe(report);
+      ++steps_done_;
+      add_track_points(steps_done_ / total_steps_);
     }
-    return true;
+  }
+
+  // Floats are fine enough for this, though not for a place in the map.
+  Eigen::Vector2f offset_from_start() const {
+    return (vehicle_.pose().position - scenario_.start.position).cast<float>();
+  }
+
+  double weighted_risk(std::size_t which, double index) const {
+    return std::min(index * rules_.scales[which].weight, 1.0);
+  }
+
+  void record_index(RiskIndex which, double index) {
+    risk_since_track_point_ = std::max(risk_since_track_point_, weighted_risk(which, index));
+    if (index <= run_.indices[which]) return;
+    const Eigen::Vector2f place = offset_from_start();
+    run_.indices[which] = index;
+    run_.worst_at[which] = {place.x(), place.y(), static_cast<float>(command_number_)};
+  }
+
+  void record_measure(RiskIndex which, double measure) {
+    record_index(which, rules_.scales[which].index(std::abs(measure)));
   }
 
   void observe(const StepReport& report) {
-    // Over about a wheel's radius of driving: a moment's slip on a pebble is no risk.
-    constexpr double kSmoothing = 0.1;
-    slip_ += kSmoothing * (report.slip - slip_);
-    slip_angle_ += kSmoothing * (report.slip_angle - slip_angle_);
-    if (slip_ > 0.95) run_.stalled = 1;
-    const Stance& stance = vehicle_.stance();
-    measure(kSlipIndex, slip_);
-    measure(kSlipAngleIndex, slip_angle_);
-    measure(kSinkageIndex, report.sinkage / rover_.wheel_radius);
-    measure(kRollIndex, stance.roll / rover_.max_slope);
-    measure(kPitchIndex, stance.pitch / rover_.max_slope);
-    int level = collisions_.check(vehicle_.pose(), stance);
-    if (vehicle_.mishap() == Mishap::kSlid) note(kSlipIndex, 1);
-    if (vehicle_.mishap() == Mishap::kTipped) {
-      note(std::abs(stance.roll) > std::abs(stance.pitch) ? kRollIndex : kPitchIndex, 1);
-    }
-    if (vehicle_.mishap() == Mishap::kUnknownGround) {
-      collisions_.meet_bad_ground();
-      level = 3;
-    }
-    if (in_kept_out_zone()) {
-      collisions_.meet_bad_ground();
-      level = 3;
-    }
-    double sum = 0;
-    for (const auto& part : collisions_.counts()) {
-      sum += std::inner_product(part.begin(), part.end(), rules_.impact_factors.begin(), 0.0);
-    }
-    if (level > 0) note(kObstacleIndex, std::min(sum, 1.0));
+    observe_wheels(report);
+    observe_stance();
+    observe_obstacles();
   }
 
-  void add_track_points(double share) {
-    const bool due = static_cast<double>(points_) <= share * (Run::kTrackPoints - 1) + 1e-9;
-    for (; static_cast<double>(points_) <= share * (Run::kTrackPoints - 1) + 1e-9; ++points_) {
-      const Eigen::Vector2f place = (vehicle_.pose().position - scenario_.start.position).cast<float>();
-      TrackPoint& point =
-          run_.track[points_] = {place.x(), place.y(), static_cast<float>(recent_risk_),
-                                 static_cast<float>((vehicle_.pose().position - ideal_.position).norm())};
-      if (reference_ != nullptr) {
-        point.global_error = std::hypot(point.x - reference_->track[points_].x, point.y - reference_->track[points_].y);
-      }
+  void observe_wheels(const StepReport& report) {
+    mean_slip_ += kSlipSmoothing * (report.slip - mean_slip_);
+    mean_slip_angle_ += kSlipSmoothing * (report.slip_angle - mean_slip_angle_);
+    if (mean_slip_ > kStalledSlip) run_.stalled = 1;
+    record_measure(kSlipIndex, mean_slip_);
+    record_measure(kSlipAngleIndex, mean_slip_angle_);
+    record_measure(kSinkageIndex, report.sinkage / rover_.wheel_radius);
+    if (vehicle_.mishap() == Mishap::kSlid) record_index(kSlipIndex, 1);
+  }
+
+  void observe_stance() {
+    const Stance& stance = vehicle_.stance();
+    record_measure(kRollIndex, stance.roll / rover_.max_slope);
+    record_measure(kPitchIndex, stance.pitch / rover_.max_slope);
+    if (vehicle_.mishap() == Mishap::kTipped) {
+      record_index(std::abs(stance.roll) > std::abs(stance.pitch) ? kRollIndex : kPitchIndex, 1);
     }
-    if (due) recent_risk_ = 0;
+  }
+
+  // The index sums all collisions so far, each by its level's factor. It is recorded only while something is touched,
+  // so that the track shows the risk where the obstacles are.
+  void observe_obstacles() {
+    const bool touches = collisions_.check(vehicle_.pose(), vehicle_.stance()) > 0;
+    const bool on_bad_ground = vehicle_.mishap() == Mishap::kUnknownGround ||
+                               in_kept_out_zone(scenario_.ground, rover_, vehicle_.pose().position);
+    if (on_bad_ground) collisions_.meet_bad_ground();
+    if (!touches && !on_bad_ground) return;
+    double impact = 0;
+    for (const auto& by_level : collisions_.counts()) {
+      impact += std::inner_product(by_level.begin(), by_level.end(), rules_.impact_factors.begin(), 0.0);
+    }
+    record_index(kObstacleIndex, std::min(impact, 1.0));
+  }
+
+  // Adds the points that are due once this share of the steps is done. A short chain has several for each step.
+  void add_track_points(double share_done) {
+    const double last_due = share_done * (Run::kTrackPoints - 1) + kTrackRounding;
+    const std::size_t points_before = track_points_;
+    while (static_cast<double>(track_points_) <= last_due) {
+      run_.track[track_points_] = next_track_point();
+      ++track_points_;
+    }
+    if (track_points_ > points_before) risk_since_track_point_ = 0;
+  }
+
+  TrackPoint next_track_point() const {
+    const Eigen::Vector2f place = offset_from_start();
+    TrackPoint point{.x = place.x(),
+                     .y = place.y(),
+                     .risk = static_cast<float>(risk_since_track_point_),
+                     .local_error = static_cast<float>((vehicle_.pose().position - ideal_.position).norm())};
+    if (reference_ != nullptr) {
+      const TrackPoint& expected = reference_->track[track_points_];
+      point.global_error = std::hypot(point.x - expected.x, point.y - expected.y);
+    }
+    return point;
   }
 
   Run finish() {
     const TrackPoint& last = run_.track.back();
-    measure(kPositionIndex, (reference_ != nullptr ? last.global_error : last.local_error) / tolerance_);
-    measure(kHeadingIndex, wrap_angle(vehicle_.pose().heading - ideal_.heading));
-    for (std::size_t i = 0; i < kRiskIndices; ++i) {
-      run_.risk = std::max(run_.risk, std::min(run_.indices[i] * rules_.scales[i].weight, 1.0));
-    }
+    const double position_error = reference_ != nullptr ? last.global_error : last.local_error;
+    record_measure(kPositionIndex, position_error / position_tolerance_);
+    record_measure(kHeadingIndex, wrap_angle(vehicle_.pose().heading - ideal_.heading));
+    for (std::size_t i = 0; i < kRiskIndices; ++i) run_.risk = std::max(run_.risk, weighted_risk(i, run_.indices[i]));
     // No weight makes the loss of the rover acceptable.
     if (vehicle_.mishap() != Mishap::kNone) run_.risk = 1;
     run_.final_heading = wrap_angle(vehicle_.pose().heading);
@@ -173,11 +190,18 @@ class Drive {
   const Run* reference_;
   Vehicle vehicle_;
   CollisionCounter collisions_;
+  // Where the wanted commands would have taken the rover by now.
   Pose2 ideal_;
-  double tolerance_;
-  double slip_ = 0, slip_angle_ = 0, recent_risk_ = 0;
-  int command_ = 0;
-  std::size_t points_ = 0;
+  // The distance that the position error is measured in, in metres. It grows with driving and turning.
+  double position_tolerance_;
+  double mean_slip_ = 0;
+  double mean_slip_angle_ = 0;
+  double risk_since_track_point_ = 0;
+  double total_steps_ = 0;
+  double steps_done_ = 0;
+  // From 1. What is met at the start goes to the first command.
+  std::size_t command_number_ = 1;
+  std::size_t track_points_ = 0;
   Run run_;
 };
 
@@ -192,7 +216,7 @@ double count_steps(const Rover& rover, const std::vector<DriveCommand>& given) {
 }
 
 Run run_reference(const Scenario& scenario, const SteeredChain& chain) {
-  return Drive(scenario, scenario.ground, scenario.soil, scenario.start, nullptr).run(chain);
+  return ChainDrive(scenario, scenario.ground, scenario.soil, scenario.start, nullptr).run(chain);
 }
 
 Run run_drawn(const Scenario& scenario, const SteeredChain& chain, const Run& reference, std::uint64_t draw) {
@@ -203,7 +227,7 @@ Run run_drawn(const Scenario& scenario, const SteeredChain& chain, const Run& re
   start.heading += random.normal(rules.heading_sigma);
   const Soil soil = drawn_soil(scenario.soil, rules.soil_sigma, random);
   const DrawnGround ground(scenario.ground, rules, random);
-  return Drive(scenario, ground, soil, start, &reference).run(chain);
+  return ChainDrive(scenario, ground, soil, start, &reference).run(chain);
 }
 
 }  // namespace shadowline

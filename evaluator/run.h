@@ -13,7 +13,6 @@ struct Scenario {
   const std::vector<Rock>& rocks;
   Rover rover;
   Soil soil;
-
   Rules rules;
   Pose2 start;
   std::uint64_t seed = 1;
@@ -25,16 +24,20 @@ struct SteeredChain {
   SteeredChain(const Scenario& scenario, const Chain& chain)
       : wanted(chain.commands), given(scenario.steering.corrected(wanted)) {}
 
-  std::vector<DriveCommand> wanted, given;
+  // The arcs that the operator asked for.
+  std::vector<DriveCommand> wanted;
+  // The same, corrected for the slip that is expected.
+  std::vector<DriveCommand> given;
 };
 
 // The number of steps that a run of these commands takes.
 double count_steps(const Rover& rover, const std::vector<DriveCommand>& given);
 
-// With the start, soil and terrain as they are believed to be.
+// Drives a chain with the start, soil and terrain as they are believed to be.
 Run run_reference(const Scenario& scenario, const SteeredChain& chain);
 
-// With them drawn at random. A draw depends only on the seed and its number, so all chains meet the same ones.
+// Drives it with the start, soil and terrain drawn at random. A draw depends only on the seed and its number, so all
+// chains meet the same ones.
 Run run_drawn(const Scenario& scenario, const SteeredChain& chain, const Run& reference, std::uint64_t draw);
 
 }  // namespace shadowline

@@ -1,15 +1,19 @@
 #pragma once
 
+#include <vector>
+
 #include "core/types/ground.h"
 #include "core/types/rover.h"
 
 namespace shadowline {
 
+// Where one wheel rests.
 struct Contact {
-  // Of the lowest point of the wheel, were the ground level there.
+  // Of the wheel's lowest point, in metres.
   double height = 0;
   // The ground's slope where it touches the wheel, forward and to the left, in radians.
-  double climb = 0, lean = 0;
+  double climb = 0;
+  double lean = 0;
   // Its share of the rover's weight.
   double load = 0;
 };
@@ -18,9 +22,12 @@ struct Contact {
 struct Stance {
   // In the order of `Rover::contacts`.
   std::vector<Contact> contacts;
+  // Of the ground under the rover's centre, as the wheels feel it.
   double height = 0;
-  // Positive with the left side up, and with the nose up.
-  double roll = 0, pitch = 0;
+  // In radians, positive with the left side up.
+  double roll = 0;
+  // In radians, positive with the nose up.
+  double pitch = 0;
   // False if the ground under a wheel is not known. Nothing else is then set.
   bool known = false;
   // False if the weight falls outside the wheels.

@@ -20,18 +20,19 @@ class Steering {
   DriveCommand corrected(const DriveCommand& wanted) const;
   // The same for a chain, improved by driving it on level ground: ruts make a command depend on those before it.
   std::vector<DriveCommand> corrected(const std::vector<DriveCommand>& wanted) const;
-  // What is allowed for when driving straight.
+  // The slip ratio that is allowed for when driving straight.
   double straight_slip() const { return 1 - trials_.front().made.x() / trials_.front().given.x(); }
 
  private:
-  // Length, and turn times the rover's radius.
+  // A command and what came of it, each as a distance and a turn times the rover's radius.
   struct Trial {
-    Vec2 given, made;
+    Vec2 given;
+    Vec2 made;
   };
 
   Rover rover_;
   Soil soil_;
-  bool assumed_;
+  bool slip_is_assumed_;
   double radius_;
   // From straight ahead to a point turn.
   std::vector<Trial> trials_;

@@ -1,29 +1,74 @@
 #include "evaluator/vehicle.h"
 
-#include <opencv2/core.hpp>
+#include <algorithm>
+#include <cmath>
+
+#include "core/error.h"
 
 namespace shadowline {
 namespace {
 
-// The sides must slip lengthwise by as much as makes their moment equal that of the wheels' sliding sideways. On firm
-// ground each wheel slides with all of its friction.
+// Rim speeds that change by more than this share are a new command, for which the last motion is a poor guess.
+constexpr double kNewCommandChange = 0.2;
+// The guess is then this share of the motion on firm ground: 20% is the nominal slip of the default rules.
+constexpr double kGuessedProgress = 0.8;
+// In rim speeds. A rover that moves faster than this is no longer held by its wheels.
+constexpr double kRunawaySpeed = 2;
+// Off the side of a rock a runaway lasts a step or two, and on a slope it goes on. With fewer steps a bump is taken for
+// a slide; with more, a short slide is missed.
+constexpr int kRunawayStepsToSlide = 8;
+// Digging in takes a little way: a wheel's slip follows a change with a lag of about this many steps.
+constexpr double kStepsToDigIn = 2;
+// In rim speeds. Without this floor a wheel that hardly advances would have a slip angle of 90° at the least drift.
+constexpr double kLeastSpeedForSlipAngle = 0.1;
+// Keeps the mean slip at zero when no wheel both turns and carries load.
+constexpr double kLeastSlipWeight = 1e-9;
+
+// The track, in metres, of a rover that would turn as this one does on firm ground, but without slip.
+//
+// For each radian of turn, a wheel at (x, y) slides x sideways and s lengthwise. Its friction points against that
+// sliding, of length d = sqrt(s² + x²). The moments of the two parts must cancel: s Σ |y| / d = kSideGrip Σ x² / d.
 double effective_track(const Rover& rover) {
-  double slip = rover.wheelbase / 2, side = 0;
-  for (int round = 0; round < 12; ++round) {
-    Vec2 moments = Vec2::Zero();
+  // Of fixed-point iteration for s. One is exact if all wheels are equally far from the middle, as four are.
+  constexpr int kRounds = 12;
+  double lengthwise_slide = rover.wheelbase / 2;
+  for (int round = 0; round < kRounds; ++round) {
+    double resisting = 0;
+    double driving = 0;
     for (const Vec2& contact : rover.contacts) {
-      moments += Vec2(square(contact.x()), std::abs(contact.y())) / std::sqrt(square(slip) + square(contact.x()));
+      const double slide = std::sqrt(square(lengthwise_slide) + square(contact.x()));
+      resisting += square(contact.x()) / slide;
+      driving += std::abs(contact.y()) / slide;
     }
-    slip = kSideGrip * moments.x() / moments.y();
+    lengthwise_slide = kSideGrip * resisting / driving;
   }
-  for (const Vec2& contact : rover.contacts) side += std::abs(contact.y()) / static_cast<double>(rover.contacts.size());
-  return 2 * (side + slip);
+  double half_track = 0;
+  for (const Vec2& contact : rover.contacts) {
+    half_track += std::abs(contact.y()) / static_cast<double>(rover.contacts.size());
+  }
+  return 2 * (half_track + lengthwise_slide);
+}
+
+// The column and the row of the square that holds a place, 32 bits each.
+std::uint64_t rut_key(const Vec2& place_in_map, double square_side) {
+  const auto column = static_cast<std::uint32_t>(std::llround(place_in_map.x() / square_side));
+  const auto row = static_cast<std::uint32_t>(std::llround(place_in_map.y() / square_side));
+  return std::uint64_t{column} << 32U | row;
+}
+
+Mat3 level_from_contact(const Contact& contact) {
+  const Vec3 forward(std::cos(contact.climb), 0, std::sin(contact.climb));
+  const Vec3 normal = Vec3(-forward.z(), -std::tan(contact.lean) * forward.x(), forward.x()).normalized();
+  Mat3 axes;
+  axes << forward, normal.cross(forward), normal;
+  return axes;
 }
 
 }  // namespace
 
 Vec2 rim_travel(const Rover& rover, double delta_position, double delta_heading) {
-  return Vec2::Constant(delta_position) + Vec2(-1, 1) * delta_heading * effective_track(rover) / 2;
+  const double for_turning = delta_heading * effective_track(rover) / 2;
+  return {delta_position - for_turning, delta_position + for_turning};
 }
 
 Vehicle::Vehicle(const Ground& ground, const Rover& rover, const Soil& soil, const Pose2& start)
@@ -31,112 +76,124 @@ Vehicle::Vehicle(const Ground& ground, const Rover& rover, const Soil& soil, con
       rover_(rover),
       soil_(soil),
       radius_(rover.radius()),
-      track_(effective_track(rover)),
-      pose_(start),
-      wheels_(rover.contacts.size()) {
-  rest();
-}
-
-void Vehicle::rest() {
-  const Stance stance = settle(ground_, rover_, pose_);
-  if (stance.known) stance_ = stance;
-  if (!stance.stable) mishap_ = stance.known ? Mishap::kTipped : Mishap::kUnknownGround;
-}
-
-Vec2 Vehicle::ground_velocity(std::size_t wheel, const Vec3& twist) const {
-  const Vec2& place = rover_.contacts[wheel];
-  const Mat3& axes = wheels_[wheel].axes;
-  const Vec2 level = twist.head<2>() + twist.z() / radius_ * Vec2(-place.y(), place.x());
-  const double sideways = level.y() / axes(1, 1);
-  return {(level.x() - sideways * axes(0, 1)) / axes(0, 0), sideways};
-}
-
-Vec3 Vehicle::imbalance(const Vec3& twist) const {
-  Vec3 total = Vec3::Zero();
-  for (std::size_t i = 0; i < wheels_.size(); ++i) {
-    const Wheel& wheel = wheels_[i];
-    // The normal force is whatever makes the vertical part carry the wheel's load.
-    const Vec3 force = wheel.axes * traction(wheel.footing, wheel.rim_speed, ground_velocity(i, twist)).homogeneous();
-    const Vec2 level = stance_.contacts[i].load * force.head<2>() / std::max(force.z(), 0.2);
-    total +=
-        Vec3(level.x(), level.y(), (rover_.contacts[i].x() * level.y() - rover_.contacts[i].y() * level.x()) / radius_);
-  }
-  return total;
-}
-
-// Implicit steps of a heavily damped motion: short ones follow the forces, and long ones are Newton's method.
-Vec3 Vehicle::balance(Vec3 twist) const {
-  constexpr double kDelta = 1e-6;
-  Vec3 force = imbalance(twist);
-  for (int step = 0; step < 60 && force.norm() > 1e-5 && twist.norm() < 4; ++step) {
-    Mat3 stiffness;
-    for (int axis = 0; axis < 3; ++axis) {
-      stiffness.col(axis) = (force - imbalance(twist + kDelta * Vec3::Unit(axis))) / kDelta;
-    }
-    Vec3 move = (stiffness + force.norm() * (step < 12 ? 2 : 10) * Mat3::Identity()).inverse() * force;
-    if (!(move.dot(force) > 0)) move = force.normalized() / 10;
-    twist += move * std::min(1.0, 0.3 / move.norm());
-    force = imbalance(twist);
-  }
-  return twist;
+      effective_track_(effective_track(rover)),
+      pose_(start) {
+  ensure(rover.contacts.size() >= 3, "a rover touches the ground in three places or more");
+  ensure(rover.wheel_radius > 0 && rover.wheel_width > 0, "a rover's wheels have a size");
+  for (const Vec2& place : rover.contacts) wheels_.push_back({.place = place});
+  rest_on_ground();
 }
 
 StepReport Vehicle::step(const Vec2& travel) {
-  const double length = travel.lpNorm<Eigen::Infinity>(), weight = rover_.mass * soil_.gravity;
+  // The faster rim's travel. Any speed times this is a distance in metres.
+  const double length = travel.lpNorm<Eigen::Infinity>();
   if (mishap_ != Mishap::kNone || length == 0) return {};
-  const Vec2 rims = travel / length;
-  if (!rims.isApprox(rims_, 0.2)) twist_ = 0.8 * Vec3(rims.mean(), 0, (rims.y() - rims.x()) * radius_ / track_);
-  rims_ = rims;
-  for (std::size_t i = 0; i < wheels_.size(); ++i) {
-    const Contact& contact = stance_.contacts[i];
-    const Vec2 place = pose_ * rover_.contacts[i] / rover_.wheel_width;
-    const auto key = std::uint64_t{static_cast<std::uint32_t>(std::llround(place.x()))} << 32U |
-                     static_cast<std::uint32_t>(std::llround(place.y()));
-    Wheel& wheel = wheels_[i];
-    const auto [rut, fresh] = ruts_.try_emplace(key, Rut{i, 0});
-    wheel.footing =
-        find_footing(rover_, soil_, weight * contact.load, wheel.slip, rut->second.wheel != i ? rut->second.depth : 0);
-    if (fresh) rut->second.depth = wheel.footing.sinkage;
-    wheel.rim_speed = rims[rover_.contacts[i].y() > 0 ? 0 : 1];
-    const Vec3 ahead(std::cos(contact.climb), 0, std::sin(contact.climb));
-    const Vec3 out = Vec3(-ahead.z(), -std::tan(contact.lean) * ahead.x(), ahead.x()).normalized();
-    wheel.axes << ahead, out.cross(ahead), out;
-  }
-  twist_ = balance(twist_);
-  // Much faster than its wheels, the rover is no longer held by them. Off the side of a rock that lasts a step or
-  // two, and on a slope it goes on.
-  constexpr double kRunaway = 2;
-  constexpr int kStepsToSlide = 8;
-  const bool runaway = twist_.head<2>().norm() > kRunaway;
-  runaway_steps_ = runaway ? runaway_steps_ + 1 : 0;
-  if (runaway_steps_ >= kStepsToSlide) {
-    mishap_ = Mishap::kSlid;
-    return {1, 0, 0, 0};
-  }
-  if (runaway) twist_.normalize();
 
-  StepReport report;
-  double rolling = 0;
-  for (std::size_t i = 0; i < wheels_.size(); ++i) {
-    Wheel& wheel = wheels_[i];
-    const Vec2 velocity = ground_velocity(i, twist_);
-    const double on_firm = rims.mean() - (rims.y() - rims.x()) / track_ * rover_.contacts[i].y();
-    const double load = stance_.contacts[i].load, share = load * std::abs(wheel.rim_speed),
-                 slip = slip_ratio(wheel.rim_speed, velocity.x());
-    wheel.slip += (slip - wheel.slip) / 2;  // digging in takes a little way
-    rolling += share;
-    report.slip += share * std::abs(slip_ratio(on_firm, velocity.x()));
-    report.slip_angle += load * std::atan2(std::abs(velocity.y()), std::max(std::abs(velocity.x()), 0.1));
-    report.sinkage = std::max(report.sinkage, wheel.footing.sinkage);
-    report.work += weight * length * share *
-                   std::abs(traction(wheel.footing, wheel.rim_speed, velocity).x() +
-                            std::copysign(wheel.footing.resistance, wheel.rim_speed));
-  }
-  report.slip /= std::max(rolling, 1e-9);
-  const double turn = length * twist_.z() / radius_;
-  pose_ = {Pose2{pose_.position, pose_.heading + turn / 2} * (length * twist_.head<2>()), pose_.heading + turn};
-  rest();
+  set_rim_speeds(travel / length);
+  for (std::size_t index = 0; index < wheels_.size(); ++index) load_wheel(index);
+  twist_ = solve_force_balance(wheels_, radius_, twist_);
+  limit_runaway();
+  if (mishap_ == Mishap::kSlid) return {.slip = 1};
+
+  const StepReport report = measure_step(length);
+  update_wheel_slips();
+  advance(length);
+  rest_on_ground();
   return report;
+}
+
+// For a new command, also makes a new first guess of the motion.
+void Vehicle::set_rim_speeds(const Vec2& rim_speeds) {
+  if (!rim_speeds.isApprox(rim_speeds_, kNewCommandChange)) {
+    const double turning = (rim_speeds.y() - rim_speeds.x()) * radius_ / effective_track_;
+    twist_ = kGuessedProgress * BodyTwist(rim_speeds.mean(), 0, turning);
+  }
+  rim_speeds_ = rim_speeds;
+  for (LoadedWheel& wheel : wheels_) {
+    const bool on_the_left = wheel.place.y() > 0;
+    wheel.rim_speed = on_the_left ? rim_speeds.x() : rim_speeds.y();
+  }
+}
+
+// Gives a wheel its load and its contact's axes from the stance, and sinks it into the soil, where it leaves a rut.
+void Vehicle::load_wheel(std::size_t index) {
+  const Contact& contact = stance_.contacts[index];
+  LoadedWheel& wheel = wheels_[index];
+  wheel.load = contact.load;
+  wheel.level_from_contact = level_from_contact(contact);
+
+  const std::uint64_t key = rut_key(pose_ * wheel.place, rover_.wheel_width);
+  const auto [entry, untouched] = ruts_.try_emplace(key, Rut{.wheel = index});
+  Rut& rut = entry->second;
+  // A wheel takes several steps to cross a square, and must not profit from the rut that it is still making.
+  const double rut_depth = rut.wheel == index ? 0 : rut.depth;
+  const double weight = rover_.mass * soil_.gravity;
+  wheel.footing = find_footing(rover_, soil_, weight * wheel.load, wheel.slip, rut_depth);
+  if (untouched) rut.depth = wheel.footing.sinkage;
+}
+
+// Without inertia, nothing says how fast a rover runs away. It is moved at its rims' speed, and has slid if that lasts.
+void Vehicle::limit_runaway() {
+  const bool runaway = twist_.head<2>().norm() > kRunawaySpeed;
+  if (!runaway) {
+    runaway_steps_ = 0;
+    return;
+  }
+  twist_.normalize();
+  ++runaway_steps_;
+  if (runaway_steps_ >= kRunawayStepsToSlide) mishap_ = Mishap::kSlid;
+}
+
+StepReport Vehicle::measure_step(double length) const {
+  const double weight = rover_.mass * soil_.gravity;
+  const double turn_rate_on_firm_ground = (rim_speeds_.y() - rim_speeds_.x()) / effective_track_;
+  StepReport report;
+  double total_rolling_load = 0;
+  for (const LoadedWheel& wheel : wheels_) {
+    const Vec2 velocity = velocity_along_ground(wheel, radius_, twist_);
+    const double rolling_load = wheel.load * std::abs(wheel.rim_speed);
+    total_rolling_load += rolling_load;
+
+    const double speed_on_firm_ground = rim_speeds_.mean() - turn_rate_on_firm_ground * wheel.place.y();
+    report.slip += rolling_load * std::abs(slip_ratio(speed_on_firm_ground, velocity.x()));
+
+    const double forward_speed = std::max(std::abs(velocity.x()), kLeastSpeedForSlipAngle);
+    report.slip_angle += wheel.load * std::atan2(std::abs(velocity.y()), forward_speed);
+    report.sinkage = std::max(report.sinkage, wheel.footing.sinkage);
+
+    // The motor drives the gross thrust: the net pull, and the rolling resistance that was taken from it.
+    const double pull = traction(wheel.footing, wheel.rim_speed, velocity).x();
+    const double thrust = pull + std::copysign(wheel.footing.resistance, wheel.rim_speed);
+    report.work += weight * length * rolling_load * std::abs(thrust);
+  }
+  report.slip /= std::max(total_rolling_load, kLeastSlipWeight);
+  return report;
+}
+
+void Vehicle::update_wheel_slips() {
+  for (LoadedWheel& wheel : wheels_) {
+    const double slip = slip_ratio(wheel.rim_speed, velocity_along_ground(wheel, radius_, twist_).x());
+    wheel.slip += (slip - wheel.slip) / kStepsToDigIn;
+  }
+}
+
+// By the midpoint rule: the rover moves along the heading that it has half way through the step.
+void Vehicle::advance(double length) {
+  const double turn = length * twist_.z() / radius_;
+  const Pose2 half_turned{pose_.position, pose_.heading + turn / 2};
+  pose_.position = half_turned * (length * twist_.head<2>());
+  pose_.heading += turn;
+}
+
+// On unknown ground the last known stance is kept.
+void Vehicle::rest_on_ground() {
+  const Stance stance = settle(ground_, rover_, pose_);
+  if (!stance.known) {
+    mishap_ = Mishap::kUnknownGround;
+    return;
+  }
+  stance_ = stance;
+  if (!stance.stable) mishap_ = Mishap::kTipped;
 }
 
 }  // namespace shadowline

@@ -1,22 +1,27 @@
 #pragma once
 
+#include <cstdint>
 #include <unordered_map>
+#include <vector>
 
 #include "core/types/evaluation.h"
+#include "evaluator/force_balance.h"
 #include "evaluator/stance.h"
-#include "evaluator/wheel.h"
 
 namespace shadowline {
 
-// How far the left and the right wheels' rims must roll for an arc on firm level ground. Skid steering drags the
-// wheels sideways, so the sides must differ as if the track were wider.
+// How far the left and the right wheels' rims must roll for an arc on firm level ground, in metres. Skid steering drags
+// the wheels sideways, so the sides must differ as if the track were wider.
 Vec2 rim_travel(const Rover& rover, double delta_position, double delta_heading);
 
-// The wheels' means over one step, weighted by load.
+// What the wheels went through in one step.
 struct StepReport {
-  // The slip is against the same rims on firm ground: what any skid-steered turn scrubs is no sign of getting stuck.
-  double slip = 0, slip_angle = 0;
-  // Of the deepest wheel.
+  // The mean slip ratio, weighted by load and rim speed. It is taken against the same rims on firm ground, because the
+  // scrub that any skid-steered turn needs is no sign of getting stuck.
+  double slip = 0;
+  // The mean angle between a wheel's plane and its motion, weighted by load, in radians.
+  double slip_angle = 0;
+  // Of the deepest wheel, in metres.
   double sinkage = 0;
   // Done by the wheels, in joules.
   double work = 0;
@@ -25,15 +30,16 @@ struct StepReport {
 // A skid-steered rover at a crawl: at each step the soil's forces balance the weight, and that balance sets the motion.
 class Vehicle {
  public:
-  // Keeps references to all three.
+  // Keeps references to the ground, the rover and the soil.
   Vehicle(const Ground& ground, const Rover& rover, const Soil& soil, const Pose2& start);
 
-  // The longest step of the fastest rim that still follows the ground's shape.
-  static double step_length(const Rover& rover) { return rover.wheel_radius / 10; }
+  // The longest step of the fastest rim that still follows the ground's shape, in metres.
+  static double step_length(const Rover& rover) { return rover.wheel_radius / kStepsPerWheelRadius; }
+  // A whole number, of 1 or more. It is a double so that an absurd command cannot overflow it.
   static double count_steps(const Rover& rover, const Vec2& travel) {
     return std::max(std::ceil(travel.lpNorm<Eigen::Infinity>() / step_length(rover)), 1.0);
   }
-  // Rolls the left and right rims by at most `step_length`. Does nothing after a mishap.
+  // Rolls the left and right rims by `travel`, each at most `step_length`. Does nothing after a mishap.
   StepReport step(const Vec2& travel);
 
   const Pose2& pose() const { return pose_; }
@@ -41,34 +47,39 @@ class Vehicle {
   Mishap mishap() const { return mishap_; }
 
  private:
-  struct Wheel {
-    Footing footing;
-    double rim_speed = 0, slip = 0;
-    // In the rover's level frame: along the ground forward, along it to the left, and out of it.
-    Mat3 axes;
-  };
+  // About two steps between the places where `settle` samples the ground under a rim. More only cost time.
+  static constexpr double kStepsPerWheelRadius = 10;
+
+  // What the first wheel to cross a square of ground left there.
   struct Rut {
     std::size_t wheel = 0;
     double depth = 0;
   };
 
-  void rest();
-  Vec2 ground_velocity(std::size_t wheel, const Vec3& twist) const;
-  // The net level force and moment, as shares of the weight. A twist is forward, left and turning speed at `radius`.
-  Vec3 imbalance(const Vec3& twist) const;
-  Vec3 balance(Vec3 twist) const;
+  // The parts of `step`, in their order.
+  void set_rim_speeds(const Vec2& rim_speeds);
+  void load_wheel(std::size_t index);
+  void limit_runaway();
+  StepReport measure_step(double length) const;
+  void update_wheel_slips();
+  void advance(double length);
+  void rest_on_ground();
 
   const Ground& ground_;
   const Rover& rover_;
   const Soil& soil_;
-  double radius_, track_;
+  double radius_;
+  double effective_track_;
   Pose2 pose_;
   Stance stance_;
   Mishap mishap_ = Mishap::kNone;
-  std::vector<Wheel> wheels_;
-  Vec2 rims_ = Vec2::Zero();
-  Vec3 twist_ = Vec3::Zero();
+  std::vector<LoadedWheel> wheels_;
+  // Left and right, as shares of the faster one.
+  Vec2 rim_speeds_ = Vec2::Zero();
+  // The last step's motion, which is the first guess for the next.
+  BodyTwist twist_ = BodyTwist::Zero();
   int runaway_steps_ = 0;
+  // For squares as wide as a wheel.
   std::unordered_map<std::uint64_t, Rut> ruts_;
 };
 

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+
+#include "core/statistics.h"
+#include "core/types/ground.h"
+#include "core/types/rules.h"
+
+namespace shadowline {
+
+// One terrain that the measurements allow: the ground, plus its sigma times a smooth random field of unit variance.
+// The field is value noise, computed from a hash of the place, so it needs no memory and has no edge.
+class DrawnGround : public Ground {
+ public:
+  // Keeps a reference to `ground`, and takes one number from `random`.
+  DrawnGround(const Ground& ground, const Rules& rules, Random& random);
+
+  double height(const Vec2& place) const override;
+
+ private:
+  double noise_at_node(std::int64_t column, std::int64_t row) const;
+  double noise(const Vec2& place_in_nodes) const;
+
+  const Ground& ground_;
+  double sigma_factor_;
+  double nodes_per_metre_;
+  std::uint64_t seed_;
+};
+
+}  // namespace shadowline
