@@ -1,89 +1,126 @@
 #include "planner/corridor.h"
 
+#include <algorithm>
 #include <opencv2/imgproc.hpp>
+#include <vector>
 
+#include "core/error.h"
 #include "planner/grid_search.h"
 
 namespace shadowline {
 namespace {
 
-// The coarse map has this many cells along each block of the corridor, so that it knows the gaps between obstacles.
-constexpr int kCellsPerBlock = 4;
+// A block is a cell of the coarse map. With so many across the rover, that map still knows the gaps between obstacles.
+constexpr int kBlocksPerRoverDiameter = 4;
+// A coarse map with the fine one's cells would save nothing.
+constexpr int kSmallestBlock = 2;
+// To each side of the coarse path, which makes the corridor nearly twice as wide as the rover. docs/benchmarks.md gives
+// the time that this saves and the cost that it adds.
+constexpr int kCorridorReachInBlocks = 3;
+// The coarse path may lead through a gap that is closed. The way round is often near, so the second try is this much
+// wider before the whole fine map is searched.
+constexpr int kSecondTryWidening = 3;
+// See `Corridor::slack`. With less the search tries many more headings; with more, routes keep needless turns.
+constexpr float kCorridorSlack = 0.045F;
+// A block with less than this share of usable cells may well be impassable, and its cost is multiplied as follows.
+constexpr float kMostlyClosedShare = 0.5F;
+constexpr float kMostlyClosedFactor = 4;
 
-// Each cell costs the mean of the usable cells in it, and more the fewer there are.
-CostField coarsened(const CostField& field, int factor) {
-  const cv::Size size((field.cost.cols - 1) / factor + 1, (field.cost.rows - 1) / factor + 1);
-  CostField coarse{
-      {size, field.grid.west, field.grid.north, field.grid.cell_x * factor, field.grid.cell_y * factor, {}},
-      cv::Mat1f(size)};
-  std::vector<float> sums(field.cost.cols), counts(field.cost.cols);
-  for (int row = 0; row < size.height; ++row) {
+cv::Size size_in_blocks(const CostField& field, int block) {
+  return {(field.cost.cols - 1) / block + 1, (field.cost.rows - 1) / block + 1};
+}
+
+// The mean cost of a block's usable cells, raised by the share of the others.
+float block_cost(float cost_sum, float usable_cells, int all_cells) {
+  if (usable_cells == 0) return kInfinity;
+  const float usable_share = usable_cells / static_cast<float>(all_cells);
+  const float factor = usable_share < kMostlyClosedShare ? kMostlyClosedFactor : 2 - usable_share;
+  return cost_sum / usable_cells * factor;
+}
+
+// A block is usable if any of its cells is, so every path on the fine map has one on the coarse map.
+CostField coarsened(const CostField& field, int block) {
+  const Grid grid{.size = size_in_blocks(field, block),
+                  .west = field.grid.west,
+                  .north = field.grid.north,
+                  .cell_x = field.grid.cell_x * block,
+                  .cell_y = field.grid.cell_y * block};
+  CostField coarse{grid, cv::Mat1f(grid.size)};
+  // Down each column of one row of blocks. Summing in this order lets the compiler use vector instructions.
+  std::vector<float> sums(field.cost.cols);
+  std::vector<float> counts(field.cost.cols);
+  for (int row = 0; row < grid.size.height; ++row) {
     std::fill(sums.begin(), sums.end(), 0.0F);
     std::fill(counts.begin(), counts.end(), 0.0F);
-    const int rows = std::min(factor, field.cost.rows - row * factor);
+    const int rows = std::min(block, field.cost.rows - row * block);
     for (int y = 0; y < rows; ++y) {
-      const float* costs = field.cost[row * factor + y];
+      const float* costs = field.cost[row * block + y];
       for (std::size_t x = 0; x < sums.size(); ++x) {
         sums[x] += costs[x] < kInfinity ? costs[x] : 0.0F;
         counts[x] += costs[x] < kInfinity ? 1.0F : 0.0F;
       }
     }
-    for (int column = 0; column < size.width; ++column) {
-      const int columns = std::min(factor, field.cost.cols - column * factor);
-      float sum = 0, count = 0;
-      for (int x = column * factor; x < column * factor + columns; ++x) {
+    for (int column = 0; column < grid.size.width; ++column) {
+      const int columns = std::min(block, field.cost.cols - column * block);
+      float sum = 0;
+      float count = 0;
+      for (int x = column * block; x < column * block + columns; ++x) {
         sum += sums[x];
         count += counts[x];
       }
-      const float open = count / static_cast<float>(rows * columns);
-      coarse.cost(row, column) = count > 0 ? sum / count * (open < 0.5F ? 4 : 2 - open) : kInfinity;
+      coarse.cost(row, column) = block_cost(sum, count, rows * columns);
     }
   }
   return coarse;
 }
 
-Corridor corridor_along(const std::vector<cv::Point>& cells, int cell_factor, const CostField& field, int factor,
-                        int reach, const cv::Mat1b& extra) {
-  Corridor corridor{factor, cv::Mat1b::zeros((field.cost.rows - 1) / factor + 1, (field.cost.cols - 1) / factor + 1),
-                    0.045F};
-  for (const cv::Point cell : cells) corridor.open(cell.y * cell_factor / factor, cell.x * cell_factor / factor) = 255;
-  reach = std::min(reach, std::max(corridor.open.rows, corridor.open.cols));
-  cv::dilate(corridor.open, corridor.open, cv::Mat1b(2 * reach + 1, 2 * reach + 1, 1));
+// Opens all blocks within `reach` blocks of the path's, and those that hold a non-zero cell of `extra`.
+Corridor corridor_along(const std::vector<cv::Point>& path_in_blocks, const CostField& field, int block, int reach,
+                        const cv::Mat1b& extra) {
+  cv::Mat1b open = cv::Mat1b::zeros(size_in_blocks(field, block));
+  for (const cv::Point place : path_in_blocks) open(place) = 255;
+  const int side = 2 * std::min(reach, std::max(open.rows, open.cols)) + 1;
+  cv::dilate(open, open, cv::Mat1b(side, side, 1));
   for (int y = 0; y < extra.rows; ++y) {
-    for (int x = 0; x < extra.cols; ++x) corridor.open(y / factor, x / factor) |= extra(y, x);
+    for (int x = 0; x < extra.cols; ++x) open(y / block, x / block) |= extra(y, x);
   }
-  return corridor;
+  return {.block = block, .open = open, .slack = kCorridorSlack};
+}
+
+std::optional<GridPath> grid_path_between(const CostField& field, const Endpoint& start, const Endpoint& goal) {
+  return search_grid(field, field.grid.cell_at(start.position), field.grid.cell_at(goal.position));
 }
 
 }  // namespace
 
 std::optional<Route> search_corridor(const CostField& field, const Rover& rover, const Endpoint& start,
                                      const Endpoint& goal, const CorridorOptions& options) {
+  ensure(options.extra.empty() || options.extra.size() == field.cost.size(), "a corridor's mask has the map's size");
   const double cell = field.grid.finest();
-  const int spacing = std::max(cvRound(rover.radius() / 5 / cell), 1),
-            factor = std::max(cvRound(2 * rover.radius() / kCellsPerBlock / cell), 2);
-  const int reach = kCellsPerBlock * 3 / 4 + cvCeil(options.widen / (factor * cell));
-  const auto refine = [&](const Corridor& corridor, int step) {
-    return search_lattice(field, rover, start, goal, corridor, step);
-  };
+  const int spacing = std::max(cvRound(path_spacing(rover) / cell), 1);
+  const int block = std::max(cvRound(2 * rover.radius() / kBlocksPerRoverDiameter / cell), kSmallestBlock);
+  const int reach = kCorridorReachInBlocks + cvCeil(options.widen / (block * cell));
+
   if (options.unrestricted) {
-    if (auto route = refine({}, spacing)) return route;
+    if (auto route = search_lattice(field, rover, start, goal, Corridor(), spacing)) return route;
   } else {
-    const CostField coarse = coarsened(field, factor);
-    const auto rough = search_grid(coarse, coarse.grid.cell_at(start.position), coarse.grid.cell_at(goal.position));
-    if (!rough) return {};  // every real path passes through usable coarse cells
-    for (const int widening : {1, 3}) {
-      if (auto route =
-              refine(corridor_along(rough->cells, factor, field, factor, widening * reach, options.extra), spacing)) {
-        return route;
-      }
+    const std::optional<GridPath> rough = grid_path_between(coarsened(field, block), start, goal);
+    if (!rough) return {};
+    for (const int widening : {1, kSecondTryWidening}) {
+      const Corridor corridor = corridor_along(rough->cells, field, block, widening * reach, options.extra);
+      if (auto route = search_lattice(field, rover, start, goal, corridor, spacing)) return route;
     }
   }
-  const auto exact = search_grid(field, field.grid.cell_at(start.position), field.grid.cell_at(goal.position));
+
+  const std::optional<GridPath> exact = grid_path_between(field, start, goal);
   if (!exact) return {};
-  const Corridor corridor = corridor_along(exact->cells, 1, field, factor, reach, options.extra);
-  if (auto route = refine(corridor, spacing)) return route;
-  return refine(corridor, 1);
+  std::vector<cv::Point> blocks;
+  blocks.reserve(exact->cells.size());
+  for (const cv::Point place : exact->cells) blocks.emplace_back(place.x / block, place.y / block);
+  const Corridor corridor = corridor_along(blocks, field, block, reach, options.extra);
+  if (auto route = search_lattice(field, rover, start, goal, corridor, spacing)) return route;
+  // A lattice on every cell holds the exact path itself, however narrow its gaps.
+  return search_lattice(field, rover, start, goal, corridor, 1);
 }
 
 }  // namespace shadowline

@@ -13,7 +13,7 @@ struct CorridorOptions {
   bool unrestricted = false;
 };
 
-// A* on blocks somewhat larger than the rover gives a corridor, and the lattice search refines the path within it.
+// A* on a coarse map of blocks of cells gives a corridor, and the lattice search refines the path within it.
 // If that fails the corridor widens, and at last follows the exact grid path: empty means that there is no path.
 std::optional<Route> search_corridor(const CostField& field, const Rover& rover, const Endpoint& start,
                                      const Endpoint& goal, const CorridorOptions& options);

@@ -1,25 +1,44 @@
 #include "planner/cost_field.h"
 
-namespace shadowline {
+#include <algorithm>
+#include <cmath>
 
+namespace shadowline {
+namespace {
+
+// In cells, or in shares of a line: what differs by less is the same but for rounding.
+constexpr double kCrossingRounding = 1e-9;
+
+// Along one axis, the share of a line at which it leaves a cell. Infinite if it runs across that axis.
+double share_at_exit(int cell, int direction, double from, double span) {
+  if (std::abs(span) <= kCrossingRounding) return kDoubleInfinity;
+  return (cell + 0.5 * direction - from) / span;
+}
+
+}  // namespace
+
+// The grid traversal of Amanatides and Woo (1987).
 std::vector<Crossing> cells_along(const Vec2& from, const Vec2& to) {
-  constexpr double kSame = 1e-9;
-  cv::Point cell(cvFloor(from.x() + 0.5), cvFloor(from.y() + 0.5));
   const Vec2 span = to - from;
-  const cv::Point step(span.x() > 0 ? 1 : -1, span.y() > 0 ? 1 : -1);
+  const cv::Point direction(span.x() > 0 ? 1 : -1, span.y() > 0 ? 1 : -1);
+  cv::Point cell(cvFloor(from.x() + 0.5), cvFloor(from.y() + 0.5));
   std::vector<Crossing> crossings;
-  for (double done = 0;;) {
-    const double to_column = std::abs(span.x()) > kSame ? (cell.x + 0.5 * step.x - from.x()) / span.x() : 2;
-    const double to_row = std::abs(span.y()) > kSame ? (cell.y + 0.5 * step.y - from.y()) / span.y() : 2;
-    const double next = std::min(to_column, to_row);
-    crossings.push_back({cell, std::min(next, 1.0) - done});
-    if (next >= 1 - kSame) return crossings;
-    done = next;
-    const bool sideways = to_column < to_row + kSame, downward = to_row < to_column + kSame;
-    if (sideways && downward) {
-      crossings.insert(crossings.end(), {{cell + cv::Point(step.x, 0), 0}, {cell + cv::Point(0, step.y), 0}});
+  double entered = 0;
+  while (true) {
+    const double leaves_column = share_at_exit(cell.x, direction.x, from.x(), span.x());
+    const double leaves_row = share_at_exit(cell.y, direction.y, from.y(), span.y());
+    const double leaves = std::min(leaves_column, leaves_row);
+    crossings.push_back({cell, std::min(leaves, 1.0) - entered});
+    if (leaves >= 1 - kCrossingRounding) return crossings;
+    entered = leaves;
+    const bool to_next_column = leaves_column < leaves_row + kCrossingRounding;
+    const bool to_next_row = leaves_row < leaves_column + kCrossingRounding;
+    if (to_next_column && to_next_row) {
+      crossings.push_back({cell + cv::Point(direction.x, 0), 0});
+      crossings.push_back({cell + cv::Point(0, direction.y), 0});
     }
-    cell += cv::Point(sideways ? step.x : 0, downward ? step.y : 0);
+    if (to_next_column) cell.x += direction.x;
+    if (to_next_row) cell.y += direction.y;
   }
 }
 
@@ -34,11 +53,11 @@ double CostField::line_cost(const Vec2& from, const Vec2& to) const {
 
 std::optional<Vec2> CostField::nearest_usable(const Vec2& place) const {
   std::optional<Vec2> nearest;
-  for (cv::Point cell; cell.y < cost.rows; ++cell.y) {
-    for (cell.x = 0; cell.x < cost.cols; ++cell.x) {
-      if (usable(cell) && (!nearest || (grid.centre(cell) - place).squaredNorm() < (*nearest - place).squaredNorm())) {
-        nearest = grid.centre(cell);
-      }
+  for (int y = 0; y < cost.rows; ++y) {
+    for (int x = 0; x < cost.cols; ++x) {
+      if (!usable({x, y})) continue;
+      const Vec2 centre = grid.centre(x, y);
+      if (!nearest || (centre - place).squaredNorm() < (*nearest - place).squaredNorm()) nearest = centre;
     }
   }
   return nearest;

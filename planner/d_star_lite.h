@@ -11,7 +11,7 @@ namespace shadowline {
 // It counts in whole numbers: with floats, keys that should tie do not, and the search can stop early or never.
 class DStarLite {
  public:
-  // Costs are 1 or more, now and after any change.
+  // Copies the costs. They are 1 or more, also after any change.
   DStarLite(CostField field, cv::Point goal);
 
   void set_cost(cv::Point cell, float cost);
@@ -25,23 +25,31 @@ class DStarLite {
  private:
   using Units = std::int64_t;
   using Key = std::pair<Units, Units>;
-  static constexpr Units kNever = Units{1} << 61;
+  // Infinity, with room to add two of them.
+  static constexpr Units kUnreachable = Units{1} << 61;
 
   std::size_t index(cv::Point cell) const { return static_cast<std::size_t>(cell.y) * field_.cost.cols + cell.x; }
   Units move_cost(cv::Point from, std::size_t move) const;
-  Units estimate(cv::Point a, cv::Point b) const;
+  Units heuristic(cv::Point a, cv::Point b) const;
   Key key(cv::Point cell) const;
+  bool is_consistent(std::size_t at) const { return g_[at] == rhs_[at]; }
   // The cheapest way on from a cell, and its move.
   std::pair<Units, std::size_t> best_move(cv::Point cell) const;
   void update(cv::Point cell);
   void update_around(cv::Point cell);
+  void compute_shortest_path();
 
   CostField field_;
-  cv::Point goal_, start_;
+  cv::Point goal_;
+  cv::Point start_;
+  // Of each of `kGridMoves`.
   std::array<Units, 8> lengths_{};
-  Units travelled_ = 0;
-  // To the goal: as last expanded, and as the neighbours now say.
-  std::vector<Units> settled_, promised_;
+  // The paper's k_m: how far the start has moved. Adding it to new keys keeps the old ones lower bounds.
+  Units key_modifier_ = 0;
+  // The paper's g: each cell's cost to the goal when it was last expanded.
+  std::vector<Units> g_;
+  // The paper's rhs: that cost by the best neighbour's g. A cell is consistent if the two agree.
+  std::vector<Units> rhs_;
   // Entries are not removed: one that is out of date is dropped or put back when it comes up.
   std::priority_queue<std::pair<Key, std::size_t>, std::vector<std::pair<Key, std::size_t>>, std::greater<>> queue_;
   std::size_t expansions_ = 0;

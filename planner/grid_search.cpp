@@ -1,95 +1,132 @@
 #include "planner/grid_search.h"
 
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "core/call.h"
+#include "core/error.h"
+#include "planner/bucket_queue.h"
+
 namespace shadowline {
 namespace {
 
-// A queue by estimated total, in buckets. Within one the order is not kept, so a cell may have to be expanded again,
-// and the search ends only when no bucket could improve on the goal. That is exact, and much faster than a heap.
-class Buckets {
- public:
-  static constexpr std::size_t kCount = 1024;
+// Equal sums of the same moves differ in their last bits. A way counts as better only by more than this share.
+constexpr double kSumRounding = 1e-12;
+// A few milliseconds of work.
+constexpr std::size_t kExpansionsPerCancelCheck = 65536;
 
-  // No total exceeds the smallest in the queue by more than `reach`.
-  Buckets(double first, double reach) : first_(first), per_unit_((kCount - 4) / reach), buckets_(kCount) {}
-
-  void push(double total, int cell) {
-    const auto place = std::max(current_, static_cast<std::size_t>(std::max((total - first_) * per_unit_, 0.0)));
-    buckets_[place % kCount].push_back(cell);
-    ++size_;
+// The costs within a border of forbidden cells, so that no move needs a check of bounds. Cells go by their index.
+struct PaddedCosts {
+  explicit PaddedCosts(const CostField& field) {
+    cv::copyMakeBorder(field.cost, cost, 1, 1, 1, 1, cv::BORDER_CONSTANT, kDoubleInfinity);
+    // Just under the largest float.
+    constexpr double kAboveAnyCost = 3e38;
+    cv::minMaxLoc(cost, &lowest, &highest, nullptr, nullptr, cost < kAboveAnyCost);
+    for (std::size_t move = 0; move < kGridMoves.size(); ++move) {
+      index_steps[move] = kGridMoves[move].y * cost.cols + kGridMoves[move].x;
+      half_lengths[move] = octile_length(field.grid, kGridMoves[move]) / 2;
+    }
   }
-  // Negative once the queue is empty or holds nothing below `bound`.
-  int pop(double bound) {
-    if (size_ == 0) return -1;
-    while (buckets_[current_ % kCount].empty()) ++current_;
-    if (static_cast<double>(current_) > (bound - first_) * per_unit_ - 1e-6) return -1;
-    std::vector<int>& bucket = buckets_[current_ % kCount];
-    const int cell = bucket.back();
-    bucket.pop_back();
-    --size_;
-    return cell;
+
+  int index_of(cv::Point cell) const { return (cell.y + 1) * cost.cols + cell.x + 1; }
+  cv::Point cell_of(int index) const { return {index % cost.cols - 1, index / cost.cols - 1}; }
+
+  cv::Mat1f cost;
+  // Of the usable cells.
+  double lowest = 0;
+  double highest = 0;
+  // For each of `kGridMoves`.
+  std::array<int, kGridMoves.size()> index_steps{};
+  std::array<double, kGridMoves.size()> half_lengths{};
+};
+
+// The cost to the goal if all ground were as cheap as the cheapest, which is never too high.
+class OctileHeuristic {
+ public:
+  OctileHeuristic(const PaddedCosts& padded, cv::Point goal)
+      : goal_(goal),
+        per_column_(2 * padded.lowest * padded.half_lengths[kMoveAlongRow]),
+        per_row_(2 * padded.lowest * padded.half_lengths[kMoveAlongColumn]),
+        saved_by_diagonal_(per_column_ + per_row_ - 2 * padded.lowest * padded.half_lengths[kFirstDiagonalMove]) {}
+
+  double operator()(cv::Point cell) const {
+    const int columns = std::abs(cell.x - goal_.x);
+    const int rows = std::abs(cell.y - goal_.y);
+    return columns * per_column_ + rows * per_row_ - std::min(columns, rows) * saved_by_diagonal_;
   }
 
  private:
-  double first_, per_unit_;
-  std::vector<std::vector<int>> buckets_;
-  std::size_t current_ = 0, size_ = 0;
+  cv::Point goal_;
+  double per_column_;
+  double per_row_;
+  double saved_by_diagonal_;
 };
 
-constexpr std::uint8_t kExpanded = 0x80;
+// How the best known way reaches a cell. It is one byte, because the search's speed is that of its memory.
+struct GridArrival {
+  // Of `kGridMoves`.
+  std::uint8_t move : 7;
+  // Whether the neighbours have been offered this way.
+  bool expanded : 1;
+};
+
+std::vector<cv::Point> trace_back(const PaddedCosts& padded, const std::vector<GridArrival>& arrivals, cv::Point start,
+                                  cv::Point goal) {
+  std::vector<cv::Point> cells = {goal};
+  while (cells.back() != start) {
+    const GridArrival arrival = arrivals[padded.index_of(cells.back())];
+    cells.push_back(cells.back() - kGridMoves[arrival.move]);
+  }
+  std::reverse(cells.begin(), cells.end());
+  return cells;
+}
 
 }  // namespace
 
 std::optional<GridPath> search_grid(const CostField& field, cv::Point start, cv::Point goal) {
+  ensure(field.cost.size() == field.grid.size, "a cost field's costs fill its grid");
   if (!field.usable(start) || !field.usable(goal)) return {};
-  cv::Mat1f padded;
-  cv::copyMakeBorder(field.cost, padded, 1, 1, 1, 1, cv::BORDER_CONSTANT, kDoubleInfinity);
-  double cheapest = 0, dearest = 0;
-  cv::minMaxLoc(padded, &cheapest, &dearest, nullptr, nullptr, padded < 3e38);
-  const float* costs = padded[0];
-  const int stride = padded.cols, first = (start.y + 1) * stride + start.x + 1,
-            last = (goal.y + 1) * stride + goal.x + 1;
-  std::array<int, 8> offsets{};
-  std::array<double, 8> half_lengths{};
-  for (std::size_t move = 0; move < kGridMoves.size(); ++move) {
-    offsets[move] = kGridMoves[move].y * stride + kGridMoves[move].x;
-    half_lengths[move] = octile_length(field.grid, kGridMoves[move]) / 2;
-  }
-  const double across = 2 * cheapest * half_lengths[0], down = 2 * cheapest * half_lengths[2],
-               saving = across + down - 2 * cheapest * half_lengths[4];
-  const auto estimate = [&](int x, int y) {
-    const int columns = std::abs(x - goal.x - 1), rows = std::abs(y - goal.y - 1);
-    return columns * across + rows * down - std::min(columns, rows) * saving;
-  };
+  const PaddedCosts padded(field);
+  const float* costs = padded.cost[0];
+  const OctileHeuristic heuristic(padded, goal);
+  const int goal_index = padded.index_of(goal);
 
-  std::vector<double> spent(padded.total(), kDoubleInfinity);
-  // The move that led to each cell, with `kExpanded` once its neighbours have heard of its cost.
-  std::vector<std::uint8_t> arrival(padded.total());
-  Buckets queue(estimate(start.x + 1, start.y + 1), 2 * half_lengths[4] * (cheapest + dearest));
-  spent[first] = 0;
-  queue.push(0, first);
-  for (int cell = queue.pop(kDoubleInfinity); cell >= 0; cell = queue.pop(spent[last])) {
-    if ((arrival[cell] & kExpanded) != 0) continue;
-    arrival[cell] |= kExpanded;
-    const int y = cell / stride, x = cell - y * stride;
-    const double here = spent[cell], own = costs[cell];
-    for (std::size_t move = 0; move < offsets.size(); ++move) {
-      const int next = cell + offsets[move];
-      const double total = here + half_lengths[move] * (own + costs[next]);
-      // Equal sums of the same moves differ in their last bits, and must not count as better.
-      if (!(total * (1 + 1e-12) < spent[next])) continue;
-      if (move >= 4 && !(costs[cell + kGridMoves[move].x] + costs[next - kGridMoves[move].x] < kInfinity)) continue;
-      spent[next] = total;
-      arrival[next] = static_cast<std::uint8_t>(move);
-      queue.push(total + estimate(x + kGridMoves[move].x, y + kGridMoves[move].y), next);
+  std::vector<double> cost_from_start(padded.cost.total(), kDoubleInfinity);
+  std::vector<GridArrival> arrivals(padded.cost.total());
+  // One move raises a key by at most its own cost and the change of the heuristic.
+  const double key_spread = 2 * padded.half_lengths[kFirstDiagonalMove] * (padded.lowest + padded.highest);
+  BucketQueue queue(heuristic(start), key_spread);
+  cost_from_start[padded.index_of(start)] = 0;
+  queue.push(0, padded.index_of(start));
+
+  std::size_t expansions = 0;
+  while (const std::optional<int> popped = queue.pop(cost_from_start[goal_index])) {
+    const int index = *popped;
+    if (arrivals[index].expanded) continue;
+    arrivals[index].expanded = true;
+    ++expansions;
+    if (expansions % kExpansionsPerCancelCheck == 0) stop_if_cancelled();
+    const cv::Point cell = padded.cell_of(index);
+    const double so_far = cost_from_start[index];
+    const double own_cost = costs[index];
+    for (std::size_t move = 0; move < kGridMoves.size(); ++move) {
+      const int next = index + padded.index_steps[move];
+      const double total = so_far + padded.half_lengths[move] * (own_cost + costs[next]);
+      // False too for a forbidden or unknown cell, whose total is infinite or NaN.
+      const bool better = total * (1 + kSumRounding) < cost_from_start[next];
+      if (!better) continue;
+      if (move >= kFirstDiagonalMove) {
+        const bool sides_usable = costs[index + kGridMoves[move].x] + costs[next - kGridMoves[move].x] < kInfinity;
+        if (!sides_usable) continue;
+      }
+      cost_from_start[next] = total;
+      arrivals[next] = {.move = static_cast<std::uint8_t>(move), .expanded = false};
+      queue.push(total + heuristic(cell + kGridMoves[move]), next);
     }
   }
-  if (std::isinf(spent[last])) return {};
-  GridPath path{{goal}, spent[last]};
-  for (int cell = last; cell != first; cell -= offsets[arrival[cell] & 7U]) {
-    path.cells.push_back(path.cells.back() - kGridMoves[arrival[cell] & 7U]);
-  }
-  std::reverse(path.cells.begin(), path.cells.end());
-  return path;
+  if (std::isinf(cost_from_start[goal_index])) return {};
+  return GridPath{.cells = trace_back(padded, arrivals, start, goal), .cost = cost_from_start[goal_index]};
 }
 
 }  // namespace shadowline

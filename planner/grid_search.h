@@ -1,6 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <optional>
+#include <vector>
 
 #include "planner/cost_field.h"
 
@@ -11,6 +14,9 @@ namespace shadowline {
 // Straight moves first.
 inline const std::array<cv::Point, 8> kGridMoves = {
     {{1, 0}, {-1, 0}, {0, 1}, {0, -1}, {1, 1}, {-1, 1}, {1, -1}, {-1, -1}}};
+constexpr std::size_t kMoveAlongRow = 0;
+constexpr std::size_t kMoveAlongColumn = 2;
+constexpr std::size_t kFirstDiagonalMove = 4;
 
 struct GridPath {
   std::vector<cv::Point> cells;
@@ -19,7 +25,9 @@ struct GridPath {
 
 // The length of the shortest such path over open ground.
 inline double octile_length(const Grid& grid, cv::Point offset) {
-  const int columns = std::abs(offset.x), rows = std::abs(offset.y), both = std::min(columns, rows);
+  const int columns = std::abs(offset.x);
+  const int rows = std::abs(offset.y);
+  const int both = std::min(columns, rows);
   return both * std::hypot(grid.cell_x, grid.cell_y) + (columns - both) * grid.cell_x + (rows - both) * grid.cell_y;
 }
 

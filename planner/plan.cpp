@@ -1,7 +1,10 @@
 #include "planner/plan.h"
 
+#include <algorithm>
+#include <array>
 #include <opencv2/imgproc.hpp>
 
+#include "core/call.h"
 #include "core/error.h"
 #include "planner/grid_search.h"
 #include "planner/segments.h"
@@ -9,66 +12,86 @@
 namespace shadowline {
 namespace {
 
-// Each pose faces the next; the first and the last face as asked.
+// Each repair is a whole search, so this bounds the time spent on ground that the cost map misjudges throughout.
+constexpr int kMostRepairs = 200;
+// A repair closes a disc of so many wheel radii: the distance between the stances that are checked. Larger discs need
+// fewer repairs, and may close a gap that the rover could pass.
+constexpr double kRepairRadius = 0.5;
+// Added in turn to the cost of every metre, while the path is too long for the tether. Level ground costs 1, so the
+// first few trade cost for length, and the last asks for the shortest path there is.
+constexpr std::array<double, 5> kLengthWeights = {0, 1, 4, 16, 1000};
+
+// Each pose faces the next place. The first and the last face as asked.
 std::vector<Pose2> poses_along(const std::vector<Vec2>& places, const Endpoint& start, const Endpoint& goal) {
   std::vector<Pose2> poses;
+  poses.reserve(places.size());
+  double heading = 0;
   for (std::size_t i = 0; i < places.size(); ++i) {
-    const std::size_t from = std::min(i, places.size() - 2);
-    poses.push_back({places[i], places.size() > 1 ? heading_of(places[from + 1] - places[from]) : 0});
+    if (i + 1 < places.size()) heading = heading_of(places[i + 1] - places[i]);
+    poses.push_back({places[i], heading});
   }
-  poses.front().heading = start.heading.value_or(poses.front().heading);
-  if (poses.size() == 1 && goal.heading) poses.push_back(poses.front());
-  poses.back().heading = goal.heading.value_or(poses.back().heading);
+  if (start.heading) poses.front().heading = *start.heading;
+  if (goal.heading) {
+    // A turn on the spot needs two poses.
+    if (poses.size() == 1) poses.push_back(poses.front());
+    poses.back().heading = *goal.heading;
+  }
   return poses;
 }
 
+// The corners, with places between them that are at most `spacing` apart.
 std::vector<Vec2> subdivided(const std::vector<Vec2>& corners, double spacing) {
   std::vector<Vec2> places = {corners[0]};
   for (std::size_t i = 1; i < corners.size(); ++i) {
-    const int steps = cvCeil((corners[i] - corners[i - 1]).norm() / spacing);
-    for (int step = 1; step < steps; ++step) {
-      places.emplace_back(corners[i - 1] + (corners[i] - corners[i - 1]) * step / steps);
-    }
+    const Vec2 segment = corners[i] - corners[i - 1];
+    const int steps = cvCeil(segment.norm() / spacing);
+    for (int step = 1; step < steps; ++step) places.emplace_back(corners[i - 1] + segment * step / steps);
     places.push_back(corners[i]);
   }
   return places;
 }
 
+// Without its cost.
 std::optional<Plan> plan_on_grid(const CostField& field, const Rover& rover, const Endpoint& start,
                                  const Endpoint& goal) {
   const auto found = search_grid(field, field.grid.cell_at(start.position), field.grid.cell_at(goal.position));
   if (!found) return {};
   std::vector<Vec2> places;
   for (const cv::Point cell : found->cells) places.push_back(field.grid.centre(cell));
-  Plan plan{poses_along(places, start, goal), {}, path_length(places), found->cost};
+  Plan plan{.path = poses_along(places, start, goal), .length = path_length(places)};
   places.insert(places.begin(), start.position);
   places.push_back(goal.position);
   plan.corners = segment_route(places, field, rover, nullptr).corners;
   return plan;
 }
 
-// Where the terrain itself fails a segment that the cost map allowed, the place is closed and the search repeated.
+// Without its cost. Where the terrain itself fails a segment that the cost map allowed, the place is closed and the
+// search repeated.
 std::optional<Plan> plan_in_corridor(CostField field, const Rover& rover, const Ground* ground, const Endpoint& start,
                                      const Endpoint& goal, const CorridorOptions& options) {
-  constexpr int kMostRepairs = 200;
+  const double cell = field.grid.finest();
   for (int repairs = 0; repairs < kMostRepairs; ++repairs) {
-    const auto route = search_corridor(field, rover, start, goal, options);
+    stop_if_cancelled();
+    const std::optional<Route> route = search_corridor(field, rover, start, goal, options);
     if (!route) return {};
     const Segmentation segments = segment_route(route->places, field, rover, ground);
     if (!segments.blocked) {
-      return Plan{
-          poses_along(subdivided(segments.corners, std::max(field.grid.finest(), rover.radius() / 5)), start, goal),
-          segments.corners, path_length(segments.corners), 0};
+      const std::vector<Vec2> places = subdivided(segments.corners, std::max(cell, path_spacing(rover)));
+      return Plan{.path = poses_along(places, start, goal),
+                  .corners = segments.corners,
+                  .length = path_length(segments.corners)};
     }
+    // Until here `field` shares its costs with the caller's.
     if (repairs == 0) field.cost = field.cost.clone();
-    cv::circle(field.cost, field.grid.cell_at(*segments.blocked), cvRound(rover.wheel_radius / 2 / field.grid.finest()),
-               kDoubleInfinity, cv::FILLED);
+    const int radius = cvRound(kRepairRadius * rover.wheel_radius / cell);
+    cv::circle(field.cost, field.grid.cell_at(*segments.blocked), radius, kDoubleInfinity, cv::FILLED);
   }
   throw NoAnswer("no path was found: {} that the cost map allows tilt the rover too far or touch its belly",
                  kMostRepairs);
 }
 
-double cost_on(const CostField& field, const Plan& plan, PlannerKind planner) {
+// The grid planner's cost is that of its path from cell to cell, and the corridor planner's that of its segments.
+double cost_of_plan(const CostField& field, const Plan& plan, PlannerKind planner) {
   double cost = 0;
   if (planner == PlannerKind::kGrid) {
     for (std::size_t i = 1; i < plan.path.size(); ++i) {
@@ -80,19 +103,24 @@ double cost_on(const CostField& field, const Plan& plan, PlannerKind planner) {
   return cost;
 }
 
+CostField with_length_weight(const CostField& field, double weight) {
+  if (weight == 0) return field;
+  return {field.grid, cv::Mat1f(field.cost + weight)};
+}
+
 }  // namespace
 
 Plan plan_path(const CostField& field, const Rover& rover, const Ground* ground, const Endpoint& start,
                const Endpoint& goal, const PlanOptions& options) {
+  ensure(!field.cost.empty() && field.cost.size() == field.grid.size, "a cost field's costs fill its grid");
   double shortest = kDoubleInfinity;
-  // A path that is too long is planned again with more and more weight on length alone.
-  for (const double length_weight : {0, 1, 4, 16, 1000}) {
-    const CostField weighted{field.grid, length_weight > 0 ? cv::Mat1f(field.cost + length_weight) : field.cost};
-    auto plan = options.planner == PlannerKind::kGrid
-                    ? plan_on_grid(weighted, rover, start, goal)
-                    : plan_in_corridor(weighted, rover, ground, start, goal, options.corridor);
+  for (const double length_weight : kLengthWeights) {
+    const CostField weighted = with_length_weight(field, length_weight);
+    std::optional<Plan> plan = options.planner == PlannerKind::kGrid
+                                   ? plan_on_grid(weighted, rover, start, goal)
+                                   : plan_in_corridor(weighted, rover, ground, start, goal, options.corridor);
     if (!plan) throw NoAnswer("there is no path: forbidden or unknown ground separates the start from the goal");
-    plan->cost = cost_on(field, *plan, options.planner);
+    plan->cost = cost_of_plan(field, *plan, options.planner);
     if (plan->length <= options.max_length) return *plan;
     shortest = std::min(shortest, plan->length);
   }

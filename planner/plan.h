@@ -6,12 +6,17 @@
 
 namespace shadowline {
 
-enum class PlannerKind { kCorridor, kGrid };
+enum class PlannerKind {
+  // For the rover, with the cost of its turns and checks of its stance.
+  kCorridor,
+  // The exact 8-connected optimum for a point.
+  kGrid
+};
 
 struct PlanOptions {
   PlannerKind planner = PlannerKind::kCorridor;
   CorridorOptions corridor;
-  // What is left of the tether, which is paid out along the path.
+  // The metres that are left of the tether, which is paid out along the path.
   double max_length = kDoubleInfinity;
 };
 

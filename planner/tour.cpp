@@ -1,72 +1,126 @@
 #include "planner/tour.h"
 
+#include <algorithm>
+#include <array>
 #include <functional>
+#include <map>
 #include <numeric>
+#include <string>
+#include <utility>
 
+#include "core/call.h"
 #include "core/error.h"
 
+// Stop 0 is the start, and stop i is point i - 1.
 namespace shadowline {
 namespace {
 
-// The path between each two stops, planned when it is first asked for. Stop 0 is the start.
-class Legs {
+// In metres. An order must be shorter by more than rounding, or two equal ones could replace each other for ever.
+constexpr double kLeastShortening = 1e-9;
+
+using StopOrder = std::vector<std::size_t>;
+
+// The way between two stops, from the lower to the higher.
+struct TourLeg {
+  std::optional<Plan> plan;
+  // Why there is no plan.
+  std::string failure;
+};
+
+// Plans each leg when it is first asked for.
+class TourLegs {
  public:
   using Planner = std::function<Plan(std::size_t from, std::size_t to)>;
-  explicit Legs(Planner planner) : planner_(std::move(planner)) {}
+  explicit TourLegs(Planner planner) : planner_(std::move(planner)) {}
 
-  // From the lower stop to the higher; null if there is none.
-  const Plan* between(std::size_t a, std::size_t b) {
-    const auto [entry, added] = plans_.try_emplace(std::minmax(a, b));
+  const TourLeg& between(std::size_t a, std::size_t b) {
+    const std::size_t from = std::min(a, b);
+    const std::size_t to = std::max(a, b);
+    const auto [entry, added] = legs_.try_emplace({from, to});
+    TourLeg& leg = entry->second;
+    if (!added) return leg;
     try {
-      if (added) entry->second = planner_(entry->first.first, entry->first.second);
-    } catch (const NoAnswer&) {
-      entry->second.reset();
+      leg.plan = planner_(from, to);
+    } catch (const NoAnswer& error) {
+      leg.failure = error.what();
     }
-    return entry->second ? &*entry->second : nullptr;
+    return leg;
   }
-  double length(const std::vector<std::size_t>& order) {
+
+  // Infinite if a leg has no plan.
+  double length(const StopOrder& order) {
     double total = 0;
     for (std::size_t i = 1; i < order.size(); ++i) {
-      const Plan* leg = between(order[i - 1], order[i]);
-      if (leg == nullptr) return kDoubleInfinity;
-      total += leg->length;
+      const std::optional<Plan>& plan = between(order[i - 1], order[i]).plan;
+      if (!plan) return kDoubleInfinity;
+      total += plan->length;
     }
     return total;
   }
 
  private:
   Planner planner_;
-  std::map<std::pair<std::size_t, std::size_t>, std::optional<Plan>> plans_;
+  std::map<std::pair<std::size_t, std::size_t>, TourLeg> legs_;
 };
 
-// Moves single stops and reverses stretches until neither shortens the order.
-void shorten(std::vector<std::size_t>& order, Legs& legs) {
-  for (double before = kDoubleInfinity, best = legs.length(order); best < before || std::isinf(before);) {
-    before = std::min(best, 1e300);
-    for (auto first = std::ptrdiff_t{1}; first < std::ssize(order); ++first) {
-      for (auto last = first + 2; last <= std::ssize(order); ++last) {
-        std::array tried = {order, order, order};
-        std::reverse(tried[0].begin() + first, tried[0].begin() + last);
-        std::rotate(tried[1].begin() + first, tried[1].begin() + first + 1, tried[1].begin() + last);
-        std::rotate(tried[2].begin() + first, tried[2].begin() + last - 1, tried[2].begin() + last);
-        for (const std::vector<std::size_t>& other : tried) {
-          if (legs.length(other) >= best - 1e-9) continue;
-          best = legs.length(other);
+// Three changes to the stretch from `first` to before `end`: reversed (2-opt), with its first stop moved to its end,
+// and with its last stop moved to its front (both Or-opt).
+std::array<StopOrder, 3> rearrangements(const StopOrder& order, std::ptrdiff_t first, std::ptrdiff_t end) {
+  StopOrder reversed = order;
+  std::reverse(reversed.begin() + first, reversed.begin() + end);
+  StopOrder first_delayed = order;
+  std::rotate(first_delayed.begin() + first, first_delayed.begin() + first + 1, first_delayed.begin() + end);
+  StopOrder last_advanced = order;
+  std::rotate(last_advanced.begin() + first, last_advanced.begin() + end - 1, last_advanced.begin() + end);
+  return {std::move(reversed), std::move(first_delayed), std::move(last_advanced)};
+}
+
+// Local search, until no rearrangement is shorter. The start stays first.
+StopOrder shortened(StopOrder order, TourLegs& legs) {
+  double shortest = legs.length(order);
+  bool improved = true;
+  while (improved) {
+    stop_if_cancelled();
+    improved = false;
+    for (std::ptrdiff_t first = 1; first < std::ssize(order); ++first) {
+      for (std::ptrdiff_t end = first + 2; end <= std::ssize(order); ++end) {
+        for (const StopOrder& other : rearrangements(order, first, end)) {
+          const double length = legs.length(other);
+          if (length >= shortest - kLeastShortening) continue;
+          shortest = length;
           order = other;
+          improved = true;
         }
       }
     }
   }
+  return order;
 }
 
-void append_leg(Plan& whole, Plan leg, bool reversed) {
-  if (reversed) {
-    std::reverse(leg.corners.begin(), leg.corners.end());
-    std::reverse(leg.path.begin(), leg.path.end());
-    for (std::size_t i = 0; i < leg.path.size(); ++i) {
-      leg.path[i].heading = wrap_angle(leg.path[std::min(i + 1, leg.path.size() - 1)].heading + kPi);
-    }
+// The most important first, and of equals the nearest to the start.
+StopOrder stops_by_priority(const std::vector<PointOfReference>& points, const Vec2& start) {
+  const auto rank = [&](std::size_t stop) {
+    const PointOfReference& point = points[stop - 1];
+    return std::pair(-point.priority, (point.position - start).norm());
+  };
+  StopOrder stops(points.size());
+  std::iota(stops.begin(), stops.end(), 1);
+  std::stable_sort(stops.begin(), stops.end(), [&](std::size_t a, std::size_t b) { return rank(a) < rank(b); });
+  return stops;
+}
+
+Plan driven_backwards(Plan plan) {
+  std::reverse(plan.corners.begin(), plan.corners.end());
+  std::reverse(plan.path.begin(), plan.path.end());
+  // The next pose faced this one, so this one takes the opposite of its heading.
+  for (std::size_t i = 0; i < plan.path.size(); ++i) {
+    const std::size_t next = std::min(i + 1, plan.path.size() - 1);
+    plan.path[i].heading = wrap_angle(plan.path[next].heading + kPi);
   }
+  return plan;
+}
+
+void append_leg(Plan& whole, const Plan& leg) {
   whole.corners.insert(whole.corners.end(), leg.corners.begin() + 1, leg.corners.end());
   whole.path.insert(whole.path.end(), leg.path.begin(), leg.path.end());
   whole.length += leg.length;
@@ -77,39 +131,37 @@ void append_leg(Plan& whole, Plan leg, bool reversed) {
 
 Tour plan_tour(const CostField& field, const Rover& rover, const Ground* ground, const Endpoint& start,
                const std::vector<PointOfReference>& points, const PlanOptions& options) {
-  const auto stop = [&](std::size_t index) { return index == 0 ? start : Endpoint{points[index - 1].position, {}}; };
-  Legs legs(
-      [&](std::size_t from, std::size_t to) { return plan_path(field, rover, ground, stop(from), stop(to), options); });
-  std::vector<std::size_t> wanted(points.size()), order = {0};
-  std::iota(wanted.begin(), wanted.end(), 1);
-  const auto rank = [&](std::size_t index) {
-    return std::pair(-points[index - 1].priority, (points[index - 1].position - start.position).norm());
-  };
-  std::stable_sort(wanted.begin(), wanted.end(), [&](std::size_t a, std::size_t b) { return rank(a) < rank(b); });
+  const auto endpoint = [&](std::size_t stop) { return stop == 0 ? start : Endpoint{points[stop - 1].position, {}}; };
+  TourLegs legs([&](std::size_t from, std::size_t to) {
+    return plan_path(field, rover, ground, endpoint(from), endpoint(to), options);
+  });
 
-  Tour tour{{{}, {start.position}}, {}, {}};
-  for (const std::size_t index : wanted) {
-    try {
-      if (legs.between(0, index) == nullptr) {
-        plan_path(field, rover, ground, start, stop(index), options);  // for the reason
-      }
-    } catch (const NoAnswer& error) {
-      tour.unreached[points[index - 1].name] = error.what();
+  Tour tour;
+  StopOrder order = {0};
+  for (const std::size_t stop : stops_by_priority(points, start.position)) {
+    const std::string& name = points[stop - 1].name;
+    const TourLeg& direct = legs.between(0, stop);
+    if (!direct.plan) {
+      tour.unreached[name] = direct.failure;
       continue;
     }
-    std::vector<std::size_t> longer = order;
-    longer.push_back(index);
-    shorten(longer, legs);
-    if (const double length = legs.length(longer); length <= options.max_length && std::isfinite(length)) {
-      order = longer;
+    StopOrder with_stop = order;
+    with_stop.push_back(stop);
+    with_stop = shortened(with_stop, legs);
+    const double length = legs.length(with_stop);
+    if (std::isfinite(length) && length <= options.max_length) {
+      order = with_stop;
     } else {
-      tour.unreached[points[index - 1].name] =
+      tour.unreached[name] =
           fmt::format("with the points before it in priority it needs {:.2f} m of tether, and {:.2f} m are left",
                       length, options.max_length);
     }
   }
+
+  tour.plan.corners = {start.position};
   for (std::size_t i = 1; i < order.size(); ++i) {
-    append_leg(tour.plan, *legs.between(order[i - 1], order[i]), order[i - 1] > order[i]);
+    const Plan& leg = legs.between(order[i - 1], order[i]).plan.value();
+    append_leg(tour.plan, order[i - 1] < order[i] ? leg : driven_backwards(leg));
     tour.visits.emplace_back(points[order[i] - 1].name, tour.plan.corners.size() - 1);
   }
   return tour;

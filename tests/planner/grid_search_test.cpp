@@ -21,18 +21,30 @@ cv::Point random_cell(Random& random) {
   return {cell % 14, cell / 14};
 }
 
+// Returns whether any neighbour became cheaper.
+bool relax_moves_from(cv::Point from, const CostField& field, cv::Mat1d& spent) {
+  bool changed = false;
+  for (int y = from.y - 1; y <= from.y + 1; ++y) {
+    for (int x = from.x - 1; x <= from.x + 1; ++x) {
+      if (!field.usable({x, y}) || !field.usable({x, from.y}) || !field.usable({from.x, y})) continue;
+      const double length = (field.grid.centre(x, y) - field.grid.centre(from)).norm();
+      const double total = spent(from) + length * (field.cost(from) + field.cost(y, x)) / 2;
+      changed = changed || total < spent(y, x);
+      spent(y, x) = std::min(spent(y, x), total);
+    }
+  }
+  return changed;
+}
+
 // Bellman and Ford: every move is relaxed until nothing changes.
 double relaxed_optimum(const CostField& field, cv::Point start, cv::Point goal) {
   cv::Mat1d spent(field.grid.size, kDoubleInfinity);
   if (field.usable(start)) spent(start) = 0;
-  for (bool changed = true; std::exchange(changed, false);) {
-    for (int i = 0; i < 9 * field.grid.size.area(); ++i) {
-      const cv::Point from(i / 9 % 14, i / 9 / 14), to = from + cv::Point(i % 3 - 1, i % 9 / 3 - 1);
-      if (!field.usable(to) || !field.usable({to.x, from.y}) || !field.usable({from.x, to.y})) continue;
-      const double total = spent(from) + (field.grid.centre(to) - field.grid.centre(from)).norm() *
-                                             (field.cost(from) + field.cost(to)) / 2;
-      changed = changed || total < spent(to);
-      spent(to) = std::min(spent(to), total);
+  bool changed = true;
+  while (changed) {
+    changed = false;
+    for (int y = 0; y < spent.rows; ++y) {
+      for (int x = 0; x < spent.cols; ++x) changed |= relax_moves_from({x, y}, field, spent);
     }
   }
   return spent(goal);
@@ -46,7 +58,8 @@ TEST(GridSearch, FindsTheOptimumWithoutCuttingCorners) {
   EXPECT_TRUE(holds([](std::uint64_t seed) {
     Random random(seed);
     const CostField field = random_field(random);
-    const cv::Point start = random_cell(random), goal = random_cell(random);
+    const cv::Point start = random_cell(random);
+    const cv::Point goal = random_cell(random);
     RC_ASSERT(costs_the_same(search_grid(field, start, goal), relaxed_optimum(field, start, goal)));
   }));
 }
