@@ -5,22 +5,30 @@
 
 namespace shadowline {
 
-// What each term adds to the cost of a metre when it reaches the rover's limit.
+// What each term adds to the cost of a metre when it reaches the rover's limit; the terms are in cost_terms.cpp.
+// A weight of 4 means that 1 m at that limit costs as much as 5 m of perfect ground. The defaults are judgements:
+// larger weights buy longer detours.
 struct CostWeights {
-  double slope = 4, step = 4, roughness = 2, clearance = 2, uncertainty = 2;
-  // For the loosest soil, and inside an operator's orange zone.
-  double soil = 4, orange = 3;
+  double slope = 4;
+  double step = 4;
+  double roughness = 2;
+  double clearance = 2;
+  double uncertainty = 2;
+  // For the loosest soil.
+  double soil = 4;
+  // Inside an operator's orange zone.
+  double orange = 3;
 };
 
 struct CostMapOptions {
   CostWeights weights;
   BlindPatch blind_patch;
   Overlay overlay;
-  // Ground is orange from this share of any of the rover's limits.
+  // Ground is orange from this share of any of the rover's limits. It is a warning, and changes no cost.
   double orange_share = 0.65;
 };
 
-// Of `dem`, only the grid, heights and state must be there.
+// Of `dem`, only the grid, heights and state must be there. Nothing is written into the DEM or the overlay.
 CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions& options);
 
 }  // namespace shadowline

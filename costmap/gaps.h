@@ -7,8 +7,9 @@ namespace shadowline {
 
 // The ground where the vehicle stands, which no camera sees.
 struct BlindPatch {
-  // Zero for none.
+  // In metres; zero for none.
   double radius = 0;
+  // The plane that the vehicle stands on, in the map.
   Plane ground;
   // Where the vehicle stands in the map.
   Vec2 centre = Vec2::Zero();
@@ -20,7 +21,9 @@ struct AssumedGround {
   cv::Mat1f heights;
   // Narrower than the wheel's radius, and too low to hide a step.
   cv::Mat1b bridged;
+  // Out of view, and within the blind patch.
   cv::Mat1b declared_safe;
+  // All the rest.
   cv::Mat1b unknown;
 };
 

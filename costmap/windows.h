@@ -2,7 +2,8 @@
 
 #include "core/grid.h"
 
-// Statistics over windows, in time that does not grow with their area.
+// Statistics over windows, in time that hardly grows with their area. A window reaches `reach` cells to each side of
+// its centre, and the raster's border repeats. Each function returns a new matrix.
 namespace shadowline {
 
 // Half the side of a window in cells, for half a side in metres; at least one.
@@ -13,7 +14,7 @@ cv::Mat1f window_maximum(const cv::Mat1f& values, cv::Size reach);
 cv::Mat1f window_average(const cv::Mat1f& values, cv::Size reach);
 
 // In metres, from each cell's centre to the nearest non-zero cell's. Oblong cells count by their shorter side, so
-// it is never too large.
+// it is never too large. If no cell is non-zero, it is larger than any map.
 cv::Mat1f distance_to(const cv::Mat1b& mask, const Grid& grid);
 
 }  // namespace shadowline

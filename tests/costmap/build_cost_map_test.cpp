@@ -77,6 +77,22 @@ TEST(CostMap, LaysTheOperatorsZonesSoilAndWeightsOverIt) {
   EXPECT_NEAR(map.cost(map.grid.cell_at({0, 0})), 1, 1e-3);
 }
 
+TEST(CostMap, WritesNothingIntoTheDemOrTheOverlay) {
+  Dem dem = dem_of(square_grid(0.02, 2), [](const Vec2& place) { return place.norm() < 0.8 ? kNan : 0.1 * place.x(); });
+  dem.state.setTo(kCellOutOfView, dem.state == kCellOccluded);
+  dem.local_sigma = 0.01 * cv::abs(dem.height);
+  dem.ceiling = cv::Mat1f(dem.grid.size, 0.5F);
+  CostMapOptions options{.blind_patch = {.radius = 0.4}};
+  options.overlay = {cv::Mat1b(dem.grid.size, kZoneOrange), cv::Mat1f(dem.grid.size, 0.5F)};
+  options.overlay.zones.colRange(150, 200) = kZoneRed;
+  const std::vector<cv::Mat> inputs = {
+      dem.height, dem.state, dem.local_sigma, dem.ceiling, options.overlay.zones, options.overlay.looseness};
+  std::vector<cv::Mat> copies(inputs.size());
+  for (std::size_t i = 0; i < inputs.size(); ++i) inputs[i].copyTo(copies[i]);
+  build_cost_map(dem, example_rover(), options);
+  for (std::size_t i = 0; i < inputs.size(); ++i) EXPECT_TRUE(identical(inputs[i], copies[i])) << i;
+}
+
 }  // namespace
 
 }  // namespace shadowline

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <vector>
+
+#include "core/types/cost_map.h"
+#include "costmap/relief.h"
+
+namespace shadowline {
+
+// Steep-sided things that stand above the ground around them, from impact level 1 up. `heights` has no NaN.
+std::vector<Rock> find_rocks(const Grid& grid, const cv::Mat1f& heights, const cv::Mat1b& measured,
+                             const Relief& relief, const Rover& rover);
+
+}  // namespace shadowline
