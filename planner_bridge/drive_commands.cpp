@@ -7,6 +7,43 @@
 #include "io/text/json.h"
 
 namespace shadowline {
+namespace {
+
+// These bounds are far beyond any real command, and catch wrong units. The movement rules set the real limits.
+
+// In degrees.
+constexpr double kLargestStartHeading = 720;
+constexpr double kLargestTurn = 3600;
+// In metres.
+constexpr double kLongestDrive = 1000;
+// In degrees a second, as in a rover's file.
+constexpr double kLowestWheelRate = 0.001;
+constexpr double kHighestWheelRate = 3600;
+
+Pose2 read_start_pose(const Node& start) {
+  start.allow_only_keys({"x", "y", "heading"});
+  Pose2 pose{.position = {start.at("x").number(), start.at("y").number()}};
+  start.read_angle("heading", pose.heading, -kLargestStartHeading, kLargestStartHeading);
+  return pose;
+}
+
+Chain read_chain(const Node& entry, double wheel_rate) {
+  if (entry.items().empty() || entry.items().size() > limits::kCommands) {
+    entry.fail(fmt::format("{} must have 1 to {} commands", entry.key, limits::kCommands));
+  }
+  Chain chain{.name = entry.key};
+  for (const Node& item : entry.items()) {
+    item.allow_only_keys({"delta_position", "delta_heading", "wheel_rate"});
+    DriveCommand command{.wheel_rate = wheel_rate};
+    item.read("delta_position", command.delta_position, -kLongestDrive, kLongestDrive);
+    item.read_angle("delta_heading", command.delta_heading, -kLargestTurn, kLargestTurn);
+    item.read_angle("wheel_rate", command.wheel_rate, kLowestWheelRate, kHighestWheelRate);
+    chain.commands.push_back(command);
+  }
+  return chain;
+}
+
+}  // namespace
 
 std::string commands_text(const Chains& chains) {
   std::string text = fmt::format("format: 1\nstart: {{x: {:.12g}, y: {:.12g}, heading: {:.6f}}}\nchains:\n",
@@ -26,26 +63,13 @@ Chains read_commands(const fs::path& path, double wheel_rate) {
   const bool is_plan = document.find("segments") != nullptr;
   const Node& root = is_plan ? document.at("commands") : document;
   root.allow_keys({"format", "start", "chains"});
-  const Node &start = root.at("start"), &listed = root.at("chains");
-  start.allow_only_keys({"x", "y", "heading"});
-  Chains result{{{start.at("x").number(), start.at("y").number()}}, {}};
-  start.read_angle("heading", result.start.heading, -720, 720);
+  const Node& start = root.at("start");
+  const Node& listed = root.at("chains");
+  Chains result{.start = read_start_pose(start)};
   if (listed.kind != Node::Kind::kMap || listed.children.empty() || listed.children.size() > limits::kChains) {
     listed.fail(fmt::format("chains must hold 1 to {} names, each with its list of commands", limits::kChains));
   }
-  for (const Node& entry : listed.children) {
-    if (entry.items().empty() || entry.items().size() > limits::kCommands) {
-      entry.fail(fmt::format("{} must have 1 to {} commands", entry.key, limits::kCommands));
-    }
-    Chain& chain = result.chains.emplace_back(Chain{entry.key, {}});
-    for (const Node& item : entry.items()) {
-      item.allow_only_keys({"delta_position", "delta_heading", "wheel_rate"});
-      DriveCommand& command = chain.commands.emplace_back(DriveCommand{0, 0, wheel_rate});
-      item.read("delta_position", command.delta_position, -1000, 1000);
-      item.read_angle("delta_heading", command.delta_heading, -3600, 3600);
-      item.read_angle("wheel_rate", command.wheel_rate, 0.001, 3600);
-    }
-  }
+  for (const Node& entry : listed.children) result.chains.push_back(read_chain(entry, wheel_rate));
   return result;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <string>
 
 #include "core/types/ground.h"
 #include "io/files.h"

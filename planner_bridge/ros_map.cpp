@@ -2,9 +2,14 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdint>
 #include <numeric>
 #include <opencv2/imgproc.hpp>
 
+#include "core/error.h"
 #include "io/images/dataset.h"
 #include "io/images/image_file.h"
 #include "io/text/document.h"
@@ -14,45 +19,107 @@ namespace shadowline {
 namespace {
 
 constexpr std::array<std::string_view, 3> kRosModeNames = {"trinary", "scale", "raw"};
-constexpr float kOccupancyPerCost = 11;
-// Grey 205 is 0.19608 occupied, just above this. The common 0.25 would reload unknown ground as free.
-constexpr double kTrinaryFree = 0.196, kTrinaryOccupied = 0.65;
-constexpr double kScaleFree = 0.002, kScaleOccupied = 0.998;
 
+// ROS's occupancy runs from 0 for free to 100 for occupied. Costs of 1 to 10 are spread over 0 to 99.
+constexpr float kFullOccupancy = 100;
+constexpr float kHighestUsableOccupancy = 99;
+constexpr float kOccupancyPerCost = 11;
+constexpr float kGreysPerOccupancy = 2.55F;
+
+// The greys that ROS's map saver writes.
+constexpr std::uint8_t kOccupiedGrey = 0;
+constexpr std::uint8_t kUnknownGrey = 205;
+constexpr std::uint8_t kFreeGrey = 254;
+constexpr std::uint8_t kRawUnknown = 255;
+constexpr std::uint8_t kOpaque = 255;
+constexpr std::uint8_t kTransparent = 0;
+
+// In metres: a resolution outside these is a mistake.
+constexpr double kFinestResolution = 1e-5;
+constexpr double kCoarsestResolution = 1e5;
+
+// Of a pixel's darkness, from 0 to 1.
+struct RosThresholds {
+  double free = 0;
+  double occupied = 1;
+};
+// The unknown grey has a darkness of 0.19608, just above this `free`. The common 0.25 would reload it as free.
+constexpr RosThresholds kTrinaryThresholds{.free = 0.196, .occupied = 0.65};
+// Half a grey from each end, so that only white is free and only black is occupied.
+constexpr RosThresholds kScaleThresholds{.free = 0.002, .occupied = 0.998};
+
+// Grey and alpha.
 cv::Vec2b ros_pixel(float cost, RosMode mode) {
-  const float occupancy = std::isinf(cost) ? 100 : std::min((cost - 1) * kOccupancyPerCost, 99.0F);
-  if (mode == RosMode::kRaw) {
-    return {std::isnan(cost) ? std::uint8_t{255} : cv::saturate_cast<std::uint8_t>(occupancy), 255};
+  if (std::isnan(cost)) {
+    if (mode == RosMode::kRaw) return {kRawUnknown, kOpaque};
+    return {kUnknownGrey, kTransparent};
   }
-  if (std::isnan(cost)) return {205, 0};
-  if (mode == RosMode::kScale) return {cv::saturate_cast<std::uint8_t>(255 - 2.55F * occupancy), 255};
-  return {static_cast<std::uint8_t>(std::isinf(cost) ? 0 : 254), 255};
+  const bool forbidden = std::isinf(cost);
+  if (mode == RosMode::kTrinary) return {forbidden ? kOccupiedGrey : kFreeGrey, kOpaque};
+  const float occupancy =
+      forbidden ? kFullOccupancy : std::min((cost - 1) * kOccupancyPerCost, kHighestUsableOccupancy);
+  const float grey = mode == RosMode::kRaw ? occupancy : 255 - kGreysPerOccupancy * occupancy;
+  return {cv::saturate_cast<std::uint8_t>(grey), kOpaque};
 }
 
+// Square ones, as wide as the shorter side of the grid's cells.
+cv::Mat2b ros_pixels(const Grid& grid, const cv::Mat1f& cost, RosMode mode) {
+  cv::Mat2b pixels(cost.size());
+  std::transform(cost.begin(), cost.end(), pixels.begin(), [&](float value) { return ros_pixel(value, mode); });
+  const cv::Size size(cvRound(cost.cols * grid.cell_x / grid.finest()),
+                      cvRound(cost.rows * grid.cell_y / grid.finest()));
+  cv::resize(pixels, pixels, size, 0, 0, cv::INTER_NEAREST_EXACT);
+  return pixels;
+}
+
+// Returns the image's path. Only transparency can say unknown in scale mode, so that is a PNG file and not a PGM.
+fs::path write_ros_image(const fs::path& yaml, const cv::Mat2b& pixels, RosMode mode) {
+  fs::path image = yaml;
+  if (mode == RosMode::kScale) {
+    image.replace_extension(".png");
+    write_png(image, pixels);
+  } else {
+    image.replace_extension(".pgm");
+    cv::Mat1b grey;
+    cv::extractChannel(pixels, grey, 0);
+    write_bytes(image, fmt::format("P5\n{} {}\n255\n", grey.cols, grey.rows).append(grey.datastart, grey.dataend));
+  }
+  return image;
+}
+
+float cost_of_occupancy(double occupancy) {
+  return occupancy >= kFullOccupancy ? kInfinity : static_cast<float>(1 + occupancy / kOccupancyPerCost);
+}
+
+// How a map's YAML file says that its pixels are to be read.
 struct RosReading {
   RosMode mode = RosMode::kTrinary;
   bool negate = false;
-  double free = 0, occupied = 1;
+  RosThresholds thresholds;
 
-  float cost(double shade, bool opaque) const {
-    double occupancy = std::round(255 * shade);
-    if (mode == RosMode::kRaw && occupancy > 100) return kNan;
-    if (mode != RosMode::kRaw) {
-      const double share = negate ? shade : 1 - shade;
-      if (!opaque) return kNan;
-      if (share > occupied) return kInfinity;
-      if (share < free) return 1;
-      if (mode == RosMode::kTrinary) return kNan;
-      occupancy = std::round(100 * (share - free) / (occupied - free));
+  // For a brightness from 0 to 1.
+  float cost(double brightness, bool opaque) const {
+    if (mode == RosMode::kRaw) {
+      const double occupancy = std::round(255 * brightness);
+      return occupancy > kFullOccupancy ? kNan : cost_of_occupancy(occupancy);
     }
-    return occupancy >= 100 ? kInfinity : static_cast<float>(1 + occupancy / kOccupancyPerCost);
+    if (!opaque) return kNan;
+    const double darkness = negate ? brightness : 1 - brightness;
+    if (darkness > thresholds.occupied) return kInfinity;
+    if (darkness < thresholds.free) return 1;
+    if (mode == RosMode::kTrinary) return kNan;
+    return cost_of_occupancy(
+        std::round(kFullOccupancy * (darkness - thresholds.free) / (thresholds.occupied - thresholds.free)));
   }
 };
 
 RosReading reading_of(const Node& document) {
-  RosReading reading{.free = document.at("free_thresh").number(0, 1),
-                     .occupied = document.at("occupied_thresh").number(0, 1)};
-  if (reading.free >= reading.occupied) document.at("free_thresh").fail("free_thresh must be below occupied_thresh");
+  RosReading reading;
+  reading.thresholds.free = document.at("free_thresh").number(0, 1);
+  reading.thresholds.occupied = document.at("occupied_thresh").number(0, 1);
+  if (reading.thresholds.free >= reading.thresholds.occupied) {
+    document.at("free_thresh").fail("free_thresh must be below occupied_thresh");
+  }
   if (const Node* negate = document.find("negate")) reading.negate = negate->boolean();
   if (const Node* mode = document.find("mode")) {
     const auto* found = std::find(kRosModeNames.begin(), kRosModeNames.end(), lower(mode->text()));
@@ -73,31 +140,42 @@ cv::Mat1b opaque_pixels(const fs::path& image, cv::Size size) {
   return alpha == 255;
 }
 
+// A pixel's brightness is the mean of its channels.
+cv::Mat1f read_ros_costs(const fs::path& image, const RosReading& reading) {
+  const cv::Mat samples = read_image(image);
+  const cv::Mat1b opaque = opaque_pixels(image, samples.size());
+  cv::Mat values;
+  samples.convertTo(values, CV_64F);
+  const double white = (samples.depth() == CV_8U ? 255.0 : 65535.0) * samples.channels();
+  cv::Mat1f cost(samples.size());
+  for (int y = 0; y < samples.rows; ++y) {
+    for (int x = 0; x < samples.cols; ++x) {
+      const double* pixel = values.ptr<double>(y, x);
+      const double brightness = std::accumulate(pixel, pixel + samples.channels(), 0.0) / white;
+      cost(y, x) = reading.cost(brightness, opaque(y, x) != 0);
+    }
+  }
+  return cost;
+}
+
 }  // namespace
 
 void write_ros_map(const fs::path& yaml, const Grid& grid, const cv::Mat1f& cost, RosMode mode) {
-  cv::Mat2b pixels(cost.size());
-  std::transform(cost.begin(), cost.end(), pixels.begin(), [&](float value) { return ros_pixel(value, mode); });
-  const double cell = grid.finest();
-  cv::resize(pixels, pixels, {cvRound(cost.cols * grid.cell_x / cell), cvRound(cost.rows * grid.cell_y / cell)}, 0, 0,
-             cv::INTER_NEAREST_EXACT);
-  const bool scale = mode == RosMode::kScale;
-  const fs::path image = fs::path(yaml).replace_extension(scale ? ".png" : ".pgm");
-  if (scale) {
-    write_png(image, pixels);  // only transparency can say unknown in this mode
-  } else {
-    cv::Mat1b grey;
-    cv::extractChannel(pixels, grey, 0);
-    write_bytes(image, fmt::format("P5\n{} {}\n255\n", grey.cols, grey.rows).append(grey.datastart, grey.dataend));
-  }
-  write_bytes(
-      yaml,
-      fmt::format(
-          "format: 1\ngrown_by_rover: true\nimage: {}\nmode: {}\nresolution: {}\norigin: [{:#}, {:#}, 0.0]\nnegate: "
-          "0\noccupied_thresh: {}\nfree_thresh: {}\n",
-          image.filename().string(), kRosModeNames.at(static_cast<std::size_t>(mode)), cell, grid.west,
-          grid.north - grid.size.height * grid.cell_y, scale ? kScaleOccupied : kTrinaryOccupied,
-          scale ? kScaleFree : kTrinaryFree));
+  ensure(!cost.empty() && cost.size() == grid.size, "a map's costs fill its grid");
+  const fs::path image = write_ros_image(yaml, ros_pixels(grid, cost, mode), mode);
+  const RosThresholds thresholds = mode == RosMode::kScale ? kScaleThresholds : kTrinaryThresholds;
+  const double south = grid.north - grid.size.height * grid.cell_y;
+  write_bytes(yaml, fmt::format("format: 1\n"
+                                "grown_by_rover: true\n"
+                                "image: {}\n"
+                                "mode: {}\n"
+                                "resolution: {}\n"
+                                "origin: [{:#}, {:#}, 0.0]\n"
+                                "negate: 0\n"
+                                "occupied_thresh: {}\n"
+                                "free_thresh: {}\n",
+                                image.filename().string(), kRosModeNames.at(static_cast<std::size_t>(mode)),
+                                grid.finest(), grid.west, south, thresholds.occupied, thresholds.free));
 }
 
 CostRaster read_ros_map(const fs::path& yaml) {
@@ -106,24 +184,16 @@ CostRaster read_ros_map(const fs::path& yaml) {
                        "free_thresh"});
   const fs::path image = document.at("image").path();
   const RosReading reading = reading_of(document);
-  const double cell = document.at("resolution").number(1e-5, 1e5);
-  const Vec3 origin = document.at("origin").vector();  // its yaw is in radians, as ROS has it
-  const cv::Mat samples = read_image(image);
-  const cv::Mat1b opaque = opaque_pixels(image, samples.size());
-  cv::Mat shades;
-  samples.convertTo(shades, CV_64F);
-  const double white = (samples.depth() == CV_8U ? 255.0 : 65535.0) * samples.channels();
+  const double cell = document.at("resolution").number(kFinestResolution, kCoarsestResolution);
+  // The x, y and yaw of the image's lower left corner. The yaw is in radians, as ROS has it.
+  const Vec3 origin = document.at("origin").vector();
 
-  CostRaster raster{{samples.size(), 0, samples.rows * cell, cell, cell, {}}, cv::Mat1f(samples.size())};
-  raster.grown = document.find("grown_by_rover") != nullptr && document.at("grown_by_rover").boolean();
+  CostRaster raster;
+  raster.cost = read_ros_costs(image, reading);
+  raster.grid = {
+      .size = raster.cost.size(), .west = 0, .north = raster.cost.rows * cell, .cell_x = cell, .cell_y = cell};
   raster.map_from_raster = Eigen::Translation2d(origin.head<2>()) * Eigen::Rotation2Dd(origin.z());
-  for (int y = 0; y < samples.rows; ++y) {
-    for (int x = 0; x < samples.cols; ++x) {
-      const double* pixel = shades.ptr<double>(y, x);
-      raster.cost(y, x) =
-          reading.cost(std::accumulate(pixel, pixel + samples.channels(), 0.0) / white, opaque(y, x) != 0);
-    }
-  }
+  if (const Node* grown = document.find("grown_by_rover")) raster.grown = grown->boolean();
   return raster;
 }
 

@@ -1,19 +1,49 @@
 #include "planner_bridge/terrain.h"
 
+#include <utility>
+
+#include "core/error.h"
+
 namespace shadowline {
 namespace {
 
+// The side of a bucket of triangles, in cells. Larger buckets hold more triangles to try, and smaller ones take more
+// memory.
 constexpr int kBucketCells = 4;
+// A barycentric coordinate may be this far below zero, so that rounding opens no cracks along the edges.
+constexpr double kEdgeRounding = 1e-9;
+
+// Empty outside the triangle, whose corners run counter-clockwise. NaN on a triangle without area.
+std::optional<double> height_in_triangle(const Vec3& a, const Vec3& b, const Vec3& c, const Vec2& place) {
+  const Vec3 to_b = b - a;
+  const Vec3 to_c = c - a;
+  const Vec2 offset = place - a.head<2>();
+  // The barycentric coordinates are these weights over their total, which is twice the triangle's area.
+  const double total = to_b.x() * to_c.y() - to_b.y() * to_c.x();
+  const double weight_b = offset.x() * to_c.y() - offset.y() * to_c.x();
+  const double weight_c = to_b.x() * offset.y() - to_b.y() * offset.x();
+  const double weight_a = total - weight_b - weight_c;
+  const double least = -kEdgeRounding * total;
+  const bool inside = weight_a >= least && weight_b >= least && weight_c >= least;
+  if (!inside) return {};
+  return a.z() + (weight_b * to_b.z() + weight_c * to_c.z()) / total;
+}
 
 }  // namespace
 
 Terrain::Terrain(CostMap map, cv::Mat1f sigma, Mesh mesh)
     : map_(std::move(map)), sigma_(std::move(sigma)), mesh_(std::move(mesh)) {
+  const Grid& grid = map_.grid;
+  ensure(sigma_.empty() || sigma_.size() == grid.size, "a terrain's sigma fills its cost map's grid");
   if (mesh_.triangles.empty()) return;
+  // A mesh file's floats are too coarse far from the origin, but every vertex is a cell's centre.
+  for (Vec3& vertex : mesh_.vertices) vertex.head<2>() = grid.centre(grid.cell_at(vertex.head<2>()));
+  index_triangles();
+}
+
+void Terrain::index_triangles() {
   const Grid& grid = map_.grid;
   buckets_.resize(bucket_of({grid.size.width - 1, grid.size.height - 1}) + 1);
-  // The file's floats are too coarse far from the origin, but every vertex is a cell's centre.
-  for (Vec3& vertex : mesh_.vertices) vertex.head<2>() = grid.centre(grid.cell_at(vertex.head<2>()));
   for (int index = 0; index < std::ssize(mesh_.triangles); ++index) {
     cv::Rect bounds;
     for (const int corner : mesh_.triangles[index]) {
@@ -29,31 +59,27 @@ Terrain::Terrain(CostMap map, cv::Mat1f sigma, Mesh mesh)
 }
 
 std::size_t Terrain::bucket_of(cv::Point cell) const {
-  return static_cast<std::size_t>(cell.y / kBucketCells) * (map_.grid.size.width / kBucketCells + 1) +
-         cell.x / kBucketCells;
+  const std::size_t buckets_per_row = map_.grid.size.width / kBucketCells + 1;
+  return cell.y / kBucketCells * buckets_per_row + cell.x / kBucketCells;
 }
 
-double Terrain::mesh_height(const Vec2& place, cv::Point cell) const {
+std::optional<double> Terrain::mesh_height(const Vec2& place, cv::Point cell) const {
   for (const int index : buckets_[bucket_of(cell)]) {
     const auto [a, b, c] = mesh_.triangles[index];
-    const Vec3 &origin = mesh_.vertices[a], u = mesh_.vertices[b] - origin, v = mesh_.vertices[c] - origin;
-    const Vec2 offset = place - origin.head<2>();
-    const double area = u.x() * v.y() - u.y() * v.x(), slack = -1e-9 * area;
-    const double along_u = offset.x() * v.y() - offset.y() * v.x(), along_v = u.x() * offset.y() - u.y() * offset.x();
-    if (along_u >= slack && along_v >= slack && area - along_u - along_v >= slack) {
-      return origin.z() + (along_u * u.z() + along_v * v.z()) / area;
-    }
+    if (const auto height = height_in_triangle(mesh_.vertices[a], mesh_.vertices[b], mesh_.vertices[c], place))
+      return height;
   }
-  return kNan;
+  return {};
 }
 
 double Terrain::height(const Vec2& place) const {
   const Vec2 at = map_.grid.coordinates(place);
-  if (!(at.x() >= -0.5 && at.y() >= -0.5 && at.x() < map_.surface.cols - 0.5 && at.y() < map_.surface.rows - 0.5)) {
-    return kNan;
-  }
-  if (!buckets_.empty()) {
-    if (const double height = mesh_height(place, map_.grid.cell_at(place)); !std::isnan(height)) return height;
+  const bool on_map =
+      at.x() >= -0.5 && at.y() >= -0.5 && at.x() < map_.surface.cols - 0.5 && at.y() < map_.surface.rows - 0.5;
+  if (!on_map) return kNan;
+  if (has_mesh()) {
+    const std::optional<double> height = mesh_height(place, map_.grid.cell_at(place));
+    if (height && !std::isnan(*height)) return *height;
   }
   return interpolate(map_.surface, at.x(), at.y());
 }

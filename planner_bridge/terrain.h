@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+#include <vector>
+
 #include "core/types/cost_map.h"
 #include "core/types/ground.h"
 #include "core/types/terrain.h"
@@ -10,7 +13,7 @@ namespace shadowline {
 // from the cost map's surface, which bridges narrow gaps and the patch where the vehicle stands.
 class Terrain : public Ground {
  public:
-  // `sigma` and `mesh` may be empty.
+  // `sigma` and `mesh` may be empty. The rasters are shared with the caller, and only read.
   Terrain(CostMap map, cv::Mat1f sigma, Mesh mesh);
 
   double height(const Vec2& place) const override;
@@ -21,7 +24,9 @@ class Terrain : public Ground {
   const CostMap& map() const { return map_; }
 
  private:
-  double mesh_height(const Vec2& place, cv::Point cell) const;
+  void index_triangles();
+  // Empty in a hole of the mesh. `cell` is the one that holds the place.
+  std::optional<double> mesh_height(const Vec2& place, cv::Point cell) const;
   std::size_t bucket_of(cv::Point cell) const;
 
   CostMap map_;

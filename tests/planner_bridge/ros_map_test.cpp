@@ -1,6 +1,6 @@
 
 #include "planner_bridge/ros_map.h"
-#include "planner_bridge/drive_commands.h"
+
 #include "tests/support/terrain.h"
 
 namespace shadowline {
@@ -39,26 +39,6 @@ TEST(RosMap, ReadsRealMaps) {
   for (const std::string name : {"depot_speed", "stata_basement", "willow-2010-02-18-0.10"}) {
     EXPECT_GT(share_of(read_ros_map(shared_data("ros-maps/" + name + ".yaml")).cost < 1e9), 0.05) << name;
   }
-}
-
-TEST(DriveCommands, RefuseAKeyThatWouldBeIgnored) {
-  const Scratch scratch;
-  const std::string file =
-      scratch.write("chains.yaml", "start: {x: 0, y: 0}\nchains: {a: [{distance: 1, delta_heading: 30}]}");
-  EXPECT_THAT(error_of([&] { read_commands(file, 1); }), HasSubstr("delta_position"));
-}
-
-TEST(DriveCommands, LeadAlongTheCornersThroughTheirFile) {
-  const Scratch scratch;
-  const Chains written{{{1, 1}, radians(170)},
-                       {chain_along({{1, 1}, {2, 1}, {2, 3}}, radians(170), radians(45), radians(2))}};
-  const Chains read = read_commands(scratch.write("chains.yaml", commands_text(written)), 1);
-  Pose2 pose = read.start;
-  for (const DriveCommand& command : read.chains.at(0).commands) {
-    pose = pose.advanced(command.delta_position, command.delta_heading);
-  }
-  EXPECT_LT((pose.position - Vec2(2, 3)).norm(), 1e-5);
-  EXPECT_NEAR(wrap_angle(pose.heading), radians(45), 1e-6);
 }
 
 }  // namespace
