@@ -6,7 +6,7 @@
 //  3. Give it a weight in `CostWeights`, and a line in `cost_of_a_metre`.
 //  4. If it should turn ground orange, add it to `nearness_to_a_limit`. If it should forbid ground, give it a `Hazard`
 //     and a line in hazards.cpp.
-//  5. Name the weight where pipeline/ reads the others, and in the table in docs/planning.md.
+//  5. Name the weight in pipeline/stages/costmap_stage.cpp and in docs/planning.md, and raise that stage's `version`.
 #include "costmap/cost_terms.h"
 
 #include <algorithm>

@@ -1,5 +1,6 @@
 #include "io/maps/layer_files.h"
 
+#include "core/error.h"
 #include "core/parallel.h"
 #include "io/maps/geotiff.h"
 
@@ -10,18 +11,21 @@ struct LayerFile {
   const char* file;
   cv::Mat* pixels;
   RasterInfo info;
+  // A DEM that was not made from images has no such layer.
+  bool only_from_images = false;
 };
 
 // The first layer of each gives the grid.
 std::vector<LayerFile> layers_of(Dem& dem) {
   return {{"dem/dem.tif", &dem.height, {"height", "m"}},
-          {"dem/sigma.tif", &dem.sigma, {"standard deviation of the height", "m"}},
+          {"dem/sigma.tif", &dem.sigma, {"standard deviation of the height", "m"}, true},
           {"dem/sigma_local.tif",
            &dem.local_sigma,
-           {"standard deviation of the height, without the calibration's share", "m"}},
-          {"dem/ceiling.tif", &dem.ceiling, {"the highest that occluded ground can be", "m"}},
+           {"standard deviation of the height, without the calibration's share", "m"},
+           true},
+          {"dem/ceiling.tif", &dem.ceiling, {"the highest that occluded ground can be", "m"}, true},
           {"dem/state.tif", &dem.state, {"0 out of view, 1 measured, 2 occluded, 3 unmatched", "", 255, true}},
-          {"dem/ortho.tif", &dem.ortho, {"texture", "", 0}}};
+          {"dem/ortho.tif", &dem.ortho, {"texture", "", 0}, true}};
 }
 
 std::vector<LayerFile> layers_of(CostMap& map) {
@@ -53,7 +57,15 @@ Product read_layers(const fs::path& root) {
   const std::vector<LayerFile> layers = layers_of(product);
   product.grid = read_grid(root / layers[0].file);
   parallel_for(static_cast<int>(layers.size()), [&](int index) {
-    if (fs::exists(root / layers[index].file)) *layers[index].pixels = read_tiff(root / layers[index].file);
+    const LayerFile& layer = layers[index];
+    const fs::path file = root / layer.file;
+    if (layer.only_from_images && !fs::exists(file)) return;
+    const cv::Mat pixels = fs::exists(file) ? read_tiff(file) : cv::Mat();
+    if (pixels.size() != product.grid.size || pixels.depth() != layer.pixels->depth()) {
+      throw InputError("{}: it is missing, or does not fit {}; run `shadowline {} {}` again", file.string(),
+                       layers[0].file, file.parent_path().filename().string(), root.string());
+    }
+    *layer.pixels = pixels;
   });
   return product;
 }

@@ -63,6 +63,17 @@ TEST(ApiPlan, TellsBadInputFromNoAnswer) {
   EXPECT_THAT(refusal_of([] { api::make_cost_map({}); }), testing::StartsWith("bad input"));
 }
 
+TEST(ApiPlan, RefusesACostMapWithALayerMissingOrOfAnotherSize) {
+  const Scratch scratch;
+  const std::string work = scratch.copy(small_run(), "out");
+  const auto expected =
+      testing::AllOf(testing::StartsWith("bad input"), HasSubstr("reasons.tif"), HasSubstr("shadowline costmap"));
+  fs::remove(work + "/costmap/reasons.tif");
+  EXPECT_THAT(refusal_of([&] { api::read_cost_map(work); }), expected);
+  write_tiff(work + "/costmap/reasons.tif", cv::Mat1b(4, 4, std::uint8_t{0}), {});
+  EXPECT_THAT(refusal_of([&] { api::read_cost_map(work); }), expected);
+}
+
 TEST(ApiPlan, GivesWhatTheCommandsWrite) {
   const Scratch scratch;
   const std::string work = scratch.copy(small_run(), "out");
