@@ -31,6 +31,7 @@ Vec3 vector_from_rotation(const Mat3& rotation) {
 }
 
 Mat3 nearest_rotation(const Mat3& matrix) {
+  // The orthogonal Procrustes solution U Vᵀ, with the weakest axis flipped where that would be a reflection.
   const Eigen::JacobiSVD<Mat3> svd(matrix, Eigen::ComputeFullU | Eigen::ComputeFullV);
   const double handedness = (svd.matrixU() * svd.matrixV().transpose()).determinant();
   return svd.matrixU() * Vec3(1, 1, handedness).asDiagonal() * svd.matrixV().transpose();
@@ -38,29 +39,41 @@ Mat3 nearest_rotation(const Mat3& matrix) {
 
 Mat3 cross_matrix(const Vec3& vector) {
   Mat3 matrix;
-  matrix << 0, -vector.z(), vector.y(), vector.z(), 0, -vector.x(), -vector.y(), vector.x(), 0;
+  matrix.row(0) << 0, -vector.z(), vector.y();
+  matrix.row(1) << vector.z(), 0, -vector.x();
+  matrix.row(2) << -vector.y(), vector.x(), 0;
   return matrix;
 }
 
 double angle_between(const Vec3& a, const Vec3& b) { return std::atan2(a.cross(b).norm(), a.dot(b)); }
 
 Vec3 triangulate(const Ray& a, const Ray& b) {
+  // Keeps parallel rays from dividing by zero.
+  constexpr double kLeastSquaredSine = 1e-24;
+  // With n = a × b, the nearest point on one line is ((gap × other direction) · n) / |n|² from its origin.
   const Vec3 normal = a.direction.cross(b.direction);
-  const Vec3 gap = (b.origin - a.origin) / std::max(normal.squaredNorm(), 1e-24);
-  return (a.origin + gap.cross(b.direction).dot(normal) * a.direction + b.origin +
-          gap.cross(a.direction).dot(normal) * b.direction) /
-         2;
+  const Vec3 scaled_gap = (b.origin - a.origin) / std::max(normal.squaredNorm(), kLeastSquaredSine);
+  const double along_a = scaled_gap.cross(b.direction).dot(normal);
+  const double along_b = scaled_gap.cross(a.direction).dot(normal);
+  return (a.origin + along_a * a.direction + b.origin + along_b * b.direction) / 2;
 }
 
 double distance_to_segment(const Vec2& point, const Vec2& from, const Vec2& to) {
-  const double share = std::clamp((point - from).dot(to - from) / std::max((to - from).squaredNorm(), 1e-30), 0.0, 1.0);
-  return (from + share * (to - from) - point).norm();
+  // Keeps a segment of no length from dividing by zero.
+  constexpr double kLeastSquaredLength = 1e-30;
+  const Vec2 segment = to - from;
+  const double squared_length = std::max(segment.squaredNorm(), kLeastSquaredLength);
+  const double share = std::clamp((point - from).dot(segment) / squared_length, 0.0, 1.0);
+  return (from + share * segment - point).norm();
 }
 
 bool intersects(const Ray& ray, const Box3& box) {
+  // The slab method: the ray must be between each axis's two faces at one and the same distance.
   const Eigen::Array3d to_min = (box.min() - ray.origin).array() / ray.direction.array();
   const Eigen::Array3d to_max = (box.max() - ray.origin).array() / ray.direction.array();
-  return std::max(to_min.min(to_max).maxCoeff(), 0.0) <= to_min.max(to_max).minCoeff();
+  const double enters = std::max(to_min.min(to_max).maxCoeff(), 0.0);
+  const double leaves = to_min.max(to_max).minCoeff();
+  return enters <= leaves;
 }
 
 }  // namespace shadowline

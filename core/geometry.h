@@ -52,19 +52,25 @@ struct Plane {
   double inverse_range(const Vec3& direction) const { return normal.dot(direction) / offset; }
 };
 
+// Right-handed turns. Angles are in radians, here and everywhere outside files and flags.
 Mat3 rotation_x(double angle);
 Mat3 rotation_y(double angle);
 Mat3 rotation_z(double angle);
+// Rz(yaw) Ry(pitch) Rx(roll).
 Mat3 rotation_from_rpy(double roll, double pitch, double yaw);
 Mat3 rotation_from_vector(const Vec3& axis_times_angle);
 Vec3 vector_from_rotation(const Mat3& rotation);
+// In the Frobenius norm.
 Mat3 nearest_rotation(const Mat3& matrix);
+// The matrix M with M x = vector × x.
 Mat3 cross_matrix(const Vec3& vector);
+// From 0 to π. The vectors may have any length.
 double angle_between(const Vec3& a, const Vec3& b);
 
 // The midpoint of the shortest segment between two rays' lines.
 Vec3 triangulate(const Ray& a, const Ray& b);
 double distance_to_segment(const Vec2& point, const Vec2& from, const Vec2& to);
+// A ray that starts inside the box meets it.
 bool intersects(const Ray& ray, const Box3& box);
 
 }  // namespace shadowline

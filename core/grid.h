@@ -12,14 +12,19 @@ namespace shadowline {
 // Where someone else's raster lies, kept so that what we make from it lies there too.
 struct Georeference {
   std::string wkt;
+  // GDAL's geotransform: west, cell width, 0, north, 0 and minus the cell height, in the system's own unit.
   std::array<double, 6> transform{};
 };
 
 // A north-up raster in map metres: row 0 has the highest y.
 struct Grid {
   cv::Size size;
-  double west = 0, north = 0;
-  double cell_x = 1, cell_y = 1;
+  // The outer edges of column 0 and row 0.
+  double west = 0;
+  double north = 0;
+  // The sides of a cell.
+  double cell_x = 1;
+  double cell_y = 1;
   std::optional<Georeference> georeference;
 
   Vec2 centre(double column, double row) const {
@@ -31,13 +36,15 @@ struct Grid {
     return {(point.x() - west) / cell_x - 0.5, (north - point.y()) / cell_y - 0.5};
   }
   cv::Point cell_at(const Vec2& point) const {
-    const Vec2 place = coordinates(point).cwiseMax(-1e9).cwiseMin(1e9);
+    constexpr double kFurthestCell = 1e9;  // fits an int, and lies outside every grid
+    const Vec2 place = coordinates(point).cwiseMax(-kFurthestCell).cwiseMin(kFurthestCell);
     return {cvFloor(place.x() + 0.5), cvFloor(place.y() + 0.5)};
   }
   bool contains(cv::Point cell) const { return cv::Rect({}, size).contains(cell); }
   // Between the coordinates that users give, which are the georeference's, and metres.
   Vec2 metres_per_unit() const {
-    return georeference ? Vec2(cell_x / georeference->transform[1], -cell_y / georeference->transform[5]) : Vec2(1, 1);
+    if (!georeference) return {1, 1};
+    return {cell_x / georeference->transform[1], -cell_y / georeference->transform[5]};
   }
   Vec2 to_metres(const Vec2& point) const { return point.cwiseProduct(metres_per_unit()); }
   Vec2 from_metres(const Vec2& point) const { return point.cwiseQuotient(metres_per_unit()); }

@@ -3,8 +3,10 @@
 namespace shadowline {
 
 Pose Head::lander_from_head(double pan, double tilt) const {
-  return Pose{rotation_z(pan), Vec3::Zero()} *
-         Pose{rotation_from_vector(-tilt * tilt_axis()), {tilt_axis_offset, 0, height}};
+  const Pose lander_from_panned{rotation_z(pan), Vec3::Zero()};
+  // The tilt axis points left, so looking up is a negative turn about it.
+  const Pose panned_from_head{rotation_from_vector(-tilt * tilt_axis()), {tilt_axis_offset, 0, height}};
+  return lander_from_panned * panned_from_head;
 }
 
 std::array<Pose, 2> Head::map_from_cameras(double pan, double tilt) const {
@@ -14,7 +16,9 @@ std::array<Pose, 2> Head::map_from_cameras(double pan, double tilt) const {
 
 Mat3 head_from_level_camera() {
   Mat3 rotation;
-  rotation << 0, 0, 1, -1, 0, 0, 0, -1, 0;
+  rotation.row(0) << 0, 0, 1;   // forward is the camera's z
+  rotation.row(1) << -1, 0, 0;  // left is its -x
+  rotation.row(2) << 0, -1, 0;  // up is its -y
   return rotation;
 }
 
@@ -24,7 +28,8 @@ Pose drawn_rig(double baseline, double toe_in) {
 
 Head drawn_head(const Pose& left_from_right, double height, const Vec3& offset, const Pose& map_from_lander) {
   const Vec3 right = left_from_right.translation.normalized();
-  const Vec3 down = (Vec3::UnitZ() + left_from_right.rotation.col(2)).cross(right).normalized();
+  const Vec3 mean_view = Vec3::UnitZ() + left_from_right.rotation.col(2);
+  const Vec3 down = mean_view.cross(right).normalized();
   Mat3 left_from_level;
   left_from_level << right, down, right.cross(down);
   Head head;

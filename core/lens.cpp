@@ -3,31 +3,42 @@
 namespace shadowline {
 namespace {
 
-// Each model moves a point to where an ideal pinhole would have to see it.
+// Each model moves a point to where an ideal pinhole would have to see it. Empty where the model has no answer.
 using Apparent = std::optional<Vec3>;
 
+// In radians. Nearer to its axis than this, a model's formula is 0 / 0 and the point stays where it is.
+constexpr double kOnFisheyeAxis = 1e-12;
+constexpr double kOnCahvoreAxis = 1e-8;
+
+// OpenCV's model: rational radial, tangential and thin-prism terms.
 Apparent apparent_pinhole(const Lens& lens, const Vec3& point) {
   if (point.z() <= 0) return {};
   const auto& [k1, k2, p1, p2, k3, k4, k5, k6, s1, s2, s3, s4] = lens.distortion;
-  const double x = point.x() / point.z(), y = point.y() / point.z(), r2 = x * x + y * y;
+  const double x = point.x() / point.z();
+  const double y = point.y() / point.z();
+  const double r2 = x * x + y * y;
   const double radial = (1 + r2 * (k1 + r2 * (k2 + r2 * k3))) / (1 + r2 * (k4 + r2 * (k5 + r2 * k6)));
   return Vec3(x * radial + 2 * p1 * x * y + p2 * (r2 + 2 * x * x) + r2 * (s1 + r2 * s2),
               y * radial + p1 * (r2 + 2 * y * y) + 2 * p2 * x * y + r2 * (s3 + r2 * s4), 1);
 }
 
+// Kannala and Brandt (2006), as in OpenCV: the radius is θ (1 + k1 θ² + k2 θ⁴ + k3 θ⁶ + k4 θ⁸).
 Apparent apparent_fisheye(const Lens& lens, const Vec3& point) {
   const double across = point.head<2>().norm();
-  if (across < 1e-12 * point.norm()) return point;
+  if (across < kOnFisheyeAxis * point.norm()) return point;
   const auto& k = lens.distortion;
-  const double theta = std::atan2(across, point.z()), t2 = theta * theta;
+  const double theta = std::atan2(across, point.z());
+  const double t2 = theta * theta;
   const double scale = theta * (1 + t2 * (k[0] + t2 * (k[1] + t2 * (k[2] + t2 * k[3])))) / across;
   return Vec3(point.x() * scale, point.y() * scale, 1);
 }
 
+// JPL's μ = R0 + R1 τ + R2 τ², where τ is `squared`.
 double radial_term(const Lens& lens, double squared) {
   return lens.distortion[0] + squared * (lens.distortion[1] + squared * lens.distortion[2]);
 }
 
+// Gennery (2001): the part of the point that lies across the optical axis grows by the share μ.
 Apparent apparent_cahvor(const Lens& lens, const Vec3& point) {
   const double along = point.dot(lens.optical_axis);
   if (along <= 0) return {};
@@ -37,27 +48,42 @@ Apparent apparent_cahvor(const Lens& lens, const Vec3& point) {
 
 // How far along the optical axis the entrance pupil lies for rays at `theta` to it.
 double pupil_shift(const Lens& lens, double theta) {
-  if (theta < 1e-8) return 0;
+  if (theta < kOnCahvoreAxis) return 0;
   const double t2 = theta * theta;
   return (theta / std::sin(theta) - 1) * (lens.distortion[3] + t2 * (lens.distortion[4] + t2 * lens.distortion[5]));
 }
 
-// `moving_pupil` is off for directions, which have no distance for the pupil's shift to matter against.
+// The angle to the optical axis at which a point is seen from the entrance pupil. The pupil's place depends on that
+// angle, so it is iterated from `theta`. The shift is small against any range, and a few steps settle it.
+double angle_from_pupil(const Lens& lens, double along, double across, double theta) {
+  constexpr int kMostSteps = 50;
+  constexpr double kSettledRadians = 1e-13;
+  for (int step = 0; step < kMostSteps; ++step) {
+    const double before = theta;
+    theta = std::atan2(across, along - pupil_shift(lens, before));
+    if (std::abs(theta - before) < kSettledRadians) break;
+  }
+  return theta;
+}
+
+// CAHVORE's χ, the undistorted radius of a ray at `theta`. Linearity 1 is a perspective lens and 0 a fisheye.
+double ideal_radius(double linearity, double theta) {
+  constexpr double kZeroLinearity = 1e-15;
+  if (linearity > kZeroLinearity) return std::tan(linearity * theta) / linearity;
+  if (linearity < -kZeroLinearity) return std::sin(linearity * theta) / linearity;
+  return theta;
+}
+
+// Gennery (2006). `moving_pupil` is off for directions, which have no distance for the pupil's shift to matter against.
 Apparent apparent_cahvore(const Lens& lens, const Vec3& point, bool moving_pupil) {
   const double along = point.dot(lens.optical_axis);
   const Vec3 across = point - along * lens.optical_axis;
   const double distance = across.norm();
   double theta = std::atan2(distance, along);
-  if (theta < 1e-8) return point;
-  for (int step = 0; moving_pupil && step < 50; ++step) {
-    const double before = std::exchange(theta, std::atan2(distance, along - pupil_shift(lens, theta)));
-    if (std::abs(theta - before) < 1e-13) break;
-  }
-  const double linearity = lens.linearity;
-  if (std::abs(linearity) * theta >= kPi / 2) return {};
-  double chi = theta;
-  if (linearity > 1e-15) chi = std::tan(linearity * theta) / linearity;
-  if (linearity < -1e-15) chi = std::sin(linearity * theta) / linearity;
+  if (theta < kOnCahvoreAxis) return point;
+  if (moving_pupil) theta = angle_from_pupil(lens, along, distance, theta);
+  if (std::abs(lens.linearity) * theta >= kPi / 2) return {};
+  const double chi = ideal_radius(lens.linearity, theta);
   return distance / chi * lens.optical_axis + (1 + radial_term(lens, chi * chi)) * across;
 }
 
@@ -72,37 +98,59 @@ std::optional<Vec2> project_point(const Lens& lens, const Vec3& point, bool movi
   return Vec2(lens.fx * ideal.x() + lens.cx, lens.shear * ideal.x() + lens.fy * ideal.y() + lens.cy);
 }
 
-// Stereographic coordinates stay well conditioned past 90° from the axis.
+// The unit direction with these stereographic coordinates, which stay well conditioned past 90° from the axis.
 Vec3 from_stereographic(const Vec2& place) {
   const double squared = place.squaredNorm() / 4;
   return Vec3(place.x(), place.y(), 1 - squared) / (1 + squared);
 }
 
+// The pixel of the direction with these stereographic coordinates.
+std::optional<Vec2> pixel_at(const Lens& lens, const Vec2& place) {
+  return project_point(lens, from_stereographic(place), /*moving_pupil=*/false);
+}
+
+// The derivative of `pixel_at` by forward differences from its value `pixel`. Empty where the image is mirrored, as
+// it is beyond a fold of the distortion.
+std::optional<Mat2> unfolded_jacobian(const Lens& lens, const Vec2& place, const Vec2& pixel) {
+  // Near the square root of a double's precision, which balances rounding against curvature.
+  constexpr double kDelta = 1e-7;
+  const auto right = pixel_at(lens, place + Vec2(kDelta, 0));
+  const auto down = pixel_at(lens, place + Vec2(0, kDelta));
+  if (!right || !down) return {};
+  Mat2 jacobian;
+  jacobian << (*right - pixel) / kDelta, (*down - pixel) / kDelta;
+  if (!(jacobian.determinant() * lens.fx * lens.fy > 0) || jacobian(0, 0) * lens.fx <= 0) return {};
+  return jacobian;
+}
+
+Ray ray_along(const Lens& lens, const Vec3& direction) {
+  if (lens.model != LensModel::kCahvore) return {Vec3::Zero(), direction};
+  return {pupil_shift(lens, angle_between(direction, lens.optical_axis)) * lens.optical_axis, direction};
+}
+
 }  // namespace
 
-std::optional<Vec2> Lens::project(const Vec3& point) const { return project_point(*this, point, true); }
+std::optional<Vec2> Lens::project(const Vec3& point) const {
+  return project_point(*this, point, /*moving_pupil=*/true);
+}
 
 std::optional<Ray> Lens::unproject(const Vec2& pixel) const {
-  const auto pixel_at = [this](const Vec2& place) { return project_point(*this, from_stereographic(place), false); };
+  // The longest step is in stereographic units, about radians. A longer one could jump over a fold; with this one,
+  // a few of the steps cross any field and leave the rest to converge.
+  constexpr double kLongestStep = 0.2;
+  constexpr int kMostSteps = 40;
+  constexpr double kSettledSquaredPixels = 1e-16;
   // Newton's method from inside the true radius, so that it finds the branch before any fold.
   const Vec2 ideal((pixel.x() - cx) / fx, (pixel.y() - cy) / fy);
   Vec2 place = 2 * ideal / (1 + std::sqrt(1 + ideal.squaredNorm()));
-  constexpr double kDelta = 1e-7;
-  for (int step = 0; step < 40; ++step) {
-    const auto here = pixel_at(place);
+  for (int step = 0; step < kMostSteps; ++step) {
+    const auto here = pixel_at(*this, place);
     if (!here) return {};
-    if ((*here - pixel).squaredNorm() < 1e-16) {
-      const Vec3 direction = from_stereographic(place);
-      if (model != LensModel::kCahvore) return Ray{Vec3::Zero(), direction};
-      return Ray{pupil_shift(*this, angle_between(direction, optical_axis)) * optical_axis, direction};
-    }
-    const auto right = pixel_at(place + Vec2(kDelta, 0)), down = pixel_at(place + Vec2(0, kDelta));
-    if (!right || !down) return {};
-    Mat2 jacobian;
-    jacobian << (*right - *here) / kDelta, (*down - *here) / kDelta;
-    if (!(jacobian.determinant() * fx * fy > 0) || jacobian(0, 0) * fx <= 0) return {};
-    const Vec2 move = jacobian.inverse() * (pixel - *here);
-    place += move * std::min(1.0, 0.2 / move.norm());
+    if ((*here - pixel).squaredNorm() < kSettledSquaredPixels) return ray_along(*this, from_stereographic(place));
+    const auto jacobian = unfolded_jacobian(*this, place, *here);
+    if (!jacobian) return {};
+    const Vec2 move = jacobian->inverse() * (pixel - *here);
+    place += move * std::min(1.0, kLongestStep / move.norm());
   }
   return {};
 }
@@ -110,7 +158,10 @@ std::optional<Ray> Lens::unproject(const Vec2& pixel) const {
 Lens Lens::read_out(const cv::Rect& window, int binning) const {
   Lens lens = *this;
   lens.size = window.size() / binning;
-  for (double* scale : {&lens.fx, &lens.fy, &lens.shear}) *scale /= binning;
+  lens.fx /= binning;
+  lens.fy /= binning;
+  lens.shear /= binning;
+  // Binning scales about the corner of the window, which is half a pixel before the first centre.
   lens.cx = (cx - window.x + 0.5) / binning - 0.5;
   lens.cy = (cy - window.y + 0.5) / binning - 0.5;
   return lens;
@@ -122,7 +173,10 @@ bool Lens::contains(const Vec2& pixel, double margin) const {
 }
 
 Field::Field(const Lens& lens) : lens_(lens) {
+  // Lattice steps along each side of the frame. More would follow a distorted edge better, and take longer.
   constexpr int kSteps = 16;
+  // Leaves room for the edge between lattice points. Much more would let folded projections through.
+  constexpr double kReachAllowance = 1.03;
   if (const auto ray = lens.unproject(lens.centre())) middle_ = ray->direction;
   for (int row = 0; row <= kSteps; ++row) {
     for (int column = 0; column <= kSteps; ++column) {
@@ -132,7 +186,7 @@ Field::Field(const Lens& lens) : lens_(lens) {
       reach_ = std::max(reach_, angle_between(ray->direction, middle_));
     }
   }
-  min_cosine_ = std::cos(std::min(1.03 * reach_, kPi));
+  min_cosine_ = std::cos(std::min(kReachAllowance * reach_, kPi));
 }
 
 std::optional<Vec2> Field::project(const Vec3& point) const {
@@ -146,8 +200,8 @@ double largest_difference(const Lens& first, const Lens& second) {
   const Field field(first);
   double largest = 0;
   for (const Vec3& direction : field.directions()) {
-    const auto one = project_point(first, direction, false);
-    const auto other = project_point(second, direction, false);
+    const auto one = project_point(first, direction, /*moving_pupil=*/false);
+    const auto other = project_point(second, direction, /*moving_pupil=*/false);
     if (!one || !other) return kDoubleInfinity;
     largest = std::max(largest, (*one - *other).norm());
   }
@@ -155,10 +209,16 @@ double largest_difference(const Lens& first, const Lens& second) {
 }
 
 std::optional<Camera> camera_from_cahv(const CahvModel& cahv, cv::Size size) {
+  // A × H · V is fx fy in a real camera, and O is a unit vector. Labels write zeros for a model that they lack.
+  constexpr double kLeastTripleProduct = 1e-6;
+  constexpr double kLeastAxisLength = 0.5;
   const double scale = cahv.a.norm();
   const double sum = (cahv.c + cahv.a + cahv.h + cahv.v + cahv.o + cahv.r + cahv.e).sum() + cahv.linearity;
-  if (!std::isfinite(sum) || std::abs(cahv.a.cross(cahv.h).dot(cahv.v)) < 1e-6) return {};
-  const Vec3 z = cahv.a / scale, y = z.cross(cahv.h).normalized(), x = y.cross(z);
+  if (!std::isfinite(sum) || std::abs(cahv.a.cross(cahv.h).dot(cahv.v)) < kLeastTripleProduct) return {};
+  // In the camera's axes H = fx x + cx z, and V = shear x + fy y + cy z.
+  const Vec3 z = cahv.a / scale;
+  const Vec3 y = z.cross(cahv.h).normalized();
+  const Vec3 x = y.cross(z);
   Camera camera;
   camera.map_from_camera.rotation << x, y, z;
   camera.map_from_camera.translation = cahv.c;
@@ -171,7 +231,7 @@ std::optional<Camera> camera_from_cahv(const CahvModel& cahv, cv::Size size) {
   lens.fy = cahv.v.dot(y) / scale;
   lens.cy = cahv.v.dot(z) / scale;
   if (cahv.model == LensModel::kCahv) return camera;
-  if (cahv.o.norm() < 0.5) return {};
+  if (cahv.o.norm() < kLeastAxisLength) return {};
   lens.optical_axis = camera.map_from_camera.rotation.transpose() * cahv.o.normalized();
   lens.distortion = {cahv.r.x(), cahv.r.y(), cahv.r.z(), cahv.e.x(), cahv.e.y(), cahv.e.z()};
   lens.linearity = cahv.linearity;

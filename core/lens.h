@@ -16,12 +16,18 @@ constexpr std::array<std::string_view, 5> kLensModelNames = {"pinhole", "fisheye
 struct Lens {
   LensModel model = LensModel::kPinhole;
   cv::Size size;
-  double fx = 1, fy = 1, cx = 0, cy = 0;
+  // The focal lengths and the principal point, in pixels.
+  double fx = 1;
+  double fy = 1;
+  double cx = 0;
+  double cy = 0;
   // Rows per unit of x/z. Only JPL's models have it: their H and V need not be square to each other.
   double shear = 0;
   // Pinhole: OpenCV's k1 k2 p1 p2 k3 k4 k5 k6 s1 s2 s3 s4. Fisheye: k1 to k4. CAHVOR(E): R0 R1 R2, then E0 E1 E2.
   std::array<double, 12> distortion{};
+  // CAHVOR(E) only: O, in the camera frame.
   Vec3 optical_axis = Vec3::UnitZ();
+  // CAHVORE only: 1 for a perspective lens, 0 for a fisheye.
   double linearity = 1;
 
   // Empty behind the camera. Far outside the field a polynomial can fold back into the frame: see `Field`.
@@ -29,6 +35,7 @@ struct Lens {
   // Empty where no ray reaches the pixel. The origin is zero except for CAHVORE, whose entrance pupil moves.
   std::optional<Ray> unproject(const Vec2& pixel) const;
 
+  // Whether the pixel is in the frame, at least `margin` pixels from the outermost centres.
   bool contains(const Vec2& pixel, double margin = 0) const;
   // For a frame that is read out within `window`, with `binning` × `binning` pixels as one.
   Lens read_out(const cv::Rect& window, int binning) const;
@@ -72,8 +79,15 @@ struct Camera {
 // A JPL model as labels and .cahvor files state it.
 struct CahvModel {
   LensModel model = LensModel::kCahv;
-  Vec3 c = Vec3::Zero(), a = Vec3::Zero(), h = Vec3::Zero(), v = Vec3::Zero();
-  Vec3 o = Vec3::Zero(), r = Vec3::Zero(), e = Vec3::Zero();
+  // The centre, the axis, and the horizontal and vertical vectors: with d = P - C, x = d·H / d·A and y = d·V / d·A.
+  Vec3 c = Vec3::Zero();
+  Vec3 a = Vec3::Zero();
+  Vec3 h = Vec3::Zero();
+  Vec3 v = Vec3::Zero();
+  // The optical axis, the radial terms and the entrance pupil's terms.
+  Vec3 o = Vec3::Zero();
+  Vec3 r = Vec3::Zero();
+  Vec3 e = Vec3::Zero();
   double linearity = 1;
 };
 

@@ -10,9 +10,12 @@ constexpr std::int64_t kImagePixels = 100'000'000;
 constexpr std::int64_t kGridCells = 100'000'000;
 constexpr int kViews = 2000;
 constexpr int kChains = 100;
+// In one chain, or the steps of a mission.
 constexpr int kCommands = 2000;
+// Monte Carlo runs: of one chain, and of all together.
 constexpr int kRuns = 100'000;
 constexpr int kAllRuns = 300'000;
+// Of a text file: the depth of its lists and maps, its values, and its size.
 constexpr int kNesting = 32;
 constexpr int kDocumentNodes = 1'000'000;
 constexpr std::int64_t kTextBytes = 64 << 20;

@@ -3,7 +3,8 @@
 namespace shadowline {
 
 Vec3 Rectification::direction(int eye, const Vec2& pixel) const {
-  const double along = column_angle(eye, pixel.x()), around = row_angle(pixel.y());
+  const double along = column_angle(eye, pixel.x());
+  const double around = row_angle(pixel.y());
   return {std::sin(along), std::cos(along) * std::sin(around), std::cos(along) * std::cos(around)};
 }
 
@@ -14,7 +15,8 @@ Vec2 Rectification::left_pixel(const Vec3& point_in_rectified) const {
 }
 
 double Rectification::disparity(double column, double inverse_range) const {
-  const double along = column_angle(0, column), ratio = baseline * inverse_range;
+  const double along = column_angle(0, column);
+  const double ratio = baseline * inverse_range;
   const double parallax = std::atan2(ratio * std::cos(along), 1 - ratio * std::sin(along));
   return disparity_at_infinity() + parallax * pixels_per_radian;
 }

@@ -31,7 +31,8 @@ struct Rectification {
 // Disparity is left column minus right column, for each pixel of the left image.
 struct DisparityMap {
   // Both in pixels, and NaN where there is no match.
-  cv::Mat1f disparity, sigma;
+  cv::Mat1f disparity;
+  cv::Mat1f sigma;
   cv::Mat1b reason;
 };
 

@@ -23,9 +23,11 @@ struct CalibratedView {
   int stereo_matches = 0;
   int neighbour_matches = 0;
   // Median distance from the epipolar line in pixels, with the stated and with the calibrated cameras.
-  double epipolar_before = 0, epipolar_after = 0;
+  double epipolar_before = 0;
+  double epipolar_after = 0;
   // Encoder errors, for a head.
-  double pan_error = 0, tilt_error = 0;
+  double pan_error = 0;
+  double tilt_error = 0;
   // False if no neighbouring view ties the pointing down, so that it is the stated one.
   bool pointing_determined = false;
   // The left camera as the input stated it, which tells this view from a later one of the same name.
@@ -78,8 +80,10 @@ struct Calibration {
   std::optional<Head> head;
   std::vector<CalibratedParameter> parameters;
   // Medians in pixels, with the stated and with the calibrated cameras.
-  double epipolar_before = 0, epipolar_after = 0;
-  double reprojection_before = 0, reprojection_after = 0;
+  double epipolar_before = 0;
+  double epipolar_after = 0;
+  double reprojection_before = 0;
+  double reprojection_after = 0;
   std::vector<std::string> warnings;
   // Only for a calibration from the terrain.
   std::optional<ModelFit> fit;

@@ -25,7 +25,9 @@ constexpr std::array<std::string_view, 6> kHazardNames = {"slope",           "st
 
 struct Rock {
   Vec2 centre;
-  double height = 0, radius = 0;
+  double height = 0;
+  double radius = 0;
+  // As from `Rover::impact_level`.
   int level = 0;
 };
 
@@ -34,9 +36,15 @@ struct CostMap {
   Grid grid;
   // For each metre, 1 or more; infinite where forbidden, NaN where unknown.
   cv::Mat1f cost;
-  cv::Mat1b zones, hazards;
-  // Degrees, metres and metres.
-  cv::Mat1f slope, step, roughness;
+  // A `Zone`.
+  cv::Mat1b zones;
+  // `Hazard` bits.
+  cv::Mat1b hazards;
+  // In degrees.
+  cv::Mat1f slope;
+  // In metres.
+  cv::Mat1f step;
+  cv::Mat1f roughness;
   // From 0 for firm ground to 1 for the loosest, as the operator classed it.
   cv::Mat1f looseness;
   // The heights that the map assumes: measured, bridged or declared safe. NaN elsewhere.

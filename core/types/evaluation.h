@@ -23,11 +23,14 @@ using Collisions = std::array<std::array<std::int32_t, 3>, kRoverParts>;
 // A run at one moment.
 struct TrackPoint {
   // From the scenario's start.
-  float x = 0, y = 0;
+  float x = 0;
+  float y = 0;
   // The largest weighted index since the point before.
   float risk = 0;
-  // The distance from the commanded path as driven from this run's own start, and from the reference run.
-  float local_error = 0, global_error = 0;
+  // The distance from the commanded path as driven from this run's own start.
+  float local_error = 0;
+  // The distance from the reference run.
+  float global_error = 0;
 };
 
 // Plain numbers only, so that workers can hand runs over as bytes.
@@ -38,9 +41,14 @@ struct Run {
   // Where each index was at its worst: x and y from the scenario's start, and the command's number from 1.
   std::array<std::array<float, 3>, kRiskIndices> worst_at{};
   double risk = 0;
-  double final_heading = 0, time = 0, energy = 0;
+  double final_heading = 0;
+  double time = 0;
+  double energy = 0;
   Collisions collisions{};
-  std::int32_t mishap = 0, stalled = 0;
+  // A `Mishap`.
+  std::int32_t mishap = 0;
+  // 1 if it stalled, else 0.
+  std::int32_t stalled = 0;
   // At equal shares of the chain's steps, from the start to the end.
   std::array<TrackPoint, kTrackPoints> track{};
 };
@@ -56,21 +64,29 @@ struct ChainRuns {
 
 // A mean with its 95% confidence interval.
 struct Estimate {
-  double mean = 0, low = 0, high = 0;
+  double mean = 0;
+  double low = 0;
+  double high = 0;
 };
 
 // The smallest value, the quartiles and the largest.
 using BoxPlot = std::array<double, 5>;
 
 struct ChainSummary {
-  std::string name, ruled_out;
-  Estimate risk, time, energy;
+  std::string name;
+  // Why its reference run rules it out; empty if it does not.
+  std::string ruled_out;
+  Estimate risk;
+  Estimate time;
+  Estimate energy;
   std::array<double, kRiskIndices> indices{};
   // The share of runs with a collision at each level, in any part and for each part.
   std::array<Estimate, 3> collisions;
   std::array<std::array<double, 3>, kRoverParts> collisions_by_part{};
-  double stall_probability = 0, mishap_probability = 0;
-  BoxPlot local_error{}, global_error{};
+  double stall_probability = 0;
+  double mishap_probability = 0;
+  BoxPlot local_error{};
+  BoxPlot global_error{};
   // The index that most often sets a run's risk, and where it typically does so.
   RiskIndex main_risk = kPositionIndex;
   Vec2 main_risk_place = Vec2::Zero();

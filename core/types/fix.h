@@ -10,7 +10,8 @@
 namespace shadowline {
 
 struct HeadAngles {
-  double pan = 0, tilt = 0;
+  double pan = 0;
+  double tilt = 0;
 };
 
 // For each eye the dark frame, then one for each of the rover's markers; an empty one was not taken.

@@ -25,9 +25,9 @@ class Ground {
 
   // Of the ground within `reach` of the place.
   Vec3 normal(const Vec2& place, double reach) const {
-    return Vec3(height(place - Vec2(reach, 0)) - height(place + Vec2(reach, 0)),
-                height(place - Vec2(0, reach)) - height(place + Vec2(0, reach)), 2 * reach)
-        .normalized();
+    const double fall_east = height(place - Vec2(reach, 0)) - height(place + Vec2(reach, 0));
+    const double fall_north = height(place - Vec2(0, reach)) - height(place + Vec2(0, reach));
+    return Vec3(fall_east, fall_north, 2 * reach).normalized();
   }
 };
 
@@ -40,7 +40,8 @@ struct Pose2 {
   Vec2 operator*(const Vec2& on_rover) const { return position + Eigen::Rotation2Dd(heading) * on_rover; }
   // After an arc of this length, which turns it by `turn`.
   Pose2 advanced(double length, double turn) const {
-    const double chord = std::abs(turn) < 1e-9 ? length : 2 * length * std::sin(turn / 2) / turn;
+    constexpr double kStraight = 1e-9;  // radians; the chord's formula is 0 / 0 without a turn
+    const double chord = std::abs(turn) < kStraight ? length : 2 * length * std::sin(turn / 2) / turn;
     return {position + chord * Pose2{position, heading + turn / 2}.forward(), heading + turn};
   }
 };
@@ -60,13 +61,17 @@ Vec3 fit_plane(const std::vector<Vec2>& places, const Height& height_at) {
   return normal.inverse() * target;
 }
 
+// `fit_plane` for the ground at the contacts of a rover that stands at `pose`.
 inline Vec3 plane_under(const Ground& ground, const std::vector<Vec2>& contacts, const Pose2& pose) {
   return fit_plane(contacts, [&](std::size_t i) { return ground.height(pose * contacts[i]); });
 }
 
 // An arc; a straight line if it does not turn, and a point turn if it has no length.
 struct DriveCommand {
-  double delta_position = 0, delta_heading = 0;
+  // In metres, negative for backward.
+  double delta_position = 0;
+  // In radians, positive to the left.
+  double delta_heading = 0;
   // Of the fastest wheel, in radians a second.
   double wheel_rate = 0;
 };

@@ -24,8 +24,10 @@ struct Mission {
 };
 
 struct Margins {
-  // From the segment being driven: no correction within the first, and no driving on beyond the second.
-  double on_track = 0, off_track = 0;
+  // In metres from the segment being driven. Within this, the rover is not corrected.
+  double on_track = 0;
+  // Beyond this, it does not drive on.
+  double off_track = 0;
   // How near to the goal counts as there.
   double goal = 0.02;
 };
@@ -36,11 +38,14 @@ constexpr std::array<const char*, 9> kEventNames = {"drift",     "slip",     "st
 
 struct DriveEvent {
   EventKind kind = EventKind::kWaypoint;
-  // Seconds of driving so far, and where the rover was believed to be.
+  // Seconds of driving so far.
   double time = 0;
+  // Where the rover was believed to be.
   Vec2 place = Vec2::Zero();
-  // What was seen, and what was done about it.
-  std::string detail, recovery;
+  // What was seen.
+  std::string detail;
+  // What was done about it.
+  std::string recovery;
 };
 
 }  // namespace shadowline

@@ -12,7 +12,8 @@ struct Panorama {
   cv::Mat image;
   Vec3 viewpoint = Vec3::Zero();
   // Of the left and the top edge. Heading falls towards the right.
-  double first_heading = 0, top_elevation = 0;
+  double first_heading = 0;
+  double top_elevation = 0;
   double pixels_per_radian = 1;
 };
 

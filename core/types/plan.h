@@ -11,7 +11,8 @@ struct Plan {
   // The ends of its straight segments.
   std::vector<Vec2> corners;
   // For the grid planner, both are of the unsmoothed path.
-  double length = 0, cost = 0;
+  double length = 0;
+  double cost = 0;
 };
 
 // A place that the scientists want visited.

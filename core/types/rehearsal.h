@@ -6,25 +6,33 @@
 // What goes into a rehearsed drive beside its mission, and what comes out.
 namespace shadowline {
 
-// What a rehearsal has in store that guidance is not told of.
+// The faults that a rehearsal injects. Guidance is not told of them.
 struct Faults {
   struct Patch {
     Vec2 centre = Vec2::Zero();
-    double radius = 0, amount = 0;
+    double radius = 0;
+    double amount = 0;
 
     bool holds(const Vec2& place) const { return (place - centre).norm() < radius; }
   };
   // Everything within half its width of the line; a negative height is a trench.
   struct Obstacle {
-    Vec2 from = Vec2::Zero(), to = Vec2::Zero();
-    double width = 0, height = 0;
+    Vec2 from = Vec2::Zero();
+    Vec2 to = Vec2::Zero();
+    double width = 0;
+    double height = 0;
   };
 
   // The share by which the left wheels run slow.
   double slow_left = 0;
-  // Where the wheels lose this share of their way; where the rover is held for this many moves forward; where its
-  // markers are hidden unless they are raised by this much; and where it is pushed this far to its left, once.
-  std::vector<Patch> loose_soil, snags, blind_spots, slides;
+  // Where the wheels lose the share `amount` of their way.
+  std::vector<Patch> loose_soil;
+  // Where the rover is held for `amount` moves forward.
+  std::vector<Patch> snags;
+  // Where its markers are hidden unless they are raised by `amount`.
+  std::vector<Patch> blind_spots;
+  // Where it is pushed `amount` to its left, once.
+  std::vector<Patch> slides;
   std::vector<Obstacle> obstacles;
 };
 

@@ -13,9 +13,12 @@ namespace shadowline {
 struct Rover : RoverShape {
   std::string name = "rover";
   double mass = 0;
-  double wheelbase = 0, track = 0;
-  double wheel_radius = 0, wheel_width = 0;
-  double max_step = 0, max_slope = 0;
+  double wheelbase = 0;
+  double track = 0;
+  double wheel_radius = 0;
+  double wheel_width = 0;
+  double max_step = 0;
+  double max_slope = 0;
   // The heights from which a rock has impact level 1 (felt), 2 (hard to cross) and 3 (critical).
   std::array<double, 3> impact_heights{};
   // Zero for a rover without one.

@@ -22,21 +22,39 @@ constexpr std::array<const char*, kRiskIndices> kRiskIndexNames = {"position", "
 
 // From a measure to an index: 0 at zero, 0.5 at `nominal`, 1 at `critical` and beyond.
 struct IndexScale {
-  double nominal = 0.5, critical = 1, weight = 1;
+  double nominal = 0.5;
+  double critical = 1;
+  double weight = 1;
 
   double index(double measure) const {
-    return measure < nominal ? measure / nominal / 2
-                             : std::min(0.5 + (measure - nominal) / (critical - nominal) / 2, 1.0);
+    if (measure < nominal) return measure / nominal / 2;
+    return std::min(0.5 + (measure - nominal) / (critical - nominal) / 2, 1.0);
   }
 };
 
 // data/rules/default.yaml explains each, and holds the defaults.
 struct Rules {
-  double max_speed = 0, max_acceleration = 0, ramp_time = 1, max_turn = 0, smallest_move = 0;
-  double position_sigma = 0, heading_sigma = 0, soil_sigma = 0, terrain_sigma = 0, correlation_length = 1;
+  // Limits that a command must keep.
+  double max_speed = 0;
+  double max_acceleration = 0;
+  double ramp_time = 1;
+  double max_turn = 0;
+  double smallest_move = 0;
+
+  // What the Monte Carlo runs draw from.
+  double position_sigma = 0;
+  double heading_sigma = 0;
+  double soil_sigma = 0;
+  double terrain_sigma = 0;
+  double correlation_length = 1;
+
+  // How a run is scored.
   std::array<IndexScale, kRiskIndices> scales;
   std::array<double, 3> impact_factors{};
-  double tolerance_per_radian = 0, tolerance_per_metre = 0;
+  // How the tolerance radius grows with turning and with driving, in metres.
+  double tolerance_per_radian = 0;
+  double tolerance_per_metre = 0;
+  // Empty to work it out for level ground.
   std::optional<double> assumed_slip;
 };
 

@@ -20,7 +20,8 @@ struct LandscapeOptions {
   double largest_rock = 0.6;
   // The contrast of the soil's markings; 0 leaves only shading.
   double texture = 1;
-  double sun_heading = radians(140), sun_elevation = radians(35);
+  double sun_heading = radians(140);
+  double sun_elevation = radians(35);
 };
 
 struct Sensor {
@@ -33,6 +34,7 @@ struct Sensor {
   int samples = 2;
 };
 
+// Views at one tilt.
 struct Ring {
   double tilt = 0;
   int views = 1;
@@ -55,10 +57,13 @@ struct Scene {
   cv::Size size{640, 480};
   double field_of_view = radians(56);
   double radial_distortion = -0.08;
-  double baseline = 0.3, toe_in = 0, height = 1.6;
+  // The head, as `drawn_rig` and `drawn_head` take it.
+  double baseline = 0.3;
+  double toe_in = 0;
+  double height = 1.6;
   Vec3 offset{0.04, 0, 0.08};
   Mat3 map_from_lander = Mat3::Identity();
-  std::vector<Ring> rings = {{radians(-22), 8}, {radians(-52), 7}};
+  std::vector<Ring> rings = {{.tilt = radians(-22), .views = 8}, {.tilt = radians(-52), .views = 7}};
   // The most that landing turns each camera, the mount and the tilt axis, about each axis.
   double knock = radians(0.8);
   double encoder_sigma = radians(0.08);

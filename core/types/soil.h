@@ -11,8 +11,12 @@ struct Soil {
   std::string name;
   double gravity = 0;
   // Bekker's pressure at depth z under a plate of width b: (kc / b + kphi) z^n.
-  double n = 1, kc = 0, kphi = 0;
-  double cohesion = 0, friction_angle = 0;
+  double n = 1;
+  double kc = 0;
+  double kphi = 0;
+  // Mohr-Coulomb's shear strength at pressure p: cohesion + p tan(friction_angle).
+  double cohesion = 0;
+  double friction_angle = 0;
   // Janosi's K: the shear displacement at which 63% of the strength is reached.
   double shear_modulus = 0;
   double density = 1500;

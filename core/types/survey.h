@@ -28,7 +28,8 @@ struct View {
   std::string name;
   std::array<FrameFile, 2> frames;
   StereoCameras cameras;
-  double pan = 0, tilt = 0;
+  double pan = 0;
+  double tilt = 0;
 };
 
 // How far a stated lens may be off, as standard deviations. Zero fixes that part, and empty leaves it to calibration.
@@ -61,6 +62,7 @@ struct Survey {
   // For each eye of a head.
   std::array<LensTolerance, 2> lens_tolerances;
 
+  // The plane at `ground_height`, square to the vehicle's z axis.
   Plane ground_in_map() const {
     const Vec3 up = map_from_vehicle.rotation.col(2);
     return {up, ground_height + up.dot(map_from_vehicle.translation)};

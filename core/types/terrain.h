@@ -13,9 +13,11 @@ enum CellState : std::uint8_t { kCellOutOfView = 0, kCellMeasured = 1, kCellOccl
 struct Dem {
   Grid grid;
   // NaN where not measured.
-  cv::Mat1f height, sigma;
+  cv::Mat1f height;
+  cv::Mat1f sigma;
   // The part of `sigma` that differs from cell to cell: without the calibration's, which tilts whole views.
   cv::Mat1f local_sigma;
+  // A `CellState`.
   cv::Mat1b state;
   // For occluded cells, the height of the line of sight that passes over them; else NaN.
   cv::Mat1f ceiling;

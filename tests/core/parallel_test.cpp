@@ -8,7 +8,8 @@ namespace shadowline {
 namespace {
 
 TEST(Parallel, AnErrorInOneBodyDoesNotCutShortTheInnerLoopOfAnother) {
-  std::atomic<bool> started = false, failing = false;
+  std::atomic<bool> started = false;
+  std::atomic<bool> failing = false;
   std::atomic<int> steps = 0;
   const auto wait_for = [](const std::atomic<bool>& flag) {
     for (int i = 0; i < 200 && !flag; ++i) std::this_thread::sleep_for(std::chrono::milliseconds(5));
