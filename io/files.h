@@ -19,6 +19,7 @@ std::string read_bytes(const fs::path& path, std::size_t limit = std::string::np
 std::string read_text(const fs::path& path);
 
 // Has `write` fill a temporary file beside `path`, then renames it: a reader sees the old file or the whole new one.
+// `Cancelled` passes through, and any other failure becomes a `std::runtime_error` that names the file.
 void write_atomically(const fs::path& path, const std::function<void(const fs::path& temporary)>& write);
 void write_bytes(const fs::path& path, std::string_view bytes);
 // Whether this is a temporary file of `write_atomically`, which only a killed process leaves behind.
@@ -28,6 +29,7 @@ bool is_unfinished(const fs::path& path);
 // ignored where only that stands between the name and a file.
 fs::path resolve_path(const fs::path& naming_file, std::string text);
 
+// XXH3 of 64 bits, as 16 hexadecimal digits. It tells content apart, and is no defence against forgery.
 std::string hash_bytes(std::string_view bytes);
 std::string hash_file(const fs::path& path);
 

@@ -1,14 +1,39 @@
 #include "io/cameras/calibration_file.h"
 
 #include "core/error.h"
+#include "io/cameras/camera_file.h"
 
 namespace shadowline {
 namespace {
 
 using Unit = CalibratedParameter::Unit;
+// In the order of `Unit`.
 constexpr std::array<const char*, 4> kUnitNames = {"degrees", "metres", "ratio", "pixels"};
 
-double per_unit(Unit unit) { return unit == Unit::kAngle ? degrees(1) : 1; }
+// The file's number for a value of 1: angles are stored in degrees.
+double file_scale(Unit unit) { return unit == Unit::kAngle ? degrees(1) : 1; }
+
+// A name that is not known counts as pixels, which are not scaled.
+Unit unit_named(const std::string& name) {
+  const auto* found = std::find(kUnitNames.begin(), kUnitNames.end(), name);
+  return found == kUnitNames.end() ? Unit::kPixels : static_cast<Unit>(found - kUnitNames.begin());
+}
+
+Json parameter_json(const CalibratedParameter& parameter) {
+  return {{"change", parameter.change * file_scale(parameter.unit)},
+          {"sigma", parameter.sigma * file_scale(parameter.unit)},
+          {"unit", kUnitNames.at(static_cast<std::size_t>(parameter.unit))},
+          {"determined", parameter.determined}};
+}
+
+CalibratedParameter parameter_from_json(const std::string& name, const Json& json) {
+  const Unit unit = unit_named(json.at("unit").get<std::string>());
+  return {.name = name,
+          .unit = unit,
+          .change = json.at("change").get<double>() / file_scale(unit),
+          .sigma = json.at("sigma").get<double>() / file_scale(unit),
+          .determined = json.at("determined")};
+}
 
 Json view_json(const CalibratedView& view) {
   Json json = {{"pointing_sigma", degrees(view.pointing_sigma)}, {"vergence_sigma", degrees(view.vergence_sigma)},
@@ -28,16 +53,15 @@ Json view_json(const CalibratedView& view) {
 }
 
 CalibratedView view_from_json(const Json& json) {
-  CalibratedView view{{},
-                      radians(json.value("pointing_sigma", 0.0)),
-                      radians(json.value("vergence_sigma", 0.0)),
-                      json.value("stereo_matches", 0),
-                      json.value("neighbour_matches", 0),
-                      json.value("epipolar_before", 0.0),
-                      json.value("epipolar_after", 0.0),
-                      radians(json.value("pan_error", 0.0)),
-                      radians(json.value("tilt_error", 0.0)),
-                      json.value("pointing_determined", false)};
+  CalibratedView view{.pointing_sigma = radians(json.value("pointing_sigma", 0.0)),
+                      .vergence_sigma = radians(json.value("vergence_sigma", 0.0)),
+                      .stereo_matches = json.value("stereo_matches", 0),
+                      .neighbour_matches = json.value("neighbour_matches", 0),
+                      .epipolar_before = json.value("epipolar_before", 0.0),
+                      .epipolar_after = json.value("epipolar_after", 0.0),
+                      .pan_error = radians(json.value("pan_error", 0.0)),
+                      .tilt_error = radians(json.value("tilt_error", 0.0)),
+                      .pointing_determined = json.value("pointing_determined", false)};
   // A file without these took its lenses as exact, and then the lines of sight are as uncertain as the axes.
   view.uncertainty = {.ray = radians(json.value("ray_sigma", degrees(view.pointing_sigma))),
                       .parallax = radians(json.value("parallax_sigma", degrees(view.vergence_sigma))),
@@ -49,7 +73,7 @@ CalibratedView view_from_json(const Json& json) {
   }
   if (json.contains("listed_left")) view.listed_pose = pose_from_json(json["listed_left"]);
   const double baseline = view.cameras.left_from_right().translation.norm();
-  if (baseline < 1e-3 || baseline > 10) {
+  if (baseline < kShortestBaseline || baseline > kLongestBaseline) {
     throw std::invalid_argument(
         fmt::format("two centers are {:.4g} apart: are they in metres, as they must be?", baseline));
   }
@@ -79,7 +103,8 @@ ModelFit fit_from_json(const Json& json) {
     const Json& field = json.at(kEyeNames[eye]);
     fit.fields[eye].grid = {field.at("columns").get<int>(), field.at("rows").get<int>()};
     for (const Json& cell : field.at("cells")) {
-      fit.fields[eye].cells.push_back({{cell.at(0).get<double>(), cell.at(1).get<double>()}, cell.at(2)});
+      fit.fields[eye].cells.push_back(
+          {.mean = {cell.at(0).get<double>(), cell.at(1).get<double>()}, .sightings = cell.at(2)});
     }
   }
   return fit;
@@ -96,10 +121,7 @@ Json to_json(const Calibration& calibration) {
   for (const auto& [name, view] : calibration.views) json["views"][name] = view_json(view);
   if (calibration.head) json["head"] = to_json(*calibration.head);
   for (const CalibratedParameter& parameter : calibration.parameters) {
-    json["parameters"][parameter.name] = {{"change", parameter.change * per_unit(parameter.unit)},
-                                          {"sigma", parameter.sigma * per_unit(parameter.unit)},
-                                          {"unit", kUnitNames.at(static_cast<std::size_t>(parameter.unit))},
-                                          {"determined", parameter.determined}};
+    json["parameters"][parameter.name] = parameter_json(parameter);
   }
   json["residuals"] = {{"epipolar_before", calibration.epipolar_before},
                        {"epipolar_after", calibration.epipolar_after},
@@ -120,14 +142,11 @@ Calibration calibration_from_json(const Json& json, const fs::path& path) {
     calibration.warnings = json.value("warnings", calibration.warnings);
     if (json.contains("head")) calibration.head = head_from_json(json["head"]);
     if (json.contains("fit")) calibration.fit = fit_from_json(json["fit"]);
-    const Json parameters = json.value("parameters", Json::object()),
-               residuals = json.value("residuals", Json::object());
+    const Json parameters = json.value("parameters", Json::object());
     for (const auto& [name, entry] : parameters.items()) {
-      const auto* named = std::find(kUnitNames.begin(), kUnitNames.end() - 1, entry.at("unit").get<std::string>());
-      const auto unit = static_cast<Unit>(named - kUnitNames.begin());
-      calibration.parameters.push_back({name, unit, entry.at("change").get<double>() / per_unit(unit),
-                                        entry.at("sigma").get<double>() / per_unit(unit), entry.at("determined")});
+      calibration.parameters.push_back(parameter_from_json(name, entry));
     }
+    const Json residuals = json.value("residuals", Json::object());
     calibration.epipolar_before = residuals.value("epipolar_before", 0.0);
     calibration.epipolar_after = residuals.value("epipolar_after", 0.0);
     calibration.reprojection_before = residuals.value("reprojection_before", 0.0);

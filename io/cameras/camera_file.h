@@ -5,6 +5,10 @@
 
 namespace shadowline {
 
+// In metres. A baseline outside these bounds is taken to be in another unit, such as millimetres.
+constexpr double kShortestBaseline = 1e-3;
+constexpr double kLongestBaseline = 10;
+
 // A lens from an OpenCV, ROS or .cahvor file. The size is empty if the file does not give it.
 Lens read_lens_file(const fs::path& path);
 
@@ -16,6 +20,7 @@ struct StereoFile {
   Pose left_from_right;
 };
 
+// Whether it is an OpenCV stereo calibration, which has two lenses and the pose between them.
 bool is_stereo_document(const Node& document);
 StereoFile stereo_from_document(const Node& document);
 

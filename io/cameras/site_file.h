@@ -5,6 +5,7 @@
 
 namespace shadowline {
 
+// docs/formats.md lists the keys. The lander stands at the map's origin.
 Survey read_site_file(const fs::path& path);
 
 // The `attitude` key of a site or scene, as map_from_lander.

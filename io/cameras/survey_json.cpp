@@ -9,6 +9,47 @@ constexpr std::array kToleranceKeys = {std::pair("focal_length", &LensTolerance:
                                        std::pair("principal_point", &LensTolerance::principal_point),
                                        std::pair("distortion", &LensTolerance::distortion)};
 
+// Null if no part is stated.
+Json tolerance_json(const LensTolerance& tolerance) {
+  Json json;
+  for (const auto& [key, part] : kToleranceKeys) {
+    if (const std::optional<double>& sigma = tolerance.*part) json[key] = *sigma;
+  }
+  return json;
+}
+
+LensTolerance tolerance_from_json(const Json& json) {
+  LensTolerance tolerance;
+  for (const auto& [key, part] : kToleranceKeys) {
+    if (json.contains(key)) tolerance.*part = json[key].get<double>();
+  }
+  return tolerance;
+}
+
+Json stated_view_json(const View& view) {
+  Json json = {{"name", view.name}, {"pan", degrees(view.pan)}, {"tilt", degrees(view.tilt)}};
+  for (const int eye : {kLeft, kRight}) {
+    const FrameFile& frame = view.frames[eye];
+    json[kEyeNames[eye]] = {{"file", frame.path},
+                            {"mask", frame.mask},
+                            {"bayer", frame.bayer},
+                            {"lens", to_json(view.cameras[eye].lens)},
+                            {"pose", to_json(view.cameras[eye].map_from_camera)}};
+  }
+  return json;
+}
+
+View stated_view_from_json(const Json& json) {
+  View view{.name = json.at("name"), .pan = radians(json.at("pan")), .tilt = radians(json.at("tilt"))};
+  if (!is_safe_name(view.name)) throw std::invalid_argument("a view's name cannot be a folder's: " + view.name);
+  for (const int eye : {kLeft, kRight}) {
+    const Json& side = json.at(kEyeNames[eye]);
+    view.frames[eye] = {.path = side.at("file"), .mask = side.at("mask"), .bayer = side.at("bayer")};
+    view.cameras[eye] = {lens_from_json(side.at("lens")), pose_from_json(side.at("pose"))};
+  }
+  return view;
+}
+
 }  // namespace
 
 Json to_json(const Survey& survey) {
@@ -19,59 +60,39 @@ Json to_json(const Survey& survey) {
                {"vehicle_boxes", Json::array()},
                {"safe_radius", survey.safe_radius},
                {"metadata", survey.metadata}};
+  set_origin(json, "vehicle_origin", survey.map_from_vehicle.translation);
   if (survey.head) json["head"] = to_json(*survey.head);
   for (const int eye : {kLeft, kRight}) {
-    for (const auto& [key, part] : kToleranceKeys) {
-      if (const auto& sigma = survey.lens_tolerances[eye].*part) json["lens_tolerances"][kEyeNames[eye]][key] = *sigma;
-    }
+    const Json tolerance = tolerance_json(survey.lens_tolerances[eye]);
+    if (!tolerance.is_null()) json["lens_tolerances"][kEyeNames[eye]] = tolerance;
   }
   for (const Box3& box : survey.vehicle_boxes) {
     json["vehicle_boxes"].push_back({{"min", to_json(box.min())}, {"max", to_json(box.max())}});
   }
-  for (const View& view : survey.views) {
-    Json entry = {{"name", view.name}, {"pan", degrees(view.pan)}, {"tilt", degrees(view.tilt)}};
-    for (const int eye : {kLeft, kRight}) {
-      const FrameFile& frame = view.frames[eye];
-      entry[kEyeNames[eye]] = {{"file", frame.path},
-                               {"mask", frame.mask},
-                               {"bayer", frame.bayer},
-                               {"lens", to_json(view.cameras[eye].lens)},
-                               {"pose", to_json(view.cameras[eye].map_from_camera)}};
-    }
-    json["views"].push_back(entry);
-  }
+  for (const View& view : survey.views) json["views"].push_back(stated_view_json(view));
   return json;
 }
 
 Survey survey_from_json(const Json& json) {
-  Survey survey{.name = json.at("name"),
-                .map_from_vehicle = {rotation_from_json(json.at("map_from_vehicle"))},
-                .ground_height = json.at("ground_height"),
-                .safe_radius = json.at("safe_radius"),
-                .metadata = json.at("metadata")};
+  Survey survey{
+      .name = json.at("name"),
+      .map_from_vehicle = {rotation_from_json(json.at("map_from_vehicle")), origin_from_json(json, "vehicle_origin")},
+      .ground_height = json.at("ground_height"),
+      .safe_radius = json.at("safe_radius"),
+      .metadata = json.at("metadata")};
   if (json.contains("head")) survey.head = head_from_json(json["head"]);
+  const Json tolerances = json.value("lens_tolerances", Json::object());
   for (const int eye : {kLeft, kRight}) {
-    const Json stated = json.value("lens_tolerances", Json::object()).value(kEyeNames[eye], Json::object());
-    for (const auto& [key, part] : kToleranceKeys) {
-      if (stated.contains(key)) survey.lens_tolerances[eye].*part = stated[key].get<double>();
-    }
+    survey.lens_tolerances[eye] = tolerance_from_json(tolerances.value(kEyeNames[eye], Json::object()));
   }
   for (const Json& box : json.at("vehicle_boxes")) {
     survey.vehicle_boxes.emplace_back(vector_from_json(box.at("min")), vector_from_json(box.at("max")));
   }
-  for (const Json& entry : json.at("views")) {
-    View view{.name = entry.at("name"), .pan = radians(entry.at("pan")), .tilt = radians(entry.at("tilt"))};
-    if (!is_safe_name(view.name)) throw std::invalid_argument("a view's name cannot be a folder's: " + view.name);
-    for (const int eye : {kLeft, kRight}) {
-      const Json& side = entry.at(kEyeNames[eye]);
-      view.frames[eye] = {side.at("file"), side.at("mask"), side.at("bayer")};
-      view.cameras[eye] = {lens_from_json(side.at("lens")), pose_from_json(side.at("pose"))};
-    }
-    survey.views.push_back(view);
-  }
+  for (const Json& view : json.at("views")) survey.views.push_back(stated_view_from_json(view));
   return survey;
 }
 
+// A rate per angle converts the other way from an angle, so `radians` gives pixels per degree.
 Json to_json(const Rectification& rectification) {
   return {{"left_from_rectified", to_json(rectification.left_from_rectified)},
           {"baseline", rectification.baseline},
@@ -84,12 +105,12 @@ Json to_json(const Rectification& rectification) {
 
 Rectification rectification_from_json(const Json& json) {
   const Json& columns = json.at("first_column_angle");
-  return {rotation_from_json(json.at("left_from_rectified")),
-          json.at("baseline"),
-          degrees(json.at("pixels_per_degree")),
-          {json.at("size").at(0).get<int>(), json.at("size").at(1).get<int>()},
-          radians(json.at("first_row_angle")),
-          {radians(columns.at(0)), radians(columns.at(1))}};
+  return {.left_from_rectified = rotation_from_json(json.at("left_from_rectified")),
+          .baseline = json.at("baseline"),
+          .pixels_per_radian = degrees(json.at("pixels_per_degree")),
+          .size = size_from_json(json.at("size")),
+          .first_row_angle = radians(json.at("first_row_angle")),
+          .first_column_angle = {radians(columns.at(0)), radians(columns.at(1))}};
 }
 
 }  // namespace shadowline

@@ -1,7 +1,5 @@
 #include "io/images/dataset.h"
 
-#include <cpl_conv.h>
-
 #include <mutex>
 
 #include "core/error.h"
@@ -9,43 +7,43 @@
 
 namespace shadowline {
 
-void start_gdal() {
-  static std::once_flag once;
-  std::call_once(once, [] {
-    CPLSetErrorHandler(CPLQuietErrorHandler);
-    // A label may point at another file. With this, no such pointer can be a network address.
-    CPLSetConfigOption("CPL_VSIL_CURL_ALLOWED_FILENAME", "none");
-    CPLSetConfigOption("PROJ_NETWORK", "OFF");
-    CPLSetConfigOption("GDAL_ERROR_ON_LIBJPEG_WARNING", "TRUE");
-    CPLSetConfigOption("GDAL_CACHEMAX", "64");
-    GDALAllRegister();
-  });
-}
+namespace {
 
-Dataset try_open_dataset(const std::string& name) {
+Dataset::Handle open_local_raster(const std::string& name) {
   // Formats that are recipes for fetching other data (VRT, WMS and their like) are left out.
   static constexpr const char* kDrivers[] = {
       "GTiff", "PNG",  "JPEG",  "PDS",     "PDS4", "VICAR",   "ISIS2",  "ISIS3", "JP2OpenJPEG",    "AAIGrid",
       "EHdr",  "ENVI", "HFA",   "USGSDEM", "DTED", "SRTMHGT", "netCDF", "GMT",   "GPKG",           "XYZ",
       "GSAG",  "GSBG", "GS7BG", "SAGA",    "RST",  "FITS",    "BT",     "BMP",   "GRASSASCIIGrid", "Terragen",
       "HF2",   "ZMap", nullptr};
-  start_gdal();
+  return Dataset::Handle(GDALOpenEx(name.c_str(), GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, kDrivers, nullptr, nullptr));
+}
+
+}  // namespace
+
+Dataset::Dataset(const std::function<Handle()>& open) {
+  static std::once_flag registered;
+  std::call_once(registered, GDALAllRegister);
   CPLErrorReset();
-  return Dataset(GDALOpenEx(name.c_str(), GDAL_OF_RASTER | GDAL_OF_VERBOSE_ERROR, kDrivers, nullptr, nullptr));
+  handle_ = open();
+}
+
+Dataset try_open_dataset(const std::string& name) {
+  return Dataset([&] { return open_local_raster(name); });
 }
 
 Dataset open_dataset(const fs::path& path) {
   require_file(path);
-  Dataset dataset = try_open_dataset(fs::absolute(path).string());
-  if (!dataset || GDALGetRasterCount(dataset.get()) == 0) {
-    throw InputError("{}: not a raster that can be read ({}); check that it is whole, or convert it to GeoTIFF",
-                     path.string(), gdal_message());
-  }
-  check_image_size(path, GDALGetRasterXSize(dataset.get()), GDALGetRasterYSize(dataset.get()));
-  return dataset;
+  return Dataset([&] {
+    Dataset::Handle handle = open_local_raster(fs::absolute(path).string());
+    if (!handle || GDALGetRasterCount(handle.get()) == 0) {
+      throw InputError("{}: not a raster that can be read ({}); check that it is whole, or convert it to GeoTIFF",
+                       path.string(), gdal_message());
+    }
+    check_image_size(path, GDALGetRasterXSize(handle.get()), GDALGetRasterYSize(handle.get()));
+    return handle;
+  });
 }
-
-std::string gdal_message() { return CPLGetLastErrorMsg(); }
 
 void check_image_size(const fs::path& path, std::int64_t width, std::int64_t height) {
   if (width < 1 || height < 1 || std::max(width, height) > limits::kImageSide ||
@@ -64,11 +62,13 @@ GDALDataType gdal_type(int depth) {
 }
 
 cv::Mat read_bands(const Dataset& dataset, const fs::path& path, int depth, int channels) {
-  cv::Mat pixels(GDALGetRasterYSize(dataset.get()), GDALGetRasterXSize(dataset.get()), CV_MAKETYPE(depth, channels));
+  ensure(dataset && channels <= dataset.band_count(), "the dataset is open and has the bands to be read");
+  cv::Mat pixels(dataset.size(), CV_MAKETYPE(depth, channels));
   const auto sample = static_cast<GSpacing>(pixels.elemSize1());
-  if (GDALDatasetRasterIOEx(dataset.get(), GF_Read, 0, 0, pixels.cols, pixels.rows, pixels.data, pixels.cols,
-                            pixels.rows, gdal_type(depth), channels, nullptr, sample * channels,
-                            static_cast<GSpacing>(pixels.step), sample, nullptr) != CE_None) {
+  const CPLErr status = GDALDatasetRasterIOEx(dataset.get(), GF_Read, 0, 0, pixels.cols, pixels.rows, pixels.data,
+                                              pixels.cols, pixels.rows, gdal_type(depth), channels, nullptr,
+                                              sample * channels, static_cast<GSpacing>(pixels.step), sample, nullptr);
+  if (status != CE_None) {
     throw InputError("{}: cut off or damaged ({}); fetch it again", path.string(), gdal_message());
   }
   return pixels;

@@ -4,57 +4,33 @@
 
 #include "core/error.h"
 #include "core/statistics.h"
+#include "io/images/bayer.h"
 #include "io/images/image_file.h"
 
 namespace shadowline {
 namespace {
 
-// Lets floats and signed integers through as 16 bits. Labels' bit masks are not trusted: real values exceed them.
+constexpr double kWhite8 = 255;
+constexpr double kWhite16 = 65535;
+
+// Float samples as 16 bits; others stay as they are. Values that span more than 8 bits and fit in 16 are taken as
+// counts. Anything else, such as radiances, is stretched to just below white, so that none counts as saturated.
 cv::Mat to_unsigned(const cv::Mat& samples) {
   if (samples.depth() != CV_32F) return samples;
-  cv::Mat finite = samples.clone().reshape(1), result;
+  // Values near the largest float mark missing data.
+  constexpr double kLargestSample = 1e30;
+  // Keeps an image of zeros from dividing by zero.
+  constexpr double kLeastTop = 1e-30;
+  cv::Mat finite = samples.clone().reshape(1);
   cv::patchNaNs(finite);
-  finite.setTo(0, (finite < 0) | (finite > 1e30));
+  finite.setTo(0, (finite < 0) | (finite > kLargestSample));
   double top = 0;
   cv::minMaxLoc(finite, nullptr, &top);
-  finite.reshape(samples.channels())
-      .convertTo(result, CV_16U, top > 255 && top <= 65535 ? 1 : 65534 / std::max(top, 1e-30));
+  const bool counts = top > kWhite8 && top <= kWhite16;
+  const double gain = counts ? 1 : (kWhite16 - 1) / std::max(top, kLeastTop);
+  cv::Mat result;
+  finite.reshape(samples.channels()).convertTo(result, CV_16U, gain);
   return result;
-}
-
-// The mean of each place in the 2 × 2 pattern, by rows.
-std::array<double, 4> phase_means(const cv::Mat& mosaic) {
-  const int columns = mosaic.cols / 2 * 2;
-  std::array<double, 4> means{};
-  for (int row = 0; row + 1 < mosaic.rows && columns > 0; row += 8) {
-    for (std::size_t line = 0; line < 2; ++line) {
-      const cv::Scalar pair = cv::mean(mosaic.row(row + static_cast<int>(line)).colRange(0, columns).reshape(2));
-      means[2 * line] += pair[0];
-      means[2 * line + 1] += pair[1];
-    }
-  }
-  return means;
-}
-
-// In a mosaic the two greens, which lie on a diagonal, agree and the other places differ from them.
-std::string detect_bayer(const cv::Mat& samples) {
-  if (std::min(samples.rows, samples.cols) < 64) return "none";
-  const auto [a, b, c, d] = phase_means(samples);
-  const double contrast = std::max({a, b, c, d}) - std::min({a, b, c, d});
-  if (contrast <= 0.02 * (a + b + c + d)) return "none";
-  if (std::abs(b - c) < 0.15 * contrast) return "RGGB";
-  return std::abs(a - d) < 0.15 * contrast ? "GRBG" : "none";
-}
-
-cv::Mat demosaic(const cv::Mat& mosaic, const std::string& pattern) {
-  // OpenCV names a pattern by its second row, from the second column.
-  static const std::map<std::string, int> kCodes = {{"RGGB", cv::COLOR_BayerBG2RGB},
-                                                    {"GRBG", cv::COLOR_BayerGB2RGB},
-                                                    {"GBRG", cv::COLOR_BayerGR2RGB},
-                                                    {"BGGR", cv::COLOR_BayerRG2RGB}};
-  cv::Mat colour;
-  cv::cvtColor(mosaic, colour, kCodes.at(pattern));
-  return colour;
 }
 
 // Grey images are often stored with three equal channels.
@@ -62,57 +38,95 @@ cv::Mat drop_equal_channels(const cv::Mat& samples) {
   if (samples.channels() == 1) return samples;
   std::vector<cv::Mat> planes;
   cv::split(samples, planes);
-  return cv::norm(planes[0], planes[1], cv::NORM_INF) + cv::norm(planes[1], planes[2], cv::NORM_INF) == 0 ? planes[0]
-                                                                                                          : samples;
+  const bool equal =
+      cv::norm(planes[0], planes[1], cv::NORM_INF) == 0 && cv::norm(planes[1], planes[2], cv::NORM_INF) == 0;
+  return equal ? planes[0] : samples;
 }
 
-// The parts of `mask` that hold a whole block of one of the shapes, grown by `rim`.
+// The sensor's white: the least 2ⁿ - 1, with n from 8 up, that no sample exceeds. Labels' bit masks are not used,
+// because real values exceed them.
+double white_level(const cv::Mat& samples) {
+  double top = 0;
+  cv::minMaxLoc(samples.reshape(1), nullptr, &top);
+  const double bits = std::ceil(std::log2(top + 1));
+  return std::max(std::exp2(bits) - 1, kWhite8);
+}
+
+cv::Mat1w grey_of(const cv::Mat& samples) {
+  cv::Mat stretched;
+  samples.convertTo(stretched, CV_16U, kWhite16 / white_level(samples));
+  if (stretched.channels() == 3) cv::cvtColor(stretched, stretched, cv::COLOR_RGB2GRAY);
+  return stretched;
+}
+
+// The samples in 8 bits. Deep frames are linear, so they get a gamma of 2 to show their shadows.
+cv::Mat picture_of(const cv::Mat& samples) {
+  if (samples.depth() == CV_8U) return samples;
+  // The brightness is judged on a lattice with this many pixels a side. Its brightest 19 or so lie above the quantile,
+  // so a hot pixel does not set it.
+  constexpr int kLatticeSide = 97;
+  constexpr double kBrightQuantile = 0.998;
+  // The share of white that this brightness gets, before the gamma. The rest is room for evening out the exposures.
+  constexpr double kBrightShare = 0.8;
+  cv::Mat lattice;
+  cv::resize(samples, lattice, {kLatticeSide, kLatticeSide}, 0, 0, cv::INTER_NEAREST);
+  const double bright = quantile(std::vector<std::uint16_t>(lattice.reshape(1, 1)), kBrightQuantile);
+  cv::Mat picture;
+  samples.convertTo(picture, CV_32F, kBrightShare / std::max(bright, 1.0));
+  cv::sqrt(picture, picture);
+  picture.convertTo(picture, CV_8U, kWhite8);
+  return picture;
+}
+
+// The parts of `mask` that hold a whole block of one of the shapes (a morphological opening), grown by `rim` pixels.
 cv::Mat1b solid_areas(const cv::Mat1b& mask, const std::vector<cv::Size>& shapes, int rim) {
-  cv::Mat1b areas(mask.size(), 0), core;
-  if (cv::countNonZero(mask) < 25) return areas;
+  // Most frames have only stray pixels in the mask, too few to fill a block, and are spared the work.
+  constexpr int kFewestPixels = 25;
+  cv::Mat1b areas(mask.size(), 0);
+  if (cv::countNonZero(mask) < kFewestPixels) return areas;
+  cv::Mat1b opened;
   for (const cv::Size shape : shapes) {
-    cv::erode(mask, core, cv::Mat1b(shape, 1));
-    cv::dilate(core, core, cv::Mat1b(shape + cv::Size(2 * rim, 2 * rim), 1));
-    areas |= core;
+    cv::erode(mask, opened, cv::Mat1b(shape, 1));
+    cv::dilate(opened, opened, cv::Mat1b(shape + cv::Size(2 * rim, 2 * rim), 1));
+    areas |= opened;
   }
   return areas;
 }
 
-// Deep frames are linear, so they get a gamma of 2 to show their shadows. No hot pixel sets their white, and room is
-// left above it for evening out the exposures.
-cv::Mat picture_of(const cv::Mat& samples) {
-  if (samples.depth() == CV_8U) return samples;
-  cv::Mat sparse, picture;
-  cv::resize(samples, sparse, {97, 97}, 0, 0, cv::INTER_NEAREST);
-  const double bright = quantile(std::vector<std::uint16_t>(sparse.reshape(1, 1)), 0.998);
-  samples.convertTo(picture, CV_32F, 0.8 / std::max(bright, 1.0));
-  cv::sqrt(picture, picture);
-  picture.convertTo(picture, CV_8U, 255);
-  return picture;
+// The `Reason` for each saturated or lost pixel. Real shadows are noisy, but lost packets and borders are exactly zero.
+cv::Mat1b unusable_pixels(const cv::Mat1w& grey) {
+  // In pixels. Smaller shapes would take glints and deep shadows, and larger ones would miss small losses.
+  constexpr int kBlockSide = 7;
+  constexpr int kLineLength = 63;
+  // Compression rings around the edge of lost data.
+  constexpr int kRingingPixels = 2;
+  const cv::Size block(kBlockSide, kBlockSide);
+  const cv::Size row(kLineLength, 1);
+  const cv::Size column(1, kLineLength);
+  cv::Mat1b unusable(grey.size(), kMatched);
+  unusable.setTo(kSaturated, solid_areas(grey == kWhite16, {block}, /*rim=*/0));
+  unusable.setTo(kLostData, solid_areas(grey == 0, {block, row, column}, kRingingPixels));
+  return unusable;
+}
+
+bool is_blank(const cv::Mat1w& grey) {
+  double low = 0;
+  double high = 0;
+  cv::minMaxLoc(grey, &low, &high);
+  return low == high;
 }
 
 }  // namespace
 
 Frame frame_from_samples(cv::Mat samples, const std::string& bayer) {
+  ensure(!samples.empty() && (samples.channels() == 1 || samples.channels() == 3),
+         "an image has pixels, in one channel or three");
   samples = drop_equal_channels(to_unsigned(samples));
-  if (samples.channels() == 1 && std::min(samples.rows, samples.cols) >= 4) {
-    const std::string pattern = bayer.empty() ? detect_bayer(samples) : bayer;
-    if (pattern != "none") samples = demosaic(samples, pattern);
-  }
-  double top = 0;
-  cv::minMaxLoc(samples.reshape(1), nullptr, &top);
-  const double white = std::max(std::exp2(std::ceil(std::log2(top + 1))) - 1, 255.0);
-
+  samples = demosaic_if_raw(samples, bayer);
   Frame frame;
-  cv::Mat stretched;
-  samples.convertTo(stretched, CV_16U, 65535 / white);
-  if (stretched.channels() == 3) cv::cvtColor(stretched, stretched, cv::COLOR_RGB2GRAY);
-  frame.grey = stretched;
+  frame.grey = grey_of(samples);
   frame.picture = picture_of(samples);
-  frame.unusable = cv::Mat1b(samples.size(), kMatched);
-  frame.unusable.setTo(kSaturated, solid_areas(frame.grey == 65535, {{7, 7}}, 0));
-  // Real shadows are noisy. Lost packets and borders are exactly zero, with compression ringing around them.
-  frame.unusable.setTo(kLostData, solid_areas(frame.grey == 0, {{7, 7}, {63, 1}, {1, 63}}, 2));
+  frame.unusable = unusable_pixels(frame.grey);
   return frame;
 }
 
@@ -133,15 +147,14 @@ std::array<Frame, 2> read_pair(const View& view) {
   std::array<Frame, 2> frames;
   for (const int eye : {kLeft, kRight}) {
     frames[eye] = read_frame(view.frames[eye]);
-    const cv::Size size = frames[eye].grey.size(), expected = view.cameras[eye].lens.size;
+    const cv::Size size = frames[eye].grey.size();
+    const cv::Size expected = view.cameras[eye].lens.size;
     if (size != expected) {
       throw InputError(
           "{}: it is {} × {} pixels, but its camera's frames are {} × {}; check the file and the camera's size",
           view.frames[eye].path, size.width, size.height, expected.width, expected.height);
     }
-    double low = 0, high = 0;
-    cv::minMaxLoc(frames[eye].grey, &low, &high);
-    if (low == high) {
+    if (is_blank(frames[eye].grey)) {
       throw InputError("{}: blank, with one value in every pixel; fetch it again", view.frames[eye].path);
     }
   }

@@ -8,6 +8,7 @@ namespace shadowline {
 // Prepares stored samples for matching: demosaics, and marks lost and saturated areas. `bayer` is as in `FrameFile`.
 Frame frame_from_samples(cv::Mat samples, const std::string& bayer);
 
+// Reads and prepares a frame, and marks what its mask covers as the vehicle.
 Frame read_frame(const FrameFile& file);
 
 // Throws `InputError` for a frame that is missing, damaged, blank or not of its lens's size.

@@ -10,7 +10,7 @@ namespace shadowline {
 // Reads PNG, PGM/PPM, and through GDAL TIFF, JPEG, PDS3, PDS4 and VICAR.
 cv::Mat read_image(const fs::path& path);
 
-// 8 or 16 bits, with 1, 3 or 4 channels.
+// 8 or 16 bits, with 1 to 4 channels: grey or red, green and blue, and then perhaps alpha.
 // With a `palette` of up to 256 colours with alpha, the pixels are indices into it.
 std::string encode_png(const cv::Mat& pixels, const std::vector<cv::Vec4b>& palette = {});
 // 8 bits, with 1 or 3 channels.

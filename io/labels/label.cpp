@@ -6,6 +6,17 @@
 #include "io/text/strings.h"
 
 namespace shadowline {
+namespace {
+
+// Type 1 is a perspective lens, 2 a fisheye, and 3 states its linearity. Empty for any other.
+std::optional<double> cahvore_linearity(double type, double parameter) {
+  if (type == 1) return 1.0;
+  if (type == 2) return 0.0;
+  if (type == 3) return parameter;
+  return {};
+}
+
+}  // namespace
 
 void Label::set_model(const std::vector<Vec3>& vectors, const std::string& stated, double type, double parameter) {
   if (vectors.size() < 4) return;
@@ -16,13 +27,14 @@ void Label::set_model(const std::vector<Vec3>& vectors, const std::string& state
     cahv.r = vectors[5];
   }
   if (vectors.size() >= 7) {
-    if (type != 1 && type != 2 && type != 3) {
+    const auto linearity = cahvore_linearity(type, parameter);
+    if (!linearity) {
       notes.emplace_back("its CAHVORE model does not give its type (1, 2 or 3), so it cannot be used");
       return;
     }
     cahv.model = LensModel::kCahvore;
     cahv.e = vectors[6];
-    cahv.linearity = type == 3 ? parameter : 2 - type;
+    cahv.linearity = *linearity;
   }
   const auto camera = camera_from_cahv(cahv, size);
   if (!camera) {
@@ -36,9 +48,11 @@ void Label::set_model(const std::vector<Vec3>& vectors, const std::string& state
 }
 
 void Label::set_attitude(const std::vector<double>& quaternion) {
+  // Allows for labels that print few digits.
+  constexpr double kLengthTolerance = 0.01;
   if (quaternion.size() != 4) return;
   const Eigen::Quaterniond turn(quaternion[0], quaternion[1], quaternion[2], quaternion[3]);
-  if (std::abs(turn.norm() - 1) < 0.01) attitude = turn.normalized().toRotationMatrix();
+  if (std::abs(turn.norm() - 1) < kLengthTolerance) attitude = turn.normalized().toRotationMatrix();
 }
 
 void Label::set_eye(const std::string& frame_id) {
@@ -49,9 +63,12 @@ void Label::set_eye(const std::string& frame_id) {
 }
 
 FileKind file_kind(const fs::path& path) {
-  const std::string start = read_bytes(path, 2048), extension = lower(path.extension().string());
+  // Enough for the preamble that can stand before a label's first keyword or element.
+  constexpr std::size_t kStartBytes = 2048;
+  const std::string start = read_bytes(path, kStartBytes);
+  const std::string extension = lower(path.extension().string());
   if (start.starts_with("LBLSIZE")) return FileKind::kVicar;
-  if (start.starts_with("\x89PNG") || start.starts_with("\xFF\xD8")) return FileKind::kPlainImage;
+  if (start.starts_with("\x89PNG") || start.starts_with("\xFF\xD8")) return FileKind::kPlainImage;  // PNG, JPEG
   if (extension == ".json") return FileKind::kJson;
   if (extension == ".xml" || extension == ".lblx") {
     return contains(start, "Product_Observational") ? FileKind::kPds4 : FileKind::kOther;

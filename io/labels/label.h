@@ -9,14 +9,21 @@ namespace shadowline {
 struct Label {
   std::string format;
   // The file to read the pixels through, and the file that holds them; they differ for a detached label.
-  fs::path image, data;
+  fs::path image;
+  fs::path data;
   cv::Size size;
   int bands = 0;
-  std::string spacecraft, instrument, filter, bayer;
+  std::string spacecraft;
+  std::string instrument;
+  std::string filter;
+  std::string bayer;
   // `kLeft` or `kRight`; empty for a single camera.
   std::optional<int> eye;
+  // The spacecraft's clock, in seconds.
   std::optional<double> clock;
-  std::optional<int> site, drive;
+  // The first two numbers of the rover motion counter, which names a rover position.
+  std::optional<int> site;
+  std::optional<int> drive;
   // In `model_frame`, which is usually the rover's: x forward, y right, z down.
   std::optional<CahvModel> model;
   std::string model_frame;
@@ -28,10 +35,11 @@ struct Label {
   std::vector<std::string> notes;
 
   // Sets the model from 4, 6 or 7 vectors in the order CAHVORE. `stated` is the label's name for it, which can be
-  // wrong.
+  // wrong. `type` and `parameter` are CAHVORE's. A model that cannot be used leaves a note instead.
   void set_model(const std::vector<Vec3>& vectors, const std::string& stated, double type, double parameter);
   // From a quaternion with the scalar first. One that is not of unit length, such as zeros, means none.
   void set_attitude(const std::vector<double>& quaternion);
+  // From LEFT or RIGHT in the instrument's name, or else in `frame_id`.
   void set_eye(const std::string& frame_id);
 };
 

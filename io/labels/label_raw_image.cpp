@@ -7,6 +7,7 @@
 namespace shadowline {
 namespace {
 
+// A value from the record's groups or from its top level. Empty if it is absent.
 std::string record_text(const Json& record, const char* key) {
   for (const char* group : {"camera", "extended"}) {
     if (record.contains(group) && record[group].contains(key)) return record_text(record[group], key);
@@ -15,16 +16,8 @@ std::string record_text(const Json& record, const char* key) {
   return record[key].is_string() ? record[key].get<std::string>() : record[key].dump();
 }
 
-// Empty for "UNK".
-std::vector<double> tuple_numbers(const std::string& text) {
-  std::vector<double> numbers;
-  for (const std::string& word : split(text, "()[], ")) {
-    const auto number = parse_number(word);
-    if (!number) return {};
-    numbers.push_back(*number);
-  }
-  return numbers;
-}
+// The numbers of a text like "(1,2,3)". Empty for "UNK".
+std::vector<double> tuple_numbers(const std::string& text) { return parse_numbers(text, "()[], "); }
 
 void read_components(const Json& record, Label& label) {
   std::vector<Vec3> vectors;
@@ -34,13 +27,15 @@ void read_components(const Json& record, Label& label) {
     if (numbers.size() == 3) vectors.emplace_back(numbers.data());
     if (numbers.size() == 1) scalars.push_back(numbers[0]);
   }
+  // In metres. It allows for rounding, and no other vector of the model comes so near to the position.
+  constexpr double kSamePlace = 1e-3;
   // Early records list V first and C, A and H last. The camera's position shows where C is.
   if (const auto position = tuple_numbers(record_text(record, "camera_position")); position.size() == 3) {
     const auto centre = std::find_if(vectors.begin(), vectors.end(),
-                                     [&](const Vec3& v) { return (v - Vec3(position.data())).norm() < 1e-3; });
+                                     [&](const Vec3& v) { return (v - Vec3(position.data())).norm() < kSamePlace; });
     std::rotate(vectors.begin(), centre, vectors.end());
   }
-  scalars.resize(2);
+  scalars.resize(2);  // CAHVORE's type and parameter, or zeros
   label.model_frame = "ROVER_NAV_FRAME";
   label.set_model(vectors, record_text(record, "camera_model_type"), scalars[0], scalars[1]);
 }
@@ -66,7 +61,8 @@ std::optional<Label> read_raw_image_record(const fs::path& path) {
   Label label;
   label.format = "Mars 2020 raw-image record";
   label.spacecraft = "M20";
-  label.image = label.data = picture_beside(path, record_text(record, "imageid"));
+  label.image = picture_beside(path, record_text(record, "imageid"));
+  label.data = label.image;
   label.instrument = record_text(record, "instrument");
   label.filter = record_text(record, "filter_name");
   label.set_eye("");

@@ -15,6 +15,7 @@ struct Node {
   enum class Kind { kScalar, kList, kMap };
   Kind kind = Kind::kScalar;
   std::string file;
+  // Counted from 1; 0 where it is not known.
   int line = 0;
   std::string key;
   std::string scalar;
@@ -25,12 +26,14 @@ struct Node {
 
   // Null if the key is absent or has no value. Letter case is ignored.
   const Node* find(std::string_view name) const;
+  // Like `find`, but fails where that gives null.
   const Node& at(std::string_view name) const;
   // Refuses a key that looks like a misspelling, and a `format` newer than ours. Warns of other unknown keys.
   void allow_keys(const std::vector<std::string>& known) const;
-  // For where a key that is ignored would change what the rover does.
+  // Refuses every unknown key: for places where ignoring one would change what the rover does.
   void allow_only_keys(const std::vector<std::string>& known) const;
 
+  // Each of these fails for a value of another kind, or outside the bounds.
   const std::vector<Node>& items() const;
   const std::string& text() const;
   fs::path path() const { return resolve_path(file, text()); }
@@ -50,6 +53,7 @@ struct Node {
   void read_angle(std::string_view name, double& value, double low, double high) const;
 };
 
+// `file` is named in messages, and paths are relative to it.
 Node parse_yaml(const std::string& text, const std::string& file);
 
 // YAML, or OpenCV's dialects of YAML and XML.

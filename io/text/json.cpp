@@ -4,6 +4,15 @@
 #include "core/limits.h"
 
 namespace shadowline {
+namespace {
+
+// The library's message without the "[json.exception...]" at its start.
+std::string json_complaint(const Json::exception& error) {
+  const std::string what = error.what();
+  return what.substr(what.find(']') + 1);
+}
+
+}  // namespace
 
 Json parse_json(const std::string& text, const fs::path& file) {
   const auto limit_depth = [&](int depth, Json::parse_event_t, Json&) {
@@ -13,8 +22,10 @@ Json parse_json(const std::string& text, const fs::path& file) {
   try {
     return Json::parse(text, limit_depth);
   } catch (const Json::exception& error) {
-    const std::string what = error.what();
-    throw InputError("{}: not valid JSON, so perhaps cut off:{}", file.string(), what.substr(what.find(']') + 1, 200));
+    // The message quotes the last token, which can be most of the file.
+    constexpr std::size_t kLongestComplaint = 200;
+    throw InputError("{}: not valid JSON, so perhaps cut off:{}", file.string(),
+                     json_complaint(error).substr(0, kLongestComplaint));
   }
 }
 
@@ -30,15 +41,14 @@ Json read_json(const fs::path& path) {
 
 void write_json(const fs::path& path, Json content) {
   content["format"] = kFileFormat;
-  write_bytes(path, content.dump(1, ' ', false, Json::error_handler_t::replace) + "\n");
+  write_bytes(path, content.dump(/*indent=*/1, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace) + "\n");
 }
 
 void reading_json(const fs::path& file, const std::function<void()>& read) {
   try {
     read();
   } catch (const Json::exception& error) {
-    const std::string what = error.what();
-    throw InputError("{}:{}; docs/formats.md lists the keys", file.string(), what.substr(what.find(']') + 1));
+    throw InputError("{}:{}; docs/formats.md lists the keys", file.string(), json_complaint(error));
   } catch (const std::invalid_argument& error) {
     throw InputError("{}: {}", file.string(), error.what());
   }
@@ -66,25 +76,43 @@ Json to_json(const Lens& lens) {
 }
 
 Json to_json(const Head& head) {
-  return {{"map_from_lander", to_json(head.map_from_lander.rotation)},
-          {"pan_axis", {{"point", {0, 0, 0}}, {"direction", {0, 0, 1}}}},
-          {"tilt_axis", {{"point", {head.tilt_axis_offset, 0, head.height}}, {"direction", to_json(head.tilt_axis())}}},
-          {"head_from_left", to_json(head.head_from_left)},
-          {"left_from_right", to_json(head.left_from_right)}};
+  Json json = {
+      {"map_from_lander", to_json(head.map_from_lander.rotation)},
+      {"pan_axis", {{"point", {0, 0, 0}}, {"direction", {0, 0, 1}}}},
+      {"tilt_axis", {{"point", {head.tilt_axis_offset, 0, head.height}}, {"direction", to_json(head.tilt_axis())}}},
+      {"head_from_left", to_json(head.head_from_left)},
+      {"left_from_right", to_json(head.left_from_right)}};
+  set_origin(json, "lander_origin", head.map_from_lander.translation);
+  return json;
 }
 
 Vec3 vector_from_json(const Json& json) {
   return {json.at(0).get<double>(), json.at(1).get<double>(), json.at(2).get<double>()};
 }
 
+cv::Size size_from_json(const Json& json) { return {json.at(0).get<int>(), json.at(1).get<int>()}; }
+
+void set_origin(Json& parent, const char* key, const Vec3& origin) {
+  if (origin != Vec3::Zero()) parent[key] = to_json(origin);
+}
+
+Vec3 origin_from_json(const Json& parent, const char* key) {
+  if (!parent.contains(key)) return Vec3::Zero();
+  return vector_from_json(parent[key]);
+}
+
 Mat3 rotation_from_json(const Json& json) {
+  // Bounds on |R Rᵀ - I|. A rotation typed with three decimals stays within the first. One that we wrote stays within
+  // the second, and keeps every bit.
+  constexpr double kMostSkew = 5e-3;
+  constexpr double kRoundingSkew = 1e-12;
   Mat3 matrix;
   for (int row = 0; row < 3; ++row) matrix.row(row) = vector_from_json(json.at(row));
   const double skew = (matrix * matrix.transpose() - Mat3::Identity()).norm();
-  if (!(skew < 5e-3) || matrix.determinant() < 0) {
+  if (!(skew < kMostSkew) || matrix.determinant() < 0) {
     throw std::invalid_argument(json.dump() + " is not a rotation: its rows must be orthonormal and right-handed");
   }
-  return skew < 1e-12 ? matrix : nearest_rotation(matrix);
+  return skew < kRoundingSkew ? matrix : nearest_rotation(matrix);
 }
 
 Pose pose_from_json(const Json& json) {
@@ -94,27 +122,27 @@ Pose pose_from_json(const Json& json) {
 Lens lens_from_json(const Json& json) {
   const auto* model = std::find(kLensModelNames.begin(), kLensModelNames.end(), json.at("model").get<std::string>());
   if (model == kLensModelNames.end()) throw std::invalid_argument("unknown lens model " + json.at("model").dump());
-  return {static_cast<LensModel>(model - kLensModelNames.begin()),
-          {json.at("size").at(0).get<int>(), json.at("size").at(1).get<int>()},
-          json.at("fx"),
-          json.at("fy"),
-          json.at("cx"),
-          json.at("cy"),
-          json.at("shear"),
-          json.at("distortion"),
-          vector_from_json(json.at("optical_axis")),
-          json.at("linearity")};
+  return {.model = static_cast<LensModel>(model - kLensModelNames.begin()),
+          .size = size_from_json(json.at("size")),
+          .fx = json.at("fx"),
+          .fy = json.at("fy"),
+          .cx = json.at("cx"),
+          .cy = json.at("cy"),
+          .shear = json.at("shear"),
+          .distortion = json.at("distortion"),
+          .optical_axis = vector_from_json(json.at("optical_axis")),
+          .linearity = json.at("linearity")};
 }
 
 Head head_from_json(const Json& json) {
   const Vec3 point = vector_from_json(json.at("tilt_axis").at("point"));
   const Vec3 direction = vector_from_json(json.at("tilt_axis").at("direction"));
-  return {{rotation_from_json(json.at("map_from_lander"))},
-          point.z(),
-          point.x(),
-          std::atan2(direction.z(), direction.y()),
-          pose_from_json(json.at("head_from_left")),
-          pose_from_json(json.at("left_from_right"))};
+  return {.map_from_lander = {rotation_from_json(json.at("map_from_lander")), origin_from_json(json, "lander_origin")},
+          .height = point.z(),
+          .tilt_axis_offset = point.x(),
+          .tilt_axis_lean = std::atan2(direction.z(), direction.y()),
+          .head_from_left = pose_from_json(json.at("head_from_left")),
+          .left_from_right = pose_from_json(json.at("left_from_right"))};
 }
 
 }  // namespace shadowline

@@ -22,14 +22,22 @@ void write_json(const fs::path& path, Json content);
 void reading_json(const fs::path& file, const std::function<void()>& read);
 
 Json to_json(const Vec3& vector);
+// As a list of its rows.
 Json to_json(const Mat3& rotation);
 Json to_json(const Pose& pose);
 Json to_json(const Lens& lens);
 Json to_json(const Head& head);
+
+// Call these within `reading_json`, which turns what they throw into a message for the user.
 Vec3 vector_from_json(const Json& json);
+cv::Size size_from_json(const Json& json);
 Mat3 rotation_from_json(const Json& json);
 Pose pose_from_json(const Json& json);
 Lens lens_from_json(const Json& json);
 Head head_from_json(const Json& json);
+
+// A vehicle's place in the map. Most stand at the map's origin, and then the key is left out.
+void set_origin(Json& parent, const char* key, const Vec3& origin);
+Vec3 origin_from_json(const Json& parent, const char* key);
 
 }  // namespace shadowline

@@ -1,3 +1,4 @@
+// Builds the `Node` trees of document.h from CSV tables.
 #include <algorithm>
 
 #include "core/error.h"
@@ -12,30 +13,45 @@ struct TableRow {
   std::vector<std::string> cells;
 };
 
-// RFC 4180, with white space around cells dropped. Blank rows and rows that start with # are left out.
+// Drops the empty cells at the row's end, and then the row itself if it is blank or starts with #.
+void keep_unless_blank(TableRow row, std::vector<TableRow>& rows) {
+  while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
+  if (!row.cells.empty() && !row.cells[0].starts_with('#')) rows.push_back(std::move(row));
+}
+
+// RFC 4180, with white space around cells dropped. The end of the text closes an open quote.
 std::vector<TableRow> parse_rows(const std::string& text, char separator) {
   std::vector<TableRow> rows;
-  TableRow row{1, {}};
-  std::string cell;
-  bool quoted = false;
   int line = 1;
-  for (std::size_t i = 0; i <= text.size(); ++i) {
-    const char letter = i < text.size() ? text[i] : '\n';
+  TableRow row{.line = line};
+  std::string cell;
+  const auto end_cell = [&] {
+    row.cells.push_back(trim(cell));
+    cell.clear();
+  };
+  const auto end_row = [&] {
+    end_cell();
+    keep_unless_blank(row, rows);
+    row = {.line = line};
+  };
+  bool quoted = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char letter = text[i];
     if (letter == '\n') ++line;
     if (letter == '"' && quoted && text[i + 1] == '"') {
-      cell += text[i++];
+      cell += '"';  // a doubled quote stands for one
+      ++i;
     } else if (letter == '"' && (quoted || trim(cell).empty())) {
       quoted = !quoted;
-    } else if ((quoted && i < text.size()) || (letter != separator && letter != '\n')) {
-      cell += letter;
+    } else if (!quoted && letter == separator) {
+      end_cell();
+    } else if (!quoted && letter == '\n') {
+      end_row();
     } else {
-      row.cells.push_back(trim(std::exchange(cell, {})));
-      if (letter == separator) continue;
-      while (!row.cells.empty() && row.cells.back().empty()) row.cells.pop_back();
-      if (!row.cells.empty() && !row.cells[0].starts_with('#')) rows.push_back(row);
-      row = {line, {}};
+      cell += letter;
     }
   }
+  end_row();
   return rows;
 }
 
@@ -43,55 +59,75 @@ std::vector<TableRow> parse_rows(const std::string& text, char separator) {
 std::string column_name(const std::string& heading) {
   const std::string name = lower(heading);
   const std::size_t unit = name.find_first_of("([");
-  return unit != std::string::npos && name.find("deg", unit) != std::string::npos ? trim(name.substr(0, unit)) : name;
+  const bool in_degrees = unit != std::string::npos && name.find("deg", unit) != std::string::npos;
+  return in_degrees ? trim(name.substr(0, unit)) : name;
+}
+
+std::vector<std::string> column_names(const TableRow& header) {
+  std::vector<std::string> names(header.cells.size());
+  std::transform(header.cells.begin(), header.cells.end(), names.begin(), column_name);
+  return names;
+}
+
+// The required columns that this row would lack as the header. Throws `InputError` if it has one of them twice.
+std::vector<std::string> missing_columns(const TableRow& header, const std::vector<std::string>& required,
+                                         const std::string& file) {
+  const std::vector<std::string> names = column_names(header);
+  std::vector<std::string> missing;
+  for (const std::string& name : required) {
+    const auto count = std::count(names.begin(), names.end(), name);
+    if (count == 0) missing.push_back(name);
+    if (count > 1) throw InputError("{}:{}: two columns are headed {}; keep one", file, header.line, name);
+  }
+  return missing;
+}
+
+// The end of the message about a header that lacks one column.
+std::string missing_column_hint(const TableRow& header, const std::string& missing) {
+  if (const auto typed = closest_word(missing, column_names(header))) {
+    return fmt::format(R"(; by "{}", did you mean "{}"?)", *typed, missing);
+  }
+  return "; " + missing + " is missing";
 }
 
 Node row_node(const TableRow& row, const std::vector<std::string>& names, char separator, const std::string& file) {
-  Node node{Node::Kind::kMap, file, row.line, "this row", "", {}};
+  Node node{.kind = Node::Kind::kMap, .file = file, .line = row.line, .key = "this row"};
   if (row.cells.size() > names.size()) {
     node.fail(fmt::format("{} values under {} headings{}", row.cells.size(), names.size(),
                           separator == ',' ? ": with commas between columns, write decimals with a point" : ""));
   }
   for (std::size_t column = 0; column < row.cells.size(); ++column) {
-    std::string dotted = row.cells[column];
-    std::replace(dotted.begin(), dotted.end(), ',', '.');
+    const std::string dotted = with_decimal_points(row.cells[column]);
     const bool decimal_comma = separator != ',' && parse_number(dotted);
     node.children.push_back(
-        {Node::Kind::kScalar, file, row.line, names[column], decimal_comma ? dotted : row.cells[column], {}});
+        {.file = file, .line = row.line, .key = names[column], .scalar = decimal_comma ? dotted : row.cells[column]});
   }
   return node;
+}
+
+// The rows below the header. Tables that were joined repeat their header, and the repeats are left out.
+Node table_node(const std::vector<TableRow>& rows, std::size_t header, char separator, const std::string& file) {
+  const std::vector<std::string> names = column_names(rows[header]);
+  Node table{.kind = Node::Kind::kList, .file = file};
+  for (std::size_t row = header + 1; row < rows.size(); ++row) {
+    if (rows[row].cells != rows[header].cells) table.children.push_back(row_node(rows[row], names, separator, file));
+  }
+  return table;
 }
 
 }  // namespace
 
 Node read_table(const fs::path& path, const std::vector<std::string>& required) {
+  // The header is sought in this many rows, which leaves room for a title and notes above it.
+  constexpr std::size_t kHeaderRows = 20;
   const std::string text = read_text(path);
   std::string hint;
   for (const char separator : {',', ';', '\t', '|'}) {
     const std::vector<TableRow> rows = parse_rows(text, separator);
-    for (std::size_t header = 0; header < std::min<std::size_t>(rows.size(), 20); ++header) {
-      std::vector<std::string> names, missing;
-      for (const std::string& heading : rows[header].cells) names.push_back(column_name(heading));
-      for (const std::string& name : required) {
-        const auto count = std::count(names.begin(), names.end(), name);
-        if (count == 0) missing.push_back(name);
-        if (count > 1) {
-          throw InputError("{}:{}: two columns are headed {}; keep one", path.string(), rows[header].line, name);
-        }
-      }
-      if (missing.size() == 1 && required.size() > 1) {
-        const auto typed = closest_word(missing[0], names);
-        hint = typed ? fmt::format(R"(; by "{}", did you mean "{}"?)", *typed, missing[0])
-                     : "; " + missing[0] + " is missing";
-      }
-      if (!missing.empty()) continue;
-      Node table{Node::Kind::kList, path.string(), 0, "", "", {}};
-      for (std::size_t row = header + 1; row < rows.size(); ++row) {
-        if (rows[row].cells != rows[header].cells) {
-          table.children.push_back(row_node(rows[row], names, separator, table.file));
-        }
-      }
-      return table;
+    for (std::size_t header = 0; header < std::min(rows.size(), kHeaderRows); ++header) {
+      const std::vector<std::string> missing = missing_columns(rows[header], required, path.string());
+      if (missing.empty()) return table_node(rows, header, separator, path.string());
+      if (missing.size() == 1 && required.size() > 1) hint = missing_column_hint(rows[header], missing[0]);
     }
   }
   throw InputError("{}: no header row has the columns {}{}", path.string(), fmt::join(required, ", "), hint);

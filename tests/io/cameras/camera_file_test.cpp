@@ -7,8 +7,8 @@ namespace {
 
 TEST(CameraFile, OpenCvRosAndJplFilesGiveTheSameLens) {
   const Scratch scratch;
-  const std::string matrix = "  rows: 3\n  cols: 3\n  data: [500, 0, 321, 0, 510, 239, 0, 0, 1]\n",
-                    size = "image_width: 640\nimage_height: 480\n";
+  const std::string matrix = "  rows: 3\n  cols: 3\n  data: [500, 0, 321, 0, 510, 239, 0, 0, 1]\n";
+  const std::string size = "image_width: 640\nimage_height: 480\n";
   const std::array files = {
       scratch.write("cv.yml", "%YAML:1.0\n---\n" + size + "camera_matrix: !!opencv-matrix\n  dt: d\n" + matrix),
       scratch.write("ros.yaml", size + "distortion_model: plumb_bob\ncamera_matrix:\n" + matrix),

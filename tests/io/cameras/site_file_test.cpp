@@ -39,7 +39,8 @@ TEST(SiteFile, ReadsFilesAsPeopleSaveThem) {
   const Survey clean = survey_of(scratch, kSiteText, kViewsText);
   EXPECT_DOUBLE_EQ(clean.views[1].pan, radians(40));
   EXPECT_EQ(clean.views[0].frames[kLeft].path, scratch / "img/é l.png");
-  const std::string views = kViewsText, mark = "\xEF\xBB\xBF";
+  const std::string views = kViewsText;
+  const std::string mark = "\xEF\xBB\xBF";
   for (const std::string& saved : {mark + views, as_utf16(views), replaced(views, "\n", "\r\n"),
                                    replaced(replaced(views, ",", ";"), "33.5", "33,5"), replaced(views, ",", "\t"),
                                    "Sol 3 panorama\n\n" + replaced(views, "\n", "\n,,,,\n"), replaced(views, "/", "\\"),

@@ -10,8 +10,8 @@ TEST(GeoTiff, GdalFindsItsPlaceUnitsNoDataAndOverviews) {
   const Scratch scratch;
   const Grid grid{{300, 260}, 8'123'456.789, -3.25, 0.02, 0.02, {}};
   write_geotiff(scratch / "a.tif", cv::Mat1f(grid.size, 1.5F), grid, {"height", "m"});
-  const Json info = Json::parse(Process({"gdalinfo", "-json", scratch / "a.tif"}).wait().out),
-             &band = info.at("bands").at(0);
+  const Json info = Json::parse(Process({"gdalinfo", "-json", scratch / "a.tif"}).wait().out);
+  const Json& band = info.at("bands").at(0);
   EXPECT_NEAR(info["geoTransform"][0], grid.west, 1e-8);
   EXPECT_NEAR(info["geoTransform"][5], -0.02, 1e-15);
   EXPECT_THAT(info["coordinateSystem"]["wkt"], HasSubstr("ENGCRS"));

@@ -1,0 +1,116 @@
+// Labels use JPL's frames: the rover's is x forward, y right, z down, and the site's is north, east, down. Our vehicle
+// frame is x forward, y left, z up.
+#include "io/labels/mission_survey.h"
+
+#include <set>
+
+#include "core/error.h"
+#include "io/cameras/site_file.h"
+#include "io/text/strings.h"
+
+namespace shadowline {
+namespace {
+
+Mat3 map_from_site() {
+  Mat3 rotation;
+  rotation.row(0) << 0, 1, 0;   // east
+  rotation.row(1) << 1, 0, 0;   // north
+  rotation.row(2) << 0, 0, -1;  // up
+  return rotation;
+}
+
+// Half a turn about the forward axis, which is its own inverse.
+Mat3 between_rover_and_vehicle() { return rotation_x(kPi); }
+
+std::string position_text(const Label& label) {
+  return fmt::format("{} site {} drive {}", label.spacecraft, label.site.value_or(0), label.drive.value_or(0));
+}
+
+// In metres, in the vehicle's frame. The sizes are from published dimensions and from the frames in which the hardware
+// shows, with room to spare.
+std::vector<Box3> perseverance_boxes() {
+  const Box3 body(Vec3(-2.1, -1.0, 0.45), Vec3(2.0, 1.0, 1.55));       // with the power source and the stowed arm
+  const Box3 left_wheels(Vec3(-1.5, 0.8, 0.1), Vec3(1.55, 1.4, 1.1));  // with their suspension
+  const Box3 right_wheels(Vec3(-1.5, -1.4, 0.1), Vec3(1.55, -0.8, 1.1));
+  return {body, left_wheels, right_wheels};
+}
+
+void describe_vehicle(const Label& label, Survey& survey) {
+  // In metres. It is only an upper bound: the safe patch ends where the measured ground begins.
+  constexpr double kLargestSafeRadius = 5;
+  // In metres, roughly. These two have their frame's origin above the ground, where the later rovers have it on it.
+  constexpr double kMerGroundHeight = -0.3;
+  constexpr double kInsightGroundHeight = -1;
+  const std::string craft = upper(label.spacecraft);
+  survey.safe_radius = kLargestSafeRadius;
+  if (craft == "M20" || contains(craft, "2020")) survey.vehicle_boxes = perseverance_boxes();
+  if (craft.starts_with("MER") || contains(craft, "EXPLORATION ROVER")) survey.ground_height = kMerGroundHeight;
+  if (craft.starts_with("NSYT") || contains(craft, "INSIGHT")) survey.ground_height = kInsightGroundHeight;
+  survey.metadata = {{"SPACECRAFT", label.spacecraft}, {"ROVER_POSITION", position_text(label)}};
+  if (const auto& at = label.position) {
+    survey.metadata["SITE_OFFSET_EAST_NORTH_UP"] = fmt::format("{} {} {}", at->y(), at->x(), -at->z());
+  }
+}
+
+// The label that speaks for the whole survey: the first left one that gives the attitude, or else the first.
+const Label& reference_label(const std::vector<EyePair>& pairs) {
+  for (const EyePair& pair : pairs) {
+    if (pair[kLeft]->label.attitude) return pair[kLeft]->label;
+  }
+  return pairs[0][kLeft]->label;
+}
+
+FrameFile frame_file_of(const Label& label) {
+  const fs::path mask = resolve_path(label.image, label.image.stem().string() + ".mask.png");
+  return {.path = label.image.string(), .mask = fs::exists(mask) ? mask.string() : "", .bayer = label.bayer};
+}
+
+View view_from_pair(const EyePair& pair, const Pose& map_from_rover) {
+  View view;
+  view.name = pair[kLeft]->label.image.stem().string();
+  for (const int eye : {kLeft, kRight}) {
+    view.frames[eye] = frame_file_of(pair[eye]->label);
+    view.cameras[eye] = {pair[eye]->camera.lens, map_from_rover * pair[eye]->camera.map_from_camera};
+  }
+  const Vec3 direction_in_vehicle = between_rover_and_vehicle() * pair[kLeft]->direction;
+  view.pan = std::atan2(direction_in_vehicle.y(), direction_in_vehicle.x());
+  view.tilt = std::asin(direction_in_vehicle.z());
+  return view;
+}
+
+}  // namespace
+
+Survey survey_from_pairs(const std::vector<EyePair>& pairs, std::vector<std::string>& warnings) {
+  ensure(!pairs.empty(), "a survey has a stereo pair");
+  const Label& reference = reference_label(pairs);
+  if (!reference.attitude) {
+    warnings.emplace_back(
+        "no label gives the attitude: the rover is taken as level and facing north, so slopes are relative to its "
+        "deck");
+  }
+  const Mat3 site_from_rover = reference.attitude.value_or(Mat3::Identity());
+
+  Survey survey;
+  survey.name = position_text(reference);
+  survey.map_from_vehicle.rotation = map_from_site() * site_from_rover * between_rover_and_vehicle();
+  describe_vehicle(reference, survey);
+  std::set<std::string> names;
+  for (const EyePair& pair : pairs) {
+    const Label& left = pair[kLeft]->label;
+    if (!same_rover_position(left, reference)) {
+      throw InputError(
+          "{} is from {}, and {} from another place ({}): a map is of one rover position, so run each on its own",
+          reference.image.string(), position_text(reference), left.image.string(), position_text(left));
+    }
+    const Pose map_from_rover{map_from_site() * left.attitude.value_or(site_from_rover),
+                              survey.map_from_vehicle.translation};
+    View view = view_from_pair(pair, map_from_rover);
+    if (!is_safe_name(view.name) || !names.insert(view.name).second) {
+      view.name = fmt::format("view{:03}", survey.views.size());
+    }
+    survey.views.push_back(view);
+  }
+  return survey;
+}
+
+}  // namespace shadowline
