@@ -10,43 +10,104 @@
 namespace shadowline {
 namespace {
 
-std::string text_element(double x, double y, const char* anchor, const std::string& text) {
+// The layout, in pixels from the top left. Rows' labels stand left of the axis, and the title above it.
+constexpr int kFigureWidth = 640;
+constexpr int kFontSize = 14;
+constexpr double kAxisLeft = 140;
+constexpr double kAxisLength = 460;
+constexpr double kTitleBaseline = 24;
+constexpr double kRowsTop = 40;
+constexpr double kRowHeight = 40;
+constexpr double kBottomMargin = 32;
+// From the bottom of the rows to the baseline of the ticks' numbers.
+constexpr double kTickLabelDrop = 20;
+// From the axis to the end of a row's label, and from the row's middle to the label's baseline.
+constexpr double kRowLabelGap = 10;
+constexpr double kRowLabelDrop = 5;
+constexpr int kHalfBoxHeight = 11;
+constexpr int kHalfWhiskerHeight = 6;
+
+// It runs from zero, in `steps` steps of a round size.
+struct PlotAxis {
+  double step = 1;
+  double steps = 1;
+
+  double x(double value) const { return kAxisLeft + kAxisLength * value / (steps * step); }
+};
+
+PlotAxis axis_for(const std::vector<BoxPlotRow>& rows) {
+  // More numbers than this would crowd the axis.
+  constexpr double kMostSteps = 6;
+  // Gives rows of zeros an axis too.
+  constexpr double kLeastRange = 1e-3;
+  double largest = kLeastRange;
+  for (const BoxPlotRow& row : rows) largest = std::max(largest, row.values.back());
+  const double step = round_up_nicely(largest / kMostSteps);
+  return {.step = step, .steps = std::ceil(largest / step)};
+}
+
+// XML allows no control characters, so they are dropped.
+std::string xml_escaped(const std::string& text) {
   std::string escaped;
   for (const char letter : text) {
-    const bool special = letter == '<' || letter == '>' || letter == '&';
-    if (static_cast<unsigned char>(letter) >= ' ') {
-      escaped += special ? fmt::format("&#{};", int{letter}) : std::string(1, letter);
+    if (letter == '<' || letter == '>' || letter == '&') {
+      escaped += fmt::format("&#{};", int{letter});
+    } else if (static_cast<unsigned char>(letter) >= ' ') {
+      escaped += letter;
     }
   }
-  return fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='{}'>{}</text>\n", x, y, anchor, escaped);
+  return escaped;
+}
+
+std::string text_element(double x, double y, const char* anchor, const std::string& text) {
+  return fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='{}'>{}</text>\n", x, y, anchor, xml_escaped(text));
+}
+
+// A grid line and a number at each step.
+std::string axis_elements(const PlotAxis& axis, double bottom) {
+  std::string svg;
+  for (int i = 0; i <= axis.steps; ++i) {
+    const double value = i * axis.step;
+    svg += fmt::format("<path d='M{:.1f} {}V{}' stroke='#ddd'/>\n", axis.x(value), kRowsTop, bottom);
+    svg += text_element(axis.x(value), bottom + kTickLabelDrop, "middle", fmt::format("{:.6g}", value));
+  }
+  return svg;
+}
+
+// A box with its whiskers and its median, centred on the height `y`.
+std::string box_element(const PlotAxis& axis, const BoxPlotRow& row, double y) {
+  const double smallest = axis.x(row.values[0]);
+  const double box_left = axis.x(row.values[1]);
+  const double middle = axis.x(row.values[2]);
+  const double box_right = axis.x(row.values[3]);
+  const double largest = axis.x(row.values[4]);
+  const std::string left_whisker = fmt::format("M{:.1f} {}v{}m0 -{}H{:.1f}", smallest, y - kHalfWhiskerHeight,
+                                               2 * kHalfWhiskerHeight, kHalfWhiskerHeight, box_left);
+  const std::string box =
+      fmt::format("m0 -{}H{:.1f}v{}H{:.1f}z", kHalfBoxHeight, box_right, 2 * kHalfBoxHeight, box_left);
+  const std::string right_whisker =
+      fmt::format("M{:.1f} {}H{:.1f}m0 -{}v{}", box_right, y, largest, kHalfWhiskerHeight, 2 * kHalfWhiskerHeight);
+  const std::string median_line = fmt::format("M{:.1f} {}m0 -{}v{}", middle, y, kHalfBoxHeight, 2 * kHalfBoxHeight);
+  return fmt::format("<path d='{}{}{}{}' fill='#9ecae1' stroke='#08306b'/>\n", left_whisker, box, right_whisker,
+                     median_line);
 }
 
 }  // namespace
 
 std::string box_plot_svg(const std::string& title, const std::vector<BoxPlotRow>& rows) {
-  constexpr double kLeftEdge = 140, kAxisLength = 460, kTop = 40, kRowHeight = 40;
-  double largest = 1e-3;
-  for (const BoxPlotRow& row : rows) largest = std::max(largest, row.values.back());
-  const double tick = round_up_nicely(largest / 6), ticks = std::ceil(largest / tick),
-               bottom = kTop + kRowHeight * static_cast<double>(rows.size());
-  const auto x = [&](double value) { return kLeftEdge + kAxisLength * value / (ticks * tick); };
+  const PlotAxis axis = axis_for(rows);
+  const double bottom = kRowsTop + kRowHeight * static_cast<double>(rows.size());
   std::string svg = fmt::format(
-      "<svg xmlns='http://www.w3.org/2000/svg' width='640' height='{0}' viewBox='0 0 640 {0}' font-family='sans-serif' "
-      "font-size='14'>\n"
+      "<svg xmlns='http://www.w3.org/2000/svg' width='{0}' height='{1}' viewBox='0 0 {0} {1}' font-family='sans-serif' "
+      "font-size='{2}'>\n"
       "<rect width='100%' height='100%' fill='white'/>\n",
-      bottom + 32);
-  svg += text_element(kLeftEdge + kAxisLength / 2, 24, "middle", title);
-  for (int i = 0; i <= ticks; ++i) {
-    svg += fmt::format("<path d='M{:.1f} {}V{}' stroke='#ddd'/>\n", x(i * tick), kTop, bottom);
-    svg += text_element(x(i * tick), bottom + 20, "middle", fmt::format("{:.6g}", i * tick));
-  }
-  double y = kTop + kRowHeight / 2;
-  for (const auto& [label, values] : rows) {
-    svg += text_element(kLeftEdge - 10, y + 5, "end", label);
-    svg += fmt::format(
-        "<path d='M{0:.1f} {5}v12m0 -6H{1:.1f}m0 -11H{3:.1f}v22H{1:.1f}zM{3:.1f} {6}H{4:.1f}m0 -6v12M{2:.1f} {6}m0 "
-        "-11v22' fill='#9ecae1' stroke='#08306b'/>\n",
-        x(values[0]), x(values[1]), x(values[2]), x(values[3]), x(values[4]), y - 6, y);
+      kFigureWidth, bottom + kBottomMargin, kFontSize);
+  svg += text_element(kAxisLeft + kAxisLength / 2, kTitleBaseline, "middle", title);
+  svg += axis_elements(axis, bottom);
+  double y = kRowsTop + kRowHeight / 2;
+  for (const BoxPlotRow& row : rows) {
+    svg += text_element(kAxisLeft - kRowLabelGap, y + kRowLabelDrop, "end", row.label);
+    svg += box_element(axis, row, y);
     y += kRowHeight;
   }
   return svg + "</svg>\n";

@@ -1,5 +1,7 @@
 #include "report/page_data.h"
 
+#include <fmt/format.h>
+
 #include <boost/beast/core/detail/base64.hpp>
 
 #include "core/parallel.h"
@@ -9,51 +11,71 @@
 namespace shadowline {
 namespace {
 
-// Sixteen bits in the red and green of a PNG: 0 is NaN, 65535 infinity, and the rest `low` plus so many steps less one.
-Json value_layer(const cv::Mat& layer, double finest) {
+struct ValueLayer {
+  const char* name = nullptr;
+  cv::Mat values;
+  // In the layer's unit: the precision worth showing. A finer one would only make the PNG larger.
+  double finest_step = 1;
+};
+
+// Stores each value as a code of 16 bits, in the red and green of a PNG. A finite value is low + (code - 1) step.
+Json encode_layer(const ValueLayer& layer) {
+  // In pixels: about as finely as a cursor can point.
   constexpr int kValueSide = 1024;
-  const cv::Mat1f values(reduced(layer, kValueSide));
-  double low = 0, high = 0;
-  cv::minMaxLoc(values, &low, &high, nullptr, nullptr, cv::abs(values) < 1e30);
-  const double step = std::max(finest, (high - low) / 65000);
+  constexpr int kNanCode = 0;
+  constexpr int kInfinityCode = 65535;
+  // Keeps the finite codes clear of the one for infinity.
+  constexpr double kMostSteps = 65000;
+  constexpr float kLargestFinite = 1e30F;
+
+  const cv::Mat1f values(reduced(layer.values, kValueSide));
+  double low = 0;
+  double high = 0;
+  cv::minMaxLoc(values, &low, &high, nullptr, nullptr, cv::abs(values) < kLargestFinite);
+  const double step = std::max(layer.finest_step, (high - low) / kMostSteps);
+  const auto code_of = [&](float value) {
+    if (std::isnan(value)) return kNanCode;
+    if (std::abs(value) >= kLargestFinite) return kInfinityCode;
+    return 1 + cvRound((value - low) / step);
+  };
   cv::Mat3b picture(values.size());
   std::transform(values.begin(), values.end(), picture.begin(), [&](float value) {
-    int code = std::isnan(value) ? 0 : 65535;
-    if (std::abs(value) < 1e30F) code = 1 + cvRound((value - low) / step);
+    const int code = code_of(value);
     return cv::Vec3b(code / 256, code % 256, 0);
   });
   return {{"low", low}, {"step", step}, {"image", data_uri("image/png", encode_png(picture))}};
 }
 
+std::string base64(std::string_view bytes) {
+  std::string text(boost::beast::detail::base64::encoded_size(bytes.size()), '\0');
+  boost::beast::detail::base64::encode(text.data(), bytes.data(), bytes.size());
+  return text;
+}
+
 template <typename T>
 std::string base64_of(const std::vector<T>& values) {
-  const std::string uri = data_uri("", {reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)});
-  return uri.substr(uri.find(',') + 1);
+  return base64({reinterpret_cast<const char*>(values.data()), values.size() * sizeof(T)});
 }
 
 }  // namespace
 
 std::string data_uri(std::string_view type, std::string_view bytes) {
-  std::string uri = fmt::format("data:{};base64,", type);
-  const std::size_t start = uri.size();
-  uri.resize(start + boost::beast::detail::base64::encoded_size(bytes.size()));
-  boost::beast::detail::base64::encode(&uri[start], bytes.data(), bytes.size());
-  return uri;
+  return fmt::format("data:{};base64,{}", type, base64(bytes));
 }
 
 Json value_layers(const Dem& dem, const CostMap& map) {
-  const std::vector<std::tuple<const char*, cv::Mat, double>> layers = {
-      {"height", dem.height, 0.001}, {"sigma", dem.sigma, 0.0005}, {"slope", map.slope, 0.5},  {"cost", map.cost, 0.1},
-      {"state", dem.state, 1},       {"zone", map.zones, 1},       {"hazards", map.hazards, 1}};
+  std::vector<ValueLayer> layers = {{.name = "height", .values = dem.height, .finest_step = 0.001},
+                                    {.name = "sigma", .values = dem.sigma, .finest_step = 0.0005},
+                                    {.name = "slope", .values = map.slope, .finest_step = 0.5},
+                                    {.name = "cost", .values = map.cost, .finest_step = 0.1},
+                                    {.name = "state", .values = dem.state},
+                                    {.name = "zone", .values = map.zones},
+                                    {.name = "hazards", .values = map.hazards}};
+  std::erase_if(layers, [](const ValueLayer& layer) { return layer.values.empty(); });
   std::vector<Json> encoded(layers.size());
-  parallel_for(static_cast<int>(layers.size()), [&](int index) {
-    const auto& [name, layer, finest] = layers[index];
-    if (!layer.empty()) encoded[index] = value_layer(layer, finest);
-  });
+  parallel_for(static_cast<int>(layers.size()), [&](int index) { encoded[index] = encode_layer(layers[index]); });
   Json json;
-  for (std::size_t i = 0; i < layers.size(); ++i) {
-    if (!encoded[i].is_null()) json[std::get<0>(layers[i])] = std::move(encoded[i]);
-  }
+  for (std::size_t i = 0; i < layers.size(); ++i) json[layers[i].name] = std::move(encoded[i]);
   return json;
 }
 
@@ -68,7 +90,8 @@ Json mesh_data(const Mesh& mesh, const Grid& grid) {
 }
 
 std::string data_script(const Json& data) {
-  return "window.SHADOWLINE = " + data.dump(-1, ' ', true, Json::error_handler_t::replace) + ";\n";
+  return "window.SHADOWLINE = " + data.dump(/*indent=*/-1, ' ', /*ensure_ascii=*/true, Json::error_handler_t::replace) +
+         ";\n";
 }
 
 }  // namespace shadowline

@@ -12,7 +12,7 @@ namespace shadowline {
 std::string data_uri(std::string_view type, std::string_view bytes);
 // The numbers under the cursor.
 Json value_layers(const Dem& dem, const CostMap& map);
-// About the middle of the grid, where floats are precise enough.
+// The mesh with its positions measured from the middle of the grid, where floats are precise enough.
 Json mesh_data(const Mesh& mesh, const Grid& grid);
 // A script that hands the data to the page.
 std::string data_script(const Json& data);

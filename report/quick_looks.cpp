@@ -2,228 +2,228 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "core/error.h"
 #include "core/parallel.h"
 #include "core/statistics.h"
 #include "core/types/frame.h"
 #include "io/images/image_file.h"
+#include "report/colour_maps.h"
 
 namespace shadowline {
 namespace {
 
+// In pixels: about as wide as a screen shows a map. More would mostly make the page slower to load.
 constexpr int kLookSide = 1600;
-using Palette = std::vector<cv::Vec4b>;
 
-std::string css_colour(const cv::Vec4b& colour) {
-  return fmt::format("#{:02x}{:02x}{:02x}", colour[0], colour[1], colour[2]);
-}
-cv::Vec4b opaque(unsigned rgb) {
-  return {static_cast<uchar>(rgb >> 16U), static_cast<uchar>(rgb >> 8U), static_cast<uchar>(rgb), 255};
-}
-
+// The values that all but the share `tail` at each end lie between. The range is never empty.
 std::pair<double, double> usual_range(const cv::Mat1f& values, double tail) {
+  // About half as many values as this are sampled. The stride is odd, so that it does not keep to a few columns of an
+  // image with an even width.
+  constexpr std::size_t kValuesPerStrideStep = 40'000;
+  constexpr double kLeastRange = 1e-3;
+  const std::size_t stride = values.total() / kValuesPerStrideStep * 2 + 1;
+  const float* all = values[0];
   std::vector<float> sample;
-  for (std::size_t i = 0; i < values.total(); i += values.total() / 40'000 * 2 + 1) {
-    if (std::isfinite(values[0][i])) sample.push_back(values[0][i]);
+  for (std::size_t i = 0; i < values.total(); i += stride) {
+    if (std::isfinite(all[i])) sample.push_back(all[i]);
   }
   const double low = quantile(sample, tail);
-  return {low, std::max<double>(quantile(sample, 1 - tail), low + 1e-3)};
+  return {low, std::max<double>(quantile(sample, 1 - tail), low + kLeastRange)};
 }
 
-// Index 0 is no data and 255 is infinity.
-struct Ramp {
-  double low = 0, high = 1;
-  std::string unit;
-  cv::ColormapTypes colours = cv::COLORMAP_VIRIDIS;
+// A round number for the top of a scale. Costs and uncertainties have long tails, which would take all the colours.
+double round_scale_top(const cv::Mat1f& values) {
+  constexpr double kTail = 0.05;
+  return round_up_nicely(usual_range(values, kTail).second);
+}
 
-  Palette palette() const {
-    cv::Mat1b levels(1, 256);
-    std::iota(levels.begin(), levels.end(), 0);
-    cv::Mat3b bgr;
-    cv::applyColorMap(levels, bgr, colours);
-    Palette result;
-    for (const cv::Vec3b& colour : bgr) result.emplace_back(colour[2], colour[1], colour[0], 255);
-    result.front() = {};
-    result.back() = opaque(0x5c5c5c);
-    return result;
-  }
+QuickLook ramp_look(const char* name, const char* title, const cv::Mat1f& values, const ColourRamp& ramp) {
+  const Palette palette = ramp.palette();
+  const cv::Mat1b indices = ramp.indices(reduced(values, kLookSide));
+  return {.name = name, .title = title, .png = encode_png(indices, palette), .legend = ramp.legend(palette)};
+}
 
-  cv::Mat1b indices(const cv::Mat1f& values) const {
-    cv::Mat1b result;
-    values.convertTo(result, CV_8U, 253 / (high - low), 1 - 253 * low / (high - low));
-    result = cv::max(cv::min(result, 254), 1);
-    result.setTo(255, values > 1e30);
-    return result & known_mask(values);
-  }
+QuickLook class_look(const char* name, const char* title, const cv::Mat1b& values,
+                     const std::vector<MapClass>& classes) {
+  const cv::Mat1b indices = class_indices(reduced(values, kLookSide), classes);
+  return {.name = name,
+          .title = title,
+          .png = encode_png(indices, class_palette(classes)),
+          .legend = {{"classes", class_legend(classes)}}};
+}
 
-  Json legend() const {
-    Json json = {{"low", low}, {"high", high}, {"unit", unit}};
-    const Palette all = palette();
-    for (int i = 1; i < 255; i += 23) json["colours"].push_back(css_colour(all[i]));
-    return json;
-  }
+// Lambertian hill shading for ground that rises by these gradients. The light is from the top left, as maps are read.
+float hill_shade(float rise_east, float rise_south) {
+  // The light's vector: its upward part, and its part towards each of west and north. It stands 34° high.
+  constexpr float kLightUp = 0.75F;
+  constexpr float kLightAside = 0.8F;
+  // Keeps the colour of slopes that face away readable.
+  constexpr float kAmbient = 0.15F;
+  const float facing = std::max(kLightUp + kLightAside * (rise_east + rise_south), 0.0F);
+  return kAmbient + facing / std::sqrt(1 + square(rise_east) + square(rise_south));
+}
 
-  QuickLook look(const char* name, const char* title, const cv::Mat1f& values) const {
-    return {name, title, encode_png(indices(reduced(values, kLookSide)), palette()), legend()};
-  }
-};
-
-struct Class {
-  std::string label;
-  cv::Vec4b colour;
-  const char* pattern = "plain";
-};
-
-// Patterns, and colours that differ in lightness, tell the classes apart without colour vision.
-QuickLook class_look(const char* name, const char* title, const cv::Mat1b& values, const std::vector<Class>& classes) {
-  QuickLook look{name, title, {}, {}};
-  cv::Mat1b indices = 2 * reduced(values, kLookSide);
-  const int period = std::max(indices.cols / 100, 4);
-  Palette palette;
-  for (const Class& one : classes) {
-    palette.insert(palette.end(),
-                   {one.colour, one.colour.mul(cv::Vec4b(0, 0, 0, 1)) + one.colour.mul(cv::Vec4b(1, 1, 1, 0)) * 0.6});
-    if (!one.label.empty()) {
-      look.legend["classes"].push_back({{"label", one.label},
-                                        {"colour", one.colour[3] > 0 ? css_colour(one.colour) : "transparent"},
-                                        {"pattern", one.pattern}});
-    }
-  }
-  for (int y = 0; y < indices.rows; ++y) {
-    for (int x = 0; x < indices.cols; ++x) {
-      std::uint8_t& index = indices(y, x);
-      if (index >= palette.size()) index = 0;
-      const char pattern = classes[index / 2].pattern[0];
-      if (pattern == 's' ? 3 * ((x + y) % period) < period
-                         : pattern == 'd' && 3 * std::max(x % period, y % period) < period) {
-        ++index;
-      }
-    }
-  }
-  look.png = encode_png(indices, palette);
-  return look;
+// The colour under this light. It is made paler first, so that shading shows at the dark end of the ramp too.
+cv::Vec4b shaded_colour(const cv::Vec4b& colour, float light) {
+  constexpr float kColourShare = 0.6F;
+  constexpr float kAddedGrey = 85;
+  if (colour[3] == 0) return {};
+  cv::Vec4b shaded = (cv::Vec4f(colour) * kColourShare + cv::Vec4f::all(kAddedGrey)) * light;
+  shaded[3] = colour[3];
+  return shaded;
 }
 
 QuickLook height_look(const Dem& dem) {
-  const cv::Mat1f heights = reduced(dem.height, kLookSide), filled = fill_smoothly(heights);
-  const auto [low, high] = usual_range(heights, 0.005);
-  const Ramp ramp{low, high, "m"};
+  // The share of heights beyond each end of the scale, so that a few wrong ones do not stretch it.
+  constexpr double kTail = 0.005;
+  // Sobel's 3 × 3 kernel gives 8 for a rise of 1 a pixel.
+  constexpr double kSobelGain = 8;
+  // What `hill_shade` gives for level ground.
+  constexpr float kLevelLight = 0.9F;
+
+  const cv::Mat1f heights = reduced(dem.height, kLookSide);
+  const auto [low, high] = usual_range(heights, kTail);
+  const ColourRamp ramp{.low = low, .high = high, .unit = "m"};
   const Palette palette = ramp.palette();
   const cv::Mat1b indices = ramp.indices(heights);
-  const double cells = static_cast<double>(dem.height.cols) / heights.cols;
-  cv::Mat1f east, south;
-  cv::Sobel(filled, east, CV_32F, 1, 0, 3, 1 / (8 * cells * dem.grid.cell_x));
-  cv::Sobel(filled, south, CV_32F, 0, 1, 3, 1 / (8 * cells * dem.grid.cell_y));
+
+  const cv::Mat1f filled = fill_smoothly(heights);
+  const double cells_per_pixel = static_cast<double>(dem.height.cols) / heights.cols;
+  cv::Mat1f rise_east;
+  cv::Mat1f rise_south;
+  cv::Sobel(filled, rise_east, CV_32F, 1, 0, 3, 1 / (kSobelGain * cells_per_pixel * dem.grid.cell_x));
+  cv::Sobel(filled, rise_south, CV_32F, 0, 1, 3, 1 / (kSobelGain * cells_per_pixel * dem.grid.cell_y));
   cv::Mat4b picture(heights.size());
   for (int y = 0; y < heights.rows; ++y) {
     for (int x = 0; x < heights.cols; ++x) {
-      // Lit from the top left, as maps are read.
-      const float light = 0.15F + std::max(0.75F + 0.8F * (east(y, x) + south(y, x)), 0.0F) /
-                                      std::sqrt(1 + square(east(y, x)) + square(south(y, x)));
-      const cv::Vec4b& colour = palette[indices(y, x)];
-      picture(y, x) = (cv::Vec4f(colour) * 0.6F + cv::Vec4f::all(85)) * light;
-      picture(y, x)[3] = colour[3];
-      if (colour[3] == 0) picture(y, x) = {};
+      picture(y, x) = shaded_colour(palette[indices(y, x)], hill_shade(rise_east(y, x), rise_south(y, x)));
     }
   }
-  Json legend = ramp.legend();
-  legend["colours"].clear();
-  for (int i = 1; i < 255; i += 23) {
-    legend["colours"].push_back(css_colour((cv::Vec4f(palette[i]) * 0.6F + cv::Vec4f::all(85)) * 0.9F));
-  }
-  return {"height", "Shaded height", encode_png(picture), legend};
+
+  Palette level_palette = palette;
+  for (cv::Vec4b& colour : level_palette) colour = shaded_colour(colour, kLevelLight);
+  return {.name = "height", .title = "Shaded height", .png = encode_png(picture), .legend = ramp.legend(level_palette)};
 }
 
 QuickLook texture_look(const Dem& dem) {
   std::vector<cv::Mat> channels;
   cv::split(brightened(reduced(dem.ortho, kLookSide)), channels);
-  channels.emplace_back(reduced(dem.state, kLookSide) == kCellMeasured);
+  const cv::Mat alpha = reduced(dem.state, kLookSide) == kCellMeasured;
+  channels.push_back(alpha);
   cv::Mat picture;
   cv::merge(channels, picture);
-  return {"texture",
-          "Texture",
-          encode_png(picture),
-          {{"classes", {{{"label", "not measured"}, {"colour", "transparent"}, {"pattern", "plain"}}}}}};
+  const MapClass not_measured{.label = "not measured"};
+  return {.name = "texture",
+          .title = "Texture",
+          .png = encode_png(picture),
+          .legend = {{"classes", class_legend({not_measured})}}};
+}
+
+QuickLook uncertainty_look(const Dem& dem) {
+  const cv::Mat1f millimetres = 1000 * dem.sigma;
+  const ColourRamp ramp{.low = 0, .high = round_scale_top(millimetres), .unit = "mm", .colours = cv::COLORMAP_PLASMA};
+  return ramp_look("uncertainty", "Uncertainty", millimetres, ramp);
+}
+
+QuickLook occlusion_look(const Dem& dem) {
+  // In the order of `CellState`.
+  const std::vector<MapClass> classes = {{.label = "out of view"},
+                                         {"measured", opaque_colour(0xe4e0d4)},
+                                         {"occluded", opaque_colour(0x2b4a8f)},
+                                         {"unmatched", opaque_colour(0xe08020)}};
+  return class_look("occlusion", "Occlusion", dem.state, classes);
+}
+
+QuickLook slope_look(const CostMap& map) {
+  // In degrees: about the most that rovers climb. It is fixed, so that two maps can be compared.
+  constexpr double kSteepest = 30;
+  const ColourRamp ramp{.low = 0, .high = kSteepest, .unit = "°", .colours = cv::COLORMAP_INFERNO};
+  return ramp_look("slope", "Slope", map.slope, ramp);
+}
+
+QuickLook cost_look(const CostMap& map) {
+  // Costs start at 1. With a lower top than this, easy ground would look varied.
+  constexpr double kLeastTop = 2;
+  const ColourRamp ramp{.low = 1, .high = std::max(round_scale_top(map.cost), kLeastTop), .unit = "per metre"};
+  QuickLook look = ramp_look("cost", "Cost", map.cost, ramp);
+  const MapClass forbidden{"forbidden", ColourRamp::infinity_colour()};
+  look.legend["classes"] = class_legend({forbidden});
+  return look;
 }
 
 QuickLook zone_look(const CostMap& map) {
-  // A reduced map must not lose a red cell.
-  const int cells = cvCeil(std::max(map.zones.rows, map.zones.cols) / static_cast<double>(kLookSide));
+  // A reduced map must not lose a red cell, so each pixel takes the worst of the cells that it stands for.
+  const int cells_per_pixel = cvCeil(std::max(map.zones.rows, map.zones.cols) / static_cast<double>(kLookSide));
   cv::Mat1b worst;
-  cv::dilate(map.zones, worst, cv::Mat1b(cells, cells, 1));
-  return class_look("zones", "Zones", worst,
-                    {{"unknown", {}},
-                     {"green: safe", opaque(0xb8ecc4)},
-                     {"orange: with care", opaque(0xf0a030), "dots"},
-                     {"red: forbidden", opaque(0xb02828), "stripes"}});
+  cv::dilate(map.zones, worst, cv::Mat1b(cells_per_pixel, cells_per_pixel, 1));
+  // In the order of `Zone`.
+  const std::vector<MapClass> classes = {{.label = "unknown"},
+                                         {"green: safe", opaque_colour(0xb8ecc4)},
+                                         {"orange: with care", opaque_colour(0xf0a030), FillPattern::kDots},
+                                         {"red: forbidden", opaque_colour(0xb02828), FillPattern::kStripes}};
+  return class_look("zones", "Zones", worst, classes);
 }
 
 }  // namespace
 
 cv::Mat reduced(const cv::Mat& image, int side, bool smooth) {
+  ensure(side > 0, "a reduced image has pixels");
   const double scale = static_cast<double>(side) / std::max(image.rows, image.cols);
   if (scale >= 1) return image;
+  const cv::Size size(cvCeil(scale * image.cols), cvCeil(scale * image.rows));
   cv::Mat result;
-  cv::resize(image, result, {cvCeil(scale * image.cols), cvCeil(scale * image.rows)}, 0, 0,
-             smooth ? cv::INTER_AREA : cv::INTER_NEAREST_EXACT);
+  cv::resize(image, result, size, 0, 0, smooth ? cv::INTER_AREA : cv::INTER_NEAREST_EXACT);
   return result;
 }
 
 cv::Mat brightened(const cv::Mat& picture) {
-  cv::Mat1f levels(reduced(picture, 300).clone().reshape(1));
+  // In pixels: enough to judge the brightness by.
+  constexpr int kSampleSide = 300;
+  // All but this share of the pixels end below this grey level, which leaves room for the highlights.
+  constexpr double kTail = 0.01;
+  constexpr double kBrightLevel = 225;
+  // More gain would show little but noise and the steps between grey levels.
+  constexpr double kMostGain = 8;
+  cv::Mat1f levels(reduced(picture, kSampleSide).clone().reshape(1));
   levels.setTo(kNan, levels == 0);
-  return picture * std::clamp(225 / usual_range(levels, 0.01).second, 1.0, 8.0);
+  return picture * std::clamp(kBrightLevel / usual_range(levels, kTail).second, 1.0, kMostGain);
 }
 
 std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map) {
-  const auto up_to = [](const cv::Mat1f& values) { return round_up_nicely(usual_range(values, 0.05).second); };
-  const std::array<std::function<QuickLook()>, kQuickLookNames.size()> makers = {
-      [&] { return dem.ortho.empty() ? QuickLook() : texture_look(dem); },
-      [&] { return height_look(dem); },
-      [&] {
-        if (dem.sigma.empty()) return QuickLook();
-        const cv::Mat1f millimetres = 1000 * dem.sigma;
-        return Ramp{0, up_to(millimetres), "mm", cv::COLORMAP_PLASMA}.look("uncertainty", "Uncertainty", millimetres);
-      },
-      [&] {
-        return class_look("occlusion", "Occlusion", dem.state,
-                          {{"out of view", {}},
-                           {"measured", opaque(0xe4e0d4)},
-                           {"occluded", opaque(0x2b4a8f)},
-                           {"unmatched", opaque(0xe08020)}});
-      },
-      [&] {
-        return Ramp{0, 30, "°", cv::COLORMAP_INFERNO}.look("slope", "Slope", map.slope);
-      },
-      [&] {
-        const Ramp ramp{1, std::max(up_to(map.cost), 2.0), "per metre"};
-        QuickLook look = ramp.look("cost", "Cost", map.cost);
-        look.legend["classes"] = {
-            {{"label", "forbidden"}, {"colour", css_colour(ramp.palette().back())}, {"pattern", "plain"}}};
-        return look;
-      },
-      [&] { return zone_look(map); }};
+  std::vector<std::function<QuickLook()>> makers;
+  if (!dem.ortho.empty()) makers.emplace_back([&] { return texture_look(dem); });
+  makers.emplace_back([&] { return height_look(dem); });
+  if (!dem.sigma.empty()) makers.emplace_back([&] { return uncertainty_look(dem); });
+  makers.emplace_back([&] { return occlusion_look(dem); });
+  makers.emplace_back([&] { return slope_look(map); });
+  makers.emplace_back([&] { return cost_look(map); });
+  makers.emplace_back([&] { return zone_look(map); });
   std::vector<QuickLook> looks(makers.size());
-  parallel_for(static_cast<int>(looks.size()), [&](int index) { looks[index] = makers.at(index)(); });
-  std::erase_if(looks, [](const QuickLook& look) { return look.png.empty(); });
+  parallel_for(static_cast<int>(looks.size()), [&](int index) { looks[index] = makers[index](); });
   return looks;
 }
 
 QuickLook risk_look(const cv::Mat1f& risk) {
-  return Ramp{0, 1, "risk", cv::COLORMAP_PLASMA}.look("risk", "Risk", risk);
+  return ramp_look("risk", "Risk", risk, {.low = 0, .high = 1, .unit = "risk", .colours = cv::COLORMAP_PLASMA});
 }
 
 QuickLook disparity_look(const cv::Mat1f& disparity) {
-  const auto [low, high] = usual_range(disparity, 0.002);
-  return Ramp{low, high, "px", cv::COLORMAP_TURBO}.look("disparity", "Disparity", disparity);
+  // The share beyond each end of the scale, so that a few mismatches do not stretch it.
+  constexpr double kTail = 0.002;
+  const auto [low, high] = usual_range(disparity, kTail);
+  const ColourRamp ramp{.low = low, .high = high, .unit = "px", .colours = cv::COLORMAP_TURBO};
+  return ramp_look("disparity", "Disparity", disparity, ramp);
 }
 
 QuickLook reason_look(const cv::Mat1b& reasons) {
+  // In the order of `Reason`.
   constexpr std::array<unsigned, kReasonNames.size()> kColours = {0xe4e0d4, 0x30343c, 0x2b4a8f, 0xf0e442, 0xe08020,
                                                                   0xffffff, 0xb02828, 0x86c5ee, 0xcc79a7};
-  std::vector<Class> classes;
-  for (std::size_t i = 0; i < kColours.size(); ++i) {
-    classes.push_back({std::string(kReasonNames[i]), opaque(kColours[i])});
-    std::replace(classes.back().label.begin(), classes.back().label.end(), '_', ' ');
+  std::vector<MapClass> classes;
+  for (std::size_t reason = 0; reason < kColours.size(); ++reason) {
+    std::string label(kReasonNames[reason]);
+    std::replace(label.begin(), label.end(), '_', ' ');
+    classes.push_back({label, opaque_colour(kColours[reason])});
   }
   return class_look("reasons", "Why pixels were rejected", reasons, classes);
 }

@@ -8,14 +8,16 @@ namespace shadowline {
 
 // A map in colours, covering its grid.
 struct QuickLook {  // NOLINT(bugprone-exception-escape): a null Json's constructor cannot throw
-  std::string name, title, png;
+  std::string name;
+  std::string title;
+  std::string png;
   // Either `low`, `high`, `unit` and `colours`, or `classes` with a `label`, a `colour` and a `pattern` each.
   Json legend;
 };
 
 constexpr std::array kQuickLookNames = {"texture", "height", "uncertainty", "occlusion", "slope", "cost", "zones"};
 
-// Those that the DEM has the layers for.
+// Those of `kQuickLookNames` that the DEM has the layers for, in that order.
 std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map);
 QuickLook risk_look(const cv::Mat1f& risk);
 // Disparities from the nearest to the farthest, and the reasons for the other pixels.

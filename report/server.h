@@ -11,7 +11,8 @@ namespace shadowline {
 using Handler = std::function<Json(const Json&)>;
 
 struct Routes {
-  std::map<std::string, Handler> get, post;
+  std::map<std::string, Handler> get;
+  std::map<std::string, Handler> post;
 };
 
 // Serves a work directory and the routes on the loopback address, until the process ends. Port 0 takes a free one;
