@@ -15,7 +15,8 @@ struct QuickLook {  // NOLINT(bugprone-exception-escape): a null Json's construc
   Json legend;
 };
 
-constexpr std::array kQuickLookNames = {"texture", "height", "uncertainty", "occlusion", "slope", "cost", "zones"};
+inline constexpr std::array kQuickLookNames = {"texture", "height", "uncertainty", "occlusion",
+                                               "slope",   "cost",   "zones"};
 
 // Those of `kQuickLookNames` that the DEM has the layers for, in that order.
 std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map);
