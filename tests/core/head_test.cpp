@@ -7,7 +7,7 @@ namespace shadowline {
 namespace {
 
 TEST(Head, PansCounterClockwiseAndTiltsUp) {
-  const Head head = drawn_head(drawn_rig(0.4, 0), 1.5, {0.1, 0, 0}, Mat3::Identity());
+  const Head head = drawn_head(drawn_rig(0.4, 0), 1.5, {0.1, 0, 0}, Pose{});
   const auto [left, right] = head.map_from_cameras(radians(90), radians(-30));
   EXPECT_LT((left.rotation.col(2) - Vec3(0, std::sqrt(0.75), -0.5)).norm(), 1e-12);
   EXPECT_LT((left.translation - Vec3(-0.2, 0.1 * std::sqrt(0.75), 1.45)).norm(), 1e-12);
@@ -15,8 +15,7 @@ TEST(Head, PansCounterClockwiseAndTiltsUp) {
 }
 
 TEST(Head, ToedInAxesMeetAhead) {
-  const auto [left, right] =
-      drawn_head(drawn_rig(0.5, radians(5)), 2, Vec3::Zero(), Mat3::Identity()).map_from_cameras(0, 0);
+  const auto [left, right] = drawn_head(drawn_rig(0.5, radians(5)), 2, Vec3::Zero(), Pose{}).map_from_cameras(0, 0);
   const Vec3 meeting =
       triangulate({left.translation, left.rotation.col(2)}, {right.translation, right.rotation.col(2)});
   EXPECT_LT((meeting - Vec3(0.25 / std::tan(radians(5)), 0, 2)).norm(), 1e-9);
