@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "io/driving/hdf5_file.h"
+#include "io/results/hdf5_file.h"
 #include "io/text/json.h"
 
 namespace shadowline {

@@ -1,4 +1,4 @@
-#include "io/driving/hdf5_file.h"
+#include "io/results/hdf5_file.h"
 
 #include <hdf5.h>
 
