@@ -4,10 +4,21 @@
 #include <ceres/problem.h>
 #include <ceres/solver.h>
 
+#include "core/error.h"
+
 namespace shadowline {
+namespace {
+
+// The callers start near the minimum, and fit many times. So the solver stops after half of Ceres's usual steps, or
+// when a step lowers the cost by less than this share, which is far below what noise does to it.
+constexpr int kMostSolverSteps = 25;
+constexpr double kLeastCostChange = 1e-4;
+
+}  // namespace
 
 Minimum minimise(int parameter_count, int residual_count,
                  const std::function<void(const double*, double*)>& residuals) {
+  ensure(parameter_count > 0, "a fit has parameters");
   const auto functor = [&](const double* const* parameters, double* out) {
     residuals(parameters[0], out);
     return true;
@@ -24,11 +35,11 @@ Minimum minimise(int parameter_count, int residual_count,
   ceres::Solver::Options options;
   options.linear_solver_type = ceres::DENSE_NORMAL_CHOLESKY;
   options.logging_type = ceres::SILENT;
-  options.max_num_iterations = 25;
-  options.function_tolerance = 1e-4;
+  options.max_num_iterations = kMostSolverSteps;
+  options.function_tolerance = kLeastCostChange;
   ceres::Solver::Summary summary;
   ceres::Solve(options, &problem, &summary);
-  return {summary.IsSolutionUsable(), parameters};
+  return {.found = summary.IsSolutionUsable(), .parameters = parameters};
 }
 
 }  // namespace shadowline

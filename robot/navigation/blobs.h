@@ -9,10 +9,10 @@ namespace shadowline {
 
 // A spot that is lit in one frame only.
 struct Blob {
-  Vec2 pixel;
-  // Of the place, in pixels along each axis.
+  Vec2 pixel = Vec2::Zero();
+  // The standard deviation of `pixel` along each axis.
   double sigma = 0;
-  // Its light over the noise in that.
+  // Its signal-to-noise ratio.
   double strength = 0;
 };
 

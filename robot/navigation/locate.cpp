@@ -1,184 +1,218 @@
 #include "robot/navigation/locate.h"
 
-#include "core/parallel.h"
+#include <algorithm>
 
+#include "core/error.h"
+#include "robot/navigation/marker_candidates.h"
+
+// A far marker is no brighter than the noise, and a reflection may be brighter than a marker. So no blob is trusted by
+// itself, and the rover is found by hypothesis and test:
+// 1. Blobs that both eyes see are triangulated into candidates (marker_candidates.h).
+// 2. Two or three candidates that lie as far apart as their markers do on the rover make a seed.
+// 3. Each seed gives a pose, which says where every marker should appear. The blobs found there refine the pose.
+// 4. Of the poses that fit their blobs, the one with the most blobs, and then the strongest, is the fix.
 namespace shadowline {
 namespace {
 
-using Candidates = std::array<std::vector<std::vector<Blob>>, 2>;
-// Noise alone is hardly ever this strong anywhere in a frame.
+// Two candidates fit the layout if their distance is right within this many standard deviations, plus this share of
+// it for errors of the drawing and of the calibration's scale.
+constexpr double kLayoutSigmas = 3;
+constexpr double kLayoutSlackShare = 0.03;
+// Bounds the time, as each seed costs up to three fits. The strongest come first, so later ones are mostly noise.
+constexpr int kSeedBudget = 40;
+
+// A blob is taken for a marker within this many of its standard deviations from where the pose puts that.
+constexpr double kSightingSigmas = 4;
+// In pixels: what is added while the pose rests on the seed alone, and so predicts the other markers poorly.
+constexpr double kSeedPoseSlack = 3;
+// Five sightings are of at least three markers, which fix a pose. They are enough if each is stronger than noise ever
+// is in a frame (once in 10⁹ pixels). Otherwise it takes six.
+constexpr std::size_t kFewestSightings = 5;
 constexpr double kSureBlob = 6;
+constexpr std::size_t kFewestFaintSightings = 6;
+// The root mean square residual may be this many times what the blobs' errors explain.
+constexpr double kMostResidualRatio = 2;
+// The cosine of 60°, at which no rover stands. A mirror image of the layout fits a rover on its back.
+constexpr double kLeastUprightCosine = 0.5;
 
-// A marker where both eyes have a candidate for it.
-struct Triangulated {
-  int marker = 0;
-  Vec3 place;
-  // Mostly along the line of sight.
-  double sigma = 0;
-  std::array<Blob, 2> blobs;
+// Each sighting scores this and the logarithm of its strength, so that their number counts for most.
+constexpr double kScorePerSighting = 10;
+// Several seeds lead to the same sightings. The first of them is kept, whatever the rounding.
+constexpr double kScoreTolerance = 1e-6;
 
-  double strength() const { return std::min(blobs[kLeft].strength, blobs[kRight].strength); }
+// In pixels. A smaller window has too few of them to measure the background and the noise.
+constexpr int kSmallestWindow = 64;
+// In pixels: far beyond any frame, and small enough for the sums of an int.
+constexpr double kFurthestPixel = 1e6;
+constexpr double kLargestWindowReach = 1e5;
+
+// Two or three candidates, of different markers.
+using LayoutSeed = std::vector<MarkerCandidate>;
+
+struct PoseHypothesis {
+  Fix fix;
+  double score = 0;
 };
 
-// What the calibration may add to a sighting's own error, in pixels.
-double pixel_slack(const Viewing& viewing) {
-  return 0.5 + 3 * viewing.vergence_sigma * viewing.cameras[kLeft].lens.focal_length();
+bool fit_layout(const MarkerCandidate& a, const MarkerCandidate& b, const Rover& rover) {
+  if (a.marker == b.marker) return false;
+  const double drawn = (rover.markers[a.marker] - rover.markers[b.marker]).norm();
+  const double measured = (a.place - b.place).norm();
+  return std::abs(measured - drawn) < kLayoutSigmas * std::hypot(a.sigma, b.sigma) + kLayoutSlackShare * drawn;
 }
 
-bool near_ground(const Viewing& viewing, const Vec3& place, double allowed) {
-  return viewing.ground == nullptr || !(std::abs(place.z() - viewing.ground->height(place.head<2>())) > allowed);
-}
-
-std::vector<Triangulated> triangulate_candidates(const Candidates& candidates, const Rover& rover,
-                                                 const Viewing& viewing) {
-  constexpr std::size_t kMostTriangulated = 60;
-  const double focal_length = viewing.cameras[kLeft].lens.focal_length(),
-               baseline = viewing.cameras.left_from_right().translation.norm();
-  std::vector<Triangulated> found;
-  for (int marker = 0; marker < std::ssize(rover.markers); ++marker) {
-    std::array<std::vector<std::pair<Ray, Blob>>, 2> rays;
-    for (const int eye : {kLeft, kRight}) {
-      for (const Blob& blob : candidates[eye][marker]) {
-        if (const auto ray = ray_in_map(viewing.cameras[eye], blob.pixel)) rays[eye].emplace_back(*ray, blob);
+// The triples of candidates that fit the layout, and the pairs that are in no such triple: their third marker may have
+// been seen by one eye only. The candidates are sorted by strength, so strong seeds come first.
+std::vector<LayoutSeed> find_seeds(const std::vector<MarkerCandidate>& candidates, const Rover& rover) {
+  const auto fit = [&](std::size_t a, std::size_t b) { return fit_layout(candidates[a], candidates[b], rover); };
+  std::vector<LayoutSeed> seeds;
+  int budget = kSeedBudget;
+  for (std::size_t second = 1; second < candidates.size(); ++second) {
+    for (std::size_t first = 0; first < second; ++first) {
+      if (!fit(first, second)) continue;
+      bool in_triple = false;
+      for (std::size_t third = 0; third < candidates.size(); ++third) {
+        if (!fit(first, third) || !fit(second, third)) continue;
+        in_triple = true;
+        // A triple is met once for each of its pairs. It is listed for its strongest pair, and charged each time.
+        if (third > second) seeds.push_back({candidates[first], candidates[second], candidates[third]});
+        if (--budget == 0) return seeds;
       }
-    }
-    for (const auto& [left, left_blob] : rays[kLeft]) {
-      for (const auto& [right, right_blob] : rays[kRight]) {
-        const Vec3 place = triangulate(left, right);
-        const double range = (place - left.origin).dot(left.direction),
-                     sigma = std::hypot(left_blob.sigma, right_blob.sigma);
-        const double miss = 2 * angle_between(place - left.origin, left.direction) * focal_length;
-        if (!(range > baseline && miss < 3.5 * sigma + pixel_slack(viewing)) ||
-            !near_ground(viewing, place, rover.markers[marker].z() + rover.length)) {
-          continue;
-        }
-        found.push_back({marker, place, square(range) / (baseline * focal_length) * sigma, {left_blob, right_blob}});
-      }
+      if (in_triple) continue;
+      seeds.push_back({candidates[first], candidates[second]});
+      if (--budget == 0) return seeds;
     }
   }
-  std::stable_sort(found.begin(), found.end(),
-                   [](const Triangulated& a, const Triangulated& b) { return a.strength() > b.strength(); });
-  found.resize(std::min(found.size(), kMostTriangulated));
-  return found;
+  return seeds;
 }
 
-bool fit_layout(const Triangulated& a, const Triangulated& b, const Rover& rover) {
-  const double drawn = (rover.markers[a.marker] - rover.markers[b.marker]).norm();
-  return a.marker != b.marker &&
-         std::abs((a.place - b.place).norm() - drawn) < 3 * std::hypot(a.sigma, b.sigma) + 0.03 * drawn;
+Pose pose_from_seed(const LayoutSeed& seed, const Rover& rover) {
+  std::vector<Vec3> on_rover;
+  std::vector<Vec3> in_map;
+  for (const MarkerCandidate& candidate : seed) {
+    on_rover.push_back(rover.markers[candidate.marker]);
+    in_map.push_back(candidate.place);
+  }
+  return pose_from_markers(on_rover, in_map);
 }
 
-// The candidate nearest to each marker's place in each eye, if there is one close enough.
-std::vector<MarkerSighting> sightings_at(const Pose& pose, const Candidates& candidates, const Rover& rover,
-                                         const Viewing& viewing, double slack) {
+std::vector<MarkerSighting> sightings_of_seed(const LayoutSeed& seed) {
   std::vector<MarkerSighting> sightings;
-  for (int index = 0; index < 2 * std::ssize(rover.markers); ++index) {
-    const int marker = index / 2, eye = index % 2;
-    const Camera& camera = viewing.cameras[eye];
-    const auto pixel = camera.lens.project(camera.map_from_camera.inverse() * (pose * rover.markers[marker]));
-    for (const Blob& blob : candidates[eye][marker]) {
-      if (!pixel || (blob.pixel - *pixel).norm() > 4 * blob.sigma + slack) continue;
-      sightings.push_back({marker, eye, blob});
-      break;
+  for (const MarkerCandidate& candidate : seed) {
+    for (const int eye : {kLeft, kRight}) sightings.push_back({candidate.marker, eye, candidate.blobs[eye]});
+  }
+  return sightings;
+}
+
+// For each marker and eye, the strongest blob near where the pose puts it, if there is one. `slack` is in pixels.
+std::vector<MarkerSighting> sightings_at(const Pose& map_from_rover, const MarkerBlobs& blobs, const Rover& rover,
+                                         const StereoCameras& cameras, double slack) {
+  std::vector<MarkerSighting> sightings;
+  for (int marker = 0; marker < std::ssize(rover.markers); ++marker) {
+    const Vec3 marker_in_map = map_from_rover * rover.markers[marker];
+    for (const int eye : {kLeft, kRight}) {
+      const auto pixel = cameras[eye].lens.project(cameras[eye].map_from_camera.inverse() * marker_in_map);
+      if (!pixel) continue;
+      for (const Blob& blob : blobs[eye][marker]) {
+        if ((blob.pixel - *pixel).norm() > kSightingSigmas * blob.sigma + slack) continue;
+        sightings.push_back({marker, eye, blob});
+        break;
+      }
     }
   }
   return sightings;
 }
 
-struct Hypothesis {
-  Fix fix;
-  // How much more likely the sightings are than noise; 0 if that is not enough.
-  double evidence = 0;
-};
+bool stands_on_ground(const Pose& map_from_rover, const Rover& rover, const Viewing& viewing) {
+  return map_from_rover.rotation(2, 2) > kLeastUprightCosine &&
+         near_ground(viewing, map_from_rover.translation, rover.length);
+}
 
-Hypothesis try_markers(const std::vector<Triangulated>& seeds, const Candidates& candidates, const Rover& rover,
-                       const Viewing& viewing) {
-  std::vector<Vec3> on_rover, in_map;
-  std::vector<MarkerSighting> sightings;
-  for (const Triangulated& seed : seeds) {
-    on_rover.push_back(rover.markers[seed.marker]);
-    in_map.push_back(seed.place);
-    for (const int eye : {kLeft, kRight}) sightings.push_back({seed.marker, eye, seed.blobs[eye]});
-  }
-  // A mirror image of the layout fits a rover on its back.
-  const auto upright = [&](const Pose& pose) {
-    return pose.rotation(2, 2) > 0.5 && near_ground(viewing, pose.translation, rover.length);
-  };
-  const Pose guess = pose_from_markers(on_rover, in_map);
-  if (!upright(guess)) return {};
-  // Without the constraints, which would pull the pose off the pixels that are searched around.
-  const Viewing plain{viewing.cameras, viewing.pointing_sigma, viewing.vergence_sigma};
-  Fix fix = refine_pose(guess, sightings, rover, plain);
-  for (const double slack : {3.0, 0.0}) {
-    sightings = sightings_at(fix.map_from_rover(), candidates, rover, viewing, slack + pixel_slack(viewing));
-    if (sightings.size() < 5) return {};
-    fix = refine_pose(fix.map_from_rover(), sightings, rover, slack > 0 ? plain : viewing);
-  }
-  double evidence = 0, variance = 0;
-  bool sure = true;
+bool rule_out_noise(const std::vector<MarkerSighting>& sightings) {
+  const auto sure = [](const MarkerSighting& sighting) { return sighting.blob.strength > kSureBlob; };
+  return sightings.size() >= kFewestFaintSightings || std::all_of(sightings.begin(), sightings.end(), sure);
+}
+
+bool fits_sightings(const Fix& fix, const std::vector<MarkerSighting>& sightings, const Viewing& viewing) {
+  // The mean square that the blobs' errors along both axes explain.
+  double variance = 0;
   for (const MarkerSighting& sighting : sightings) {
-    evidence += 10 + std::log(sighting.blob.strength);
     variance += 2 * square(sighting.blob.sigma) / static_cast<double>(sightings.size());
-    sure = sure && sighting.blob.strength > kSureBlob;
   }
-  const bool fits = fix.residual < 2 * std::sqrt(variance) + pixel_slack(viewing) && fix.covariance.allFinite() &&
-                    upright(fix.map_from_rover());
-  return {fix, fits && (sure || sightings.size() >= 6) ? evidence : 0};
+  return fix.residual < kMostResidualRatio * std::sqrt(variance) + calibration_slack(viewing);
+}
+
+double score_of(const std::vector<MarkerSighting>& sightings) {
+  double score = 0;
+  for (const MarkerSighting& sighting : sightings) score += kScorePerSighting + std::log(sighting.blob.strength);
+  return score;
+}
+
+// Fits the pose to the seed, then to the blobs loosely around that pose, and then to those closely around the better
+// one. Empty if the seed does not turn out to be the rover.
+std::optional<PoseHypothesis> test_seed(const LayoutSeed& seed, const MarkerBlobs& blobs, const Rover& rover,
+                                        const Viewing& viewing) {
+  const Pose guess = pose_from_seed(seed, rover);
+  if (!stands_on_ground(guess, rover, viewing)) return std::nullopt;
+  // The ground and the inclinometer wait for the last fit. They would pull the pose off the pixels that are searched.
+  const Viewing unconstrained{
+      .cameras = viewing.cameras, .pointing_sigma = viewing.pointing_sigma, .vergence_sigma = viewing.vergence_sigma};
+  const double slack = calibration_slack(viewing);
+
+  const std::optional<Fix> seeded = refine_pose(guess, sightings_of_seed(seed), rover, unconstrained);
+  if (!seeded) return std::nullopt;
+
+  const auto loose = sightings_at(seeded->map_from_rover(), blobs, rover, viewing.cameras, kSeedPoseSlack + slack);
+  if (loose.size() < kFewestSightings) return std::nullopt;
+  const std::optional<Fix> rough = refine_pose(seeded->map_from_rover(), loose, rover, unconstrained);
+  if (!rough) return std::nullopt;
+
+  const auto sightings = sightings_at(rough->map_from_rover(), blobs, rover, viewing.cameras, slack);
+  if (sightings.size() < kFewestSightings || !rule_out_noise(sightings)) return std::nullopt;
+  const std::optional<Fix> fix = refine_pose(rough->map_from_rover(), sightings, rover, viewing);
+  if (!fix || !fix->covariance.allFinite() || !fits_sightings(*fix, sightings, viewing) ||
+      !stands_on_ground(fix->map_from_rover(), rover, viewing)) {
+    return std::nullopt;
+  }
+  return PoseHypothesis{*fix, score_of(sightings)};
+}
+
+cv::Rect marker_window(const Camera& camera, const Rover& rover, const Pose& map_from_rover, double reach) {
+  cv::Rect bounds;
+  for (const Vec3& marker : rover.markers) {
+    const Vec3 in_camera = camera.map_from_camera.inverse() * (map_from_rover * marker);
+    const auto pixel = camera.lens.project(in_camera);
+    if (!pixel || pixel->norm() > kFurthestPixel) continue;
+    const double reach_in_pixels = reach * camera.lens.focal_length() / in_camera.norm();
+    const int half_side = cvCeil(std::clamp(reach_in_pixels, kSmallestWindow / 2.0, kLargestWindowReach));
+    bounds |= cv::Rect(cvRound(pixel->x()) - half_side, cvRound(pixel->y()) - half_side, 2 * half_side, 2 * half_side);
+  }
+  const cv::Rect frame({}, camera.lens.size);
+  bounds &= frame;
+  return std::min(bounds.width, bounds.height) >= kSmallestWindow ? bounds : frame;
 }
 
 }  // namespace
 
 std::optional<Fix> locate_by_markers(const MarkerFrames& frames, const Rover& rover, const Viewing& viewing) {
-  Candidates candidates;
-  parallel_for(2, [&](int eye) {
-    std::vector<cv::Mat> taken = frames[eye];
-    std::erase_if(taken, [](const cv::Mat& frame) { return frame.empty(); });
-    const std::vector<std::vector<Blob>> blobs = find_blobs(taken);
-    auto next = blobs.begin();
-    for (std::size_t marker = 0; marker < rover.markers.size(); ++marker) {
-      candidates[eye].push_back(frames[eye][marker + 1].empty() ? std::vector<Blob>() : *next++);
-    }
-  });
-  const std::vector<Triangulated> points = triangulate_candidates(candidates, rover, viewing);
-  Hypothesis best;
-  int budget = 40;
-  const auto consider = [&](const std::vector<Triangulated>& seeds) {
-    const Hypothesis tried = --budget >= 0 ? try_markers(seeds, candidates, rover, viewing) : Hypothesis();
-    if (tried.evidence > best.evidence + 1e-6) best = tried;
-  };
-  for (std::size_t b = 1; b < points.size(); ++b) {
-    for (std::size_t a = 0; a < b; ++a) {
-      if (!fit_layout(points[a], points[b], rover)) continue;
-      const int before = budget;
-      for (std::size_t c = 0; c < points.size(); ++c) {
-        if (!fit_layout(points[a], points[c], rover) || !fit_layout(points[b], points[c], rover)) continue;
-        if (c > b) consider({points[a], points[b], points[c]});
-        if (c < b) --budget;
-      }
-      if (budget == before) consider({points[a], points[b]});
-    }
+  for (const std::vector<cv::Mat>& of_eye : frames) {
+    ensure(of_eye.size() == rover.markers.size() + 1 && !of_eye[0].empty(),
+           "each eye has a dark frame, and a place for the frame of each marker");
   }
-  return best.evidence > 0 ? std::optional(best.fix) : std::nullopt;
+  const MarkerBlobs blobs = find_marker_blobs(frames);
+  std::optional<PoseHypothesis> best;
+  for (const LayoutSeed& seed : find_seeds(triangulate_blobs(blobs, rover, viewing), rover)) {
+    const std::optional<PoseHypothesis> tested = test_seed(seed, blobs, rover, viewing);
+    if (tested && (!best || tested->score > best->score + kScoreTolerance)) best = tested;
+  }
+  if (!best) return std::nullopt;
+  return best->fix;
 }
 
 std::array<cv::Rect, 2> marker_windows(const StereoCameras& cameras, const Rover& rover, const Pose& map_from_rover,
-                                       double doubt) {
-  constexpr int kSmallestWindow = 64;
-  std::array<cv::Rect, 2> windows = whole_frames(cameras);
-  for (const int eye : {kLeft, kRight}) {
-    cv::Rect bounds;
-    for (const Vec3& marker : rover.markers) {
-      const Vec3 in_camera = cameras[eye].map_from_camera.inverse() * (map_from_rover * marker);
-      const auto pixel = cameras[eye].lens.project(in_camera);
-      if (!pixel || pixel->norm() > 1e6) continue;
-      const int reach = cvCeil(
-          std::clamp<double>(doubt * cameras[eye].lens.focal_length() / in_camera.norm(), kSmallestWindow / 2.0, 1e5));
-      bounds |= cv::Rect(cvRound(pixel->x()) - reach, cvRound(pixel->y()) - reach, 2 * reach, 2 * reach);
-    }
-    bounds &= windows[eye];
-    if (std::min(bounds.width, bounds.height) >= kSmallestWindow) windows[eye] = bounds;
-  }
-  return windows;
+                                       double reach) {
+  return {marker_window(cameras[kLeft], rover, map_from_rover, reach),
+          marker_window(cameras[kRight], rover, map_from_rover, reach)};
 }
 
 }  // namespace shadowline

@@ -1,125 +1,203 @@
 #include "robot/navigation/pose_fit.h"
 
+#include <algorithm>
 #include <set>
 
+#include "core/error.h"
 #include "core/least_squares.h"
 
 namespace shadowline {
 namespace {
 
+// These standard deviations are judgements. One that is too small pulls the pose off the markers, and one that is too
+// large wastes the constraint.
 constexpr double kInclinometerSigma = radians(0.5);
-// The rover sinks, and stands on pebbles that the DEM smooths.
-constexpr double kStanceSigma = 0.015, kStanceTiltSigma = radians(3);
-// The pose, then the errors of pan, tilt and vergence in units of their standard deviations.
-constexpr int kFitSize = 9;
+// The rover sinks, and stands on pebbles that the DEM smooths. The first is in metres.
+constexpr double kStanceHeightSigma = 0.015;
+constexpr double kStanceTiltSigma = radians(3);
+// Of where the calibration puts the cameras, in metres.
+constexpr double kCameraPlaceSigma = 0.0005;
 
+// Two markers leave the turn about their line open. A preference of this weight for standing upright settles it, and
+// hardly tilts the line.
+constexpr double kUprightWeight = 0.01;
+// Stands for the pixel of a marker behind the camera: far enough outside any frame to turn the solver back.
+constexpr double kPixelBehindCamera = 1e4;
+// The covariance grows once the squared residuals are this many times what the noise explains, as chance seldom does.
+constexpr double kToleratedMisfit = 2;
+// For derivatives: small against the pose's errors, and large against rounding.
+constexpr double kDerivativeStep = 1e-6;
+
+// The parameters are the change of `Fix::pose`, and then the head's errors in units of their standard deviations.
+constexpr int kPoseParameters = 6;
+constexpr int kPanError = 6;
+constexpr int kTiltError = 7;
+constexpr int kVergenceError = 8;
+constexpr int kFitParameters = 9;
+
+// The rows of the residuals, each in units of its standard deviation. Those of a constraint that is not given are zero.
+constexpr int kHeadPriorRows = 0;
+constexpr int kInclinometerRows = 3;
+constexpr int kStanceHeightRow = 5;
+constexpr int kStanceTiltRows = 6;
+constexpr int kFirstSightingRow = 8;
+
+Eigen::Index row_of_sighting(std::size_t index) { return kFirstSightingRow + 2 * static_cast<Eigen::Index>(index); }
+
+// As in `Fix::pose`.
 Vec6 pose_vector(const Pose& pose) {
-  const Mat3& turn = pose.rotation;
+  const Mat3& rotation = pose.rotation;
+  const double roll = std::atan2(rotation(2, 1), rotation(2, 2));
+  const double pitch = -std::asin(std::clamp(rotation(2, 0), -1.0, 1.0));
+  const double heading = std::atan2(rotation(1, 0), rotation(0, 0));
   Vec6 vector;
-  vector << pose.translation, std::atan2(turn(2, 1), turn(2, 2)), -std::asin(std::clamp(turn(2, 0), -1.0, 1.0)),
-      std::atan2(turn(1, 0), turn(0, 0));
+  vector << pose.translation, roll, pitch, heading;
   return vector;
 }
 
-// The height, roll and pitch of the plane under the wheels; NaN where the ground is not known.
-Vec3 resting_pose(const Ground& ground, const Rover& rover, const Pose2& pose) {
+// How the map says that the rover should stand.
+struct MappedStance {
+  double height = 0;
+  double height_sigma = 0;
+  Vec2 roll_and_pitch = Vec2::Zero();
+};
+
+// From the plane under the wheels; empty where the ground is not known.
+std::optional<MappedStance> mapped_stance(const Ground& ground, const Rover& rover, const Pose2& pose) {
   const Vec3 plane = plane_under(ground, rover.contacts, pose);
-  return {plane.z(), std::atan(plane.y()), -std::atan(plane.x())};
+  if (!plane.allFinite()) return std::nullopt;
+  return MappedStance{.height = plane.z(),
+                      .height_sigma = std::hypot(kStanceHeightSigma, ground.sigma(pose.position)),
+                      .roll_and_pitch = {std::atan(plane.y()), -std::atan(plane.x())}};
 }
 
 class PoseResiduals {
  public:
+  // Keeps references to all four.
   PoseResiduals(const Vec6& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
                 const Viewing& viewing)
       : start_(start), sightings_(sightings), rover_(rover), viewing_(viewing) {
     if (viewing.on_ground && viewing.ground != nullptr) {
-      resting_ = resting_pose(*viewing.ground, rover, {start.head<2>(), start[5]});
+      stance_ = mapped_stance(*viewing.ground, rover, {start.head<2>(), start[5]});
     }
   }
 
-  int size() const { return 2 * static_cast<int>(sightings_.size()) + 8; }
+  int size() const { return static_cast<int>(row_of_sighting(sightings_.size())); }
 
-  Eigen::VectorXd operator()(const Eigen::VectorXd& change) const {
-    const Fix fix{start_ + change.head<6>()};
-    const Pose& left = viewing_.cameras[kLeft].map_from_camera;
-    const Mat3 pointing =
-        rotation_from_vector(viewing_.pointing_sigma * (change[6] * Vec3::UnitZ() + change[7] * left.rotation.col(0)));
+  Eigen::VectorXd operator()(const Eigen::VectorXd& parameters) const {
+    const Fix fix{.pose = start_ + parameters.head<kPoseParameters>()};
+    const Vec2 roll_and_pitch = fix.pose.segment<2>(3);
     Eigen::VectorXd residuals = Eigen::VectorXd::Zero(size());
-    Eigen::Index row = 8;
-    for (const MarkerSighting& sighting : sightings_) {
-      const Camera& camera = viewing_.cameras[sighting.eye];
-      const Vec3 marker =
-          left.translation + pointing * (fix.map_from_rover() * rover_.markers[sighting.marker] - left.translation);
-      const Mat3 vergence = rotation_y(sighting.eye == kRight ? viewing_.vergence_sigma * change[8] : 0);
-      const Vec2 pixel =
-          camera.lens.project(vergence * (camera.map_from_camera.inverse() * marker)).value_or(Vec2::Constant(1e4));
-      residuals.segment<2>(row) = (pixel - sighting.blob.pixel) / sighting.blob.sigma;
-      row += 2;
-    }
-    residuals.head<3>() = change.tail<3>();
+    residuals.segment<3>(kHeadPriorRows) = parameters.segment<3>(kPanError);
     if (viewing_.inclinometer) {
-      residuals.segment<2>(3) = (fix.pose.segment<2>(3) - *viewing_.inclinometer) / kInclinometerSigma;
+      residuals.segment<2>(kInclinometerRows) = (roll_and_pitch - *viewing_.inclinometer) / kInclinometerSigma;
     }
-    if (resting_.allFinite()) {
-      residuals[5] = (fix.pose.z() - resting_.x()) / std::hypot(kStanceSigma, viewing_.ground->sigma(start_.head<2>()));
-      residuals.segment<2>(6) = (fix.pose.segment<2>(3) - resting_.tail<2>()) / kStanceTiltSigma;
+    if (stance_) {
+      residuals[kStanceHeightRow] = (fix.pose.z() - stance_->height) / stance_->height_sigma;
+      residuals.segment<2>(kStanceTiltRows) = (roll_and_pitch - stance_->roll_and_pitch) / kStanceTiltSigma;
     }
+    set_reprojection_errors(fix.map_from_rover(), parameters, residuals);
     return residuals;
   }
 
  private:
+  // An error of pan or tilt turns the scene about the left camera, and one of vergence turns the right camera alone.
+  void set_reprojection_errors(const Pose& map_from_rover, const Eigen::VectorXd& parameters,
+                               Eigen::VectorXd& residuals) const {
+    const Pose& map_from_left = viewing_.cameras[kLeft].map_from_camera;
+    const Vec3& pivot = map_from_left.translation;
+    const Vec3 tilt_axis = map_from_left.rotation.col(0);
+    const Mat3 pointing = rotation_from_vector(
+        viewing_.pointing_sigma * (parameters[kPanError] * Vec3::UnitZ() + parameters[kTiltError] * tilt_axis));
+    for (std::size_t i = 0; i < sightings_.size(); ++i) {
+      const MarkerSighting& sighting = sightings_[i];
+      const Camera& camera = viewing_.cameras[sighting.eye];
+      const Vec3 marker_in_map = pivot + pointing * (map_from_rover * rover_.markers[sighting.marker] - pivot);
+      const double vergence = sighting.eye == kRight ? viewing_.vergence_sigma * parameters[kVergenceError] : 0;
+      const Vec3 marker_in_camera = rotation_y(vergence) * (camera.map_from_camera.inverse() * marker_in_map);
+      const Vec2 pixel = camera.lens.project(marker_in_camera).value_or(Vec2::Constant(kPixelBehindCamera));
+      residuals.segment<2>(row_of_sighting(i)) = (pixel - sighting.blob.pixel) / sighting.blob.sigma;
+    }
+  }
+
   const Vec6& start_;
   const std::vector<MarkerSighting>& sightings_;
   const Rover& rover_;
   const Viewing& viewing_;
-  Vec3 resting_ = Vec3::Constant(kNan);
+  std::optional<MappedStance> stance_;
 };
+
+// The pose's block of (JᵀJ)⁻¹, where J is the Jacobian of the residuals at the minimum.
+Mat6 pose_covariance(const PoseResiduals& residuals, const Eigen::VectorXd& parameters) {
+  const Eigen::VectorXd at_minimum = residuals(parameters);
+  Eigen::MatrixXd jacobian(residuals.size(), kFitParameters);
+  for (int i = 0; i < kFitParameters; ++i) {
+    const Eigen::VectorXd stepped = parameters + kDerivativeStep * Eigen::VectorXd::Unit(kFitParameters, i);
+    jacobian.col(i) = (residuals(stepped) - at_minimum) / kDerivativeStep;
+  }
+  const Eigen::MatrixXd information = jacobian.transpose() * jacobian;
+  return information.inverse().topLeftCorner<kPoseParameters, kPoseParameters>();
+}
+
+// The factor, 1 or more, by which sightings that fit worse than their noise explains widen the covariance.
+double misfit_factor(const Eigen::VectorXd& residuals, std::size_t sightings) {
+  const double degrees_of_freedom = std::max(2.0 * static_cast<double>(sightings) - kPoseParameters, 1.0);
+  return std::max(residuals.squaredNorm() / degrees_of_freedom / kToleratedMisfit, 1.0);
+}
+
+double rms_pixel_error(const Eigen::VectorXd& residuals, const std::vector<MarkerSighting>& sightings) {
+  double mean_square = 0;
+  for (std::size_t i = 0; i < sightings.size(); ++i) {
+    const Vec2 error = sightings[i].blob.sigma * residuals.segment<2>(row_of_sighting(i));
+    mean_square += error.squaredNorm() / static_cast<double>(sightings.size());
+  }
+  return std::sqrt(mean_square);
+}
+
+std::vector<int> sighted_markers(const std::vector<MarkerSighting>& sightings) {
+  std::set<int> markers;
+  for (const MarkerSighting& sighting : sightings) markers.insert(sighting.marker);
+  return {markers.begin(), markers.end()};
+}
+
+Vec3 mean_place(const std::vector<Vec3>& places) {
+  Vec3 mean = Vec3::Zero();
+  for (const Vec3& place : places) mean += place / static_cast<double>(places.size());
+  return mean;
+}
 
 }  // namespace
 
 Pose pose_from_markers(const std::vector<Vec3>& on_rover, const std::vector<Vec3>& in_map) {
-  Vec3 rover_mean = Vec3::Zero(), map_mean = Vec3::Zero();
-  for (std::size_t i = 0; i < on_rover.size(); ++i) {
-    rover_mean += on_rover[i] / static_cast<double>(on_rover.size());
-    map_mean += in_map[i] / static_cast<double>(on_rover.size());
-  }
+  ensure(on_rover.size() >= 2 && in_map.size() == on_rover.size(), "two or more markers have a place each");
+  const Vec3 rover_mean = mean_place(on_rover);
+  const Vec3 map_mean = mean_place(in_map);
   Mat3 correlation = Mat3::Zero();
   for (std::size_t i = 0; i < on_rover.size(); ++i) {
     correlation += (in_map[i] - map_mean) * (on_rover[i] - rover_mean).transpose();
   }
-  if (on_rover.size() == 2) correlation(2, 2) += 0.01 * correlation.norm();
+  if (on_rover.size() == 2) correlation(2, 2) += kUprightWeight * correlation.norm();
   const Mat3 rotation = nearest_rotation(correlation);
   return {rotation, map_mean - rotation * rover_mean};
 }
 
-Fix refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
-                const Viewing& viewing) {
-  const Vec6 first = pose_vector(start);
-  const PoseResiduals residuals(first, sightings, rover, viewing);
-  const Eigen::VectorXd change = minimise(kFitSize, residuals.size(), [&](const double* values, double* out) {
-    Eigen::VectorXd::Map(out, residuals.size()) = residuals(Eigen::VectorXd::Map(values, kFitSize));
+std::optional<Fix> refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
+                               const Viewing& viewing) {
+  ensure(!sightings.empty(), "a pose is fitted to some sightings");
+  const Vec6 start_vector = pose_vector(start);
+  const PoseResiduals residuals(start_vector, sightings, rover, viewing);
+  const Minimum minimum = minimise(kFitParameters, residuals.size(), [&](const double* parameters, double* out) {
+    Eigen::VectorXd::Map(out, residuals.size()) = residuals(Eigen::VectorXd::Map(parameters, kFitParameters));
   });
-  const Eigen::VectorXd left_over = residuals(change);
-  Eigen::MatrixXd jacobian(residuals.size(), kFitSize);
-  for (int i = 0; i < kFitSize; ++i) {
-    jacobian.col(i) = (residuals(change + 1e-6 * Eigen::VectorXd::Unit(kFitSize, i)) - left_over) / 1e-6;
-  }
-  // Sightings that fit worse than their noise explains widen the covariance.
-  const double misfit =
-      std::max(left_over.squaredNorm() / std::max(2.0 * static_cast<double>(sightings.size()) - 6, 1.0) / 2, 1.0);
-  Fix fix{first + change.head<6>(),
-          misfit * Eigen::MatrixXd(jacobian.transpose() * jacobian).inverse().topLeftCorner<6, 6>()};
+  if (!minimum.found) return std::nullopt;
+
+  const Eigen::VectorXd left_over = residuals(minimum.parameters);
+  Fix fix{.pose = start_vector + minimum.parameters.head<kPoseParameters>(),
+          .covariance = misfit_factor(left_over, sightings.size()) * pose_covariance(residuals, minimum.parameters),
+          .markers = sighted_markers(sightings),
+          .residual = rms_pixel_error(left_over, sightings)};
   fix.pose[5] = wrap_angle(fix.pose[5]);
-  fix.covariance.diagonal().head<3>().array() += square(0.0005);  // where the calibration puts the cameras
-  std::set<int> markers;
-  for (std::size_t i = 0; i < sightings.size(); ++i) {
-    markers.insert(sightings[i].marker);
-    fix.residual +=
-        (sightings[i].blob.sigma * left_over.segment<2>(8 + 2 * static_cast<Eigen::Index>(i))).squaredNorm() /
-        static_cast<double>(sightings.size());
-  }
-  fix.markers.assign(markers.begin(), markers.end());
-  fix.residual = std::sqrt(fix.residual);
+  fix.covariance.diagonal().head<3>().array() += square(kCameraPlaceSigma);
   return fix;
 }
 

@@ -11,17 +11,21 @@ namespace shadowline {
 // What is known when a set of frames is taken, beside the frames.
 struct Viewing {
   StereoCameras cameras;
-  double pointing_sigma = 0, vergence_sigma = 0;
+  // As in `StereoHead`.
+  double pointing_sigma = 0;
+  double vergence_sigma = 0;
   // Used to rule out poses far from it; may be null.
   const Ground* ground = nullptr;
   // Whether the ground also constrains the height, the roll and the pitch.
   bool on_ground = false;
-  // Roll and pitch.
+  // The rover's own reading of its roll and pitch.
   std::optional<Vec2> inclinometer;
 };
 
+// A blob that is taken for a marker.
 struct MarkerSighting {
-  int marker = 0, eye = 0;
+  int marker = 0;
+  int eye = kLeft;
   Blob blob;
 };
 
@@ -30,8 +34,8 @@ struct MarkerSighting {
 Pose pose_from_markers(const std::vector<Vec3>& on_rover, const std::vector<Vec3>& in_map);
 
 // Minimises the reprojection error in both eyes. The head's own errors are fitted too, under their priors, so that
-// they enter the covariance.
-Fix refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
-                const Viewing& viewing);
+// they enter the covariance. Empty if the solver fails.
+std::optional<Fix> refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
+                               const Viewing& viewing);
 
 }  // namespace shadowline

@@ -5,16 +5,23 @@
 
 namespace shadowline {
 
+// The left eye's frame and the right eye's.
+using FramePair = std::array<cv::Mat, 2>;
+
 // A calibrated head, as it is used after the panorama.
 struct StereoHead {
   Head head;
   std::array<Lens, 2> lenses;
-  // Standard deviations in radians: of each encoder's reading, and of the angle between the eyes.
-  double pointing_sigma = 0, vergence_sigma = 0;
+  // The standard deviation of each encoder's reading, in radians.
+  double pointing_sigma = 0;
+  // The same of the angle between the eyes.
+  double vergence_sigma = 0;
 
   StereoCameras cameras(const HeadAngles& angles) const;
   // The angles that put a place in the middle of the stereo field.
   HeadAngles aim(const Vec3& place) const;
+  // In the map: the first guess for ground that the map does not know.
+  double lander_ground_height() const { return head.map_from_lander.translation.z(); }
 };
 
 // The calibration must have a head and a view.
