@@ -1,71 +1,123 @@
 #include "sim/rehearsal.h"
 
+#include <algorithm>
+
+#include "core/call.h"
 #include "evaluator/steering.h"
+#include "robot/navigation/guidance/command_executor.h"
 
 namespace shadowline {
 namespace {
 
-// The planned commands with the slip of level ground allowed for, and no look at the rover.
-std::vector<Pose2> dead_reckoning(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
-  const Rover& rover = rehearsal.rover;
-  SimulatedRover blind(rehearsal.world, rehearsal.head, rover, rehearsal.soil, mission.start, rehearsal.faults, seed);
+SimulatedRover rover_at_start(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
+  return {rehearsal.world, rehearsal.head, rehearsal.rover, rehearsal.soil, mission.start, rehearsal.faults, seed};
+}
+
+// Steps guidance to the end of a drive. Returns whether it arrived.
+bool drive_guided(const MissionStep& drive, Guidance& guidance, CommandExecutor& executor) {
+  // The route begins where the rover is. That is a waypoint only if the drive is a turn on the spot.
+  const auto first_waypoint = drive.route.size() > 1 ? drive.route.begin() + 1 : drive.route.begin();
+  guidance.set_route({first_waypoint, drive.route.end()}, drive.heading);
+  GuidanceCommand command = guidance.step(NoObservation{});
+  while (!is_final(command)) {
+    stop_if_cancelled();
+    command = guidance.step(executor.carry_out(command));
+  }
+  return std::holds_alternative<Arrived>(command);
+}
+
+// Returns whether every drive arrived. The mission ends at the first that does not.
+bool run_guided(const Mission& mission, Guidance& guidance, CommandExecutor& executor) {
+  for (const MissionStep& step : mission.steps) {
+    if (step.route.empty()) {
+      guidance.log_action(step.action, step.seconds);
+    } else if (!drive_guided(step, guidance, executor)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+// The mission's turns and straight moves. The latter are cut into parts of at most `longest`, so that they meet about
+// as many draws of the slip as guidance's moves do.
+std::vector<DriveCommand> planned_commands(const Mission& mission, double wheel_rate, double longest) {
   std::vector<DriveCommand> commands;
   double heading = mission.start.heading;
   for (const MissionStep& step : mission.steps) {
-    for (const DriveCommand& command : chain_along(step.route, heading, step.heading, rover.wheel_rate).commands) {
-      const int parts = std::max(cvCeil(command.delta_position / rehearsal.margins.off_track), 1);
-      commands.insert(commands.end(), parts,
-                      {command.delta_position / parts, command.delta_heading / parts, command.wheel_rate});
-      heading += command.delta_heading;
+    const Chain chain = chain_along(step.route, heading, step.heading, wheel_rate);
+    for (const DriveCommand& whole : chain.commands) {
+      const int parts = std::max(cvCeil(whole.delta_position / longest), 1);
+      const DriveCommand part{.delta_position = whole.delta_position / parts,
+                              .delta_heading = whole.delta_heading / parts,
+                              .wheel_rate = whole.wheel_rate};
+      commands.insert(commands.end(), parts, part);
+      heading += whole.delta_heading;
     }
   }
-  for (const DriveCommand& command : Steering(rover, rehearsal.soil).corrected(commands)) blind.drive(command);
+  return commands;
+}
+
+// The true track under the planned commands, with the slip of level ground allowed for, and no look at the rover.
+std::vector<Pose2> dead_reckoning(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
+  SimulatedRover blind = rover_at_start(rehearsal, mission, seed);
+  const std::vector<DriveCommand> planned =
+      planned_commands(mission, rehearsal.rover.wheel_rate, rehearsal.margins.off_track);
+  for (const DriveCommand& command : Steering(rehearsal.rover, rehearsal.soil).corrected(planned)) {
+    stop_if_cancelled();
+    blind.drive(command);
+  }
   return blind.track();
+}
+
+std::vector<Pose2> planned_track(const Mission& mission) {
+  std::vector<Pose2> track = {mission.start};
+  for (const MissionStep& step : mission.steps) {
+    for (std::size_t i = 1; i < step.route.size(); ++i) {
+      track.push_back({step.route[i], heading_of(step.route[i] - step.route[i - 1])});
+    }
+  }
+  return track;
+}
+
+// Fills in how far the rover really strayed from `segments`, which go with the poses of its true track.
+void judge_offsets(const std::vector<PathSegment>& segments, DriveLog& log) {
+  for (std::size_t i = 0; i < segments.size(); ++i) {
+    const double offset = segments[i].distance_to(log.true_track[i].position);
+    log.largest_offset = std::max(log.largest_offset, offset);
+    const bool stopped_there = !log.arrived && i + 1 == log.true_track.size();
+    if (offset > log.margins.off_track && !stopped_there) log.left_margin_unnoticed = true;
+  }
 }
 
 }  // namespace
 
 DriveLog rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
-  SimulatedRover hardware(rehearsal.world, rehearsal.head, rehearsal.rover, rehearsal.soil, mission.start,
-                          rehearsal.faults, seed);
-  const Briefing briefing{rehearsal.head,  rehearsal.map,     rehearsal.field,
-                          rehearsal.rover, rehearsal.margins, rehearsal.range_finder};
-  Guidance guidance(hardware, briefing, mission.start);
-  std::vector<Pose2> planned = {mission.start};
-  bool arrived = true;
-  for (const MissionStep& step : mission.steps) {
-    for (std::size_t i = 1; i < step.route.size(); ++i) {
-      planned.push_back({step.route[i], heading_of(step.route[i] - step.route[i - 1])});
-    }
-    if (arrived && step.route.empty()) guidance.perform(step.action, step.seconds);
-    if (arrived && !step.route.empty()) {
-      arrived = guidance.follow({step.route.begin() + (step.route.size() > 1 ? 1 : 0), step.route.end()}, step.heading);
-    }
-  }
-  const std::vector<Pose2>&truth = hardware.track(), blind = dead_reckoning(rehearsal, mission, seed);
-  double aside = 0;
-  bool unnoticed = false;
-  for (std::size_t i = 0; i < guidance.segments().size(); ++i) {
-    aside =
-        std::max(aside, distance_to_segment(truth[i].position, guidance.segments()[i][0], guidance.segments()[i][1]));
-    unnoticed = unnoticed || (aside > rehearsal.margins.off_track && (arrived || i + 1 < truth.size()));
-  }
-  const Vec2& goal = planned.back().position;
-  return {.arrived = arrived,
-          .seed = seed,
-          .time = guidance.time(),
-          .final_error = (truth.back().position - goal).norm(),
-          .dead_reckoning_error = (blind.back().position - goal).norm(),
-          .largest_offset = aside,
-          .left_margin_unnoticed = unnoticed,
-          .mishap = hardware.mishap(),
-          .margins = rehearsal.margins,
-          .planned_track = planned,
-          .estimated_track = guidance.track(),
-          .true_track = truth,
-          .dead_reckoning_track = blind,
-          .events = guidance.events(),
-          .obstacles = guidance.map().obstacles()};
+  SimulatedRover hardware = rover_at_start(rehearsal, mission, seed);
+  CommandExecutor executor(hardware, rehearsal.head, rehearsal.map, rehearsal.rover, rehearsal.range_finder);
+  const Briefing briefing{.head = rehearsal.head,
+                          .ground = rehearsal.map,
+                          .field = rehearsal.field,
+                          .rover = rehearsal.rover,
+                          .margins = rehearsal.margins};
+  Guidance guidance(briefing, mission.start);
+  const bool arrived = run_guided(mission, guidance, executor);
+
+  DriveLog log{.arrived = arrived,
+               .seed = seed,
+               .time = guidance.time(),
+               .mishap = hardware.mishap(),
+               .margins = rehearsal.margins,
+               .planned_track = planned_track(mission),
+               .estimated_track = guidance.track(),
+               .true_track = hardware.track(),
+               .dead_reckoning_track = dead_reckoning(rehearsal, mission, seed),
+               .events = guidance.events(),
+               .obstacles = guidance.map().obstacles()};
+  const Vec2 goal = log.planned_track.back().position;
+  log.final_error = (log.true_track.back().position - goal).norm();
+  log.dead_reckoning_error = (log.dead_reckoning_track.back().position - goal).norm();
+  judge_offsets(guidance.segments(), log);
+  return log;
 }
 
 }  // namespace shadowline

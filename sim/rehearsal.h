@@ -1,13 +1,16 @@
 #pragma once
 
-#include "robot/navigation/guidance.h"
+#include "robot/navigation/guidance/guidance.h"
 #include "sim/simulated_rover.h"
 
 namespace shadowline {
 
+// The setting of a rehearsed drive. Guidance is told nothing of the world, the soil and the faults.
 struct Rehearsal {
+  // The ground as it really is.
   const World& world;
   const StereoHead& head;
+  // The ground as it was mapped, and its costs.
   const Ground& map;
   const CostField& field;
   const Rover& rover;

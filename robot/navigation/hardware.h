@@ -1,20 +1,24 @@
 #pragma once
 
+#include <functional>
+#include <vector>
+
 #include "core/types/ground.h"
-#include "robot/navigation/silhouette.h"
+#include "robot/navigation/stereo_head.h"
 
 namespace shadowline {
 
 // One exposure of both cameras.
 struct Shot {
-  // The part of each frame that is read out, and how many pixels along each side count as one.
+  // The part of each frame that is read out.
   std::array<cv::Rect, 2> windows;
+  // How many pixels along each side count as one.
   int binning = 1;
   // The marker that shines, counted from 1; 0 for none.
   int lit = 0;
 };
 
-// The rover and the head, as far as guidance knows them: it commands both, and gets back only images.
+// The rover and the head, as far as navigation knows them: it commands both, and gets back only images.
 class Hardware {
  public:
   virtual ~Hardware() = default;

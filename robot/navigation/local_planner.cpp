@@ -1,76 +1,119 @@
 #include "robot/navigation/local_planner.h"
 
+#include <algorithm>
+#include <array>
 #include <queue>
 #include <set>
 
+#include "core/error.h"
 #include "core/types/ground.h"
 
 namespace shadowline {
 namespace {
 
+// Sectors of 5°, as is usual for the vector field histogram.
 constexpr int kSectors = 72;
-constexpr double kSector = 2 * kPi / kSectors;
+constexpr double kSectorAngle = 2 * kPi / kSectors;
+// From this many sectors up, the two sides of an opening are far enough apart to be tried separately.
+constexpr int kWideOpening = 6;
+// A sector is open if it is clear this many steps out: beyond the step itself, so that a step does not end at a wall.
+constexpr double kClearSteps = 1.5;
+// What a turn of one radian costs, in steps. Without it the way zigzags, and with much more it swings wide.
+constexpr double kTurnCostInSteps = 0.3;
+// Places count as the same on a lattice this much finer than a step.
+constexpr double kLatticeCellsPerStep = 2;
+// Bounds the time. What needs more is left to the search of the whole map.
+constexpr std::size_t kMostNodes = 3000;
+
+struct VfhNode {
+  Pose2 pose;
+  double cost_so_far = 0;
+  // Empty for the start.
+  std::optional<std::size_t> parent;
+};
 
 Vec2 step_from(const Vec2& place, double direction, double length) { return Pose2{place, direction} * Vec2(length, 0); }
 
-// The middle of each narrow opening, a little inside both edges of each wide one, and the way to the target if open.
-std::vector<double> candidate_directions(const CostField& field, const Vec2& place, double to_target, double window) {
-  constexpr int kWide = 6;
+bool line_is_clear(const CostField& field, const Vec2& from, const Vec2& to) {
+  return field.line_cost(from, to) < kDoubleInfinity;
+}
+
+// The way to the target if it is open, the middle of each narrow opening, and one sector inside both edges of each wide
+// one. Sectors count from the way to the target, and are open if they are clear for `range`.
+std::vector<double> candidate_directions(const CostField& field, const Vec2& place, double to_target, double range) {
+  const auto direction_of = [&](int sector) { return to_target + sector * kSectorAngle; };
   std::array<bool, kSectors> open{};
   for (int sector = 0; sector < kSectors; ++sector) {
-    open[sector] = field.line_cost(place, step_from(place, to_target + sector * kSector, window)) < kDoubleInfinity;
+    open[sector] = line_is_clear(field, place, step_from(place, direction_of(sector), range));
   }
   std::vector<double> directions;
   if (open[0]) directions.push_back(to_target);
   for (int first = 0; first < kSectors; ++first) {
-    if (!open[first] || open[(first + kSectors - 1) % kSectors]) continue;
-    int count = 0;
-    while (open[(first + count) % kSectors]) ++count;
-    for (const int offset : count < kWide ? std::vector{count / 2} : std::vector{1, count - 2}) {
-      directions.push_back(to_target + (first + offset) * kSector);
+    const bool starts_opening = open[first] && !open[(first + kSectors - 1) % kSectors];
+    if (!starts_opening) continue;
+    int width = 0;
+    while (open[(first + width) % kSectors]) ++width;
+    if (width < kWideOpening) {
+      directions.push_back(direction_of(first + width / 2));
+    } else {
+      const int last = first + width - 1;
+      directions.push_back(direction_of(first + 1));
+      directions.push_back(direction_of(last - 1));
     }
   }
   return directions;
+}
+
+// The places after the start, up to the node `last`.
+std::vector<Vec2> places_leading_to(const std::vector<VfhNode>& nodes, std::size_t last) {
+  std::vector<Vec2> places;
+  for (const VfhNode* node = &nodes[last]; node->parent; node = &nodes[*node->parent]) {
+    places.push_back(node->pose.position);
+  }
+  std::reverse(places.begin(), places.end());
+  return places;
 }
 
 }  // namespace
 
 std::optional<std::vector<Vec2>> search_vfh_star(const CostField& field, const Vec2& start, double heading,
                                                  const Vec2& target, double step, double reach) {
-  constexpr std::size_t kMostNodes = 3000;
-  struct Node {
-    Pose2 pose;
-    double spent = 0;
-    int parent = -1;
-  };
+  ensure(step > 0, "the steps of VFH* have a length");
   const Vec2 onward = (target - start).normalized();
-  std::vector<Node> nodes = {{{start, heading}}};
-  std::priority_queue<std::pair<double, int>, std::vector<std::pair<double, int>>, std::greater<>> queue;
+  std::vector<VfhNode> nodes = {{.pose = {start, heading}}};
+  // The least that a way through a node can cost, and the node's index.
+  using Entry = std::pair<double, std::size_t>;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
+  queue.emplace(0, 0);
   std::set<std::pair<int, int>> visited;
-  for (queue.emplace(0, 0); !queue.empty() && nodes.size() < kMostNodes;) {
-    const int index = queue.top().second;
+
+  while (!queue.empty() && nodes.size() < kMostNodes) {
+    const std::size_t index = queue.top().second;
     queue.pop();
-    const Node node = nodes[index];
+    // A copy, since `nodes` grows below.
+    const VfhNode node = nodes[index];
     const Vec2& place = node.pose.position;
-    // At the horizon, and able to rejoin the global path from there.
-    if ((target - place).dot(onward) < step && field.line_cost(place, target) < kDoubleInfinity) {
-      std::vector<Vec2> places = {target};
-      for (int at = index; at > 0; at = nodes[at].parent) places.insert(places.begin(), nodes[at].pose.position);
+
+    const bool at_horizon = (target - place).dot(onward) < step;
+    if (at_horizon && line_is_clear(field, place, target)) {
+      std::vector<Vec2> places = places_leading_to(nodes, index);
+      places.push_back(target);
       return places;
     }
-    if (!visited.emplace(cvRound(2 * (place - start).x() / step), cvRound(2 * (place - start).y() / step)).second) {
-      continue;
-    }
-    for (const double direction : candidate_directions(field, place, heading_of(target - place), 1.5 * step)) {
+    const Vec2 on_lattice = kLatticeCellsPerStep * (place - start) / step;
+    const bool first_visit = visited.emplace(cvRound(on_lattice.x()), cvRound(on_lattice.y())).second;
+    if (!first_visit) continue;
+
+    for (const double direction : candidate_directions(field, place, heading_of(target - place), kClearSteps * step)) {
       const Vec2 next = step_from(place, direction, step);
       if ((next - start).norm() > reach) continue;
-      nodes.push_back({{next, direction},
-                       node.spent + step * (1 + 0.3 * std::abs(wrap_angle(direction - node.pose.heading))),
-                       index});
-      queue.emplace(nodes.back().spent + (target - next).norm(), nodes.size() - 1);
+      const double turn = std::abs(wrap_angle(direction - node.pose.heading));
+      const double cost = node.cost_so_far + step * (1 + kTurnCostInSteps * turn);
+      queue.emplace(cost + (target - next).norm(), nodes.size());
+      nodes.push_back({.pose = {next, direction}, .cost_so_far = cost, .parent = index});
     }
   }
-  return {};
+  return std::nullopt;
 }
 
 }  // namespace shadowline
