@@ -1,7 +1,7 @@
 #pragma once
 
+#include <array>
 #include <optional>
-#include <vector>
 
 #include "core/grid.h"
 #include "core/types/scene.h"
@@ -16,6 +16,7 @@ class Landscape {
   // Given heights, with no NaN, under the options' sun and texture.
   Landscape(const Grid& grid, cv::Mat1f heights, const LandscapeOptions& options, std::uint64_t seed);
 
+  // Beyond the grid, that of its border.
   double height(const Vec2& place) const;
   // The distance along a unit ray to the ground; empty for the sky.
   std::optional<double> cast(const Ray& ray) const;
@@ -24,12 +25,20 @@ class Landscape {
 
  private:
   void prepare(const LandscapeOptions& options, std::uint64_t seed);
+  // `sun` is the unit direction towards it.
+  void apply_sunlight(const Vec3& sun);
+  // The share by which the markings brighten a point.
+  float marking(const Vec3& point, double footprint) const;
 
   Grid grid_;
-  cv::Mat1f heights_, light_;
+  cv::Mat1f heights_;
+  // The brightness of each cell, without the markings.
+  cv::Mat1f light_;
   // The highest ground in and next to each block, for two sizes of block.
   std::array<cv::Mat1f, 2> tops_;
-  double highest_ = 0, plain_light_ = 0;
+  double highest_ = 0;
+  // The brightness beyond the grid.
+  double plain_light_ = 0;
   // Tiles of noise, used in turn for the octaves of the markings.
   std::array<cv::Mat1f, 3> markings_;
 };

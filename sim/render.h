@@ -14,6 +14,7 @@ class Renderer {
   // ground, or infinity for the sky, if it is not null.
   cv::Mat1f expose(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor, const cv::Rect& area,
                    cv::Mat1f* range = nullptr) const;
+  // A whole frame, with noise drawn from the seed.
   cv::Mat1b render(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor,
                    std::uint64_t seed) const;
 

@@ -26,18 +26,21 @@ class RoverCamera {
   // The light in a window of the frame, in grey levels, with `binning`² pixels as one.
   cv::Mat1f light(const cv::Rect& window, int binning) const;
   // Adds a lit marker at this place to the unbinned `light` of a window, unless the ground hides it. Its light falls
-  // with the square of the range: 25 pixels at 1.6 m, each 10 times the noise, as the lander paper's table 2 has it.
+  // with the square of the range, as in the lander paper's table 2. `brightness` scales it.
   void add_marker(const Landscape& landscape, const Vec3& place, const cv::Rect& window, cv::Mat1f& light,
                   double brightness = 1) const;
 
  private:
+  // `range` is to the ground in each pixel of the scene.
   void draw_rover(const RoverSight& sight, const cv::Mat1f& range);
 
-  Lens lens_, coarse_lens_;
+  Lens lens_;
+  Lens coarse_lens_;
   int coarseness_;
   Sensor sensor_;
   Renderer renderer_;
   Pose map_from_camera_;
+  // What the last look saw, through the coarse lens.
   cv::Mat1f scene_;
 };
 

@@ -28,6 +28,9 @@ class SimulatedRover : public Hardware {
   // Keeps references to the world, the head and the rover.
   SimulatedRover(const World& world, const StereoHead& head, const Rover& rover, const Soil& soil, const Pose2& start,
                  Faults faults, std::uint64_t seed);
+  // The vehicle refers to this object's soil.
+  SimulatedRover(const SimulatedRover&) = delete;
+  SimulatedRover& operator=(const SimulatedRover&) = delete;
 
   void point_head(const HeadAngles& angles) override;
   FramePair expose(const Shot& shot) override;
@@ -40,19 +43,29 @@ class SimulatedRover : public Hardware {
 
  private:
   Pose map_from_rover() const { return vehicle_->stance().map_from_rover(vehicle_->pose()); }
-  double share_of_way(bool forward);
+  bool in_blind_spot() const;
+  // What is left of a wheel's way after the faults, which the soil's model does not know of.
+  double share_of_way(bool forward) const;
+  // Each snag that holds the rover will do so for one move fewer.
+  void wear_snags();
+  // Each slide pushes the rover once.
+  void trigger_slides();
 
   const World& world_;
   const StereoHead& head_;
   const Rover& rover_;
   Faults faults_;
   // Apart, so that the same seed meets the same slip whether or not pictures are taken.
-  Random ground_random_, camera_random_;
+  Random ground_random_;
+  Random camera_random_;
   Soil soil_;
+  // Never empty. A slide makes it anew.
   std::optional<Vehicle> vehicle_;
   std::vector<RoverCamera> cameras_;
+  // The true ones, with the encoders' errors.
   HeadAngles angles_;
   double lift_ = 0;
+  // Whether the cameras hold the scene as it now is.
   bool rendered_ = false;
   std::vector<Pose2> track_;
 };

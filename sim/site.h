@@ -1,11 +1,12 @@
 #pragma once
 
+#include "core/statistics.h"
 #include "core/types/calibration.h"
 #include "sim/render.h"
 
 namespace shadowline {
 
-// A landing site, with the head and its lenses as stated and as they really are.
+// A landing site, with the head and its lenses as stated and as they really are. The lander stands at the origin.
 class SimulatedSite {
  public:
   SimulatedSite(const Scene& scene, std::uint64_t seed);
@@ -15,12 +16,17 @@ class SimulatedSite {
   const Calibration& truth() const { return truth_; }
   const Landscape& landscape() const { return landscape_; }
 
+  // `view` is an index into the survey's views.
   cv::Mat1b render(int view, int eye) const;
   cv::Mat1f true_heights(const Grid& grid) const;
   // 0 out of view, 1 occluded, 2 seen by both eyes of some pair.
   cv::Mat1b true_visibility(const Grid& grid) const;
 
  private:
+  // Adds the views of one ring to the survey, with the stated lenses, and to the truth, with the true ones.
+  void add_ring(const Scene& scene, std::size_t index, const std::array<Lens, 2>& stated_lenses,
+                const std::array<Lens, 2>& true_lenses, Random& random);
+
   Sensor sensor_;
   std::uint64_t seed_;
   Landscape landscape_;
