@@ -1,4 +1,3 @@
-
 #include <opencv2/imgproc.hpp>
 
 #include "robot/navigation/silhouette.h"
@@ -11,20 +10,23 @@ TEST(Locate, IsAccurateAtThreeAndSixMetresWithAnHonestCovariance) {
   constexpr int kFixes = 10;
   RoverScene scene;
   Random random(1);
-  double surprise = 0;
+  // For each degree of freedom, over both ranges.
+  double chi_squared = 0;
   for (const auto& [range, limit] : {std::pair(3, 0.01), std::pair(6, 0.05)}) {
-    Vec2 squares = Vec2::Zero();
+    double position_mean_square = 0;
+    double heading_mean_square = 0;
     for (int i = 0; i < kFixes; ++i) {
       scene.place(range, random);
       const Fix fix = locate_by_markers(scene.frames(random), scene.rover, scene.viewing).value();
       const Vec6 error = scene.error_of(fix);
-      squares += Vec2(error.head<3>().squaredNorm(), square(error[5])) / kFixes;
-      surprise += error.dot(fix.covariance.inverse() * error) / (6 * 2 * kFixes);
+      position_mean_square += error.head<3>().squaredNorm() / kFixes;
+      heading_mean_square += square(error[5]) / kFixes;
+      chi_squared += error.dot(fix.covariance.inverse() * error) / (6 * 2 * kFixes);
     }
-    EXPECT_LT(std::sqrt(squares.x()), limit);
-    EXPECT_LT(std::sqrt(squares.y()), radians(2));
+    EXPECT_LT(std::sqrt(position_mean_square), limit);
+    EXPECT_LT(std::sqrt(heading_mean_square), radians(2));
   }
-  EXPECT_NEAR(surprise, 1, 0.6);
+  EXPECT_NEAR(chi_squared, 1, 0.6);
 }
 
 TEST(Locate, ToleratesAChangeOfLightAReflectionBloomingAndAHiddenMarker) {
@@ -32,7 +34,7 @@ TEST(Locate, ToleratesAChangeOfLightAReflectionBloomingAndAHiddenMarker) {
   Random random(2);
   scene.place(3, random);
   const std::vector<Vec3>& markers = scene.rover.markers;
-  const std::map<std::string, std::function<void(int, int, cv::Mat1f&)>> troubles = {
+  const std::map<std::string, RoverScene::Disturbance> troubles = {
       {"light", [](int, int lit, cv::Mat1f& light) { light *= 1 + 0.06 * lit; }},
       {"reflection",
        [&](int eye, int lit, cv::Mat1f& light) {
@@ -58,20 +60,31 @@ TEST(Locate, ToleratesAChangeOfLightAReflectionBloomingAndAHiddenMarker) {
   }
 }
 
-TEST(Locate, TheInclinometerAndTheGroundNarrowTheFix) {
+TEST(Locate, TheInclinometerAndTheGroundNarrowTheFixAndLessenItsError) {
+  constexpr int kFixes = 10;
+  const FormulaGround ground(level);
   RoverScene scene;
   Random random(3);
-  scene.place(6, random);
-  const MarkerFrames frames = scene.frames(random);
-  const Fix free = locate_by_markers(frames, scene.rover, scene.viewing).value();
-  const FormulaGround ground(level);
-  Viewing held = scene.viewing;
-  held.ground = &ground;
-  held.on_ground = true;
-  held.inclinometer = scene.truth.segment<2>(3);
-  const Fix fix = locate_by_markers(frames, scene.rover, held).value();
-  EXPECT_LT(fix.covariance(2, 2), free.covariance(2, 2));
-  EXPECT_LT(fix.covariance(3, 3), free.covariance(3, 3));
+  Vec6 free_squares = Vec6::Zero();
+  Vec6 held_squares = Vec6::Zero();
+  for (int i = 0; i < kFixes; ++i) {
+    scene.place(6, random);
+    const MarkerFrames frames = scene.frames(random);
+    Viewing constrained = scene.viewing;
+    constrained.ground = &ground;
+    constrained.on_ground = true;
+    constrained.inclinometer = scene.truth.segment<2>(3);
+    const Fix free = locate_by_markers(frames, scene.rover, scene.viewing).value();
+    const Fix held = locate_by_markers(frames, scene.rover, constrained).value();
+    // The height, the roll and the pitch.
+    for (const int part : {2, 3, 4}) {
+      EXPECT_LT(held.covariance(part, part), free.covariance(part, part));
+      EXPECT_LT(std::abs(scene.error_of(held)[part]), 3.5 * std::sqrt(held.covariance(part, part)));
+    }
+    free_squares += scene.error_of(free).cwiseAbs2();
+    held_squares += scene.error_of(held).cwiseAbs2();
+  }
+  for (const int part : {2, 3, 4}) EXPECT_LT(held_squares[part], free_squares[part]) << part;
 }
 
 TEST(Locate, FallsBackOnTheSilhouetteAndGivesNoPoseForNothing) {
@@ -80,9 +93,10 @@ TEST(Locate, FallsBackOnTheSilhouetteAndGivesNoPoseForNothing) {
   scene.place(18, random);
   const MarkerFrames far = scene.frames(random);
   EXPECT_FALSE(locate_by_markers(far, scene.rover, scene.viewing));
-  scene.look(false);
+  scene.look(/*with_rover=*/false);
   const MarkerFrames empty = scene.frames(random);
-  const FramePair before = {empty[kLeft][0], empty[kRight][0]}, after = {far[kLeft][0], far[kRight][0]};
+  const FramePair before = {empty[kLeft][0], empty[kRight][0]};
+  const FramePair after = {far[kLeft][0], far[kRight][0]};
   const Fix fix = locate_by_silhouette(before, after, scene.rover, scene.viewing).value();
   EXPECT_LT(scene.error_of(fix).head<2>().norm(),
             std::min(3 * std::sqrt(fix.covariance(0, 0) + fix.covariance(1, 1)), 1.0));
@@ -91,5 +105,4 @@ TEST(Locate, FallsBackOnTheSilhouetteAndGivesNoPoseForNothing) {
 }
 
 }  // namespace
-
 }  // namespace shadowline
