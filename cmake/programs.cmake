@@ -4,7 +4,7 @@ add_library(shadowline_cli STATIC ${cli_sources})
 shadowline_show(shadowline_cli PRIVATE apps/cli)
 shadowline_show(shadowline_cli PRIVATE pipeline/api)
 target_include_directories(shadowline_cli PRIVATE pipeline/include)
-target_link_libraries(shadowline_cli PRIVATE shadowline_common CLI11::CLI11 $<LINK_ONLY:shadowline_pipeline>)
+target_link_libraries(shadowline_cli PRIVATE shadowline_common CLI11::CLI11)
 target_precompile_headers(shadowline_cli REUSE_FROM shadowline_precompiled)
 
 # What only a program may do. It is not part of the library.

@@ -20,7 +20,7 @@ namespace {
 Margins requested_margins(const api::DriveRequest& request, const Rover& rover) {
   Margins margins = default_margins(rover);
   margins.off_track = request.off_track.value_or(margins.off_track);
-  margins.on_track = request.on_track.value_or(margins.off_track / 5);
+  margins.on_track = request.on_track.value_or(margins.off_track / kOffTrackToOnTrackRatio);
   if (margins.on_track >= margins.off_track) {
     throw InputError("--on-track must be less than the off-track margin of {:.3f} m", margins.off_track);
   }

@@ -108,9 +108,12 @@ double Guidance::heading_noise() const { return kTurnFromSigmas * filter_.headin
 
 // Turns to the goal's heading. Returns false if that has shifted the rover so far that it should approach again.
 Routine<bool> Guidance::finish_at_goal() {
+  const std::size_t moves_before = track_.size();
   if (goal_heading_) co_await turn_to(*goal_heading_);
+  // Without a turn nothing has changed, and approaching again would end here again.
+  const bool turned = track_.size() > moves_before;
   const bool shifted_away = (pose().position - route_.front()).norm() > kReturnFromTolerances * margins_.goal;
-  if (shifted_away && near_moves_ < kReturnWithinNearMoves) co_return false;
+  if (turned && shifted_away && near_moves_ < kReturnWithinNearMoves) co_return false;
   if (blind_moves_ > 0) {
     stop(EventKind::kMarkersLost, "without the markers it cannot be told whether the rover is at its goal");
   }

@@ -5,12 +5,6 @@
 // How guidance is stepped, and what each observation does to its state. Its decisions are in following.cpp and
 // recovery.cpp.
 namespace shadowline {
-namespace {
-
-// A narrower on-track margin costs more turns, and a wider one leaves less room to correct in.
-constexpr double kOffTrackToOnTrackRatio = 5;
-
-}  // namespace
 
 Margins default_margins(const RoverShape& rover) {
   return {.on_track = rover.side_room() / kOffTrackToOnTrackRatio, .off_track = rover.side_room()};

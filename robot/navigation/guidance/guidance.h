@@ -14,6 +14,9 @@
 
 namespace shadowline {
 
+// A narrower on-track margin costs more turns, and a wider one leaves less room to correct in.
+constexpr double kOffTrackToOnTrackRatio = 5;
+
 // The off-track margin is the room that the cost map leaves beside a rover that drives straight.
 Margins default_margins(const RoverShape& rover);
 
