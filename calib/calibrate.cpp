@@ -1,13 +1,13 @@
 #include "calib/calibrate.h"
 
-#include "calib/adjust.h"
-#include "calib/axes.h"
-#include "calib/checks.h"
-#include "calib/describe.h"
-#include "calib/evidence.h"
-#include "calib/lone_pairs.h"
-#include "calib/posterior.h"
-#include "calib/residuals.h"
+#include "calib/adjustment/adjust.h"
+#include "calib/adjustment/axes.h"
+#include "calib/adjustment/residuals.h"
+#include "calib/evidence/evidence.h"
+#include "calib/evidence/lone_pairs.h"
+#include "calib/result/checks.h"
+#include "calib/result/describe.h"
+#include "calib/uncertainty/posterior.h"
 #include "core/error.h"
 
 namespace shadowline {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "calib/view_store.h"
+#include "calib/matching/view_store.h"
 #include "core/parallel.h"
 #include "core/types/calibration.h"
 

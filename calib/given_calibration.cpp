@@ -1,6 +1,6 @@
 #include "calib/given_calibration.h"
 
-#include "calib/rig_model.h"
+#include "calib/model/rig_model.h"
 #include "core/statistics.h"
 
 namespace shadowline {

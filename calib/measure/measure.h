@@ -1,0 +1,21 @@
+#pragma once
+
+#include "calib/measure/links.h"
+#include "core/parallel.h"
+
+namespace shadowline {
+
+// Everything that calibration takes from the images.
+struct Measurements {
+  // In the survey's order; a view that is rejected or shows no texture has no tracks.
+  std::vector<LinkedView> views;
+  std::vector<Link> links;
+  std::map<int, std::string> rejected;
+  std::vector<std::string> warnings;
+};
+
+// Steps 1 and 2, with the checks that they allow. Throws `InputError` for swapped eyes or a reversed pan or tilt, and
+// `NoAnswer` where textured frames contradict the site file in some other way.
+Measurements measure_survey(const Survey& survey, const FrameSource& source, const Progress& progress);
+
+}  // namespace shadowline

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "calib/adjustment/normal_equations.h"
+
+namespace shadowline {
+
+// In standard deviations: a difference that is not chance.
+constexpr double kSignificant = 4;
+
+// What the sightings and the priors together say of a bundle's values, with the held ones at zero. Sightings that share
+// their errors count for less, by the bundle's `sigma_inflation`. The bundle must not change while this is in use.
+class Posterior {
+ public:
+  Posterior(const Bundle& bundle, const NormalEquations& equations);
+
+  Eigen::VectorXd mean() const;
+  // Of the shared values alone, if the held ones are right.
+  Eigen::MatrixXd shared_covariance() const;
+  // Of all values. A held one is as uncertain as its prior, and passes that on to those that stand in for it.
+  Eigen::MatrixXd covariance() const;
+  // How many times larger the errors are than independent sightings would make them; 1 or more. It is a cluster-robust
+  // estimate: from how differently the views, and the regions of the frame, pull at the parameters.
+  double resampled_inflation() const;
+
+ private:
+  // How the values follow each column of `pulls` on them. The held ones do not. NaN if the information is unsound.
+  Eigen::MatrixXd response(const Eigen::MatrixXd& pulls) const;
+
+  const Bundle& bundle_;
+  const NormalEquations& equations_;
+  std::vector<Eigen::Index> free_;
+  std::vector<Eigen::Index> held_;
+  // The information's columns of the held values, and the factor of its part for the free ones.
+  Eigen::MatrixXd coupling_to_held_;
+  Eigen::LLT<Eigen::MatrixXd> factor_;
+};
+
+}  // namespace shadowline

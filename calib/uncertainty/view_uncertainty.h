@@ -1,0 +1,35 @@
+#pragma once
+
+#include "calib/adjustment/bundle.h"
+
+namespace shadowline {
+
+// How one view's cameras, and the points that it measures, follow its parameters.
+class ViewSensitivity {
+ public:
+  // `tracks` tell where in the view's frames the ground is.
+  ViewSensitivity(const Bundle& bundle, int view, const std::vector<Track>& tracks);
+
+  // Each takes the covariance of `Bundle::values`.
+  double pointing_sigma(const Eigen::MatrixXd& covariance) const { return sigma(axis_tips_, covariance); }
+  double vergence_sigma(const Eigen::MatrixXd& covariance) const { return sigma(vergence_, covariance); }
+  ViewUncertainty uncertainty(const Eigen::MatrixXd& covariance) const;
+  // The derivatives of the parallax by the view's parameters, on average over the frame.
+  Eigen::VectorXd mean_parallax_slopes() const { return parallaxes_.colwise().mean(); }
+
+ private:
+  double sigma(const Eigen::MatrixXd& slopes, const Eigen::MatrixXd& covariance) const;
+
+  std::vector<Eigen::Index> indices_;
+  // Each has a column for each of the view's parameters. The last two have a row for each probed point.
+  Eigen::MatrixXd axis_tips_;
+  Eigen::MatrixXd vergence_;
+  Eigen::MatrixXd height_;
+  Eigen::MatrixXd elevations_;
+  Eigen::MatrixXd parallaxes_;
+};
+
+// For each view, in the survey's order.
+std::vector<ViewSensitivity> view_sensitivities(const Bundle& bundle);
+
+}  // namespace shadowline
