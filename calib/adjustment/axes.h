@@ -4,9 +4,8 @@
 
 namespace shadowline {
 
-// Step 3: the tilt and the pan axis from the motions between views. Each motion, with the other axis's share undone,
-// is a turn about one axis; the two are estimated in turn until they settle. An axis that no motion shows stays
-// as in `drawn`.
-Head estimate_axes(const Head& drawn, const std::vector<LinkedView>& views, const std::vector<Link>& links);
+// The tilt and the pan axis from the motions between views. Each motion, with the other axis's share undone, is a turn
+// about one axis; the two are estimated in turn until they settle. An axis that no motion shows stays as in `drawn`.
+Head estimate_axes(const Head& drawn, const std::vector<MeasuredView>& views, const std::vector<Link>& links);
 
 }  // namespace shadowline

@@ -5,7 +5,7 @@
 namespace shadowline {
 
 Bundle::Bundle(const Survey& surveyed, RigModel rig_model) : survey(surveyed), model(std::move(rig_model)) {
-  values.setZero(own_start(view_count()));
+  values.setZero(shared_count() + view_count() * own_count());
   held.resize(values.size());
   prior_sigmas.resize(values.size());
   for (int view = 0; view < view_count(); ++view) {
@@ -16,7 +16,7 @@ Bundle::Bundle(const Survey& surveyed, RigModel rig_model) : survey(surveyed), m
 
 std::vector<Eigen::Index> Bundle::indices_of(int view) const {
   std::vector<Eigen::Index> indices(model.shared.size() + model.own.size());
-  const auto first_own = indices.begin() + std::ssize(model.shared);
+  const auto first_own = indices.begin() + shared_count();
   std::iota(indices.begin(), first_own, 0);
   std::iota(first_own, indices.end(), own_start(view));
   return indices;
@@ -30,21 +30,22 @@ std::vector<StereoCameras> Bundle::all_cameras() const {
 }
 
 std::vector<LinearPrior> Bundle::priors() const {
-  const Eigen::Index shared = std::ssize(model.shared);
-  const Eigen::Index own = std::ssize(model.own);
-  // A held value's prior is so many times tighter, for a solver that cannot leave it out.
+  // A held value's prior is so many times tighter, because Ceres takes the values in whole blocks.
   constexpr double kHoldingWeight = 1e6;
   Eigen::VectorXd weights = prior_sigmas.cwiseInverse();
-  for (Eigen::Index i = 0; i < weights.size(); ++i) weights[i] *= held[i] ? kHoldingWeight : 1;
+  for (Eigen::Index i = 0; i < weights.size(); ++i) {
+    if (held[i]) weights[i] *= kHoldingWeight;
+  }
   std::vector<LinearPrior> all;
-  if (shared > 0) all.push_back({{0}, weights.head(shared)});
+  if (shared_count() > 0) all.push_back({.starts = {0}, .weights = weights.head(shared_count())});
   for (int view = 0; view < view_count(); ++view) {
-    all.push_back({{own_start(view)}, weights.segment(own_start(view), own)});
+    all.push_back({.starts = {own_start(view)}, .weights = weights.segment(own_start(view), own_count())});
   }
   for (const ZeroMean& group : zero_means) {
-    const double weight = 1 / (group.sigma * static_cast<double>(group.views.size()));
-    LinearPrior& prior = all.emplace_back(LinearPrior{{}, Eigen::VectorXd::Constant(own, weight)});
+    const double sigma_of_sum = group.sigma * static_cast<double>(group.views.size());
+    LinearPrior prior{.weights = Eigen::VectorXd::Constant(own_count(), 1 / sigma_of_sum)};
     for (const int view : group.views) prior.starts.push_back(own_start(view));
+    all.push_back(std::move(prior));
   }
   return all;
 }

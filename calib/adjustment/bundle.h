@@ -3,12 +3,14 @@
 #include "calib/matching/tracks.h"
 #include "calib/model/rig_model.h"
 
-// What step 4, the bundle adjustment, works on.
+// What the bundle adjustment works on.
 namespace shadowline {
 
-// In standard deviations: where the robust loss starts to level off, and where a sighting is left out.
+// In standard deviations: where the robust loss starts to level off. Cauchy's loss keeps 95% of the efficiency of least
+// squares at about this scale (Holland and Welsch 1977).
 constexpr double kRobustScale = 2.5;
-constexpr double kOutlier = 6;
+// Beyond this a sighting is left out. Normal errors never get so far, and matches' heavier tails seldom do.
+constexpr double kOutlierSigmas = 6;
 
 // What the robust loss, Cauchy's, leaves of the weight of a residual in standard deviations.
 inline double robust_weight(const Vec2& residual) { return 1 / (1 + residual.squaredNorm() / square(kRobustScale)); }
@@ -35,6 +37,7 @@ struct Bundle {
   std::vector<ZeroMean> zero_means;
   // The shared parameters, then each view's own.
   Eigen::VectorXd values;
+  // For each value. They start as the model's, and calib/evidence/ changes them.
   Eigen::VectorXd prior_sigmas;
   // A further prior: the shared values' product with this has a standard deviation of 1. Empty for none.
   Eigen::VectorXd parallax_prior;
@@ -48,8 +51,11 @@ struct Bundle {
   double sigma_inflation = 1;
 
   int view_count() const { return static_cast<int>(survey.views.size()); }
-  Eigen::Index own_start(int view) const { return std::ssize(model.shared) + view * std::ssize(model.own); }
-  // Where a view's parameters are in `values`.
+  Eigen::Index shared_count() const { return std::ssize(model.shared); }
+  Eigen::Index own_count() const { return std::ssize(model.own); }
+  // Where a view's own parameters start in `values`.
+  Eigen::Index own_start(int view) const { return shared_count() + view * own_count(); }
+  // Where all of a view's parameters, shared and own, are in `values`.
   std::vector<Eigen::Index> indices_of(int view) const;
   StereoCameras cameras(int view) const { return model.cameras(survey, view, values(indices_of(view))); }
   std::vector<StereoCameras> all_cameras() const;

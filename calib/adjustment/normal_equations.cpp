@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "calib/adjustment/frame_grid.h"
 #include "core/parallel.h"
 
 namespace shadowline {
@@ -10,16 +11,70 @@ namespace {
 // The frame is split into so many regions each way, and the views into at most so many groups. Both are few enough
 // that neighbouring matches fall together, and enough to give a scatter.
 constexpr int kRegionsEachWay = 4;
+constexpr int kRegions = kRegionsEachWay * kRegionsEachWay;
 constexpr int kMostViewGroups = 32;
 
-int region_of(const Vec2& pixel, cv::Size frame) {
-  const auto band = [](double place, int length) {
-    return std::clamp(static_cast<int>(place * kRegionsEachWay / length), 0, kRegionsEachWay - 1);
-  };
-  return band(pixel.y(), frame.height) * kRegionsEachWay + band(pixel.x(), frame.width);
+using ViewJacobian = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+// The Jacobian of one view's tracks has columns only for the values that they touch: the shared ones, and then the own
+// ones of each view that sees them.
+struct JacobianLayout {
+  // For each column, its place in `Bundle::values`.
+  std::vector<Eigen::Index> indices;
+  std::map<int, Eigen::Index> first_column_of_view;
+  Eigen::Index rows = 0;
+};
+
+JacobianLayout layout_for(const Bundle& bundle, const std::vector<std::size_t>& tracks) {
+  JacobianLayout layout;
+  layout.indices.resize(bundle.shared_count());
+  std::iota(layout.indices.begin(), layout.indices.end(), 0);
+  for (const std::size_t track : tracks) {
+    for (const Sighting& sighting : bundle.tracks[track]) {
+      layout.rows += 2;
+      if (layout.first_column_of_view.contains(sighting.view)) continue;
+      layout.first_column_of_view[sighting.view] = std::ssize(layout.indices);
+      for (Eigen::Index i = 0; i < bundle.own_count(); ++i) {
+        layout.indices.push_back(bundle.own_start(sighting.view) + i);
+      }
+    }
+  }
+  return layout;
 }
 
-// The sums over the tracks of one view, on the few parameters that they touch.
+// Fills `by_cameras` with a track's weighted derivatives, with its point eliminated, and returns its weighted
+// residuals. Empty if too few of its sightings fit to place the point.
+std::optional<Eigen::VectorXd> linearise_track(const Bundle& bundle, const Track& track,
+                                               std::span<const Reprojection> errors, double error_scale,
+                                               const JacobianLayout& layout, ViewJacobian::RowsBlockXpr& by_cameras) {
+  const Eigen::Index shared = bundle.shared_count();
+  const Eigen::Index own = bundle.own_count();
+  Eigen::MatrixX3d by_points(by_cameras.rows(), 3);
+  Eigen::VectorXd residuals(by_cameras.rows());
+  int inliers = 0;
+  for (Eigen::Index i = 0; i < std::ssize(track); ++i) {
+    const Reprojection& error = errors[i];
+    PointJacobian by_point;
+    CameraJacobian by_camera;
+    const Vec2 residual = error.residual(error.point->uvw.data(), &by_point, &by_camera);
+    const Vec2 in_sigmas = residual / error_scale;
+    const double weight = in_sigmas.norm() > kOutlierSigmas ? 0 : std::sqrt(robust_weight(in_sigmas)) / error_scale;
+    if (weight > 0) ++inliers;
+    residuals.segment<2>(2 * i) = weight * residual;
+    by_points.middleRows<2>(2 * i) = weight * by_point;
+    by_cameras.block(2 * i, 0, 2, shared) = weight * by_camera.leftCols(shared);
+    by_cameras.block(2 * i, layout.first_column_of_view.at(track[i].view), 2, own) = weight * by_camera.rightCols(own);
+  }
+  // What moving the point can absorb says nothing of the cameras. With P and C the derivatives by the point and by the
+  // cameras, C becomes C - P (PᵀP)⁻¹ PᵀC, whose square is the Schur complement.
+  const Mat3 point_covariance = Mat3(by_points.transpose().lazyProduct(by_points)).inverse();
+  const Eigen::Matrix3Xd absorbed = point_covariance * by_points.transpose().lazyProduct(by_cameras).eval();
+  by_cameras -= by_points.lazyProduct(absorbed);
+  if (inliers < 2 || !by_cameras.allFinite() || !residuals.allFinite()) return {};
+  return residuals;
+}
+
+// The sums over the tracks of one view, on the values at `indices`.
 struct ViewSums {
   std::vector<Eigen::Index> indices;
   Eigen::MatrixXd information;
@@ -28,56 +83,26 @@ struct ViewSums {
 
 ViewSums sum_tracks(const Bundle& bundle, const Reprojections& reprojections, double error_scale,
                     const std::vector<std::size_t>& tracks) {
-  const Eigen::Index shared = std::ssize(bundle.model.shared);
-  const Eigen::Index own = std::ssize(bundle.model.own);
-  ViewSums sums{std::vector<Eigen::Index>(shared), {}, {}};
-  std::iota(sums.indices.begin(), sums.indices.end(), 0);
-  std::map<int, Eigen::Index> own_column;
-  Eigen::Index rows = 0;
-  for (const std::size_t track : tracks) {
-    for (const Sighting& sighting : bundle.tracks[track]) {
-      rows += 2;
-      if (!own_column.emplace(sighting.view, std::ssize(sums.indices)).second) continue;
-      for (Eigen::Index i = 0; i < own; ++i) sums.indices.push_back(bundle.own_start(sighting.view) + i);
-    }
-  }
-  const Eigen::Index columns = std::ssize(sums.indices);
-  using RowMajor = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
-  RowMajor jacobian = RowMajor::Zero(rows, columns);
-  sums.gradient_by_region.setZero(columns, square(kRegionsEachWay));
+  const JacobianLayout layout = layout_for(bundle, tracks);
+  const Eigen::Index columns = std::ssize(layout.indices);
+  ViewJacobian jacobian = ViewJacobian::Zero(layout.rows, columns);
+  ViewSums sums{.indices = layout.indices,
+                .information = Eigen::MatrixXd::Zero(columns, columns),
+                .gradient_by_region = Eigen::MatrixXd::Zero(columns, kRegions)};
   Eigen::Index first_row = 0;
   for (const std::size_t index : tracks) {
     const Track& track = bundle.tracks[index];
-    auto by_cameras = jacobian.middleRows(first_row, 2 * std::ssize(track));
+    ViewJacobian::RowsBlockXpr by_cameras = jacobian.middleRows(first_row, 2 * std::ssize(track));
     first_row += by_cameras.rows();
-    Eigen::MatrixX3d by_points(by_cameras.rows(), 3);
-    Eigen::VectorXd residuals(by_cameras.rows());
-    int fitting = 0;
-    for (Eigen::Index i = 0; i < std::ssize(track); ++i) {
-      const Reprojection& error = reprojections.of(index)[i];
-      PointJacobian by_point;
-      CameraJacobian by_camera;
-      const Vec2 residual = error.residual(error.point->uvw.data(), &by_point, &by_camera);
-      const Vec2 in_sigmas = residual / error_scale;
-      const double weight = in_sigmas.norm() > kOutlier ? 0 : std::sqrt(robust_weight(in_sigmas)) / error_scale;
-      if (weight > 0) ++fitting;
-      residuals.segment<2>(2 * i) = weight * residual;
-      by_points.middleRows<2>(2 * i) = weight * by_point;
-      by_cameras.block(2 * i, 0, 2, shared) = weight * by_camera.leftCols(shared);
-      by_cameras.block(2 * i, own_column.at(track[i].view), 2, own) = weight * by_camera.rightCols(own);
-    }
-    // What the point can take up says nothing of the cameras.
-    const Mat3 point_covariance = Mat3(by_points.transpose().lazyProduct(by_points)).inverse();
-    const Eigen::Matrix3Xd taken_up = point_covariance * by_points.transpose().lazyProduct(by_cameras).eval();
-    by_cameras -= by_points.lazyProduct(taken_up);
-    if (fitting < 2 || !by_cameras.allFinite() || !residuals.allFinite()) {
+    const auto residuals = linearise_track(bundle, track, reprojections.of(index), error_scale, layout, by_cameras);
+    if (!residuals) {
       by_cameras.setZero();
       continue;
     }
-    const int region = region_of(track[kLeft].pixel, bundle.survey.views[track[kLeft].view].cameras[kLeft].lens.size);
-    sums.gradient_by_region.col(region) += by_cameras.transpose().lazyProduct(residuals);
+    const cv::Size frame = bundle.survey.views[track[kLeft].view].cameras[kLeft].lens.size;
+    const int region = frame_cell_of(track[kLeft].pixel, frame, {kRegionsEachWay, kRegionsEachWay});
+    sums.gradient_by_region.col(region) += by_cameras.transpose().lazyProduct(*residuals);
   }
-  sums.information.setZero(columns, columns);
   sums.information.selfadjointView<Eigen::Lower>().rankUpdate(jacobian.transpose());
   sums.information = sums.information.selfadjointView<Eigen::Lower>();
   return sums;
@@ -92,11 +117,13 @@ NormalEquations normal_equations(const Bundle& bundle, const Reprojections& repr
   }
   const Eigen::Index size = bundle.values.size();
   const int groups = std::min(bundle.view_count(), kMostViewGroups);
-  NormalEquations equations{bundle.values, Eigen::MatrixXd::Zero(size, size), Eigen::MatrixXd::Zero(size, groups),
-                            Eigen::MatrixXd::Zero(size, square(kRegionsEachWay))};
+  NormalEquations equations{.values = bundle.values,
+                            .information = Eigen::MatrixXd::Zero(size, size),
+                            .gradient_by_view = Eigen::MatrixXd::Zero(size, groups),
+                            .gradient_by_region = Eigen::MatrixXd::Zero(size, kRegions)};
   parallel_in_order(bundle.view_count(), [&](int view) {
-    return [&equations, group = view * groups / bundle.view_count(),
-            sums = sum_tracks(bundle, reprojections, error_scale, tracks_of_view[view])] {
+    const int group = view * groups / bundle.view_count();
+    return [&equations, group, sums = sum_tracks(bundle, reprojections, error_scale, tracks_of_view[view])] {
       equations.information(sums.indices, sums.indices) += sums.information;
       equations.gradient_by_view(sums.indices, group) += sums.gradient_by_region.rowwise().sum();
       equations.gradient_by_region(sums.indices, Eigen::all) += sums.gradient_by_region;

@@ -8,8 +8,9 @@ namespace shadowline {
 struct NormalEquations {
   // Where they were linearised.
   Eigen::VectorXd values;
+  // JᵀJ, for the Jacobian J of the weighted residuals r.
   Eigen::MatrixXd information;
-  // The cost's gradient there, split into a column for each group of views, and for each region of the frame.
+  // The cost's gradient Jᵀr, split into a column for each group of views, and for each region of the frame.
   Eigen::MatrixXd gradient_by_view;
   Eigen::MatrixXd gradient_by_region;
 };

@@ -3,13 +3,17 @@
 #include <span>
 
 #include "calib/adjustment/bundle.h"
+#include "calib/model/head_model.h"
 
 // A bundle's reprojection errors and their derivatives, for the solver and for the statistics of its result.
+// They are chained here from the derivatives of each camera, taken once a step, and of each lens at each sighting,
+// taken once a solve. Ceres could not differentiate `Lens` automatically, and numerically it would rebuild the head and
+// evaluate a lens for each of some thirty parameters, for every sighting at every step.
 namespace shadowline {
 
 // The most parameters, shared and own, that one view depends on.
 // They are a head's mechanics, both lenses and two encoder errors.
-constexpr int kMostParameters = kHeadSize + 2 * kLensParts + 2;
+constexpr int kMostParameters = kHeadSize + 2 * kLensParts + kEncoderCount;
 
 using CameraJacobian = Eigen::Matrix<double, 2, Eigen::Dynamic, Eigen::RowMajor, 2, kMostParameters>;
 using PointJacobian = Eigen::Matrix<double, 2, 3, Eigen::RowMajor>;
@@ -24,7 +28,8 @@ struct LinearisedCamera {
   LensIndices lens_indices{};
 };
 
-// A point is (u, v, 1) / w in a fixed frame that looks at it from its first camera, so infinity is no special case.
+// Inverse depth: a point is (u, v, 1) / w in a fixed frame that looks at it from its first camera, so infinity is no
+// special case.
 struct AnchoredPoint {
   Pose map_from_anchor;
   Vec3 uvw;
@@ -37,6 +42,7 @@ struct Reprojection {
   const AnchoredPoint* point = nullptr;
   // From pixels to standard deviations.
   Mat2 whiten;
+  // The error's derivatives by the point's direction in the camera's frame, and by the lens's parts.
   Eigen::Matrix<double, 2, 3> by_bearing;
   Eigen::Matrix<double, 2, kLensParts> by_lens;
 
@@ -63,10 +69,14 @@ class Reprojections {
   }
 
  private:
+  std::array<LinearisedCamera, 2> linearised_cameras(int view) const;
+
   const Bundle& bundle_;
+  // The bundle's values when this was made.
   Eigen::VectorXd start_;
   std::vector<std::array<LinearisedCamera, 2>> cameras_;
   std::vector<AnchoredPoint> points_;
+  // Track by track, and where each track's begin.
   std::vector<Reprojection> errors_;
   std::vector<std::size_t> first_error_;
 };

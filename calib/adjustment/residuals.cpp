@@ -1,5 +1,6 @@
 #include "calib/adjustment/residuals.h"
 
+#include "calib/adjustment/frame_grid.h"
 #include "core/statistics.h"
 
 namespace shadowline {
@@ -13,31 +14,29 @@ cv::Size grid_over(cv::Size frame) {
   return {std::max(cvRound(frame.width / side), 1), std::max(cvRound(frame.height / side), 1)};
 }
 
-int cell_of(const Vec2& pixel, cv::Size frame, cv::Size grid) {
-  const int column = std::clamp(static_cast<int>(pixel.x() * grid.width / frame.width), 0, grid.width - 1);
-  const int row = std::clamp(static_cast<int>(pixel.y() * grid.height / frame.height), 0, grid.height - 1);
-  return row * grid.width + column;
-}
-
 // Sightings go to two halves in turn. Their noise is independent, so what the halves' means share is the pattern.
 struct CellSums {
   std::array<Vec2, 2> errors = {Vec2::Zero(), Vec2::Zero()};
   std::array<double, 2> weights{};
   int sightings = 0;
 
+  // Adds the residual in pixels, weighted by the inverse of its variance.
   void add(const Reprojection& error) {
     const Mat2 pixels_per_sigma = error.whiten.inverse();
     const double weight = 1 / pixels_per_sigma.squaredNorm();
-    const int half = sightings++ % 2;
+    const int half = sightings % 2;
+    ++sightings;
     errors[half] += weight * pixels_per_sigma * error.residual();
     weights[half] += weight;
   }
   Vec2 mean() const { return sightings == 0 ? Vec2(0, 0) : Vec2((errors[0] + errors[1]) / (weights[0] + weights[1])); }
+  // An estimate of the true mean's square that noise does not bias. It needs a sighting in each half.
   double shared_square() const { return errors[0].dot(errors[1]) / (weights[0] * weights[1]); }
 };
 
 using FrameSums = std::array<std::vector<CellSums>, 2>;
 
+// The root mean square of the cells' true means, in pixels.
 double pattern_in(const FrameSums& sums) {
   double squares = 0;
   int sightings = 0;
@@ -63,24 +62,29 @@ bool fits_model(const Bundle& bundle, const ModelFit& fit) {
          fit.noise_ratio <= kLargestNoiseRatio;
 }
 
+// Wilson and Hilferty's approximation (1931).
+double chi_squared_median(double freedom) { return freedom * std::pow(1 - 2 / (9 * freedom), 3); }
+
+bool is_inlier(const Reprojection& error) { return error.residual().norm() <= kOutlierSigmas; }
+
 }  // namespace
 
 double typical_error(const Bundle& bundle, const Reprojections& reprojections) {
   // Matches are never trusted more than ten times as much at one go.
-  constexpr double kSmallest = 0.1;
+  constexpr double kSmallestScale = 0.1;
   if (bundle.tracks.empty()) return 1;
   std::vector<double> ratios;
   for (std::size_t track = 0; track < bundle.tracks.size(); ++track) {
     double chi_squared = 0;
     for (const Reprojection& error : reprojections.of(track)) chi_squared += error.residual().squaredNorm();
-    // Against the median of chi-squared for the track's degrees of freedom (Wilson and Hilferty).
+    // Each sighting gives two numbers, and the point takes up three.
     const auto freedom = static_cast<double>(2 * bundle.tracks[track].size() - 3);
-    ratios.push_back(chi_squared / (freedom * std::pow(1 - 2 / (9 * freedom), 3)));
+    ratios.push_back(chi_squared / chi_squared_median(freedom));
   }
-  return std::max(std::sqrt(median(ratios)), kSmallest);
+  return std::max(std::sqrt(median(ratios)), kSmallestScale);
 }
 
-ModelFit examine_residuals(Bundle& bundle) {
+ModelFit remove_outliers_and_assess_fit(Bundle& bundle) {
   ModelFit fit{.noise_ratio = bundle.tracks.empty() ? 0 : bundle.noise_scale,
                .sigma_inflation = bundle.sigma_inflation};
   FrameSums sums;
@@ -90,17 +94,19 @@ ModelFit examine_residuals(Bundle& bundle) {
   }
   Reprojections reprojections(bundle);
   reprojections.fit_points();
-  const auto fits = [](const Reprojection& error) { return error.residual().norm() <= kOutlier; };
   std::vector<Track> kept;
   for (std::size_t track = 0; track < bundle.tracks.size(); ++track) {
     const std::span<const Reprojection> errors = reprojections.of(track);
-    if (!fits(errors[kLeft]) || !fits(errors[kRight])) continue;
-    kept.emplace_back();
+    // A track must start with its own pair.
+    if (!is_inlier(errors[kLeft]) || !is_inlier(errors[kRight])) continue;
+    Track& inliers = kept.emplace_back();
     for (std::size_t i = 0; i < errors.size(); ++i) {
-      if (!fits(errors[i])) continue;
-      const Sighting& sighting = kept.back().emplace_back(bundle.tracks[track][i]);
+      if (!is_inlier(errors[i])) continue;
+      const Sighting& sighting = bundle.tracks[track][i];
+      inliers.push_back(sighting);
       const cv::Size frame = bundle.survey.views[sighting.view].cameras[sighting.eye].lens.size;
-      sums[sighting.eye][cell_of(sighting.pixel, frame, fit.fields[sighting.eye].grid)].add(errors[i]);
+      const int cell = frame_cell_of(sighting.pixel, frame, fit.fields[sighting.eye].grid);
+      sums[sighting.eye][cell].add(errors[i]);
     }
   }
   bundle.tracks = std::move(kept);

@@ -5,18 +5,21 @@
 // What the images say of the lenses' priors.
 namespace shadowline {
 
-// A lens's part counts as determined once the images have cut its uncertainty to this share of its prior's.
-constexpr double kDeterminedLens = 0.6;
+// A lens's part counts as determined once the images have cut its standard deviation to this share of its prior's.
+// They then carry about two thirds of the weight.
+constexpr double kDeterminedLensShare = 0.6;
+
+enum class PriorScaling { kWidenOnly, kWidenOrNarrow };
 
 // Scales the priors of a group's well seen parts together, to the size of error that the images show (empirical Bayes).
-// Lenses that fit as stated are then left alone, and mistyped ones are set free. The priors narrow only if
-// `may_narrow`.
-void scale_lens_priors(Bundle& bundle, const NormalEquations& equations, Parameter::Group group, bool may_narrow);
+// Lenses that fit as stated are then left alone, and mistyped ones are set free.
+void scale_lens_priors(Bundle& bundle, const NormalEquations& equations, Parameter::Group group, PriorScaling scaling);
 
 // Holds the parts that the site file fixes, as certain.
 void hold_fixed_parts(Bundle& bundle);
 
-// The same, unless the images put them elsewhere: then each is as uncertain as it is far off, and this warns.
+// The same, unless the images put them elsewhere: then each is as uncertain as it is far off, and this returns a
+// warning.
 std::optional<std::string> check_and_hold_fixed_parts(Bundle& bundle, const NormalEquations& equations);
 
 }  // namespace shadowline

@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include "calib/evidence/parallax.h"
+#include "calib/model/head_model.h"
 #include "calib/uncertainty/posterior.h"
+#include "core/error.h"
 
 namespace shadowline {
 namespace {
@@ -12,60 +14,74 @@ namespace {
 // only if the stated parallax has a standard deviation of half that, or if it asks for far more.
 constexpr double kKnockedParallaxSigma = radians(0.3);
 constexpr double kLargestKeptVergenceError = radians(1.5);
-// With a row misfit of over so many pixels the pair cannot be used as it is, so its keystone is followed too.
-constexpr double kLargestKeptMisfit = 1;
+// With a larger row misfit the pair cannot be used as it is, so its keystone is followed too.
+constexpr double kLargestKeptMisfitPixels = 1;
 
+void hold_shared_from(Bundle& bundle, Eigen::Index first) {
+  for (Eigen::Index i = first; i < bundle.shared_count(); ++i) bundle.held[i] = true;
+}
+
+// The row misfit, in pixels, that adjusting the bundle's free values would leave.
 double misfit_after_adjusting(Bundle bundle, const NormalEquations& equations) {
   bundle.values = Posterior(bundle, equations).mean();
   return row_misfit(bundle.tracks, bundle.all_cameras());
 }
 
+// The row misfit that is not worth freeing a part for, given the least that all of them together leave. In pixels.
+double tolerable_misfit(double least) {
+  // Judgements. Lower ones fit what is really a lens's fine pattern, and higher ones leave rows that match badly.
+  constexpr double kTolerableRatio = 3;
+  constexpr double kAlwaysTolerable = 0.2;
+  constexpr double kLargestTolerableExcess = 0.3;
+  return std::clamp(kTolerableRatio * least, kAlwaysTolerable, least + kLargestTolerableExcess);
+}
+
 // Besides the pitch, some parts show well in the rows and change the ranges only towards the frame's edges. Each of
 // them is freed only if the rows plainly need it: on real pairs, fitting a slight misfit makes the ranges worse.
+// This is backward elimination: all start free, and each is held again if the rest can do without it.
 void free_what_rows_need(Bundle& bundle, const NormalEquations& equations) {
   const LensIndices& right = bundle.model.lens_indices[kRight];
   // In the order in which they are given up.
-  std::vector<int> parts = {kBaselineForward,    kBaselineDown,        *right[kRadial],
-                            *right[kPrincipalY], *right[kFocalLength], kStereoRoll};
+  std::vector<int> parts = {
+      kBaselineForward, kBaselineDown, right[kRadial].value(), right[kPrincipalY].value(), right[kFocalLength].value(),
+      kStereoRoll};
   std::erase_if(parts, [&](int part) { return bundle.model.shared[part].fixed; });
   for (const int part : parts) bundle.held[part] = false;
-  // A misfit is plain if it is so many times the least that these parts can leave, within these bounds in pixels.
-  constexpr double kStandsOut = 3;
-  constexpr double kNeverPlain = 0.2;
-  constexpr double kAlwaysPlainExcess = 0.3;
-  const double least = misfit_after_adjusting(bundle, equations);
-  const double plain = std::clamp(kStandsOut * least, kNeverPlain, least + kAlwaysPlainExcess);
+  const double tolerable = tolerable_misfit(misfit_after_adjusting(bundle, equations));
   for (const int part : parts) {
     bundle.held[part] = true;
-    bundle.held[part] = misfit_after_adjusting(bundle, equations) <= plain;
+    const bool fits_without_it = misfit_after_adjusting(bundle, equations) <= tolerable;
+    if (!fits_without_it) bundle.held[part] = false;
   }
 }
 
-// Rows that fit vouch for the difference between the lenses, but not for an error that both have.
-void narrow_lens_priors(Bundle& bundle, double narrowing) {
-  const std::array<LensIndices, 2>& lenses = bundle.model.lens_indices;
+// Rows that fit vouch for the difference between the lenses, so the held parts' priors shrink by `factor`. They do not
+// vouch for a focal length or a distortion that both lenses have wrong, and those errors keep their whole size.
+void narrow_lens_priors(Bundle& bundle, double factor) {
   for (int part = 0; part < kLensParts; ++part) {
-    Eigen::VectorXd in_both = Eigen::VectorXd::Zero(bundle.values.size());
+    Eigen::VectorXd error_of_both = Eigen::VectorXd::Zero(bundle.values.size());
     for (const int eye : {kLeft, kRight}) {
-      const std::optional<int>& index = lenses[eye][part];
+      const std::optional<int>& index = bundle.model.lens_indices[eye][part];
       if (!index || !bundle.held[*index] || bundle.model.shared[*index].fixed) continue;
       // The rows cannot show this part at all, so a tolerance that the site file states is the better word on it.
       if (part == kPrincipalX && bundle.survey.lens_tolerances[eye].principal_point) continue;
-      in_both[*index] = bundle.prior_sigmas[*index];
-      bundle.prior_sigmas[*index] *= narrowing;
+      error_of_both[*index] = bundle.prior_sigmas[*index];
+      bundle.prior_sigmas[*index] *= factor;
     }
-    if (part == kFocalLength || part == kRadial) bundle.unseen_errors.push_back(in_both);
+    if (part == kFocalLength || part == kRadial) bundle.unseen_errors.push_back(error_of_both);
   }
 }
 
 }  // namespace
 
 bool has_turning_links(const Bundle& bundle) {
-  // A turn counts from this share of the angle between the frame's middle and its corners.
-  constexpr double kLeastTurn = 0.25;
+  // A share of the angle between the frame's middle and its corners. After a smaller turn a point is seen through
+  // nearly the same part of the lens, which shows little of it.
+  constexpr double kLeastTurnShare = 0.25;
+  // About one for each of a head's shared parameters.
   constexpr int kFewestTurnedSightings = 30;
   const std::vector<View>& views = bundle.survey.views;
-  const double least_turn = kLeastTurn * Field(views[0].cameras[kLeft].lens).reach();
+  const double least_turn = kLeastTurnShare * Field(views[0].cameras[kLeft].lens).reach();
   const auto axis = [&](int view) -> Vec3 { return views[view].cameras[kLeft].map_from_camera.rotation.col(2); };
   int sightings = 0;
   for (const Track& track : bundle.tracks) {
@@ -77,6 +93,7 @@ bool has_turning_links(const Bundle& bundle) {
 }
 
 void hold_what_rows_cannot_show(Bundle& bundle) {
+  ensure(bundle.survey.head.has_value(), "the pairs are a head's");
   for (const std::optional<int>& index : bundle.model.lens_indices[kLeft]) {
     if (index) bundle.held[*index] = true;
   }
@@ -84,38 +101,46 @@ void hold_what_rows_cannot_show(Bundle& bundle) {
 }
 
 bool RowEvidence::knocked() const {
-  return parallax_sigma > kKnockedParallaxSigma || std::abs(keystone) > kLargestKeptVergenceError ||
-         (keystone != 0 && misfit_without_keystone > kLargestKeptMisfit);
+  if (parallax_sigma > kKnockedParallaxSigma) return true;
+  if (!keystone_vergence) return false;
+  return std::abs(*keystone_vergence) > kLargestKeptVergenceError ||
+         misfit_at_stated_vergence > kLargestKeptMisfitPixels;
 }
 
 RowEvidence row_evidence(const Bundle& bundle, const NormalEquations& equations) {
+  ensure(bundle.survey.head.has_value(), "the pairs are a head's");
+  RowEvidence rows{.parallax_sigma = stated_parallax_sigma(bundle)};
+
   Bundle stated_lenses = bundle;
-  for (Eigen::Index i = kHeadSize; i < bundle.own_start(0); ++i) stated_lenses.held[i] = true;
+  hold_shared_from(stated_lenses, kHeadSize);
   const Posterior posterior(stated_lenses, equations);
   const double change = posterior.mean()[kStereoVergence];
   const double sigma = std::sqrt(posterior.shared_covariance()(kStereoVergence, kStereoVergence));
-  const double parallax_sigma = stated_parallax_sigma(bundle);
-  const bool significant = std::abs(change) > kSignificant * std::hypot(sigma, parallax_sigma);
+  if (std::abs(change) > kSignificantSigmas * std::hypot(sigma, rows.parallax_sigma)) rows.keystone_vergence = change;
+
   Bundle stated_vergence = stated_lenses;
   stated_vergence.held[kStereoVergence] = true;
-  return {parallax_sigma, significant ? change : 0, misfit_after_adjusting(stated_vergence, equations)};
+  rows.misfit_at_stated_vergence = misfit_after_adjusting(std::move(stated_vergence), equations);
+  return rows;
 }
 
 std::optional<std::string> keep_stated_ranges(Bundle& bundle, const NormalEquations& equations,
                                               const RowEvidence& rows) {
-  for (Eigen::Index i = kStereoVergence; i < bundle.own_start(0); ++i) bundle.held[i] = true;
+  // All of the rig but its pitch, and the lenses.
+  hold_shared_from(bundle, kStereoVergence);
   free_what_rows_need(bundle, equations);
   narrow_lens_priors(bundle, rows.parallax_sigma / kKnockedParallaxSigma);
   for (const HeadIndex angle : {kStereoVergence, kStereoRoll, kBaselineDown, kBaselineForward}) {
     if (bundle.held[angle]) bundle.prior_sigmas[angle] = rows.parallax_sigma;
   }
-  if (rows.keystone == 0) return {};
-  // Should the keystone be the vergence's after all, the error is within three standard deviations.
-  bundle.prior_sigmas[kStereoVergence] = std::abs(rows.keystone) / 3;
+  if (!rows.keystone_vergence) return {};
+  // Should the keystone be the vergence's after all, the error is within so many standard deviations.
+  constexpr double kCoveringSigmas = 3;
+  bundle.prior_sigmas[kStereoVergence] = std::abs(*rows.keystone_vergence) / kCoveringSigmas;
   return fmt::format(
       "the rows would fit better with the vergence changed by {:.2f}°, but a small error of a lens looks the same: the "
       "stated vergence is kept, and sigma is widened. Check the toe-in, or add overlapping views",
-      degrees(rows.keystone));
+      degrees(*rows.keystone_vergence));
 }
 
 }  // namespace shadowline

@@ -14,12 +14,13 @@ void hold_what_rows_cannot_show(Bundle& bundle);
 
 // What the rows say of the stated rig.
 struct RowEvidence {
-  // In radians: how far the stated parallax is trusted, and the change of vergence that the keystone asks for if the
-  // lenses are as stated. That is zero if it could be chance.
+  // In radians: how far the stated parallax is trusted.
   double parallax_sigma = 0;
-  double keystone = 0;
+  // The change of vergence, in radians, that the keystone asks for if the lenses are as stated. Empty if it could be
+  // chance.
+  std::optional<double> keystone_vergence;
   // The row misfit in pixels if the vergence stays as stated too.
-  double misfit_without_keystone = 0;
+  double misfit_at_stated_vergence = 0;
 
   // Whether the stated rig is so far out that the keystone is the better guide.
   bool knocked() const;
@@ -28,7 +29,7 @@ struct RowEvidence {
 RowEvidence row_evidence(const Bundle& bundle, const NormalEquations& equations);
 
 // For a rig that was not knocked: holds what would change its ranges, at the uncertainty that the rows leave it.
-// Warns if the keystone disputes the vergence.
+// Returns a warning if the keystone disputes the vergence.
 std::optional<std::string> keep_stated_ranges(Bundle& bundle, const NormalEquations& equations,
                                               const RowEvidence& rows);
 

@@ -1,16 +1,10 @@
 #include "calib/evidence/parallax.h"
 
-#include "core/statistics.h"
-
 namespace shadowline {
 
 double row_misfit(std::vector<Track> tracks, const std::vector<StereoCameras>& cameras) {
   update_bearings(tracks, cameras);
-  std::vector<double> all;
-  for (const std::vector<double>& some : epipolar_distances(tracks, cameras)) {
-    all.insert(all.end(), some.begin(), some.end());
-  }
-  return median(all);
+  return median_of_all(epipolar_distances(tracks, cameras));
 }
 
 double stated_parallax_sigma(double misfit, const Lens& lens) {
@@ -20,8 +14,8 @@ double stated_parallax_sigma(double misfit, const Lens& lens) {
 }
 
 double stated_parallax_sigma(const Bundle& bundle) {
-  return stated_parallax_sigma(row_misfit(bundle.tracks, stated_cameras(bundle.survey)),
-                               bundle.survey.views[0].cameras[kRight].lens);
+  const double misfit = row_misfit(bundle.tracks, stated_cameras(bundle.survey));
+  return stated_parallax_sigma(misfit, bundle.survey.views[0].cameras[kRight].lens);
 }
 
 }  // namespace shadowline

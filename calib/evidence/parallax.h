@@ -2,7 +2,8 @@
 
 #include "calib/adjustment/bundle.h"
 
-// What the rows of a pair say of its parallax.
+// What the rows of a pair say of its parallax. The rows are its epipolar lines, on which matches must lie at any range.
+// The parallax is the angle between the eyes' lines of sight to a point, which gives its range and has no such check.
 namespace shadowline {
 
 // The median distance of the tracks from their epipolar lines under these cameras, in pixels.

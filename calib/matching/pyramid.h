@@ -7,13 +7,14 @@
 
 namespace shadowline {
 
-// A frame at halving sizes. Pixel p of level k lies at 2^k p in the frame.
+// A frame at halving sizes, with two levels or more. Pixel p of level k lies at 2^k p in the frame.
 struct Pyramid {
   std::vector<cv::Mat1w> levels;
   // At level 1: non-zero within a patch's reach of an unusable pixel.
-  cv::Mat1b spoiled;
+  cv::Mat1b near_unusable;
 
-  bool usable(const Vec2& pixel) const;
+  // Whether a whole patch around this full-size pixel lies on usable pixels of the frame.
+  bool holds_patch(const Vec2& pixel) const;
 };
 
 Pyramid build_pyramid(const Frame& frame);

@@ -1,6 +1,7 @@
 #include "calib/matching/tracks.h"
 
 #include "core/parallel.h"
+#include "core/statistics.h"
 
 namespace shadowline {
 
@@ -31,12 +32,18 @@ std::vector<std::vector<double>> epipolar_distances(const std::vector<Track>& tr
   return distances;
 }
 
+double median_of_all(const std::vector<std::vector<double>>& by_view) {
+  std::vector<double> all;
+  for (const std::vector<double>& some : by_view) all.insert(all.end(), some.begin(), some.end());
+  return median(std::move(all));
+}
+
 std::vector<double> transfer_errors(const std::vector<Track>& tracks, const std::vector<StereoCameras>& cameras) {
   std::vector<double> errors;
   for (const Track& track : tracks) {
     const StereoCameras& home = cameras[track[kLeft].view];
     const double nearness = inverse_range(track, home.left_from_right());
-    for (std::size_t i = 2; i < track.size(); ++i) {
+    for (std::size_t i = kFirstLinkSighting; i < track.size(); ++i) {
       const Camera& other = cameras[track[i].view][track[i].eye];
       const Pose other_from_home = other.map_from_camera.inverse() * home[kLeft].map_from_camera;
       const Vec3 expected = other_from_home.rotation * track[kLeft].bearing + nearness * other_from_home.translation;
@@ -50,7 +57,7 @@ std::vector<double> transfer_errors(const std::vector<Track>& tracks, const std:
 std::vector<int> neighbour_matches(const std::vector<Track>& tracks, int view_count) {
   std::vector<int> counts(view_count);
   for (const Track& track : tracks) {
-    for (std::size_t i = 2; i < track.size(); ++i) {
+    for (std::size_t i = kFirstLinkSighting; i < track.size(); ++i) {
       ++counts[track[kLeft].view];
       ++counts[track[i].view];
     }

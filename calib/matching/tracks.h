@@ -6,9 +6,12 @@
 
 namespace shadowline {
 
+// Where one frame shows a patch of ground.
 struct Sighting {
-  int view = 0, eye = 0;
+  int view = 0;
+  int eye = 0;
   Vec2 pixel;
+  // In pixels squared.
   Mat2 covariance;
   // The unit direction in its camera's frame.
   Vec3 bearing;
@@ -16,6 +19,8 @@ struct Sighting {
 
 // One patch of ground. The first two sightings are the left and right eye of the view where it was picked.
 using Track = std::vector<Sighting>;
+// The sightings from here on are in neighbouring views.
+constexpr std::size_t kFirstLinkSighting = 2;
 
 // In radians, from the right bearing to the plane of the baseline and the left bearing.
 inline double epipolar_error(const Track& track, const Pose& left_from_right) {
@@ -40,6 +45,9 @@ void update_bearings(std::vector<Track>& tracks, const std::vector<StereoCameras
 // For each view, its tracks' distances from their epipolar lines, in pixels.
 std::vector<std::vector<double>> epipolar_distances(const std::vector<Track>& tracks,
                                                     const std::vector<StereoCameras>& cameras);
+
+// The median over all views of such distances.
+double median_of_all(const std::vector<std::vector<double>>& by_view);
 
 // For each sighting in a neighbouring view, its distance from where its own pair's rays put the point, in the coarser
 // view's pixels.

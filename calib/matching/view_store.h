@@ -15,21 +15,29 @@ using FrameSource = std::function<std::array<Frame, 2>(const View&)>;
 
 using PyramidPair = std::array<Pyramid, 2>;
 
-// Keeps the most recently used pairs, up to a fixed number of bytes however many views there are.
+// A cache of the most recently used pairs, up to a fixed number of bytes however many views there are.
 class ViewStore {
  public:
   ViewStore(const Survey& survey, FrameSource source) : survey_(survey), source_(std::move(source)) {}
 
-  // Null for a pair that cannot be used.
+  // Null for a pair that cannot be used. Any thread may call it.
   std::shared_ptr<const PyramidPair> get(int view);
-  // Why, for each view that was null.
+  // Why, for each view that was null. Not while another thread calls `get`.
   const std::map<int, std::string>& failures() const { return failures_; }
 
  private:
+  struct Entry {
+    int view = 0;
+    std::shared_ptr<const PyramidPair> pair;
+  };
+
+  std::shared_ptr<const PyramidPair> load(int view);
+
   const Survey& survey_;
   FrameSource source_;
   std::mutex mutex_;
-  std::list<std::pair<int, std::shared_ptr<const PyramidPair>>> recent_;
+  // The most recently used is first.
+  std::list<Entry> recent_;
   std::map<int, std::string> failures_;
 };
 

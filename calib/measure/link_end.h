@@ -1,12 +1,13 @@
 #pragma once
 
+#include "calib/matching/view_store.h"
 #include "calib/measure/links.h"
 
 namespace shadowline {
 
 // One of a link's two views with its frames, perhaps at a smaller size.
 struct LinkEnd {
-  LinkedView view;
+  MeasuredView view;
   PyramidPair frames;
   // How many of the frames' own pixels are one here.
   double reduction = 1;

@@ -3,10 +3,8 @@
 namespace shadowline {
 namespace {
 
-using Group = Parameter::Group;
-using Unit = CalibratedParameter::Unit;
-
-// Standard deviations of what launch and cooling do to a lens that was calibrated on the ground.
+// Standard deviations of what launch and cooling do to a lens that was calibrated on the ground. They are judgements:
+// `scale_lens_priors` rescales them wherever the images can tell.
 constexpr double kFocalShare = 0.004;
 constexpr double kPrincipalPixels = 3;
 constexpr double kRadialSigma = 0.005;
@@ -28,14 +26,17 @@ double squared_reach(const Lens& lens) {
   return std::max(corner.squaredNorm() / square(lens.focal_length()), 1.0);
 }
 
-struct Prior {
+struct LensPrior {
   double sigma = 0;
   bool fixed = false;
+
+  LensPrior times(double factor) const { return {.sigma = factor * sigma, .fixed = fixed}; }
 };
 
-Prior prior_from(const std::optional<double>& stated, double usual) {
-  const bool fixed = stated == 0.0;
-  return {stated && !fixed ? *stated : usual, fixed};
+// A tolerance of zero fixes the part. It keeps the usual sigma, under which it is checked against the images.
+LensPrior prior_from(const std::optional<double>& tolerance, double usual_sigma) {
+  if (tolerance == 0.0) return {.sigma = usual_sigma, .fixed = true};
+  return {.sigma = tolerance.value_or(usual_sigma)};
 }
 
 }  // namespace
@@ -48,40 +49,53 @@ Lens changed_lens(Lens lens, const LensChange& change) {
   lens.shear *= vertical_scale;
   lens.cx += change[kPrincipalX];
   lens.cy += change[kPrincipalY];
+  // CAHV with distortion is CAHVOR.
   if (lens.model == LensModel::kCahv && !change.segment<2>(kRadial).isZero(0)) lens.model = LensModel::kCahvor;
   // JPL's series starts with a constant term.
   const int first_radial = lens.model == LensModel::kPinhole || lens.model == LensModel::kFisheye ? 0 : 1;
   lens.distortion[first_radial] += change[kRadial];
   lens.distortion[first_radial + 1] += change[kRadial2];
   if (lens.model == LensModel::kPinhole) {
+    // OpenCV's p1 and p2.
     lens.distortion[2] += change[kTangential1];
     lens.distortion[3] += change[kTangential2];
   }
   return lens;
 }
 
-std::array<Parameter, kLensParts> lens_parameters(const Lens& lens, int eye, const LensTolerance& tolerance,
-                                                  bool loose) {
+std::array<std::optional<Parameter>, kLensParts> lens_parameters(const Lens& lens, int eye,
+                                                                 const LensTolerance& tolerance, bool loose) {
   const double usual_focal = (loose ? kLooseFocalShare : kFocalShare) * lens.focal_length();
   const double usual_principal =
       std::max(kPrincipalPixels, kPrincipalShare * std::max(lens.size.width, lens.size.height));
   // In a very wide lens the same coefficient moves the corners much further.
   const double usual_radial = (loose ? kLooseRadialSigma : kRadialSigma) / squared_reach(lens);
-  const Prior focal = prior_from(tolerance.focal_length, usual_focal);
-  const Prior principal = prior_from(tolerance.principal_point, usual_principal);
-  const Prior radial = prior_from(tolerance.distortion, usual_radial);
-  const double tangential_per_radial = lens.model == LensModel::kPinhole ? kTangentialPerRadial : 0;
-  const auto part = [&](const char* name, Group group, Unit unit, const Prior& prior, double factor) {
-    return Parameter{std::string(kEyeNames[eye]) + "_" + name, group, unit, factor * prior.sigma, prior.fixed};
+  const LensPrior focal = prior_from(tolerance.focal_length, usual_focal);
+  const LensPrior principal = prior_from(tolerance.principal_point, usual_principal);
+  const LensPrior radial = prior_from(tolerance.distortion, usual_radial);
+
+  using Group = Parameter::Group;
+  using Unit = CalibratedParameter::Unit;
+  const auto part = [&](const char* name, Group group, Unit unit, const LensPrior& prior) {
+    return Parameter{.name = std::string(kEyeNames[eye]) + "_" + name,
+                     .group = group,
+                     .unit = unit,
+                     .prior_sigma = prior.sigma,
+                     .fixed = prior.fixed};
   };
-  return {part("focal_length", Group::kLens, Unit::kRatio, focal, 1 / lens.focal_length()),
-          part("aspect", Group::kLensDetail, Unit::kRatio, focal, kAspectPerFocal / lens.focal_length()),
-          part("principal_x", Group::kLens, Unit::kPixels, principal, 1),
-          part("principal_y", Group::kLens, Unit::kPixels, principal, 1),
-          part("radial", Group::kLens, Unit::kRatio, radial, 1),
-          part("radial_2", Group::kLensDetail, Unit::kRatio, radial, kRadial2PerRadial / squared_reach(lens)),
-          part("tangential_1", Group::kLensDetail, Unit::kRatio, radial, tangential_per_radial),
-          part("tangential_2", Group::kLensDetail, Unit::kRatio, radial, tangential_per_radial)};
+  std::array<std::optional<Parameter>, kLensParts> parts;
+  parts[kFocalLength] = part("focal_length", Group::kLens, Unit::kRatio, focal.times(1 / lens.focal_length()));
+  parts[kAspect] = part("aspect", Group::kLensDetail, Unit::kRatio, focal.times(kAspectPerFocal / lens.focal_length()));
+  parts[kPrincipalX] = part("principal_x", Group::kLens, Unit::kPixels, principal);
+  parts[kPrincipalY] = part("principal_y", Group::kLens, Unit::kPixels, principal);
+  parts[kRadial] = part("radial", Group::kLens, Unit::kRatio, radial);
+  parts[kRadial2] =
+      part("radial_2", Group::kLensDetail, Unit::kRatio, radial.times(kRadial2PerRadial / squared_reach(lens)));
+  if (lens.model == LensModel::kPinhole) {
+    parts[kTangential1] = part("tangential_1", Group::kLensDetail, Unit::kRatio, radial.times(kTangentialPerRadial));
+    parts[kTangential2] = part("tangential_2", Group::kLensDetail, Unit::kRatio, radial.times(kTangentialPerRadial));
+  }
+  return parts;
 }
 
 }  // namespace shadowline

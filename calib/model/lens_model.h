@@ -25,9 +25,9 @@ using LensChange = Eigen::Matrix<double, kLensParts, 1>;
 
 Lens changed_lens(Lens lens, const LensChange& change);
 
-// The parts of one eye's lens, in the order of `LensPart`. One that the model lacks has a prior of zero.
-// `loose` widens the defaults to what a data sheet gives.
-std::array<Parameter, kLensParts> lens_parameters(const Lens& lens, int eye, const LensTolerance& tolerance,
-                                                  bool loose);
+// The parts of one eye's lens, in the order of `LensPart`. One that its model lacks is empty.
+// `loose` widens the default priors to what a data sheet gives.
+std::array<std::optional<Parameter>, kLensParts> lens_parameters(const Lens& lens, int eye,
+                                                                 const LensTolerance& tolerance, bool loose);
 
 }  // namespace shadowline

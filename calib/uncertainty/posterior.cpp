@@ -1,10 +1,12 @@
 #include "calib/uncertainty/posterior.h"
 
+#include "core/error.h"
+
 namespace shadowline {
 namespace {
 
 // So many values are enough to show how the errors scatter. A head's shared ones all fit.
-constexpr std::size_t kMostResampled = 32;
+constexpr std::size_t kMostSampledValues = 32;
 // Fewer clusters than this give no scatter to speak of.
 constexpr Eigen::Index kFewestClusters = 4;
 // A pattern that the lens model lacks is smooth, so the fit takes up most of it, and only the rest makes the regions
@@ -13,16 +15,16 @@ constexpr Eigen::Index kFewestClusters = 4;
 constexpr double kShareOfAPatternLeft = 0.25;
 
 // The free shared values, or a sample of the views' own where nothing is shared.
-std::vector<Eigen::Index> resampled_values(const Bundle& bundle, std::vector<Eigen::Index> free) {
-  if (!bundle.model.shared.empty()) std::erase_if(free, [&](Eigen::Index i) { return i >= bundle.own_start(0); });
-  const std::size_t count = std::min(free.size(), kMostResampled);
+std::vector<Eigen::Index> sampled_values(const Bundle& bundle, std::vector<Eigen::Index> free) {
+  if (!bundle.model.shared.empty()) std::erase_if(free, [&](Eigen::Index i) { return i >= bundle.shared_count(); });
+  const std::size_t count = std::min(free.size(), kMostSampledValues);
   std::vector<Eigen::Index> sample(count);
   for (std::size_t i = 0; i < count; ++i) sample[i] = free[i * free.size() / count];
   return sample;
 }
 
 // The variance of the shifts that the clusters' gradients cause, summed over the clusters; zero if they are too few.
-double scatter(const Eigen::MatrixXd& shift_by_gradient, const Eigen::MatrixXd& gradients) {
+double cluster_variance(const Eigen::MatrixXd& shift_by_gradient, const Eigen::MatrixXd& gradients) {
   std::vector<Eigen::Index> clusters;
   for (Eigen::Index i = 0; i < gradients.cols(); ++i) {
     if (!gradients.col(i).isZero(0)) clusters.push_back(i);
@@ -33,10 +35,8 @@ double scatter(const Eigen::MatrixXd& shift_by_gradient, const Eigen::MatrixXd& 
   return (shifts.colwise() - shifts.rowwise().mean()).squaredNorm() * count / (count - 1);
 }
 
-}  // namespace
-
-Posterior::Posterior(const Bundle& bundle, const NormalEquations& equations) : bundle_(bundle), equations_(equations) {
-  for (Eigen::Index i = 0; i < bundle.values.size(); ++i) (bundle.held[i] ? held_ : free_).push_back(i);
+// The inverse covariance of all the values: the sightings' information plus the priors'.
+Eigen::MatrixXd total_information(const Bundle& bundle, const NormalEquations& equations) {
   Eigen::MatrixXd information = equations.information / square(bundle.sigma_inflation);
   for (const LinearPrior& prior : bundle.priors()) {
     const Eigen::Index size = prior.weights.size();
@@ -48,36 +48,52 @@ Posterior::Posterior(const Bundle& bundle, const NormalEquations& equations) : b
   }
   const Eigen::VectorXd& parallax = bundle.parallax_prior;
   information.topLeftCorner(parallax.size(), parallax.size()) += parallax * parallax.transpose();
+  return information;
+}
+
+}  // namespace
+
+Posterior::Posterior(const Bundle& bundle, const NormalEquations& equations) : bundle_(bundle), equations_(equations) {
+  ensure(equations.values.size() == bundle.values.size(), "the normal equations are those of this bundle");
+  for (Eigen::Index i = 0; i < bundle.values.size(); ++i) {
+    if (bundle.held[i]) {
+      held_.push_back(i);
+    } else {
+      free_.push_back(i);
+    }
+  }
+  const Eigen::MatrixXd information = total_information(bundle, equations);
   coupling_to_held_ = information(Eigen::all, held_);
   factor_.compute(information(free_, free_));
 }
 
-Eigen::MatrixXd Posterior::response(const Eigen::MatrixXd& pulls) const {
-  Eigen::MatrixXd result = Eigen::MatrixXd::Zero(pulls.rows(), pulls.cols());
-  const Eigen::MatrixXd solved = factor_.solve(Eigen::MatrixXd(pulls(free_, Eigen::all)));
+Eigen::MatrixXd Posterior::solve(const Eigen::MatrixXd& right_sides) const {
+  Eigen::MatrixXd result = Eigen::MatrixXd::Zero(right_sides.rows(), right_sides.cols());
+  const Eigen::MatrixXd solved = factor_.solve(Eigen::MatrixXd(right_sides(free_, Eigen::all)));
   result(free_, Eigen::all) = solved;
   if (factor_.info() != Eigen::Success) result.setConstant(kNan);
   return result;
 }
 
 Eigen::VectorXd Posterior::mean() const {
-  // The priors pull towards zero, so from there only the sightings pull.
-  const Eigen::VectorXd pull = equations_.information * equations_.values - equations_.gradient_by_view.rowwise().sum();
-  return response(pull / square(bundle_.sigma_inflation));
+  // The step is taken from zero, where the priors have no gradient. This is minus the sightings' gradient there.
+  const Eigen::VectorXd descent =
+      equations_.information * equations_.values - equations_.gradient_by_view.rowwise().sum();
+  return solve(descent / square(bundle_.sigma_inflation));
 }
 
 Eigen::MatrixXd Posterior::shared_covariance() const {
-  const Eigen::Index shared = bundle_.own_start(0);
-  return response(Eigen::MatrixXd::Identity(bundle_.values.size(), shared)).topRows(shared);
+  const Eigen::Index shared = bundle_.shared_count();
+  return solve(Eigen::MatrixXd::Identity(bundle_.values.size(), shared)).topRows(shared);
 }
 
 Eigen::MatrixXd Posterior::covariance() const {
   // The error of every value when one held value is off by 1, as in orbit determination's consider covariance.
-  Eigen::MatrixXd passed_on = -response(coupling_to_held_);
+  Eigen::MatrixXd passed_on = -solve(coupling_to_held_);
   passed_on(held_, Eigen::all).setIdentity();
   const Eigen::Index size = bundle_.values.size();
   const Eigen::MatrixXd from_each = passed_on * bundle_.prior_sigmas(held_).asDiagonal();
-  Eigen::MatrixXd covariance = response(Eigen::MatrixXd::Identity(size, size)) + from_each * from_each.transpose();
+  Eigen::MatrixXd covariance = solve(Eigen::MatrixXd::Identity(size, size)) + from_each * from_each.transpose();
   for (const Eigen::VectorXd& error : bundle_.unseen_errors) {
     const Eigen::VectorXd shift = passed_on * error(held_);
     covariance += shift * shift.transpose();
@@ -85,17 +101,18 @@ Eigen::MatrixXd Posterior::covariance() const {
   return covariance;
 }
 
-double Posterior::resampled_inflation() const {
-  const std::vector<Eigen::Index> sample = resampled_values(bundle_, free_);
+// The sandwich estimator's variance (Liang and Zeger 1986) over the variance that independent sightings would give.
+double Posterior::cluster_robust_inflation() const {
+  const std::vector<Eigen::Index> sample = sampled_values(bundle_, free_);
   const Eigen::Index size = bundle_.values.size();
-  const Eigen::MatrixXd by_pull = response(Eigen::MatrixXd::Identity(size, size)(Eigen::all, sample));
+  const Eigen::MatrixXd covariance_columns = solve(Eigen::MatrixXd::Identity(size, size)(Eigen::all, sample));
   // Shifts of the sample are measured in its own standard deviations, so that every direction counts alike.
   const Eigen::MatrixXd whitened =
-      Eigen::MatrixXd(by_pull(sample, Eigen::all)).llt().matrixL().solve(by_pull.transpose());
+      Eigen::MatrixXd(covariance_columns(sample, Eigen::all)).llt().matrixL().solve(covariance_columns.transpose());
   const double if_independent = (whitened * equations_.information).cwiseProduct(whitened).sum();
   if (!(if_independent > 0)) return 1;
-  const double by_view = scatter(whitened, equations_.gradient_by_view) / if_independent;
-  const double by_region = scatter(whitened, equations_.gradient_by_region) / if_independent;
+  const double by_view = cluster_variance(whitened, equations_.gradient_by_view) / if_independent;
+  const double by_region = cluster_variance(whitened, equations_.gradient_by_region) / if_independent;
   return std::sqrt(std::max({1.0, by_view, 1 + (by_region - 1) / kShareOfAPatternLeft}));
 }
 

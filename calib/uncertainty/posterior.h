@@ -4,15 +4,19 @@
 
 namespace shadowline {
 
-// In standard deviations: a difference that is not chance.
-constexpr double kSignificant = 4;
+// A difference that is not chance. It is above the usual three, because the standard deviations are estimates too.
+constexpr double kSignificantSigmas = 4;
 
 // What the sightings and the priors together say of a bundle's values, with the held ones at zero. Sightings that share
 // their errors count for less, by the bundle's `sigma_inflation`. The bundle must not change while this is in use.
+//
+// `ceres::Covariance` does not serve. It takes held values as exact and sightings as independent, and it would evaluate
+// all the sightings again for each set of priors that calib/evidence/ tries on the same normal equations.
 class Posterior {
  public:
   Posterior(const Bundle& bundle, const NormalEquations& equations);
 
+  // Where one Gauss-Newton step leads.
   Eigen::VectorXd mean() const;
   // Of the shared values alone, if the held ones are right.
   Eigen::MatrixXd shared_covariance() const;
@@ -20,11 +24,12 @@ class Posterior {
   Eigen::MatrixXd covariance() const;
   // How many times larger the errors are than independent sightings would make them; 1 or more. It is a cluster-robust
   // estimate: from how differently the views, and the regions of the frame, pull at the parameters.
-  double resampled_inflation() const;
+  double cluster_robust_inflation() const;
 
  private:
-  // How the values follow each column of `pulls` on them. The held ones do not. NaN if the information is unsound.
-  Eigen::MatrixXd response(const Eigen::MatrixXd& pulls) const;
+  // Solves information x = b for each column b, with the held values at zero. NaN if the information is not positive
+  // definite.
+  Eigen::MatrixXd solve(const Eigen::MatrixXd& right_sides) const;
 
   const Bundle& bundle_;
   const NormalEquations& equations_;

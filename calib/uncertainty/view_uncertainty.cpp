@@ -3,18 +3,22 @@
 namespace shadowline {
 namespace {
 
-// So many of a view's points stand for its frame.
+// So many of a view's points stand for its frame. The derivatives vary smoothly over it, so a few are enough.
 constexpr std::size_t kProbes = 12;
 
 // Each is a pair of sightings of one point. A view without matches is probed at the middle of its frames.
 std::vector<Track> probes_of(const std::vector<Track>& tracks, const StereoCameras& cameras) {
   if (tracks.empty()) {
-    return {{{0, kLeft, cameras[kLeft].lens.centre(), Mat2::Zero(), Vec3::UnitZ()},
-             {0, kRight, cameras[kRight].lens.centre(), Mat2::Zero(), Vec3::UnitZ()}}};
+    Track middle;
+    for (const int eye : {kLeft, kRight}) {
+      middle.push_back(
+          {.eye = eye, .pixel = cameras[eye].lens.centre(), .covariance = Mat2::Zero(), .bearing = Vec3::UnitZ()});
+    }
+    return {middle};
   }
   std::vector<Track> probes;
   for (std::size_t i = 0; i < kProbes; ++i) {
-    // Tracks run row by row and view by view. Steps of the golden ratio fall in with neither.
+    // Tracks run row by row and view by view. Steps of the golden ratio keep time with neither, so they spread.
     const double place = std::fmod((static_cast<double>(i) + 0.5) * std::numbers::phi, 1.0);
     const Track& track = tracks[static_cast<std::size_t>(place * static_cast<double>(tracks.size()))];
     probes.push_back({track[kLeft], track[kRight]});
@@ -22,18 +26,25 @@ std::vector<Track> probes_of(const std::vector<Track>& tracks, const StereoCamer
   return probes;
 }
 
-// For each probe, the elevation of its line of sight and its parallax, as these cameras have them.
-Eigen::MatrixX2d probe(std::vector<Track>& probes, const StereoCameras& cameras) {
+// In radians, for each probe.
+struct ProbeAngles {
+  // Of the left line of sight.
+  Eigen::VectorXd elevations;
+  Eigen::VectorXd parallaxes;
+};
+
+// As these cameras have them. It updates the probes' bearings.
+ProbeAngles probe_angles(std::vector<Track>& probes, const StereoCameras& cameras) {
   const Pose rig = cameras.left_from_right();
-  Eigen::MatrixX2d angles(probes.size(), 2);
-  for (Eigen::Index i = 0; i < angles.rows(); ++i) {
+  ProbeAngles angles{Eigen::VectorXd(probes.size()), Eigen::VectorXd(probes.size())};
+  for (Eigen::Index i = 0; i < std::ssize(probes); ++i) {
     Track& track = probes[i];
     for (Sighting& sighting : track) {
       if (const auto ray = cameras[sighting.eye].lens.unproject(sighting.pixel)) sighting.bearing = ray->direction;
     }
     const Vec3 ray_in_map = cameras[kLeft].map_from_camera.rotation * track[kLeft].bearing;
-    angles(i, 0) = std::atan2(ray_in_map.z(), ray_in_map.head<2>().norm());
-    angles(i, 1) = inverse_range(track, rig) * rig.translation.norm();
+    angles.elevations[i] = std::atan2(ray_in_map.z(), ray_in_map.head<2>().norm());
+    angles.parallaxes[i] = inverse_range(track, rig) * rig.translation.norm();
   }
   return angles;
 }
@@ -42,34 +53,33 @@ Eigen::MatrixX2d probe(std::vector<Track>& probes, const StereoCameras& cameras)
 
 ViewSensitivity::ViewSensitivity(const Bundle& bundle, int view, const std::vector<Track>& tracks)
     : indices_(bundle.indices_of(view)) {
-  // The derivatives are taken over this share of each parameter's prior.
+  // The derivatives are taken over this share of each parameter's prior, which suits any unit.
   constexpr double kStepShare = 0.01;
   const Eigen::VectorXd values = bundle.values(indices_);
   const StereoCameras cameras = bundle.cameras(view);
   const Pose& left = cameras[kLeft].map_from_camera;
   std::vector<Track> probes = probes_of(tracks, cameras);
-  const Eigen::MatrixX2d angles = probe(probes, cameras);
+  const ProbeAngles angles = probe_angles(probes, cameras);
   axis_tips_.resize(2, values.size());
   vergence_.resize(1, values.size());
   height_.resize(1, values.size());
-  elevations_.resize(angles.rows(), values.size());
-  parallaxes_.resize(angles.rows(), values.size());
+  elevations_.resize(std::ssize(probes), values.size());
+  parallaxes_.resize(std::ssize(probes), values.size());
   for (Eigen::Index i = 0; i < values.size(); ++i) {
     const double step = kStepShare * bundle.model.parameter(i).prior_sigma;
     const StereoCameras moved =
         bundle.model.cameras(bundle.survey, view, values + step * Eigen::VectorXd::Unit(values.size(), i));
     const Pose& moved_left = moved[kLeft].map_from_camera;
     const Mat3 rig_turn = cameras.left_from_right().rotation.transpose() * moved.left_from_right().rotation;
-    const Eigen::MatrixX2d change = probe(probes, moved) - angles;
+    const ProbeAngles moved_angles = probe_angles(probes, moved);
     axis_tips_.col(i) = vector_from_rotation(moved_left.rotation * left.rotation.transpose()).head<2>() / step;
     vergence_(0, i) = vector_from_rotation(rig_turn).y() / step;
     height_(0, i) = (moved_left.translation.z() - left.translation.z()) / step;
-    elevations_.col(i) = change.col(0) / step;
-    parallaxes_.col(i) = change.col(1) / step;
+    elevations_.col(i) = (moved_angles.elevations - angles.elevations) / step;
+    parallaxes_.col(i) = (moved_angles.parallaxes - angles.parallaxes) / step;
   }
 }
 
-// The root mean square over the rows.
 double ViewSensitivity::sigma(const Eigen::MatrixXd& slopes, const Eigen::MatrixXd& covariance) const {
   return std::sqrt((slopes * covariance(indices_, indices_)).cwiseProduct(slopes).rowwise().sum().mean());
 }

@@ -4,7 +4,8 @@
 
 namespace shadowline {
 
-// How one view's cameras, and the points that it measures, follow its parameters.
+// How one view's cameras, and the points that it measures, follow its parameters: the derivatives that carry the
+// parameters' covariance over to them.
 class ViewSensitivity {
  public:
   // `tracks` tell where in the view's frames the ground is.
@@ -18,10 +19,12 @@ class ViewSensitivity {
   Eigen::VectorXd mean_parallax_slopes() const { return parallaxes_.colwise().mean(); }
 
  private:
+  // The root mean square of the standard deviations of the quantities whose derivatives are the rows of `slopes`.
   double sigma(const Eigen::MatrixXd& slopes, const Eigen::MatrixXd& covariance) const;
 
   std::vector<Eigen::Index> indices_;
   // Each has a column for each of the view's parameters. The last two have a row for each probed point.
+  // `axis_tips_` is the left camera's turn about the map's two level axes.
   Eigen::MatrixXd axis_tips_;
   Eigen::MatrixXd vergence_;
   Eigen::MatrixXd height_;

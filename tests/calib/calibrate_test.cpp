@@ -1,6 +1,5 @@
-
 #include "calib/given_calibration.h"
-#include "calib/model/rig_model.h"
+#include "calib/model/head_model.h"
 #include "io/cameras/calibration_file.h"
 #include "tests/support/landing.h"
 
@@ -31,7 +30,7 @@ TEST(Calibration, StatesStandardDeviationsThatMatchTheRealErrors) {
   for (int seed = 10; seed < 16; ++seed) {
     const Landing landing(two_part_rings(), seed);
     const Calibration calibration = landing.calibrated();
-    height_ratios.push_back(landing.height_errors(calibration).second);
+    height_ratios.push_back(landing.height_errors(calibration).sigmas);
     const Eigen::VectorXd truth = head_change(*landing.survey.head, *landing.site.truth().head);
     for (int i = 0; i < truth.size(); ++i) {
       const CalibratedParameter& parameter = calibration.parameters.at(i);
@@ -58,6 +57,20 @@ TEST(Calibration, IsRepeatableAndServesALaterPanorama) {
             2e-3);
 }
 
+TEST(Calibration, IsTheSameWhereverTheVehicleStands) {
+  Landing landing(two_part_rings(), 4);
+  Survey labelled = landing.survey;
+  labelled.head.reset();
+  for (View& view : labelled.views) view.cameras = landing.site.truth().views.at(view.name).cameras;
+  for (const Survey& survey : {landing.site.survey(), labelled}) {
+    landing.survey = survey;
+    const Calibration here = landing.calibrated();
+    landing.survey = moved_survey(survey, kFarPlace);
+    // A hundredth of the calibration's own error.
+    expect_moved(here, landing.calibrated(), kFarPlace, 1e-5);
+  }
+}
+
 TEST(Calibration, SaysWhatOneRingOnePairAndBlandFramesLeaveUndetermined) {
   Landing landing(with_true_lenses(two_part_rings()), 5);
   const auto undetermined = [&] {
@@ -71,7 +84,7 @@ TEST(Calibration, SaysWhatOneRingOnePairAndBlandFramesLeaveUndetermined) {
   landing.survey.views.resize(1);
   const auto pair = undetermined();
   landing.survey.lens_tolerances.fill({0.0, 0.0, 0.0});
-  EXPECT_LT(landing.errors(landing.calibrated())[0], 0.5);
+  EXPECT_LT(landing.errors(landing.calibrated()).stereo_rotation, 0.5);
   landing.survey.lens_tolerances = {};
   for (auto& [path, frame] : landing.frames) cv::RNG(path.size()).fill(frame.grey, cv::RNG::NORMAL, 40000, 250);
   EXPECT_GT(ring, 0);
@@ -109,7 +122,7 @@ TEST(Calibration, DoesNotPassOnAFitToTheWrongLens) {
 
 TEST(Calibration, CorrectsAndNamesAMistypedFocalLength) {
   Landing landing(two_part_rings(), 8);
-  for (const int eye : {kLeft, kRight}) landing.restate_lens(eye, [](Lens& lens) { lens.fx = lens.fy *= 1.08; });
+  for (const int eye : {kLeft, kRight}) landing.restate_lens(eye, [](Lens& lens) { scale_focal_length(lens, 1.08); });
   const Calibration usual = landing.calibrated();
   const Calibration loose = landing.calibrated({.loose_lenses = true});
   EXPECT_THAT(usual.warnings, testing::Contains(HasSubstr("left_focal_length, right_focal_length far beyond")));
@@ -128,7 +141,7 @@ TEST(Calibration, BringsLabelledPairsOntoTheirEpipolarLines) {
   }
   const Calibration calibration = landing.calibrated();
   EXPECT_GT(calibration.epipolar_before, 1);
-  EXPECT_LT(landing.errors(calibration)[0], 0.3);
+  EXPECT_LT(landing.errors(calibration).stereo_rotation, 0.3);
   EXPECT_THAT(calibration.warnings, testing::ElementsAre(HasSubstr("do not determine the vergence, the lenses")));
 }
 

@@ -29,7 +29,7 @@ TEST(Evidence, AGoodPairKeepsItsRangesAndANarrowSigma) {
   EXPECT_EQ(parameter_named(calibration, "stereo_vergence").change, 0);
   EXPECT_FALSE(parameter_named(calibration, "stereo_vergence").determined);
   EXPECT_EQ(view.cameras[kRight].lens, landing.true_lens(kRight));
-  EXPECT_LT(landing.height_errors(calibration).first, 1e-4);
+  EXPECT_LT(landing.height_errors(calibration).metres, 1e-4);
   // Most of it is the 0.4% by which both focal lengths may be off, of a parallax of about 6°.
   EXPECT_NEAR(degrees(view.uncertainty.parallax), 0.025, 0.01);
   EXPECT_GT(view.uncertainty.ray, radians(1));
@@ -69,8 +69,8 @@ TEST(Evidence, ALensThatMimicsVergenceDoesNotMoveIt) {
   const Calibration calibration = landing.calibrated();
   EXPECT_EQ(parameter_named(calibration, "stereo_vergence").change, 0);
   EXPECT_THAT(calibration.warnings, testing::Contains(HasSubstr("the stated vergence is kept")));
-  EXPECT_LE(landing.height_errors(calibration).first,
-            1.01 * landing.height_errors(stated_calibration(landing.survey)).first);
+  EXPECT_LE(landing.height_errors(calibration).metres,
+            1.01 * landing.height_errors(stated_calibration(landing.survey)).metres);
 }
 
 TEST(Evidence, ASmallWrongToeInOfOnePairIsNamedAndCoveredAndALargeOneCorrected) {
@@ -105,7 +105,7 @@ TEST(Evidence, AKnockedPairWithWornLensesOwnsToItsUnknownParallax) {
 
 TEST(Evidence, AGoodPanoramaIsNotMadeWorseAndAKnockOfItsVergenceAloneIsFound) {
   Landing landing(unknocked(two_part_rings()), 40);
-  EXPECT_LT(landing.height_errors(landing.calibrated()).first, 0.001);
+  EXPECT_LT(landing.height_errors(landing.calibrated()).metres, 0.001);
   redraw_rig(landing, rotation_y(radians(0.2)));
   EXPECT_NEAR(degrees(parameter_named(landing.calibrated(), "stereo_vergence").change), -0.2, 0.01);
 }

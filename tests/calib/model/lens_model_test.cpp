@@ -15,7 +15,8 @@ TEST(LensCalibration, FindsMisstatedLensesAndAnAccurateMap) {
   for (const int eye : {kLeft, kRight}) {
     landing.restate_lens(eye, [&](Lens& lens) {
       const double sign = eye == kLeft ? 1 : -1;
-      lens.fx = lens.fy += 3 * sign;
+      lens.fy += 3 * sign;
+      lens.fx = lens.fy;
       lens.cx += 3 * sign;
       lens.cy -= 2;
       lens.distortion[0] += 0.004;
@@ -41,8 +42,11 @@ TEST(LensCalibration, ServesEveryLensModel) {
       landing.restate_lens(eye, [&](Lens& lens) {
         lens.model = model;
         lens.distortion = {};
+        // The series of tan θ / θ, with its last term raised a little for those that are cut off.
         if (model == LensModel::kFisheye) lens.distortion = {1.0 / 3, 2.0 / 15, 17.0 / 315, 0.026};
-        if (model != LensModel::kCahv) lens.distortion[model == LensModel::kFisheye ? 0 : 1] += 0.005;
+        // An error for calibration to find.
+        const int first_radial = model == LensModel::kFisheye ? 0 : 1;
+        if (model != LensModel::kCahv) lens.distortion[first_radial] += 0.005;
       });
     }
     const Calibration calibration = landing.calibrated();
@@ -50,14 +54,14 @@ TEST(LensCalibration, ServesEveryLensModel) {
       EXPECT_LT(largest_difference(landing.true_lens(eye), calibration.views.at("r0s00").cameras[eye].lens), 0.6)
           << static_cast<int>(model);
     }
-    EXPECT_LT(landing.height_errors(calibration).first, 0.01) << static_cast<int>(model);
+    EXPECT_LT(landing.height_errors(calibration).metres, 0.01) << static_cast<int>(model);
   }
 }
 
 TEST(LensCalibration, KeepsTheEdgesOfLargeFramesWhoseFocalLengthsDisagree) {
   Landing landing(with_true_lenses(at_full_size(two_part_rings())), 23);
   const int matches = landing.calibrated().views.at("r1s00").stereo_matches;
-  landing.restate_lens(kRight, [](Lens& lens) { lens.fx = lens.fy *= 1.02; });
+  landing.restate_lens(kRight, [](Lens& lens) { scale_focal_length(lens, 1.02); });
   EXPECT_GT(landing.calibrated().views.at("r1s00").stereo_matches, 0.95 * matches);
 }
 
@@ -77,7 +81,7 @@ TEST(LensCalibration, LeavesAFixedLensAloneAndSaysSoIfItIsWrong) {
   const Calibration wrong = landing.calibrated();
   EXPECT_EQ(wrong.views.at("r0s00").cameras[kLeft].lens, landing.survey.views[0].cameras[kLeft].lens);
   EXPECT_THAT(wrong.warnings, Contains(HasSubstr("fixes of the lenses, above all left_principal_x")));
-  EXPECT_LT(landing.height_errors(wrong).second, 3);
+  EXPECT_LT(landing.height_errors(wrong).sigmas, 3);
 }
 
 TEST(LensCalibration, NamesAPatternThatTheModelLacksAndWidensSigma) {
@@ -97,7 +101,7 @@ TEST(LensCalibration, NamesAPatternThatTheModelLacksAndWidensSigma) {
   EXPECT_THAT(rippled.warnings, Contains(HasSubstr("does not fit")));
   EXPECT_NEAR(rippled.fit->pattern, 0.08, 0.04);
   EXPECT_GT(rippled.fit->sigma_inflation, 2 * plain.fit->sigma_inflation);
-  EXPECT_LT(landing.height_errors(rippled).second, 3);
+  EXPECT_LT(landing.height_errors(rippled).sigmas, 3);
 }
 
 }  // namespace
