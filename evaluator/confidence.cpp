@@ -1,6 +1,8 @@
 #include "evaluator/confidence.h"
 
 #include <algorithm>
+#include <boost/math/distributions/normal.hpp>
+#include <boost/math/distributions/students_t.hpp>
 #include <cmath>
 #include <numeric>
 
@@ -9,16 +11,12 @@
 namespace shadowline {
 namespace {
 
-// 95% of a normal distribution lies within this many standard deviations.
-constexpr double kNormal95 = 1.96;
+// A two-sided interval of 95% leaves 2.5% above it.
+constexpr double kUpperProbability = 0.975;
 
-// The same for Student's t, as a series in 1 / freedom. It gives 12.4 for 12.7 at one degree of freedom, and 5.2 for
-// 4.3 at two.
-double student_95(double freedom) {
-  constexpr double kFirstOrder = 2.4;
-  constexpr double kSecondOrder = 8;
-  return kNormal95 + kFirstOrder / freedom + kSecondOrder / square(freedom);
-}
+double normal_95() { return boost::math::quantile(boost::math::normal(), kUpperProbability); }
+
+double student_95(double freedom) { return boost::math::quantile(boost::math::students_t(freedom), kUpperProbability); }
 
 }  // namespace
 
@@ -40,7 +38,7 @@ Estimate estimate_mean(const std::vector<double>& values) {
 // With w = z² / n, the bounds are (p + w / 2 ± sqrt(w p (1 - p) + w² / 4)) / (1 + w).
 Estimate estimate_probability(const std::vector<double>& outcomes) {
   const double share = sample_mean(outcomes);
-  const double weight = square(kNormal95) / static_cast<double>(outcomes.size());
+  const double weight = square(normal_95()) / static_cast<double>(outcomes.size());
   const double centre = (share + weight / 2) / (1 + weight);
   const double half_width = std::sqrt(weight * share * (1 - share) + square(weight) / 4) / (1 + weight);
   return {.mean = share, .low = std::max(centre - half_width, 0.0), .high = std::min(centre + half_width, 1.0)};
