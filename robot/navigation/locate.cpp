@@ -159,19 +159,18 @@ std::optional<PoseHypothesis> test_seed(const LayoutSeed& seed, const MarkerBlob
       .cameras = viewing.cameras, .pointing_sigma = viewing.pointing_sigma, .vergence_sigma = viewing.vergence_sigma};
   const double slack = calibration_slack(viewing);
 
-  const std::optional<Fix> seeded = refine_pose(guess, sightings_of_seed(seed), rover, unconstrained);
+  const std::optional<Pose> seeded = refine_pose(guess, sightings_of_seed(seed), rover, unconstrained);
   if (!seeded) return std::nullopt;
 
-  const auto loose = sightings_at(seeded->map_from_rover(), blobs, rover, viewing.cameras, kSeedPoseSlack + slack);
+  const auto loose = sightings_at(*seeded, blobs, rover, viewing.cameras, kSeedPoseSlack + slack);
   if (loose.size() < kFewestSightings) return std::nullopt;
-  const std::optional<Fix> rough = refine_pose(seeded->map_from_rover(), loose, rover, unconstrained);
+  const std::optional<Pose> rough = refine_pose(*seeded, loose, rover, unconstrained);
   if (!rough) return std::nullopt;
 
-  const auto sightings = sightings_at(rough->map_from_rover(), blobs, rover, viewing.cameras, slack);
+  const auto sightings = sightings_at(*rough, blobs, rover, viewing.cameras, slack);
   if (sightings.size() < kFewestSightings || !rule_out_noise(sightings)) return std::nullopt;
-  const std::optional<Fix> fix = refine_pose(rough->map_from_rover(), sightings, rover, viewing);
-  if (!fix || !fix->covariance.allFinite() || !fits_sightings(*fix, sightings, viewing) ||
-      !stands_on_ground(fix->map_from_rover(), rover, viewing)) {
+  const std::optional<Fix> fix = fit_fix(*rough, sightings, rover, viewing);
+  if (!fix || !fits_sightings(*fix, sightings, viewing) || !stands_on_ground(fix->map_from_rover(), rover, viewing)) {
     return std::nullopt;
   }
   return PoseHypothesis{*fix, score_of(sightings)};

@@ -1,5 +1,6 @@
 #include "robot/navigation/pose_fit.h"
 
+#include <Eigen/Geometry>
 #include <algorithm>
 #include <set>
 
@@ -18,15 +19,13 @@ constexpr double kStanceTiltSigma = radians(3);
 // Of where the calibration puts the cameras, in metres.
 constexpr double kCameraPlaceSigma = 0.0005;
 
-// Two markers leave the turn about their line open. A preference of this weight for standing upright settles it, and
-// hardly tilts the line.
-constexpr double kUprightWeight = 0.01;
+// Two markers leave the turn about their line open. Two made-up places above and below their middle settle it. At this
+// share of the markers' distance they weigh a hundredth as much, and hardly tilt the line.
+constexpr double kUprightLeverShare = 0.05;
 // Stands for the pixel of a marker behind the camera: far enough outside any frame to turn the solver back.
 constexpr double kPixelBehindCamera = 1e4;
 // The covariance grows once the squared residuals are this many times what the noise explains, as chance seldom does.
 constexpr double kToleratedMisfit = 2;
-// For derivatives: small against the pose's errors, and large against rounding.
-constexpr double kDerivativeStep = 1e-6;
 
 // The parameters are the change of `Fix::pose`, and then the head's errors in units of their standard deviations.
 constexpr int kPoseParameters = 6;
@@ -73,19 +72,28 @@ std::optional<MappedStance> mapped_stance(const Ground& ground, const Rover& rov
 
 class PoseResiduals {
  public:
-  // Keeps references to all four.
-  PoseResiduals(const Vec6& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
+  // Keeps references to the sightings, the rover and the viewing.
+  PoseResiduals(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
                 const Viewing& viewing)
-      : start_(start), sightings_(sightings), rover_(rover), viewing_(viewing) {
+      : start_(pose_vector(start)), sightings_(sightings), rover_(rover), viewing_(viewing) {
+    ensure(!sightings.empty(), "a pose is fitted to some sightings");
     if (viewing.on_ground && viewing.ground != nullptr) {
-      stance_ = mapped_stance(*viewing.ground, rover, {start.head<2>(), start[5]});
+      stance_ = mapped_stance(*viewing.ground, rover, {start_.head<2>(), start_[5]});
     }
   }
 
   int size() const { return static_cast<int>(row_of_sighting(sightings_.size())); }
 
-  Eigen::VectorXd operator()(const Eigen::VectorXd& parameters) const {
-    const Fix fix{.pose = start_ + parameters.head<kPoseParameters>()};
+  // As in `Fix::pose`.
+  Vec6 pose_at(const Eigen::VectorXd& parameters) const { return start_ + parameters.head<kPoseParameters>(); }
+
+  // For core/least_squares.h.
+  void operator()(const double* parameters, double* out) const {
+    Eigen::VectorXd::Map(out, size()) = at(Eigen::VectorXd::Map(parameters, kFitParameters));
+  }
+
+  Eigen::VectorXd at(const Eigen::VectorXd& parameters) const {
+    const Fix fix{.pose = pose_at(parameters)};
     const Vec2 roll_and_pitch = fix.pose.segment<2>(3);
     Eigen::VectorXd residuals = Eigen::VectorXd::Zero(size());
     residuals.segment<3>(kHeadPriorRows) = parameters.segment<3>(kPanError);
@@ -120,24 +128,12 @@ class PoseResiduals {
     }
   }
 
-  const Vec6& start_;
+  Vec6 start_;
   const std::vector<MarkerSighting>& sightings_;
   const Rover& rover_;
   const Viewing& viewing_;
   std::optional<MappedStance> stance_;
 };
-
-// The pose's block of (JᵀJ)⁻¹, where J is the Jacobian of the residuals at the minimum.
-Mat6 pose_covariance(const PoseResiduals& residuals, const Eigen::VectorXd& parameters) {
-  const Eigen::VectorXd at_minimum = residuals(parameters);
-  Eigen::MatrixXd jacobian(residuals.size(), kFitParameters);
-  for (int i = 0; i < kFitParameters; ++i) {
-    const Eigen::VectorXd stepped = parameters + kDerivativeStep * Eigen::VectorXd::Unit(kFitParameters, i);
-    jacobian.col(i) = (residuals(stepped) - at_minimum) / kDerivativeStep;
-  }
-  const Eigen::MatrixXd information = jacobian.transpose() * jacobian;
-  return information.inverse().topLeftCorner<kPoseParameters, kPoseParameters>();
-}
 
 // The factor, 1 or more, by which sightings that fit worse than their noise explains widen the covariance.
 double misfit_factor(const Eigen::VectorXd& residuals, std::size_t sightings) {
@@ -160,40 +156,50 @@ std::vector<int> sighted_markers(const std::vector<MarkerSighting>& sightings) {
   return {markers.begin(), markers.end()};
 }
 
-Vec3 mean_place(const std::vector<Vec3>& places) {
-  Vec3 mean = Vec3::Zero();
-  for (const Vec3& place : places) mean += place / static_cast<double>(places.size());
-  return mean;
+Eigen::Matrix3Xd places_as_columns(const std::vector<Vec3>& places) {
+  Eigen::Matrix3Xd columns(3, std::ssize(places));
+  for (int i = 0; i < std::ssize(places); ++i) columns.col(i) = places[i];
+  return columns;
+}
+
+std::vector<Vec3> with_upright_lever(const std::vector<Vec3>& two_places) {
+  const Vec3& first = two_places[0];
+  const Vec3& second = two_places[1];
+  const Vec3 middle = (first + second) / 2;
+  const Vec3 lever = kUprightLeverShare * (second - first).norm() * Vec3::UnitZ();
+  return {first, second, middle + lever, middle - lever};
 }
 
 }  // namespace
 
 Pose pose_from_markers(const std::vector<Vec3>& on_rover, const std::vector<Vec3>& in_map) {
   ensure(on_rover.size() >= 2 && in_map.size() == on_rover.size(), "two or more markers have a place each");
-  const Vec3 rover_mean = mean_place(on_rover);
-  const Vec3 map_mean = mean_place(in_map);
-  Mat3 correlation = Mat3::Zero();
-  for (std::size_t i = 0; i < on_rover.size(); ++i) {
-    correlation += (in_map[i] - map_mean) * (on_rover[i] - rover_mean).transpose();
-  }
-  if (on_rover.size() == 2) correlation(2, 2) += kUprightWeight * correlation.norm();
-  const Mat3 rotation = nearest_rotation(correlation);
-  return {rotation, map_mean - rotation * rover_mean};
+  if (on_rover.size() == 2) return pose_from_markers(with_upright_lever(on_rover), with_upright_lever(in_map));
+  const Eigen::Matrix4d map_from_rover =
+      Eigen::umeyama(places_as_columns(on_rover), places_as_columns(in_map), /*with_scaling=*/false);
+  return {map_from_rover.topLeftCorner<3, 3>(), map_from_rover.topRightCorner<3, 1>()};
 }
 
-std::optional<Fix> refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
-                               const Viewing& viewing) {
-  ensure(!sightings.empty(), "a pose is fitted to some sightings");
-  const Vec6 start_vector = pose_vector(start);
-  const PoseResiduals residuals(start_vector, sightings, rover, viewing);
-  const Minimum minimum = minimise(kFitParameters, residuals.size(), [&](const double* parameters, double* out) {
-    Eigen::VectorXd::Map(out, residuals.size()) = residuals(Eigen::VectorXd::Map(parameters, kFitParameters));
-  });
+std::optional<Pose> refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
+                                const Viewing& viewing) {
+  const PoseResiduals residuals(start, sightings, rover, viewing);
+  const Minimum minimum = minimise(kFitParameters, residuals.size(), residuals);
   if (!minimum.found) return std::nullopt;
+  return Fix{.pose = residuals.pose_at(minimum.parameters)}.map_from_rover();
+}
 
-  const Eigen::VectorXd left_over = residuals(minimum.parameters);
-  Fix fix{.pose = start_vector + minimum.parameters.head<kPoseParameters>(),
-          .covariance = misfit_factor(left_over, sightings.size()) * pose_covariance(residuals, minimum.parameters),
+std::optional<Fix> fit_fix(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
+                           const Viewing& viewing) {
+  const PoseResiduals residuals(start, sightings, rover, viewing);
+  const Minimum minimum = minimise(kFitParameters, residuals.size(), residuals);
+  if (!minimum.found) return std::nullopt;
+  const std::optional<Eigen::MatrixXd> covariance = covariance_at(minimum.parameters, residuals.size(), residuals);
+  if (!covariance) return std::nullopt;
+
+  const Eigen::VectorXd left_over = residuals.at(minimum.parameters);
+  Fix fix{.pose = residuals.pose_at(minimum.parameters),
+          .covariance = misfit_factor(left_over, sightings.size()) *
+                        covariance->topLeftCorner<kPoseParameters, kPoseParameters>(),
           .markers = sighted_markers(sightings),
           .residual = rms_pixel_error(left_over, sightings)};
   fix.pose[5] = wrap_angle(fix.pose[5]);

@@ -33,9 +33,13 @@ struct MarkerSighting {
 // (Umeyama 1991). Of two markers, it is the pose that tilts the rover least.
 Pose pose_from_markers(const std::vector<Vec3>& on_rover, const std::vector<Vec3>& in_map);
 
-// Minimises the reprojection error in both eyes. The head's own errors are fitted too, under their priors, so that
-// they enter the covariance. Empty if the solver fails.
-std::optional<Fix> refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
-                               const Viewing& viewing);
+// Minimises the reprojection error in both eyes. The head's own errors are fitted too, under their priors. Two markers
+// will do, though they leave the turn about their line near that of `start`. Empty if the solver fails.
+std::optional<Pose> refine_pose(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
+                                const Viewing& viewing);
+
+// The same with its covariance, which the head's errors enter. That takes three markers.
+std::optional<Fix> fit_fix(const Pose& start, const std::vector<MarkerSighting>& sightings, const Rover& rover,
+                           const Viewing& viewing);
 
 }  // namespace shadowline
