@@ -67,6 +67,8 @@ Calibration calibrate(const Survey& survey, const FrameSource& source, const Cal
   const std::optional<std::string> dispute = weigh_evidence(bundle, equations);
   const bool converged = adjust_and_estimate_inflation(bundle, equations);
 
+  // A link is the set of matches between two views, and a turning link joins views that point different ways. Only
+  // those show the lenses. If removing the outliers loses them all, the small residuals that remain prove nothing.
   const bool had_turning_links = survey.head && has_turning_links(bundle);
   const ModelFit fit = remove_outliers_and_assess_fit(bundle);
   if (had_turning_links) require_links_to_survive(bundle, fit);

@@ -72,7 +72,7 @@ double radius_to_measured_ground(const Dem& dem, const Vec2& centre, const Rover
     }
   }
   // Measured ground begins raggedly, and the patch overlaps it by the room that the rover needs.
-  const double overlap = 2 * (rover.radius() + rover.safety_margin);
+  const double overlap = 2 * rover.standing_radius();
   return quantile(distances, kStrayShare) + overlap;
 }
 

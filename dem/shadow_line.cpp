@@ -61,8 +61,8 @@ PieceBounds bounds_of(const Piece& piece) {
           .south = most(piece.upper.row, piece.lower.row)};
 }
 
-// Returns true only if no whole number lies from `low` to `high`: if the first one from `low` on is the first one past
-// `high`. It rounds by truncation, which is fast but only right for positive numbers.
+// Returns true only if no cell centre, which is a whole number, lies between `low` and `high`. The test is
+// ceil(low) == floor(high) + 1. It rounds by truncation, which is fast but only right for positive numbers.
 bool between_centres(float low, float high) {
   // Less than 1 by more than `kCentreSlack`, so that a centre within that of `low` still counts.
   constexpr float kRoundUp = 0.999F;

@@ -84,16 +84,16 @@ Vec2 velocity_along_ground(const LoadedWheel& wheel, double radius, const BodyTw
 // singular. So this uses pseudo-transient continuation (Kelley and Keyes 1998). It lets the rover speed up under the
 // net force, dtwist / dt = F, in implicit Euler steps of dt = 1 / (damping |F|). Far from the balance these are short
 // and follow the force, as the real rover would. Near it they grow long, and become Newton's steps.
-BodyTwist solve_force_balance(const std::vector<LoadedWheel>& wheels, double radius, const BodyTwist& guess) {
+ForceBalance solve_force_balance(const std::vector<LoadedWheel>& wheels, double radius, const BodyTwist& guess) {
   BodyTwist twist = guess;
   for (int iteration = 0; iteration < kMostIterations && twist.norm() < kLargestTwist; ++iteration) {
     const Vec3 force = net_force(wheels, radius, twist);
     const bool unbalanced = force.norm() > kBalancedForce;
-    if (!unbalanced) break;
+    if (!unbalanced) return {.twist = twist, .balanced = force.allFinite()};
     const double damping = iteration < kLightlyDampedIterations ? kLightDamping : kHeavyDamping;
     twist += change_of_twist(slip_stiffness(wheels, radius, twist, force), force, damping);
   }
-  return twist;
+  return {.twist = twist, .balanced = false};
 }
 
 }  // namespace shadowline

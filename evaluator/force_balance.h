@@ -33,8 +33,14 @@ struct LoadedWheel {
 // The hub's velocity along the ground, in the contact's axes. `radius` is the rover's, in metres.
 Vec2 velocity_along_ground(const LoadedWheel& wheel, double radius, const BodyTwist& twist);
 
+struct ForceBalance {
+  BodyTwist twist = BodyTwist::Zero();
+  // False if the search ended first. The twist is then where the forces have driven it so far.
+  bool balanced = false;
+};
+
 // The twist at which the forces balance, sought from `guess`. There may be none, as on a slope too steep to hold the
-// rover. The search then ends where the forces have driven it, and a twist far above 1 tells of a slide.
-BodyTwist solve_force_balance(const std::vector<LoadedWheel>& wheels, double radius, const BodyTwist& guess);
+// rover: a twist far above 1 tells of such a slide.
+ForceBalance solve_force_balance(const std::vector<LoadedWheel>& wheels, double radius, const BodyTwist& guess);
 
 }  // namespace shadowline

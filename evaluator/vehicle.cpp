@@ -91,11 +91,15 @@ StepReport Vehicle::step(const Vec2& travel) {
 
   set_rim_speeds(travel / length);
   for (std::size_t index = 0; index < wheels_.size(); ++index) load_wheel(index);
-  twist_ = solve_force_balance(wheels_, radius_, twist_);
+  // Without a balance the rover is still speeding up under the net force. It moves as far as the search has got, and
+  // the next step's search goes on from there. So it either settles or becomes a runaway.
+  const ForceBalance balance = solve_force_balance(wheels_, radius_, twist_);
+  twist_ = balance.twist;
   limit_runaway();
   if (mishap_ == Mishap::kSlid) return {.slip = 1};
 
-  const StepReport report = measure_step(length);
+  StepReport report = measure_step(length);
+  report.balanced = balance.balanced;
   update_wheel_slips();
   advance(length);
   rest_on_ground();

@@ -25,6 +25,8 @@ struct StepReport {
   double sinkage = 0;
   // Done by the wheels, in joules.
   double work = 0;
+  // Whether the motion is one at which the forces balance.
+  bool balanced = false;
 };
 
 // A skid-steered rover at a crawl: at each step the soil's forces balance the weight, and that balance sets the motion.

@@ -28,6 +28,8 @@ struct RoverShape {
   double margin() const { return safety_margin + localisation_error; }
   // A plan keeps the rover's centre this far from any hazard.
   double keep_out_radius() const { return radius() + margin(); }
+  // The same for a rover that is known to be just where it stands.
+  double standing_radius() const { return radius() + safety_margin; }
   // Nearer to a hazard than this, the rover may be touching it.
   double touching_radius() const { return radius() + localisation_error; }
   // What a plan leaves free on each side of a rover that drives straight.

@@ -114,7 +114,7 @@ SurveyInput read_mission_images(const std::vector<fs::path>& inputs) {
   }
   SurveyInput result;
   result.warnings.reserve(left_over.size());
-  for (const std::string& line : left_over) result.warnings.push_back("left over: " + line);
+  for (const std::string& line : left_over) result.warnings.push_back(kLeftOverWarning + line);
   result.survey = survey_from_pairs(pairs, result.warnings);
   return result;
 }

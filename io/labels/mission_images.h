@@ -5,6 +5,9 @@
 
 namespace shadowline {
 
+// How a warning about a file that is in no pair starts. Work directories store the warnings, so it must not change.
+constexpr const char* kLeftOverWarning = "left over: ";
+
 struct SurveyInput {
   Survey survey;
   // One line for each file that is left over, and for anything assumed.

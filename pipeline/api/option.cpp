@@ -113,6 +113,10 @@ Option flag_option(std::string flag, std::string help, bool& field) {
   return option;
 }
 
+Option flag_option(std::string flag, std::string help, std::optional<bool>& field) {
+  return with_field({std::move(flag), Option::Kind::kFlag, std::move(help)}, field);
+}
+
 Option text_option(std::string flag, std::string help, std::string& field, std::vector<std::string> choices) {
   Option option{
       .flag = std::move(flag), .kind = Option::Kind::kText, .help = std::move(help), .choices = std::move(choices)};
@@ -165,7 +169,7 @@ Options joined(const std::vector<Options>& lists) {
 
 void check_options(const Options& options) {
   for (const Option& option : options) {
-    if (option.given()) option.parse(option.words());
+    if (option.given() && option.kind != Option::Kind::kFlag) option.parse(option.words());
   }
 }
 

@@ -42,6 +42,8 @@ struct Option {
 using Options = std::vector<Option>;
 
 Option flag_option(std::string flag, std::string help, bool& field);
+// For a setting, which a typed request can also turn off.
+Option flag_option(std::string flag, std::string help, std::optional<bool>& field);
 Option text_option(std::string flag, std::string help, std::string& field, std::vector<std::string> choices = {});
 Option path_option(std::string flag, std::string help, api::Path& field);
 // Repeated flags add up. The word "none" stands for no file, which only the second form tells from not given.

@@ -21,7 +21,9 @@ void check_calib_settings(const api::Settings& settings) {
   if (!settings.calibration.empty()) read_calibration(to_path(settings.calibration));
 }
 
-bool calibrates_itself(const api::Settings& settings) { return settings.calibration.empty() && !settings.no_calibrate; }
+bool calibrates_itself(const api::Settings& settings) {
+  return settings.calibration.empty() && !settings.no_calibrate.value_or(false);
+}
 
 // A calibration that was given, or whose frames are gone, is all there is.
 bool can_calibrate_again(const WorkDirectory& work) { return calibrates_itself(work.settings()) && work.has_frames(); }
@@ -62,7 +64,8 @@ Calibration calibrate_from_terrain(const WorkDirectory& work) {
     return read_pair(view);
   };
   try {
-    return calibrate(*work.survey(), frames, {.loose_lenses = work.settings().refine_lenses}, progress_of("calib"));
+    return calibrate(*work.survey(), frames, {.loose_lenses = work.settings().refine_lenses.value_or(false)},
+                     progress_of("calib"));
   } catch (const InputError& error) {
     throw InputError("site {}: {}", work.survey()->name, error.what());
   }

@@ -33,7 +33,7 @@ Options costmap_options(api::Settings& settings) {
                      terms),
       paths_option("--zones", "The operator's zones, as GeoJSON or a raster, or none; may be repeated", settings.zones),
       paths_option("--soil", "Soil classes, as GeoJSON or a raster, or none; may be repeated", settings.soil),
-      number_option("--safe-radius", "Take ground that is out of view within this many metres of the origin as safe",
+      number_option("--safe-radius", "Take ground that is out of view within this many metres of the vehicle as safe",
                     settings.safe_radius, 0, 50),
       choice_option("--ros-mode", "The mode of planner/map.yaml (default trinary)", settings.ros_mode,
                     {"trinary", "scale", "raw"})};

@@ -82,7 +82,7 @@ void report_uncertainty(const Dem& dem, StageReport& report) {
 StageReport run_dem(const WorkDirectory& work) {
   const Dem dem = work.survey() ? dem_from_views(work) : dem_from_file(work.ready_dem());
   store_dem(work, dem);
-  if (work.settings().fill_holes) write_filled_dem(work, dem);
+  if (work.settings().fill_holes.value_or(false)) write_filled_dem(work, dem);
 
   const auto area = [&](CellState state) {
     return cv::countNonZero(dem.state == state) * dem.grid.cell_x * dem.grid.cell_y;

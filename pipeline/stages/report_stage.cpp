@@ -111,6 +111,11 @@ Json map_data(const WorkDirectory& work, const Dem& dem, const CostMap& map) {
                {"metresPerUnit", {unit.x(), unit.y()}},  {"hazards", kHazardNames},
                {"values", value_layers(dem, map)},       {"rocks", Json::array()},
                {"hasVehicle", work.survey().has_value()}};
+  // The page takes the origin unless it is told otherwise.
+  if (const Vec3 vehicle = work.survey() ? work.survey()->map_from_vehicle.translation : Vec3::Zero();
+      !vehicle.isZero()) {
+    json["vehicle"] = {vehicle.x(), vehicle.y()};
+  }
   for (const Rock& rock : map.rocks) {
     json["rocks"].push_back({{"x", rock.centre.x() / unit.x()},
                              {"y", rock.centre.y() / unit.y()},

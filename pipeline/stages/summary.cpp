@@ -1,6 +1,7 @@
 #include "pipeline/stages/summary.h"
 
 #include "core/call.h"
+#include "io/labels/mission_images.h"
 #include "pipeline/stages/staleness.h"
 
 namespace shadowline {
@@ -11,7 +12,7 @@ Summary::Summary(const WorkDirectory& work) : work_(work), result_{.directory = 
   }
   for (const std::string& warning : work.input_warnings()) {
     add_warning(warning);
-    if (warning.starts_with("left over")) faults_.push_back(warning);
+    if (warning.starts_with(kLeftOverWarning)) faults_.push_back(warning);
   }
   for (const auto& [view, reason] : work.unusable_views()) skip(view, reason);
   save();

@@ -30,7 +30,8 @@ void warn_if_planned_elsewhere(const fs::path& file, const std::string& map_dige
 Chains chains_in_memory(const api::EvaluateRequest& request, const Rover& rover) {
   if (request.chains.size() > limits::kChains)
     throw InputError("{}: there are over {}", kChainsInMemory, limits::kChains);
-  Chains chains{.start = from_api(request.start)};
+  if (!request.start) throw InputError("{}: they have no start; give one", kChainsInMemory);
+  Chains chains{.start = from_api(*request.start)};
   for (const api::Chain& chain : request.chains) chains.chains.push_back(from_api(chain, rover.wheel_rate));
   return chains;
 }

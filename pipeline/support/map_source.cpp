@@ -32,17 +32,17 @@ MapSource::MapSource(const api::Map& map) {
   if (const auto* path = std::get_if<api::Path>(&map)) {
     work_.emplace(to_path(*path), WorkDirectory::Access::kRead);
   } else {
-    in_memory_ = std::get<api::CostMap>(map);
+    in_memory_ = api::CostMapAccess::data_of(std::get<api::CostMap>(map));
   }
 }
 
-Rover MapSource::rover() const { return work_ ? work_->rover() : in_memory_->data().rover; }
+Rover MapSource::rover() const { return work_ ? work_->rover() : in_memory_->rover; }
 
-std::string MapSource::digest() const { return work_ ? map_digest(*work_) : in_memory_->data().digest; }
+std::string MapSource::digest() const { return work_ ? map_digest(*work_) : in_memory_->digest; }
 
 MapData MapSource::load(bool with_mesh) const {
   if (work_) return load_map_data(*work_, with_mesh);
-  MapData data = in_memory_->data();
+  MapData data = *in_memory_;
   if (!with_mesh) data.mesh = {};
   return data;
 }

@@ -6,8 +6,8 @@
 namespace shadowline {
 
 // A cost map with all that planning and evaluating take beside it.
-struct api::CostMap::Data {
-  shadowline::CostMap costs;
+struct MapData {
+  CostMap costs;
   // The heights' local standard deviation, without holes; empty if it is not known.
   cv::Mat1f sigma;
   // Empty unless it was asked for and is current.
@@ -20,7 +20,16 @@ struct api::CostMap::Data {
 
   Terrain terrain() const { return {costs, sigma, mesh}; }
 };
-using MapData = api::CostMap::Data;
+
+// The installed header only names this, so that it can change.
+struct api::CostMap::Data : MapData {};
+
+struct api::CostMapAccess {
+  static CostMap wrap(MapData data) {
+    return CostMap(std::make_shared<const CostMap::Data>(CostMap::Data{std::move(data)}));
+  }
+  static const MapData& data_of(const CostMap& map) { return *map.data_; }
+};
 
 // Throws `InputError` if the directory has no cost map, and warns if that is stale.
 MapData load_map_data(const WorkDirectory& work, bool with_mesh);
@@ -40,7 +49,7 @@ class MapSource {
 
  private:
   std::optional<WorkDirectory> work_;
-  std::optional<api::CostMap> in_memory_;
+  std::optional<MapData> in_memory_;
 };
 
 }  // namespace shadowline

@@ -60,7 +60,7 @@ api::CostMap cost_map_in_memory(const api::CostMapRequest& request) {
   data.costs = build_cost_map(dem, data.rover, cost_map_options(settings, dem.grid));
   if (!dem.local_sigma.empty()) data.sigma = fill_smoothly(dem.local_sigma);
   for (const std::string& warning : cost_map_warnings(dem.grid, data.rover)) warn("{}", warning);
-  return api::CostMap(std::make_shared<const MapData>(std::move(data)));
+  return api::CostMapAccess::wrap(std::move(data));
 }
 
 api::Dem stored_dem(const WorkDirectory& work) {
@@ -95,7 +95,7 @@ api::CostMap api::make_cost_map(const CostMapRequest& request, const Context& co
 api::CostMap api::read_cost_map(const Path& directory, const Context& context) {
   return result_of_call(context, [&] {
     const WorkDirectory work(to_path(directory), WorkDirectory::Access::kRead);
-    return CostMap(std::make_shared<const MapData>(load_map_data(work, /*with_mesh=*/true)));
+    return CostMapAccess::wrap(load_map_data(work, /*with_mesh=*/true));
   });
 }
 

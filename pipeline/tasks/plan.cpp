@@ -135,7 +135,8 @@ api::PlanResult make_plan(api::PlanRequest request) {
     fill_from_edits(to_path(*path), request);
   }
   if (!request.from) throw InputError("give the start as --from X,Y or --from X,Y,HEADING");
-  if (request.to.has_value() != request.points.empty()) throw InputError("give either --to X,Y or --points FILE");
+  const bool is_tour = !request.points.empty();
+  if (request.to.has_value() == is_tour) throw InputError("give either --to X,Y or --points FILE");
   const PlanningMap map(request);
   const PlanReport report = plan_on(map, request);
   if (!request.output.empty()) write_plan_or_commands(to_path(request.output), report);

@@ -22,7 +22,8 @@ Options update_options(api::UpdateRequest& request) {
 // Returns the keys of the stage's options if one of them is given, which then takes the place of the others.
 std::vector<std::string> check_exclusive_options(const Stage& stage, api::Settings& settings) {
   const Options options = stage.about.options(settings);
-  const std::size_t given = given_options(options).size();
+  const auto is_on = [](const Option& option) { return option.given() && option.get() != false; };
+  const std::ptrdiff_t given = std::count_if(options.begin(), options.end(), is_on);
   if (!stage.options_exclude_each_other || given == 0) return {};
   std::vector<std::string> flags;
   std::vector<std::string> keys;

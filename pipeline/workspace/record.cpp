@@ -82,16 +82,22 @@ void Record::produce(const Json& inputs, const std::vector<std::string>& product
   }
   const Json previous = std::exchange(json_, next);
   write_json(file_, json_);
-  try {
-    json_["details"] = make();
-  } catch (const InputError&) {
-    // Bad input that was caught before anything was written loses nothing.
+  // Work that was refused or cancelled before it wrote anything loses nothing.
+  const auto restore_if_untouched = [&] {
     const bool untouched = std::all_of(
         before.begin(), before.end(), [&](const auto& entry) { return inode_of(root_ / entry.first) == entry.second; });
     if (untouched && previous.contains("details")) {
       json_ = previous;
       write_json(file_, json_);
     }
+  };
+  try {
+    json_["details"] = make();
+  } catch (const InputError&) {
+    restore_if_untouched();
+    throw;
+  } catch (const Cancelled&) {
+    restore_if_untouched();
     throw;
   }
   for (const auto& [product, inode] : before) {

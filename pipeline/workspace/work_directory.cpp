@@ -27,7 +27,14 @@ Json with_folder_replaced(const Json& json, const std::string& from, const std::
   return result;
 }
 
-Json settings_json(api::Settings settings) { return given_options(setting_options(settings)); }
+// A flag that is off is stored like one that was never given.
+Json settings_json(api::Settings settings) {
+  Json json = Json::object();
+  for (const Option& option : setting_options(settings)) {
+    if (option.given() && option.get() != false) json[option.key()] = option.get();
+  }
+  return json;
+}
 
 api::Settings settings_from_json(const Json& json) {
   api::Settings settings;
@@ -177,7 +184,7 @@ void WorkDirectory::change_settings(api::Settings changes, const std::vector<std
   if (!changes.rover.empty()) rover_text_.clear();
   Json merged = settings_json(settings_);
   for (const std::string& key : dropped) merged.erase(key);
-  merged.update(settings_json(std::move(changes)));
+  merged.update(given_options(setting_options(changes)));
   settings_ = settings_from_json(merged);
   read_settings_files();
   save();
@@ -202,7 +209,7 @@ Json WorkDirectory::setting_content(const std::string& key) const {
   if (key == "rover") return hash_bytes(rover_text_);
   api::Settings settings = settings_;
   for (const Option& option : setting_options(settings)) {
-    if (option.key() != key || !option.given()) continue;
+    if (option.key() != key || option.get() == false || !option.given()) continue;
     if (!names_files(option)) return option.get();
     Json hashes = Json::array();
     for (const std::string& file : files_of(option)) hashes.push_back(content(file));

@@ -57,7 +57,8 @@ std::optional<pid_t> start_program(std::vector<std::string> words) {
 // Whether the program succeeded. If the call is cancelled meanwhile, the program is ended.
 bool wait_for_program(pid_t child) {
   constexpr std::chrono::milliseconds kPoll(20);
-  int status = 0;
+  // It stays so where the host program ignores SIGCHLD, and the status is lost.
+  int status = -1;
   try {
     while (waitpid(child, &status, WNOHANG) == 0) {
       stop_if_cancelled();

@@ -69,7 +69,7 @@ function driveLines(view: MapView, drive: Drive): L.Layer[] {
 
 export function addOverlays(view: MapView, report: Report): void {
   if (report.map.hasVehicle)
-    L.circleMarker([0, 0], { radius: 5, color: "#ffffff", weight: 2 })
+    L.circleMarker(view.at(report.map.vehicle ?? [0, 0]), { radius: 5, color: "#ffffff", weight: 2 })
       .bindTooltip(label("the vehicle"))
       .addTo(view.leaflet);
   addRocks(view, report.map.rocks);

@@ -22,6 +22,8 @@ export interface MapData {
   known: Bounds;
   metresPerUnit: Place;
   hasVehicle: boolean;
+  /** Where it stands, if not at the origin. */
+  vehicle?: [number, number];
   hazards: string[];
   layers: (Picture & { name: string; title: string })[];
   values: Partial<Record<ValueName, EncodedValues>>;

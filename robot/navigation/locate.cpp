@@ -74,7 +74,8 @@ std::vector<LayoutSeed> find_seeds(const std::vector<MarkerCandidate>& candidate
       for (std::size_t third = 0; third < candidates.size(); ++third) {
         if (!fit(first, third) || !fit(second, third)) continue;
         in_triple = true;
-        // A triple is met once for each of its pairs. It is listed for its strongest pair, and charged each time.
+        // A triple is met once for each of its pairs. It is listed only for its strongest pair. The budget bounds
+        // the time spent here, so every meeting counts against it.
         if (third > second) seeds.push_back({candidates[first], candidates[second], candidates[third]});
         if (--budget == 0) return seeds;
       }

@@ -1,5 +1,7 @@
 #include "stereo/refine/refine.h"
 
+#include <utility>
+
 #include "core/error.h"
 #include "stereo/refine/detail.h"
 #include "stereo/refine/lucas_kanade.h"
@@ -68,16 +70,18 @@ Refined refine_disparity(const MatchPair& pair, const cv::Mat1f& start, const st
   DisparityFit spare{.disparity = bordered_plane(size), .variance = bordered_plane(size)};
 
   start.copyTo(fit.disparity);
+  // The first step fills this with the local mean of `start`. Where the images fit badly, each step leans towards it.
   cv::Mat1f prior;
   const int steps = refining ? kLucasKanadeSteps : 1;
   for (int step = 0; step < steps; ++step) {
     std::swap(fit.disparity, spare.disparity);
     lucas_kanade_step(detail, spare.disparity, shear, prior, fit);
   }
-  // Planes are freed or reused as early as can be, which lowers the peak of memory.
+  // Planes are freed as early as can be, which lowers the peak of memory.
   detail = {};
   Refined result;
-  result.correlation = prior;
+  // The wide filter writes the correlation. It takes over only the memory of the prior, whose values are done with.
+  result.correlation = std::exchange(prior, {});
 
   wiener_filter(kMiddleFilter, fit, spare, /*correlation=*/nullptr);
   wiener_filter(kWideFilter, fit, spare, &result.correlation);

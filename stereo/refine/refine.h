@@ -24,8 +24,9 @@ enum class RefineMode {
   kMeasureOnly,
 };
 
-// Refines `start`, the left eye's disparities. They leave out each row's `shear`, and so does the result: left column
-// x is seen at right column x - disparity - shear[y].
+// Refines `start`, the left eye's disparities. A row's `shear` is the disparity that level ground has there. It is
+// taken out of `start` and of the result, so that windows fit slanted ground: left column x is seen at right column x -
+// disparity - shear[y].
 Refined refine_disparity(const MatchPair& pair, const cv::Mat1f& start, const std::vector<float>& shear,
                          RefineMode mode);
 

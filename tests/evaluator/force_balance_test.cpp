@@ -20,14 +20,16 @@ TEST(ForceBalance, SlipsUntilJanosisCurveHoldsTheRoverOnTheSlope) {
   for (const double slip : {0.05, 0.2, 0.6}) {
     const double shear = slip * footing.shear_length;
     const double slope = std::atan(footing.strength * (1 - (1 - std::exp(-shear)) / shear));
-    const BodyTwist twist = solve_force_balance(wheels_climbing(slope, footing), 1, {0.8, 0.1, -0.1});
+    const BodyTwist twist = solve_force_balance(wheels_climbing(slope, footing), 1, {0.8, 0.1, -0.1}).twist;
     EXPECT_LT((twist - BodyTwist((1 - slip) * std::cos(slope), 0, 0)).norm(), 1e-3) << slip;
   }
 }
 
 TEST(ForceBalance, RunsDownhillWhereTheSlopeExceedsTheFriction) {
   const Footing footing{.strength = std::tan(radians(30)), .shear_length = 10};
-  EXPECT_LT(solve_force_balance(wheels_climbing(radians(40), footing), 1, {0.8, 0, 0}).x(), -2);
+  const ForceBalance slide = solve_force_balance(wheels_climbing(radians(40), footing), 1, {0.8, 0, 0});
+  EXPECT_FALSE(slide.balanced);
+  EXPECT_LT(slide.twist.x(), -2);
 }
 
 }  // namespace

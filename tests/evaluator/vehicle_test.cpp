@@ -34,6 +34,16 @@ Heights incline(double ahead, double left = 0) {
 
 Soil firm_soil() { return {"firm", 9.81, 1, 0, 1e10, 0, radians(40), 1e-4}; }
 
+TEST(Vehicle, FindsTheBalanceOfForcesAtEachStepOverRollingGround) {
+  const FormulaGround ground([](const Vec2& place) { return 0.1 * place.x() + 0.03 * std::sin(4 * place.y()); });
+  const Rover rover = example_rover();
+  const Soil soil = read_soil("mars");
+  Vehicle vehicle(ground, rover, soil, {});
+  for (int step = 0; step < 200; ++step) {
+    ASSERT_TRUE(vehicle.step(Vehicle::step_length(rover) * Vec2(0.6, 1)).balanced) << step;
+  }
+}
+
 TEST(Vehicle, FollowsAnIdealArcOnFirmLevelGround) {
   for (const char* name : {"idefix", "artemis", "nanokhod"}) {
     for (const double sense : {1, -1}) {

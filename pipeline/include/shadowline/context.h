@@ -9,7 +9,8 @@
 namespace shadowline::api {
 
 // How one call reports, when it stops, and what it may use. The default is silent and uses every core.
-// The callbacks may come from any thread, but never two at once from one call. Each may be empty.
+// The callbacks may come from any thread, but never two at once from one call. Each may be empty. They must
+// not throw, nor call the library on the work directory that their own call has locked.
 struct Context {
   // A line about the work, such as a finished stage's summary.
   std::function<void(const std::string& message)> on_message;

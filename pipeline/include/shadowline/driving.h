@@ -100,8 +100,8 @@ struct EvaluateRequest {
   Map map;
   // Drive-command files or plans.
   std::vector<Path> commands;
-  // Beside them or instead, chains in memory. All chains must start at one pose.
-  Pose start;
+  // Beside them or instead, chains in memory, with their start. All chains must start at one pose.
+  std::optional<Pose> start;
   std::vector<Chain> chains;
 
   std::optional<int> runs;

@@ -16,6 +16,9 @@ template <typename Value>
 class Layer {
  public:
   Layer() = default;
+  // Moving copies too, so that no layer has a size without values.
+  Layer(const Layer&) = default;
+  Layer& operator=(const Layer&) = default;
   Layer(int columns, int rows, std::vector<Value> values) : columns_(columns), rows_(rows) {
     if (columns < 0 || rows < 0 || values.size() != size()) {
       throw Error(Error::Kind::kBadInput, "a layer needs one value for each of its columns times its rows");

@@ -22,18 +22,18 @@ using Weights = std::map<std::string, double>;
 enum class Matcher { kSemiGlobal, kScanLine };
 enum class RosMode { kTrinary, kScale, kRaw };
 
-// What the stages are told. A work directory keeps them.
+// What the stages are told. A work directory keeps them. In an update, false turns a flag off again.
 struct Settings {
   // At most one of these three.
   Path calibration;
-  bool no_calibrate = false;
-  bool refine_lenses = false;
+  std::optional<bool> no_calibrate;
+  std::optional<bool> refine_lenses;
 
   std::optional<Matcher> matcher;
 
   std::optional<double> cell;
   std::optional<double> radius;
-  bool fill_holes = false;
+  std::optional<bool> fill_holes;
 
   // A preset's name or a file.
   std::string rover;
@@ -149,13 +149,16 @@ struct Rock {
   int level = 0;
 };
 
+// For the library alone.
+struct CostMapAccess;
+
 // The travel costs of one rover, with the terrain and the rover that they are of: all that planning and evaluating
 // need. It never changes, and copies share it. The layers are those of a work directory's costmap/.
 class CostMap {
  public:
-  // Not installed, so that it can change.
-  struct Data;
-  explicit CostMap(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+  // Moving copies too, so that no cost map is ever empty.
+  CostMap(const CostMap&) = default;
+  CostMap& operator=(const CostMap&) = default;
 
   Grid grid() const;
   // For each metre that the rover's centre travels: 1 or more, infinite where forbidden, NaN where unknown.
@@ -170,9 +173,11 @@ class CostMap {
   Layer<float> roughness() const;
   std::vector<Rock> rocks() const;
 
-  const Data& data() const { return *data_; }
-
  private:
+  friend struct CostMapAccess;
+  struct Data;
+  explicit CostMap(std::shared_ptr<const Data> data) : data_(std::move(data)) {}
+
   std::shared_ptr<const Data> data_;
 };
 

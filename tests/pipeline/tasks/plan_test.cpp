@@ -50,9 +50,10 @@ TEST(ApiPlan, TellsBadInputFromNoAnswer) {
   EXPECT_THAT(refusal_of_goal(kNan, 0), testing::StartsWith("bad input: --to"));
   EXPECT_THAT(refusal_of([&] { api::evaluate({.map = map}); }), testing::StartsWith("bad input"));
   EXPECT_THAT(refusal_of([&] {
-                api::evaluate({.map = map, .start = {5001, -203}, .chains = {{"a", {{kNan}}}}});
+                api::evaluate({.map = map, .start = api::Pose{5001, -203}, .chains = {{"a", {{kNan}}}}});
               }),
               testing::StartsWith("bad input: delta_position"));
+  EXPECT_THAT(refusal_of([&] { api::evaluate({.map = map, .chains = {{"a", {{1}}}}}); }), HasSubstr("no start"));
 
   api::Dem dem = walled_slope();
   dem.sigma = {2, 2, std::vector<float>(4)};

@@ -77,6 +77,28 @@ TEST(ApiRun, StopsWhenAskedAndGoesOnLater) {
   expect_same_maps(scratch / "out", small_run());
 }
 
+TEST(ApiRun, KeepsTheOldCostMapIfANewOneIsCancelled) {
+  const Scratch scratch;
+  const std::string work = scratch.copy(small_run(), "out");
+  const std::string record = work + "/costmap/record.json";
+  const std::string before = read_bytes(record);
+  const api::UpdateRequest request{
+      .directory = work, .settings = {.weights = api::Weights{{"slope", 9}}}, .until = "costmap"};
+  const api::Context once_begun{.should_stop = [&] { return read_bytes(record) != before; }};
+  EXPECT_THAT(refusal_of([&] { api::update(request, once_begun); }), testing::StartsWith("cancelled"));
+  EXPECT_EQ(read_bytes(record), before);
+}
+
+TEST(ApiRun, TurnsAFlagOnAndOffAgain) {
+  const Scratch scratch;
+  const std::string work = scratch.copy(small_run(), "out");
+  for (const bool on : {true, false}) {
+    api::update({.directory = work, .settings = {.fill_holes = on}, .until = "dem"});
+    EXPECT_EQ(fs::exists(work + "/dem/dem_filled.tif"), on);
+  }
+  EXPECT_EQ(product_hashes(work), product_hashes(small_run()));
+}
+
 TEST(ApiRun, StopsWaitingForAnotherRunsLock) {
   const Scratch scratch;
   const std::string work = scratch.copy(small_run(), "out");
