@@ -38,16 +38,42 @@ cv::Mat_<Value> further_layer(const char* name, const api::Layer<Value>& layer, 
   return from_api(name, layer);
 }
 
+cv::Mat1f sigma_layer(const char* name, const api::Layer<float>& layer, cv::Size size) {
+  cv::Mat1f sigma = further_layer(name, layer, size);
+  if (!sigma.empty() && cv::countNonZero(sigma < 0) > 0) throw InputError("the DEM's {} has values below zero", name);
+  return sigma;
+}
+
+// A height that the state does not call measured is a guess, and is dropped.
+void apply_state(const cv::Mat1b& state, Dem& dem) {
+  if (cv::countNonZero(state > kCellUnmatched) > 0) throw InputError("the DEM's state has values above 3");
+  const cv::Mat1b not_measured = state != kCellMeasured;
+  state.copyTo(dem.state, not_measured);
+  dem.height.setTo(kNan, not_measured);
+}
+
+// One huge value would drown the slopes of all the others in rounding.
+void refuse_fillers(const Dem& dem) {
+  // In metres: three times the relief of Mars.
+  constexpr double kLargestRelief = 1e5;
+  double lowest = 0;
+  double highest = 0;
+  cv::minMaxLoc(dem.height, &lowest, &highest, nullptr, nullptr, dem.state == kCellMeasured);
+  if (highest - lowest > kLargestRelief) {
+    throw InputError("the heights run from {:g} to {:g} m, which no ground does; mark missing ones with NaN", lowest,
+                     highest);
+  }
+}
+
 Dem dem_from_api(const api::Dem& given) {
   const Grid grid = grid_of_dem(given);
   Dem dem = dem_of_heights(grid, from_api("height", given.height), "the heights");
+  if (!given.state.empty()) apply_state(further_layer("state", given.state, grid.size), dem);
   if (cv::countNonZero(dem.state == kCellMeasured) == 0) throw NoAnswer("the DEM has no heights");
-  dem.sigma = further_layer("sigma", given.sigma, grid.size);
-  dem.local_sigma = given.sigma_local.empty() ? dem.sigma : further_layer("sigma_local", given.sigma_local, grid.size);
+  refuse_fillers(dem);
+  dem.sigma = sigma_layer("sigma", given.sigma, grid.size);
+  dem.local_sigma = given.sigma_local.empty() ? dem.sigma : sigma_layer("sigma_local", given.sigma_local, grid.size);
   dem.ceiling = further_layer("ceiling", given.ceiling, grid.size);
-  // Whether a cell is measured goes by its height alone. The state only tells the others apart.
-  const cv::Mat1b state = further_layer("state", given.state, grid.size);
-  if (!state.empty()) state.copyTo(dem.state, (dem.state != kCellMeasured) & (state != kCellMeasured));
   return dem;
 }
 

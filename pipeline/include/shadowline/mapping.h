@@ -95,7 +95,7 @@ RunResult run(const RunRequest& request, const Context& context = {});
 // Runs the stale stages of an existing work directory.
 RunResult update(const UpdateRequest& request, const Context& context = {});
 
-// A file, or grey values in memory.
+// A file, or grey values in memory, from 0 for black.
 using Image = std::variant<Path, Layer<std::uint8_t>, Layer<std::uint16_t>, Layer<float>>;
 
 struct MatchRequest {
@@ -121,7 +121,8 @@ struct MatchResult {
 
 MatchResult match(const MatchRequest& request, const Context& context = {});
 
-// Only the grid and the heights must be there. The layers are those of a work directory's dem/.
+// The layers are those of a work directory's dem/. Only the grid and the heights must be there. Without a sigma the
+// heights count as exact, and without a ceiling a narrow gap is taken to hide nothing.
 struct Dem {
   Grid grid;
   // NaN where not measured.
@@ -131,7 +132,7 @@ struct Dem {
   Layer<float> sigma_local;
   // The highest that occluded ground can be; NaN elsewhere.
   Layer<float> ceiling;
-  // 0 out of view, 1 measured, 2 occluded, 3 in view but unmatched.
+  // 0 out of view, 1 measured, 2 occluded, 3 in view but unmatched. A height counts only where this is 1.
   Layer<std::uint8_t> state;
   // What one unit of the grid's x and y is in metres.
   double metres_per_x = 1;

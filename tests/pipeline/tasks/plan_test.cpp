@@ -1,4 +1,5 @@
 // From heights in memory to a ranked plan, and the typed results against the commands' files.
+#include "core/types/terrain.h"
 #include "shadowline/driving.h"
 #include "tests/support/api.h"
 #include "tests/support/products.h"
@@ -6,32 +7,32 @@
 namespace shadowline {
 namespace {
 
-// 6 m by 4 m, far from the origin. It rises 1 in 10 along x, and a wall across it leaves a gap of 1.5 m in the north.
-api::Dem walled_slope() {
+// 6 m by 4 m, far from the origin. It rises 1 in 10 along x, and has a boulder of radius 0.3 m at 5003,-202.
+api::Dem slope_with_boulder() {
   const api::Grid grid{.west = 5000, .north = -200, .cell_x = 0.02, .cell_y = 0.02};
   std::vector<float> heights;
   for (int row = 0; row < 200; ++row) {
     for (int column = 0; column < 300; ++column) {
-      const bool wall = std::abs(grid.x(column) - 5003) < 0.1 && grid.y(row) < -201.5;
-      heights.push_back(static_cast<float>((grid.x(column) - 5000) / 10 + (wall ? 0.4 : 0)));
+      const bool boulder = std::hypot(grid.x(column) - 5003, grid.y(row) + 202) < 0.3;
+      heights.push_back(static_cast<float>((grid.x(column) - 5000) / 10 + (boulder ? 0.4 : 0)));
     }
   }
   return {.grid = grid, .height = {300, 200, heights}};
 }
 
-TEST(ApiPlan, GoesRoundAWallOnACostMapFromMemoryAndOutranksDrivingIntoIt) {
-  const api::CostMap map = api::make_cost_map({.dem = walled_slope(), .rover = "idefix"});
+TEST(ApiPlan, GoesRoundABoulderOnACostMapFromMemoryAndOutranksDrivingIntoIt) {
+  const api::CostMap map = api::make_cost_map({.dem = slope_with_boulder(), .rover = "idefix"});
   EXPECT_EQ(map.grid().west, 5000);
   EXPECT_NEAR(map.slope()(50, 100), degrees(std::atan(0.1)), 0.05);
   EXPECT_EQ(map.zones()(50, 100), 1);
-  EXPECT_EQ(map.zones()(150, 150), 3);
+  EXPECT_EQ(map.zones()(150, 100), 3);
 
-  const api::PlanResult plan = api::plan({.map = map, .from = api::Place{5001, -203, 0}, .to = api::Place{5005, -203}});
-  // No way is shorter than a string pulled over the wall's end, and the rover needs under a metre of room there.
-  EXPECT_GT(plan.length, 2 * std::hypot(2, 1.5));
-  EXPECT_LT(plan.length, 2 * std::hypot(2, 2.5));
+  const api::PlanResult plan = api::plan({.map = map, .from = api::Place{5001, -202, 0}, .to = api::Place{5005, -202}});
+  // The rover's centre needs between 0.3 and 1 m of room beside the boulder.
+  EXPECT_GT(plan.length, 2 * std::hypot(2, 0.6));
+  EXPECT_LT(plan.length, 2 * std::hypot(2, 1.3));
   EXPECT_NEAR(plan.segments.back().to.x, 5005, 0.02);
-  for (const api::Pose& pose : plan.path) EXPECT_TRUE(std::abs(pose.x - 5003) > 0.2 || pose.y > -201.3) << pose.y;
+  for (const api::Pose& pose : plan.path) EXPECT_GT(std::hypot(pose.x - 5003, pose.y + 202), 0.6);
 
   const api::EvaluateResult evaluation = api::evaluate(
       {.map = map, .start = plan.start, .chains = {{"straight", {{.delta_position = 4}}}, plan.chain}, .runs = 5});
@@ -41,27 +42,42 @@ TEST(ApiPlan, GoesRoundAWallOnACostMapFromMemoryAndOutranksDrivingIntoIt) {
 }
 
 TEST(ApiPlan, TellsBadInputFromNoAnswer) {
-  const api::CostMap map = api::make_cost_map({.dem = walled_slope()});
+  const api::CostMap map = api::make_cost_map({.dem = slope_with_boulder()});
   const auto refusal_of_goal = [&](double x, double y) {
-    return refusal_of([&] { api::plan({.map = map, .from = api::Place{5001, -203}, .to = api::Place{x, y}}); });
+    return refusal_of([&] { api::plan({.map = map, .from = api::Place{5001, -202}, .to = api::Place{x, y}}); });
   };
-  EXPECT_THAT(refusal_of_goal(5003, -203), testing::StartsWith("no answer: the goal 5003.000,-203.000 is forbidden"));
+  EXPECT_THAT(refusal_of_goal(5003, -202), testing::StartsWith("no answer: the goal 5003.000,-202.000 is forbidden"));
   EXPECT_THAT(refusal_of_goal(0, 0), testing::StartsWith("bad input: the goal 0.000,0.000 is off the map"));
   EXPECT_THAT(refusal_of_goal(kNan, 0), testing::StartsWith("bad input: --to"));
   EXPECT_THAT(refusal_of([&] { api::evaluate({.map = map}); }), testing::StartsWith("bad input"));
   EXPECT_THAT(refusal_of([&] {
-                api::evaluate({.map = map, .start = api::Pose{5001, -203}, .chains = {{"a", {{kNan}}}}});
+                api::evaluate({.map = map, .start = api::Pose{5001, -202}, .chains = {{"a", {{kNan}}}}});
               }),
               testing::StartsWith("bad input: delta_position"));
   EXPECT_THAT(refusal_of([&] { api::evaluate({.map = map, .chains = {{"a", {{1}}}}}); }), HasSubstr("no start"));
 
-  api::Dem dem = walled_slope();
+  api::Dem dem = slope_with_boulder();
   dem.sigma = {2, 2, std::vector<float>(4)};
   EXPECT_THAT(refusal_of([&] { api::make_cost_map({.dem = dem}); }), testing::StartsWith("bad input: the DEM's sigma"));
-  dem = walled_slope();
+  dem = slope_with_boulder();
   dem.grid.cell_y = -0.02;
   EXPECT_THAT(refusal_of([&] { api::make_cost_map({.dem = dem}); }), testing::StartsWith("bad input: the DEM's grid"));
   EXPECT_THAT(refusal_of([] { api::make_cost_map({}); }), testing::StartsWith("bad input"));
+}
+
+TEST(ApiPlan, TrustsNoFillerAndNoHeightThatWasNotMeasured) {
+  api::Dem dem = slope_with_boulder();
+  std::vector<float> heights(dem.height.data(), dem.height.data() + dem.height.size());
+  heights[0] = 1e20F;
+  dem.height = {300, 200, heights};
+  EXPECT_THAT(refusal_of([&] { api::make_cost_map({.dem = dem}); }), testing::StartsWith("bad input: the heights run"));
+
+  std::vector<std::uint8_t> state(heights.size(), kCellMeasured);
+  std::fill_n(state.begin(), state.size() / 2, kCellOccluded);
+  dem.state = {300, 200, state};
+  const api::Layer<std::uint8_t> zones = api::make_cost_map({.dem = dem}).zones();
+  EXPECT_EQ(zones(50, 50), 0);
+  EXPECT_EQ(zones(50, 150), 1);
 }
 
 TEST(ApiPlan, RefusesACostMapWithALayerMissingOrOfAnotherSize) {
