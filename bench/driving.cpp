@@ -19,8 +19,9 @@ void slip(benchmark::State& state) {
     const Soil soil = read_soil("earth");
     Vehicle vehicle(ground, rover, soil, Pose2());
     double last_slip = 0;
-    for (int step = 0; step < kSteps; ++step)
+    for (int step = 0; step < kSteps; ++step) {
       last_slip = vehicle.step(Vec2::Constant(Vehicle::step_length(rover))).slip;
+    }
     return {{"slope", slope}, {"slip_pct", vehicle.mishap() == Mishap::kNone ? 100 * last_slip : 100}};
   });
 }

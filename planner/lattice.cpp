@@ -93,8 +93,9 @@ class LatticeSearch {
 
   TurnLengths turns_from(double angle) const {
     TurnLengths turns{};
-    for (int to = 0; to < kHeadings; ++to)
+    for (int to = 0; to < kHeadings; ++to) {
       turns[to] = static_cast<float>(turn_length(rover_, graph_.angle_of(to) - angle));
+    }
     return turns;
   }
 

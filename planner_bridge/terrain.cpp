@@ -66,8 +66,9 @@ std::size_t Terrain::bucket_of(cv::Point cell) const {
 std::optional<double> Terrain::mesh_height(const Vec2& place, cv::Point cell) const {
   for (const int index : buckets_[bucket_of(cell)]) {
     const auto [a, b, c] = mesh_.triangles[index];
-    if (const auto height = height_in_triangle(mesh_.vertices[a], mesh_.vertices[b], mesh_.vertices[c], place))
+    if (const auto height = height_in_triangle(mesh_.vertices[a], mesh_.vertices[b], mesh_.vertices[c], place)) {
       return height;
+    }
   }
   return {};
 }

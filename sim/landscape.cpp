@@ -202,8 +202,9 @@ std::optional<double> Landscape::cast(const Ray& ray) const {
     if (path.fall <= 0 && path.height(distance) > highest_) return std::nullopt;
     if (!within_cells(heights_, path.column_and_row(distance))) {
       // Beyond the grid lies a plain at the height of its border.
-      if (path.fall > kLeastFallToPlain)
+      if (path.fall > kLeastFallToPlain) {
         return distance + std::max(path.clearance(heights_, distance), 0.0) / path.fall;
+      }
       return std::nullopt;
     }
     const double free = free_distance(path, distance, tops_);

@@ -138,8 +138,9 @@ SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed)
       drawn_head(drawn_rig(scene.baseline, scene.toe_in), scene.height, scene.offset, survey_.map_from_vehicle);
   truth_.source = "truth";
   truth_.head = knocked(*survey_.head, scene.knock, random);
-  for (std::size_t ring = 0; ring < scene.rings.size(); ++ring)
+  for (std::size_t ring = 0; ring < scene.rings.size(); ++ring) {
     add_ring(scene, ring, stated_lenses, true_lenses, random);
+  }
 }
 
 void SimulatedSite::add_ring(const Scene& scene, std::size_t index, const std::array<Lens, 2>& stated_lenses,

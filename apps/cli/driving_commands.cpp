@@ -34,8 +34,9 @@ void print_drive(const api::DriveResult& drive) {
   }
   fmt::print("It ends {:.3f} m from the goal; dead reckoning ends {:.3f} m from it.\n", drive.final_error,
              drive.dead_reckoning_error);
-  if (!drive.arrived)
+  if (!drive.arrived) {
     throw api::Error(api::Error::Kind::kNoAnswer, "the drive stopped short: " + drive.events.back().detail);
+  }
 }
 
 }  // namespace

@@ -20,8 +20,9 @@ std::string plain_text(const Facts& value) {
 
 void print_facts(const Facts& facts, int indent) {
   for (const auto& [key, value] : facts.items()) {
-    if (key == "file" || (value.is_array() && value.empty()) || (value.is_string() && plain_text(value).empty()))
+    if (key == "file" || (value.is_array() && value.empty()) || (value.is_string() && plain_text(value).empty())) {
       continue;
+    }
     std::vector<std::string> parts;
     for (const Facts& part : value.is_array() ? value : Facts::array({value})) {
       parts.push_back(value.is_object() ? "" : plain_text(part));

@@ -42,8 +42,9 @@ std::string manual_page(const Command& command) {
 std::string overview_page(const std::vector<Command>& commands) {
   std::string page = manual_start("shadowline", "terrain maps, paths and drive commands from a stereo panorama");
   page += ".SH SYNOPSIS\n.B shadowline\nCOMMAND [OPTIONS]\n.SH COMMANDS\n";
-  for (const Command& command : commands)
+  for (const Command& command : commands) {
     page += fmt::format(".TP\n.BR shadowline\\-{} (1)\n{}\n", command.name, roff(command.summary));
+  }
   return page +
          ".SH EXIT STATUS\n0 done; 1 a fault of the program or the system; 2 bad usage or input; 3 sound input with no "
          "answer.\n";
@@ -55,8 +56,9 @@ std::string completion_cases(const Command& command) {
   std::string flags = "--help";
   for (const Option& option : command.options) {
     if (!option.positional()) flags += fmt::format(" {}", fmt::join(option.spellings(), " "));
-    if (!option.choices.empty())
+    if (!option.choices.empty()) {
       cases += fmt::format("    '{} {} '*) words='{}' ;;\n", command.name, option.flag, fmt::join(option.choices, " "));
+    }
   }
   return cases + fmt::format("    '{} '*' -'*) words='{}' ;;\n", command.name, flags);
 }
@@ -83,8 +85,9 @@ complete -o default -F _shadowline shadowline
 void write_manual(const api::Path& folder) {
   api::Context unused;
   const std::vector<Command> commands = all_commands(unused);
-  for (const Command& command : commands)
+  for (const Command& command : commands) {
     write_text_file(folder / fmt::format("man1/shadowline-{}.1", command.name), manual_page(command));
+  }
   write_text_file(folder / "man1/shadowline.1", overview_page(commands));
   write_text_file(folder / "completions/shadowline", completion_script(commands));
 }

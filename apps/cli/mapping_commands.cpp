@@ -71,8 +71,9 @@ void print_match_shares(const api::MatchResult& result) {
   const api::Layer<std::uint8_t>& reasons = result.reason;
   for (std::size_t reason = 0; reason < result.reason_names.size(); ++reason) {
     const auto count = static_cast<double>(std::count(reasons.data(), reasons.data() + reasons.size(), reason));
-    if (count > 0)
+    if (count > 0) {
       fmt::print("{:<14}{:5.1f}%\n", result.reason_names[reason], 100 * count / static_cast<double>(reasons.size()));
+    }
   }
 }
 

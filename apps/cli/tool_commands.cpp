@@ -17,8 +17,9 @@ void print_changes(const std::vector<ProductChange>& changes, bool as_json) {
   nlohmann::json json = {{"format", file_format()}};
   for (const ProductChange& change : changes) {
     nlohmann::json& figures = json[change.name];
-    for (const auto& [key, figure] : change.figures)
+    for (const auto& [key, figure] : change.figures) {
       figures[key] = std::visit([](auto value) { return nlohmann::json(value); }, figure);
+    }
     if (as_json) continue;
     fmt::print("{} ({})\n", change.name, change.units);
     for (const auto& [key, figure] : figures.items()) fmt::print("  {:<25}{:.5g}\n", key, figure.get<double>());

@@ -126,8 +126,9 @@ double focal_length_from_node(const Node& camera, const char* key) {
   constexpr double kLongest = 1e7;
   const Node& node = camera.at(key);
   const double value = node.number();
-  if (value < kShortest || value > kLongest)
+  if (value < kShortest || value > kLongest) {
     node.fail(fmt::format("{} is {}: is it in pixels, as it must be?", key, value));
+  }
   return value;
 }
 

@@ -98,8 +98,9 @@ std::vector<std::string> Option::words() const {
   const Json value = get();
   if (value.is_string()) return {value.get<std::string>()};
   if (value.is_number_float()) return {fmt::format("{}", value.get<double>())};
-  if (value.is_array())
+  if (value.is_array()) {
     return value.empty() ? std::vector<std::string>{kNoFiles} : value.get<std::vector<std::string>>();
+  }
   if (!value.is_object()) return {value.dump()};
   std::vector<std::string> weights;
   for (const auto& [name, weight] : value.items()) weights.push_back(fmt::format("{}={}", name, weight.get<double>()));

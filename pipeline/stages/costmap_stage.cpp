@@ -52,8 +52,9 @@ BlindPatch blind_patch(const WorkDirectory& work, const Dem& dem, const Rover& r
                    .ground = survey.ground_in_map(),
                    .centre = survey.map_from_vehicle.translation.head<2>()};
   // For mission images the survey's radius is only the most that may be.
-  if (!survey.head && !given)
+  if (!survey.head && !given) {
     patch.radius = std::min(patch.radius, radius_to_measured_ground(dem, patch.centre, rover));
+  }
   return patch;
 }
 
@@ -88,8 +89,9 @@ StageReport run_costmap(const WorkDirectory& work) {
                             red, map.rocks.size());
   // Less would be printed as 0.0.
   constexpr double kSmallestShownArea = 0.05;
-  if (unseen >= kSmallestShownArea)
+  if (unseen >= kSmallestShownArea) {
     report.line += fmt::format("; {:.1f} m² of the orange is unseen and taken as safe", unseen);
+  }
   return report;
 }
 
@@ -104,14 +106,17 @@ std::vector<std::string> costmap_stage_products() {
 CostMapOptions cost_map_options(const api::Settings& settings, const Grid& grid) {
   CostMapOptions options;
   for (const NamedTerm& term : kCostTerms) {
-    if (settings.weights && settings.weights->contains(term.name))
+    if (settings.weights && settings.weights->contains(term.name)) {
       options.weights.*term.weight = settings.weights->at(term.name);
+    }
   }
   const std::vector<api::Path> none;
-  for (const api::Path& file : settings.zones.value_or(none))
+  for (const api::Path& file : settings.zones.value_or(none)) {
     add_overlay(to_path(file), /*soil=*/false, grid, options.overlay);
-  for (const api::Path& file : settings.soil.value_or(none))
+  }
+  for (const api::Path& file : settings.soil.value_or(none)) {
     add_overlay(to_path(file), /*soil=*/true, grid, options.overlay);
+  }
   return options;
 }
 

@@ -18,8 +18,9 @@ Json pose_input(const Pose& pose, const Record& record, const char* name) {
   try {
     const Json& recorded = record.inputs().at(name);
     const Pose change = pose_from_json(recorded).inverse() * pose;
-    if (vector_from_rotation(change.rotation).norm() < kSamePose && change.translation.norm() < kSamePose)
+    if (vector_from_rotation(change.rotation).norm() < kSamePose && change.translation.norm() < kSamePose) {
       return recorded;
+    }
   } catch (const std::exception&) {
     // Nothing usable is recorded.
   }
@@ -68,8 +69,9 @@ constexpr float kStoredStep = 1.0F / 128;
 void round_to_stored_step(cv::Mat1f& values) {
   // A float of this size has the step as its last bit, so adding it and taking it away again rounds.
   constexpr float kLarge = kStoredStep * 0x1.8p23F;
-  for (float& value : std::span(values[0], values.total()))
+  for (float& value : std::span(values[0], values.total())) {
     value = std::isnan(value) ? kNan : (value + kLarge) - kLarge;
+  }
 }
 
 void round_for_storage(DisparityMap& map) {

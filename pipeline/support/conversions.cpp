@@ -7,8 +7,9 @@ namespace shadowline {
 namespace {
 
 double within(const char* name, double value, double low, double high) {
-  if (!(value >= low && value <= high))
+  if (!(value >= low && value <= high)) {
     throw InputError("{} is {}: give a number from {} to {}", name, value, low, high);
+  }
   return value;
 }
 

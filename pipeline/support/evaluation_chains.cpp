@@ -28,8 +28,9 @@ void warn_if_planned_elsewhere(const fs::path& file, const std::string& map_dige
 }
 
 Chains chains_in_memory(const api::EvaluateRequest& request, const Rover& rover) {
-  if (request.chains.size() > limits::kChains)
+  if (request.chains.size() > limits::kChains) {
     throw InputError("{}: there are over {}", kChainsInMemory, limits::kChains);
+  }
   if (!request.start) throw InputError("{}: they have no start; give one", kChainsInMemory);
   Chains chains{.start = from_api(*request.start)};
   for (const api::Chain& chain : request.chains) chains.chains.push_back(from_api(chain, rover.wheel_rate));
@@ -50,8 +51,9 @@ Chains gather_chains(const api::EvaluateRequest& request, const Rover& rover, co
     std::vector<std::string> broken;
     for (Chain chain : some.chains) {
       const auto has_its_name = [&](const Chain& other) { return other.name == chain.name; };
-      while (std::any_of(all.chains.begin(), all.chains.end(), has_its_name))
+      while (std::any_of(all.chains.begin(), all.chains.end(), has_its_name)) {
         chain.name += fmt::format(" ({})", all.chains.size() + 1);
+      }
       for (const std::string& line : broken_rules(chain, rover, rules)) broken.push_back(line);
       all.chains.push_back(chain);
     }

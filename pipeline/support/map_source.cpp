@@ -19,8 +19,9 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
   }
   MapData data{.costs = load_cost_map(work), .rover = work.rover(), .digest = map_digest(work)};
   if (with_mesh && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile)) data.mesh = load_mesh(work);
-  if (const fs::path sigma = work / "dem/sigma_local.tif"; fs::exists(sigma))
+  if (const fs::path sigma = work / "dem/sigma_local.tif"; fs::exists(sigma)) {
     data.sigma = fill_smoothly(read_tiff(sigma));
+  }
   if (!data.sigma.empty() && data.sigma.size() != data.costs.grid.size) {
     throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`", root);
   }

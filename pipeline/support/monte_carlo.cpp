@@ -43,8 +43,9 @@ std::vector<ChainRuns> MonteCarlo::finish() {
     } else {
       runs = compute_batch(batch);
     }
-    for (std::size_t i = 0; i < runs->size(); ++i)
+    for (std::size_t i = 0; i < runs->size(); ++i) {
       results_[open_chains_[i % open_chains_.size()]].drawn.push_back((*runs)[i]);
+    }
     if (progress) progress(batch + 1, batches);
   }
   if (!batch_prefix_.empty()) {

@@ -71,8 +71,9 @@ std::string PlanningMap::fault_at(const Vec2& place) const {
 void PlanningMap::load_layers(const api::PlanRequest& request, const Criteria& criteria) {
   rover_ = source_.emplace(request.map).rover();
   if (!request.rover.empty() && read_rover(request.rover).radius() != rover_.radius()) {
-    if (work() == nullptr)
+    if (work() == nullptr) {
       throw InputError("the cost map is for {}; make one for {} first", rover_.name, request.rover);
+    }
     throw InputError("{0}: its cost map is for {1}; run `shadowline costmap {0} --rover {2}` first",
                      std::get<api::Path>(request.map).string(), rover_.name, request.rover);
   }

@@ -91,8 +91,9 @@ api::CostMap cost_map_in_memory(const api::CostMapRequest& request) {
 
 api::Dem stored_dem(const WorkDirectory& work) {
   const std::string root = work.root().string();
-  if (!dem_stage().record(work).complete())
+  if (!dem_stage().record(work).complete()) {
     throw InputError("{0}: it has no DEM; make one with `shadowline dem {0}`", root);
+  }
   if (const std::vector<std::string> reasons = stage_staleness(work).at(&dem_stage()); !reasons.empty()) {
     warn("the DEM is stale ({}): renew it with `shadowline dem {}`", reasons[0], root);
   }

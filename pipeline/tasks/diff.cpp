@@ -65,8 +65,9 @@ std::vector<ProductChange> compare_products(const WorkDirectory& before, const W
   if (both_have(dem_stage())) changes.push_back(height_change(before, after, folder));
   if (both_have(costmap_stage())) changes.push_back(zone_change(before, after, folder));
   if (both_have(calib_stage())) changes.push_back(calibration_change(before, after));
-  if (changes.empty())
+  if (changes.empty()) {
     throw NoAnswer("{} and {} have no finished stage in common", before.root().string(), after.root().string());
+  }
   return changes;
 }
 

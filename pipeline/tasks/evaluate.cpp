@@ -33,8 +33,9 @@ bool names_a_file(const Option& option) {
 // Everything that the runs depend on, with files by their content.
 Json evaluation_inputs(const MapSource& source, api::EvaluateRequest request) {
   Json inputs = {{"map", source.digest()}, {"version", SHADOWLINE_VERSION}, {"mesh", nullptr}};
-  if (request.surface == api::Surface::kMesh && source.work() != nullptr)
+  if (request.surface == api::Surface::kMesh && source.work() != nullptr) {
     inputs["mesh"] = hash_file(*source.work() / kMeshFile);
+  }
   for (const Option& option : monte_carlo_options(request)) {
     inputs[option.flag] = names_a_file(option) ? Json(hash_file(option.get().get<std::string>())) : option.get();
   }
@@ -49,8 +50,9 @@ bool workers_can_do(const api::EvaluateRequest& request) {
 }
 
 std::vector<Job> batch_jobs(api::EvaluateRequest request) {
-  if (!workers_can_do(request))
+  if (!workers_can_do(request)) {
     throw InputError("workers need a work directory, files of commands and an output folder");
+  }
   Job common = {"evaluate", std::get<api::Path>(request.map).string(), "-o", request.output.string(), "--threads", "1"};
   for (const api::Path& file : request.commands) common.insert(common.end(), {"--commands", file.string()});
   for (const Option& option : monte_carlo_options(request)) {
@@ -135,8 +137,9 @@ void write_evaluation(const fs::path& folder, const PreparedEvaluation& prepared
     write_json(folder / "evaluation.json", json);
     return Json::object();
   });
-  if (const WorkDirectory* work = prepared.source.work())
+  if (const WorkDirectory* work = prepared.source.work()) {
     store_result(*work, "evaluation", folder, json, {"risk.tif", "local_error.svg"});
+  }
 }
 
 api::ChainRisk chain_risk(const ChainSummary& summary, const Grid& grid) {
@@ -151,8 +154,9 @@ api::ChainRisk chain_risk(const ChainSummary& summary, const Grid& grid) {
                       .ruled_out = summary.ruled_out,
                       .tied_with = summary.tied_with};
   std::transform(summary.collisions.begin(), summary.collisions.end(), risk.collision_probability.begin(), estimate);
-  for (std::size_t index = 0; index < kRiskIndices; ++index)
+  for (std::size_t index = 0; index < kRiskIndices; ++index) {
     risk.indices[kRiskIndexNames[index]] = summary.indices[index];
+  }
   return risk;
 }
 

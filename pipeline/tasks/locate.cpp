@@ -75,15 +75,17 @@ api::LocateResult locate_rover(const api::LocateRequest& request) {
   const MarkerShots shots =
       read_marker_shots(to_path(request.frames), head.lenses, static_cast<int>(rover.markers.size()));
   std::optional<Terrain> terrain;
-  if (request.on_dem || costmap_stage().record(work).complete())
+  if (request.on_dem || costmap_stage().record(work).complete()) {
     terrain = load_map_data(work, /*with_mesh=*/false).terrain();
+  }
   Viewing viewing{.cameras = head.cameras(shots.angles),
                   .pointing_sigma = head.pointing_sigma,
                   .vergence_sigma = head.vergence_sigma,
                   .ground = terrain ? &*terrain : nullptr,
                   .on_ground = request.on_dem};
-  if (request.inclinometer)
+  if (request.inclinometer) {
     viewing.inclinometer = radians(1) * Vec2(request.inclinometer->roll, request.inclinometer->pitch);
+  }
 
   const std::optional<Fix> by_markers = locate_by_markers(shots.frames, rover, viewing);
   const Fix fix = by_markers ? *by_markers : locate_without_markers(request, shots, head, rover, viewing);

@@ -59,10 +59,12 @@ api::MatchResult match_rectified(const api::MatchRequest& request) {
         "nothing matches from disparity {:.0f} to {:.0f}: the images have no texture in common, or are not rectified",
         range.min_disparity, range.max_disparity);
   }
-  if (!request.output.empty())
+  if (!request.output.empty()) {
     write_tiff(to_path(request.output), map.disparity, {"left column minus right column", "pixel"});
-  if (!request.sigma.empty())
+  }
+  if (!request.sigma.empty()) {
     write_tiff(to_path(request.sigma), map.sigma, {"standard deviation of the disparity", "pixel"});
+  }
   return {.disparity = to_api(map.disparity),
           .sigma = to_api(map.sigma),
           .reason = to_api(map.reason),

@@ -125,8 +125,9 @@ api::PlanResult plan_result(const PlanReport& report) {
     result.segments.push_back({point(plan.corners[i - 1]), point(plan.corners[i]),
                                report.frame.degrees_in_map(heading_of(step)), step.norm()});
   }
-  for (const auto& [name, corner] : report.tour.visits)
+  for (const auto& [name, corner] : report.tour.visits) {
     result.visits.push_back({name, point(plan.corners[corner]), corner});
+  }
   return result;
 }
 
@@ -141,8 +142,9 @@ api::PlanResult make_plan(api::PlanRequest request) {
   const PlanReport report = plan_on(map, request);
   if (!request.output.empty()) write_plan_or_commands(to_path(request.output), report);
   for (const api::Path& other : request.also) write_plan_or_commands(to_path(other), report);
-  if (map.work() != nullptr && !request.output.empty())
+  if (map.work() != nullptr && !request.output.empty()) {
     store_result(*map.work(), "plan", to_path(request.output), plan_json(report));
+  }
   return plan_result(report);
 }
 

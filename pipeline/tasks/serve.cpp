@@ -18,8 +18,9 @@ void renew(const api::Path& root, const Stage& until, const api::Context& contex
 
 void plan_from_edits(const api::Path& root, const api::Context& context) {
   const Json edits = read_edits(to_path(root));
-  if (edits["start"].is_null() || edits["points"].empty())
+  if (edits["start"].is_null() || edits["points"].empty()) {
     throw InputError("set the start and place at least one point first");
+  }
   renew(root, costmap_stage(), context);
   api::plan({.map = root, .output = root / kServedPlan, .also = {root / "served/commands.yaml"}}, context);
 }

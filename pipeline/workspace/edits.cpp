@@ -77,8 +77,9 @@ void fill_from_edits(const fs::path& root, api::PlanRequest& request) {
   if ((request.from && request.to) || !fs::exists(root / kPlanEdits)) return;
   const Json edits = read_edits(root);
   const Json& start = edits["start"];
-  if (!request.from && !start.is_null())
+  if (!request.from && !start.is_null()) {
     request.from = api::Place{start["x"], start["y"], start["heading"].get<double>()};
+  }
   if (!request.to && request.points.empty() && !edits["points"].empty()) request.points = (root / kPlanEdits).string();
   if (!request.criteria) request.criteria = edits["criteria"].get<api::Weights>();
 }

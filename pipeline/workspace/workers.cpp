@@ -95,8 +95,9 @@ void run_on_nodes(const fs::path& nodes, const std::vector<Job>& jobs) {
   const auto child = start_program({"parallel", "--plain", "--retries", "2", "--sshloginfile",
                                     (scratch.path / "nodes").string(), "--arg-file", (scratch.path / "jobs").string()});
   if (!child) throw std::runtime_error("--nodes needs GNU parallel: install the package parallel");
-  if (!wait_for_program(*child))
+  if (!wait_for_program(*child)) {
     warn("some jobs failed on the machines of {}; what is missing is done here", nodes.string());
+  }
 }
 
 }  // namespace shadowline

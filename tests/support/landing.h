@@ -198,8 +198,9 @@ inline void expect_moved(const Calibration& here, const Calibration& there, cons
     EXPECT_NEAR(moved.uncertainty.height, view.uncertainty.height, tolerance);
   }
   ASSERT_EQ(there.head.has_value(), here.head.has_value());
-  if (here.head)
+  if (here.head) {
     expect_pose_moved(here.head->map_from_cameras(0, 0)[kRight], there.head->map_from_cameras(0, 0)[kRight]);
+  }
 }
 
 inline const CalibratedParameter& parameter_named(const Calibration& calibration, const std::string& name) {

@@ -129,8 +129,9 @@ TEST_F(GuidanceSteps, TakesANewGoalInPlaceOfAMove) {
   guidance.set_route({{3, 2}}, {});
   ASSERT_TRUE(arrives());
   expect_at({3, 2});
-  for (const Vec2& place : true_places)
+  for (const Vec2& place : true_places) {
     EXPECT_LT(distance_to_segment(place, interrupted_at, {3, 2}), margins.off_track / 2);
+  }
 }
 
 TEST_F(GuidanceSteps, CountsAMoveThatWasMadeBeforeTheNewGoalCame) {
