@@ -8,13 +8,14 @@ namespace shadowline {
 namespace {
 
 // 6 m by 4 m, far from the origin. It rises 1 in 10 along x, and has a boulder of radius 0.3 m at 5003,-202.
+// The boulder is 0.2 m high: above the belly of IDEFIX, and below its solar panels, which the planner does not know.
 api::Dem slope_with_boulder() {
   const api::Grid grid{.west = 5000, .north = -200, .cell_x = 0.02, .cell_y = 0.02};
   std::vector<float> heights;
   for (int row = 0; row < 200; ++row) {
     for (int column = 0; column < 300; ++column) {
       const bool boulder = std::hypot(grid.x(column) - 5003, grid.y(row) + 202) < 0.3;
-      heights.push_back(static_cast<float>((grid.x(column) - 5000) / 10 + (boulder ? 0.4 : 0)));
+      heights.push_back(static_cast<float>((grid.x(column) - 5000) / 10 + (boulder ? 0.2 : 0)));
     }
   }
   return {.grid = grid, .height = {300, 200, heights}};
