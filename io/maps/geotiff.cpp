@@ -1,6 +1,7 @@
 #include "io/maps/geotiff.h"
 
 #include <cpl_string.h>
+#include <gdal_priv.h>
 #include <ogr_spatialref.h>
 
 #include "core/error.h"
@@ -21,6 +22,16 @@ constexpr std::size_t kRowStep = 5;
 void check_gdal(CPLErr status) {
   if (status >= CE_Failure) throw std::runtime_error(gdal_message());
 }
+
+// All threads share GDAL's cache of tiles. When it is full, any thread may write out another's unwritten tile while
+// that one is using the same file, which crashes or damages the file. While one of these is alive no such tile is
+// evicted, so each is written by its own thread, and in the same order every time.
+struct HoldUnwrittenTiles {
+  HoldUnwrittenTiles() { GDALRasterBlock::EnterDisableDirtyBlockFlush(); }
+  HoldUnwrittenTiles(const HoldUnwrittenTiles&) = delete;
+  HoldUnwrittenTiles& operator=(const HoldUnwrittenTiles&) = delete;
+  ~HoldUnwrittenTiles() { GDALRasterBlock::LeaveDisableDirtyBlockFlush(); }
+};
 
 // The fastest level of each codec. Predictor 2 stores differences of integers along a row, and 3 those of floats.
 CPLStringList creation_options(const cv::Mat& pixels, const RasterInfo& info) {
@@ -81,6 +92,7 @@ void add_overviews(const Dataset& dataset, bool categorical) {
 // `grid` is null for an image that lies nowhere.
 void write_raster(const fs::path& path, const cv::Mat& pixels, const Grid* grid, const RasterInfo& info) {
   write_atomically(path, [&](const fs::path& temporary) {
+    const HoldUnwrittenTiles hold;
     Dataset dataset = create_tiff(temporary, pixels, info);
     if (grid != nullptr) set_georeference(dataset, *grid);
     set_raster_info(dataset, info, pixels.depth() == CV_32F);

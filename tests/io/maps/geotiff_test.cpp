@@ -1,5 +1,9 @@
-
 #include "io/maps/geotiff.h"
+
+#include <gdal.h>
+
+#include <future>
+
 #include "tests/support/process.h"
 #include "tests/support/terrain.h"
 
@@ -35,6 +39,29 @@ TEST(GeoTiff, ReadsScaledIntegersInDegreesOnAnotherBody) {
   EXPECT_TRUE(std::isnan(raster.values(1, 1)));
 }
 
-}  // namespace
+TEST(GeoTiff, ThreadsThatOverfillGdalsCacheWriteWhatOneWritesAlone) {
+  const Scratch scratch;
+  const Grid grid{.size = {900, 700}};
+  const auto write = [&](const std::string& name, int type) {
+    cv::Mat pixels(grid.size, type);
+    cv::RNG(1).fill(pixels, cv::RNG::UNIFORM, 0, 200);
+    write_geotiff(scratch / name, pixels, grid, {});
+    return read_bytes(scratch / name);
+  };
+  const std::map<int, std::string> alone = {{CV_32F, write("a.tif", CV_32F)}, {CV_8UC3, write("a.tif", CV_8UC3)}};
 
+  const GIntBig usual_cache = GDALGetCacheMax64();
+  GDALSetCacheMax64(1 << 20);
+  std::vector<std::future<bool>> same;
+  for (int thread = 0; thread < 8; ++thread) {
+    const int type = thread % 2 == 0 ? CV_32F : CV_8UC3;
+    same.push_back(std::async(std::launch::async, [&, thread, type] {
+      return write(fmt::format("{}.tif", thread), type) == alone.at(type);
+    }));
+  }
+  for (auto& one : same) EXPECT_TRUE(one.get());
+  GDALSetCacheMax64(usual_cache);
+}
+
+}  // namespace
 }  // namespace shadowline
