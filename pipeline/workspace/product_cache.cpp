@@ -10,6 +10,10 @@ void ProductCache::set_budget(std::size_t bytes) {
 void ProductCache::keep(const std::string& name, std::any product, std::size_t bytes) {
   const std::lock_guard lock(mutex_);
   if (const auto older = entries_.extract(name)) used_ -= older.mapped().bytes;
+  if (bytes > budget_) {
+    std::erase_if(entries_, [](const auto& entry) { return entry.second.bytes > 0; });
+    used_ = 0;
+  }
   if (bytes > 0 && used_ + bytes > budget_) return;
   entries_[name] = {std::move(product), bytes};
   used_ += bytes;

@@ -13,12 +13,13 @@ namespace shadowline {
 // are shared, so no one may write into them. Any thread may use the cache.
 //
 // When it is full it takes no more and drops nothing: stages go through the views in order, again and again, so
-// dropping the oldest would always drop the one that is needed next.
+// dropping the oldest would always drop the one that is needed next. But a product that is larger than the whole budget
+// empties it: the stages that work on such a product need the memory more.
 class ProductCache {
  public:
   void set_budget(std::size_t bytes);
 
-  // Does nothing if the product does not fit. One that is too small to count has 0 bytes, and always fits.
+  // Keeps the product if it fits. One that is too small to count has 0 bytes, and always fits.
   void keep(const std::string& name, std::any product, std::size_t bytes);
 
   // The kept product, or else what `load` gives, which is then kept if it fits.

@@ -30,6 +30,13 @@ TEST(ProductCache, LoadsOnlyWhatDidNotFitOrWasForgotten) {
     fetch("dem/a", 60);
   }
   EXPECT_EQ(loaded, "mesh/c dem/a dem/a ");
+
+  loaded.clear();
+  fetch("dem/huge", 101);
+  fetch("mesh/tiny", 0);
+  fetch("demo/b", 100);
+  fetch("demo/b", 100);
+  EXPECT_EQ(loaded, "dem/huge demo/b ");
 }
 
 }  // namespace
