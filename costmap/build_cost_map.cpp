@@ -32,6 +32,8 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
 
   const AssumedGround ground = assume_ground(dem, rover, options.blind_patch);
   const Relief relief = measure_relief(grid, ground.heights, rover);
+  // Before the terms, so that its working layers and theirs are not in memory at once.
+  std::vector<Rock> rocks = find_rocks(grid, ground.heights, known_mask(dem.height), relief, rover);
   const TermShares shares = measure_terms(dem, ground, relief, rover, overlay);
   const cv::Mat1b hazards = grow_hazards(grid, shares, ground, rover, overlay);
   const PricedGround priced = price_ground(grid, shares, rover, options);
@@ -44,7 +46,7 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
               .roughness = relief.roughness,
               .looseness = shares.looseness,
               .surface = ground.heights,
-              .rocks = find_rocks(grid, ground.heights, known_mask(dem.height), relief, rover)};
+              .rocks = std::move(rocks)};
 
   // These layers were all made above, so none shares its memory with the DEM or the overlay.
   map.cost.setTo(kDoubleInfinity, hazards);
