@@ -69,6 +69,8 @@ Posterior::Posterior(const Bundle& bundle, const NormalEquations& equations) : b
 
 Eigen::MatrixXd Posterior::solve(const Eigen::MatrixXd& right_sides) const {
   Eigen::MatrixXd result = Eigen::MatrixXd::Zero(right_sides.rows(), right_sides.cols());
+  // Eigen cannot solve for an empty matrix, as when no value is held or none is free.
+  if (result.cols() == 0 || free_.empty()) return result;
   const Eigen::MatrixXd solved = factor_.solve(Eigen::MatrixXd(right_sides(free_, Eigen::all)));
   result(free_, Eigen::all) = solved;
   if (factor_.info() != Eigen::Success) result.setConstant(kNan);
@@ -104,6 +106,7 @@ Eigen::MatrixXd Posterior::covariance() const {
 // The sandwich estimator's variance (Liang and Zeger 1986) over the variance that independent sightings would give.
 double Posterior::cluster_robust_inflation() const {
   const std::vector<Eigen::Index> sample = sampled_values(bundle_, free_);
+  if (sample.empty()) return 1;
   const Eigen::Index size = bundle_.values.size();
   const Eigen::MatrixXd covariance_columns = solve(Eigen::MatrixXd::Identity(size, size)(Eigen::all, sample));
   // Shifts of the sample are measured in its own standard deviations, so that every direction counts alike.
