@@ -23,7 +23,9 @@ struct RectifiedPair {
 RectifiedPair rectified_pair(const Survey& survey, const View& view, const StereoCameras& cameras) {
   const Rectification geometry = plan_rectification(cameras);
   const Pose pose = cameras[kLeft].map_from_camera * Pose{geometry.left_from_rectified, Vec3::Zero()};
-  RectifiedPair pair{.range = {1e9, -1e9, search_range(geometry, surroundings_of(survey, view)).ground}};
+  RectifiedPair pair{.range = search_range(geometry, surroundings_of(survey, view))};
+  pair.range.min_disparity = kDoubleInfinity;
+  pair.range.max_disparity = -kDoubleInfinity;
   for (int i = 0; i < 8; ++i) {
     const Vec2 corner(geometry.size.width * (i & 1), geometry.size.height * (i >> 1 & 1));
     const double descent = std::max(-(pose.rotation * geometry.direction(kLeft, corner)).z(), 0.0);

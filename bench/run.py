@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from measure import ROOT, SHADOWLINE, SHARED, WORK, Figures, counters, output_of, show, timed, tool
 from plots import plot_range, plot_slip
+from rocks import listed_steps
 from skimage.graph import route_through_array
 
 RADII = {"lander": 10, "mast": 10, "polar": 8}
@@ -30,6 +31,10 @@ def stage_seconds(folder: Path) -> Figures:
     return {name: stage["seconds"] for name, stage in stages.items()}
 
 
+def safety(site: Path, work: Path) -> Figures:
+    return listed_steps(site, work) | counters("replay", WORK=work, TRUTH=site / "truth/dem.tif")["replay"]
+
+
 def sites() -> None:
     for name in RADII:
         site = SHARED / "data/sites" / name
@@ -38,7 +43,17 @@ def sites() -> None:
         show(f"{name}, every product", run_site(name) | stage_seconds(WORK / name)
              | {"report_MB": sum(file.stat().st_size for file in (WORK / name / "report").iterdir()) / 1e6})
         show(name, tool("score-site", site, WORK / name) | {"median_error_mm with the true calibration": given})
-        show(f"{name}, 200 plans", counters("replay", WORK=WORK / name, TRUTH=site / "truth/dem.tif")["replay"])
+        show(f"{name}, steps and 200 plans", safety(site, WORK / name))
+
+
+def worn() -> None:
+    for wear in ("dust", "downlink", "dusk"):
+        for seed in WEAR_SEEDS[:3]:
+            site = fresh("worn")
+            output_of(SHARED / "tools/wear-site", SHARED / "data/sites/mast", site, wear, seed)
+            timed("run", site, "-o", fresh(wear), "--cell", 0.02, "--radius", RADII["mast"],
+                  "--rover", SHARED / "rovers/surveyor.yaml")
+            show(f"mast, {wear}, seed {seed}", tool("score-site", site, WORK / wear) | safety(site, WORK / wear))
 
 
 def worn_lenses() -> None:
@@ -86,6 +101,11 @@ def speed() -> None:
 
 def middlebury() -> None:
     for matcher, figures in tool("score-match", SHARED / "data/middlebury", SHADOWLINE).items():
+        show(matcher, figures)
+
+
+def eth3d() -> None:
+    for matcher, figures in tool("score-match", SHARED / "data/eth3d", SHADOWLINE).items():
         show(matcher, figures)
 
 
@@ -156,7 +176,7 @@ def scale() -> None:
 
 
 def main() -> None:
-    on_shared_data = [sites, lenses, speed, middlebury, mars, grids]
+    on_shared_data = [sites, worn, lenses, speed, middlebury, eth3d, mars, grids]
     benchmarks = {one.__name__: one for one in [*on_shared_data, planning, evaluator, navigation, scale]}
     parser = argparse.ArgumentParser("./dev bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(benchmarks)} (default: all)")

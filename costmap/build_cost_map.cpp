@@ -3,6 +3,7 @@
 #include "core/error.h"
 #include "costmap/cost_terms.h"
 #include "costmap/hazards.h"
+#include "costmap/noise.h"
 #include "costmap/relief.h"
 #include "costmap/rocks.h"
 
@@ -32,9 +33,11 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
 
   const AssumedGround ground = assume_ground(dem, rover, options.blind_patch);
   const Relief relief = measure_relief(grid, ground.heights, rover);
+  cv::Mat1f noise = noise_ceiling(dem, rover);
   // Before the terms, so that its working layers and theirs are not in memory at once.
-  std::vector<Rock> rocks = find_rocks(grid, ground.heights, known_mask(dem.height), relief, rover);
-  const TermShares shares = measure_terms(dem, ground, relief, rover, overlay);
+  std::vector<Rock> rocks = find_rocks(grid, ground.heights, known_mask(dem.height), relief, noise, rover);
+  const TermShares shares = measure_terms(dem, ground, relief, noise, rover, overlay);
+  noise.release();
   const cv::Mat1b hazards = grow_hazards(grid, shares, ground, rover, overlay);
   const PricedGround priced = price_ground(grid, shares, rover, options);
   CostMap map{.grid = grid,
@@ -46,7 +49,8 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
               .roughness = relief.roughness,
               .looseness = shares.looseness,
               .surface = ground.heights,
-              .rocks = std::move(rocks)};
+              .rocks = std::move(rocks),
+              .uncertain = (priced.uncertain | ((hazards & kTooUncertain) != 0)) & 1};
 
   // These layers were all made above, so none shares its memory with the DEM or the overlay.
   map.cost.setTo(kDoubleInfinity, hazards);
@@ -54,6 +58,7 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
   map.surface.setTo(kNan, ground.unknown);
   const cv::Mat1b filled_in = ground.unknown | ground.declared_safe;
   for (cv::Mat1f* layer : {&map.slope, &map.step, &map.roughness}) layer->setTo(kNan, filled_in);
+  map.uncertain.setTo(0, filled_in);
   return map;
 }
 

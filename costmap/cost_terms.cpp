@@ -21,6 +21,9 @@ namespace {
 constexpr double kStepSigmas = 3;
 // But with no more than this many times its own height, so that noise on level ground forbids nothing.
 constexpr double kLargestStepAllowance = 1.5;
+// A step within the noise is more likely smaller than measured than larger. It forbids the ground if it passes the
+// limit with this share of that allowance, and makes it orange otherwise.
+constexpr double kDoubtfulAllowanceShare = 0.33;
 // Sigma peaks beside every gap, which says little about the step. So the least within so many cells is taken.
 constexpr int kSigmaReach = 2;
 // The limit of the RMS roughness, in highest steps: that of ground which goes up and down by the highest step.
@@ -30,14 +33,14 @@ constexpr double kRoughnessLimitInSteps = 0.5;
 constexpr double kRoughnessLimitInCells = 0.25;
 // The uncertainty is 1 where so many standard deviations could hide the highest step.
 constexpr double kUncertaintySigmas = 2;
-// Uncertainty never forbids ground, so it warns earlier than the other terms, by this factor. A judgement.
+// Sigma alone never forbids ground, so it warns earlier than the other terms, by this factor. A judgement.
 constexpr float kUncertaintyWarning = 1.5F;
 
 // Squares make ground well within a limit nearly free, and ground near it dear.
 float cost_of_a_metre(const TermShares& shares, const CostWeights& weights, cv::Point cell) {
   double cost = 1;
   cost += weights.slope * square(shares.slope(cell));
-  cost += weights.step * square(shares.step(cell));
+  cost += weights.step * square(std::max(shares.step(cell), shares.doubtful_step(cell)));
   cost += weights.roughness * square(shares.roughness(cell));
   cost += weights.clearance * square(shares.belly(cell));
   cost += weights.uncertainty * std::clamp(shares.uncertainty(cell), 0.0F, 1.0F);
@@ -46,11 +49,14 @@ float cost_of_a_metre(const TermShares& shares, const CostWeights& weights, cv::
   return static_cast<float>(cost);
 }
 
+float doubt_about(const TermShares& shares, cv::Point cell) {
+  return std::max(kUncertaintyWarning * std::clamp(shares.uncertainty(cell), 0.0F, 1.0F), shares.doubtful_step(cell));
+}
+
 // Ground is orange where this reaches `CostMapOptions::orange_share`.
 float nearness_to_a_limit(const TermShares& shares, cv::Point cell) {
-  const float uncertainty = kUncertaintyWarning * std::clamp(shares.uncertainty(cell), 0.0F, 1.0F);
-  return std::max({shares.slope(cell), shares.step(cell), shares.roughness(cell), shares.belly(cell), uncertainty,
-                   shares.looseness(cell)});
+  return std::max({shares.slope(cell), shares.step(cell), shares.roughness(cell), shares.belly(cell),
+                   doubt_about(shares, cell), shares.looseness(cell)});
 }
 
 // What a rover meets with its centre on each cell. Slope and roughness are measured over the footprint already.
@@ -59,6 +65,7 @@ TermShares under_footprint(const Grid& grid, const TermShares& of_cells, const R
   const cv::Size reach = rover_spans_cells ? window_reach(grid, std::max(rover.length, rover.width) / 2) : cv::Size();
   return {.slope = of_cells.slope,
           .step = window_maximum(of_cells.step, reach),
+          .doubtful_step = window_maximum(of_cells.doubtful_step, reach),
           .roughness = of_cells.roughness,
           .belly = window_maximum(of_cells.belly, reach),
           .uncertainty = window_average(of_cells.uncertainty, reach),
@@ -85,6 +92,17 @@ cv::Mat1f step_allowance(const cv::Mat1f& step, const cv::Mat1f& sigma) {
   return cv::min(cv::Mat(kStepSigmas * least), cv::Mat(kLargestStepAllowance * step));
 }
 
+void measure_steps(const cv::Mat1f& step, const cv::Mat1f& sigma, const cv::Mat1f& noise, const Rover& rover,
+                   TermShares& shares) {
+  const cv::Mat1f allowance = step_allowance(step, sigma);
+  const cv::Mat1b stands_out = step > noise;
+  shares.step = (step + allowance) / rover.max_step;
+  shares.doubtful_step = cv::min(shares.step, 1);
+  shares.step.setTo(0, ~stands_out);
+  shares.doubtful_step.setTo(0, stands_out);
+  shares.too_noisy = ~stands_out & (step + kDoubtfulAllowanceShare * allowance > rover.max_step);
+}
+
 double roughness_limit(const Grid& grid, const Rover& rover) {
   return std::max(kRoughnessLimitInSteps * rover.max_step, kRoughnessLimitInCells * std::max(grid.cell_x, grid.cell_y));
 }
@@ -100,12 +118,12 @@ cv::Mat1f uncertainty_share(const cv::Mat1f& sigma, const AssumedGround& ground,
 
 }  // namespace
 
-TermShares measure_terms(const Dem& dem, const AssumedGround& ground, const Relief& relief, const Rover& rover,
-                         const Overlay& overlay) {
+TermShares measure_terms(const Dem& dem, const AssumedGround& ground, const Relief& relief, const cv::Mat1f& noise,
+                         const Rover& rover, const Overlay& overlay) {
   const cv::Mat1f sigma = sigma_or_zero(dem);
   TermShares shares;
   shares.slope = relief.slope / degrees(rover.max_slope);
-  shares.step = (relief.step + step_allowance(relief.step, sigma)) / rover.max_step;
+  measure_steps(relief.step, sigma, noise, rover, shares);
   shares.roughness = relief.roughness / roughness_limit(dem.grid, rover);
   shares.belly = cv::max(relief.belly, 0) / rover.clearance;
   shares.uncertainty = uncertainty_share(sigma, ground, rover);
@@ -115,14 +133,17 @@ TermShares measure_terms(const Dem& dem, const AssumedGround& ground, const Reli
 
   // The shape of what was filled in for unknown or declared ground is no evidence.
   const cv::Mat1b filled_in = ground.unknown | ground.declared_safe;
-  for (cv::Mat1f* layer : {&shares.slope, &shares.step, &shares.roughness, &shares.belly}) layer->setTo(0, filled_in);
+  for (cv::Mat1f* layer : {&shares.slope, &shares.step, &shares.doubtful_step, &shares.roughness, &shares.belly}) {
+    layer->setTo(0, filled_in);
+  }
+  shares.too_noisy.setTo(0, filled_in);
   return shares;
 }
 
 PricedGround price_ground(const Grid& grid, const TermShares& of_cells, const Rover& rover,
                           const CostMapOptions& options) {
   const TermShares shares = under_footprint(grid, of_cells, rover);
-  PricedGround priced{.cost = cv::Mat1f(grid.size), .orange = cv::Mat1b(grid.size)};
+  PricedGround priced{.cost = cv::Mat1f(grid.size), .orange = cv::Mat1b(grid.size), .uncertain = cv::Mat1b(grid.size)};
   parallel_for(grid.size.height, [&](int y) {
     for (int x = 0; x < grid.size.width; ++x) {
       const cv::Point cell(x, y);
@@ -130,6 +151,7 @@ PricedGround price_ground(const Grid& grid, const TermShares& of_cells, const Ro
       const bool orange = nearness_to_a_limit(shares, cell) >= options.orange_share || shares.marked_orange(cell) != 0;
       priced.cost(cell) = cost;
       priced.orange(cell) = orange ? 255 : 0;
+      priced.uncertain(cell) = doubt_about(shares, cell) >= options.orange_share ? 255 : 0;
     }
   });
   return priced;

@@ -10,24 +10,30 @@ namespace shadowline {
 // What the terms measure, as rasters. Each is a share of the rover's limit: 0 is perfect ground, and 1 is the limit.
 struct TermShares {
   cv::Mat1f slope;
+  // A step is in the first of these if it stands out from the noise, else in the second.
   cv::Mat1f step;
+  cv::Mat1f doubtful_step;
   cv::Mat1f roughness;
   cv::Mat1f belly;
   cv::Mat1f uncertainty;
   cv::Mat1f looseness;
   // Non-zero inside an operator's orange zone.
   cv::Mat1b marked_orange;
+  // Non-zero where a doubtful step is likely enough to be too high that it forbids the ground.
+  cv::Mat1b too_noisy;
 };
 
-// For each cell itself. `looseness` is the overlay's own matrix, if it has one.
-TermShares measure_terms(const Dem& dem, const AssumedGround& ground, const Relief& relief, const Rover& rover,
-                         const Overlay& overlay);
+// For each cell itself. `looseness` is the overlay's own matrix, if it has one. `noise` is the `noise_ceiling`.
+TermShares measure_terms(const Dem& dem, const AssumedGround& ground, const Relief& relief, const cv::Mat1f& noise,
+                         const Rover& rover, const Overlay& overlay);
 
 struct PricedGround {
   // Of a metre, 1 or more.
   cv::Mat1f cost;
   // 255 where a term is near its limit, or the operator has marked the ground.
   cv::Mat1b orange;
+  // 255 where uncertainty alone would make it orange.
+  cv::Mat1b uncertain;
 };
 
 // For a rover with its centre on each cell, whether or not that is allowed.

@@ -34,7 +34,8 @@ cv::Mat1b grow_hazards(const Grid& grid, const TermShares& of_cells, const Assum
                                        // Roughness is already over the footprint.
                                        {kTooRough, of_cells.roughness > 1, rover.margin()},
                                        {kHitsBelly, of_cells.belly > 1, reach},
-                                       {kNearUnknown, ground.unknown, reach}};
+                                       {kNearUnknown, ground.unknown, reach},
+                                       {kTooUncertain, of_cells.too_noisy, reach}};
   if (!overlay.zones.empty()) sources.push_back({kKeptOut, overlay.zones == kZoneRed, reach});
 
   std::vector<cv::Mat1b> grown(sources.size());

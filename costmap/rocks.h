@@ -8,7 +8,8 @@
 namespace shadowline {
 
 // Steep-sided things that stand above the ground around them, from impact level 1 up. `heights` has no NaN.
+// What does not stand out from `noise`, the `noise_ceiling`, is no rock.
 std::vector<Rock> find_rocks(const Grid& grid, const cv::Mat1f& heights, const cv::Mat1b& measured,
-                             const Relief& relief, const Rover& rover);
+                             const Relief& relief, const cv::Mat1f& noise, const Rover& rover);
 
 }  // namespace shadowline

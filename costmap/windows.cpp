@@ -42,6 +42,20 @@ cv::Mat1f window_average(const cv::Mat1f& values, cv::Size reach) {
   return result;
 }
 
+cv::Mat1f window_share(const cv::Mat1b& mask, cv::Size reach) {
+  cv::Mat1f ones;
+  mask.convertTo(ones, CV_32F, 1.0 / 255);
+  return window_average(ones, reach);
+}
+
+cv::Mat1f masked_average(const cv::Mat1f& values, const cv::Mat1b& mask, cv::Size reach) {
+  // Far less than one cell's share of any window.
+  constexpr double kLeastShare = 1e-9;
+  cv::Mat1f masked = cv::Mat1f::zeros(values.size());
+  values.copyTo(masked, mask);
+  return window_average(masked, reach) / cv::max(window_share(mask, reach), kLeastShare);
+}
+
 cv::Mat1f distance_to(const cv::Mat1b& mask, const Grid& grid) {
   constexpr float kBeyondAnyMap = 1e9F;
   if (cv::countNonZero(mask) == 0) return {mask.size(), kBeyondAnyMap};

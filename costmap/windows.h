@@ -12,6 +12,10 @@ cv::Size window_reach(const Grid& grid, double half_side);
 cv::Mat1f window_minimum(const cv::Mat1f& values, cv::Size reach);
 cv::Mat1f window_maximum(const cv::Mat1f& values, cv::Size reach);
 cv::Mat1f window_average(const cv::Mat1f& values, cv::Size reach);
+// The share of the window's cells in which the mask is 255.
+cv::Mat1f window_share(const cv::Mat1b& mask, cv::Size reach);
+// The average over those cells alone, and zero where there are none.
+cv::Mat1f masked_average(const cv::Mat1f& values, const cv::Mat1b& mask, cv::Size reach);
 
 // In metres, from each cell's centre to the nearest non-zero cell's. Oblong cells count by their shorter side, so
 // it is never too large. If no cell is non-zero, it is larger than any map.

@@ -1,49 +1,15 @@
 #include "dem/fusion.h"
 
-#include <opencv2/imgproc.hpp>
-
 #include "core/error.h"
 #include "core/parallel.h"
 #include "core/statistics.h"
+#include "dem/height_variance.h"
 
 namespace shadowline {
 namespace {
 
 // The steps of `Cell::colour` in one grey level.
 constexpr int kColourSteps = 256;
-
-// Two box filters, which are nearly a Gaussian.
-cv::Mat1f smoothed_twice(const cv::Mat& values) {
-  // In cells. What is smaller than this counts as relief.
-  const cv::Size box(9, 9);
-  cv::Mat1f result;
-  cv::blur(values, result, box);
-  cv::blur(result, result, box);
-  return result;
-}
-
-// Heights smear where the surface bends and where it ends, by more than the matching's noise says. This adds that to
-// their variance. The three factors are fitted to rendered sites with exact truth.
-void add_smearing_variance(const Dem& dem, cv::Mat1f& variance) {
-  // The share of the relief's own variance that becomes error.
-  constexpr double kSmearedShare = 0.55;
-  // Relief only smears where the pixels are coarse, so its part is at most this many times the variance that they give.
-  constexpr double kMostSmear = 30;
-  // The variance grows by this many times itself, times the share of gaps among the cells around.
-  constexpr double kGrowthAtGaps = 100;
-  const cv::Size gap_neighbourhood(15, 15);
-
-  cv::Mat1f relief = fill_smoothly(dem.height);
-  relief = relief - smoothed_twice(relief);
-  cv::Mat1f smear = smoothed_twice(relief.mul(relief));
-  relief.release();
-  smear = cv::min(cv::Mat(kSmearedShare * smear), cv::Mat(kMostSmear * variance));
-
-  cv::Mat1f gap_share;
-  cv::Mat(dem.state != kCellMeasured).convertTo(gap_share, CV_32F, 1.0 / 255);
-  cv::GaussianBlur(gap_share, gap_share, gap_neighbourhood, 0);
-  variance = variance.mul(1 + kGrowthAtGaps * gap_share) + cv::max(smear, 0);
-}
 
 }  // namespace
 
@@ -110,6 +76,7 @@ Fusion::Fusion(const Grid& grid, int channels) : channels_(channels), cells_(gri
   ensure(!grid.size.empty(), "the grid has cells");
   ensure(channels == 1 || channels == 3, "a texture has one channel or three");
   dem_.grid = grid;
+  well_matched_ = cv::Mat1b::zeros(grid.size);
   dem_.state = cv::Mat1b(grid.size, kCellOutOfView);
   dem_.ceiling = cv::Mat1f(grid.size, kNan);
 }
@@ -136,6 +103,7 @@ void Fusion::add(const ViewCells& cells, const PlacedView& view) {
     const std::optional<SurfaceValues> measured = sample.measured();
     if (!measured) return;
     state = kCellMeasured;
+    if (sample.well_matched) well_matched_(place) = 255;
 
     const SurfaceValues& values = *measured;
     const Candidate candidate{.weight = values[kFeatherValue] / values[kVarianceValue],
@@ -186,6 +154,7 @@ void Fusion::set_median_sigmas(const std::vector<SampledCell>& sampled, const cv
   std::vector<float> shape;
   std::vector<float> placing;
   for (const SampledCell& cell : sampled) {
+    if (dem_.state[0][cell.index] != kCellMeasured) continue;
     shape.push_back(local_variance[0][cell.index] + cell.calibration.shape);
     placing.push_back(cell.calibration.placing);
   }
@@ -201,7 +170,8 @@ Dem Fusion::finish() {
   const std::vector<SampledCell> sampled = sample_cells();
   cells_ = std::vector<Cell>();  // frees them before the filters need their memory
 
-  add_smearing_variance(dem_, local_variance);
+  give_up_doubtful_edges(well_matched_, dem_, local_variance);
+  local_variance = local_height_variance(dem_, local_variance);
   set_median_sigmas(sampled, local_variance);
   cv::sqrt(systematic_variance + local_variance, dem_.sigma);
   cv::sqrt(local_variance, dem_.local_sigma);

@@ -64,6 +64,7 @@ class Fusion {
   Cell& cell_at(cv::Point place) { return cells_[static_cast<std::size_t>(place.y) * dem_.grid.size.width + place.x]; }
 
   Dem dem_;
+  cv::Mat1b well_matched_;
   int channels_;
   std::vector<Cell> cells_;
 };

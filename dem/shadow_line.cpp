@@ -1,8 +1,10 @@
 #include "dem/shadow_line.h"
 
 #include "core/error.h"
+#include "core/known_values.h"
 #include "dem/feather.h"
 #include "dem/point_row.h"
+#include "dem/range_jumps.h"
 #include "dem/rasterise.h"
 #include "dem/surface.h"
 
@@ -77,13 +79,15 @@ bool may_hold_centre(const PieceBounds& bounds) {
 // Gathers the pieces of one view's surface in the cells of a grid.
 class PieceCollector {
  public:
-  PieceCollector(const Grid& grid, const PlacedView& view, const DisparityMap& map, const cv::Mat& picture,
-                 const ShadowLineOptions& options)
+  PieceCollector(const Grid& grid, const PlacedView& view, const DisparityMap& map, const Surface& surface,
+                 const cv::Mat& picture, const ShadowLineOptions& options)
       : grid_(grid),
         sigma_(map.sigma),
+        median_sigma_(median_of_known(map.sigma)),
         picture_(picture),
         options_(options),
         feather_(feather(map.reason != kOutsideField)),
+        range_jumps_(find_range_jumps(surface, map.sigma, view.rectification)),
         cells_(grid.size),
         pixel_angle_(static_cast<float>(1 / view.rectification.pixels_per_radian)),
         cell_area_(static_cast<float>(grid.cell_x * grid.cell_y)) {}
@@ -94,7 +98,7 @@ class PieceCollector {
     const PieceBounds bounds = bounds_of(piece);
     if (bounds.outside(grid_.size)) return;
 
-    const bool edge = is_occlusion_edge(piece);
+    const bool edge = is_occlusion_edge(piece) || range_jumps_(piece.upper.y, piece.x) != 0;
     if (kind == kSurfaceMatched && !edge) {
       add_measured(piece, bounds);
     } else if (may_hold_centre(bounds)) {
@@ -114,10 +118,13 @@ class PieceCollector {
     const float variance = height_variance(piece.upper, piece.x, area);
     if (bounds.longer_side() < kLargestAveragedSide) add_to_mean(piece, bounds.nearest_cell(), area, variance);
     if (!may_hold_centre(bounds)) return;
-    for_crossings(piece, variance, [](CellSample& cell, const SurfaceValues& crossing) {
+    for_crossings(piece, variance, [&](CellSample& cell, const SurfaceValues& crossing) {
+      cell.well_matched |= is_well_matched(piece);
       if (crossing[kHeightValue] > cell.top[kHeightValue]) cell.top = crossing;
     });
   }
+
+  bool is_well_matched(const Piece& piece) const { return sigma_(piece.upper.y, piece.x) < median_sigma_; }
 
   void add_to_mean(const Piece& piece, cv::Point place, float area, float variance) {
     if (!grid_.contains(place)) return;
@@ -128,6 +135,7 @@ class PieceCollector {
     cell.sums += weight * values;
     cell.area += weight;
     ++cell.pieces;
+    cell.well_matched |= is_well_matched(piece);
   }
 
   // Any other piece only says why the cells under it have no height. One at an occlusion edge is no surface at all: it
@@ -210,9 +218,11 @@ class PieceCollector {
 
   const Grid& grid_;
   const cv::Mat1f& sigma_;
+  float median_sigma_;
   const cv::Mat& picture_;
   const ShadowLineOptions& options_;
   cv::Mat1f feather_;
+  cv::Mat1b range_jumps_;
   ViewCells cells_;
   // In radians and square metres.
   float pixel_angle_;
@@ -242,9 +252,10 @@ ViewCells intersect_verticals(const Grid& grid, const ViewSource& source, int vi
   const cv::Size size = placed.rectification.size;
   ensure(picture.size() == size, "a view's picture has its rectified size");
   const DisparityMap map = source.load_map(view);
-  const Surface surface = complete_surface(map, placed, source.ground_in_map, options.max_sigma);
+  const float max_sigma = std::max(options.max_sigma, options.max_sigma_in_medians * median_of_known(map.sigma));
+  const Surface surface = complete_surface(map, placed, source.ground_in_map, max_sigma);
   const RowTriangulator triangulator(grid, placed, range_past_grid(grid, source, placed));
-  PieceCollector collector(grid, placed, map, picture, options);
+  PieceCollector collector(grid, placed, map, surface, picture, options);
 
   PointRow upper(size.width);
   PointRow lower(size.width);

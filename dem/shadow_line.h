@@ -14,11 +14,12 @@ namespace shadowline {
 struct ShadowLineOptions {
   // A step in disparity of more pixels between neighbours is an occlusion edge: no surface is assumed across it.
   float max_disparity_step = 1.0F;
-  // Matching smooths a small step into a ramp along the line of sight. So a piece that is seen this many times more
-  // obliquely than level ground would be is an edge too.
-  float max_stretch = 2.25F;
-  // A match with a larger standard deviation, in pixels, gives no height.
-  float max_sigma = 0.22F;
+  // A piece that is seen this many times more obliquely than level ground would be is an edge too. So is a smaller
+  // jump that matching has spread over several rows: see range_jumps.h.
+  float max_stretch = 3.9F;
+  // A match gives no height if its standard deviation is over this many pixels, and this many times its view's median.
+  float max_sigma = 0.35F;
+  float max_sigma_in_medians = 3.4F;
 };
 
 // Returns what view number `view` of `source` says of the grid's cells. `picture` gives them their colour.

@@ -37,6 +37,8 @@ struct CellSample {
   // Whether the vertical crosses a part of the surface that is occluded, or that is in view without a match.
   bool hidden = false;
   bool unmatched = false;
+  // Whether a piece in the cell matched better than half of its view.
+  bool well_matched = false;
 
   // Returns the mean over the cell where it holds many pixels, so that it does not alias; else the top crossing.
   // Empty if there is neither.

@@ -1,6 +1,7 @@
 #include "stereo/islands.h"
 
 #include <cstring>
+#include <map>
 #include <vector>
 
 #include "stereo/row_loop.h"
@@ -14,8 +15,11 @@ constexpr float kIslandStep = 1.25F;
 // Connected pixels of one row, from column `begin` to before `end`.
 struct PixelRun {
   float* row = nullptr;
+  int y = 0;
   int begin = 0;
   int end = 0;
+
+  void erase() const { std::fill(row + begin, row + end, kNan); }
 };
 
 // Returns whether runs in neighbouring rows are connected in any column.
@@ -42,16 +46,7 @@ class RunForest {
     nodes_[joined].parent = kept;
   }
 
- private:
-  struct Node {
-    PixelRun run;
-    // A root is its own parent.
-    int parent = 0;
-    // For a root, the size of its island.
-    int pixels = 0;
-  };
-
-  // Halves the path on the way, which keeps the trees flat.
+  // Names the run's island. It halves the path on the way, which keeps the trees flat.
   int root(int index) {
     while (nodes_[index].parent != index) {
       const int grandparent = nodes_[nodes_[index].parent].parent;
@@ -61,11 +56,20 @@ class RunForest {
     return index;
   }
 
+ private:
+  struct Node {
+    PixelRun run;
+    // A root is its own parent.
+    int parent = 0;
+    // For a root, the size of its island.
+    int pixels = 0;
+  };
+
   std::vector<Node> nodes_;
 };
 
 // Adds a row's runs, and returns their indices. `ends_run` is scratch of the row's width.
-cv::Range add_row_runs(float* row, std::vector<char>& ends_run, RunForest& forest) {
+cv::Range add_row_runs(float* row, int y, std::vector<char>& ends_run, RunForest& forest) {
   const int width = static_cast<int>(ends_run.size());
   char* ends = ends_run.data();
   along_row(width - 1, [=](int x) { ends[x] = std::abs(row[x + 1] - row[x]) <= kIslandStep ? 0 : 1; });
@@ -80,7 +84,7 @@ cv::Range add_row_runs(float* row, std::vector<char>& ends_run, RunForest& fores
     }
     const auto* last = static_cast<const char*>(std::memchr(ends + x, 1, width - x));
     const int end = static_cast<int>(last - ends) + 1;
-    forest.add({.row = row, .begin = x, .end = end});
+    forest.add({.row = row, .y = y, .begin = x, .end = end});
     x = end;
   }
   return {first, forest.count()};
@@ -100,21 +104,75 @@ void join_rows(cv::Range upper_runs, cv::Range lower_runs, RunForest& forest) {
   }
 }
 
-}  // namespace
-
-void remove_islands(cv::Mat1f& disparity, int smallest) {
-  if (disparity.empty()) return;
+RunForest find_islands(cv::Mat1f& disparity) {
   RunForest forest;
   std::vector<char> scratch(disparity.cols);
   cv::Range upper_runs(0, 0);
   for (int y = 0; y < disparity.rows; ++y) {
-    const cv::Range lower_runs = add_row_runs(disparity[y], scratch, forest);
+    const cv::Range lower_runs = add_row_runs(disparity[y], y, scratch, forest);
     join_rows(upper_runs, lower_runs, forest);
     upper_runs = lower_runs;
   }
+  return forest;
+}
+
+// The autocorrelation of the gradient along the rows, summed over the runs of one island.
+class Autocorrelation {
+ public:
+  void add(const PixelRun& run, const cv::Mat1f& grey) {
+    using Row = Eigen::Array<float, kLags, 1>;
+    const float* row = grey[run.y];
+    for (int x = run.begin; x < run.end; ++x) {
+      // Near the right edge the lags run to the left.
+      const bool rightward = x + kLags < grey.cols;
+      if (!rightward && x < kLags) continue;
+      const float* first = rightward ? row + x : row + x - kLags;
+      Row gradients = Row::Map(first + 1) - Row::Map(first);
+      if (!rightward) gradients.reverseInPlace();
+      products_ += gradients[0] * gradients;
+      powers_ += gradients.square();
+    }
+  }
+
+  // Whether the correlation, once it has turned negative, comes back.
+  bool repeats() const {
+    // Ordinary ground stays below half of this.
+    constexpr float kRepeatCorrelation = 0.6F;
+    const Eigen::Array<float, kLags, 1> correlation = products_ / (powers_[0] * powers_).sqrt().max(1.0F);
+    const auto trough = std::find_if(correlation.begin(), correlation.end(), [](float value) { return value < 0; });
+    return std::any_of(trough, correlation.end(), [&](float value) { return value > kRepeatCorrelation; });
+  }
+
+ private:
+  // In pixels. Longer periods are told apart by the coarser levels' texture between them.
+  static constexpr int kLags = 32;
+  Eigen::Array<float, kLags, 1> products_ = decltype(products_)::Zero();
+  Eigen::Array<float, kLags, 1> powers_ = decltype(powers_)::Zero();
+};
+
+}  // namespace
+
+void remove_islands(cv::Mat1f& disparity, int smallest) {
+  if (disparity.empty()) return;
+  RunForest forest = find_islands(disparity);
   for (int index = 0; index < forest.count(); ++index) {
-    const PixelRun& run = forest.run(index);
-    if (forest.island_size(index) < smallest) std::fill(run.row + run.begin, run.row + run.end, kNan);
+    if (forest.island_size(index) < smallest) forest.run(index).erase();
+  }
+}
+
+void remove_doubtful_islands(cv::Mat1f& disparity, const cv::Mat1f& grey, int smallest) {
+  // A surface that covers one pixel in so many is the wider scene.
+  constexpr int kPixelsPerScenePixel = 50;
+  const int scene_size = disparity.size().area() / kPixelsPerScenePixel;
+  RunForest forest = find_islands(disparity);
+  std::map<int, Autocorrelation> textures;
+  for (int index = 0; index < forest.count(); ++index) {
+    const int size = forest.island_size(index);
+    if (size >= smallest && size < scene_size) textures[forest.root(index)].add(forest.run(index), grey);
+  }
+  std::erase_if(textures, [](const auto& island) { return !island.second.repeats(); });
+  for (int index = 0; index < forest.count(); ++index) {
+    if (forest.island_size(index) < smallest || textures.contains(forest.root(index))) forest.run(index).erase();
   }
 }
 

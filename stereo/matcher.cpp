@@ -1,13 +1,16 @@
 #include "stereo/matcher.h"
 
+#include <opencv2/imgproc.hpp>
+#include <utility>
+
 #include "core/error.h"
 #include "stereo/cleanup.h"
 #include "stereo/gap_reasons.h"
 #include "stereo/islands.h"
+#include "stereo/prepared_pair.h"
 #include "stereo/refine/refine.h"
-#include "stereo/row_alignment.h"
 #include "stereo/row_loop.h"
-#include "stereo/search/pyramid.h"
+#include "stereo/search/bland_ground.h"
 #include "stereo/search/shear.h"
 
 namespace shadowline {
@@ -33,46 +36,24 @@ SearchRange possible_range(const MatchPair& pair, const SearchRange& range) {
   return possible;
 }
 
-struct SearchResult {
-  // The pair without any offset between its rows, and not sheared.
-  MatchPair aligned;
-  // They leave out the shear.
-  LevelDisparities disparities;
-};
-
-SearchResult search_pyramid(const MatchPair& pair, const SearchRange& range, const std::vector<float>& shear,
-                            const MatchOptions& options) {
-  const float largest_shear = *std::max_element(shear.begin(), shear.end());
-  PyramidLevel full{.pair = {pair[kLeft], sheared(pair[kRight], shear)},
-                    .min_disparity = range.min_disparity - largest_shear,
-                    .max_disparity = range.max_disparity};
-  MatchPair aligned = pair;
-  LevelDisparities coarser;
-  if (full.needs_coarser()) {
-    const PyramidLevel half = full.halved();
-    coarser = match_coarsely(half, options);
-    if (const std::optional<RowOffset> offset = measure_row_offset(half.pair, coarser[kLeft])) {
-      aligned[kRight] = remove_row_offset(pair[kRight], *offset);
-      full.pair[kRight] = sheared(aligned[kRight], shear);
-    }
+// Returns the left eye's disparities at full size, which leave out the shear. It uses up the level.
+cv::Mat1f search_at_full_size(PreparedPair& prepared, Matcher matcher) {
+  // In pixels. A narrower Gaussian changes next to nothing.
+  constexpr double kLeastBlur = 0.4;
+  PyramidLevel level = std::move(prepared.level);
+  if (const double blur = prepared.settings.search_blur; blur > kLeastBlur) {
+    // Into new memory, since refinement shares the images.
+    for (MatchImage& image : level.pair) cv::GaussianBlur(std::exchange(image.grey, {}), image.grey, {}, blur);
   }
-  return {.aligned = aligned, .disparities = match_level(full, coarser, options)};
-}
+  const LevelDisparities found = match_level(level, prepared.coarser, matcher, prepared.settings.costs);
+  // This matcher is there for comparison, so its answers stay as its method gives them.
+  if (matcher == Matcher::kScanLine) return found[kLeft];
 
-// Returns the left eye's disparities, cleaned up and refined. They still leave out the shear.
-Refined search_and_refine(const MatchPair& pair, const SearchRange& range, const std::vector<float>& shear,
-                          const MatchOptions& options) {
-  SearchResult found = search_pyramid(pair, range, shear, options);
-  if (options.matcher == Matcher::kScanLine) {
-    // This matcher is there for comparison, so its answers stay as its method gives them.
-    found.disparities[kRight].release();
-    return refine_disparity(found.aligned, found.disparities[kLeft], shear, RefineMode::kMeasureOnly);
-  }
-  cv::Mat1f start = cross_checked(found.disparities[kLeft], found.disparities[kRight]);
-  found.disparities = {};  // frees them before refinement needs its memory
-  remove_islands(start, kSmallestSearchIsland);
-  start = follow_outlines(start, pair[kLeft]);
-  return refine_disparity(found.aligned, start, shear, RefineMode::kRefine);
+  cv::Mat1f disparity = cross_checked(found[kLeft], found[kRight]);
+  remove_islands(disparity, kSmallestSearchIsland);
+  disparity = follow_outlines(disparity, prepared.pair[kLeft]);
+  if (!prepared.bland_answers.empty()) fall_back_on(prepared.bland_answers, prepared.pair[kLeft], disparity);
+  return disparity;
 }
 
 // Adds each row's shear to its disparities, and erases those that then do not round into the range.
@@ -95,18 +76,24 @@ void restore_shear(const std::vector<float>& shear, const SearchRange& range, Di
 }  // namespace
 
 DisparityMap match_pair(const MatchPair& pair, const SearchRange& range, const MatchOptions& options) {
+  // Islands of disparity with fewer pixels are taken for chance: about three refinement windows.
+  constexpr int kSmallestIsland = 200;
   const cv::Size size = pair[kLeft].grey.size();
   ensure(pair[kRight].grey.rows == size.height, "both images have the same rows");
   for (const MatchImage& image : pair) ensure(image.unusable.size() == image.grey.size(), "a mask fits its image");
   ensure(range.ground.empty() || std::ssize(range.ground) == size.height, "the ground has a disparity for each row");
+  ensure(range.bow.fits(size), "the bow has a value for each row and column");
 
   const SearchRange possible = possible_range(pair, range);
   const std::vector<float> shear = shear_of_ground(range.ground, size);
-  const Refined refined = search_and_refine(pair, possible, shear, options);
+  PreparedPair prepared = prepare_pair(pair, possible, shear, options.matcher);
+  const cv::Mat1f start = search_at_full_size(prepared, options.matcher);
+  const RefineMode mode = options.matcher == Matcher::kScanLine ? RefineMode::kMeasureOnly : RefineMode::kRefine;
+  const Refined refined = refine_disparity(prepared.pair, start, shear, range.bow, prepared.settings.refine, mode);
 
   DisparityMap map{.disparity = refined.disparity, .sigma = refined.sigma};
-  erase_where(map.disparity, refined.correlation < options.min_correlation);
-  remove_islands(map.disparity, options.min_island);
+  erase_where(map.disparity, refined.correlation < prepared.settings.min_correlation);
+  remove_doubtful_islands(map.disparity, prepared.pair[kLeft].grey, kSmallestIsland);
   restore_shear(shear, possible, map);
   map.reason = explain_gaps(pair, map.disparity);
   return map;

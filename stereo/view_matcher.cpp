@@ -1,6 +1,7 @@
 #include "stereo/view_matcher.h"
 
 #include "core/error.h"
+#include "stereo/missed_range.h"
 #include "stereo/row_loop.h"
 #include "stereo/sky_and_vehicle.h"
 
@@ -27,12 +28,29 @@ void reserve_zero_for_no_data(const cv::Mat1b& unusable, cv::Mat& picture) {
   picture.setTo(0, (unusable == kOutsideField) | (unusable == kLostData));
 }
 
-void require_some_matches(const DisparityMap& map) {
-  // Fewer than one pixel in this many is taken for chance. A larger share would refuse a strip of ground under sky.
+// Returns whether so little matched that it is taken for chance.
+bool barely_matches(const DisparityMap& map) {
+  // One in so many of all pixels. A larger share would refuse a strip of ground under sky.
   constexpr int kPixelsPerMatch = 200;
-  const int pixels = map.reason.size().area();
-  const int matched = pixels - cv::countNonZero(map.reason);
-  if (matched < pixels / kPixelsPerMatch) {
+  // One in so many of those that show texture to both eyes. Unrelated frames match a few in a hundred at most.
+  constexpr int kTexturedPixelsPerMatch = 15;
+  const int matched = cv::countNonZero(map.reason == kMatched);
+  const int textured = matched + cv::countNonZero((map.reason == kAmbiguous) | (map.reason == kOccluded));
+  return matched < map.reason.size().area() / kPixelsPerMatch || matched < textured / kTexturedPixelsPerMatch;
+}
+
+void require_some_matches(const MatchPair& pair, const SearchRange& range, const DisparityMap& map) {
+  // Below this share of the pixels, the matches may be chance in a scene that lies outside the range.
+  constexpr double kSuspectShare = 0.25;
+  const int matched = cv::countNonZero(map.reason == kMatched);
+  if (matched >= kSuspectShare * static_cast<double>(map.reason.total())) return;
+  if (const std::optional<MissedRange> missed = find_missed_range(pair, range); missed && missed->only_chance_inside) {
+    throw NoAnswer(
+        "its disparities, {} to {}, lie outside the range that the cameras allow, {:.0f} to {:.0f}: check the toe-in, "
+        "the baseline, the height, and which eye is which",
+        missed->min_disparity, missed->max_disparity, range.min_disparity, range.max_disparity);
+  }
+  if (barely_matches(map)) {
     throw NoAnswer("only {} pixels match: the frames show sky or darkness, or are not the two eyes of one pair",
                    matched);
   }
@@ -64,6 +82,13 @@ SearchRange search_range(const Rectification& rectification, const Surroundings&
     // Rows above the horizon are at infinity.
     const double inverse_range = std::max(ground.inverse_range(rectification.direction(kLeft, {middle, row})), 0.0);
     range.ground.push_back(static_cast<float>(rectification.disparity(middle, inverse_range)));
+    range.bow.parallax_of_row.push_back(range.ground.back() -
+                                        static_cast<float>(rectification.disparity_at_infinity()));
+  }
+  // Towards the sides the range of level ground grows as 1 / cosine, and the baseline is foreshortened by the cosine.
+  const auto falloff = [&](double column) { return square(std::cos(rectification.column_angle(kLeft, column))); };
+  for (int column = 0; column < rectification.size.width; ++column) {
+    range.bow.share_of_column.push_back(static_cast<float>(falloff(column) / falloff(middle) - 1));
   }
   return range;
 }
@@ -79,12 +104,13 @@ DisparityView match_view(std::array<Frame, 2> frames, const StereoCameras& camer
   }
   reserve_zero_for_no_data(pair[kLeft].unusable, view.picture);
 
-  view.map = match_pair(pair, search_range(view.rectification, surroundings), options);
+  const SearchRange range = search_range(view.rectification, surroundings);
+  view.map = match_pair(pair, range, options);
   mark_sky(expected_ground(view.rectification, surroundings), view);
   mark_vehicle(surroundings.vehicle_boxes, vehicle_from_rectified_of(view.rectification, surroundings), view);
   erase_where(view.map.disparity, view.map.reason);
   erase_where(view.map.sigma, view.map.reason);
-  require_some_matches(view.map);
+  require_some_matches(pair, range, view.map);
   return view;
 }
 

@@ -229,12 +229,16 @@ std::optional<Mat2> covariance_if_good(const SourcePatch& patch, const PatchPixe
   constexpr double kLeastCorrelation = 0.85;
   // In pixels. A match that is less certain, as along an edge, adds nothing to the others.
   constexpr double kLargestMatchSigma = 0.5;
+  // The ratio of the error ellipse's axes. Beyond it the patch shows only stripes. It slides along those by errors that
+  // all its neighbours share, and that the adjustment would take for the lenses'.
+  constexpr double kMostElongation = 10;
   // Smoothing makes about this many neighbouring pixels share their noise.
   constexpr double kPixelsSharingNoise = 5;
   // For vectors of equal length, |a - b|² = 2 |a|² (1 - correlation).
   const double correlation = 1 - errors.squaredNorm() / (2 * patch.greys.squaredNorm());
   const double variance = kPixelsSharingNoise * errors.squaredNorm() / kPatchPixels;
   const Mat2 covariance = variance * linear * patch.inverse_hessian.topLeftCorner<2, 2>() * linear.transpose();
+  if (square(covariance.trace()) > square(kMostElongation) * covariance.determinant()) return {};
   if (correlation < kLeastCorrelation || covariance.trace() > square(kLargestMatchSigma)) return {};
   return covariance;
 }

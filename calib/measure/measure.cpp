@@ -4,6 +4,7 @@
 #include "calib/measure/link_checks.h"
 #include "calib/measure/link_matching.h"
 #include "calib/measure/stereo_pair.h"
+#include "core/flare.h"
 
 namespace shadowline {
 namespace {
@@ -87,10 +88,8 @@ Progress half_of(const Progress& progress, std::size_t half) {
   };
 }
 
-}  // namespace
-
-Measurements measure_survey(const Survey& survey, const FrameSource& source, const Progress& progress) {
-  ViewStore store(survey, source);
+// The pairs' tracks and the links, before any is checked. `rejected` has only the faults of single pairs.
+Measurements match_pairs_and_links(const Survey& survey, ViewStore& store, const Progress& progress) {
   const std::optional<RigEstimate> head_rig = survey.head ? find_head_rig(survey, store) : std::nullopt;
   Measurements measured{.views = views_before_matching(survey, head_rig)};
 
@@ -104,12 +103,51 @@ Measurements measure_survey(const Survey& survey, const FrameSource& source, con
   parallel_for(static_cast<int>(survey.views.size()), measure_view, half_of(progress, 0));
 
   measured.links = measure_links(survey, measured.views, store, half_of(progress, 1));
-  if (survey.head) check_pan_sign(survey, measured, store);
-
   measured.rejected = store.failures();
   for (int view = 0; view < std::ssize(faults); ++view) {
     if (faults[view]) measured.rejected[view] = *faults[view];
   }
+  return measured;
+}
+
+std::ptrdiff_t count_links(const Measurements& measured, bool (Link::*outcome)() const) {
+  return std::count_if(measured.links.begin(), measured.links.end(), std::mem_fn(outcome));
+}
+
+// Whether most overlaps were not found, or most pairs did not match.
+bool mostly_failed(const Measurements& measured) {
+  const auto unmatched = std::count_if(measured.views.begin(), measured.views.end(),
+                                       [](const MeasuredView& view) { return view.tracks.empty(); });
+  return count_links(measured, &Link::failed) > count_links(measured, &Link::found) ||
+         2 * unmatched > std::ssize(measured.views);
+}
+
+FrameSource flare_free(const FrameSource& source) {
+  return [&source](const View& view) {
+    std::array<Frame, 2> frames = source(view);
+    for (Frame& frame : frames) frame.grey = cv::Mat1w(without_flare(frame.grey));
+    return frames;
+  };
+}
+
+}  // namespace
+
+Measurements measure_survey(const Survey& survey, const FrameSource& source, const Progress& progress) {
+  auto store = std::make_unique<ViewStore>(survey, source);
+  Measurements measured = match_pairs_and_links(survey, *store, progress);
+  if (mostly_failed(measured)) {
+    // Flare stays put in the frame as the head turns, so it hides the overlaps as wrong angles would.
+    store = std::make_unique<ViewStore>(survey, flare_free(source));
+    Measurements again = match_pairs_and_links(survey, *store, {});
+    if (!mostly_failed(again)) {
+      measured = std::move(again);
+      measured.warnings.emplace_back(
+          "the frames only match without their broad shading: there is flare or haze in them");
+    } else {
+      store = std::make_unique<ViewStore>(survey, source);
+    }
+  }
+  if (survey.head) check_pan_sign(survey, measured, *store);
   reject_misfiled_views(survey, measured);
   return measured;
 }

@@ -18,10 +18,11 @@ enum Hazard : std::uint8_t {
   kTooRough = 4,
   kHitsBelly = 8,
   kNearUnknown = 16,
-  kKeptOut = 32
+  kKeptOut = 32,
+  kTooUncertain = 64
 };
-constexpr std::array<std::string_view, 6> kHazardNames = {"slope",           "step",           "roughness",
-                                                          "belly clearance", "unknown ground", "operator's zone"};
+constexpr std::array<std::string_view, 7> kHazardNames = {
+    "slope", "step", "roughness", "belly clearance", "unknown ground", "operator's zone", "uncertain ground"};
 
 struct Rock {
   Vec2 centre;
@@ -50,6 +51,8 @@ struct CostMap {
   // The heights that the map assumes: measured, bridged or declared safe. NaN elsewhere.
   cv::Mat1f surface;
   std::vector<Rock> rocks;
+  // 1 where ground that was seen is orange or red because its heights are too noisy to clear it, else 0.
+  cv::Mat1b uncertain;
 };
 
 // What the operator knows better than the DEM. Either layer may be empty.

@@ -30,6 +30,8 @@ struct Frame {
   cv::Mat picture;
   // Zero where the pixel can be used, else a `Reason`.
   cv::Mat1b unusable;
+  // The picture is the brightness to the power of one over this.
+  double picture_gamma = 1;
 };
 
 }  // namespace shadowline

@@ -21,6 +21,8 @@ struct FrameFile {
   std::string mask;
   // The colour filter pattern of a raw mosaic, such as RGGB; "none" for no mosaic; empty to tell from the pixels.
   std::string bayer;
+  // An image of an evenly lit field, taken by the same camera; empty for none.
+  std::string flat;
 };
 
 // One stereo pair, with its cameras as the drawing or the labels state them.

@@ -141,7 +141,8 @@ Lens read_lens_file(const fs::path& path) {
 }
 
 Lens lens_from_node(const Node& camera) {
-  camera.allow_keys({"size", "fx", "fy", "cx", "cy", "distortion", "model", "file", "mask", "bayer", "tolerance"});
+  camera.allow_keys(
+      {"size", "fx", "fy", "cx", "cy", "distortion", "model", "file", "mask", "flat", "bayer", "tolerance"});
   if (const Node* file = camera.find("file")) {
     Lens lens = read_lens_file(file->path());
     if (lens.size.empty() || camera.find("size") != nullptr) lens.size = size_from_list(camera.at("size"));

@@ -40,6 +40,7 @@ SiteRig rig_from_cameras(const Node& cameras, const Node& head) {
     const Node& camera = cameras.at(kEyeNames[eye]);
     rig.lenses[eye] = lens_from_node(camera);
     if (const Node* mask = camera.find("mask")) rig.frames[eye].mask = mask->path().string();
+    if (const Node* flat = camera.find("flat")) rig.frames[eye].flat = flat->path().string();
     if (const Node* bayer = camera.find("bayer")) rig.frames[eye].bayer = bayer_from_node(*bayer);
   }
   double toe_in = 0;

@@ -35,6 +35,7 @@ Json stated_view_json(const View& view) {
                             {"bayer", frame.bayer},
                             {"lens", to_json(view.cameras[eye].lens)},
                             {"pose", to_json(view.cameras[eye].map_from_camera)}};
+    if (!frame.flat.empty()) json[kEyeNames[eye]]["flat"] = frame.flat;
   }
   return json;
 }
@@ -44,7 +45,8 @@ View stated_view_from_json(const Json& json) {
   if (!is_safe_name(view.name)) throw std::invalid_argument("a view's name cannot be a folder's: " + view.name);
   for (const int eye : {kLeft, kRight}) {
     const Json& side = json.at(kEyeNames[eye]);
-    view.frames[eye] = {.path = side.at("file"), .mask = side.at("mask"), .bayer = side.at("bayer")};
+    view.frames[eye] = {
+        .path = side.at("file"), .mask = side.at("mask"), .bayer = side.at("bayer"), .flat = side.value("flat", "")};
     view.cameras[eye] = {lens_from_json(side.at("lens")), pose_from_json(side.at("pose"))};
   }
   return view;

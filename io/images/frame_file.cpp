@@ -3,6 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/error.h"
+#include "core/flat_field.h"
 #include "core/statistics.h"
 #include "io/images/bayer.h"
 #include "io/images/image_file.h"
@@ -116,6 +117,33 @@ bool is_blank(const cv::Mat1w& grey) {
   return low == high;
 }
 
+void require_size_of_frame(const std::string& path, const char* what, cv::Size size, const FrameFile& file,
+                           const Frame& frame) {
+  if (size == frame.grey.size()) return;
+  throw InputError("{}: the {} is {} × {} pixels, but its frame {} is {} × {}; make them the same", path, what,
+                   size.width, size.height, file.path, frame.grey.cols, frame.grey.rows);
+}
+
+void mark_masked_pixels(const FrameFile& file, Frame& frame) {
+  cv::Mat mask = read_image(file.mask);
+  if (mask.channels() == 3) cv::cvtColor(mask, mask, cv::COLOR_RGB2GRAY);
+  require_size_of_frame(file.mask, "mask", mask.size(), file, frame);
+  frame.unusable.setTo(kVehicle, mask != 0);
+}
+
+// The flat field may have any scale: its median counts as a gain of 1.
+void divide_by_stated_flat(const FrameFile& file, Frame& frame) {
+  const cv::Mat1w flat = frame_from_samples(read_image(file.flat), file.bayer).grey;
+  require_size_of_frame(file.flat, "flat field", flat.size(), file, frame);
+  const double typical = median(std::vector<std::uint16_t>(flat.reshape(1, 1)));
+  if (typical == 0) {
+    throw InputError("{}: the flat field is mostly black; give an image of an evenly lit field", file.flat);
+  }
+  cv::Mat1f gain;
+  flat.convertTo(gain, CV_32F, 1 / typical);
+  apply_flat_field(gain, frame);
+}
+
 }  // namespace
 
 Frame frame_from_samples(cv::Mat samples, const std::string& bayer) {
@@ -126,39 +154,33 @@ Frame frame_from_samples(cv::Mat samples, const std::string& bayer) {
   Frame frame;
   frame.grey = grey_of(samples);
   frame.picture = picture_of(samples);
+  frame.picture_gamma = samples.depth() == CV_8U ? 1 : 2;
   frame.unusable = unusable_pixels(frame.grey);
   return frame;
 }
 
 Frame read_frame(const FrameFile& file) {
   Frame frame = frame_from_samples(read_image(file.path), file.bayer);
-  if (file.mask.empty()) return frame;
-  cv::Mat mask = read_image(file.mask);
-  if (mask.channels() == 3) cv::cvtColor(mask, mask, cv::COLOR_RGB2GRAY);
-  if (mask.size() != frame.grey.size()) {
-    throw InputError("{}: the mask is {} × {} pixels, but its frame {} is {} × {}; make them the same", file.mask,
-                     mask.cols, mask.rows, file.path, frame.grey.cols, frame.grey.rows);
-  }
-  frame.unusable.setTo(kVehicle, mask != 0);
+  if (!file.mask.empty()) mark_masked_pixels(file, frame);
+  // A blank frame must stay blank, so that it is refused.
+  if (!file.flat.empty() && !is_blank(frame.grey)) divide_by_stated_flat(file, frame);
   return frame;
 }
 
-std::array<Frame, 2> read_pair(const View& view) {
-  std::array<Frame, 2> frames;
-  for (const int eye : {kLeft, kRight}) {
-    frames[eye] = read_frame(view.frames[eye]);
-    const cv::Size size = frames[eye].grey.size();
-    const cv::Size expected = view.cameras[eye].lens.size;
-    if (size != expected) {
-      throw InputError(
-          "{}: it is {} × {} pixels, but its camera's frames are {} × {}; check the file and the camera's size",
-          view.frames[eye].path, size.width, size.height, expected.width, expected.height);
-    }
-    if (is_blank(frames[eye].grey)) {
-      throw InputError("{}: blank, with one value in every pixel; fetch it again", view.frames[eye].path);
-    }
+Frame read_frame_of(const View& view, int eye) {
+  const std::string& path = view.frames[eye].path;
+  Frame frame = read_frame(view.frames[eye]);
+  const cv::Size size = frame.grey.size();
+  const cv::Size expected = view.cameras[eye].lens.size;
+  if (size != expected) {
+    throw InputError(
+        "{}: it is {} × {} pixels, but its camera's frames are {} × {}; check the file and the camera's size", path,
+        size.width, size.height, expected.width, expected.height);
   }
-  return frames;
+  if (is_blank(frame.grey)) throw InputError("{}: blank, with one value in every pixel; fetch it again", path);
+  return frame;
 }
+
+std::array<Frame, 2> read_pair(const View& view) { return {read_frame_of(view, kLeft), read_frame_of(view, kRight)}; }
 
 }  // namespace shadowline

@@ -8,10 +8,11 @@ namespace shadowline {
 // Prepares stored samples for matching: demosaics, and marks lost and saturated areas. `bayer` is as in `FrameFile`.
 Frame frame_from_samples(cv::Mat samples, const std::string& bayer);
 
-// Reads and prepares a frame, and marks what its mask covers as the vehicle.
+// Reads and prepares a frame, marks what its mask covers as the vehicle, and divides it by its flat field.
 Frame read_frame(const FrameFile& file);
 
-// Throws `InputError` for a frame that is missing, damaged, blank or not of its lens's size.
+// Both throw `InputError` for a frame that is missing, damaged, blank or not of its lens's size.
+Frame read_frame_of(const View& view, int eye);
 std::array<Frame, 2> read_pair(const View& view);
 
 }  // namespace shadowline

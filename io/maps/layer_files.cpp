@@ -11,8 +11,8 @@ struct LayerFile {
   const char* file;
   cv::Mat* pixels;
   RasterInfo info;
-  // A DEM that was not made from images has no such layer.
-  bool only_from_images = false;
+  // A DEM that was not made from images has no such layer, or an older release wrote none.
+  bool optional = false;
 };
 
 // The first layer of each gives the grid.
@@ -38,7 +38,11 @@ std::vector<LayerFile> layers_of(CostMap& map) {
           {"costmap/step.tif", &map.step, {"step", "m"}},
           {"costmap/roughness.tif", &map.roughness, {"roughness over the footprint", "m"}},
           {"costmap/soil.tif", &map.looseness, {"looseness of the soil, 0 to 1"}},
-          {"costmap/surface.tif", &map.surface, {"the heights that the cost map assumes, bridged gaps included", "m"}}};
+          {"costmap/surface.tif", &map.surface, {"the heights that the cost map assumes, bridged gaps included", "m"}},
+          {"costmap/uncertain.tif",
+           &map.uncertain,
+           {"1 where the heights are too noisy to clear the ground", "", 255, true},
+           true}};
 }
 
 template <typename Product>
@@ -59,7 +63,7 @@ Product read_layers(const fs::path& root) {
   parallel_for(static_cast<int>(layers.size()), [&](int index) {
     const LayerFile& layer = layers[index];
     const fs::path file = root / layer.file;
-    if (layer.only_from_images && !fs::exists(file)) return;
+    if (layer.optional && !fs::exists(file)) return;
     const cv::Mat pixels = fs::exists(file) ? read_tiff(file) : cv::Mat();
     if (pixels.size() != product.grid.size || pixels.depth() != layer.pixels->depth()) {
       throw InputError("{}: it is missing, or does not fit {}; run `shadowline {} {}` again", file.string(),

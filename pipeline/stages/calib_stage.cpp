@@ -35,7 +35,8 @@ Json calib_inputs(const WorkDirectory& work) {
   if (survey.contains("vehicle_origin")) inputs["the vehicle's place"] = survey["vehicle_origin"];
   for (Json& view : survey["views"]) {
     for (const char* eye : kEyeNames) {
-      for (const char* file : {"file", "mask"}) {
+      for (const char* file : {"file", "mask", "flat"}) {
+        if (!view[eye].contains(file)) continue;
         view[eye][file] = calibrates_itself(work.settings()) ? work.content(view[eye][file]) : "";
       }
     }
@@ -122,7 +123,7 @@ const Stage& calib_stage() {
                                          .summary = "Calibrate the cameras from the terrain",
                                          .example = "shadowline calib out --refine-lenses",
                                          .options = calib_options},
-                               .version = 2,
+                               .version = 3,
                                .needs_images = true,
                                .options_exclude_each_other = true,
                                .products = {kCalibrationFile},

@@ -78,19 +78,21 @@ StageReport run_costmap(const WorkDirectory& work) {
   const double orange = area(map.zones == kZoneOrange);
   const double red = area(map.zones == kZoneRed);
   const double unseen = area((map.zones == kZoneOrange) & (dem.state == kCellOutOfView));
+  const double uncertain = area(map.uncertain);
   StageReport report{.warnings = cost_map_warnings(map.grid, rover)};
-  report.figures = {{"green_area", green},
-                    {"orange_area", orange},
-                    {"red_area", red},
-                    {"unseen_area", unseen},
-                    {"safe_radius", options.blind_patch.radius},
-                    {"warnings", Json::array()}};
+  report.figures = {
+      {"green_area", green},      {"orange_area", orange},       {"red_area", red},
+      {"unseen_area", unseen},    {"uncertain_area", uncertain}, {"safe_radius", options.blind_patch.radius},
+      {"warnings", Json::array()}};
   report.line = fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name, green, orange,
                             red, map.rocks.size());
   // Less would be printed as 0.0.
   constexpr double kSmallestShownArea = 0.05;
   if (unseen >= kSmallestShownArea) {
     report.line += fmt::format("; {:.1f} m² of the orange is unseen and taken as safe", unseen);
+  }
+  if (uncertain >= kSmallestShownArea) {
+    report.line += fmt::format("; {:.1f} m² is too uncertain to be green", uncertain);
   }
   return report;
 }
@@ -135,9 +137,12 @@ const Stage& costmap_stage() {
                 .example = "shadowline costmap --dem crater.tif -o out --rover artemis",
                 .options = costmap_options,
                 .starts_from_dem = true},
+      .version = 2,
       .needs = {&dem_stage()},
       .products = costmap_stage_products(),
       .inputs = costmap_inputs,
+      // An archive without its frames keeps the map that its plans were made on.
+      .can_be_redone = [](const WorkDirectory& work) { return work.has_frames(); },
       .run = run_costmap};
   return kStage;
 }

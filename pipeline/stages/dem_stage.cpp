@@ -114,10 +114,12 @@ const Stage& dem_stage() {
                                          .summary = "Build the DEM, its uncertainty and its texture",
                                          .example = "shadowline dem out --cell 0.01 --radius 6",
                                          .options = dem_options},
+                               .version = 2,
                                .needs = {&calib_stage(), &stereo_stage()},
                                .products = dem_stage_products(),
                                .check_settings = check_dem_settings,
                                .inputs = dem_inputs,
+                               .can_be_redone = [](const WorkDirectory& work) { return work.has_frames(); },
                                .run = run_dem};
   return kStage;
 }

@@ -24,13 +24,14 @@ std::string views_digest(const std::vector<ViewToMatch>& jobs) {
 }
 
 // Returns for each view whether it was matched now.
-std::vector<char> match_stale_views(const WorkDirectory& work, std::vector<ViewToMatch>& jobs) {
+std::vector<char> match_stale_views(const WorkDirectory& work, const SensorGains& gains,
+                                    std::vector<ViewToMatch>& jobs) {
   // A pair with more pixels has all the threads to itself, so that memory holds one at a time.
   constexpr int kLargePair = 6'000'000;
   const auto is_large = [&](int index) { return jobs[index].cameras[kLeft].lens.size.area() > kLargePair; };
   // Not vector<bool>, whose elements threads cannot set at once.
   std::vector<char> matched(jobs.size());
-  const auto match = [&](int index) { matched[index] = static_cast<char>(match_if_stale(work, jobs[index])); };
+  const auto match = [&](int index) { matched[index] = static_cast<char>(match_if_stale(work, gains, jobs[index])); };
   const int count = static_cast<int>(jobs.size());
   parallel_for(
       count,
@@ -62,10 +63,21 @@ void question_few_matches(const WorkDirectory& work, double share, StageReport& 
   }
 }
 
+void report_sensor_flaws(const SensorGains& gains, StageReport& report) {
+  for (const auto& [eye, found] : gains.findings().items()) {
+    report.line +=
+        fmt::format("; the {} frames were cleaned of {} dust spots, {} stuck pixels and a pattern of {:.1f}%", eye,
+                    found.at("dust_spots").get<int>(), found.at("stuck_pixels").get<int>(),
+                    100 * found.at("pattern").get<double>());
+  }
+}
+
 StageReport run_stereo(const WorkDirectory& work) {
-  std::vector<ViewToMatch> jobs = views_to_match(work);
+  SensorGains gains(work);
+  gains.bring_up_to_date();
+  std::vector<ViewToMatch> jobs = views_to_match(work, gains);
   discard_other_views(work, jobs);
-  const std::vector<char> matched_now = match_stale_views(work, jobs);
+  const std::vector<char> matched_now = match_stale_views(work, gains, jobs);
 
   StageReport report;
   Json views = Json::object();
@@ -88,6 +100,7 @@ StageReport run_stereo(const WorkDirectory& work) {
   const std::int64_t matched = totals["matched"];
   report.line = fmt::format("{} of {} pairs, with {}% of the ground in their common field matched", views.size(),
                             work.survey()->views.size(), 100 * matched / std::max<std::int64_t>(ground, 1));
+  report_sensor_flaws(gains, report);
   if (views.empty()) {
     report.no_answer = "no pair could be used; the warnings say why for each";
   } else {
@@ -98,13 +111,17 @@ StageReport run_stereo(const WorkDirectory& work) {
 
 std::vector<std::string> staleness_of_views(const WorkDirectory& work) {
   if (!calib_stage().record(work).complete() || !fs::exists(work / kCalibrationFile)) return {};
-  const std::vector<ViewToMatch> jobs = views_to_match(work);
+  const SensorGains gains(work);
+  const std::vector<ViewToMatch> jobs = views_to_match(work, gains);
   std::vector<std::string> reasons(jobs.size());
   parallel_for(static_cast<int>(jobs.size()), [&](int index) {
     const std::vector<std::string> own = jobs[index].staleness();
     if (!own.empty()) reasons[index] = fmt::format("view {}: {}", jobs[index].view->name, fmt::join(own, ", "));
   });
   std::erase(reasons, "");
+  if (reasons.empty() && !gains.staleness().empty()) {
+    reasons.push_back(fmt::format("the sensors' flaws: {}", fmt::join(gains.staleness(), ", ")));
+  }
   if (reasons.empty() && stereo_stage().record(work).details().value("digest", "") != views_digest(jobs)) {
     reasons.emplace_back("the set of views changed");
   }
@@ -112,17 +129,22 @@ std::vector<std::string> staleness_of_views(const WorkDirectory& work) {
 }
 
 std::vector<std::string> pending_views(const WorkDirectory& work) {
+  // Learned here, once, so that the workers need not each do it.
+  SensorGains gains(work);
+  gains.bring_up_to_date();
   std::vector<std::string> names;
-  for (const ViewToMatch& job : views_to_match(work)) {
+  for (const ViewToMatch& job : views_to_match(work, gains)) {
     if (!job.staleness().empty()) names.push_back(job.view->name);
   }
   return names;
 }
 
 void match_one_view(const WorkDirectory& work, const std::string& name) {
-  for (ViewToMatch& job : views_to_match(work)) {
+  SensorGains gains(work);
+  gains.bring_up_to_date_in_memory();
+  for (ViewToMatch& job : views_to_match(work, gains)) {
     if (job.view->name != name) continue;
-    match_if_stale(work, job);
+    match_if_stale(work, gains, job);
     return;
   }
   throw InputError("{}: it has no usable view \"{}\"; summary.json lists the views", work.root().string(), name);
@@ -141,6 +163,7 @@ const Stage& stereo_stage() {
       .version = kStereoVersion,
       .needs = {&calib_stage()},
       .needs_images = true,
+      .can_be_redone = [](const WorkDirectory& work) { return work.has_frames(); },
       .view_work = ViewWork{.staleness = staleness_of_views, .pending = pending_views, .run = match_one_view},
       .run = run_stereo};
   return kStage;

@@ -42,10 +42,13 @@ Json lens_input(const Lens& lens, const Record& record, const std::string& name)
 }
 
 // Everything that the view's products depend on. The calibrated pointing is not among it.
-Json view_inputs(const WorkDirectory& work, const ViewToMatch& job) {
+Json view_inputs(const WorkDirectory& work, const SensorGains& gains, const ViewToMatch& job) {
   const Json matcher = work.setting_content("matcher");
+  // Without the frames, what an older version matched is all there is.
+  const Json version =
+      work.has_frames() ? Json(kStereoVersion) : job.record.inputs().value(kAlgorithmInput, Json(kStereoVersion));
   Json inputs = {
-      {kAlgorithmInput, kStereoVersion},
+      {kAlgorithmInput, version},
       {"--matcher", matcher.is_null() ? Json("semi-global") : matcher},
       {"the relative pose", pose_input(job.cameras.left_from_right(), job.record, "the relative pose")},
       {"the listed pointing", pose_input(job.surroundings.vehicle_from_left, job.record, "the listed pointing")},
@@ -57,6 +60,9 @@ Json view_inputs(const WorkDirectory& work, const ViewToMatch& job) {
     const FrameFile& frame = job.view->frames[eye];
     inputs[fmt::format("the {} frame", kEyeNames[eye])] =
         Json::array({work.content(frame.path), frame.mask.empty(), work.content(frame.mask), frame.bayer});
+    if (!frame.flat.empty()) inputs[fmt::format("the {} flat field", kEyeNames[eye])] = work.content(frame.flat);
+    if (const Json flaws = gains.digest(eye); !flaws.is_null())
+      inputs[fmt::format("the {} sensor's gain", kEyeNames[eye])] = flaws;
     const std::string lens = fmt::format("the {} lens", kEyeNames[eye]);
     inputs[lens] = lens_input(job.cameras[eye].lens, job.record, lens);
   }
@@ -82,11 +88,12 @@ void round_for_storage(DisparityMap& map) {
 }
 
 // Returns the record's details. A view that cannot be matched is skipped, and the others go on.
-Json match_and_store(const WorkDirectory& work, const ViewToMatch& job) {
+Json match_and_store(const WorkDirectory& work, const SensorGains& gains, const ViewToMatch& job) {
   DisparityView matched;
   try {
-    matched =
-        match_view(read_pair(*job.view), job.cameras, job.surroundings, matcher_settings(work.settings().matcher));
+    std::array<Frame, 2> frames = read_pair(*job.view);
+    gains.correct(frames);
+    matched = match_view(std::move(frames), job.cameras, job.surroundings, matcher_settings(work.settings().matcher));
   } catch (const InputError& error) {
     return {{"skipped", error.what()}};
   } catch (const NoAnswer& error) {
@@ -107,7 +114,7 @@ MatchOptions matcher_settings(std::optional<api::Matcher> matcher) {
   return {.matcher = matcher == api::Matcher::kScanLine ? Matcher::kScanLine : Matcher::kSemiGlobal};
 }
 
-std::vector<ViewToMatch> views_to_match(const WorkDirectory& work) {
+std::vector<ViewToMatch> views_to_match(const WorkDirectory& work, const SensorGains& gains) {
   const Calibration calibration = load_calibration(work);
   std::vector<ViewToMatch> jobs;
   for (const View& view : work.survey()->views) {
@@ -116,15 +123,15 @@ std::vector<ViewToMatch> views_to_match(const WorkDirectory& work) {
                     .cameras = calibration.views.at(view.name).cameras,
                     .surroundings = surroundings_of(*work.survey(), view),
                     .record = view_record(work, view.name)};
-    job.inputs = view_inputs(work, job);
+    job.inputs = view_inputs(work, gains, job);
     jobs.push_back(std::move(job));
   }
   return jobs;
 }
 
-bool match_if_stale(const WorkDirectory& work, ViewToMatch& view) {
+bool match_if_stale(const WorkDirectory& work, const SensorGains& gains, ViewToMatch& view) {
   if (view.staleness().empty()) return false;
-  view.record.produce(view.inputs, view_products(view.view->name), [&] { return match_and_store(work, view); });
+  view.record.produce(view.inputs, view_products(view.view->name), [&] { return match_and_store(work, gains, view); });
   return true;
 }
 

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "pipeline/stages/stage.h"
+#include "pipeline/stages/sensor_gains.h"
 #include "stereo/view_matcher.h"
 
 namespace shadowline {
 
-constexpr int kStereoVersion = 1;
+constexpr int kStereoVersion = 2;
 
 MatchOptions matcher_settings(std::optional<api::Matcher> matcher);
 
@@ -23,9 +23,9 @@ struct ViewToMatch {
 };
 
 // They refer to `work`, which must have a calibration.
-std::vector<ViewToMatch> views_to_match(const WorkDirectory& work);
+std::vector<ViewToMatch> views_to_match(const WorkDirectory& work, const SensorGains& gains);
 
 // Matches the view and stores its products, unless they are current. Returns whether it did.
-bool match_if_stale(const WorkDirectory& work, ViewToMatch& view);
+bool match_if_stale(const WorkDirectory& work, const SensorGains& gains, ViewToMatch& view);
 
 }  // namespace shadowline

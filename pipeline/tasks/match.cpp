@@ -1,9 +1,11 @@
+#include "core/call.h"
 #include "core/error.h"
 #include "io/images/frame_file.h"
 #include "io/maps/geotiff.h"
 #include "pipeline/stages/view_matching.h"
 #include "pipeline/support/api_call.h"
 #include "pipeline/support/conversions.h"
+#include "stereo/missed_range.h"
 
 namespace shadowline {
 namespace {
@@ -50,10 +52,28 @@ SearchRange requested_range(const api::MatchRequest& request, int width) {
   return {.min_disparity = low, .max_disparity = high};
 }
 
+// Pixels whose partners lie outside the range are missing from the result, or matched by chance.
+void check_range(const MatchPair& pair, const SearchRange& range, const DisparityMap& map) {
+  // A pair that matches this share of its pixels has missed too little to be worth a second search.
+  constexpr double kAmpleShare = 0.9;
+  if (cv::countNonZero(map.reason == kMatched) > kAmpleShare * static_cast<double>(map.reason.total())) return;
+  const std::optional<MissedRange> missed = find_missed_range(pair, range);
+  if (!missed) return;
+  std::string message = fmt::format(
+      "{:.0f}% of the image lies outside the range of disparity from {:.0f} to {:.0f}; try --min-disparity {} "
+      "--max-disparity {}",
+      100 * missed->share_outside, range.min_disparity, range.max_disparity, missed->min_disparity,
+      missed->max_disparity);
+  if (missed->min_disparity + missed->max_disparity < 0) message += ", or exchange the images if they are swapped";
+  if (missed->only_chance_inside) throw NoAnswer("{}", message);
+  warn("{}", message);
+}
+
 api::MatchResult match_rectified(const api::MatchRequest& request) {
   const MatchPair pair = read_rectified_pair(request);
   const SearchRange range = requested_range(request, pair[kLeft].grey.cols);
   const DisparityMap map = match_pair(pair, range, matcher_settings(request.matcher));
+  check_range(pair, range, map);
   if (cv::countNonZero(map.reason == kMatched) == 0) {
     throw NoAnswer(
         "nothing matches from disparity {:.0f} to {:.0f}: the images have no texture in common, or are not rectified",

@@ -131,7 +131,8 @@ void WorkDirectory::read_input() {
   input_warnings_ = std::move(input.warnings);
   std::vector<std::pair<std::string, std::string>> files;
   for (const View& view : survey_->views) {
-    for (const FrameFile& frame : view.frames) files.insert(files.end(), {{frame.path, ""}, {frame.mask, ""}});
+    for (const FrameFile& frame : view.frames)
+      files.insert(files.end(), {{frame.path, ""}, {frame.mask, ""}, {frame.flat, ""}});
   }
   parallel_for(static_cast<int>(files.size()), [&](int index) {
     auto& [path, hash] = files[index];

@@ -9,19 +9,15 @@
 namespace shadowline {
 namespace {
 
-// A difference of Gaussians along the rows only, so that nothing is mixed across the tops of rocks.
-cv::Mat1f band_pass(const MatchImage& image) {
-  // In pixels. The narrow Gaussian damps aliasing, which a cubic cannot interpolate; a wider one would lose texture.
-  constexpr double kNarrowSigma = 0.55;
-  // The wide one takes out offsets in brightness; a wider one would carry an edge further into its neighbours.
-  constexpr double kWideSigma = 2.2;
-  // Over two of the wide sigmas each way.
-  constexpr int kTaps = 11;
-  const cv::Mat1f along_rows =
-      cv::getGaussianKernel(kTaps, kNarrowSigma, CV_32F) - cv::getGaussianKernel(kTaps, kWideSigma, CV_32F);
-  const cv::Mat1f identity(1, 1, 1.0F);
+cv::Mat1f band_pass(const MatchImage& image, const DetailBand& band) {
+  // The kernels reach so many sigmas each way.
+  constexpr double kReachInSigmas = 2.3;
+  const auto taps = [](double sigma) { return 2 * cvRound(kReachInSigmas * sigma) + 1; };
+  const cv::Mat1f along_rows = cv::getGaussianKernel(taps(band.wide), band.narrow, CV_32F) -
+                               cv::getGaussianKernel(taps(band.wide), band.wide, CV_32F);
+  const cv::Mat1f down_columns = cv::getGaussianKernel(taps(band.down), band.down, CV_32F);
   cv::Mat1f detail = bordered_plane(image.grey.size());
-  cv::sepFilter2D(image.grey, detail, CV_32F, along_rows, identity, /*anchor=*/{-1, -1}, /*delta=*/0,
+  cv::sepFilter2D(image.grey, detail, CV_32F, along_rows, down_columns, /*anchor=*/{-1, -1}, /*delta=*/0,
                   cv::BORDER_REPLICATE);
   erase_where(detail, image.unusable);
   return detail;
@@ -75,9 +71,10 @@ cv::Mat1f contrast_gain(const cv::Mat2f& block_sums, cv::Size size) {
 
 }  // namespace
 
-DetailPair matched_detail(const MatchPair& pair, const cv::Mat1f& disparity, const std::vector<float>& shear) {
+DetailPair matched_detail(const MatchPair& pair, const cv::Mat1f& disparity, const std::vector<float>& shear,
+                          const DetailBand& band) {
   std::array<cv::Mat1f, 2> planes;
-  parallel_for(2, [&](int eye) { planes[eye] = band_pass(pair[eye]); });
+  parallel_for(2, [&](int eye) { planes[eye] = band_pass(pair[eye], band); });
   DetailPair detail{.left = planes[kLeft], .right = planes[kRight]};
 
   const ContrastSums sums = sum_contrast(detail, disparity, shear);

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "stereo/rectify.h"
+#include "stereo/refine/refine_settings.h"
 
 namespace shadowline {
 
@@ -17,6 +18,7 @@ struct DetailPair {
 
 // Band-passes both images, and scales the left one to the contrast that the right has at the same ground.
 // `disparity` and `shear` say which pixels show the same ground, as for `refine_disparity`.
-DetailPair matched_detail(const MatchPair& pair, const cv::Mat1f& disparity, const std::vector<float>& shear);
+DetailPair matched_detail(const MatchPair& pair, const cv::Mat1f& disparity, const std::vector<float>& shear,
+                          const DetailBand& band);
 
 }  // namespace shadowline

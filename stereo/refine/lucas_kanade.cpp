@@ -5,15 +5,6 @@
 namespace shadowline {
 namespace {
 
-// 13 × 5 pixels: wider than high, because a row spans several times as much ground as a column. For the same reason
-// the disparity may change faster down the image. A larger window has less noise, and flattens larger pebbles.
-constexpr Window kFitWindow{
-    .radius_x = 6, .radius_y = 2, .step_x = 1, .step_y = 1, .tolerance = 1, .slope_x = 0.05F, .slope_y = 0.2F};
-
-// The `contrast` of `compare_row`, as a share of the image's mean. Pixels with more contrast count little more than
-// those with this much. If it is larger, one edge rules its window; if smaller, noise counts as much as texture.
-constexpr float kRobustContrastShare = 0.7F;
-
 // λ, in 1 / pixel². If it is larger, the search's pull towards whole pixels remains; if smaller, noise moves the
 // result.
 constexpr float kPriorWeight = 0.2F;
@@ -24,13 +15,17 @@ constexpr float kLeastTexture = 1e-3F;
 // The `Evidence` of each pixel in a strip of rows, and in the rows around it that its windows reach.
 class StripEvidence {
  public:
-  StripEvidence(const DetailPair& detail, const cv::Mat1f& disparity, const std::vector<float>& shear, cv::Range strip)
-      : rows_(strip.start - kFitWindow.radius_y, strip.end + kFitWindow.radius_y),
+  StripEvidence(const DetailPair& detail, const cv::Mat1f& disparity, const std::vector<float>& shear,
+                const GroundBow& bow, const FitOptions& options, cv::Range strip)
+      : rows_(strip.start - options.window.radius_y, strip.end + options.window.radius_y),
         planes_(rows_.size() * static_cast<int>(kEvidencePlanes), static_cast<int>(disparity.step1())) {
-    const float contrast = kRobustContrastShare * detail.mean_contrast;
+    const float contrast = options.robust_contrast_share * detail.mean_contrast;
+    std::vector<float> bowed(padded_width(disparity.cols));
     // Rows outside the image stay unset. Their disparity is NaN, so no window counts them.
     for (int y = std::max(rows_.start, 0); y < std::min(rows_.end, disparity.rows); ++y) {
-      compare_row(detail.left[y], detail.right[y], detail.right.cols, disparity[y], shear[y],
+      std::copy_n(disparity[y], bowed.size(), bowed.begin());
+      bow.add_to_row(y, 1, bowed.data());
+      compare_row(detail.left[y], detail.right[y], detail.right.cols, bowed.data(), shear[y],
                   padded_width(disparity.cols), contrast,
                   {row(kGradientSquared, y), row(kGradientTimesError, y), row(kErrorSquared, y), row(kEnergy, y)});
     }
@@ -79,18 +74,18 @@ void estimate_variances(const WindowMeans& means, int width, float* variance) {
 }  // namespace
 
 void lucas_kanade_step(const DetailPair& detail, const cv::Mat1f& disparity, const std::vector<float>& shear,
-                       cv::Mat1f& prior, DisparityFit& fit) {
+                       const GroundBow& bow, const FitOptions& options, cv::Mat1f& prior, DisparityFit& fit) {
   const int width = disparity.cols;
   const bool sets_prior = prior.empty();
   prior.create(disparity.size());
   for_each_strip(disparity.rows, kRefineStripRows, [&](cv::Range strip) {
-    StripEvidence evidence(detail, disparity, shear, strip);
+    StripEvidence evidence(detail, disparity, shear, bow, options, strip);
     WindowMeans means(kFitMeans, width);
     for (int y = strip.start; y < strip.end; ++y) {
       means.compute(disparity, y,
                     {disparity[y], evidence.row(kGradientSquared, y), evidence.row(kGradientTimesError, y),
                      evidence.row(kErrorSquared, y), evidence.row(kEnergy, y)},
-                    kFitWindow);
+                    options.window);
       if (sets_prior) std::copy_n(means.mean(kFitDisparity), width, prior[y]);
       solve_disparities(means, prior[y], width, fit.disparity[y]);
       estimate_variances(means, width, fit.variance[y]);

@@ -7,7 +7,7 @@ namespace shadowline {
 int padded_width(int width) { return round_up_to_multiple(width, kRefineLanes); }
 
 cv::Mat1f bordered_plane(cv::Size size) {
-  // In pixels: whole vectors, and more than any window reaches (the wide Wiener filter's reaches 20).
+  // In pixels: whole vectors, and more than any window reaches (the widest Wiener filter's reaches 30).
   constexpr int kBorder = 2 * kRefineLanes;
   cv::Mat1f whole(size.height + 2 * kBorder, padded_width(size.width) + 2 * kBorder);
   for (int row = 0; row < whole.rows; ++row) {

@@ -3,6 +3,8 @@
 #include <vector>
 
 #include "stereo/rectify.h"
+#include "stereo/refine/ground_bow.h"
+#include "stereo/refine/refine_settings.h"
 
 // Refinement takes the search's disparities, which are good to a few tenths of a pixel, to a few hundredths:
 //  1. detail.h: both images are band-passed and brought to one contrast.
@@ -28,6 +30,6 @@ enum class RefineMode {
 // taken out of `start` and of the result, so that windows fit slanted ground: left column x is seen at right column x -
 // disparity - shear[y].
 Refined refine_disparity(const MatchPair& pair, const cv::Mat1f& start, const std::vector<float>& shear,
-                         RefineMode mode);
+                         const GroundBow& bow, const RefineSettings& settings, RefineMode mode);
 
 }  // namespace shadowline

@@ -91,16 +91,20 @@ PyramidLevel PyramidLevel::halved() const {
           .max_disparity = max_disparity / 2};
 }
 
-LevelDisparities match_level(const PyramidLevel& level, const LevelDisparities& coarser, const MatchOptions& options) {
+LevelDisparities match_level(const PyramidLevel& level, const LevelDisparities& coarser, Matcher matcher,
+                             const SgmCosts& costs) {
+  // How much worse a distant disparity's total must be, in the units of `costs`: about one step along one path.
+  // More leaves fewer wrong matches, and more holes.
+  constexpr int kUniqueness = 20;
   const BandFinder band = [&](int eye, const cv::Rect& area) { return band_to_search(level, coarser, eye, area); };
-  if (options.matcher == Matcher::kScanLine) return match_scan_lines(level.pair, band);
-  return match_semi_global(level.pair, band, options.costs, options.uniqueness);
+  if (matcher == Matcher::kScanLine) return match_scan_lines(level.pair, band);
+  return match_semi_global(level.pair, band, costs, kUniqueness);
 }
 
-LevelDisparities match_coarsely(const PyramidLevel& level, const MatchOptions& options) {
+LevelDisparities match_coarsely(const PyramidLevel& level, Matcher matcher, const SgmCosts& costs) {
   LevelDisparities coarser;
-  if (level.needs_coarser()) coarser = match_coarsely(level.halved(), options);
-  const LevelDisparities found = match_level(level, coarser, options);
+  if (level.needs_coarser()) coarser = match_coarsely(level.halved(), matcher, costs);
+  const LevelDisparities found = match_level(level, coarser, matcher, costs);
   LevelDisparities result;
   for (const int eye : {kLeft, kRight}) {
     result[eye] = cross_checked(found[eye], found[1 - eye]);

@@ -2,6 +2,7 @@
 
 #include "stereo/matcher.h"
 #include "stereo/search/level.h"
+#include "stereo/search/sgm_kernels.h"
 
 // The search from coarse to fine. Each level searches only a band around the answers of the level at half its size.
 namespace shadowline {
@@ -22,9 +23,10 @@ struct PyramidLevel {
 };
 
 // Searches around `coarser`, the answers at half this size; or all of the level's disparities if those are empty.
-LevelDisparities match_level(const PyramidLevel& level, const LevelDisparities& coarser, const MatchOptions& options);
+LevelDisparities match_level(const PyramidLevel& level, const LevelDisparities& coarser, Matcher matcher,
+                             const SgmCosts& costs);
 
 // Searches this level and all coarser ones. Returns the answers that are sure enough to guide the next finer level.
-LevelDisparities match_coarsely(const PyramidLevel& level, const MatchOptions& options);
+LevelDisparities match_coarsely(const PyramidLevel& level, Matcher matcher, const SgmCosts& costs);
 
 }  // namespace shadowline

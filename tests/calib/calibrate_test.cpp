@@ -2,6 +2,7 @@
 #include "calib/model/head_model.h"
 #include "io/cameras/calibration_file.h"
 #include "tests/support/landing.h"
+#include "tests/support/wear.h"
 
 namespace shadowline {
 namespace {
@@ -22,6 +23,31 @@ TEST(Calibration, SolvesFlatGround) {
   scene.landscape = {.radius = 2, .relief = 0, .craters = 0, .rock_density = 0};
   const Landing landing(scene, 3);
   landing.expect_accurate(landing.calibrated());
+}
+
+TEST(Calibration, SeesThroughFlareAndDoesNotBlameTheAngles) {
+  Landing landing(two_part_rings(), 3);
+  for (const View& view : landing.survey.views) {
+    for (const int eye : {kLeft, kRight}) add_flare(1 + eye, landing.frames.at(view.frames[eye].path));
+  }
+  const Calibration calibration = landing.calibrated();
+  EXPECT_EQ(calibration.views.size(), 8U);
+  EXPECT_THAT(calibration.warnings, testing::Contains(HasSubstr("flare")));
+  EXPECT_LT(landing.height_errors(calibration).sigmas, 3);
+  EXPECT_LT(landing.errors(calibration).stereo_rotation, 1);
+}
+
+TEST(Calibration, IsNotMisledByStripes) {
+  Scene scene = two_part_rings();
+  scene.landscape = {.radius = 2, .relief = 0, .craters = 0, .rock_density = 0};
+  Landing landing(scene, 3);
+  for (const View& view : landing.survey.views) {
+    for (const int eye : {kLeft, kRight}) {
+      const Camera& camera = landing.site.truth().views.at(view.name).cameras[eye];
+      paint_stripes(camera.lens, camera.map_from_camera, landing.frames.at(view.frames[eye].path));
+    }
+  }
+  EXPECT_LT(landing.height_errors(landing.calibrated()).sigmas, 3);
 }
 
 TEST(Calibration, StatesStandardDeviationsThatMatchTheRealErrors) {

@@ -46,6 +46,42 @@ TEST(CostMap, ForbidsALowStepThatIsUncertainButNotUncertainLevelGround) {
   EXPECT_EQ(zone_at(build_cost_map(dem, example_rover(), {}), 1), kZoneGreen);
 }
 
+TEST(CostMap, CallsABumpWithinTheNoiseUncertainAndNoRock) {
+  const auto map_of = [](double height, float sigma) {
+    Dem dem = dem_of(square_grid(0.02, 2), [=](const Vec2& place) { return place.norm() < 0.06 ? height : 0; });
+    dem.local_sigma = cv::Mat1f(dem.grid.size, sigma);
+    return build_cost_map(dem, example_rover(), {});
+  };
+  const cv::Point middle(100, 100);
+  const CostMap clear = map_of(0.065, 0.008F);
+  EXPECT_EQ(hazards_at(clear, 0), kTooHighStep);
+  EXPECT_EQ(clear.rocks.size(), 1U);
+  EXPECT_EQ(clear.uncertain(middle), 0);
+
+  const CostMap noisy = map_of(0.065, 0.03F);
+  EXPECT_EQ(hazards_at(noisy, 0), kTooUncertain);
+  EXPECT_TRUE(noisy.rocks.empty());
+  EXPECT_EQ(noisy.uncertain(middle), 1);
+
+  const CostMap low = map_of(0.03, 0.015F);
+  EXPECT_EQ(zone_at(low, 0), kZoneOrange);
+  EXPECT_EQ(low.uncertain(middle), 1);
+  EXPECT_EQ(zone_at(low, 1), kZoneGreen);
+
+  // What would stop the rover is a rock in any noise.
+  EXPECT_EQ(map_of(0.15, 0.1F).rocks.size(), 1U);
+  EXPECT_EQ(zone_at(map_of(0, 0.03F), 0), kZoneOrange);
+}
+
+TEST(CostMap, ListsARockOnARidgeButNotTheRidge) {
+  const CostMap map = costs_of([](const Vec2& place) {
+    const double rock = (place - Vec2(0.5, 0)).norm() < 0.07 ? 0.12 : 0;
+    return rock + std::max(0.05 - 0.4 * std::abs(place.y()), 0.0);
+  });
+  ASSERT_EQ(map.rocks.size(), 1U);
+  EXPECT_LT((map.rocks[0].centre - Vec2(0.5, 0)).norm(), 0.03);
+}
+
 TEST(CostMap, BridgesANarrowGapBetweenLevelEdgesAndNoOther) {
   const auto gap = [](double width, double drop) {
     return costs_of([=](const Vec2& place) { return place.x() < 0 ? 0 : place.x() < width ? kNan : -drop; });

@@ -2,6 +2,7 @@
 
 #include "stereo/islands.h"
 #include "tests/support/terrain.h"
+#include "tests/support/wear.h"
 
 namespace shadowline {
 namespace {
@@ -15,6 +16,18 @@ TEST(Islands, AreThoseThatOpenCvRemoves) {
   cv::filterSpeckles(steps, 0, 11, 1);
   EXPECT_TRUE(identical(known_mask(disparity), steps != 0));
   EXPECT_NEAR(share_of(steps != 0), 0.4, 0.3);
+}
+
+TEST(Islands, ThoseInRepeatingTextureAreErasedAndTheWiderSceneStays) {
+  cv::Mat1f grey = 30000 + 3000 * random_field({320, 240}, 1, 1);
+  for (int x = 0; x < 160; ++x) grey.col(x) += 20000 * std::sin(2 * kPi * x / 7.3);
+  cv::Mat1f disparity(grey.size(), 10.0F);
+  disparity({40, 40, 30, 20}) = 17.3F;
+  disparity({240, 40, 30, 20}) = 17.3F;
+  remove_doubtful_islands(disparity, grey, 100);
+  EXPECT_TRUE(std::isnan(disparity(50, 55)));
+  EXPECT_EQ(disparity(50, 255), 17.3F);
+  EXPECT_EQ(disparity(150, 55), 10);
 }
 
 }  // namespace

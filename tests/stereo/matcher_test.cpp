@@ -1,7 +1,9 @@
 #include <tbb/global_control.h>
 
+#include "core/known_values.h"
 #include "stereo/matcher.h"
 #include "tests/support/terrain.h"
+#include "tests/support/wear.h"
 
 namespace shadowline {
 namespace {
@@ -86,6 +88,24 @@ TEST(Matcher, SaysWhyAPixelHasNoMatch) {
   EXPECT_EQ(map.reason(150, 2), kOutsideField);
   EXPECT_TRUE(identical(known_mask(map.disparity), map.reason == kMatched));
   EXPECT_TRUE(identical(known_mask(map.sigma), map.reason == kMatched));
+}
+
+TEST(Matcher, WidensItsWindowsInNoiseAndStatesTheLargerError) {
+  MatchPair pair = painted_pair(gentle_slope);
+  for (const int eye : {kLeft, kRight}) pair[eye].grey += 3000 * random_field(pair[eye].grey.size(), 0, 5 + eye);
+  const DisparityMap map = match_pair(pair, kSlopeRange, {});
+  EXPECT_LT(median(slope_errors(map)), 0.08);
+  EXPECT_LT(quantile(slope_errors(map), 0.97), 3 * median_of_known(map.sigma));
+  EXPECT_GT(median_of_known(map.sigma),
+            3 * median_of_known(match_pair(painted_pair(gentle_slope), kSlopeRange, {}).sigma));
+}
+
+TEST(Matcher, MatchesThroughFlareThatDiffersBetweenTheEyes) {
+  MatchPair pair = painted_pair(gentle_slope);
+  for (const int eye : {kLeft, kRight}) {
+    pair[eye].grey = 30000 + 0.03 * pair[eye].grey + 7000 * random_field(pair[eye].grey.size(), 12, 5 + eye);
+  }
+  EXPECT_LT(quantile(slope_errors(match_pair(pair, kSlopeRange, {})), 0.9), 0.3);
 }
 
 TEST(Matcher, GivesTheSameBitsOnOneThread) {

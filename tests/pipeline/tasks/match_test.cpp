@@ -27,5 +27,15 @@ TEST(ApiMatch, FindsTheShiftBetweenTwoImagesInMemory) {
   EXPECT_THAT(refusal_of([] { api::match({}); }), testing::StartsWith("bad input: the left image is not given"));
 }
 
+TEST(ApiMatch, NamesARangeThatMissesTheScene) {
+  cv::Mat1b scene(120, 200);
+  cv::RNG(1).fill(scene, cv::RNG::UNIFORM, 20, 230);
+  cv::GaussianBlur(scene, scene, {}, 1.2);
+  const std::string refusal =
+      refusal_of([&] { api::match({.left = window_of(scene, 10), .right = window_of(scene, 0)}); });
+  EXPECT_THAT(refusal,
+              testing::ContainsRegex("outside the range of disparity from 0 to 53; try --min-disparity -1[23] "));
+}
+
 }  // namespace
 }  // namespace shadowline

@@ -1,0 +1,130 @@
+#include "pipeline/stages/sensor_gains.h"
+
+#include "core/error.h"
+#include "core/flat_field.h"
+#include "io/images/frame_file.h"
+#include "io/maps/geotiff.h"
+#include "stereo/sensor/flaws.h"
+
+namespace shadowline {
+namespace {
+
+// Raised whenever the same frames would give other gains.
+constexpr int kSensorVersion = 1;
+
+std::string gain_file(int eye) { return fmt::format("stereo/{}_gain.tif", kEyeNames[eye]); }
+
+double angle_between(const View& first, const View& second) {
+  const auto axis = [](const View& view) -> Vec3 { return view.cameras[kLeft].map_from_camera.rotation.col(2); };
+  return std::acos(std::clamp(axis(first).dot(axis(second)), -1.0, 1.0));
+}
+
+// Returns views that point as far apart as can be, each the farthest from those before it. Only a site's frames are
+// known to come from one pair of sensors, whole.
+std::vector<const View*> views_to_learn_from(const WorkDirectory& work) {
+  // More would take out little more of the scene.
+  constexpr std::size_t kMostViews = 32;
+  // In pixels. Views that are closer show a rock in the same place, where it would pass for dust.
+  constexpr double kLeastShift = 64;
+  if (!work.survey()->head) return {};
+  // Each with its angle to the nearest view that is taken.
+  std::vector<std::pair<double, const View*>> candidates;
+  for (const View& view : work.survey()->views) {
+    if (!work.unusable_views().contains(view.name)) candidates.emplace_back(kPi, &view);
+  }
+  std::vector<const View*> sample;
+  while (!candidates.empty() && sample.size() < kMostViews) {
+    const auto [angle, view] = *std::ranges::max_element(candidates, {}, [](const auto& one) { return one.first; });
+    if (angle * view->cameras[kLeft].lens.focal_length() < kLeastShift) break;
+    sample.push_back(view);
+    for (auto& [nearest, other] : candidates) nearest = std::min(nearest, angle_between(*view, *other));
+  }
+  if (std::ssize(sample) < kFewestFlawFrames) return {};
+  return sample;
+}
+
+Json sensor_inputs(const WorkDirectory& work, const std::vector<const View*>& sample) {
+  Json frames = Json::array();
+  for (const View* view : sample) {
+    for (const FrameFile& frame : view->frames) {
+      frames.push_back({work.content(frame.path), work.content(frame.mask), work.content(frame.flat), frame.bayer});
+    }
+  }
+  return {{kAlgorithmInput, kSensorVersion}, {"the frames", hash_bytes(frames.dump())}};
+}
+
+// Empty for a frame that cannot be used. Matching will say why.
+std::optional<Frame> frame_to_learn_from(const View& view, int eye) {
+  try {
+    return read_frame_of(view, eye);
+  } catch (const InputError&) {
+    return std::nullopt;
+  }
+}
+
+Json findings_of(const SensorFlaws& flaws) {
+  const std::string_view bytes(flaws.gain.ptr<char>(), flaws.gain.total() * flaws.gain.elemSize());
+  return {{"dust_spots", flaws.dust_spots},
+          {"stuck_pixels", flaws.stuck_pixels},
+          {"pattern", flaws.pattern},
+          {"digest", hash_bytes(bytes)}};
+}
+
+cv::Mat1f load_gain(const WorkDirectory& work, int eye) {
+  return work.cache().fetch<cv::Mat>(gain_file(eye), [&] { return read_tiff(work / gain_file(eye)); });
+}
+
+}  // namespace
+
+SensorGains::SensorGains(const WorkDirectory& work)
+    : work_(work),
+      sample_(views_to_learn_from(work)),
+      inputs_(sensor_inputs(work, sample_)),
+      record_(work.root(), "stereo/sensors.json"),
+      findings_(record_.complete() ? record_.details() : Json::object()) {}
+
+std::vector<std::string> SensorGains::staleness() const {
+  if (!work_.has_frames()) return {};
+  return record_.staleness(inputs_);
+}
+
+void SensorGains::learn() {
+  findings_ = Json::object();
+  for (const int eye : {kLeft, kRight}) {
+    const std::optional<SensorFlaws> flaws = learn_flaws(
+        static_cast<int>(sample_.size()), [&](int index) { return frame_to_learn_from(*sample_[index], eye); });
+    if (!flaws) continue;
+    findings_[kEyeNames[eye]] = findings_of(*flaws);
+    // Every view needs it, so it is kept whatever the budget.
+    work_.cache().keep(gain_file(eye), cv::Mat(flaws->gain), 0);
+  }
+}
+
+void SensorGains::bring_up_to_date() {
+  if (staleness().empty()) return;
+  record_.produce(inputs_, {gain_file(kLeft), gain_file(kRight)}, [&] {
+    learn();
+    for (const int eye : {kLeft, kRight}) {
+      if (!findings_.contains(kEyeNames[eye])) continue;
+      write_tiff(work_ / gain_file(eye), load_gain(work_, eye),
+                 {.description = "each pixel's gain as learned from the frames, or NaN if it is stuck", .quick = true});
+    }
+    return findings_;
+  });
+}
+
+void SensorGains::bring_up_to_date_in_memory() {
+  if (!staleness().empty()) learn();
+}
+
+Json SensorGains::digest(int eye) const {
+  return findings_.contains(kEyeNames[eye]) ? findings_[kEyeNames[eye]].at("digest") : Json();
+}
+
+void SensorGains::correct(std::array<Frame, 2>& frames) const {
+  for (const int eye : {kLeft, kRight}) {
+    if (findings_.contains(kEyeNames[eye])) apply_flat_field(load_gain(work_, eye), frames[eye]);
+  }
+}
+
+}  // namespace shadowline

@@ -1,0 +1,172 @@
+#include "stereo/sensor/flaws.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include "core/geometry.h"
+#include "core/parallel.h"
+#include "core/statistics.h"
+#include "stereo/sensor/frame_stack.h"
+
+namespace shadowline {
+namespace {
+
+// Returns a robust variance of `first + sign × second` about zero, from a sample of the pixels.
+double robust_variance(const cv::Mat1f& first, const cv::Mat1f& second, float sign) {
+  // So many samples give it to a percent. The stride is odd, so that it does not keep to a few columns.
+  constexpr std::size_t kSamples = 50'000;
+  constexpr double kSigmasPerMedian = 1.4826;
+  const std::size_t stride = first.total() / kSamples | 1U;
+  std::vector<float> sizes;
+  for (std::size_t i = 0; i < first.total(); i += stride) sizes.push_back(std::abs(first[0][i] + sign * second[0][i]));
+  return square(kSigmasPerMedian * median(sizes));
+}
+
+// The mean of two estimates is a part that they share, plus noise.
+struct SharedVariance {
+  double shared = 0;
+  double noise = 0;
+};
+
+SharedVariance shared_variance(const std::array<cv::Mat1f, 2>& halves) {
+  // Keeps two blank halves from dividing zero by zero.
+  constexpr double kLeastNoise = 1e-12;
+  const double of_mean = robust_variance(halves[0], halves[1], 1) / 4;
+  const double noise = robust_variance(halves[0], halves[1], -1) / 4 + kLeastNoise;
+  return {.shared = std::max(of_mean - noise, 0.0), .noise = noise};
+}
+
+// Returns one row with each column's mean, which is weighted as the contrasts are.
+cv::Mat1f column_means(const cv::Mat1f& contrast, const cv::Mat1f& weight) {
+  cv::Mat1f sums;
+  cv::Mat1f weights;
+  cv::reduce(contrast.mul(weight), sums, 0, cv::REDUCE_SUM);
+  cv::reduce(weight, weights, 0, cv::REDUCE_SUM);
+  return sums / weights;
+}
+
+cv::Mat1f down_all_rows(const cv::Mat1f& row, int rows) { return cv::repeat(row, rows, 1); }
+
+// A fixed pattern of log gains, with its variance.
+struct Pattern {
+  cv::Mat1f gains;
+  double variance = 0;
+};
+
+// Both patterns are Wiener estimates: the mean contrast, shrunk by the share of it that is the scenes' remainder.
+Pattern pixel_pattern(const StackedContrast& fine) {
+  const cv::Mat1f columns = down_all_rows(column_means(fine.mean, fine.weight), fine.mean.rows);
+  const SharedVariance variance = shared_variance({fine.halves[0] - columns, fine.halves[1] - columns});
+  const cv::Mat1f noise = variance.noise * cv::mean(fine.weight)[0] / fine.weight;
+  const cv::Mat1f share = variance.shared / (variance.shared + noise);
+  return {.gains = share.mul(fine.mean - columns), .variance = variance.shared};
+}
+
+Pattern column_pattern(const StackedContrast& fine, const StackedContrast& wide, const cv::Mat1b& dust) {
+  // Whether there is a pattern is judged on the fine contrast, which vignetting does not reach.
+  const SharedVariance variance =
+      shared_variance({column_means(fine.halves[0], fine.weight), column_means(fine.halves[1], fine.weight)});
+  // Leaves a column that is all dust something to divide by.
+  constexpr double kDustWeight = 1e-3;
+  cv::Mat1f weight = wide.weight.clone();
+  weight.setTo(kDustWeight, dust);
+  const double share = variance.shared / (variance.shared + variance.noise);
+  return {.gains = down_all_rows(share * column_means(wide.mean, weight), weight.rows), .variance = variance.shared};
+}
+
+// Returns the boxes around the dark, compact spots that both halves of the stack show.
+std::vector<cv::Rect> find_dust(const StackedContrast& wide) {
+  // Each half must be darker by this many of its standard deviations, and by this much log brightness.
+  constexpr double kSpotSigmas = 3.5;
+  constexpr double kFaintestSpot = 0.06;
+  // In pixels. What is larger is the horizon, the vehicle or vignetting, and what is smaller is one pixel's gain.
+  constexpr int kLargestSide = 64;
+  constexpr int kSmallestArea = 6;
+  const double half_sigma = std::sqrt(2 * shared_variance(wide.halves).noise);
+  const double limit = -std::max(kSpotSigmas * half_sigma, kFaintestSpot);
+  cv::Mat1i labels;
+  cv::Mat1i stats;
+  cv::Mat1d centres;
+  const int count =
+      cv::connectedComponentsWithStats((wide.halves[0] < limit) & (wide.halves[1] < limit), labels, stats, centres);
+  std::vector<cv::Rect> spots;
+  // Label 0 is the rest of the frame.
+  for (int label = 1; label < count; ++label) {
+    const cv::Rect box(stats(label, cv::CC_STAT_LEFT), stats(label, cv::CC_STAT_TOP), stats(label, cv::CC_STAT_WIDTH),
+                       stats(label, cv::CC_STAT_HEIGHT));
+    const bool compact = std::max(box.width, box.height) <= kLargestSide;
+    if (compact && stats(label, cv::CC_STAT_AREA) >= kSmallestArea) spots.push_back(box);
+  }
+  return spots;
+}
+
+cv::Rect grown_within(const cv::Rect& box, int margin, cv::Size size) {
+  return (box - cv::Point(margin, margin) + cv::Size(2 * margin, 2 * margin)) & cv::Rect({}, size);
+}
+
+// In pixels: how far a spot's faint rim reaches past the part that was found.
+constexpr int kSpotRim = 3;
+
+// Within each spot the wide contrast is the gain, once its level around the spot is taken off.
+void paint_dust(const std::vector<cv::Rect>& spots, const cv::Mat1f& wide, const cv::Mat1b& dust, cv::Mat1f& gains) {
+  for (const cv::Rect& spot : spots) {
+    const cv::Rect inside = grown_within(spot, kSpotRim, wide.size());
+    const cv::Rect around = grown_within(inside, kSpotRim, wide.size());
+    const cv::Mat1f painted = wide(inside) - cv::mean(wide(around), ~dust(around));
+    painted.copyTo(gains(inside));
+  }
+}
+
+SensorFlaws flaws_of(const FrameStack& stack) {
+  const StackedContrast fine = stack.contrast(kFineContrast);
+  const StackedContrast wide = stack.contrast(kWideContrast);
+  const std::vector<cv::Rect> spots = find_dust(wide);
+  cv::Mat1b dust = cv::Mat1b::zeros(wide.mean.size());
+  for (const cv::Rect& spot : spots) dust(grown_within(spot, kSpotRim, dust.size())) = 255;
+
+  const Pattern pixels = pixel_pattern(fine);
+  const Pattern columns = column_pattern(fine, wide, dust);
+  cv::Mat1f gain = pixels.gains + columns.gains;
+  paint_dust(spots, wide.mean, dust, gain);
+  cv::exp(gain, gain);
+  const cv::Mat1b stuck = stack.stuck_pixels();
+  gain.setTo(kNan, stuck);
+  return {.gain = gain,
+          .dust_spots = static_cast<int>(spots.size()),
+          .stuck_pixels = cv::countNonZero(stuck),
+          .pattern = std::sqrt(pixels.variance + columns.variance)};
+}
+
+bool worth_removing(const SensorFlaws& flaws) {
+  // A weaker pattern is below the noise of a good frame, and so few stuck pixels spoil no match.
+  constexpr double kWeakestPattern = 0.003;
+  constexpr int kFewestStuck = 20;
+  return flaws.dust_spots > 0 || flaws.stuck_pixels >= kFewestStuck || flaws.pattern >= kWeakestPattern;
+}
+
+void stack_frames(const FlawFrames& frames, cv::Range indices, FrameStack& stack) {
+  parallel_in_order(indices.size(), [&](int offset) -> std::function<void()> {
+    const std::optional<Frame> frame = frames(indices.start + offset);
+    if (!frame) return [] {};
+    return [&stack, contrasts = contrasts_of(*frame)] { stack.add(contrasts); };
+  });
+}
+
+}  // namespace
+
+std::optional<SensorFlaws> learn_flaws(int count, const FlawFrames& frames) {
+  FrameStack stack;
+  int next = 0;
+  while (stack.count() < kFewestFlawFrames) {
+    const int end = next + kFewestFlawFrames - stack.count();
+    if (end > count) return std::nullopt;
+    stack_frames(frames, {next, end}, stack);
+    next = end;
+  }
+  if (!worth_removing(flaws_of(stack))) return std::nullopt;
+  stack_frames(frames, {next, count}, stack);
+  SensorFlaws flaws = flaws_of(stack);
+  if (!worth_removing(flaws)) return std::nullopt;
+  return flaws;
+}
+
+}  // namespace shadowline
