@@ -19,11 +19,8 @@ namespace {
 
 // Stereo matching lowers a small rock, so a step counts with so many standard deviations added.
 constexpr double kStepSigmas = 3;
-// But with no more than this many times its own height, so that noise on level ground forbids nothing.
+// But with no more than this many times its own height, so that level ground is not forbidden for its sigma alone.
 constexpr double kLargestStepAllowance = 1.5;
-// A step within the noise is more likely smaller than measured than larger. It forbids the ground if it passes the
-// limit with this share of that allowance, and makes it orange otherwise.
-constexpr double kDoubtfulAllowanceShare = 0.33;
 // Sigma peaks beside every gap, which says little about the step. So the least within so many cells is taken.
 constexpr int kSigmaReach = 2;
 // The limit of the RMS roughness, in highest steps: that of ground which goes up and down by the highest step.
@@ -92,15 +89,21 @@ cv::Mat1f step_allowance(const cv::Mat1f& step, const cv::Mat1f& sigma) {
   return cv::min(cv::Mat(kStepSigmas * least), cv::Mat(kLargestStepAllowance * step));
 }
 
-void measure_steps(const cv::Mat1f& step, const cv::Mat1f& sigma, const cv::Mat1f& noise, const Rover& rover,
+// In metres: how far a bridged cell may lie above the height that is assumed for it. Zero elsewhere.
+cv::Mat1f room_under_ceiling(const Dem& dem, const AssumedGround& ground) {
+  cv::Mat1f room = cv::Mat1f::zeros(dem.grid.size);
+  if (!dem.ceiling.empty()) cv::subtract(dem.ceiling, ground.heights, room, ground.bridged & known_mask(dem.ceiling));
+  return room;
+}
+
+// Noise changes what a step is called, and never makes it count less.
+void measure_steps(const cv::Mat1f& step, const cv::Mat1f& allowance, const cv::Mat1f& noise, const Rover& rover,
                    TermShares& shares) {
-  const cv::Mat1f allowance = step_allowance(step, sigma);
   const cv::Mat1b stands_out = step > noise;
   shares.step = (step + allowance) / rover.max_step;
-  shares.doubtful_step = cv::min(shares.step, 1);
+  shares.doubtful_step = shares.step.clone();
   shares.step.setTo(0, ~stands_out);
   shares.doubtful_step.setTo(0, stands_out);
-  shares.too_noisy = ~stands_out & (step + kDoubtfulAllowanceShare * allowance > rover.max_step);
 }
 
 double roughness_limit(const Grid& grid, const Rover& rover) {
@@ -123,7 +126,9 @@ TermShares measure_terms(const Dem& dem, const AssumedGround& ground, const Reli
   const cv::Mat1f sigma = sigma_or_zero(dem);
   TermShares shares;
   shares.slope = relief.slope / degrees(rover.max_slope);
-  measure_steps(relief.step, sigma, noise, rover, shares);
+  const cv::Mat1f allowance =
+      cv::max(cv::Mat(step_allowance(relief.step, sigma)), cv::Mat(room_under_ceiling(dem, ground)));
+  measure_steps(relief.step, allowance, noise, rover, shares);
   shares.roughness = relief.roughness / roughness_limit(dem.grid, rover);
   shares.belly = cv::max(relief.belly, 0) / rover.clearance;
   shares.uncertainty = uncertainty_share(sigma, ground, rover);
@@ -136,7 +141,6 @@ TermShares measure_terms(const Dem& dem, const AssumedGround& ground, const Reli
   for (cv::Mat1f* layer : {&shares.slope, &shares.step, &shares.doubtful_step, &shares.roughness, &shares.belly}) {
     layer->setTo(0, filled_in);
   }
-  shares.too_noisy.setTo(0, filled_in);
   return shares;
 }
 

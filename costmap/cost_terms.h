@@ -19,8 +19,6 @@ struct TermShares {
   cv::Mat1f looseness;
   // Non-zero inside an operator's orange zone.
   cv::Mat1b marked_orange;
-  // Non-zero where a doubtful step is likely enough to be too high that it forbids the ground.
-  cv::Mat1b too_noisy;
 };
 
 // For each cell itself. `looseness` is the overlay's own matrix, if it has one. `noise` is the `noise_ceiling`.

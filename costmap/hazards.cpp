@@ -35,7 +35,7 @@ cv::Mat1b grow_hazards(const Grid& grid, const TermShares& of_cells, const Assum
                                        {kTooRough, of_cells.roughness > 1, rover.margin()},
                                        {kHitsBelly, of_cells.belly > 1, reach},
                                        {kNearUnknown, ground.unknown, reach},
-                                       {kTooUncertain, of_cells.too_noisy, reach}};
+                                       {kTooUncertain, of_cells.doubtful_step > 1, reach}};
   if (!overlay.zones.empty()) sources.push_back({kKeptOut, overlay.zones == kZoneRed, reach});
 
   std::vector<cv::Mat1b> grown(sources.size());

@@ -6,10 +6,10 @@ namespace shadowline {
 
 cv::Mat1f noise_ceiling(const Dem& dem, const Rover& rover) {
   // Noise seldom reaches so many of the standard deviations of the ground around.
-  constexpr double kNoiseSigmas = 2.5;
-  // Where matching failed nearby, what it did answer has outliers that sigma does not cover. The ceiling grows by
-  // itself for each such share of unmatched cells. A judgement: with more, black shadows are ringed with false rocks.
-  constexpr double kDoublingUnmatchedShare = 0.06;
+  constexpr double kNoiseSigmas = 3;
+  // Where matching failed nearby, what it did answer has outliers that sigma does not cover. This share of
+  // unmatched cells doubles the ceiling. A judgement: with more, black shadows are ringed with false rocks.
+  constexpr double kDoublingUnmatchedShare = 0.03;
   // In wheel radii to each side: several times a rock that is hard to tell from noise.
   constexpr double kAroundReach = 2;
   // In metres. It keeps the logarithm finite.

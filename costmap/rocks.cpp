@@ -51,6 +51,7 @@ struct RockLayers {
 struct Candidate {
   Vec2 centre = Vec2::Zero();
   double extent = 0;
+  float prominence_at_centre = 0;
   float prominence = 0;
   float step = 0;
   float evidence = -kInfinity;
@@ -64,6 +65,7 @@ std::vector<Candidate> candidates_in(const Grid& grid, const cv::Mat1b& cells, c
   std::vector<Candidate> candidates(cv::connectedComponentsWithStats(cells, labels, bounds, centres));
   for (int label = 1; label < std::ssize(candidates); ++label) {
     candidates[label].centre = grid.centre(centres(label, 0), centres(label, 1));
+    candidates[label].prominence_at_centre = layers.prominence(cvRound(centres(label, 1)), cvRound(centres(label, 0)));
     candidates[label].extent =
         std::max(bounds(label, cv::CC_STAT_WIDTH) * grid.cell_x, bounds(label, cv::CC_STAT_HEIGHT) * grid.cell_y);
   }
@@ -87,11 +89,12 @@ double height_of(const Candidate& candidate, const Rover& rover) {
 
 // A ridge or a crater's rim, which a round rock would misrepresent.
 bool is_ridge(const Candidate& candidate, const Rover& rover) {
-  // In its own heights: the longest that a rock is, and the longest that one wider than the widest usual rock is.
+  // In its own heights: the longest that a rock is, and the longest that a wide patch with a low middle is.
   constexpr double kLongestRock = 12;
-  constexpr double kLongestBoulder = 4;
-  const bool wide = candidate.extent > 2 * rock_reach(rover);
-  return candidate.extent > (wide ? kLongestBoulder : kLongestRock) * height_of(candidate, rover);
+  constexpr double kLongestArc = 4;
+  const double height = height_of(candidate, rover);
+  const bool is_arc = candidate.extent > 2 * rock_reach(rover) && candidate.prominence_at_centre < height / 2;
+  return candidate.extent > (is_arc ? kLongestArc : kLongestRock) * height;
 }
 
 // Adds the rocks among the patches of `cells`, and leaves in `cells` only the ridges.
@@ -105,7 +108,9 @@ void take_rocks(const Grid& grid, const RockLayers& layers, const Rover& rover, 
     const Candidate& candidate = candidates[label];
     const double height = height_of(candidate, rover);
     const int level = rover.impact_level(height);
-    if (level == 0 || candidate.evidence < 0) continue;
+    // What would stop the rover is listed on its step alone.
+    const bool stands_out = candidate.evidence >= 0 || candidate.step > rover.max_step;
+    if (level == 0 || !stands_out) continue;
     if (is_ridge(candidate, rover)) {
       stays[label] = 255;
     } else {

@@ -25,8 +25,7 @@ cv::Mat1f share_around(const cv::Mat1b& mask) {
   return mean_around(ones);
 }
 
-// The mean over the measured cells around. `values` is NaN in all others, and
-// so is the result.
+// The mean over the measured cells around. `values` is NaN in all other cells, and so is the result.
 cv::Mat1f measured_mean_around(const cv::Mat1f& values, const Dem& dem) {
   cv::Mat1f known = values.clone();
   cv::patchNaNs(known);
@@ -41,7 +40,7 @@ void give_up_doubtful_edges(const cv::Mat1b& well_matched, Dem& dem, cv::Mat1f& 
   // A cell's doubt is its variance times the hidden share of the cells around. It goes if that is over this share of
   // the median variance. With less, more of what was seen goes too.
   constexpr double kDoubtInMedians = 0.4;
-  // In cells. A height that is this good is kept however good the others are.
+  // In cells. A height that is this good is kept however good the others are. Both were chosen on rendered sites.
   constexpr double kHarmlessError = 0.21;
   const cv::Mat1f variance = measured_mean_around(matching_variance, dem);
   const cv::Mat1f doubt = variance.mul(share_around(dem.state == kCellOccluded));

@@ -29,11 +29,13 @@ struct ColumnRun {
 
 class JumpMarker {
  public:
-  JumpMarker(const Surface& surface, const cv::Mat1f& sigma, const Rectification& rectification)
+  JumpMarker(const Surface& surface, const cv::Mat1f& sigma, const Rectification& rectification,
+             double least_hidden_length)
       : parallax_(surface.parallax),
         sigma_(sigma),
         pixels_per_radian_(static_cast<float>(rectification.pixels_per_radian)),
-        baseline_(static_cast<float>(rectification.baseline)) {}
+        baseline_(static_cast<float>(rectification.baseline)),
+        least_hidden_length_(least_hidden_length) {}
 
   // In pixels of disparity, for each column.
   auto gain_between(int top, int bottom) const {
@@ -57,30 +59,31 @@ class JumpMarker {
     // In pixels of disparity, and in its standard deviations. Smaller jumps are swells of the ground, or noise.
     constexpr float kLeastJump = 0.6F;
     constexpr float kLeastJumpInSigmas = 3;
-    // In metres of range. A shorter jump is a pebble's, and no wheel fits behind it.
-    constexpr float kLeastHiddenLength = 0.1F;
     if (jump <= kLeastJump) return false;
-    // The jump raises the sigma around it, so that of the nearer ground is taken. A gap has none, and passes.
+    // The jump raises the sigma around it, so that of the nearer ground is taken. In a gap it is NaN, and the jump
+    // counts.
     const float noise = sigma_(std::min(end.y + kTrendReach / 2, sigma_.rows - 1), end.x);
     if (jump <= kLeastJumpInSigmas * noise) return false;
     // Range is baseline / parallax, so it changes by baseline / parallax² for each radian.
-    return jump * baseline_ > kLeastHiddenLength * pixels_per_radian_ * square(parallax_(end));
+    return jump * baseline_ > least_hidden_length_ * pixels_per_radian_ * square(parallax_(end));
   }
 
   const cv::Mat1f& parallax_;
   const cv::Mat1f& sigma_;
   float pixels_per_radian_;
   float baseline_;
+  double least_hidden_length_;
 };
 
 }  // namespace
 
-cv::Mat1b find_range_jumps(const Surface& surface, const cv::Mat1f& sigma, const Rectification& rectification) {
+cv::Mat1b find_range_jumps(const Surface& surface, const cv::Mat1f& sigma, const Rectification& rectification,
+                           double least_hidden_length) {
   // A row gains or loses if it is this share off the steady rate.
   constexpr float kLeastExcess = 0.25F;
 
   const cv::Size size = surface.parallax.size();
-  const JumpMarker marker(surface, sigma, rectification);
+  const JumpMarker marker(surface, sigma, rectification, least_hidden_length);
   cv::Mat1b jumps = cv::Mat1b::zeros(size);
   std::vector<ColumnRun> runs(size.width);
   Eigen::ArrayXf rate;

@@ -76,6 +76,14 @@ bool may_hold_centre(const PieceBounds& bounds) {
   return !between_centres(bounds.west, bounds.east) && !between_centres(bounds.north, bounds.south);
 }
 
+// In metres of range. A shorter jump is a pebble's, which the grid could hardly show and no wheel fits behind.
+double least_hidden_length(const Grid& grid) {
+  // A finer grid is for smaller wheels, but on a coarse one a trench is still a trench.
+  constexpr double kInCells = 5;
+  constexpr double kMostMetres = 0.1;
+  return std::min(kInCells * grid.finest(), kMostMetres);
+}
+
 // Gathers the pieces of one view's surface in the cells of a grid.
 class PieceCollector {
  public:
@@ -87,7 +95,7 @@ class PieceCollector {
         picture_(picture),
         options_(options),
         feather_(feather(map.reason != kOutsideField)),
-        range_jumps_(find_range_jumps(surface, map.sigma, view.rectification)),
+        range_jumps_(find_range_jumps(surface, map.sigma, view.rectification, least_hidden_length(grid))),
         cells_(grid.size),
         pixel_angle_(static_cast<float>(1 / view.rectification.pixels_per_radian)),
         cell_area_(static_cast<float>(grid.cell_x * grid.cell_y)) {}

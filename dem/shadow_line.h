@@ -10,7 +10,8 @@
 // pixels which lines pass through it: every crossing at any height, in time linear in pixels and cells.
 namespace shadowline {
 
-// The defaults are judgements. Larger ones measure more cells, and give more hidden or wrongly matched ones a height.
+// The defaults were chosen on rendered sites. Larger ones measure more cells, and give more hidden or wrongly matched
+// ones a height.
 struct ShadowLineOptions {
   // A step in disparity of more pixels between neighbours is an occlusion edge: no surface is assumed across it.
   float max_disparity_step = 1.0F;

@@ -2,6 +2,8 @@
 
 #include <cstring>
 #include <map>
+#include <numeric>
+#include <set>
 #include <vector>
 
 #include "stereo/row_loop.h"
@@ -144,10 +146,16 @@ class Autocorrelation {
   }
 
  private:
-  // In pixels. Longer periods are told apart by the coarser levels' texture between them.
+  // In pixels. It is the longest period that is looked for, and the time grows with it.
   static constexpr int kLags = 32;
   Eigen::Array<float, kLags, 1> products_ = decltype(products_)::Zero();
   Eigen::Array<float, kLags, 1> powers_ = decltype(powers_)::Zero();
+};
+
+struct IslandEvidence {
+  Autocorrelation texture;
+  // Between the two images.
+  double mean_correlation = 0;
 };
 
 }  // namespace
@@ -160,19 +168,34 @@ void remove_islands(cv::Mat1f& disparity, int smallest) {
   }
 }
 
-void remove_doubtful_islands(cv::Mat1f& disparity, const cv::Mat1f& grey, int smallest) {
-  // A surface that covers one pixel in so many is the wider scene.
-  constexpr int kPixelsPerScenePixel = 50;
-  const int scene_size = disparity.size().area() / kPixelsPerScenePixel;
+void remove_doubtful_islands(cv::Mat1f& disparity, const cv::Mat1f& grey, const cv::Mat1f& correlation) {
+  // In pixels: about one refinement window, and three. A smaller island than the first is taken for chance, and one
+  // below the second must correlate as well as this.
+  constexpr int kSmallestIsland = 80;
+  constexpr int kSmallIsland = 200;
+  constexpr double kGoodCorrelation = 0.85;
+  // A surface that covers this share of the image counts as the wider scene.
+  constexpr double kSceneShare = 0.02;
+  const int scene_size = std::max(cvRound(kSceneShare * disparity.size().area()), kSmallIsland);
+
   RunForest forest = find_islands(disparity);
-  std::map<int, Autocorrelation> textures;
+  std::map<int, IslandEvidence> islands;
   for (int index = 0; index < forest.count(); ++index) {
     const int size = forest.island_size(index);
-    if (size >= smallest && size < scene_size) textures[forest.root(index)].add(forest.run(index), grey);
+    if (size < kSmallestIsland || size >= scene_size) continue;
+    const PixelRun& run = forest.run(index);
+    IslandEvidence& island = islands[forest.root(index)];
+    island.texture.add(run, grey);
+    island.mean_correlation +=
+        std::accumulate(&correlation(run.y, run.begin), correlation[run.y] + run.end, 0.0) / size;
   }
-  std::erase_if(textures, [](const auto& island) { return !island.second.repeats(); });
+  std::set<int> doubtful;
+  for (const auto& [root, island] : islands) {
+    const bool weak = forest.island_size(root) < kSmallIsland && island.mean_correlation < kGoodCorrelation;
+    if (weak || island.texture.repeats()) doubtful.insert(root);
+  }
   for (int index = 0; index < forest.count(); ++index) {
-    if (forest.island_size(index) < smallest || textures.contains(forest.root(index))) forest.run(index).erase();
+    if (forest.island_size(index) < kSmallestIsland || doubtful.contains(forest.root(index))) forest.run(index).erase();
   }
 }
 

@@ -8,8 +8,9 @@ namespace shadowline {
 // It works on runs along the rows, in a fraction of the time of OpenCV's pixel by pixel `filterSpeckles`.
 void remove_islands(cv::Mat1f& disparity, int smallest);
 
-// Where texture repeats along the rows, a match one period off fits as well as the right one, and only a surface that
-// reaches into the wider scene can be trusted. So this also erases the islands whose texture in `grey` repeats.
-void remove_doubtful_islands(cv::Mat1f& disparity, const cv::Mat1f& grey, int smallest);
+// Erases the islands that are too small for their `correlation` between the images, and those whose texture in `grey`
+// repeats along the rows. There a match one period off fits as well as the right one, and only a surface that reaches
+// into the wider scene can be trusted.
+void remove_doubtful_islands(cv::Mat1f& disparity, const cv::Mat1f& grey, const cv::Mat1f& correlation);
 
 }  // namespace shadowline

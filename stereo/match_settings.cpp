@@ -66,8 +66,9 @@ constexpr Tuning kCleanGround{.gradient_cap = 20,
                               .wide_relief = 0.12,
                               .removed_variance_share = 0.35};
 
-// Only broad texture rises above the noise, so everything is wide. Chosen on dim and on compressed copies of one site.
-constexpr Tuning kNoisy{.gradient_cap = 14,
+// Only broad texture rises above the noise, so the windows are wide, and the widest filter smooths most. Chosen on dim
+// and on compressed copies of one site.
+constexpr Tuning kNoisy{.gradient_cap = 11,
                         .step_penalty = 60,
                         .jump_penalty = 76,
                         .search_blur = 1.45,
@@ -97,7 +98,7 @@ double relief_scale(const Scene& scene) {
   // The `ground_gain` at which they hold as they are, and the least that is believed.
   constexpr double kUsualGain = 0.15;
   constexpr double kLeastGain = 0.05;
-  // Above 1, since such heads also have the narrower pixels that show finer relief.
+  // Above 1, as fitted to the rendered sites: a head with more gain also resolves more relief.
   constexpr double kPower = 1.25;
   return scene.is_ground ? std::pow(std::max(scene.ground_gain, kLeastGain) / kUsualGain, kPower) : 1;
 }

@@ -76,8 +76,6 @@ void restore_shear(const std::vector<float>& shear, const SearchRange& range, Di
 }  // namespace
 
 DisparityMap match_pair(const MatchPair& pair, const SearchRange& range, const MatchOptions& options) {
-  // Islands of disparity with fewer pixels are taken for chance: about three refinement windows.
-  constexpr int kSmallestIsland = 200;
   const cv::Size size = pair[kLeft].grey.size();
   ensure(pair[kRight].grey.rows == size.height, "both images have the same rows");
   for (const MatchImage& image : pair) ensure(image.unusable.size() == image.grey.size(), "a mask fits its image");
@@ -93,7 +91,7 @@ DisparityMap match_pair(const MatchPair& pair, const SearchRange& range, const M
 
   DisparityMap map{.disparity = refined.disparity, .sigma = refined.sigma};
   erase_where(map.disparity, refined.correlation < prepared.settings.min_correlation);
-  remove_doubtful_islands(map.disparity, prepared.pair[kLeft].grey, kSmallestIsland);
+  remove_doubtful_islands(map.disparity, prepared.pair[kLeft].grey, refined.correlation);
   restore_shear(shear, possible, map);
   map.reason = explain_gaps(pair, map.disparity);
   return map;

@@ -18,6 +18,25 @@ Scene scene_of(const SearchRange& range, const std::vector<float>& shear) {
   return scene;
 }
 
+// Lost data is black, and the filters would spread its edges into the usable pixels. So each row's last usable
+// brightness is carried across it.
+MatchPair with_lost_data_covered(MatchPair pair) {
+  for (MatchImage& image : pair) {
+    if (cv::countNonZero(image.unusable == kLostData) == 0) continue;
+    image.grey = image.grey.clone();
+    for (int y = 0; y < image.grey.rows; ++y) {
+      const std::uint8_t* unusable = image.unusable[y];
+      const std::uint8_t* first_usable = std::find(unusable, unusable + image.grey.cols, 0);
+      int source = static_cast<int>(first_usable - unusable) % image.grey.cols;
+      for (int x = 0; x < image.grey.cols; ++x) {
+        if (unusable[x] == 0) source = x;
+        if (unusable[x] == kLostData) image.grey(y, x) = image.grey(y, source);
+      }
+    }
+  }
+  return pair;
+}
+
 PreparedPair as_given(const MatchPair& pair, const SearchRange& range, const std::vector<float>& shear) {
   const float largest_shear = *std::max_element(shear.begin(), shear.end());
   return {.pair = pair,
@@ -65,7 +84,7 @@ void remove_any_flare(const SearchRange& range, const std::vector<float>& shear,
 PreparedPair prepare_pair(const MatchPair& pair, const SearchRange& range, const std::vector<float>& shear,
                           Matcher matcher) {
   const Scene scene = scene_of(range, shear);
-  PreparedPair prepared = as_given(pair, range, shear);
+  PreparedPair prepared = as_given(with_lost_data_covered(pair), range, shear);
   if (!prepared.level.needs_coarser()) {
     prepared.settings = match_settings(scene, /*noise_ratio=*/0);
     return prepared;

@@ -138,7 +138,7 @@ Measurements measure_survey(const Survey& survey, const FrameSource& source, con
   if (mostly_failed(measured)) {
     // Flare stays put in the frame as the head turns, so it hides the overlaps as wrong angles would.
     store = std::make_unique<ViewStore>(survey, flare_free(source));
-    Measurements again = match_pairs_and_links(survey, *store, {});
+    Measurements again = match_pairs_and_links(survey, *store, progress);
     if (!mostly_failed(again)) {
       measured = std::move(again);
       measured.warnings.emplace_back(

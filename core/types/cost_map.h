@@ -51,7 +51,7 @@ struct CostMap {
   // The heights that the map assumes: measured, bridged or declared safe. NaN elsewhere.
   cv::Mat1f surface;
   std::vector<Rock> rocks;
-  // 1 where ground that was seen is orange or red because its heights are too noisy to clear it, else 0.
+  // 1 where ground that was seen is orange or red as uncertain: its heights are noisy, or cells nearby were not seen.
   cv::Mat1b uncertain;
 };
 

@@ -154,7 +154,7 @@ Frame frame_from_samples(cv::Mat samples, const std::string& bayer) {
   Frame frame;
   frame.grey = grey_of(samples);
   frame.picture = picture_of(samples);
-  frame.picture_gamma = samples.depth() == CV_8U ? 1 : 2;
+  frame.picture_gamma = samples.depth() == CV_8U ? 1 : 2;  // as `picture_of` has it
   frame.unusable = unusable_pixels(frame.grey);
   return frame;
 }

@@ -41,7 +41,7 @@ std::vector<LayerFile> layers_of(CostMap& map) {
           {"costmap/surface.tif", &map.surface, {"the heights that the cost map assumes, bridged gaps included", "m"}},
           {"costmap/uncertain.tif",
            &map.uncertain,
-           {"1 where the heights are too noisy to clear the ground", "", 255, true},
+           {"1 where the ground is too uncertain to be green", "", 255, true},
            true}};
 }
 

@@ -142,7 +142,7 @@ const Stage& costmap_stage() {
       .products = costmap_stage_products(),
       .inputs = costmap_inputs,
       // An archive without its frames keeps the map that its plans were made on.
-      .can_be_redone = [](const WorkDirectory& work) { return work.has_frames(); },
+      .can_be_redone = [](const WorkDirectory& work) { return !work.survey() || work.has_frames(); },
       .run = run_costmap};
   return kStage;
 }

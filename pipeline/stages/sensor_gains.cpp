@@ -26,10 +26,13 @@ std::vector<const View*> views_to_learn_from(const WorkDirectory& work) {
   constexpr std::size_t kMostViews = 32;
   // In pixels. Views that are closer show a rock in the same place, where it would pass for dust.
   constexpr double kLeastShift = 64;
+  // Learning takes over 100 bytes a pixel, which for larger frames would be more than any stage needs.
+  constexpr int kMostPixels = 10'000'000;
   if (!work.survey()->head) return {};
   // Each with its angle to the nearest view that is taken.
   std::vector<std::pair<double, const View*>> candidates;
   for (const View& view : work.survey()->views) {
+    if (view.cameras[kLeft].lens.size.area() > kMostPixels) return {};
     if (!work.unusable_views().contains(view.name)) candidates.emplace_back(kPi, &view);
   }
   std::vector<const View*> sample;

@@ -53,7 +53,7 @@ struct Stage {
   // What its products depend on beside its options and the stages that it needs, each by a name that fits
   // "... changed". May be empty.
   std::function<Json(const WorkDirectory&)> inputs;
-  // False where a newer version could not make the products again, so that they stay current. Empty for always.
+  // False where an older version's products are to stay current, as they do once the frames are gone. Empty for always.
   std::function<bool(const WorkDirectory&)> can_be_redone;
   std::optional<ViewWork> view_work;
   std::function<StageReport(const WorkDirectory&)> run;

@@ -44,9 +44,10 @@ Json lens_input(const Lens& lens, const Record& record, const std::string& name)
 // Everything that the view's products depend on. The calibrated pointing is not among it.
 Json view_inputs(const WorkDirectory& work, const SensorGains& gains, const ViewToMatch& job) {
   const Json matcher = work.setting_content("matcher");
-  // Without the frames, what an older version matched is all there is.
+  // Without the frames, what was matched by an older version or with other gains is all there is.
+  const bool has_frames = work.has_frames();
   const Json version =
-      work.has_frames() ? Json(kStereoVersion) : job.record.inputs().value(kAlgorithmInput, Json(kStereoVersion));
+      has_frames ? Json(kStereoVersion) : job.record.inputs().value(kAlgorithmInput, Json(kStereoVersion));
   Json inputs = {
       {kAlgorithmInput, version},
       {"--matcher", matcher.is_null() ? Json("semi-global") : matcher},
@@ -61,8 +62,9 @@ Json view_inputs(const WorkDirectory& work, const SensorGains& gains, const View
     inputs[fmt::format("the {} frame", kEyeNames[eye])] =
         Json::array({work.content(frame.path), frame.mask.empty(), work.content(frame.mask), frame.bayer});
     if (!frame.flat.empty()) inputs[fmt::format("the {} flat field", kEyeNames[eye])] = work.content(frame.flat);
-    if (const Json flaws = gains.digest(eye); !flaws.is_null())
-      inputs[fmt::format("the {} sensor's gain", kEyeNames[eye])] = flaws;
+    const std::string gain = fmt::format("the {} sensor's gain", kEyeNames[eye]);
+    const Json gain_digest = has_frames ? gains.digest(eye) : job.record.inputs().value(gain, Json());
+    if (!gain_digest.is_null()) inputs[gain] = gain_digest;
     const std::string lens = fmt::format("the {} lens", kEyeNames[eye]);
     inputs[lens] = lens_input(job.cameras[eye].lens, job.record, lens);
   }

@@ -1,14 +1,19 @@
 #include "stereo/refine/planes.h"
 
+#include "core/error.h"
 #include "stereo/row_loop.h"
 
 namespace shadowline {
+namespace {
+
+// In pixels: whole vectors, and as far as any window may reach.
+constexpr int kBorder = 2 * kRefineLanes;
+
+}  // namespace
 
 int padded_width(int width) { return round_up_to_multiple(width, kRefineLanes); }
 
 cv::Mat1f bordered_plane(cv::Size size) {
-  // In pixels: whole vectors, and more than any window reaches (the widest Wiener filter's reaches 30).
-  constexpr int kBorder = 2 * kRefineLanes;
   cv::Mat1f whole(size.height + 2 * kBorder, padded_width(size.width) + 2 * kBorder);
   for (int row = 0; row < whole.rows; ++row) {
     const bool crosses_inside = row >= kBorder && row < kBorder + size.height;
@@ -26,6 +31,9 @@ WindowMeans::WindowMeans(int plane_count, int width)
 
 void WindowMeans::compute(const cv::Mat1f& disparity, int y, std::initializer_list<const float*> planes,
                           const Window& window) {
+  ensure(window.radius_x * window.step_x <= kBorder && window.radius_y * window.step_y <= kBorder,
+         "a window stays within the planes' border");
+  ensure(planes.size() == mean_rows_.size(), "there is a mean for each plane");
   const auto stride = static_cast<std::ptrdiff_t>(disparity.step1());
   window_means(disparity[y], std::span(planes.begin(), mean_rows_.size()), stride, means_.cols, window, mean_rows_,
                total_weight_.data());

@@ -28,7 +28,8 @@ struct DisparityFit {
   // In pixels and square pixels.
   cv::Mat1f disparity;
   cv::Mat1f variance;
-  // The means of `kErrorSquared` and `kEnergy` over the pixel's Lucas-Kanade window.
+  // The means of `kErrorSquared` and `kEnergy` over the pixel's Lucas-Kanade window, until a Wiener filter takes
+  // their memory.
   cv::Mat1f squared_error;
   cv::Mat1f energy;
 };
@@ -38,7 +39,7 @@ class WindowMeans {
  public:
   WindowMeans(int plane_count, int width);
 
-  // Averages the first `plane_count` of `planes`, which point at row `y` and have the stride of `disparity`.
+  // Averages the `planes`, which point at row `y` and have the stride of `disparity`.
   void compute(const cv::Mat1f& disparity, int y, std::initializer_list<const float*> planes, const Window& window);
 
   const float* mean(int plane) const { return means_[plane]; }

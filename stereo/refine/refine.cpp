@@ -20,7 +20,7 @@ constexpr float kPixelLockingSigma = 0.15F;
 // For left and right details l and r, 1 - <(l - r)²> / <l² + r²> = 2 <l r> / <l² + r²>. That is their correlation,
 // since both have zero mean and one contrast.
 void correlate_images(const DisparityFit& fit, cv::Mat1f& correlation) {
-  // With the Lucas-Kanade window that it samples, about 53 × 13 pixels: enough that noise seldom correlates by chance.
+  // 41 × 9 pixels, each a mean over its Lucas-Kanade window: enough that noise seldom correlates by chance.
   constexpr Window kWindow{
       .radius_x = 2, .radius_y = 1, .step_x = 10, .step_y = 4, .tolerance = 0.6F, .slope_x = 0.01F, .slope_y = 0.03F};
   const int width = fit.disparity.cols;

@@ -28,7 +28,7 @@ enum class RefineMode {
 
 // Refines `start`, the left eye's disparities. A row's `shear` is the disparity that level ground has there. It is
 // taken out of `start` and of the result, so that windows fit slanted ground: left column x is seen at right column x -
-// disparity - shear[y].
+// disparity - shear[y]. The `bow` is only taken out while it works.
 Refined refine_disparity(const MatchPair& pair, const cv::Mat1f& start, const std::vector<float>& shear,
                          const GroundBow& bow, const RefineSettings& settings, RefineMode mode);
 

@@ -51,8 +51,9 @@ void fall_back_on(const cv::Mat1f& bland_answers, const MatchImage& image, cv::M
     float* row = disparity[y];
     for (int x = 0; x < disparity.cols; ++x) {
       const float answer = 2 * coarse[x / 2];
-      const bool agrees = std::abs(row[x] - answer) <= kLargestStray;  // false for NaN
-      if (!agrees && !std::isnan(answer) && unusable[x] == 0) row[x] = answer;
+      // A nearer answer always stays: it may be a rock that was too small for the coarser level.
+      const bool stays = row[x] >= answer - kLargestStray;  // false for NaN
+      if (!stays && !std::isnan(answer) && unusable[x] == 0) row[x] = answer;
     }
   }
 }

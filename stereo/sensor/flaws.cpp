@@ -10,14 +10,19 @@
 namespace shadowline {
 namespace {
 
+// So many pixels give a variance to a percent.
+constexpr std::size_t kVarianceSamples = 50'000;
+
 // Returns a robust variance of `first + sign × second` about zero, from a sample of the pixels.
 double robust_variance(const cv::Mat1f& first, const cv::Mat1f& second, float sign) {
-  // So many samples give it to a percent. The stride is odd, so that it does not keep to a few columns.
-  constexpr std::size_t kSamples = 50'000;
   constexpr double kSigmasPerMedian = 1.4826;
-  const std::size_t stride = first.total() / kSamples | 1U;
+  // The stride is odd, so that it does not keep to a few columns.
+  const std::size_t stride = first.total() / kVarianceSamples | 1U;
   std::vector<float> sizes;
-  for (std::size_t i = 0; i < first.total(); i += stride) sizes.push_back(std::abs(first[0][i] + sign * second[0][i]));
+  for (std::size_t i = 0; i < first.total(); i += stride) {
+    // A pixel that is masked or lost in all frames has no contrast at all, and says nothing of the noise.
+    if (first[0][i] != 0 && second[0][i] != 0) sizes.push_back(std::abs(first[0][i] + sign * second[0][i]));
+  }
   return square(kSigmasPerMedian * median(sizes));
 }
 
@@ -32,7 +37,13 @@ SharedVariance shared_variance(const std::array<cv::Mat1f, 2>& halves) {
   constexpr double kLeastNoise = 1e-12;
   const double of_mean = robust_variance(halves[0], halves[1], 1) / 4;
   const double noise = robust_variance(halves[0], halves[1], -1) / 4 + kLeastNoise;
-  return {.shared = std::max(of_mean - noise, 0.0), .noise = noise};
+  // The ratio of the two estimates has a standard error of this over the root of the number of samples.
+  constexpr double kErrorOfOneSample = 3.3;
+  // A clean sensor hardly ever passes so many of those.
+  constexpr double kLeastErrors = 5;
+  const auto samples = static_cast<double>(std::min(halves[0].total(), kVarianceSamples));
+  const bool significant = of_mean > noise * (1 + kLeastErrors * kErrorOfOneSample / std::sqrt(samples));
+  return {.shared = significant ? of_mean - noise : 0, .noise = noise};
 }
 
 // Returns one row with each column's mean, which is weighted as the contrasts are.

@@ -63,7 +63,7 @@ TEST(CostMap, CallsABumpWithinTheNoiseUncertainAndNoRock) {
   EXPECT_TRUE(noisy.rocks.empty());
   EXPECT_EQ(noisy.uncertain(middle), 1);
 
-  const CostMap low = map_of(0.03, 0.015F);
+  const CostMap low = map_of(0.028, 0.015F);
   EXPECT_EQ(zone_at(low, 0), kZoneOrange);
   EXPECT_EQ(low.uncertain(middle), 1);
   EXPECT_EQ(zone_at(low, 1), kZoneGreen);
@@ -71,6 +71,24 @@ TEST(CostMap, CallsABumpWithinTheNoiseUncertainAndNoRock) {
   // What would stop the rover is a rock in any noise.
   EXPECT_EQ(map_of(0.15, 0.1F).rocks.size(), 1U);
   EXPECT_EQ(zone_at(map_of(0, 0.03F), 0), kZoneOrange);
+}
+
+TEST(CostMap, ListsAWideLowSlabAsOneRock) {
+  const CostMap map =
+      costs_of([](const Vec2& place) { return std::abs(place.x()) < 0.7 && std::abs(place.y()) < 0.25 ? 0.2 : 0; });
+  ASSERT_EQ(map.rocks.size(), 1U);
+  EXPECT_NEAR(map.rocks[0].radius, 0.7, 0.03);
+}
+
+TEST(CostMap, CountsWhatANarrowGapMayHideOnTopOfTheStepThatShows) {
+  Dem dem = dem_of(square_grid(0.02, 2), [](const Vec2& place) {
+    return place.norm() < 0.02 ? kNan : place.norm() < 0.08 ? 0.05 : 0;
+  });
+  dem.ceiling = cv::Mat1f(dem.grid.size, kNan);
+  dem.ceiling.setTo(0.055, dem.state == kCellOccluded);
+  EXPECT_EQ(zone_at(build_cost_map(dem, example_rover(), {}), 0), kZoneOrange);
+  dem.ceiling.setTo(0.1, dem.state == kCellOccluded);
+  EXPECT_EQ(zone_at(build_cost_map(dem, example_rover(), {}), 0), kZoneRed);
 }
 
 TEST(CostMap, ListsARockOnARidgeButNotTheRidge) {

@@ -24,7 +24,7 @@ TEST(Islands, ThoseInRepeatingTextureAreErasedAndTheWiderSceneStays) {
   cv::Mat1f disparity(grey.size(), 10.0F);
   disparity({40, 40, 30, 20}) = 17.3F;
   disparity({240, 40, 30, 20}) = 17.3F;
-  remove_doubtful_islands(disparity, grey, 100);
+  remove_doubtful_islands(disparity, grey, cv::Mat1f(grey.size(), 1.0F));
   EXPECT_TRUE(std::isnan(disparity(50, 55)));
   EXPECT_EQ(disparity(50, 255), 17.3F);
   EXPECT_EQ(disparity(150, 55), 10);
