@@ -88,10 +88,10 @@ double least_hidden_length(const Grid& grid) {
 class PieceCollector {
  public:
   PieceCollector(const Grid& grid, const PlacedView& view, const DisparityMap& map, const Surface& surface,
-                 const cv::Mat& picture, const ShadowLineOptions& options)
+                 float median_sigma, const cv::Mat& picture, const ShadowLineOptions& options)
       : grid_(grid),
         sigma_(map.sigma),
-        median_sigma_(median_of_known(map.sigma)),
+        median_sigma_(median_sigma),
         picture_(picture),
         options_(options),
         feather_(feather(map.reason != kOutsideField)),
@@ -260,10 +260,11 @@ ViewCells intersect_verticals(const Grid& grid, const ViewSource& source, int vi
   const cv::Size size = placed.rectification.size;
   ensure(picture.size() == size, "a view's picture has its rectified size");
   const DisparityMap map = source.load_map(view);
-  const float max_sigma = std::max(options.max_sigma, options.max_sigma_in_medians * median_of_known(map.sigma));
+  const float median_sigma = median_of_known(map.sigma);
+  const float max_sigma = std::max(options.max_sigma, options.max_sigma_in_medians * median_sigma);
   const Surface surface = complete_surface(map, placed, source.ground_in_map, max_sigma);
   const RowTriangulator triangulator(grid, placed, range_past_grid(grid, source, placed));
-  PieceCollector collector(grid, placed, map, surface, picture, options);
+  PieceCollector collector(grid, placed, map, surface, median_sigma, picture, options);
 
   PointRow upper(size.width);
   PointRow lower(size.width);

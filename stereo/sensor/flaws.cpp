@@ -87,7 +87,7 @@ Pattern column_pattern(const StackedContrast& fine, const StackedContrast& wide,
 // Returns the boxes around the dark, compact spots that both halves of the stack show.
 std::vector<cv::Rect> find_dust(const StackedContrast& wide) {
   // Each half must be darker by this many of its standard deviations, and by this much log brightness.
-  constexpr double kSpotSigmas = 3.5;
+  constexpr double kSpotSigmas = 5;
   constexpr double kFaintestSpot = 0.06;
   // In pixels. What is larger is the horizon, the vehicle or vignetting, and what is smaller is one pixel's gain.
   constexpr int kLargestSide = 64;
@@ -128,13 +128,22 @@ void paint_dust(const std::vector<cv::Rect>& spots, const cv::Mat1f& wide, const
 }
 
 SensorFlaws flaws_of(const FrameStack& stack) {
-  const StackedContrast fine = stack.contrast(kFineContrast);
-  const StackedContrast wide = stack.contrast(kWideContrast);
-  const std::vector<cv::Rect> spots = find_dust(wide);
+  StackedContrast fine;
+  StackedContrast wide;
+  Pattern pixels;
+  std::vector<cv::Rect> spots;
+  parallel_for(kContrastScales, [&](int scale) {
+    if (scale == kFineContrast) {
+      fine = stack.contrast(kFineContrast);
+      pixels = pixel_pattern(fine);
+    } else {
+      wide = stack.contrast(kWideContrast);
+      spots = find_dust(wide);
+    }
+  });
   cv::Mat1b dust = cv::Mat1b::zeros(wide.mean.size());
   for (const cv::Rect& spot : spots) dust(grown_within(spot, kSpotRim, dust.size())) = 255;
 
-  const Pattern pixels = pixel_pattern(fine);
   const Pattern columns = column_pattern(fine, wide, dust);
   cv::Mat1f gain = pixels.gains + columns.gains;
   paint_dust(spots, wide.mean, dust, gain);
@@ -173,9 +182,15 @@ std::optional<SensorFlaws> learn_flaws(int count, const FlawFrames& frames) {
     stack_frames(frames, {next, end}, stack);
     next = end;
   }
-  if (!worth_removing(flaws_of(stack))) return std::nullopt;
-  stack_frames(frames, {next, count}, stack);
+  // In so few frames, shadows that happen to coincide pass for dust. One more frame in each half mostly shows that,
+  // and spares a clean sensor the rest.
   SensorFlaws flaws = flaws_of(stack);
+  for (const int end : {std::min(next + 2, count), count}) {
+    if (end == next || !worth_removing(flaws)) break;
+    stack_frames(frames, {next, end}, stack);
+    next = end;
+    flaws = flaws_of(stack);
+  }
   if (!worth_removing(flaws)) return std::nullopt;
   return flaws;
 }

@@ -25,7 +25,7 @@ struct SensorFlaws {
 };
 
 // The `count` frames must have one size, and each point another way. Returns nothing for a clean sensor, which the
-// first `kFewestFlawFrames` are enough to show.
+// first few are enough to show.
 std::optional<SensorFlaws> learn_flaws(int count, const FlawFrames& frames);
 
 }  // namespace shadowline

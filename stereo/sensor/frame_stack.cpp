@@ -12,12 +12,18 @@ namespace {
 // A mean over a round area, worked out on an image that is `shrink` times as small. The area is about five times that
 // across.
 cv::Mat1f local_mean(const cv::Mat1f& values, int shrink) {
-  cv::Mat1f small;
-  cv::resize(values, small, {std::max(values.cols / shrink, 1), std::max(values.rows / shrink, 1)}, 0, 0,
-             cv::INTER_AREA);
-  cv::GaussianBlur(small, small, {5, 5}, 0, 0, cv::BORDER_REPLICATE);
+  cv::Mat1f small = values;
+  // OpenCV halves an image many times as fast as it shrinks one by any other factor.
+  while (shrink > 1) {
+    const int factor = shrink % 2 == 0 ? 2 : shrink;
+    cv::resize(small, small, {std::max(small.cols / factor, 1), std::max(small.rows / factor, 1)}, 0, 0,
+               cv::INTER_AREA);
+    shrink /= factor;
+  }
+  cv::Mat1f blurred;
+  cv::GaussianBlur(small, blurred, {5, 5}, 0, 0, cv::BORDER_REPLICATE);
   cv::Mat1f mean;
-  cv::resize(small, mean, values.size());
+  cv::resize(blurred, mean, values.size());
   return mean;
 }
 
@@ -25,11 +31,22 @@ cv::Mat1f local_mean(const cv::Mat1f& values, int shrink) {
 WeightedContrast weighted_contrast(const cv::Mat1f& logarithm, const cv::Mat1b& unusable, int shrink,
                                    int variance_shrink) {
   // That of a contrast of 0.5%. It keeps a blank area of one frame from outweighing all the others.
-  constexpr double kLeastVariance = square(0.005);
-  const cv::Mat1f contrast = logarithm - local_mean(logarithm, shrink);
-  cv::Mat1f weight = 1 / (local_mean(contrast.mul(contrast), variance_shrink) + kLeastVariance);
-  weight.setTo(0, unusable);
-  return {.sum = contrast.mul(weight), .weight = weight};
+  constexpr float kLeastVariance = 0.005F * 0.005F;
+  cv::Mat1f contrast = local_mean(logarithm, shrink);
+  cv::subtract(logarithm, contrast, contrast);
+  const cv::Mat1f variance = local_mean(contrast.mul(contrast), variance_shrink);
+  // In place, which halves the time.
+  WeightedContrast result{.sum = contrast, .weight = variance};
+  for (int y = 0; y < contrast.rows; ++y) {
+    float* sum = result.sum[y];
+    float* weight = result.weight[y];
+    const std::uint8_t* is_unusable = unusable[y];
+    along_row(contrast.cols, [=](int x) {
+      weight[x] = (is_unusable[x] == 0 ? 1.0F : 0.0F) / (weight[x] + kLeastVariance);
+      sum[x] *= weight[x];
+    });
+  }
+  return result;
 }
 
 // Returns the mask of spikes, and replaces them in `grey` by the median around them.
@@ -53,7 +70,10 @@ cv::Mat1b remove_spikes(cv::Mat1w& grey, int least_difference) {
 }
 
 void accumulate_contrast(const WeightedContrast& frame, WeightedContrast& total) {
-  if (total.sum.empty()) total = {cv::Mat1f::zeros(frame.sum.size()), cv::Mat1f::zeros(frame.sum.size())};
+  if (total.sum.empty()) {
+    total = {frame.sum.clone(), frame.weight.clone()};
+    return;
+  }
   total.sum += frame.sum;
   total.weight += frame.weight;
 }
@@ -94,13 +114,19 @@ void FrameStack::add(const FrameContrasts& frame) {
 StackedContrast FrameStack::contrast(ContrastScale scale) const {
   ensure(count_ >= 2, "each half of a stack has a frame");
   // Far below any frame's weight. It gives a pixel that no frame could use a contrast of zero.
-  constexpr double kLeastWeight = 1e-3;
+  constexpr float kLeastWeight = 1e-3F;
+  const cv::Size size = spike_counts_.size();
+  StackedContrast result{
+      .halves = {cv::Mat1f(size), cv::Mat1f(size)}, .mean = cv::Mat1f(size), .weight = cv::Mat1f(size)};
+  const auto values = [](auto& plane) {
+    return Eigen::ArrayXf::Map(plane[0], static_cast<Eigen::Index>(plane.total()));
+  };
   const WeightedContrast& first = halves_[0][scale];
   const WeightedContrast& second = halves_[1][scale];
-  StackedContrast result;
-  result.halves = {first.sum / (first.weight + kLeastWeight), second.sum / (second.weight + kLeastWeight)};
-  result.weight = first.weight + second.weight + kLeastWeight;
-  result.mean = (first.sum + second.sum) / result.weight;
+  values(result.halves[0]) = values(first.sum) / (values(first.weight) + kLeastWeight);
+  values(result.halves[1]) = values(second.sum) / (values(second.weight) + kLeastWeight);
+  values(result.weight) = values(first.weight) + values(second.weight) + kLeastWeight;
+  values(result.mean) = (values(first.sum) + values(second.sum)) / values(result.weight);
   return result;
 }
 
