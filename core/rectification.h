@@ -34,6 +34,8 @@ struct DisparityMap {
   cv::Mat1f disparity;
   cv::Mat1f sigma;
   cv::Mat1b reason;
+  // In pixels: the width of the window that the disparities were fitted in. It is zero for a map that was read back.
+  int window = 0;
 };
 
 // What the stereo stage hands on for one pair. It holds no pointing.

@@ -129,6 +129,7 @@ double measure_noise_ratio(const Patches& patches) {
   cv::Mat1f gradient;
   cv::Sobel(detail[kLeft] + detail[kRight], gradient, CV_32F, 1, 0, 1);
   std::vector<double> correlations;
+  correlations.reserve(patch_count(gradient));
   for (int index = 0; index < patch_count(gradient); ++index) {
     correlations.push_back(shifted_correlation(patch_core(detail[kLeft], index), patch_core(detail[kRight], index),
                                                patch_core(gradient, index)));

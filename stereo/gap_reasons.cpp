@@ -96,4 +96,14 @@ cv::Mat1b explain_gaps(const MatchPair& pair, const cv::Mat1f& disparity) {
   return reasons;
 }
 
+bool barely_matches(const cv::Mat1b& reasons) {
+  // One in so many of all pixels. A larger share would refuse a strip of ground under sky.
+  constexpr int kPixelsPerMatch = 200;
+  // One in so many of those that show texture to both eyes. Unrelated frames match a few in a hundred at most.
+  constexpr int kTexturedPixelsPerMatch = 15;
+  const int matched = cv::countNonZero(reasons == kMatched);
+  const int textured = matched + cv::countNonZero((reasons == kAmbiguous) | (reasons == kOccluded));
+  return matched < reasons.size().area() / kPixelsPerMatch || matched < textured / kTexturedPixelsPerMatch;
+}
+
 }  // namespace shadowline

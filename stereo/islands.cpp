@@ -136,25 +136,23 @@ class Autocorrelation {
     }
   }
 
-  // Whether the correlation, once it has turned negative, comes back.
-  bool repeats() const {
-    // Ordinary ground stays below half of this.
-    constexpr float kRepeatCorrelation = 0.6F;
+  // The highest correlation that comes back after it has turned negative; zero if none does.
+  float repetition() const {
     const Eigen::Array<float, kLags, 1> correlation = products_ / (powers_[0] * powers_).sqrt().max(1.0F);
     const auto trough = std::find_if(correlation.begin(), correlation.end(), [](float value) { return value < 0; });
-    return std::any_of(trough, correlation.end(), [&](float value) { return value > kRepeatCorrelation; });
+    return std::accumulate(trough, correlation.end(), 0.0F, [](float most, float one) { return std::max(most, one); });
   }
 
  private:
   // In pixels. It is the longest period that is looked for, and the time grows with it.
-  static constexpr int kLags = 32;
+  static constexpr int kLags = 48;
   Eigen::Array<float, kLags, 1> products_ = decltype(products_)::Zero();
   Eigen::Array<float, kLags, 1> powers_ = decltype(powers_)::Zero();
 };
 
 struct IslandEvidence {
   Autocorrelation texture;
-  // Between the two images.
+  // Between the two images. It is not whole for the wider scene, which does not need it.
   double mean_correlation = 0;
 };
 
@@ -176,14 +174,20 @@ void remove_doubtful_islands(cv::Mat1f& disparity, const cv::Mat1f& grey, const 
   constexpr double kGoodCorrelation = 0.85;
   // A surface that covers this share of the image counts as the wider scene.
   constexpr double kSceneShare = 0.02;
+  // Only every so many of its rows are looked at, for speed.
+  constexpr int kSceneRowStep = 32;
+  // Ordinary ground repeats less than half as well as the first of these. The wider scene is in doubt only if it
+  // repeats so exactly that nothing in it tells one period from the next.
+  constexpr float kMostRepetition = 0.6F;
+  constexpr float kMostRepetitionOfScene = 0.9F;
   const int scene_size = std::max(cvRound(kSceneShare * disparity.size().area()), kSmallIsland);
 
   RunForest forest = find_islands(disparity);
   std::map<int, IslandEvidence> islands;
   for (int index = 0; index < forest.count(); ++index) {
     const int size = forest.island_size(index);
-    if (size < kSmallestIsland || size >= scene_size) continue;
     const PixelRun& run = forest.run(index);
+    if (size < kSmallestIsland || (size >= scene_size && run.y % kSceneRowStep != 0)) continue;
     IslandEvidence& island = islands[forest.root(index)];
     island.texture.add(run, grey);
     island.mean_correlation +=
@@ -192,7 +196,8 @@ void remove_doubtful_islands(cv::Mat1f& disparity, const cv::Mat1f& grey, const 
   std::set<int> doubtful;
   for (const auto& [root, island] : islands) {
     const bool weak = forest.island_size(root) < kSmallIsland && island.mean_correlation < kGoodCorrelation;
-    if (weak || island.texture.repeats()) doubtful.insert(root);
+    const float most_repetition = forest.island_size(root) < scene_size ? kMostRepetition : kMostRepetitionOfScene;
+    if (weak || island.texture.repetition() > most_repetition) doubtful.insert(root);
   }
   for (int index = 0; index < forest.count(); ++index) {
     if (forest.island_size(index) < kSmallestIsland || doubtful.contains(forest.root(index))) forest.run(index).erase();

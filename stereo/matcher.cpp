@@ -89,7 +89,9 @@ DisparityMap match_pair(const MatchPair& pair, const SearchRange& range, const M
   const RefineMode mode = options.matcher == Matcher::kScanLine ? RefineMode::kMeasureOnly : RefineMode::kRefine;
   const Refined refined = refine_disparity(prepared.pair, start, shear, range.bow, prepared.settings.refine, mode);
 
-  DisparityMap map{.disparity = refined.disparity, .sigma = refined.sigma};
+  DisparityMap map{.disparity = refined.disparity,
+                   .sigma = refined.sigma,
+                   .window = 2 * prepared.settings.refine.fit.window.radius_x + 1};
   erase_where(map.disparity, refined.correlation < prepared.settings.min_correlation);
   remove_doubtful_islands(map.disparity, prepared.pair[kLeft].grey, refined.correlation);
   restore_shear(shear, possible, map);

@@ -1,6 +1,7 @@
 #include "stereo/view_matcher.h"
 
 #include "core/error.h"
+#include "stereo/gap_reasons.h"
 #include "stereo/missed_range.h"
 #include "stereo/row_loop.h"
 #include "stereo/sky_and_vehicle.h"
@@ -28,17 +29,6 @@ void reserve_zero_for_no_data(const cv::Mat1b& unusable, cv::Mat& picture) {
   picture.setTo(0, (unusable == kOutsideField) | (unusable == kLostData));
 }
 
-// Returns whether so little matched that it is taken for chance.
-bool barely_matches(const DisparityMap& map) {
-  // One in so many of all pixels. A larger share would refuse a strip of ground under sky.
-  constexpr int kPixelsPerMatch = 200;
-  // One in so many of those that show texture to both eyes. Unrelated frames match a few in a hundred at most.
-  constexpr int kTexturedPixelsPerMatch = 15;
-  const int matched = cv::countNonZero(map.reason == kMatched);
-  const int textured = matched + cv::countNonZero((map.reason == kAmbiguous) | (map.reason == kOccluded));
-  return matched < map.reason.size().area() / kPixelsPerMatch || matched < textured / kTexturedPixelsPerMatch;
-}
-
 void require_some_matches(const MatchPair& pair, const SearchRange& range, const DisparityMap& map) {
   // Below this share of the pixels, the matches may be chance in a scene that lies outside the range.
   constexpr double kSuspectShare = 0.25;
@@ -50,9 +40,11 @@ void require_some_matches(const MatchPair& pair, const SearchRange& range, const
         "the baseline, the height, and which eye is which",
         missed->min_disparity, missed->max_disparity, range.min_disparity, range.max_disparity);
   }
-  if (barely_matches(map)) {
-    throw NoAnswer("only {} pixels match: the frames show sky or darkness, or are not the two eyes of one pair",
-                   matched);
+  if (barely_matches(map.reason)) {
+    throw NoAnswer(
+        "only {} pixels match: the frames show sky, darkness, noise or a repeating pattern, or are not the two eyes of "
+        "one pair",
+        matched);
   }
 }
 

@@ -63,12 +63,34 @@ void question_few_matches(const WorkDirectory& work, double share, StageReport& 
   }
 }
 
+// What a wide window smooths away leaves no trace in sigma, so the operator must be told.
+void warn_of_wide_windows(const std::vector<ViewToMatch>& jobs, StageReport& report) {
+  // In pixels: a third wider than for clean frames.
+  constexpr int kWideWindow = 20;
+  // In metres, to give the operator a size.
+  constexpr double kExampleRange = 5;
+  int views = 0;
+  double widest_angle = 0;
+  for (const ViewToMatch& job : jobs) {
+    const int window = job.record.details().value("window", 0);
+    if (window < kWideWindow) continue;
+    ++views;
+    widest_angle = std::max(widest_angle, window / job.cameras[kLeft].lens.focal_length());
+  }
+  if (views == 0) return;
+  report.warnings.push_back(
+      fmt::format("{} of {} pairs are noisy or soft, and were matched in wide windows: a rock or a trench under about "
+                  "{:.0f} cm wide "
+                  "at {:.0f} m, and more further out, may be missing from the map, also on green ground",
+                  views, jobs.size(), 100 * widest_angle * kExampleRange, kExampleRange));
+}
+
 void report_sensor_flaws(const SensorGains& gains, StageReport& report) {
   for (const auto& [eye, found] : gains.findings().items()) {
-    report.line +=
-        fmt::format("; the {} frames were cleaned of {} dust spots, {} stuck pixels and a pattern of {:.1f}%", eye,
-                    found.at("dust_spots").get<int>(), found.at("stuck_pixels").get<int>(),
-                    100 * found.at("pattern").get<double>());
+    report.line += fmt::format(
+        "; the {} frames were cleaned of {} dust spots, {} stuck pixels and pixel gains that differ by {:.1f}%", eye,
+        found.at("dust_spots").get<int>(), found.at("stuck_pixels").get<int>(),
+        100 * found.at("pattern").get<double>());
   }
 }
 
@@ -101,6 +123,7 @@ StageReport run_stereo(const WorkDirectory& work) {
   report.line = fmt::format("{} of {} pairs, with {}% of the ground in their common field matched", views.size(),
                             work.survey()->views.size(), 100 * matched / std::max<std::int64_t>(ground, 1));
   report_sensor_flaws(gains, report);
+  warn_of_wide_windows(jobs, report);
   if (views.empty()) {
     report.no_answer = "no pair could be used; the warnings say why for each";
   } else {

@@ -107,7 +107,7 @@ Json match_and_store(const WorkDirectory& work, const SensorGains& gains, const 
   for (std::size_t reason = 0; reason < kReasonNames.size(); ++reason) {
     pixels[std::string(kReasonNames[reason])] = cv::countNonZero(matched.map.reason == static_cast<double>(reason));
   }
-  return {{"rectification", to_json(matched.rectification)}, {"pixels", pixels}};
+  return {{"rectification", to_json(matched.rectification)}, {"pixels", pixels}, {"window", matched.map.window}};
 }
 
 }  // namespace
@@ -132,7 +132,13 @@ std::vector<ViewToMatch> views_to_match(const WorkDirectory& work, const SensorG
 }
 
 bool match_if_stale(const WorkDirectory& work, const SensorGains& gains, ViewToMatch& view) {
-  if (view.staleness().empty()) return false;
+  const std::vector<std::string> reasons = view.staleness();
+  if (reasons.empty()) return false;
+  if (!work.has_frames() && view.record.complete() && !view.record.details().contains("skipped")) {
+    throw InputError(
+        "{}: no such file, and it is needed to match view {} again ({}); restore the frames, or undo that change",
+        view.view->frames[kLeft].path, view.view->name, fmt::join(reasons, ", "));
+  }
   view.record.produce(view.inputs, view_products(view.view->name), [&] { return match_and_store(work, gains, view); });
   return true;
 }

@@ -5,6 +5,7 @@
 #include "pipeline/stages/view_matching.h"
 #include "pipeline/support/api_call.h"
 #include "pipeline/support/conversions.h"
+#include "stereo/gap_reasons.h"
 #include "stereo/missed_range.h"
 
 namespace shadowline {
@@ -74,9 +75,10 @@ api::MatchResult match_rectified(const api::MatchRequest& request) {
   const SearchRange range = requested_range(request, pair[kLeft].grey.cols);
   const DisparityMap map = match_pair(pair, range, matcher_settings(request.matcher));
   check_range(pair, range, map);
-  if (cv::countNonZero(map.reason == kMatched) == 0) {
+  if (barely_matches(map.reason)) {
     throw NoAnswer(
-        "nothing matches from disparity {:.0f} to {:.0f}: the images have no texture in common, or are not rectified",
+        "nothing matches from disparity {:.0f} to {:.0f}: the images have no texture in common, or only a repeating "
+        "one, or are not rectified",
         range.min_disparity, range.max_disparity);
   }
   if (!request.output.empty()) {

@@ -108,9 +108,15 @@ WorkDirectory::WorkDirectory(const fs::path& root, const Source& source, api::Se
     : root_(fs::weakly_canonical(fs::absolute(root))), ready_dem_(source.dem), settings_(std::move(settings)) {
   ensure(source.inputs.empty() != source.dem.empty(), "a work directory is made from either images or a DEM");
   require_free(root_, product_names);
-  if (exists(root_)) read_project(root_);
+  const Json earlier = exists(root_) ? read_project(root_) : Json::object();
   for (const fs::path& input : source.inputs) inputs_.push_back(fs::weakly_canonical(input).string());
   read_input();
+  if (survey_ && !has_frames()) {
+    // Frames that have all been put away count as unchanged, so that what was made from them stays.
+    for (const Json& file : earlier.value("files", Json::array())) {
+      if (contents_.contains(file.at(0))) contents_[file.at(0)] = file.at(1);
+    }
+  }
   find_unusable_views();
   read_settings_files();
   boost::system::error_code error;
@@ -129,10 +135,15 @@ void WorkDirectory::read_input() {
   SurveyInput input = read_survey({inputs_.begin(), inputs_.end()});
   survey_ = std::move(input.survey);
   input_warnings_ = std::move(input.warnings);
+  const bool with_frames = has_frames();
   std::vector<std::pair<std::string, std::string>> files;
   for (const View& view : survey_->views) {
-    for (const FrameFile& frame : view.frames)
+    for (const FrameFile& frame : view.frames) {
+      if (with_frames && !frame.flat.empty() && !fs::exists(frame.flat)) {
+        throw InputError("{}: no such file; restore the flat field, or take `flat` out of the site file", frame.flat);
+      }
       files.insert(files.end(), {{frame.path, ""}, {frame.mask, ""}, {frame.flat, ""}});
+    }
   }
   parallel_for(static_cast<int>(files.size()), [&](int index) {
     auto& [path, hash] = files[index];

@@ -7,21 +7,21 @@ namespace shadowline {
 namespace {
 
 // In pixels: whole vectors, and as far as any window may reach.
-constexpr int kBorder = 2 * kRefineLanes;
+constexpr int kPlaneBorder = 2 * kRefineLanes;
 
 }  // namespace
 
 int padded_width(int width) { return round_up_to_multiple(width, kRefineLanes); }
 
 cv::Mat1f bordered_plane(cv::Size size) {
-  cv::Mat1f whole(size.height + 2 * kBorder, padded_width(size.width) + 2 * kBorder);
+  cv::Mat1f whole(size.height + 2 * kPlaneBorder, padded_width(size.width) + 2 * kPlaneBorder);
   for (int row = 0; row < whole.rows; ++row) {
-    const bool crosses_inside = row >= kBorder && row < kBorder + size.height;
-    const int inside_end = kBorder + (crosses_inside ? size.width : 0);
-    std::fill_n(whole[row], kBorder, kNan);
+    const bool crosses_inside = row >= kPlaneBorder && row < kPlaneBorder + size.height;
+    const int inside_end = kPlaneBorder + (crosses_inside ? size.width : 0);
+    std::fill_n(whole[row], kPlaneBorder, kNan);
     std::fill(whole[row] + inside_end, whole[row] + whole.cols, kNan);
   }
-  return whole(cv::Rect({kBorder, kBorder}, size));
+  return whole(cv::Rect({kPlaneBorder, kPlaneBorder}, size));
 }
 
 WindowMeans::WindowMeans(int plane_count, int width)
@@ -31,7 +31,7 @@ WindowMeans::WindowMeans(int plane_count, int width)
 
 void WindowMeans::compute(const cv::Mat1f& disparity, int y, std::initializer_list<const float*> planes,
                           const Window& window) {
-  ensure(window.radius_x * window.step_x <= kBorder && window.radius_y * window.step_y <= kBorder,
+  ensure(window.radius_x * window.step_x <= kPlaneBorder && window.radius_y * window.step_y <= kPlaneBorder,
          "a window stays within the planes' border");
   ensure(planes.size() == mean_rows_.size(), "there is a mean for each plane");
   const auto stride = static_cast<std::ptrdiff_t>(disparity.step1());

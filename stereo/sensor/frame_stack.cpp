@@ -133,6 +133,9 @@ StackedContrast FrameStack::contrast(ContrastScale scale) const {
 cv::Mat1b FrameStack::stuck_pixels() const {
   // Not all of them: a pixel that is stuck at white does not show against bright ground.
   constexpr double kShareOfFrames = 0.6;
+  // In frames so noisy that this share of their pixels are spikes, some are that in most frames by chance.
+  constexpr double kMostSpikes = 0.05;
+  if (cv::mean(spike_counts_)[0] > kMostSpikes * count_) return cv::Mat1b::zeros(spike_counts_.size());
   return spike_counts_ > kShareOfFrames * count_;
 }
 

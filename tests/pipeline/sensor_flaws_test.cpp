@@ -45,6 +45,41 @@ TEST(DustySite, TakesAFlatFieldFromItsSiteFile) {
   write_png(site + "/flat.png", cv::Mat1b(30, 40, 200));
   EXPECT_THAT(error_of([&] { read_frame({.path = site + frame, .flat = site + "/flat.png"}); }),
               HasSubstr("flat.png: the flat field is 40 × 30 pixels"));
+
+  fs::remove(site + "/flat.png");
+  const Outcome refused = shadowline({"dem", scratch / "out"});
+  EXPECT_EQ(refused.status, 2);
+  EXPECT_THAT(refused.err, HasSubstr("flat.png: no such file"));
+  EXPECT_TRUE(fs::exists(scratch / "out/stereo/r0s00/disparity.tif"));
+}
+
+TEST(DustySite, LosesNothingWhenItsFramesArePutAway) {
+  const Scratch scratch;
+  const std::string site = dusty_site(scratch);
+  const std::string work = scratch / "out";
+  const Words words = {"run", site, "-o", work, "--until", "stereo"};
+  must_run(words);
+  fs::remove_all(site + "/images");
+  must_run(words);
+  EXPECT_THAT(computed_stages(work), testing::IsEmpty());
+  const Outcome refused = shadowline({"stereo", work, "--matcher", "scanline"});
+  EXPECT_EQ(refused.status, 2);
+  EXPECT_THAT(refused.err, HasSubstr("restore the frames"));
+  EXPECT_TRUE(fs::exists(work + "/stereo/r0s00/disparity.tif"));
+}
+
+TEST(NoisySite, SaysWhatItsWideWindowsMayHaveMissedAndFindsNoStuckPixels) {
+  const Scratch scratch;
+  const std::string site = scratch.copy(small_site(), "site");
+  std::uint64_t seed = 0;
+  for (const fs::directory_entry& entry : fs::directory_iterator(site + "/images")) {
+    const cv::Mat1f light = read_image(entry.path());
+    write_png(entry.path(), cv::Mat1b(cv::max(light + 12 * smooth_noise(light.size(), 0, ++seed), 1)));
+  }
+  const Outcome outcome = must_run(
+      {"run", site, "-o", scratch / "out", "--until", "stereo", "--calibration", site + "/truth/calibration.json"});
+  EXPECT_THAT(outcome.err, HasSubstr("may be missing from the map, also on green ground"));
+  EXPECT_FALSE(fs::exists(scratch / "out/stereo/left_gain.tif"));
 }
 
 }  // namespace

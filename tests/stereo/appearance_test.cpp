@@ -10,7 +10,7 @@ const cv::Size kAppearanceSize(400, 300);
 // Ground whose texture has every size, seen by both eyes at a disparity of zero.
 MatchPair alike_pair() {
   cv::Mat1f ground(kAppearanceSize, 25000.0F);
-  for (const int octave : {0, 1, 2, 3}) ground += 1200 * random_field(kAppearanceSize, 0.7 * (1 << octave), 1 + octave);
+  for (const int octave : {0, 1, 2, 3}) ground += 1200 * smooth_noise(kAppearanceSize, 0.7 * (1 << octave), 1 + octave);
   const cv::Mat1b usable = cv::Mat1b::zeros(kAppearanceSize);
   return {{{ground, usable}, {ground.clone(), usable}}};
 }
@@ -42,7 +42,7 @@ TEST(Appearance, FindsAndUndoesAToneCurve) {
 TEST(Appearance, MeasuresNoiseInProportionToItsPower) {
   const auto ratio_at = [](double sigma) {
     MatchPair pair = alike_pair();
-    for (const int eye : {kLeft, kRight}) pair[eye].grey += sigma * random_field(kAppearanceSize, 0, 20 + eye);
+    for (const int eye : {kLeft, kRight}) pair[eye].grey += sigma * smooth_noise(kAppearanceSize, 0, 20 + eye);
     return appearance_of(pair).noise_ratio;
   };
   EXPECT_LT(ratio_at(0), 0.001);

@@ -92,7 +92,7 @@ TEST(Matcher, SaysWhyAPixelHasNoMatch) {
 
 TEST(Matcher, WidensItsWindowsInNoiseAndStatesTheLargerError) {
   MatchPair pair = painted_pair(gentle_slope);
-  for (const int eye : {kLeft, kRight}) pair[eye].grey += 3000 * random_field(pair[eye].grey.size(), 0, 5 + eye);
+  for (const int eye : {kLeft, kRight}) pair[eye].grey += 3000 * smooth_noise(pair[eye].grey.size(), 0, 5 + eye);
   const DisparityMap map = match_pair(pair, kSlopeRange, {});
   EXPECT_LT(median(slope_errors(map)), 0.08);
   EXPECT_LT(quantile(slope_errors(map), 0.97), 3 * median_of_known(map.sigma));
@@ -103,7 +103,7 @@ TEST(Matcher, WidensItsWindowsInNoiseAndStatesTheLargerError) {
 TEST(Matcher, MatchesThroughFlareThatDiffersBetweenTheEyes) {
   MatchPair pair = painted_pair(gentle_slope);
   for (const int eye : {kLeft, kRight}) {
-    pair[eye].grey = 30000 + 0.03 * pair[eye].grey + 7000 * random_field(pair[eye].grey.size(), 12, 5 + eye);
+    pair[eye].grey = 30000 + 0.03 * pair[eye].grey + 7000 * smooth_noise(pair[eye].grey.size(), 12, 5 + eye);
   }
   EXPECT_LT(quantile(slope_errors(match_pair(pair, kSlopeRange, {})), 0.9), 0.3);
 }

@@ -9,7 +9,7 @@
 namespace shadowline {
 
 // Smooth random values with a mean of 0 and a standard deviation of 1, whose blobs have this sigma in pixels.
-inline cv::Mat1f random_field(cv::Size size, double sigma, std::uint64_t seed) {
+inline cv::Mat1f smooth_noise(cv::Size size, double sigma, std::uint64_t seed) {
   cv::Mat1f field(size);
   cv::RNG(seed).fill(field, cv::RNG::NORMAL, 0, 1);
   if (sigma > 0) cv::GaussianBlur(field, field, {}, sigma, 0, cv::BORDER_REFLECT);
@@ -21,11 +21,11 @@ inline cv::Mat1f random_field(cv::Size size, double sigma, std::uint64_t seed) {
 
 // Fades the scene, and lays blotches of stray light over it that are the same for the same seed.
 inline void add_flare(std::uint64_t seed, Frame& frame) {
-  frame.grey = cv::Mat1w(0.25 * cv::Mat1f(frame.grey) + 24000 + 6000 * random_field(frame.grey.size(), 12, seed));
+  frame.grey = cv::Mat1w(0.25 * cv::Mat1f(frame.grey) + 24000 + 6000 * smooth_noise(frame.grey.size(), 12, seed));
 }
 
 inline void add_noise(double sigma, std::uint64_t seed, Frame& frame) {
-  frame.grey = cv::Mat1w(cv::Mat1f(frame.grey) + sigma * random_field(frame.grey.size(), 0, seed));
+  frame.grey = cv::Mat1w(cv::Mat1f(frame.grey) + sigma * smooth_noise(frame.grey.size(), 0, seed));
 }
 
 // Fades the scene, and lays stripes 6 cm apart on the plane z = 0.
@@ -47,7 +47,7 @@ const cv::Point kHotPixel(200, 150);
 inline cv::Mat1f dusty_gain(cv::Size size) {
   cv::Mat1f spot(size, 1.0F);
   cv::circle(spot, kDustSpot, 7, 0.6, cv::FILLED);
-  return spot.mul(1 + 0.02 * random_field(size, 0, 77));
+  return spot.mul(1 + 0.02 * smooth_noise(size, 0, 77));
 }
 
 }  // namespace shadowline

@@ -6,8 +6,8 @@ namespace shadowline {
 namespace {
 
 TEST(BlandGround, TakesTheCoarserAnswerOnlyAwayFromTextureAndOutlines) {
-  MatchImage half{.grey = 30000 + 100 * random_field({100, 60}, 1, 1)};
-  half.grey.colRange(70, 100) += 5000 * random_field({30, 60}, 1, 2);
+  MatchImage half{.grey = 30000 + 100 * smooth_noise({100, 60}, 1, 1)};
+  half.grey.colRange(70, 100) += 5000 * smooth_noise({30, 60}, 1, 2);
   cv::Mat1f coarse(half.grey.size(), 5.0F);
   coarse.rowRange(40, 60) = 9;
   cv::Mat1f disparity(half.grey.size() * 2, kNan);

@@ -8,7 +8,7 @@ namespace {
 // Twelve frames of different ground through one sensor.
 std::optional<SensorFlaws> flaws_through(const cv::Mat1f& gain, bool with_hot_pixel) {
   return learn_flaws(12, [&](int index) {
-    const cv::Mat1f ground = 20000 + 500 * index + 1500 * random_field(gain.size(), 1.5, 1 + index);
+    const cv::Mat1f ground = 20000 + 500 * index + 1500 * smooth_noise(gain.size(), 1.5, 1 + index);
     Frame frame{.grey = cv::Mat1w(ground.mul(gain)), .unusable = cv::Mat1b::zeros(gain.size())};
     if (with_hot_pixel) frame.grey(kHotPixel) = 65535;
     return std::optional(frame);
