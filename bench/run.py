@@ -48,7 +48,8 @@ def sites() -> None:
 
 def worn() -> None:
     for wear in ("dust", "downlink", "dusk"):
-        for seed in WEAR_SEEDS[:3]:
+        # Blur and compression draw nothing from the seed.
+        for seed in WEAR_SEEDS[:1 if wear == "downlink" else 3]:
             site = fresh("worn")
             output_of(SHARED / "tools/wear-site", SHARED / "data/sites/mast", site, wear, seed)
             timed("run", site, "-o", fresh(wear), "--cell", 0.02, "--radius", RADII["mast"],

@@ -8,7 +8,7 @@ namespace shadowline {
 namespace {
 
 // In cells: the sigma of the Gaussian that says which cells are around one. A matching window covers about as much.
-constexpr double kAroundSigma = 2.1;
+constexpr double kAroundSigma = 2;
 
 cv::Mat1f mean_around(const cv::Mat& values) {
   // The kernel reaches this many sigmas each way.
