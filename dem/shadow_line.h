@@ -19,8 +19,8 @@ struct ShadowLineOptions {
   // jump that matching has spread over several rows: see range_jumps.h.
   float max_stretch = 3.9F;
   // A match gives no height if its standard deviation is over this many pixels, and this many times its view's median.
-  float max_sigma = 0.3F;
-  float max_sigma_in_medians = 3.0F;
+  float max_sigma = 0.35F;
+  float max_sigma_in_medians = 3.4F;
 };
 
 // Returns what view number `view` of `source` says of the grid's cells. `picture` gives them their colour.
