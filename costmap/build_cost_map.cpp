@@ -32,14 +32,12 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
   ensure(rover.max_slope > 0 && rover.max_step > 0 && rover.clearance > 0, "a rover's limits are positive");
 
   const AssumedGround ground = assume_ground(dem, rover, options.blind_patch);
-  Relief relief = measure_relief(grid, ground.heights, rover);
+  const Relief relief = measure_relief(grid, ground.heights, rover);
   cv::Mat1f noise = noise_ceiling(dem, rover);
   // Before the terms, so that its working layers and theirs are not in memory at once.
   std::vector<Rock> rocks = find_rocks(grid, ground.heights, known_mask(dem.height), relief, noise, rover);
   const TermShares shares = measure_terms(dem, ground, relief, noise, rover, overlay);
-  // The map stores neither, and pricing needs their memory.
   noise.release();
-  relief.belly.release();
   const cv::Mat1b hazards = grow_hazards(grid, shares, ground, rover, overlay);
   const PricedGround priced = price_ground(grid, shares, rover, options);
   CostMap map{.grid = grid,
