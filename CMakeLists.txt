@@ -20,7 +20,8 @@ include(cmake/dependencies.cmake)
 include(cmake/modules.cmake)
 
 shadowline_module(core LIBRARIES Ceres::ceres)
-shadowline_module(io USES core LIBRARIES GDAL::GDAL PNG::PNG yaml-cpp PkgConfig::xxhash PkgConfig::hdf5 PkgConfig::turbojpeg TinyGLTF)
+shadowline_module(io USES core LIBRARIES GDAL::GDAL JPEG::JPEG PNG::PNG TIFF::TIFF yaml-cpp PkgConfig::xxhash
+                  PkgConfig::hdf5 PkgConfig::turbojpeg TinyGLTF)
 shadowline_module(calib USES core LIBRARIES Ceres::ceres OpenCV_calib3d)
 shadowline_module(stereo USES core LIBRARIES hwy::hwy)
 shadowline_module(dem USES core)
@@ -31,7 +32,7 @@ shadowline_module(evaluator USES core)
 shadowline_module(robot USES core planner)
 shadowline_module(sim USES core evaluator robot)
 shadowline_module(report USES core io LIBRARIES PkgConfig::httplib)
-shadowline_module(planner_bridge USES core io LIBRARIES GDAL::GDAL)
+shadowline_module(planner_bridge USES core io)
 shadowline_module(pipeline USES core io calib stereo dem mesh costmap planner planner_bridge evaluator robot report sim)
 target_include_directories(shadowline_pipeline PUBLIC pipeline/include)
 target_compile_definitions(shadowline_pipeline PRIVATE SHADOWLINE_VERSION="${PROJECT_VERSION}"

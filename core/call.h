@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <string>
+#include <vector>
 
 #include "core/parallel.h"
 
@@ -48,6 +49,9 @@ void warn(fmt::format_string<Args...> format, Args&&... args) {
 
 // For a complaint about a file that one call may read several times.
 void warn_once(const std::string& message);
+
+// Runs `work`, and returns its warnings, each once, in place of giving them. For warnings that are to be stored.
+std::vector<std::string> collect_warnings(const std::function<void()>& work);
 
 // Reports the steps of `task` to the current call.
 Progress progress_of(const std::string& task);

@@ -7,6 +7,42 @@
 
 namespace shadowline {
 
+double LocalScale::length(const Vec2& step) const {
+  const double along_x = x * step.x();
+  const double along_y = y * step.y();
+  return std::sqrt(square(along_x) + square(along_y) + 2 * cosine * along_x * along_y);
+}
+
+// With the metric tensor G of `length`, this is the root of gradientᵀ G⁻¹ gradient.
+double LocalScale::steepness(const Vec2& gradient) const {
+  const double along_x = gradient.x() / x;
+  const double along_y = gradient.y() / y;
+  return std::sqrt((square(along_x) + square(along_y) - 2 * cosine * along_x * along_y) / (1 - square(cosine)));
+}
+
+LocalScale Grid::scale_at(const Vec2& point) const {
+  if (local_scales.empty()) return {};
+  const double column = std::clamp((point.x() - west) / (cell_x * size.width), 0.0, 1.0) * (local_scales.cols - 1);
+  const double row = std::clamp((north - point.y()) / (cell_y * size.height), 0.0, 1.0) * (local_scales.rows - 1);
+  const int left = std::min(static_cast<int>(column), local_scales.cols - 2);
+  const int top = std::min(static_cast<int>(row), local_scales.rows - 2);
+  const auto along_row = [&](int y) {
+    return local_scales(y, left) + (column - left) * (local_scales(y, left + 1) - local_scales(y, left));
+  };
+  const cv::Vec3d scale = along_row(top) + (row - top) * (along_row(top + 1) - along_row(top));
+  return {.x = scale[0], .y = scale[1], .cosine = scale[2]};
+}
+
+double Grid::ground_length(const Vec2& from, const Vec2& to) const {
+  if (local_scales.empty()) return (to - from).norm();
+  // The midpoint rule, with as many pieces as the lattice has nodes along a side.
+  const int pieces = local_scales.cols;
+  const Vec2 step = (to - from) / pieces;
+  double length = 0;
+  for (int piece = 0; piece < pieces; ++piece) length += scale_at(from + (piece + 0.5) * step).length(step);
+  return length;
+}
+
 Grid square_grid(double cell, double radius, const Vec2& centre) {
   // In cells. A radius that is a whole number of cells must not gain one from the division's rounding.
   constexpr double kRoundingSlack = 1e-6;
@@ -24,6 +60,13 @@ Grid square_grid(double cell, double radius, const Vec2& centre) {
           .north = (centre_in_cells.y() + half) * cell,
           .cell_x = cell,
           .cell_y = cell};
+}
+
+double height_origin_near(double height) {
+  // In metres. Up to here, floats are at most 0.06 mm apart.
+  constexpr double kLargestPlainHeight = 1024;
+  // A float, so that taking it from the floats around it is exact.
+  return std::abs(height) < kLargestPlainHeight ? 0 : static_cast<float>(std::round(height));
 }
 
 float interpolate(const cv::Mat1f& image, double column, double row) {

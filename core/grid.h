@@ -14,6 +14,22 @@ struct Georeference {
   std::string wkt;
   // GDAL's geotransform: west, cell width, 0, north, 0 and minus the cell height, in the system's own unit.
   std::array<double, 6> transform{};
+  // The metres on the ground in one projected metre, along x and y, at the raster's middle.
+  Vec2 projection_scale = Vec2::Ones();
+};
+
+// How the ground at one place differs from a grid's metres, which are true at the grid's middle.
+struct LocalScale {
+  // The metres on the ground in one metre of the grid, along each axis.
+  double x = 1;
+  double y = 1;
+  // Of the angle that the axes make on the ground.
+  double cosine = 0;
+
+  // On the ground, of a short step in the grid.
+  double length(const Vec2& step) const;
+  // The steepest rise on the ground, from the rises for each metre along the grid's x and y.
+  double steepness(const Vec2& gradient) const;
 };
 
 // A north-up raster in map metres: row 0 has the highest y.
@@ -26,6 +42,11 @@ struct Grid {
   double cell_x = 1;
   double cell_y = 1;
   std::optional<Georeference> georeference;
+  // The three numbers of `LocalScale`, on a lattice from corner to corner. Empty where the scale hardly varies.
+  cv::Mat3d local_scales;
+  // In metres. Heights in memory are counted from this, so that floats keep their millimetres however large they are.
+  // Files hold the heights themselves.
+  double height_origin = 0;
 
   Vec2 centre(double column, double row) const {
     return {west + (column + 0.5) * cell_x, north - (row + 0.5) * cell_y};
@@ -48,12 +69,23 @@ struct Grid {
   }
   Vec2 to_metres(const Vec2& point) const { return point.cwiseProduct(metres_per_unit()); }
   Vec2 from_metres(const Vec2& point) const { return point.cwiseQuotient(metres_per_unit()); }
+  // From metres on the ground to the projection's own metres, in which meshes lie over the raster.
+  Vec2 projected(const Vec2& point) const {
+    return georeference ? point.cwiseQuotient(georeference->projection_scale) : point;
+  }
   double finest() const { return std::min(cell_x, cell_y); }
+
+  LocalScale scale_at(const Vec2& point) const;
+  // Of the line that is straight in the grid.
+  double ground_length(const Vec2& from, const Vec2& to) const;
 };
 
 // The square that reaches `radius` each way from the cell corner nearest to `centre`, with cell edges on multiples of
 // `cell`. Throws `InputError` if it has too many cells.
 Grid square_grid(double cell, double radius, const Vec2& centre = Vec2::Zero());
+
+// The `height_origin` for a DEM whose heights lie around this. It is zero wherever floats are fine enough without one.
+double height_origin_near(double height);
 
 // Bilinear, at column and row; the border repeats. NaN if a neighbour is.
 float interpolate(const cv::Mat1f& image, double column, double row);

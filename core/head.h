@@ -33,7 +33,14 @@ Mat3 head_from_level_camera();
 // Two cameras `baseline` apart, each turned inward by `toe_in`: the right one in the left one's frame.
 Pose drawn_rig(double baseline, double toe_in);
 
-// Mounts a rig with its midpoint at `offset`, its baseline along the tilt axis and its mean view straight ahead.
-Head drawn_head(const Pose& left_from_right, double height, const Vec3& offset, const Pose& map_from_lander);
+// Whether the second camera is above or below the first, more than beside it.
+inline bool is_vertical(const Pose& left_from_right) {
+  return std::abs(left_from_right.translation.y()) > std::abs(left_from_right.translation.x());
+}
+
+// Mounts a rig with its midpoint at `offset`, its mean view straight ahead, and its baseline along the tilt axis, or
+// its rows if the cameras are not side by side. `roll` then turns it about that view, clockwise as seen from behind.
+Head drawn_head(const Pose& left_from_right, double height, const Vec3& offset, const Pose& map_from_lander,
+                double roll = 0);
 
 }  // namespace shadowline

@@ -155,15 +155,15 @@ std::optional<Ray> Lens::unproject(const Vec2& pixel) const {
   return {};
 }
 
-Lens Lens::read_out(const cv::Rect& window, int binning) const {
+Lens Lens::read_out(const cv::Rect& window, cv::Size binning) const {
   Lens lens = *this;
-  lens.size = window.size() / binning;
-  lens.fx /= binning;
-  lens.fy /= binning;
-  lens.shear /= binning;
+  lens.size = {window.width / binning.width, window.height / binning.height};
+  lens.fx /= binning.width;
+  lens.fy /= binning.height;
+  lens.shear /= binning.height;
   // Binning scales about the corner of the window, which is half a pixel before the first centre.
-  lens.cx = (cx - window.x + 0.5) / binning - 0.5;
-  lens.cy = (cy - window.y + 0.5) / binning - 0.5;
+  lens.cx = (cx - window.x + 0.5) / binning.width - 0.5;
+  lens.cy = (cy - window.y + 0.5) / binning.height - 0.5;
   return lens;
 }
 

@@ -37,8 +37,9 @@ struct Lens {
 
   // Whether the pixel is in the frame, at least `margin` pixels from the outermost centres.
   bool contains(const Vec2& pixel, double margin = 0) const;
-  // For a frame that is read out within `window`, with `binning` × `binning` pixels as one.
-  Lens read_out(const cv::Rect& window, int binning) const;
+  // For a frame that is read out within `window`, with a block of `binning` pixels as one.
+  Lens read_out(const cv::Rect& window, cv::Size binning) const;
+  Lens read_out(const cv::Rect& window, int binning) const { return read_out(window, {binning, binning}); }
   Vec2 centre() const { return {(size.width - 1) / 2.0, (size.height - 1) / 2.0}; }
   double focal_length() const { return (std::abs(fx) + std::abs(fy)) / 2; }
   std::string_view model_name() const { return kLensModelNames.at(static_cast<std::size_t>(model)); }

@@ -20,6 +20,8 @@ constexpr int kNesting = 32;
 constexpr int kDocumentNodes = 1'000'000;
 constexpr std::int64_t kTextBytes = 64 << 20;
 
+// In metres, from the lowest height of a DEM to its highest: three times the relief of Mars.
+constexpr double kRelief = 1e5;
 // Of a place that is given, in the map's units.
 constexpr double kCoordinate = 1e12;
 // Of one drive command: its metres and degrees, and its wheel's degrees a second.

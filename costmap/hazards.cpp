@@ -41,8 +41,7 @@ cv::Mat1b grow_hazards(const Grid& grid, const TermShares& of_cells, const Assum
   std::vector<cv::Mat1b> grown(sources.size());
   parallel_for(static_cast<int>(sources.size()), [&](int index) {
     const HazardSource& source = sources[index];
-    // The reach is from a cell's edge, and distances are from its centre.
-    grown[index] = (distance_to(source.cells, grid) <= source.reach + grid.finest() / 2) & source.hazard;
+    grown[index] = cells_within(source.cells, grid, source.reach) & source.hazard;
   });
   cv::Mat1b hazards = hazards_of_map_edge(grid, reach);
   for (const cv::Mat1b& bits : grown) hazards |= bits;

@@ -69,6 +69,12 @@ cv::Mat1f plane_slope(const Grid& grid, const cv::Mat1f& heights, cv::Size reach
   }
   cv::Mat1f slope;
   cv::magnitude(rise_east / grid.cell_x, rise_south / grid.cell_y, slope);
+  for (cv::Point cell; cell.y < slope.rows && !grid.local_scales.empty(); ++cell.y) {
+    for (cell.x = 0; cell.x < slope.cols; ++cell.x) {
+      const Vec2 gradient(rise_east(cell) / grid.cell_x, -rise_south(cell) / grid.cell_y);
+      slope(cell) = static_cast<float>(grid.scale_at(grid.centre(cell)).steepness(gradient));
+    }
+  }
   for (float& value : slope) value = static_cast<float>(degrees(std::atan(value)));
   return slope;
 }

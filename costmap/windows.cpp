@@ -6,6 +6,50 @@
 #include "core/error.h"
 
 namespace shadowline {
+namespace {
+
+// For each cell, how many rows away the nearest non-zero cell of its column is; `none` or more if there is none.
+cv::Mat1i rows_to_nearest(const cv::Mat1b& mask, int none) {
+  cv::Mat1i rows(mask.size(), none);
+  rows.setTo(0, mask);
+  const auto spread = [&](int from, int to) {
+    for (int x = 0; x < rows.cols; ++x) rows(to, x) = std::min(rows(to, x), rows(from, x) + 1);
+  };
+  for (int y = 1; y < rows.rows; ++y) spread(y - 1, y);
+  for (int y = rows.rows - 1; y > 0; --y) spread(y, y - 1);
+  return rows;
+}
+
+// The nearest non-zero cell of each column reaches a span of each row: a chord of the circle around it.
+cv::Mat1b cells_within_on_uneven_grid(const cv::Mat1b& mask, const Grid& grid, double reach) {
+  const cv::Mat1i rows_apart = rows_to_nearest(mask, mask.rows);
+  cv::Mat1b within(mask.size());
+  // How many more spans begin at each column than end before it.
+  std::vector<int> changes(mask.cols + 1);
+  for (int y = 0; y < mask.rows; ++y) {
+    std::ranges::fill(changes, 0);
+    for (int x = 0; x < mask.cols; ++x) {
+      if (rows_apart(y, x) >= mask.rows) continue;
+      const LocalScale scale = grid.scale_at(grid.centre(x, y));
+      // Where the axes are not square on the ground, a step is at least this share of its length by Pythagoras.
+      const double least_share = std::sqrt(1 - std::abs(scale.cosine));
+      const double across = std::max(rows_apart(y, x) - 0.5, 0.0) * grid.cell_y * scale.y * least_share;
+      if (across > reach) continue;
+      const double half_chord = std::sqrt(square(reach) - square(across)) / (grid.cell_x * scale.x * least_share);
+      const int columns = cvFloor(std::min<double>(half_chord + 0.5, mask.cols));
+      ++changes[std::max(x - columns, 0)];
+      --changes[std::min(x + columns + 1, mask.cols)];
+    }
+    int spans = 0;
+    for (int x = 0; x < mask.cols; ++x) {
+      spans += changes[x];
+      within(y, x) = spans > 0 ? 255 : 0;
+    }
+  }
+  return within;
+}
+
+}  // namespace
 
 cv::Size window_reach(const Grid& grid, double half_side) {
   const auto cells = [&](double cell, int most) { return cvRound(std::clamp<double>(half_side / cell, 1, most)); };
@@ -62,6 +106,14 @@ cv::Mat1f distance_to(const cv::Mat1b& mask, const Grid& grid) {
   cv::Mat1f distance;
   cv::distanceTransform(mask == 0, distance, cv::DIST_L2, cv::DIST_MASK_PRECISE);
   return distance * grid.finest();
+}
+
+cv::Mat1b cells_within(const cv::Mat1b& mask, const Grid& grid, double reach) {
+  // As a share. Cells that are this near to square are taken as squares of their shorter side.
+  constexpr double kNearlySquare = 0.01;
+  const bool is_even = grid.local_scales.empty() && std::abs(grid.cell_x / grid.cell_y - 1) < kNearlySquare;
+  if (!is_even) return cells_within_on_uneven_grid(mask, grid, reach);
+  return distance_to(mask, grid) <= reach + grid.finest() / 2;
 }
 
 }  // namespace shadowline

@@ -55,6 +55,33 @@ double radius_for_view(const ViewSource& source, const PlacedView& view) {
   return std::max(for_near_ground, for_far_ground);
 }
 
+// It bounds the default grid at four million cells.
+constexpr double kMostCellsInRadius = 1000;
+
+// Returns the side of a square as large as one of the view's pixels on the ground, well out in a radius.
+double pixel_footprint(const ViewSource& source, const PlacedView& view, double radius) {
+  // The cell suits the pixels at this share of the radius. Nearer ground then loses detail, and farther is oversampled.
+  constexpr double kShareOfRadius = 0.6;
+  const double height = view.height_over(source.ground_in_map);
+  const double range = std::hypot(kShareOfRadius * radius, height);
+  // On the ground a pixel is range / height times as long as it is wide.
+  const double pixel_width = range / view.rectification.pixels_per_radian;
+  return pixel_width * std::sqrt(range / height);
+}
+
+// Returns the coarsest default cell that still suits the nearer half of the views: one step above what they would get
+// on their own.
+double coarsest_cell_for_near_views(const ViewSource& source) {
+  // Just under a half, so that of two views the nearer counts.
+  constexpr double kNearerHalf = 0.49;
+  std::vector<double> cells;
+  for (const PlacedView& view : source.views) {
+    const double radius = std::ceil(radius_for_view(source, view));
+    cells.push_back(std::max(pixel_footprint(source, view, radius), radius / kMostCellsInRadius));
+  }
+  return round_up_nicely(2 * round_up_nicely(quantile(cells, kNearerHalf)));
+}
+
 }  // namespace
 
 double resolvable_radius(const ViewSource& source) {
@@ -64,20 +91,15 @@ double resolvable_radius(const ViewSource& source) {
 }
 
 double resolvable_cell(const ViewSource& source, double radius) {
-  // The cell suits the pixels at this share of the radius. Nearer ground then loses detail, and farther is oversampled.
-  constexpr double kShareOfRadius = 0.6;
-  // It bounds the default grid at four million cells.
-  constexpr double kMostCellsInRadius = 1000;
-  const double distance = kShareOfRadius * std::min(radius, resolvable_radius(source));
+  const double reach = std::min(radius, resolvable_radius(source));
   std::vector<double> footprints;
-  for (const PlacedView& view : source.views) {
-    const double height = view.height_over(source.ground_in_map);
-    const double range = std::hypot(distance, height);
-    // On the ground a pixel is range / height times as long as it is wide. This is the side of a square as large.
-    const double pixel_width = range / view.rectification.pixels_per_radian;
-    footprints.push_back(pixel_width * std::sqrt(range / height));
-  }
-  return round_up_nicely(std::max(median(footprints), radius / kMostCellsInRadius));
+  for (const PlacedView& view : source.views) footprints.push_back(pixel_footprint(source, view, reach));
+  const double cell = std::min(median(footprints), coarsest_cell_for_near_views(source));
+  return round_up_nicely(std::max(cell, radius / kMostCellsInRadius));
+}
+
+double radius_for_default_cell(const ViewSource& source) {
+  return std::min(resolvable_radius(source), std::round(kMostCellsInRadius * coarsest_cell_for_near_views(source)));
 }
 
 Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,

@@ -9,8 +9,11 @@ namespace shadowline {
 
 // Returns the radius around the vehicle out to which the views give useful heights, in whole metres.
 double resolvable_radius(const ViewSource& source);
-// Returns the size of a pixel on the ground well out in that radius, as 1, 2 or 5 times a power of ten metres.
+// Returns the size of a pixel on the ground well out in that radius, as 1, 2 or 5 times a power of ten metres. Where a
+// few views reach much further than the others, it stays near to what the others resolve, if the grid's size allows.
 double resolvable_cell(const ViewSource& source, double radius);
+// Returns the resolvable radius, or less if only a much coarser cell than the near views resolve would reach so far.
+double radius_for_default_cell(const ViewSource& source);
 
 // Fuses all views on a grid that may lie anywhere in the map. The result does not depend on the number of threads.
 Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,

@@ -32,11 +32,17 @@ Facts lens_facts(const Lens& lens) {
 }
 
 Facts pixel_facts(const fs::path& file) {
-  const cv::Mat samples = read_image(file);
+  const StoredImage image = read_stored_image(file);
+  const cv::Mat samples = upright(image).samples;
   double low = 0;
   double high = 0;
   cv::minMaxLoc(samples.reshape(1), &low, &high);
-  return {{"size", {samples.cols, samples.rows}}, {"bands", samples.channels()}, {"values", {low, high}}};
+  Facts facts = {{"size", {samples.cols, samples.rows}}, {"bands", samples.channels()}, {"values", {low, high}}};
+  if (image.white > 0) facts["white"] = image.white;
+  if (image.orientation != 1) facts["orientation"] = image.orientation;
+  const int transparent = image.alpha.empty() ? 0 : cv::countNonZero(image.alpha < UINT8_MAX);
+  if (transparent > 0) facts["transparent_pixels"] = transparent;
+  return facts;
 }
 
 Facts label_facts(Label label, const fs::path& file) {
@@ -54,6 +60,14 @@ Facts label_facts(Label label, const fs::path& file) {
                                       label.size.width, label.size.height, label.data.filename().string()));
   }
   facts["bayer"] = label.bayer;
+  if (!label.derived_product.empty()) {
+    label.notes.push_back(fmt::format("it is a derived product ({}), so it is not mapped", label.derived_product));
+  }
+  if (label.thumbnail) label.notes.emplace_back("it is a thumbnail, so it is mapped only if there is nothing larger");
+  if (label.model && !label.vehicle_from_model) {
+    label.notes.push_back(
+        fmt::format("the label does not tie {} to the vehicle, so the image cannot be mapped", label.model_frame));
+  }
   if (label.clock) facts["clock"] = *label.clock;
   if (label.site) facts["rover_position"] = {{"site", *label.site}, {"drive", label.drive.value_or(0)}};
   if (label.position) facts["rover_position"]["north_east_down"] = to_json(*label.position);
@@ -76,53 +90,95 @@ Facts label_facts(Label label, const fs::path& file) {
   return facts;
 }
 
-Facts image_facts(const fs::path& file) {
-  for (const char* ending : {".json", "-metadata.json", ".xml", ".lbl"}) {
-    const fs::path beside = resolve_path(file, file.stem().string() + ending);
-    const auto label = beside != file && fs::is_regular_file(beside) ? read_label(beside) : std::nullopt;
-    if (!label || !label->model || label->data != file) continue;
-    Facts facts = label_facts(*label, file);
-    facts["label_file"] = beside.string();
-    return facts;
+// A feed is described by the records whose pictures are there.
+Facts feed_facts(const std::vector<Label>& labels, const fs::path& file) {
+  Facts facts = {{"kind", "raw-image feed"}, {"records", labels.size()}};
+  for (const Label& label : labels) {
+    if (fs::exists(label.data)) facts[label.data.filename().string()] = label_facts(label, file);
   }
-  if (const auto label = read_label(file)) return label_facts(*label, file);
+  return facts;
+}
+
+Facts image_facts(const fs::path& file) {
+  for (const fs::path& beside : label_files_beside(file)) {
+    for (const Label& label : read_labels(beside)) {
+      if (!label.model || label.data != file) continue;
+      Facts facts = label_facts(label, file);
+      facts["label_file"] = beside.string();
+      return facts;
+    }
+  }
+  const std::vector<Label> labels = read_labels(file);
+  if (labels.size() > 1) return feed_facts(labels, file);
+  if (!labels.empty()) return label_facts(labels[0], file);
   return {{"kind", "image"},
           {"image", pixel_facts(file)},
           {"camera", nullptr},
           {"notes", {"there is no label, so it needs a site file that gives its camera"}}};
 }
 
-Facts document_facts(const fs::path& file) {
-  if (lower(file.extension().string()).starts_with(".cahv")) {
-    return {{"kind", "JPL camera file"}, {"camera", lens_facts(read_lens_file(file))}};
-  }
-  const Node document = read_document(file);
-  if (document.kind != Node::Kind::kMap) {
-    throw InputError("{}: not an image, a label, a camera file or a site file", file.string());
-  }
-  if (document.find("views") != nullptr && document.find("head") != nullptr) {
-    const Survey survey = read_site_file(file);
-    const StereoCameras& cameras = survey.views[0].cameras;
-    return {{"kind", "site file"},
-            {"name", survey.name},
-            {"views", survey.views.size()},
-            {"baseline", cameras.left_from_right().translation.norm()},
-            {"left", lens_facts(cameras[kLeft].lens)},
-            {"right", lens_facts(cameras[kRight].lens)}};
-  }
-  if (is_stereo_document(document)) {
-    const StereoFile stereo = stereo_from_document(document);
-    return {{"kind", "OpenCV stereo calibration"},
-            {"baseline", stereo.left_from_right.translation.norm()},
-            {"left", lens_facts(stereo.lenses[kLeft])},
-            {"right", lens_facts(stereo.lenses[kRight])}};
-  }
-  Facts facts = {{"kind", document.find("projection_matrix") != nullptr ? "ROS camera file" : "OpenCV camera file"},
-                 {"camera", lens_facts(read_lens_file(file))}};
-  if (document.find("roi") != nullptr) {
-    facts["notes"] = {"its binning and region of interest are not applied: the lens is for the full frame"};
+Facts pose_facts(const Pose& left_from_right) {
+  return {{"center", to_json(left_from_right.translation)},
+          {"turn", degrees(vector_from_rotation(left_from_right.rotation).norm())}};
+}
+
+Facts site_facts(const fs::path& file) {
+  const Survey survey = read_site_file(file);
+  const StereoCameras& cameras = survey.views[0].cameras;
+  return {{"kind", "site file"},
+          {"name", survey.name},
+          {"views", survey.views.size()},
+          {"baseline", cameras.left_from_right().translation.norm()},
+          {"right_in_left", pose_facts(cameras.left_from_right())},
+          {"left", lens_facts(cameras[kLeft].lens)},
+          {"right", lens_facts(cameras[kRight].lens)}};
+}
+
+// The description that a site file gets unless it says otherwise, and the other one if there are two.
+Facts file_camera_facts(const CameraFile& file, const FileCamera& camera) {
+  const StatedCamera& usual = file.usual(camera);
+  Facts facts = lens_facts(usual.lens);
+  if (file.cameras.size() > 1) facts["id"] = camera.id;
+  if (!usual.rig_from_camera.translation.isZero()) facts["center"] = to_json(usual.rig_from_camera.translation);
+  if (camera.raw && camera.rectified) {
+    const bool other_is_rectified = &usual == &*camera.raw;
+    facts[other_is_rectified ? "if_rectified" : "if_not_rectified"] =
+        lens_facts((other_is_rectified ? camera.rectified : camera.raw)->lens);
   }
   return facts;
+}
+
+Facts camera_file_facts(const fs::path& path) {
+  CameraFile file = read_camera_file(path);
+  const std::vector<FileCamera>& cameras = file.cameras;
+  Facts facts = {{"kind", file.kind}};
+  if (cameras.size() > 1) {
+    const Pose left_from_right =
+        file.usual(cameras[0]).rig_from_camera.inverse() * file.usual(cameras[1]).rig_from_camera;
+    if (left_from_right.translation.isZero()) {
+      file.notes.emplace_back("it gives no pose, so the site file must give head.baseline");
+    } else {
+      facts["baseline"] = left_from_right.translation.norm();
+      facts["right_in_left"] = pose_facts(left_from_right);
+    }
+  }
+  for (std::size_t index = 0; index < cameras.size(); ++index) {
+    const std::string name = index < kEyeNames.size() ? kEyeNames[index] : fmt::format("camera_{}", cameras[index].id);
+    facts[cameras.size() == 1 ? "camera" : name] = file_camera_facts(file, cameras[index]);
+  }
+  if (file.usual(cameras[0]).lens.size.empty())
+    file.notes.emplace_back("it gives no size, so the frames' size is taken");
+  facts["notes"] = file.notes;
+  return facts;
+}
+
+bool is_site_file(const fs::path& file) {
+  try {
+    const Node document = read_document(file);
+    return document.find("views") != nullptr && document.find("head") != nullptr;
+  } catch (const InputError&) {
+    return false;  // the reader of camera files says what is wrong with it
+  }
 }
 
 }  // namespace
@@ -130,8 +186,9 @@ Facts document_facts(const fs::path& file) {
 nlohmann::ordered_json describe_file(const fs::path& file) {
   const FileKind kind = file_kind(file);
   // A JSON file may be an image's label or a camera file.
-  const bool image = kind == FileKind::kJson ? read_label(file).has_value() : kind != FileKind::kOther;
-  return image ? image_facts(fs::canonical(file)) : document_facts(file);
+  const bool image = kind == FileKind::kJson ? !read_labels(file).empty() : kind != FileKind::kOther;
+  if (image) return image_facts(fs::canonical(file));
+  return is_site_file(file) ? site_facts(file) : camera_file_facts(file);
 }
 
 }  // namespace shadowline

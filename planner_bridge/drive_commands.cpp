@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/limits.h"
-#include "io/text/document.h"
+#include "io/driving/start_pose.h"
 #include "io/text/json.h"
 
 namespace shadowline {
@@ -12,20 +12,12 @@ namespace {
 // These bounds are far beyond any real command, and catch wrong units. The movement rules set the real limits.
 
 // In degrees.
-constexpr double kLargestStartHeading = 720;
 constexpr double kLargestTurn = 3600;
 // In metres.
 constexpr double kLongestDrive = 1000;
 // In degrees a second, as in a rover's file.
 constexpr double kLowestWheelRate = 0.001;
 constexpr double kHighestWheelRate = 3600;
-
-Pose2 read_start_pose(const Node& start) {
-  start.allow_only_keys({"x", "y", "heading"});
-  Pose2 pose{.position = {start.at("x").number(), start.at("y").number()}};
-  start.read_angle("heading", pose.heading, -kLargestStartHeading, kLargestStartHeading);
-  return pose;
-}
 
 Chain read_chain(const Node& entry, double wheel_rate) {
   if (entry.items().empty() || entry.items().size() > limits::kCommands) {

@@ -9,8 +9,8 @@
 #include <numeric>
 #include <opencv2/imgproc.hpp>
 
+#include "core/call.h"
 #include "core/error.h"
-#include "io/images/dataset.h"
 #include "io/images/image_file.h"
 #include "io/text/document.h"
 #include "io/text/strings.h"
@@ -77,7 +77,10 @@ fs::path write_ros_image(const fs::path& yaml, const cv::Mat2b& pixels, RosMode 
   fs::path image = yaml;
   if (mode == RosMode::kScale) {
     image.replace_extension(".png");
-    write_png(image, pixels);
+    // Nav2's image library takes grey with alpha as opaque, so the grey is written as red, green and blue.
+    cv::Mat4b colours(pixels.size());
+    cv::mixChannels(pixels, colours, {0, 0, 0, 1, 0, 2, 1, 3});
+    write_png(image, colours);
   } else {
     image.replace_extension(".pgm");
     cv::Mat1b grey;
@@ -131,30 +134,40 @@ RosReading reading_of(const Node& document) {
   return reading;
 }
 
-cv::Mat1b opaque_pixels(const fs::path& image, cv::Size size) {
-  const Dataset dataset = try_open_dataset(image.string());
-  const int bands = dataset ? GDALGetRasterCount(dataset.get()) : 0;
-  if (bands != 2 && bands != 4) return {size, 255};
-  cv::Mat1b alpha;
-  cv::extractChannel(read_bands(dataset, image, CV_8U, bands), alpha, bands - 1);
-  return alpha == 255;
+// Many programs save unknown ground as this grey, and then state a threshold by which Nav2 takes it as free.
+void warn_of_free_grey(const cv::Mat& greys, const RosReading& reading, const fs::path& yaml) {
+  if (reading.mode == RosMode::kRaw || reading.negate || reading.cost(kUnknownGrey / 255.0, true) != 1) return;
+  if (const int pixels = cv::countNonZero(greys == kUnknownGrey); pixels > 0) {
+    warn(
+        "{}: {} pixels have the grey {} of unknown ground, which free_thresh {} makes free, as it does in Nav2; to "
+        "keep "
+        "off them, write {}",
+        yaml.string(), pixels, kUnknownGrey, reading.thresholds.free, kTrinaryThresholds.free);
+  }
 }
 
 // A pixel's brightness is the mean of its channels.
-cv::Mat1f read_ros_costs(const fs::path& image, const RosReading& reading) {
-  const cv::Mat samples = read_image(image);
-  const cv::Mat1b opaque = opaque_pixels(image, samples.size());
+cv::Mat1f read_ros_costs(const fs::path& image_file, const RosReading& reading, const fs::path& yaml) {
+  // Nav2 takes the pixels as they are stored, whatever their orientation tag says.
+  const StoredImage image = read_stored_image(image_file);
+  const cv::Mat& samples = image.samples;
+  const double full = samples.depth() == CV_8U ? 255.0 : 65535.0;
+  const double white = (image.white > 0 ? image.white : full) * samples.channels();
   cv::Mat values;
   samples.convertTo(values, CV_64F);
-  const double white = (samples.depth() == CV_8U ? 255.0 : 65535.0) * samples.channels();
+  // Of the opaque pixels.
+  cv::Mat1b greys = cv::Mat1b::zeros(samples.size());
   cv::Mat1f cost(samples.size());
   for (int y = 0; y < samples.rows; ++y) {
     for (int x = 0; x < samples.cols; ++x) {
       const double* pixel = values.ptr<double>(y, x);
       const double brightness = std::accumulate(pixel, pixel + samples.channels(), 0.0) / white;
-      cost(y, x) = reading.cost(brightness, opaque(y, x) != 0);
+      const bool opaque = image.alpha.empty() || image.alpha(y, x) == kOpaque;
+      cost(y, x) = reading.cost(brightness, opaque);
+      if (opaque) greys(y, x) = cv::saturate_cast<std::uint8_t>(255 * brightness);
     }
   }
+  warn_of_free_grey(greys, reading, yaml);
   return cost;
 }
 
@@ -164,7 +177,7 @@ void write_ros_map(const fs::path& yaml, const Grid& grid, const cv::Mat1f& cost
   ensure(!cost.empty() && cost.size() == grid.size, "a map's costs fill its grid");
   const fs::path image = write_ros_image(yaml, ros_pixels(grid, cost, mode), mode);
   const RosThresholds thresholds = mode == RosMode::kScale ? kScaleThresholds : kTrinaryThresholds;
-  const double south = grid.north - grid.size.height * grid.cell_y;
+  const Vec2 origin = grid.projected({grid.west, grid.north - grid.size.height * grid.cell_y});
   write_bytes(yaml, fmt::format("format: 1\n"
                                 "grown_by_rover: true\n"
                                 "image: {}\n"
@@ -175,7 +188,7 @@ void write_ros_map(const fs::path& yaml, const Grid& grid, const cv::Mat1f& cost
                                 "occupied_thresh: {}\n"
                                 "free_thresh: {}\n",
                                 image.filename().string(), kRosModeNames.at(static_cast<std::size_t>(mode)),
-                                grid.finest(), grid.west, south, thresholds.occupied, thresholds.free));
+                                grid.finest(), origin.x(), origin.y(), thresholds.occupied, thresholds.free));
 }
 
 CostRaster read_ros_map(const fs::path& yaml) {
@@ -189,7 +202,7 @@ CostRaster read_ros_map(const fs::path& yaml) {
   const Vec3 origin = document.at("origin").vector();
 
   CostRaster raster;
-  raster.cost = read_ros_costs(image, reading);
+  raster.cost = read_ros_costs(image, reading, yaml);
   raster.grid = {
       .size = raster.cost.size(), .west = 0, .north = raster.cost.rows * cell, .cell_x = cell, .cell_y = cell};
   raster.map_from_raster = Eigen::Translation2d(origin.head<2>()) * Eigen::Rotation2Dd(origin.z());

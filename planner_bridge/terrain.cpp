@@ -36,7 +36,7 @@ Terrain::Terrain(CostMap map, cv::Mat1f sigma, Mesh mesh)
   const Grid& grid = map_.grid;
   ensure(sigma_.empty() || sigma_.size() == grid.size, "a terrain's sigma fills its cost map's grid");
   if (mesh_.triangles.empty()) return;
-  // A mesh file's floats are too coarse far from the origin, but every vertex is a cell's centre.
+  // A mesh file's floats are rounded, but every vertex is a cell's centre.
   for (Vec3& vertex : mesh_.vertices) vertex.head<2>() = grid.centre(grid.cell_at(vertex.head<2>()));
   index_triangles();
 }

@@ -32,7 +32,8 @@ double angle_of_change(const Pose& before, const Pose& after) {
 
 HeightChange compare_heights(const Dem& before, const Dem& after) {
   const Grid& grid = before.grid;
-  const cv::Mat1f heights = on_grid(after.height, after.grid, grid, kNan);
+  const cv::Mat1f heights =
+      on_grid(after.height, after.grid, grid, kNan) + (after.grid.height_origin - grid.height_origin);
   HeightChange result{.change = heights - before.height};
   std::vector<float> sizes;
   for (const float value : result.change) {

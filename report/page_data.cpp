@@ -16,6 +16,8 @@ struct ValueLayer {
   cv::Mat values;
   // In the layer's unit: the precision worth showing. A finer one would only make the PNG larger.
   double finest_step = 1;
+  // What the values are counted from.
+  double origin = 0;
 };
 
 // Stores each value as a code of 16 bits, in the red and green of a PNG. A finite value is low + (code - 1) step.
@@ -43,7 +45,7 @@ Json encode_layer(const ValueLayer& layer) {
     const int code = code_of(value);
     return cv::Vec3b(code / 256, code % 256, 0);
   });
-  return {{"low", low}, {"step", step}, {"image", data_uri("image/png", encode_png(picture))}};
+  return {{"low", layer.origin + low}, {"step", step}, {"image", data_uri("image/png", encode_png(picture))}};
 }
 
 std::string base64(std::string_view bytes) {
@@ -64,13 +66,14 @@ std::string data_uri(std::string_view type, std::string_view bytes) {
 }
 
 Json value_layers(const Dem& dem, const CostMap& map) {
-  std::vector<ValueLayer> layers = {{.name = "height", .values = dem.height, .finest_step = 0.001},
-                                    {.name = "sigma", .values = dem.sigma, .finest_step = 0.0005},
-                                    {.name = "slope", .values = map.slope, .finest_step = 0.5},
-                                    {.name = "cost", .values = map.cost, .finest_step = 0.1},
-                                    {.name = "state", .values = dem.state},
-                                    {.name = "zone", .values = map.zones},
-                                    {.name = "hazards", .values = map.hazards}};
+  std::vector<ValueLayer> layers = {
+      {.name = "height", .values = dem.height, .finest_step = 0.001, .origin = dem.grid.height_origin},
+      {.name = "sigma", .values = dem.sigma, .finest_step = 0.0005},
+      {.name = "slope", .values = map.slope, .finest_step = 0.5},
+      {.name = "cost", .values = map.cost, .finest_step = 0.1},
+      {.name = "state", .values = dem.state},
+      {.name = "zone", .values = map.zones},
+      {.name = "hazards", .values = map.hazards}};
   std::erase_if(layers, [](const ValueLayer& layer) { return layer.values.empty(); });
   std::vector<Json> encoded(layers.size());
   parallel_for(static_cast<int>(layers.size()), [&](int index) { encoded[index] = encode_layer(layers[index]); });

@@ -102,7 +102,9 @@ QuickLook height_look(const Dem& dem) {
 
   Palette level_palette = palette;
   for (cv::Vec4b& colour : level_palette) colour = shaded_colour(colour, kLevelLight);
-  return {.name = "height", .title = "Shaded height", .png = encode_png(picture), .legend = ramp.legend(level_palette)};
+  const ColourRamp labelled{.low = dem.grid.height_origin + low, .high = dem.grid.height_origin + high, .unit = "m"};
+  return {
+      .name = "height", .title = "Shaded height", .png = encode_png(picture), .legend = labelled.legend(level_palette)};
 }
 
 QuickLook texture_look(const Dem& dem) {

@@ -17,6 +17,11 @@ constexpr double kLargestKeptVergenceError = radians(1.5);
 // With a larger row misfit the pair cannot be used as it is, so its keystone is followed too.
 constexpr double kLargestKeptMisfitPixels = 1;
 
+// The principal point's part along the baseline changes the parallax, and the part across it shifts the rows.
+int principal_part(const Bundle& bundle, bool along_baseline) {
+  return along_baseline != is_vertical(bundle.survey.head->left_from_right) ? kPrincipalX : kPrincipalY;
+}
+
 void hold_shared_from(Bundle& bundle, Eigen::Index first) {
   for (Eigen::Index i = first; i < bundle.shared_count(); ++i) bundle.held[i] = true;
 }
@@ -42,9 +47,12 @@ double tolerable_misfit(double least) {
 void free_what_rows_need(Bundle& bundle, const NormalEquations& equations) {
   const LensIndices& right = bundle.model.lens_indices[kRight];
   // In the order in which they are given up.
-  std::vector<int> parts = {
-      kBaselineForward, kBaselineDown, right[kRadial].value(), right[kPrincipalY].value(), right[kFocalLength].value(),
-      kStereoRoll};
+  std::vector<int> parts = {kBaselineForward,
+                            kBaselineDown,
+                            right[kRadial].value(),
+                            right[principal_part(bundle, /*along_baseline=*/false)].value(),
+                            right[kFocalLength].value(),
+                            kStereoRoll};
   std::erase_if(parts, [&](int part) { return bundle.model.shared[part].fixed; });
   for (const int part : parts) bundle.held[part] = false;
   const double tolerable = tolerable_misfit(misfit_after_adjusting(bundle, equations));
@@ -64,7 +72,8 @@ void narrow_lens_priors(Bundle& bundle, double factor) {
       const std::optional<int>& index = bundle.model.lens_indices[eye][part];
       if (!index || !bundle.held[*index] || bundle.model.shared[*index].fixed) continue;
       // The rows cannot show this part at all, so a tolerance that the site file states is the better word on it.
-      if (part == kPrincipalX && bundle.survey.lens_tolerances[eye].principal_point) continue;
+      if (part == principal_part(bundle, /*along_baseline=*/true) && bundle.survey.lens_tolerances[eye].principal_point)
+        continue;
       error_of_both[*index] = bundle.prior_sigmas[*index];
       bundle.prior_sigmas[*index] *= factor;
     }
@@ -97,7 +106,7 @@ void hold_what_rows_cannot_show(Bundle& bundle) {
   for (const std::optional<int>& index : bundle.model.lens_indices[kLeft]) {
     if (index) bundle.held[*index] = true;
   }
-  bundle.held[bundle.model.lens_indices[kRight][kPrincipalX].value()] = true;
+  bundle.held[bundle.model.lens_indices[kRight][principal_part(bundle, /*along_baseline=*/true)].value()] = true;
 }
 
 bool RowEvidence::knocked() const {

@@ -99,7 +99,7 @@ void check_eye_order(const Survey& survey, ViewStore& store, const RigTrial& sta
   if (swapped.rig.inliers >= std::max(kFewestPairMatches, static_cast<int>(kLeastInlierGain * stated.rig.inliers))) {
     throw InputError(
         "the eyes are swapped: {} points match with left and right exchanged, and {} as listed. Exchange the left "
-        "and right frames",
+        "and right frames, and if the rig hangs upside down, also give head.roll: 180",
         swapped.rig.inliers, stated.rig.inliers);
   }
 }

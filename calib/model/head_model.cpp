@@ -34,6 +34,13 @@ Vec3 swing_between(const Vec3& from, const Vec3& to) {
   return swing;
 }
 
+// The axes in which a rig's changes are given: the left camera's, or for a vertical rig those turned by a quarter, so
+// that x runs along the baseline either way.
+Mat3 left_from_rig_axes(const Pose& left_from_right) {
+  if (!is_vertical(left_from_right)) return Mat3::Identity();
+  return rotation_z(std::copysign(kPi / 2, left_from_right.translation.y()));
+}
+
 }  // namespace
 
 RigModel head_model(const Survey& survey, bool loose_lenses) {
@@ -63,8 +70,9 @@ RigModel head_model(const Survey& survey, bool loose_lenses) {
 Pose changed_rig(const Pose& left_from_right, const double* change) {
   const Vec3 turn(change[kRigPitch], change[kRigVergence], change[kRigRoll]);
   const Vec3 swing(0, -change[kRigBaselineForward], change[kRigBaselineDown]);
-  return {left_from_right.rotation * rotation_from_vector(turn),
-          rotation_from_vector(swing) * left_from_right.translation};
+  const Mat3 axes = left_from_rig_axes(left_from_right);
+  return {left_from_right.rotation * rotation_from_vector(axes * turn),
+          rotation_from_vector(axes * swing) * left_from_right.translation};
 }
 
 Head changed_head(const Head& drawn, const double* change) {
@@ -81,8 +89,9 @@ Head changed_head(const Head& drawn, const double* change) {
 Eigen::VectorXd head_change(const Head& drawn, const Head& head) {
   const Vec3 turn = vector_from_rotation(head.head_from_left.rotation * drawn.head_from_left.rotation.transpose());
   const Vec3 shift = head.head_from_left.translation - drawn.head_from_left.translation;
-  const Vec3 swing =
-      swing_between(drawn.left_from_right.translation.normalized(), head.left_from_right.translation.normalized());
+  const Mat3 to_rig_axes = left_from_rig_axes(drawn.left_from_right).transpose();
+  const Vec3 swing = swing_between(to_rig_axes * drawn.left_from_right.translation.normalized(),
+                                   to_rig_axes * head.left_from_right.translation.normalized());
   Eigen::VectorXd change(kHeadSize);
   change[kTiltAxisLean] = head.tilt_axis_lean - drawn.tilt_axis_lean;
   change[kTiltAxisOffset] = head.tilt_axis_offset - drawn.tilt_axis_offset;
@@ -93,7 +102,7 @@ Eigen::VectorXd head_change(const Head& drawn, const Head& head) {
   change[kMountLeft] = shift.y();
   change[kMountUp] = shift.z();
   change.segment<3>(kStereoPitch) =
-      vector_from_rotation(drawn.left_from_right.rotation.transpose() * head.left_from_right.rotation);
+      to_rig_axes * vector_from_rotation(drawn.left_from_right.rotation.transpose() * head.left_from_right.rotation);
   change[kBaselineDown] = swing.z();
   change[kBaselineForward] = -swing.y();
   return change;

@@ -11,7 +11,8 @@ constexpr double kEncoderSigma = radians(0.15);
 constexpr double kLargestEncoderError = radians(0.75);
 
 // A change of the rig, in radians: the right camera's turn as a rotation vector in its own frame, and then the
-// baseline's swing. The baseline's length is not among them, because images cannot show scale.
+// baseline's swing. The baseline's length is not among them, because images cannot show scale. For a vertical
+// rig the axes are turned with the baseline, so that the pitch is still about it.
 enum RigIndex { kRigPitch, kRigVergence, kRigRoll, kRigBaselineDown, kRigBaselineForward, kRigSize };
 
 // Where a head's mechanics are among its shared parameters. The lenses' parts follow.

@@ -14,6 +14,16 @@ struct StereoCameras : std::array<Camera, 2> {
   Pose left_from_right() const { return at(kLeft).map_from_camera.inverse() * at(kRight).map_from_camera; }
 };
 
+// A part of a frame that was sent as an image of its own.
+struct FrameTile {
+  // As in `FrameFile`.
+  std::string path;
+  std::string sidecar;
+  std::string mask;
+  // Where it lies in the frame.
+  cv::Rect window;
+};
+
 // Where a frame's pixels are.
 struct FrameFile {
   std::string path;
@@ -23,6 +33,18 @@ struct FrameFile {
   std::string bayer;
   // An image of an evenly lit field, taken by the same camera; empty for none.
   std::string flat;
+  // The other file of a mission image that has two: a detached label's pixels, or a picture's record. Else empty.
+  std::string sidecar;
+  // For a frame that was sent in parts, all of them. `path` is then the first one's, and only names the frame.
+  std::vector<FrameTile> tiles;
+
+  // The files of its pixels and of their labels.
+  std::vector<std::string> image_files() const {
+    std::vector<std::string> files = {path, sidecar};
+    for (const FrameTile& tile : tiles) files.insert(files.end(), {tile.path, tile.sidecar});
+    std::erase(files, "");
+    return files;
+  }
 };
 
 // One stereo pair, with its cameras as the drawing or the labels state them.
@@ -53,7 +75,7 @@ struct Survey {
   std::optional<Head> head;
   // The vehicle's frame is x forward, y left, z up.
   Pose map_from_vehicle;
-  // Where the ground is expected, in the vehicle's frame. It only guides searches.
+  // Where the ground is expected, in the vehicle's frame. It guides searches, and the map is checked against it.
   double ground_height = 0;
   std::vector<Box3> vehicle_boxes;
   // Within this distance of the vehicle, ground that no camera sees is taken as safe. For mission images it is only

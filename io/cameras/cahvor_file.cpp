@@ -1,78 +1,79 @@
-#include "io/cameras/cahvor_file.h"
+// JPL's CAHV, CAHVOR and CAHVORE files, and mrcal's, which can hold OpenCV's distortion instead.
+#include <fmt/format.h>
 
-#include <map>
-
-#include "core/error.h"
+#include "io/cameras/camera_values.h"
 #include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
 
-// The lines "KEY = VALUE" of a file. Of two with one key, the first counts.
-class CahvorEntries {
- public:
-  explicit CahvorEntries(const fs::path& path) : file_(path.string()) {
-    for (const std::string& line : split(read_text(path), "\n")) {
-      const std::size_t equals = line.find('=');
-      if (equals != std::string::npos && !line.starts_with('#')) {
-        values_.emplace(trim(line.substr(0, equals)), line.substr(equals + 1));
-      }
-    }
+// From a line like "Model = CAHVORE3,0.37 = general". Type 1 is a perspective lens, 2 a fisheye, and 3 states it.
+double stated_linearity(const Node& model) {
+  const std::vector<std::string> words = split(upper(model.text()), " \t,=");
+  const std::string type = words.empty() ? "" : words[0];
+  if (type == "CAHVORE1") return 1;
+  if (type == "CAHVORE2") return 0;
+  if (type == "CAHVORE3" && words.size() > 1) {
+    if (const auto parameter = parse_number(words[1])) return *parameter;
   }
+  model.fail("a model with E needs a line such as \"Model = CAHVORE3,0.37\"");
+}
 
-  bool has(const std::string& key) const { return values_.contains(key); }
-
-  std::vector<double> numbers(const std::string& key, std::size_t count) const {
-    std::vector<double> values = parse_numbers(text(key), " \t,");
-    if (values.size() != count) throw InputError("{}: it needs a line \"{} =\" with {} numbers", file_, key, count);
-    return values;
+CahvModel cahv_from_keys(CameraKeys& keys) {
+  const auto vector = [&](const char* key) { return Vec3(matrix_values(keys.at({key}), 3).data()); };
+  CahvModel cahv{.c = vector("C"), .a = vector("A"), .h = vector("H"), .v = vector("V")};
+  const Node* model = keys.find({"Model"});
+  const std::string name = model != nullptr ? upper(model->text()) : "CAHV";
+  if (!name.starts_with("CAHV"))
+    model->fail(fmt::format("Model is {}: only CAHV, CAHVOR and CAHVORE can be read", model->text()));
+  const bool has_pupil = name.starts_with("CAHVORE") || keys.find({"E"}) != nullptr;
+  if (has_pupil || name.starts_with("CAHVOR") || keys.find({"O", "R"}) != nullptr) {
+    cahv.model = LensModel::kCahvor;
+    cahv.o = vector("O");
+    cahv.r = vector("R");
   }
-
-  Vec3 vector(const std::string& key) const { return Vec3(numbers(key, 3).data()); }
-
-  // From a line like "Model = CAHVORE3,0.37 = general". Type 1 is a perspective lens, 2 a fisheye, and 3 states it.
-  double linearity() const {
-    const std::vector<std::string> words = split(text("Model"), " \t,=");
-    const std::string type = words.empty() ? "" : words[0];
-    if (type == "CAHVORE1") return 1;
-    if (type == "CAHVORE2") return 0;
-    if (type == "CAHVORE3" && words.size() > 1) {
-      if (const auto parameter = parse_number(words[1])) return *parameter;
-    }
-    throw InputError("{}: a model with E needs a line such as \"Model = CAHVORE3,0.37\"", file_);
+  if (has_pupil) {
+    cahv.model = LensModel::kCahvore;
+    cahv.e = vector("E");
+    cahv.linearity = stated_linearity(keys.at({"Model"}));
   }
+  return cahv;
+}
 
- private:
-  std::string text(const std::string& key) const { return has(key) ? values_.at(key) : ""; }
+// mrcal writes "LENSMODEL_OPENCV5 = k1 k2 p1 p2 k3" after the linear model. Its older releases wrote DISTORTION_.
+void add_opencv_distortion(CameraKeys& keys, Lens& lens) {
+  for (const std::size_t count : {4, 5, 8, 12}) {
+    const Node* line = keys.find({fmt::format("LENSMODEL_OPENCV{}", count), fmt::format("DISTORTION_OPENCV{}", count)});
+    if (line == nullptr) continue;
+    if (lens.model != LensModel::kCahv) line->fail(line->key + " is a second distortion of the lens; keep one");
+    lens.model = LensModel::kPinhole;
+    set_distortion(lens, matrix_values(*line, count), *line);
+  }
+}
 
-  std::string file_;
-  std::map<std::string, std::string> values_;
-};
+// JPL's programs go on with covariance matrices, in lines without a key, and may repeat the model. Its first form
+// counts.
+Node first_of_each_key(Node lines) {
+  std::set<std::string> seen;
+  std::erase_if(lines.children, [&](const Node& line) { return line.key.empty() || !seen.insert(line.key).second; });
+  return lines;
+}
 
 }  // namespace
 
-Lens read_cahvor_file(const fs::path& path) {
-  const CahvorEntries entries(path);
-  CahvModel cahv{
-      .c = entries.vector("C"), .a = entries.vector("A"), .h = entries.vector("H"), .v = entries.vector("V")};
-  if (entries.has("O") || entries.has("R")) {
-    cahv.model = LensModel::kCahvor;
-    cahv.o = entries.vector("O");
-    cahv.r = entries.vector("R");
-  }
-  if (entries.has("E")) {
-    cahv.model = LensModel::kCahvore;
-    cahv.e = entries.vector("E");
-    cahv.linearity = entries.linearity();
-  }
-  cv::Size size;
-  if (entries.has("Dimensions")) {
-    const std::vector<double> sides = entries.numbers("Dimensions", 2);
-    size = {cv::saturate_cast<int>(sides[0]), cv::saturate_cast<int>(sides[1])};
-  }
-  const auto camera = camera_from_cahv(cahv, size);
-  if (!camera) throw InputError("{}: A, H, V and O do not make a camera; check that none is zero", path.string());
-  return camera->lens;
+CameraFile read_cahvor_file(const Node& lines) {
+  const Node entries = first_of_each_key(lines);
+  CameraKeys keys(entries);
+  const CahvModel cahv = cahv_from_keys(keys);
+  const Node* dimensions = keys.find({"Dimensions"});
+  const cv::Size size = dimensions != nullptr ? size_from_values(matrix_values(*dimensions), *dimensions) : cv::Size();
+  std::optional<Camera> camera = camera_from_cahv(cahv, size);
+  if (!camera) lines.fail("A, H, V and O do not make a camera; check that none is zero");
+  add_opencv_distortion(keys, camera->lens);
+  CameraFile file{.kind = "JPL camera file", .cameras = {{.raw = StatedCamera{camera->lens, camera->map_from_camera}}}};
+  // These follow from the vectors, or say how well they are known.
+  keys.account_for_rest({"Hs", "Hc", "Vs", "Vc", "Theta", "S", "S internal", "VALID_INTRINSICS_REGION"}, file.notes);
+  return file;
 }
 
 }  // namespace shadowline

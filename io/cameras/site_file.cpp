@@ -3,7 +3,9 @@
 #include <set>
 
 #include "core/call.h"
+#include "core/error.h"
 #include "core/limits.h"
+#include "io/cameras/site_camera.h"
 #include "io/cameras/site_rig.h"
 #include "io/images/image_file.h"
 #include "io/text/strings.h"
@@ -72,8 +74,33 @@ View view_from_row(const Node& row, std::size_t index, const SiteRig& rig, const
   return view;
 }
 
-// `listed` is a list of views, or the name of a table of them.
-std::vector<View> read_views(const Node& listed, const SiteRig& rig, const Head& head) {
+// The size of an eye's first frame that can be read.
+cv::Size size_of_frames(const Node& site, const std::vector<View>& views, int eye) {
+  std::string first_fault;
+  for (const View& view : views) {
+    try {
+      return read_image(view.frames[eye].path).size();
+    } catch (const InputError& error) {
+      if (first_fault.empty()) first_fault = error.what();
+    }
+  }
+  site.at("views").fail(
+      fmt::format("no {} frame can be read, and the camera's size is not stated: {}", kEyeNames[eye], first_fault));
+}
+
+// Many camera files give no image size.
+void take_sizes_from_frames(const Node& site, std::vector<View>& views) {
+  for (const int eye : {kLeft, kRight}) {
+    Lens lens = views[0].cameras[eye].lens;
+    if (!lens.size.empty()) continue;
+    take_size_from_frame(size_of_frames(site, views, eye), site, eye, lens);
+    for (View& view : views) view.cameras[eye].lens = lens;
+  }
+}
+
+// `views` is a list of them, or the name of a table.
+std::vector<View> read_views(const Node& site, const SiteRig& rig, const Head& head) {
+  const Node& listed = site.at("views");
   const bool in_table = listed.kind == Node::Kind::kScalar;
   const Node table = in_table ? read_table(listed.path(), {"left", "right", "pan", "tilt"}) : listed;
   const std::vector<Node>& rows = table.items();
@@ -92,20 +119,9 @@ std::vector<View> read_views(const Node& listed, const SiteRig& rig, const Head&
     }
     views.push_back(view);
   }
+  take_sizes_from_frames(site, views);
   check_angles_are_degrees(table, views);
   return views;
-}
-
-// OpenCV's stereo sample writes no image size, so the first readable frame gives it.
-void take_sizes_from_frames(const Node& site, std::vector<View>& views) {
-  if (!views[0].cameras[kLeft].lens.size.empty()) return;
-  const auto first =
-      std::find_if(views.begin(), views.end(), [](const View& view) { return fs::exists(view.frames[kLeft].path); });
-  if (first == views.end()) site.at("views").fail("none of the frames exists; check their paths");
-  const cv::Size size = read_image(first->frames[kLeft].path).size();
-  for (View& view : views) {
-    for (Camera& camera : view.cameras) camera.lens.size = size;
-  }
 }
 
 void read_vehicle(const Node& vehicle, Survey& survey) {
@@ -161,17 +177,18 @@ Survey read_site_file(const fs::path& path) {
   const Node site = read_document(path);
   site.allow_keys({"format", "name", "cameras", "stereo", "lens_tolerance", "head", "attitude", "views", "vehicle"});
   const Node& head = site.at("head");
-  head.allow_keys({"baseline", "toe_in", "height", "offset"});
+  head.allow_keys({"baseline", "toe_in", "height", "offset", "roll"});
   const SiteRig rig = read_site_rig(site);
   const Vec3 offset = read_head_offset(head);
 
   Survey survey;
   survey.name = read_site_name(site, path);
   survey.map_from_vehicle.rotation = attitude_from_node(site);
-  const double height = head.at("height").number(-30, 30);
-  survey.head = drawn_head(rig.left_from_right, height, offset, survey.map_from_vehicle);
-  survey.views = read_views(site.at("views"), rig, *survey.head);
-  take_sizes_from_frames(site, survey.views);
+  const double height = head.at("height").length(-30, 30);
+  double roll = 0;
+  head.read_angle("roll", roll, -360, 360);
+  survey.head = drawn_head(rig.left_from_right, height, offset, survey.map_from_vehicle, roll);
+  survey.views = read_views(site, rig, *survey.head);
   survey.lens_tolerances = read_lens_tolerances(site, rig);
   if (const Node* vehicle = site.find("vehicle")) read_vehicle(*vehicle, survey);
   return survey;

@@ -4,25 +4,13 @@
 
 #include <algorithm>
 
-#include "io/cameras/camera_file.h"
+#include "core/call.h"
+#include "io/cameras/site_camera.h"
 #include "io/images/bayer.h"
 #include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
-
-SiteRig rig_from_stereo_file(const Node& file, const Node& head) {
-  // As a share. A drawing may differ this much from a calibration; more suggests that the file is another rig's.
-  constexpr double kBaselineTolerance = 0.02;
-  const StereoFile stereo = stereo_from_document(read_document(file.path()));
-  const double measured = stereo.left_from_right.translation.norm();
-  const Node* drawn = head.find("baseline");
-  if (drawn != nullptr && std::abs(drawn->number() / measured - 1) > kBaselineTolerance) {
-    drawn->fail(fmt::format("baseline is {}, but {} has {:.4f}; remove it, or correct one", drawn->text(), file.text(),
-                            measured));
-  }
-  return {.lenses = stereo.lenses, .left_from_right = stereo.left_from_right};
-}
 
 std::string bayer_from_node(const Node& bayer) {
   std::string pattern = upper(bayer.text());
@@ -33,20 +21,60 @@ std::string bayer_from_node(const Node& bayer) {
   return pattern;
 }
 
-SiteRig rig_from_cameras(const Node& cameras, const Node& head) {
-  cameras.allow_keys({"left", "right"});
-  SiteRig rig;
-  for (const int eye : {kLeft, kRight}) {
-    const Node& camera = cameras.at(kEyeNames[eye]);
-    rig.lenses[eye] = lens_from_node(camera);
-    if (const Node* mask = camera.find("mask")) rig.frames[eye].mask = mask->path().string();
-    if (const Node* flat = camera.find("flat")) rig.frames[eye].flat = flat->path().string();
-    if (const Node* bayer = camera.find("bayer")) rig.frames[eye].bayer = bayer_from_node(*bayer);
-  }
+FrameFile shared_frame_files(const Node& entry) {
+  FrameFile frame;
+  if (const Node* mask = entry.find("mask")) frame.mask = mask->path().string();
+  if (const Node* flat = entry.find("flat")) frame.flat = flat->path().string();
+  if (const Node* bayer = entry.find("bayer")) frame.bayer = bayer_from_node(*bayer);
+  return frame;
+}
+
+Pose rig_as_drawn(const Node& head) {
   double toe_in = 0;
   head.read_angle("toe_in", toe_in, -30, 45);
-  rig.left_from_right = drawn_rig(head.at("baseline").number(kShortestBaseline, kLongestBaseline), toe_in);
-  return rig;
+  return drawn_rig(head.at("baseline").length(kShortestBaseline, kLongestBaseline), toe_in);
+}
+
+// Why the pose that the camera files give cannot be the pair's. Empty if it can.
+std::string fault_of_stated_rig(const Pose& left_from_right, const Node& head) {
+  // As a share. A drawing may differ this much from a calibration; more suggests that the file is another rig's.
+  constexpr double kBaselineTolerance = 0.02;
+  const double baseline = left_from_right.translation.norm();
+  if (baseline < kShortestBaseline || baseline > kLongestBaseline) {
+    return fmt::format("the cameras are {:.4g} apart, which cannot be metres", baseline);
+  }
+  const Node* drawn = head.find("baseline");
+  if (drawn != nullptr && std::abs(drawn->number() / baseline - 1) > kBaselineTolerance) {
+    return fmt::format("the cameras are {:.4f} apart, but head.baseline is {}", baseline, drawn->text());
+  }
+  if (left_from_right.translation.x() <= 0 && !is_vertical(left_from_right)) {
+    return "the second camera is to the left of the first, which must be the left eye";
+  }
+  return "";
+}
+
+// The pose that the camera files give, if they give one, and else the drawing's.
+Pose rig_of(const std::array<StatedCamera, 2>& cameras, const Node& site) {
+  const Node& head = site.at("head");
+  const Node* stereo = site.find("stereo");
+  const bool both_from_files = stereo != nullptr || (camera_entry(site, kLeft).find("file") != nullptr &&
+                                                     camera_entry(site, kRight).find("file") != nullptr);
+  Pose stated = cameras[kLeft].rig_from_camera.inverse() * cameras[kRight].rig_from_camera;
+  if (!both_from_files || (stated.translation.isZero() && stated.rotation.isIdentity())) return rig_as_drawn(head);
+  if (const std::string fault = fault_of_stated_rig(stated, head); !fault.empty()) {
+    if (stereo != nullptr) stereo->fail(fmt::format("in {} {}; correct that", stereo->text(), fault));
+    // Two files may each have been calibrated against a target of its own.
+    if (head.find("baseline") == nullptr)
+      head.fail(fmt::format("in the camera files {}; correct that, or add head.baseline", fault));
+    warn_once(fmt::format("{}: in the camera files {}, so their poses are not used, and the head is as drawn",
+                          site.file, fault));
+    return rig_as_drawn(head);
+  }
+  if (const Node* toe_in = head.find("toe_in"); toe_in != nullptr && toe_in->number() != 0) {
+    warn_once(fmt::format("{}:{}: toe_in is not used, because the calibration gives the cameras' pose", site.file,
+                          toe_in->line));
+  }
+  return stated;
 }
 
 // Takes `fixed`, or any of the three standard deviations. What it leaves out stays as it is in `tolerance`.
@@ -80,20 +108,18 @@ void read_lens_tolerance(const Node* stated, const Lens& lens, LensTolerance& to
 }  // namespace
 
 SiteRig read_site_rig(const Node& site) {
-  const Node& head = site.at("head");
-  const Node* stereo = site.find("stereo");
-  if (stereo == nullptr) return rig_from_cameras(site.at("cameras"), head);
-  if (site.find("cameras") != nullptr) stereo->fail("stereo and cameras both describe the lenses; keep one");
-  return rig_from_stereo_file(*stereo, head);
+  if (const Node* entries = site.find("cameras")) entries->allow_keys({"left", "right"});
+  const std::array cameras = {read_site_camera(site, kLeft), read_site_camera(site, kRight)};
+  return {.lenses = {cameras[kLeft].lens, cameras[kRight].lens},
+          .frames = {shared_frame_files(camera_entry(site, kLeft)), shared_frame_files(camera_entry(site, kRight))},
+          .left_from_right = rig_of(cameras, site)};
 }
 
 std::array<LensTolerance, 2> read_lens_tolerances(const Node& site, const SiteRig& rig) {
   std::array<LensTolerance, 2> tolerances;
   for (const int eye : {kLeft, kRight}) {
     read_lens_tolerance(site.find("lens_tolerance"), rig.lenses[eye], tolerances[eye]);
-    if (const Node* cameras = site.find("cameras")) {
-      read_lens_tolerance(cameras->at(kEyeNames[eye]).find("tolerance"), rig.lenses[eye], tolerances[eye]);
-    }
+    read_lens_tolerance(camera_entry(site, eye).find("tolerance"), rig.lenses[eye], tolerances[eye]);
   }
   return tolerances;
 }

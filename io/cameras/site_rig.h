@@ -13,7 +13,7 @@ struct SiteRig {
   Pose left_from_right;
 };
 
-// From the keys `cameras` and `head`, or from the file that `stereo` names.
+// From the keys `cameras`, `stereo` and `head`, and the files that they name.
 SiteRig read_site_rig(const Node& site);
 
 // From the key `lens_tolerance`, and over that from each camera's own `tolerance`.

@@ -26,16 +26,40 @@ LensTolerance tolerance_from_json(const Json& json) {
   return tolerance;
 }
 
+// What only some frames have is left out for the others.
+Json frame_json(const FrameFile& frame) {
+  Json json = {{"file", frame.path}, {"mask", frame.mask}, {"bayer", frame.bayer}};
+  if (!frame.flat.empty()) json["flat"] = frame.flat;
+  if (!frame.sidecar.empty()) json["sidecar"] = frame.sidecar;
+  for (const auto& [path, sidecar, mask, window] : frame.tiles) {
+    json["tiles"].push_back({{"file", path},
+                             {"sidecar", sidecar},
+                             {"mask", mask},
+                             {"window", {window.x, window.y, window.width, window.height}}});
+  }
+  return json;
+}
+
+FrameFile frame_from_json(const Json& json) {
+  FrameFile frame{.path = json.at("file"),
+                  .mask = json.at("mask"),
+                  .bayer = json.at("bayer"),
+                  .flat = json.value("flat", ""),
+                  .sidecar = json.value("sidecar", "")};
+  for (const Json& tile : json.value("tiles", Json::array())) {
+    const auto [x, y, width, height] = tile.at("window").get<std::array<int, 4>>();
+    frame.tiles.push_back({tile.at("file"), tile.at("sidecar"), tile.at("mask"), {x, y, width, height}});
+  }
+  return frame;
+}
+
 Json stated_view_json(const View& view) {
   Json json = {{"name", view.name}, {"pan", degrees(view.pan)}, {"tilt", degrees(view.tilt)}};
   for (const int eye : {kLeft, kRight}) {
-    const FrameFile& frame = view.frames[eye];
-    json[kEyeNames[eye]] = {{"file", frame.path},
-                            {"mask", frame.mask},
-                            {"bayer", frame.bayer},
-                            {"lens", to_json(view.cameras[eye].lens)},
-                            {"pose", to_json(view.cameras[eye].map_from_camera)}};
-    if (!frame.flat.empty()) json[kEyeNames[eye]]["flat"] = frame.flat;
+    Json& side = json[kEyeNames[eye]];
+    side = frame_json(view.frames[eye]);
+    side["lens"] = to_json(view.cameras[eye].lens);
+    side["pose"] = to_json(view.cameras[eye].map_from_camera);
   }
   return json;
 }
@@ -45,8 +69,7 @@ View stated_view_from_json(const Json& json) {
   if (!is_safe_name(view.name)) throw std::invalid_argument("a view's name cannot be a folder's: " + view.name);
   for (const int eye : {kLeft, kRight}) {
     const Json& side = json.at(kEyeNames[eye]);
-    view.frames[eye] = {
-        .path = side.at("file"), .mask = side.at("mask"), .bayer = side.at("bayer"), .flat = side.value("flat", "")};
+    view.frames[eye] = frame_from_json(side);
     view.cameras[eye] = {lens_from_json(side.at("lens")), pose_from_json(side.at("pose"))};
   }
   return view;

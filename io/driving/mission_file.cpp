@@ -4,7 +4,7 @@
 
 #include "core/error.h"
 #include "core/limits.h"
-#include "io/text/document.h"
+#include "io/driving/start_pose.h"
 #include "io/text/json.h"
 #include "io/text/strings.h"
 
@@ -18,10 +18,7 @@ class MissionReader {
  public:
   MissionReader(const Node& document, const RoutePlanner& planner) : tasks_(document.find("tasks")), planner_(planner) {
     document.allow_keys({"format", "start", "tasks", "mission"});
-    const Node& start = document.at("start");
-    start.allow_only_keys({"x", "y", "heading"});
-    mission_.start.position = {start.at("x").number(), start.at("y").number()};
-    start.read_angle("heading", mission_.start.heading, -720, 720);
+    mission_.start = read_start_pose(document.at("start"));
     pose_ = mission_.start;
     for (const Node& entry : document.at("mission").items()) add(entry);
     if (mission_.steps.empty()) document.at("mission").fail("the mission has no steps; list some");

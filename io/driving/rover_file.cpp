@@ -65,21 +65,21 @@ void read_wheel(const Node* wheel, Rover& rover) {
   rover.wheel_radius = rover.length / rover_defaults::kLengthInWheelRadii;
   if (wheel != nullptr) {
     wheel->allow_keys({"radius", "width", "rate"});
-    wheel->read("radius", rover.wheel_radius, 0.002, rover.length);
+    wheel->read_length("radius", rover.wheel_radius, 0.002, rover.length);
     wheel->read_angle("rate", rover.wheel_rate, 0.001, 3600);
   }
   rover.wheel_width = rover.wheel_radius / rover_defaults::kWheelRadiusInWheelWidths;
-  if (wheel != nullptr) wheel->read("width", rover.wheel_width, 0.002, rover.width);
+  if (wheel != nullptr) wheel->read_length("width", rover.wheel_width, 0.002, rover.width);
 }
 
 void read_running_gear(const Node& document, Rover& rover) {
   rover.wheelbase = rover_defaults::kWheelbasePerLength * rover.length;
   rover.track = rover_defaults::kTrackPerWidth * rover.width;
-  document.read("wheelbase", rover.wheelbase, 0.01, 2 * rover.length);
-  document.read("track", rover.track, 0.01, 2 * rover.width);
+  document.read_length("wheelbase", rover.wheelbase, 0.01, 2 * rover.length);
+  document.read_length("track", rover.track, 0.01, 2 * rover.width);
   read_wheel(document.find("wheel"), rover);
   rover.suspension = rover.wheel_radius / rover_defaults::kWheelRadiusInSuspensionTravels;
-  document.read("suspension", rover.suspension, 1e-4, 2 * rover.length);
+  document.read_length("suspension", rover.suspension, 1e-4, 2 * rover.length);
   if (const Node* tracked = document.find("tracked")) rover.tracked = tracked->boolean();
   const Node* contacts = document.find("contacts");
   rover.contacts = contacts != nullptr ? read_contacts(*contacts, rover) : default_contacts(rover);
@@ -90,13 +90,13 @@ void read_limits(const Node& document, Rover& rover) {
   rover.max_step = rover_defaults::kMaxStepPerWheelRadius * rover.wheel_radius;
   rover.max_slope = rover_defaults::kMaxSlope;
   rover.safety_margin = rover.length / rover_defaults::kLengthInSafetyMargins;
-  document.read("clearance", rover.clearance, 0.001, 2 * rover.length);
-  document.read("max_step", rover.max_step, 0.001, 2 * rover.length);
+  document.read_length("clearance", rover.clearance, 0.001, 2 * rover.length);
+  document.read_length("max_step", rover.max_step, 0.001, 2 * rover.length);
   // The lower bound is above π/2, so that any slope in radians is refused.
   document.read_angle("max_slope", rover.max_slope, 1.6, 80);
-  document.read("safety_margin", rover.safety_margin, 0, 4 * rover.length + 1);
-  document.read("localisation_error", rover.localisation_error, 0, 100);
-  document.read("tether_length", rover.tether_length, 0, 1e5);
+  document.read_length("safety_margin", rover.safety_margin, 0, 4 * rover.length + 1);
+  document.read_length("localisation_error", rover.localisation_error, 0, 100);
+  document.read_length("tether_length", rover.tether_length, 0, 1e5);
   rover.impact_heights = rover_defaults::kImpactHeightsPerMaxStep;
   for (double& height : rover.impact_heights) height *= rover.max_step;
   if (const Node* heights = document.find("impact_heights")) {
@@ -135,14 +135,14 @@ Rover rover_from_node(const Node& document) {
                        "markers"});
   Rover rover;
   if (const Node* name = document.find("name")) rover.name = name->text();
-  rover.length = document.at("length").number(0.02, 15);
-  rover.width = document.at("width").number(0.02, 15);
+  rover.length = document.at("length").length(0.02, 15);
+  rover.width = document.at("width").length(0.02, 15);
   rover.mass = rover_defaults::kKilogramsPerSquareMetre * rover.length * rover.width;
   document.read("mass", rover.mass, 0.01, 2e4);
   read_running_gear(document, rover);
   read_limits(document, rover);
   rover.centre_of_mass_height = rover_defaults::kCentreOfMassHeightPerClearance * rover.clearance;
-  document.read("centre_of_mass_height", rover.centre_of_mass_height, 0, 3 * rover.length);
+  document.read_length("centre_of_mass_height", rover.centre_of_mass_height, 0, 3 * rover.length);
   rover.idle_power = rover.mass / rover_defaults::kKilogramsPerIdleWatt;
   document.read("idle_power", rover.idle_power, 0, 1e5);
   if (const Node* panels = document.find("solar_panels")) {

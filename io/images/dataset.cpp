@@ -1,9 +1,12 @@
 #include "io/images/dataset.h"
 
+#include <cpl_string.h>
+
 #include <mutex>
 
 #include "core/error.h"
 #include "core/limits.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 
@@ -35,7 +38,10 @@ Dataset try_open_dataset(const std::string& name) {
 Dataset open_dataset(const fs::path& path) {
   require_file(path);
   return Dataset([&] {
-    Dataset::Handle handle = open_local_raster(fs::absolute(path).string());
+    const std::string name = fs::absolute(path).string();
+    Dataset::Handle handle = open_local_raster(name);
+    // GDAL knows a PDS4 label only by its first bytes, unless it is asked for the label's first array.
+    if (!handle && is_pds4_label(path)) handle = open_local_raster("PDS4:" + name + ":1:1");
     if (!handle || GDALGetRasterCount(handle.get()) == 0) {
       throw InputError("{}: not a raster that can be read ({}); check that it is whole, or convert it to GeoTIFF",
                        path.string(), gdal_message());
@@ -43,6 +49,24 @@ Dataset open_dataset(const fs::path& path) {
     check_image_size(path, GDALGetRasterXSize(handle.get()), GDALGetRasterYSize(handle.get()));
     return handle;
   });
+}
+
+bool is_pds4_label(const fs::path& path) {
+  // Room for any comments and processing instructions before the root element.
+  constexpr std::size_t kLongestProlog = 1 << 20;
+  const std::string extension = lower(path.extension().string());
+  if (extension != ".xml" && extension != ".lblx") return false;
+  return contains(read_bytes(path, kLongestProlog), "Product_Observational");
+}
+
+std::vector<fs::path> files_of_dataset(const fs::path& path) {
+  const Dataset dataset = open_dataset(path);
+  const CPLStringList names(GDALGetFileList(dataset.get()));
+  std::vector<fs::path> files;
+  for (int index = 0; index < names.size(); ++index) {
+    if (fs::is_regular_file(names[index])) files.emplace_back(names[index]);
+  }
+  return files;
 }
 
 void check_image_size(const fs::path& path, std::int64_t width, std::int64_t height) {
@@ -72,6 +96,22 @@ cv::Mat read_bands(const Dataset& dataset, const fs::path& path, int depth, int 
     throw InputError("{}: cut off or damaged ({}); fetch it again", path.string(), gdal_message());
   }
   return pixels;
+}
+
+cv::Mat1d read_rows(const Dataset& dataset, const fs::path& path, int band, cv::Range rows) {
+  GDALRasterBandH source = GDALGetRasterBand(dataset.get(), band + 1);
+  cv::Mat1d values(rows.size(), dataset.size().width);
+  if (GDALRasterIO(source, GF_Read, 0, rows.start, values.cols, values.rows, values.data, values.cols, values.rows,
+                   GDT_Float64, 0, 0) != CE_None) {
+    throw InputError("{}: cut off or damaged ({}); fetch it again", path.string(), gdal_message());
+  }
+  if (has_signed_bytes(dataset)) cv::subtract(values, UINT8_MAX + 1, values, values > INT8_MAX);
+  return values;
+}
+
+bool has_signed_bytes(const Dataset& dataset) {
+  const char* type = GDALGetMetadataItem(dataset.first_band(), "PIXELTYPE", "IMAGE_STRUCTURE");
+  return type != nullptr && std::string_view(type) == "SIGNEDBYTE";
 }
 
 }  // namespace shadowline

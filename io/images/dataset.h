@@ -42,6 +42,11 @@ Dataset try_open_dataset(const std::string& name);
 // Throws `InputError` for a file that cannot be opened, or is larger than the limits.
 Dataset open_dataset(const fs::path& path);
 
+// By its ending and its root element.
+bool is_pds4_label(const fs::path& path);
+// The file, and those beside it that belong to it, such as its pixels or its projection.
+std::vector<fs::path> files_of_dataset(const fs::path& path);
+
 // Throws `InputError` for a size that is empty or larger than the limits.
 void check_image_size(const fs::path& path, std::int64_t width, std::int64_t height);
 
@@ -49,5 +54,9 @@ void check_image_size(const fs::path& path, std::int64_t width, std::int64_t hei
 GDALDataType gdal_type(int depth);
 // The first `channels` bands, interleaved, converted to an OpenCV depth.
 cv::Mat read_bands(const Dataset& dataset, const fs::path& path, int depth, int channels);
+// Some rows of a band, counted from 0.
+cv::Mat1d read_rows(const Dataset& dataset, const fs::path& path, int band, cv::Range rows);
+// GDAL gives these as unsigned bytes, and only `read_rows` puts that right.
+bool has_signed_bytes(const Dataset& dataset);
 
 }  // namespace shadowline

@@ -7,12 +7,29 @@
 #include "core/statistics.h"
 #include "io/images/bayer.h"
 #include "io/images/image_file.h"
+#include "io/images/tiles.h"
 
 namespace shadowline {
 namespace {
 
 constexpr double kWhite8 = 255;
 constexpr double kWhite16 = 65535;
+
+// Samples a little below zero are noise, and a lowest value that many have marks missing data. But if many lie between
+// the two, the image uses its type's negative half, and is shifted up.
+void make_positive(cv::Mat& samples) {
+  // Dark frames with their bias taken off have a smaller share below zero.
+  constexpr double kMostNoiseShare = 0.1;
+  double lowest = 0;
+  cv::minMaxLoc(samples, &lowest);
+  if (lowest >= 0) return;
+  const cv::Mat1b negative = (samples < 0) & (samples > lowest);
+  if (cv::countNonZero(negative) > kMostNoiseShare * static_cast<double>(samples.total())) {
+    cv::minMaxLoc(samples, &lowest, nullptr, nullptr, nullptr, negative);
+    samples += 1 - lowest;
+  }
+  samples.setTo(0, samples < 0);
+}
 
 // Float samples as 16 bits; others stay as they are. Values that span more than 8 bits and fit in 16 are taken as
 // counts. Anything else, such as radiances, is stretched to just below white, so that none counts as saturated.
@@ -24,7 +41,8 @@ cv::Mat to_unsigned(const cv::Mat& samples) {
   constexpr double kLeastTop = 1e-30;
   cv::Mat finite = samples.clone().reshape(1);
   cv::patchNaNs(finite);
-  finite.setTo(0, (finite < 0) | (finite > kLargestSample));
+  finite.setTo(0, cv::abs(finite) > kLargestSample);
+  make_positive(finite);
   double top = 0;
   cv::minMaxLoc(finite, nullptr, &top);
   const bool counts = top > kWhite8 && top <= kWhite16;
@@ -44,25 +62,26 @@ cv::Mat drop_equal_channels(const cv::Mat& samples) {
   return equal ? planes[0] : samples;
 }
 
-// The sensor's white: the least 2ⁿ - 1, with n from 8 up, that no sample exceeds. Labels' bit masks are not used,
-// because real values exceed them.
-double white_level(const cv::Mat& samples) {
+// The sensor's white: the least 2ⁿ - 1, with n from 8 up, that no sample exceeds, or the file's own if that is lower.
+// Labels' bit masks are not used, because real values exceed them.
+double white_level(const cv::Mat& samples, double stated) {
   double top = 0;
   cv::minMaxLoc(samples.reshape(1), nullptr, &top);
   const double bits = std::ceil(std::log2(top + 1));
-  return std::max(std::exp2(bits) - 1, kWhite8);
+  const double level = std::max(std::exp2(bits) - 1, kWhite8);
+  return stated > 0 ? std::min(level, stated) : level;
 }
 
-cv::Mat1w grey_of(const cv::Mat& samples) {
+cv::Mat1w grey_of(const cv::Mat& samples, double white) {
   cv::Mat stretched;
-  samples.convertTo(stretched, CV_16U, kWhite16 / white_level(samples));
+  samples.convertTo(stretched, CV_16U, kWhite16 / white_level(samples, white));
   if (stretched.channels() == 3) cv::cvtColor(stretched, stretched, cv::COLOR_RGB2GRAY);
   return stretched;
 }
 
 // The samples in 8 bits. Deep frames are linear, so they get a gamma of 2 to show their shadows.
-cv::Mat picture_of(const cv::Mat& samples) {
-  if (samples.depth() == CV_8U) return samples;
+cv::Mat picture_of(const cv::Mat& samples, double white) {
+  if (samples.depth() == CV_8U) return white > 0 ? cv::Mat(samples * (kWhite8 / white)) : samples;
   // The brightness is judged on a lattice with this many pixels a side. Its brightest 19 or so lie above the quantile,
   // so a hot pixel does not set it.
   constexpr int kLatticeSide = 97;
@@ -124,16 +143,39 @@ void require_size_of_frame(const std::string& path, const char* what, cv::Size s
                    size.width, size.height, file.path, frame.grey.cols, frame.grey.rows);
 }
 
+// Where an image is more transparent than not. Empty if it has no alpha, or one that is unused and all zero.
+cv::Mat1b transparent_pixels(const StoredImage& image) {
+  constexpr int kHalfOpaque = 128;
+  if (image.alpha.empty() || cv::countNonZero(image.alpha) == 0) return {};
+  return image.alpha < kHalfOpaque;
+}
+
+// Upright, unless only the pixels as they are stored have the size that is expected.
+StoredImage read_to_fit(const std::string& path, cv::Size expected) {
+  StoredImage image = read_stored_image(path);
+  const bool is_on_its_side = image.orientation > 4;
+  const bool fits_as_stored = image.samples.size() == expected && expected.width != expected.height;
+  return is_on_its_side && fits_as_stored ? image : upright(std::move(image));
+}
+
+// What is not black marks the vehicle. So does black paint on a transparent layer.
 void mark_masked_pixels(const FrameFile& file, Frame& frame) {
-  cv::Mat mask = read_image(file.mask);
-  if (mask.channels() == 3) cv::cvtColor(mask, mask, cv::COLOR_RGB2GRAY);
-  require_size_of_frame(file.mask, "mask", mask.size(), file, frame);
-  frame.unusable.setTo(kVehicle, mask != 0);
+  const StoredImage image = read_to_fit(file.mask, frame.grey.size());
+  require_size_of_frame(file.mask, "mask", image.samples.size(), file, frame);
+  cv::Mat grey = image.samples;
+  if (grey.channels() == 3) cv::cvtColor(grey, grey, cv::COLOR_RGB2GRAY);
+  cv::Mat1b vehicle = grey != 0;
+  if (const cv::Mat1b transparent = transparent_pixels(image);
+      !transparent.empty() && cv::countNonZero(transparent) > 0) {
+    vehicle.setTo(0, transparent);
+    if (cv::countNonZero(vehicle) == 0) vehicle = ~transparent;
+  }
+  frame.unusable.setTo(kVehicle, vehicle);
 }
 
 // The flat field may have any scale: its median counts as a gain of 1.
 void divide_by_stated_flat(const FrameFile& file, Frame& frame) {
-  const cv::Mat1w flat = frame_from_samples(read_image(file.flat), file.bayer).grey;
+  const cv::Mat1w flat = frame_from_samples(read_to_fit(file.flat, frame.grey.size()).samples, file.bayer).grey;
   require_size_of_frame(file.flat, "flat field", flat.size(), file, frame);
   const double typical = median(std::vector<std::uint16_t>(flat.reshape(1, 1)));
   if (typical == 0) {
@@ -144,23 +186,46 @@ void divide_by_stated_flat(const FrameFile& file, Frame& frame) {
   apply_flat_field(gain, frame);
 }
 
+void require_size_of_camera(const std::string& path, cv::Size size, cv::Size expected) {
+  if (size == expected) return;
+  throw InputError(
+      "{}: it is {} × {} pixels, but its camera's frames are {} × {}; check the file and the camera's size", path,
+      size.width, size.height, expected.width, expected.height);
+}
+
+Frame read_tiled_frame(const FrameFile& file) {
+  std::vector<PlacedTile> tiles;
+  tiles.reserve(file.tiles.size());
+  for (const FrameTile& tile : file.tiles) {
+    Frame frame = read_frame({.path = tile.path, .mask = tile.mask, .bayer = file.bayer}, tile.window.size());
+    require_size_of_camera(tile.path, frame.grey.size(), tile.window.size());
+    tiles.push_back({std::move(frame), tile.window});
+  }
+  return join_tiles(tiles);
+}
+
 }  // namespace
 
-Frame frame_from_samples(cv::Mat samples, const std::string& bayer) {
+Frame frame_from_samples(cv::Mat samples, const std::string& bayer, double white) {
   ensure(!samples.empty() && (samples.channels() == 1 || samples.channels() == 3),
          "an image has pixels, in one channel or three");
   samples = drop_equal_channels(to_unsigned(samples));
   samples = demosaic_if_raw(samples, bayer);
   Frame frame;
-  frame.grey = grey_of(samples);
-  frame.picture = picture_of(samples);
+  frame.grey = grey_of(samples, white);
+  frame.picture = picture_of(samples, white);
   frame.picture_gamma = samples.depth() == CV_8U ? 1 : 2;  // as `picture_of` has it
   frame.unusable = unusable_pixels(frame.grey);
   return frame;
 }
 
-Frame read_frame(const FrameFile& file) {
-  Frame frame = frame_from_samples(read_image(file.path), file.bayer);
+Frame read_frame(const FrameFile& file, cv::Size expected) {
+  if (!file.tiles.empty()) return read_tiled_frame(file);
+  const StoredImage image = read_to_fit(file.path, expected);
+  Frame frame = frame_from_samples(image.samples, file.bayer, image.white);
+  if (const cv::Mat1b transparent = transparent_pixels(image); !transparent.empty()) {
+    frame.unusable.setTo(kLostData, transparent);
+  }
   if (!file.mask.empty()) mark_masked_pixels(file, frame);
   // A blank frame must stay blank, so that it is refused.
   if (!file.flat.empty() && !is_blank(frame.grey)) divide_by_stated_flat(file, frame);
@@ -169,14 +234,9 @@ Frame read_frame(const FrameFile& file) {
 
 Frame read_frame_of(const View& view, int eye) {
   const std::string& path = view.frames[eye].path;
-  Frame frame = read_frame(view.frames[eye]);
-  const cv::Size size = frame.grey.size();
   const cv::Size expected = view.cameras[eye].lens.size;
-  if (size != expected) {
-    throw InputError(
-        "{}: it is {} × {} pixels, but its camera's frames are {} × {}; check the file and the camera's size", path,
-        size.width, size.height, expected.width, expected.height);
-  }
+  Frame frame = read_frame(view.frames[eye], expected);
+  require_size_of_camera(path, frame.grey.size(), expected);
   if (is_blank(frame.grey)) throw InputError("{}: blank, with one value in every pixel; fetch it again", path);
   return frame;
 }

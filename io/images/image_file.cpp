@@ -1,152 +1,22 @@
 #include "io/images/image_file.h"
 
-#include <png.h>
-#include <turbojpeg.h>
-
-#include <cstring>
-
 #include "core/error.h"
-#include "io/images/dataset.h"
-#include "io/images/pnm_file.h"
 
 namespace shadowline {
-namespace {
 
-// libpng asks that its error handler never return. Its frames hold nothing to destroy, so an exception may pass.
-[[noreturn]] void png_failed(png_structp /*png*/, png_const_charp message) { throw std::range_error(message); }
-void png_warned(png_structp /*png*/, png_const_charp /*message*/) {}
-
-std::vector<png_bytep> row_pointers(const cv::Mat& pixels) {
-  std::vector<png_bytep> rows(pixels.rows);
-  for (int row = 0; row < pixels.rows; ++row) rows[row] = pixels.data + row * pixels.step;
-  return rows;
-}
-
-struct PngReader {
-  png_structp png = png_create_read_struct(PNG_LIBPNG_VER_STRING, nullptr, png_failed, png_warned);
-  png_infop info = png_create_info_struct(png);
-  ~PngReader() { png_destroy_read_struct(&png, &info, nullptr); }
-};
-
-struct PngWriter {
-  png_structp png = png_create_write_struct(PNG_LIBPNG_VER_STRING, nullptr, png_failed, png_warned);
-  png_infop info = png_create_info_struct(png);
-  ~PngWriter() { png_destroy_write_struct(&png, &info); }
-};
-
-// libpng's source: takes bytes from the front of a `std::string_view`.
-void take_png_bytes(png_structp png, png_bytep target, png_size_t count) {
-  auto& source = *static_cast<std::string_view*>(png_get_io_ptr(png));
-  if (count > source.size()) png_error(png, "the file ends early");
-  std::memcpy(target, source.data(), count);
-  source.remove_prefix(count);
-}
-
-// libpng's sink: appends to a `std::string`.
-void append_png_bytes(png_structp png, png_bytep data, png_size_t count) {
-  static_cast<std::string*>(png_get_io_ptr(png))->append(data, data + count);
-}
-
-// Checks the size before libpng does, whose own refusal would call the file damaged.
-void check_png_size(const fs::path& path, const std::string& bytes) {
-  // The width and the height take four bytes each, after the signature and the first chunk's length and name.
-  constexpr std::size_t kWidthAt = 16;
-  constexpr std::size_t kHeightAt = 20;
-  if (bytes.size() < kHeightAt + 4) return;
-  const auto* start = reinterpret_cast<png_const_bytep>(bytes.data());
-  check_image_size(path, png_get_uint_32(start + kWidthAt), png_get_uint_32(start + kHeightAt));
-}
-
-void set_png_palette(const PngWriter& writer, const std::vector<cv::Vec4b>& palette) {
-  std::vector<png_color> colours;
-  std::vector<png_byte> alphas;
-  for (const cv::Vec4b& colour : palette) {
-    colours.push_back({colour[0], colour[1], colour[2]});
-    alphas.push_back(colour[3]);
-  }
-  png_set_PLTE(writer.png, writer.info, colours.data(), static_cast<int>(colours.size()));
-  png_set_tRNS(writer.png, writer.info, alphas.data(), static_cast<int>(alphas.size()), nullptr);
-}
-
-cv::Mat decode_png(const fs::path& path) {
-  const std::string bytes = read_bytes(path);
-  check_png_size(path, bytes);
-  PngReader reader;
-  std::string_view unread = bytes;
-  png_set_read_fn(reader.png, &unread, take_png_bytes);
-  try {
-    png_read_info(reader.png, reader.info);
-    png_set_expand(reader.png);
-    png_set_strip_alpha(reader.png);
-    png_set_swap(reader.png);  // PNG is big-endian
-    png_set_interlace_handling(reader.png);
-    png_read_update_info(reader.png, reader.info);
-    const int depth = png_get_bit_depth(reader.png, reader.info) == 16 ? CV_16U : CV_8U;
-    cv::Mat pixels(static_cast<int>(png_get_image_height(reader.png, reader.info)),
-                   static_cast<int>(png_get_image_width(reader.png, reader.info)),
-                   CV_MAKETYPE(depth, png_get_channels(reader.png, reader.info)));
-    png_read_image(reader.png, row_pointers(pixels).data());
-    return pixels;
-  } catch (const std::range_error& error) {
-    throw InputError("{}: cut off or damaged ({}); fetch it again", path.string(), error.what());
-  }
-}
-
-}  // namespace
-
-cv::Mat read_image(const fs::path& path) {
+StoredImage read_stored_image(const fs::path& path) {
+  using std::string_view_literals::operator""sv;
   const std::string start = read_bytes(path, 4);
   if (start.empty()) throw InputError("{}: the file is empty; fetch it again", path.string());
-  if (start == "\x89PNG") return decode_png(path);
-  for (const char* magic : {"P2", "P3", "P5", "P6"}) {
-    if (start.starts_with(magic)) return read_pnm(path);
-  }
-  const Dataset dataset = open_dataset(path);
-  const GDALDataType type = GDALGetRasterDataType(dataset.first_band());
-  int depth = CV_32F;
-  if (type == GDT_Byte) depth = CV_8U;
-  if (type == GDT_UInt16) depth = CV_16U;
-  return read_bands(dataset, path, depth, dataset.picture_channels());
+  if (start == "\x89PNG") return read_png(path);
+  if (start.starts_with("\xFF\xD8")) return read_jpeg(path);
+  // TIFF and BigTIFF, in both byte orders.
+  if (start == "II*\0"sv || start == "MM\0*"sv || start == "II+\0"sv || start == "MM\0+"sv)
+    return read_tiff_image(path);
+  if (start.size() > 1 && start[0] == 'P' && start[1] >= '1' && start[1] <= '6') return read_pnm(path);
+  return read_gdal_image(path);
 }
 
-std::string encode_png(const cv::Mat& pixels, const std::vector<cv::Vec4b>& palette) {
-  ensure(!pixels.empty() && (pixels.depth() == CV_8U || pixels.depth() == CV_16U), "a PNG has pixels of 8 or 16 bits");
-  // Of zlib's 1 to 9. With one fixed filter, this trades somewhat larger files for much faster writing.
-  constexpr int kCompressionLevel = 2;
-  PngWriter writer;
-  std::string bytes;
-  png_set_write_fn(writer.png, &bytes, append_png_bytes, /*output_flush_fn=*/[](png_structp) {});
-  constexpr std::array kTypes = {PNG_COLOR_TYPE_GRAY, PNG_COLOR_TYPE_GA, PNG_COLOR_TYPE_RGB, PNG_COLOR_TYPE_RGBA};
-  png_set_IHDR(writer.png, writer.info, pixels.cols, pixels.rows, pixels.depth() == CV_16U ? 16 : 8,
-               palette.empty() ? kTypes.at(pixels.channels() - 1) : PNG_COLOR_TYPE_PALETTE, PNG_INTERLACE_NONE,
-               PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
-  if (!palette.empty()) set_png_palette(writer, palette);
-  png_set_compression_level(writer.png, kCompressionLevel);
-  png_set_filter(writer.png, 0, PNG_FILTER_SUB);
-  png_write_info(writer.png, writer.info);
-  png_set_swap(writer.png);
-  png_write_image(writer.png, row_pointers(pixels).data());
-  png_write_end(writer.png, nullptr);
-  return bytes;
-}
-
-std::string encode_jpeg(const cv::Mat& pixels) {
-  // Of 100. JPEG is only for pictures that are looked at, where more would mostly add size.
-  constexpr int kQuality = 85;
-  const std::unique_ptr<void, int (*)(tjhandle)> encoder(tjInitCompress(), tjDestroy);
-  const bool grey = pixels.channels() == 1;
-  const int sampling = grey ? TJSAMP_GRAY : TJSAMP_420;
-  unsigned long size = tjBufSize(pixels.cols, pixels.rows, sampling);
-  std::string bytes(size, '\0');
-  auto* buffer = reinterpret_cast<unsigned char*>(bytes.data());
-  if (tjCompress2(encoder.get(), pixels.data, pixels.cols, static_cast<int>(pixels.step), pixels.rows,
-                  grey ? TJPF_GRAY : TJPF_RGB, &buffer, &size, sampling, kQuality, TJFLAG_NOREALLOC) != 0) {
-    throw std::runtime_error(tjGetErrorStr2(encoder.get()));
-  }
-  bytes.resize(size);
-  return bytes;
-}
-
-void write_png(const fs::path& path, const cv::Mat& pixels) { write_bytes(path, encode_png(pixels)); }
+cv::Mat read_image(const fs::path& path) { return upright(read_stored_image(path)).samples; }
 
 }  // namespace shadowline

@@ -1,13 +1,12 @@
 #pragma once
 
-#include <opencv2/core.hpp>
-
-#include "io/files.h"
+#include "io/images/stored_image.h"
 
 namespace shadowline {
 
-// The samples as stored: 8 or 16 bits, or float for anything else; one channel, or red, green and blue.
-// Reads PNG, PGM/PPM, and through GDAL TIFF, JPEG, PDS3, PDS4 and VICAR.
+// Reads PNG, JPEG, TIFF, PBM, PGM and PPM, and through GDAL PDS3, PDS4, VICAR and others.
+StoredImage read_stored_image(const fs::path& path);
+// Its samples alone, upright.
 cv::Mat read_image(const fs::path& path);
 
 // 8 or 16 bits, with 1 to 4 channels: grey or red, green and blue, and then perhaps alpha.

@@ -3,6 +3,7 @@
 #include <set>
 
 #include "core/error.h"
+#include "io/images/dataset.h"
 #include "io/text/strings.h"
 
 namespace shadowline {
@@ -47,12 +48,21 @@ void Label::set_model(const std::vector<Vec3>& vectors, const std::string& state
   model = cahv;
 }
 
-void Label::set_attitude(const std::vector<double>& quaternion) {
-  // Allows for labels that print few digits.
-  constexpr double kLengthTolerance = 0.01;
-  if (quaternion.size() != 4) return;
-  const Eigen::Quaterniond turn(quaternion[0], quaternion[1], quaternion[2], quaternion[3]);
-  if (std::abs(turn.norm() - 1) < kLengthTolerance) attitude = turn.normalized().toRotationMatrix();
+void Label::set_product_type(const std::string& image_type, const std::string& derived_type,
+                             const std::string& projection) {
+  const std::string type = upper(image_type);
+  const std::string derived = upper(derived_type);
+  thumbnail = contains(type, "THUMBNAIL");
+  linearised = upper(projection).starts_with("LINEAR");
+  for (const char* measurement : {"HISTOGRAM", "REF_PIX", "REFERENCE", "_SUM"}) {
+    if (contains(type, measurement)) derived_product = type;
+  }
+  for (const char* measurement :
+       {"MAP", "MASK", "DISPARITY", "XYZ", "RANGE", "UVW", "SLOPE", "ROUGH", "REACH", "ERROR"}) {
+    if (contains(derived, measurement)) derived_product = derived;
+  }
+  // No camera has two colours, and a disparity has two parts.
+  if (derived_product.empty() && bands == 2) derived_product = "two bands";
 }
 
 void Label::set_eye(const std::string& frame_id) {
@@ -63,29 +73,44 @@ void Label::set_eye(const std::string& frame_id) {
 }
 
 FileKind file_kind(const fs::path& path) {
-  // Enough for the preamble that can stand before a label's first keyword or element.
+  // Enough for the preamble that can stand before a label's first keyword.
   constexpr std::size_t kStartBytes = 2048;
   const std::string start = read_bytes(path, kStartBytes);
   const std::string extension = lower(path.extension().string());
   if (start.starts_with("LBLSIZE")) return FileKind::kVicar;
   if (start.starts_with("\x89PNG") || start.starts_with("\xFF\xD8")) return FileKind::kPlainImage;  // PNG, JPEG
   if (extension == ".json") return FileKind::kJson;
-  if (extension == ".xml" || extension == ".lblx") {
-    return contains(start, "Product_Observational") ? FileKind::kPds4 : FileKind::kOther;
-  }
+  if (extension == ".xml" || extension == ".lblx") return is_pds4_label(path) ? FileKind::kPds4 : FileKind::kOther;
   if (extension == ".txt" || extension == ".cat") return FileKind::kOther;  // archives label their notes too
   if (contains(start, "PDS_VERSION_ID") || contains(start, "ODL_VERSION_ID")) return FileKind::kPds3;
-  static const std::set<std::string> kImages = {".png", ".jpg", ".jpeg", ".tif", ".tiff",
+  static const std::set<std::string> kImages = {".png", ".jpg", ".jpeg", ".tif", ".tiff", ".pbm",
                                                 ".pgm", ".ppm", ".img",  ".vic", ".lbl"};
   return kImages.contains(extension) ? FileKind::kPlainImage : FileKind::kOther;
 }
 
-std::optional<Label> read_label(const fs::path& path) {
+std::vector<Label> read_labels(const fs::path& path) {
   const FileKind kind = file_kind(path);
-  if (kind == FileKind::kPds3 || kind == FileKind::kVicar) return read_keyword_label(path, kind);
-  if (kind == FileKind::kPds4) return read_pds4_label(path);
-  if (kind == FileKind::kJson) return read_raw_image_record(path);
+  if (kind == FileKind::kPds3 || kind == FileKind::kVicar) return {read_keyword_label(path, kind)};
+  if (kind == FileKind::kPds4) return {read_pds4_label(path)};
+  if (kind == FileKind::kJson) return read_raw_image_records(path);
   return {};
+}
+
+std::vector<fs::path> label_files_beside(const fs::path& image) {
+  // A raw image's name ends in its version, which its record's name may lack.
+  constexpr std::size_t kVersionDigits = 2;
+  const std::string stem = image.stem().string();
+  std::vector<std::string> names = {stem + ".json", stem + "-metadata.json", stem + ".xml", stem + ".lblx",
+                                    stem + ".lbl"};
+  if (stem.size() > kVersionDigits && parse_number(stem.substr(stem.size() - kVersionDigits))) {
+    names.push_back(stem.substr(0, stem.size() - kVersionDigits) + ".json");
+  }
+  std::vector<fs::path> files;
+  for (const std::string& name : names) {
+    const fs::path file = resolve_path(image, name);
+    if (fs::is_regular_file(file) && !fs::equivalent(file, image)) files.push_back(file);
+  }
+  return files;
 }
 
 }  // namespace shadowline

@@ -1,66 +1,17 @@
-// PDS3 and VICAR labels, which GDAL hands over as JSON with the same keywords.
+// PDS3 and VICAR labels, which have the same keywords.
 #include <cpl_vsi.h>
 
 #include <regex>
 
 #include "core/error.h"
 #include "io/images/bayer.h"
-#include "io/images/dataset.h"
-#include "io/labels/label.h"
-#include "io/text/json.h"
+#include "io/labels/coordinate_spaces.h"
+#include "io/labels/keywords.h"
 #include "io/text/strings.h"
+#include "io/text/units.h"
 
 namespace shadowline {
 namespace {
-
-// The shallowest value under `key`, or null: groups repeat keywords of the top level with other meanings. Among groups
-// of one depth, IDENTIFICATION comes first.
-const Json* find_keyword(const Json& label, const std::string& key) {
-  std::vector<const Json*> queue = {&label};
-  for (std::size_t next = 0; next < queue.size(); ++next) {
-    const Json& group = *queue[next];
-    if (group.contains(key)) return &group[key];
-    if (group.contains("IDENTIFICATION")) queue.push_back(&group["IDENTIFICATION"]);
-    for (const Json& child : group) {
-      if (child.is_object()) queue.push_back(&child);
-    }
-  }
-  return nullptr;
-}
-
-const Json* find_group(const Json& label, std::initializer_list<const char*> names) {
-  for (const char* name : names) {
-    if (const Json* group = find_keyword(label, name); group != nullptr && group->is_object()) return group;
-  }
-  return nullptr;
-}
-
-// Empty if the keyword is absent.
-std::string keyword_text(const Json& label, const std::string& key) {
-  const Json* value = find_keyword(label, key);
-  if (value == nullptr) return "";
-  return value->is_string() ? trim(value->get<std::string>()) : value->dump();
-}
-
-// GDAL gives a value that has a unit as {"value": ..., "unit": ...}.
-const Json& without_unit(const Json& value) { return value.contains("value") ? value.at("value") : value; }
-
-// A keyword's one or more numbers, without units such as <m>. Empty if it is absent, or any of them is not a number.
-std::vector<double> keyword_numbers(const Json& label, const std::string& key) {
-  const Json* found = find_keyword(label, key);
-  if (found == nullptr) return {};
-  const Json& value = without_unit(*found);
-  const Json items = value.is_array() ? value : Json::array({value});
-  std::vector<double> numbers;
-  for (const Json& item : items) {
-    const Json& bare = without_unit(item);
-    const std::string text = bare.is_string() ? bare.get<std::string>() : bare.dump();
-    const auto number = parse_number(text.substr(0, text.find('<')));
-    if (!number) return {};
-    numbers.push_back(*number);
-  }
-  return numbers;
-}
 
 void read_model_group(const Json& group, Label& label) {
   // Components 1 to 7 are the vectors C, A, H, V, O, R and E. Components 8 and 9 are CAHVORE's type and parameter.
@@ -71,12 +22,10 @@ void read_model_group(const Json& group, Label& label) {
     if (values.size() != 3) break;
     vectors.emplace_back(values.data());
   }
-  const auto scalar = [&](const char* key) {
-    const std::vector<double> values = keyword_numbers(group, key);
-    return values.empty() ? 0 : values[0];
-  };
+  if (!vectors.empty()) vectors[0] *= metres_per_length_unit(keyword_unit(group, "MODEL_COMPONENT_1")).value_or(1);
   label.model_frame = keyword_text(group, "REFERENCE_COORD_SYSTEM_NAME");
-  label.set_model(vectors, keyword_text(group, "MODEL_TYPE"), scalar("MODEL_COMPONENT_8"), scalar("MODEL_COMPONENT_9"));
+  label.set_model(vectors, keyword_text(group, "MODEL_TYPE"), keyword_number(group, "MODEL_COMPONENT_8", 0),
+                  keyword_number(group, "MODEL_COMPONENT_9", 0));
   if (vectors.size() < 4) label.notes.emplace_back("its camera group holds no usable C, A, H and V vectors");
 }
 
@@ -114,34 +63,19 @@ class MemoryFolder {
   std::string path_ = "/vsimem/" + fs::unique_path().string();
 };
 
-// The label as GDAL has parsed it; empty if it has nothing in this domain.
-std::string label_json_text(const Dataset& dataset, const char* domain) {
-  char** json = GDALGetMetadata(dataset.get(), domain);
-  return json != nullptr && json[0] != nullptr ? json[0] : "";
-}
-
-// JSON must be UTF-8, and labels do not say what their other bytes are.
-std::string ascii_only(std::string text) {
-  constexpr unsigned char kLastAscii = 127;
-  for (char& letter : text) {
-    if (static_cast<unsigned char>(letter) > kLastAscii) letter = '?';
-  }
-  return text;
-}
-
 // GDAL gives up on a label whose image is missing, so it is shown a copy with an empty image beside it.
 Json keywords_without_image(const fs::path& path, const std::string& pointer, Label& label) {
   const MemoryFolder folder;
   const std::string copy = folder.write("label.lbl", read_text(path));
   folder.write(pointer, std::string(1, '\0'));
   const Dataset dataset = try_open_dataset(copy);
-  const std::string keywords = dataset ? label_json_text(dataset, "json:PDS") : "";
-  if (keywords.empty()) {
+  Json keywords = dataset ? label_keywords(dataset, "json:PDS", path) : Json();
+  if (keywords.is_null()) {
     throw InputError("{}: the label is damaged, and its image {} is missing; fetch both again", path.string(), pointer);
   }
   label.size = dataset.size();
   label.bands = dataset.band_count();
-  return parse_json(keywords, path);
+  return keywords;
 }
 
 // Also sets the label's `data`, `size` and `bands`.
@@ -156,8 +90,7 @@ Json read_keywords(const fs::path& path, FileKind kind, Label& label) {
   label.size = dataset.size();
   label.bands = dataset.band_count();
   for (const char* domain : {"json:PDS", "json:VICAR"}) {
-    const std::string keywords = label_json_text(dataset, domain);
-    if (!keywords.empty()) return parse_json(ascii_only(keywords), path);
+    if (Json keywords = label_keywords(dataset, domain, path); !keywords.is_null()) return keywords;
   }
   throw InputError("{}: its label cannot be read; fetch it again", path.string());
 }
@@ -172,18 +105,36 @@ std::string stated_bayer_pattern(const Json& keywords) {
   return stated;
 }
 
+// The groups with COORD in their names, at any depth: VICAR has them under PROPERTY.
+void add_coordinate_spaces(const Json& keywords, std::vector<CoordinateSpace>& spaces) {
+  for (const auto& [key, group] : keywords.items()) {
+    if (!group.is_object()) continue;
+    const std::size_t stem = key.find("_COORD");
+    if (stem == std::string::npos) {
+      add_coordinate_spaces(group, spaces);
+      continue;
+    }
+    CoordinateSpace space{.name = keyword_text(group, "COORDINATE_SYSTEM_NAME"),
+                          .reference = keyword_text(group, "REFERENCE_COORD_SYSTEM_NAME"),
+                          .rotation = rotation_from_quaternion(keyword_numbers(group, "ORIGIN_ROTATION_QUATERNION"))};
+    if (space.name.empty()) space.name = key.substr(0, stem);
+    if (space.reference.empty()) space.reference = "SITE_FRAME";
+    if (const auto offset = keyword_numbers(group, "ORIGIN_OFFSET_VECTOR"); offset.size() == 3) {
+      space.origin =
+          Vec3(offset.data()) * metres_per_length_unit(keyword_unit(group, "ORIGIN_OFFSET_VECTOR")).value_or(1);
+    }
+    spaces.push_back(space);
+  }
+}
+
 void read_rover_position(const Json& keywords, Label& label) {
   if (const std::vector<double> counter = keyword_numbers(keywords, "ROVER_MOTION_COUNTER"); counter.size() >= 2) {
     label.site = cv::saturate_cast<int>(counter[0]);
     label.drive = cv::saturate_cast<int>(counter[1]);
   }
-  if (const Json* group = find_group(keywords, {"ROVER_COORDINATE_SYSTEM", "ROVER_COORDINATE_SYSTEM_PARMS",
-                                                "ROVER_COORD_SYSTEM_PARMS", "LANDER_COORDINATE_SYSTEM"})) {
-    label.set_attitude(keyword_numbers(*group, "ORIGIN_ROTATION_QUATERNION"));
-    if (const auto offset = keyword_numbers(*group, "ORIGIN_OFFSET_VECTOR"); offset.size() == 3) {
-      label.position = Vec3(offset.data());
-    }
-  }
+  std::vector<CoordinateSpace> spaces;
+  add_coordinate_spaces(keywords, spaces);
+  place_vehicle(spaces, label);
 }
 
 }  // namespace
@@ -200,6 +151,8 @@ Label read_keyword_label(const fs::path& path, FileKind kind) {
   label.filter = keyword_text(keywords, "FILTER_NUMBER");
   label.set_eye(keyword_text(keywords, "FRAME_ID"));
   label.clock = parse_number(keyword_text(keywords, "SPACECRAFT_CLOCK_START_COUNT"));
+  label.set_product_type(keyword_text(keywords, "IMAGE_TYPE"), keyword_text(keywords, "DERIVED_IMAGE_TYPE"),
+                         keyword_text(keywords, "GEOMETRY_PROJECTION_TYPE"));
   if (label.bands == 1) label.bayer = stated_bayer_pattern(keywords);
   if (const Json* group =
           find_group(keywords, {"GEOMETRIC_CAMERA_MODEL", "GEOMETRIC_CAMERA_MODEL_PARMS", "CAMERA_MODEL"})) {

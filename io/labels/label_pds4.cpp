@@ -4,8 +4,9 @@
 #include "core/error.h"
 #include "io/gdal_scope.h"
 #include "io/images/dataset.h"
-#include "io/labels/label.h"
+#include "io/labels/coordinate_spaces.h"
 #include "io/text/strings.h"
+#include "io/text/units.h"
 
 namespace shadowline {
 namespace {
@@ -37,13 +38,30 @@ std::string element_text(Element parent, std::string_view prefix) {
   return element != nullptr ? trim(CPLGetXMLValue(element, "", "")) : "";
 }
 
-// The numbers in the children of the first such element, as x, y and z are in a vector.
+// The numbers in the children of the first such element, as x, y and z are in a vector. Lengths are in metres.
 std::vector<double> element_numbers(Element parent, std::string_view prefix) {
   std::vector<double> numbers;
   for (const Element part : descendants(first_descendant(parent, prefix), "")) {
-    if (const auto number = parse_number(CPLGetXMLValue(part, "", ""))) numbers.push_back(*number);
+    const double unit = metres_per_length_unit(CPLGetXMLValue(part, "unit", "")).value_or(1);
+    if (const auto number = parse_number(CPLGetXMLValue(part, "", ""))) numbers.push_back(unit * *number);
   }
   return numbers;
+}
+
+// The frame that an element's values are in. It is named there, or is a definition elsewhere with a local identifier.
+std::string referenced_frame(Element element, Element product) {
+  const Element reference = first_descendant(element, "Coordinate_Space_Reference");
+  if (std::string type = element_text(reference, "coordinate_space_frame_type"); !type.empty()) return type;
+  std::string identifier = element_text(reference, "local_identifier_reference");
+  if (identifier.empty()) return "";
+  for (const Element definition : descendants(product, "Coordinate_Space_Definition")) {
+    for (const Element name : descendants(definition, "local_identifier")) {
+      const bool names_it =
+          std::string_view(name->pszValue) == "local_identifier" && trim(CPLGetXMLValue(name, "", "")) == identifier;
+      if (names_it) return element_text(definition, "coordinate_space_frame_type");
+    }
+  }
+  return identifier;
 }
 
 void read_camera_parameters(Element parameters, Label& label) {
@@ -54,28 +72,58 @@ void read_camera_parameters(Element parameters, Label& label) {
       vectors.emplace_back(values.data());
     }
   }
-  label.model_frame = element_text(parameters, "coordinate_space_frame_type");
-  if (label.model_frame.empty()) label.model_frame = element_text(parameters, "local_identifier_reference");
   label.set_model(vectors, element_text(parameters, "model_type"),
                   parse_number(element_text(parameters, "cahvore_model_type")).value_or(0),
                   parse_number(element_text(parameters, "cahvore_model_parameter")).value_or(0));
 }
 
-void read_vehicle_space(Element space, Label& label) {
-  label.set_attitude(element_numbers(space, "Quaternion"));
-  if (label.attitude && element_text(space, "rotation_direction") == "Reference to Present") {
-    label.attitude->transposeInPlace();
+// The quaternion of a space, as the rotation that takes its points to its reference. The reference is the base.
+std::optional<Mat3> rotation_of_space(Element space, const fs::path& path) {
+  const Element quaternion = first_descendant(space, "Quaternion");
+  std::vector<double> parts;
+  for (const char* name : {"qcos", "qsin1", "qsin2", "qsin3"}) {
+    if (const auto part = parse_number(element_text(quaternion, name))) parts.push_back(*part);
   }
-  if (const auto offset = element_numbers(space, "Vector_Origin_Offset"); offset.size() == 3) {
-    label.position = Vec3(offset.data());
+  std::optional<Mat3> rotation = rotation_from_quaternion(parts);
+  const std::string stated = element_text(space, "rotation_direction");
+  const std::string direction = fmt::format("{}", fmt::join(split(lower(stated), " _\t\n"), " "));
+  if (!rotation || direction.empty() || direction == "forward" || direction == "present to reference" ||
+      direction == "toward base") {
+    return rotation;
   }
+  if (direction == "reverse" || direction == "reference to present" || direction == "from base")
+    return rotation->transpose();
+  throw InputError(
+      "{}: rotation_direction is \"{}\", and must be Forward, Reverse, Present to Reference, Reference to Present, "
+      "Toward Base or From Base",
+      path.string(), stated);
+}
+
+// The first space that counts both gives the rover's position.
+void read_motion_counter(Element space, Label& label) {
+  if (label.site && label.drive) return;
   for (const Element index :
        descendants(first_descendant(space, "Coordinate_Space_Indexed"), "Coordinate_Space_Index")) {
-    const std::string name = element_text(index, "index_id") + element_text(index, "index_name");
+    const std::string name = upper(element_text(index, "index_id") + element_text(index, "index_name"));
     const auto value = parse_number(element_text(index, "index_value_number"));
     if (value && name == "SITE") label.site = cv::saturate_cast<int>(*value);
     if (value && name == "DRIVE") label.drive = cv::saturate_cast<int>(*value);
   }
+}
+
+void read_coordinate_spaces(Element product, const fs::path& path, Label& label) {
+  std::vector<CoordinateSpace> spaces;
+  for (const Element definition : descendants(product, "Coordinate_Space_Definition")) {
+    CoordinateSpace space{.name = element_text(definition, "coordinate_space_frame_type"),
+                          .reference = referenced_frame(definition, product),
+                          .rotation = rotation_of_space(definition, path)};
+    if (space.reference.empty()) space.reference = "SITE_FRAME";
+    if (const auto offset = element_numbers(definition, "Vector_Origin_Offset"); offset.size() == 3)
+      space.origin = Vec3(offset.data());
+    if (!upper(space.name).starts_with("SITE")) read_motion_counter(definition, label);
+    spaces.push_back(space);
+  }
+  place_vehicle(spaces, label);
 }
 
 void read_array_shape(Element array, Label& label) {
@@ -120,14 +168,13 @@ Label read_pds4_label(const fs::path& path) {
   read_array_shape(first_descendant(files, "Array_"), label);
   check_image_size(path, label.size.width, label.size.height);
   read_identification(product, label);
-  if (const Element parameters = first_descendant(product, "Camera_Model_Parameters"))
+  label.set_product_type(element_text(product, "image_type"), element_text(product, "derived_image_type_name"),
+                         element_text(product, "geometry_projection_type"));
+  if (const Element parameters = first_descendant(product, "Camera_Model_Parameters")) {
     read_camera_parameters(parameters, label);
-  for (const Element space : descendants(product, "Coordinate_Space_Definition")) {
-    const std::string frame = element_text(space, "coordinate_space_frame_type");
-    if (!label.attitude && (frame == "ROVER_NAV_FRAME" || frame == "ROVER_FRAME" || frame == "LANDER_FRAME")) {
-      read_vehicle_space(space, label);
-    }
+    label.model_frame = referenced_frame(parameters, product);
   }
+  read_coordinate_spaces(product, path, label);
   return label;
 }
 

@@ -1,6 +1,6 @@
-// The JSON records of the Mars 2020 raw-image feed, as served and as flattened by download tools.
-#include "core/error.h"
-#include "io/labels/label.h"
+// The JSON records of the Mars 2020 and Curiosity raw-image feeds, as served and as flattened by download tools.
+#include "core/call.h"
+#include "io/labels/coordinate_spaces.h"
 #include "io/text/json.h"
 #include "io/text/strings.h"
 
@@ -37,31 +37,51 @@ void read_components(const Json& record, Label& label) {
   }
   scalars.resize(2);  // CAHVORE's type and parameter, or zeros
   label.model_frame = "ROVER_NAV_FRAME";
+  label.vehicle_from_model = Pose();
   label.set_model(vectors, record_text(record, "camera_model_type"), scalars[0], scalars[1]);
 }
 
-// The picture has the record's name or the image's id, perhaps with a version number added.
-fs::path picture_beside(const fs::path& path, const std::string& id) {
+// The picture has the record's name or the image's id, perhaps with a version added. The highest version counts.
+fs::path picture_beside(const fs::path& path, const std::string& id, bool in_feed) {
+  // The feeds hardly ever go past the third.
+  constexpr int kHighestVersion = 9;
   std::string stem = path.stem().string();
   if (stem.ends_with("-metadata")) stem.resize(stem.rfind('-'));
-  for (const std::string& name : {stem, id, id + "01", stem + "01"}) {
-    for (const char* extension : {"", ".png", ".jpg"}) {
-      fs::path picture = resolve_path(path, fs::path(name + extension).filename().string());
-      if (fs::is_regular_file(picture)) return picture;
+  const std::string plain_id = fs::path(id).filename().string();
+  if (in_feed) stem = plain_id;
+  std::vector<std::string> names = {stem, plain_id};
+  for (int version = kHighestVersion; version > 0; --version) {
+    names.insert(names.end(), {fmt::format("{}{:02}", plain_id, version), fmt::format("{}{:02}", stem, version)});
+  }
+  const fs::path folder = fs::absolute(path).parent_path();
+  for (const std::string& name : names) {
+    for (const char* extension : {"", ".png", ".PNG", ".jpg", ".JPG", ".jpeg"}) {
+      boost::system::error_code no_such_file;
+      if (fs::is_regular_file(folder / (name + extension), no_such_file))
+        return fs::canonical(folder / (name + extension));
     }
   }
-  return path.parent_path() / (stem + ".png");
+  return resolve_path(path, stem + ".png");
 }
 
-}  // namespace
+// The feeds have the same keys, but the rovers' cameras have different names.
+std::string spacecraft_of(const Json& record) {
+  const std::string mission = upper(record_text(record, "mission"));
+  if (!mission.empty()) return contains(mission, "2020") ? "M20" : mission;
+  const std::string instrument = upper(record_text(record, "instrument"));
+  for (const char* camera : {"NAV_", "MAST_", "FHAZ", "RHAZ", "MAHLI", "MARDI", "CHEMCAM"}) {
+    if (instrument.starts_with(camera)) return "MSL";
+  }
+  return "M20";
+}
 
-std::optional<Label> read_raw_image_record(const fs::path& path) {
-  const Json record = parse_json(read_text(path), path);
-  if (record_text(record, "imageid").empty()) return {};
+Label label_of_record(const Json& record, const fs::path& path, bool in_feed) {
   Label label;
-  label.format = "Mars 2020 raw-image record";
-  label.spacecraft = "M20";
-  label.image = picture_beside(path, record_text(record, "imageid"));
+  label.spacecraft = spacecraft_of(record);
+  label.format = label.spacecraft == "M20" ? "Mars 2020 raw-image record" : "raw-image record";
+  label.in_feed = in_feed;
+  if (!in_feed) label.record = path;
+  label.image = picture_beside(path, record_text(record, "imageid"), in_feed);
   label.data = label.image;
   label.instrument = record_text(record, "instrument");
   label.filter = record_text(record, "filter_name");
@@ -70,14 +90,34 @@ std::optional<Label> read_raw_image_record(const fs::path& path) {
     label.size = {cv::saturate_cast<int>(size[0]), cv::saturate_cast<int>(size[1])};
   }
   label.clock = parse_number(record_text(record, "sclk"));
+  if (!label.clock) label.clock = parse_number(record_text(record, "spacecraft_clock"));
+  label.thumbnail =
+      lower(record_text(record, "sample_type")) == "thumbnail" || record_text(record, "is_thumbnail") == "true";
   if (const auto site = parse_number(record_text(record, "site"))) label.site = cv::saturate_cast<int>(*site);
   if (const auto drive = parse_number(record_text(record, "drive"))) label.drive = cv::saturate_cast<int>(*drive);
   if (const auto position = tuple_numbers(record_text(record, "xyz")); position.size() == 3) {
     label.position = Vec3(position.data());
   }
-  label.set_attitude(tuple_numbers(record_text(record, "attitude")));
+  label.attitude = rotation_from_quaternion(tuple_numbers(record_text(record, "attitude")));
   read_components(record, label);
   return label;
+}
+
+}  // namespace
+
+std::vector<Label> read_raw_image_records(const fs::path& path) {
+  const Json document = read_foreign_json(path);
+  if (!record_text(document, "imageid").empty()) return {label_of_record(document, path, /*in_feed=*/false)};
+  const Json* records = &document;
+  for (const char* list : {"images", "image", "items"}) {
+    if (document.contains(list)) records = &document[list];
+  }
+  std::vector<Label> labels;
+  for (const Json& record : *records) {
+    stop_if_cancelled();
+    if (!record_text(record, "imageid").empty()) labels.push_back(label_of_record(record, path, records->size() > 1));
+  }
+  return labels;
 }
 
 }  // namespace shadowline

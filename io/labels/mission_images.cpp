@@ -7,6 +7,7 @@
 #include "core/error.h"
 #include "core/limits.h"
 #include "io/cameras/site_file.h"
+#include "io/labels/exposures.h"
 #include "io/labels/mission_survey.h"
 #include "io/labels/stereo_pairs.h"
 #include "io/text/strings.h"
@@ -37,10 +38,7 @@ void add_visible_files(const fs::path& folder, std::set<fs::path>& files) {
 void add_file_and_its_labels(const fs::path& file, std::set<fs::path>& files) {
   require_file(file);
   files.insert(fs::canonical(file));
-  for (const char* ending : {".json", "-metadata.json", ".lbl", ".xml"}) {
-    const fs::path label = resolve_path(file, file.stem().string() + ending);
-    if (fs::is_regular_file(label)) files.insert(label);
-  }
+  for (const fs::path& label : label_files_beside(file)) files.insert(label);
 }
 
 // Every file that may be an image or a label. Vehicle masks are neither.
@@ -63,57 +61,107 @@ std::set<fs::path> list_mission_files(const std::vector<fs::path>& inputs) {
   return files;
 }
 
-// One label for each file of pixels: of several, the first that has a camera model.
-std::map<fs::path, Label> read_labels(const std::set<fs::path>& files, std::vector<std::string>& left_over) {
+// Why files are not in the survey.
+struct UnusedFiles {
+  // A line for each that looks as if it should have been.
+  std::vector<std::string> left_over;
+  SetAside set_aside;
+};
+
+// Archives give a picture of an image the image's name, perhaps with a size added. Versions differ in their last
+// digits.
+bool is_copy_of(const fs::path& picture, const fs::path& image) {
+  // Shorter names can agree by chance.
+  constexpr std::size_t kShortestProductName = 8;
+  constexpr std::size_t kVersionDigits = 2;
+  const std::string name = lower(picture.stem().string());
+  const std::string product = lower(image.stem().string());
+  if (product.size() < kShortestProductName) return name == product;
+  const std::string without_version = product.substr(0, product.size() - kVersionDigits);
+  const bool is_raw_image =
+      lower(image.extension().string()) == ".png" && parse_number(product.substr(without_version.size()));
+  return name.starts_with(is_raw_image ? without_version : product);
+}
+
+// One label for each file of pixels: of several, the first that says the most.
+std::map<fs::path, Label> best_labels(const std::set<fs::path>& files, UnusedFiles& unused) {
+  const auto completeness = [](const Label& label) {
+    return std::pair(label.model.has_value(), label.attitude.has_value());
+  };
   std::map<fs::path, Label> labels;
   std::vector<fs::path> unlabelled;
   for (const fs::path& file : files) {
     stop_if_cancelled();
     try {
-      if (const auto label = read_label(file)) {
-        const auto [entry, added] = labels.emplace(label->data, *label);
-        if (!added && !entry->second.model) entry->second = *label;
-      } else if (file_kind(file) == FileKind::kPlainImage) {
-        unlabelled.push_back(file);
+      const std::vector<Label> found = read_labels(file);
+      for (const Label& label : found) {
+        const auto [entry, added] = labels.emplace(label.data, label);
+        if (!added && completeness(label) > completeness(entry->second)) entry->second = label;
       }
+      if (found.empty() && file_kind(file) == FileKind::kPlainImage) unlabelled.push_back(file);
     } catch (const InputError& error) {
-      left_over.emplace_back(error.what());
+      unused.left_over.emplace_back(error.what());
     }
   }
   for (const fs::path& file : unlabelled) {
-    if (!labels.contains(file)) {
-      left_over.push_back(file.string() + ": it has no label; put its .json, .LBL or .xml beside it");
+    if (labels.contains(file)) continue;
+    if (std::ranges::any_of(labels, [&](const auto& entry) { return is_copy_of(file, entry.first); })) {
+      unused.set_aside["copies of a labelled image"].push_back(file);
+    } else {
+      unused.left_over.push_back(file.string() + ": it has no label; put its .json, .LBL or .xml beside it");
     }
   }
   return labels;
 }
 
-// The images that can be one eye of a pair. Adds a line to `left_over` for each of the others.
-std::vector<EyeImage> read_eye_images(const std::set<fs::path>& files, std::vector<std::string>& left_over) {
+// The images that can be one eye of a pair.
+std::vector<EyeImage> read_eye_images(const std::set<fs::path>& files, UnusedFiles& unused) {
   std::vector<EyeImage> images;
-  for (const auto& [data, label] : read_labels(files, left_over)) {
+  for (const auto& [data, label] : best_labels(files, unused)) {
     stop_if_cancelled();
     try {
-      images.push_back(eye_image_from_label(label));
+      if (!label.derived_product.empty()) {
+        unused.set_aside[fmt::format("derived products ({})", label.derived_product)].push_back(data);
+      } else if (label.in_feed && !fs::exists(data)) {
+        unused.set_aside["records of a feed whose pictures are not there"].push_back(data);
+      } else {
+        images.push_back(eye_image_from_label(label));
+      }
     } catch (const InputError& error) {
-      left_over.emplace_back(error.what());
+      unused.left_over.emplace_back(error.what());
     }
   }
-  return images;
+  return with_tiles_joined(best_of_each_exposure(images, unused.set_aside));
+}
+
+// A line for each reason.
+std::vector<std::string> set_aside_lines(const SetAside& set_aside) {
+  // An archive's folder can hold hundreds of each kind.
+  constexpr std::size_t kMostNames = 6;
+  std::vector<std::string> lines;
+  for (const auto& [reason, files] : set_aside) {
+    std::vector<std::string> names;
+    for (std::size_t index = 0; index < std::min(files.size(), kMostNames); ++index)
+      names.push_back(files[index].filename().string());
+    const std::string more = files.size() > kMostNames ? fmt::format(" and {} more", files.size() - kMostNames) : "";
+    lines.push_back(fmt::format("set aside, as {}: {}{}", reason, fmt::join(names, ", "), more));
+  }
+  return lines;
 }
 
 SurveyInput read_mission_images(const std::vector<fs::path>& inputs) {
-  std::vector<std::string> left_over;
-  const std::vector<EyeImage> images = read_eye_images(list_mission_files(inputs), left_over);
+  UnusedFiles unused;
+  std::vector<std::string>& left_over = unused.left_over;
+  const std::vector<EyeImage> images = read_eye_images(list_mission_files(inputs), unused);
+  SurveyInput result{.warnings = set_aside_lines(unused.set_aside)};
   const std::vector<EyePair> pairs = find_stereo_pairs(images, left_over);
   if (pairs.empty()) {
+    left_over.insert(left_over.end(), result.warnings.begin(), result.warnings.end());
     throw InputError(
         "{}: no site.yaml and no stereo pair of labelled images; give a site file, or both eyes' images with their "
         "labels{}{}",
         inputs[0].string(), left_over.empty() ? "" : "\n  ", fmt::join(left_over, "\n  "));
   }
-  SurveyInput result;
-  result.warnings.reserve(left_over.size());
   for (const std::string& line : left_over) result.warnings.push_back(kLeftOverWarning + line);
   result.survey = survey_from_pairs(pairs, result.warnings);
   return result;
@@ -129,7 +177,9 @@ SurveyInput read_survey(const std::vector<fs::path>& inputs) {
     if (inputs.size() > 1) {
       throw InputError("{}: a site file lists its own frames; give it as the only input", site->string());
     }
-    return {.survey = read_site_file(*site)};
+    SurveyInput result;
+    result.warnings = collect_warnings([&] { result.survey = read_site_file(*site); });
+    return result;
   }
   return read_mission_images(inputs);
 }

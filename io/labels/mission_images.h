@@ -10,7 +10,7 @@ constexpr const char* kLeftOverWarning = "left over: ";
 
 struct SurveyInput {
   Survey survey;
-  // One line for each file that is left over, and for anything assumed.
+  // One line for each file that is left over, for each kind that is set aside, and for anything assumed.
   std::vector<std::string> warnings;
 };
 

@@ -6,7 +6,7 @@
 
 #include "core/error.h"
 #include "io/cameras/site_file.h"
-#include "io/text/strings.h"
+#include "io/labels/spacecraft.h"
 
 namespace shadowline {
 namespace {
@@ -26,26 +26,13 @@ std::string position_text(const Label& label) {
   return fmt::format("{} site {} drive {}", label.spacecraft, label.site.value_or(0), label.drive.value_or(0));
 }
 
-// In metres, in the vehicle's frame. The sizes are from published dimensions and from the frames in which the hardware
-// shows, with room to spare.
-std::vector<Box3> perseverance_boxes() {
-  const Box3 body(Vec3(-2.1, -1.0, 0.45), Vec3(2.0, 1.0, 1.55));       // with the power source and the stowed arm
-  const Box3 left_wheels(Vec3(-1.5, 0.8, 0.1), Vec3(1.55, 1.4, 1.1));  // with their suspension
-  const Box3 right_wheels(Vec3(-1.5, -1.4, 0.1), Vec3(1.55, -0.8, 1.1));
-  return {body, left_wheels, right_wheels};
-}
-
 void describe_vehicle(const Label& label, Survey& survey) {
   // In metres. It is only an upper bound: the safe patch ends where the measured ground begins.
   constexpr double kLargestSafeRadius = 5;
-  // In metres, roughly. These two have their frame's origin above the ground, where the later rovers have it on it.
-  constexpr double kMerGroundHeight = -0.3;
-  constexpr double kInsightGroundHeight = -1;
-  const std::string craft = upper(label.spacecraft);
+  const Spacecraft craft = spacecraft_named(label.spacecraft);
   survey.safe_radius = kLargestSafeRadius;
-  if (craft == "M20" || contains(craft, "2020")) survey.vehicle_boxes = perseverance_boxes();
-  if (craft.starts_with("MER") || contains(craft, "EXPLORATION ROVER")) survey.ground_height = kMerGroundHeight;
-  if (craft.starts_with("NSYT") || contains(craft, "INSIGHT")) survey.ground_height = kInsightGroundHeight;
+  survey.vehicle_boxes = craft.boxes;
+  survey.ground_height = craft.ground_height;
   survey.metadata = {{"SPACECRAFT", label.spacecraft}, {"ROVER_POSITION", position_text(label)}};
   if (const auto& at = label.position) {
     survey.metadata["SITE_OFFSET_EAST_NORTH_UP"] = fmt::format("{} {} {}", at->y(), at->x(), -at->z());
@@ -60,16 +47,11 @@ const Label& reference_label(const std::vector<EyePair>& pairs) {
   return pairs[0][kLeft]->label;
 }
 
-FrameFile frame_file_of(const Label& label) {
-  const fs::path mask = resolve_path(label.image, label.image.stem().string() + ".mask.png");
-  return {.path = label.image.string(), .mask = fs::exists(mask) ? mask.string() : "", .bayer = label.bayer};
-}
-
 View view_from_pair(const EyePair& pair, const Pose& map_from_rover) {
   View view;
   view.name = pair[kLeft]->label.image.stem().string();
   for (const int eye : {kLeft, kRight}) {
-    view.frames[eye] = frame_file_of(pair[eye]->label);
+    view.frames[eye] = pair[eye]->frame;
     view.cameras[eye] = {pair[eye]->camera.lens, map_from_rover * pair[eye]->camera.map_from_camera};
   }
   const Vec3 direction_in_vehicle = between_rover_and_vehicle() * pair[kLeft]->direction;

@@ -5,24 +5,11 @@
 #include <set>
 
 #include "core/call.h"
-#include "core/error.h"
-#include "io/images/image_file.h"
+#include "io/labels/spacecraft.h"
 #include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
-
-// The camera's pose in the rover's frame, from its pose in the frame that the label's model names.
-Pose rover_from_camera(const Label& label, const Pose& stated) {
-  const std::string& frame = label.model_frame;
-  if (frame.empty() || frame.starts_with("ROVER") || frame.starts_with("LANDER")) return stated;
-  if (frame.starts_with("SITE") && label.attitude && label.position) {
-    const Pose site_from_rover{*label.attitude, *label.position};
-    return site_from_rover.inverse() * stated;
-  }
-  throw InputError("{}: its camera model is in {}, which the label does not tie to the vehicle", label.image.string(),
-                   frame);
-}
 
 // The instrument's name without its side, so that both eyes have the same.
 std::string instrument_family(const Label& label) {
@@ -33,73 +20,111 @@ std::string instrument_family(const Label& label) {
   return name;
 }
 
-// How badly two images fit as a pair, in degrees of pointing; empty if they are no pair.
-std::optional<double> pairing_cost(const EyeImage& left, const EyeImage& right) {
-  // As the logarithm of the focal lengths' ratio, so about 10%. More is another zoom or another downsampling.
-  constexpr double kMostZoomDifference = 0.1;
+// An image with its lines of sight, on a lattice over its frame.
+struct Sight {
+  explicit Sight(const EyeImage& eye) : image(&eye), field(eye.camera.lens) {
+    // Enough to tell a share to a few hundredths.
+    constexpr int kRaysPerSide = 7;
+    const Lens& lens = eye.camera.lens;
+    for (int row = 0; row < kRaysPerSide; ++row) {
+      for (int column = 0; column < kRaysPerSide; ++column) {
+        const auto ray = lens.unproject(lens.centre().cwiseProduct(Vec2(2 * column + 1, 2 * row + 1)) / kRaysPerSide);
+        if (ray) directions.emplace_back(eye.camera.map_from_camera.rotation * ray->direction);
+      }
+    }
+    // The rover's z is down.
+    height = -spacecraft_named(eye.label.spacecraft).ground_height - eye.camera.map_from_camera.translation.z();
+  }
+
+  const EyeImage* image;
+  Field field;
+  // In the rover's frame.
+  std::vector<Vec3> directions;
+  // Of the camera over the ground, in metres.
+  double height = 0;
+};
+
+// The share of what `one` sees that `other` sees too, if it is `nearness` times as near as level ground would be.
+double share_seen_by_other(const Sight& one, const Sight& other, double nearness) {
+  // In metres: for a camera whose label puts it at or under the ground.
+  constexpr double kLeastHeight = 0.3;
+  // Towards and above the horizon, there may be a hill ten camera heights away.
+  constexpr double kFlattestDescent = 0.1;
+  const Pose other_from_rover = other.image->camera.map_from_camera.inverse();
+  const auto is_seen = [&](const Vec3& direction) {
+    const double range = std::max(one.height, kLeastHeight) / std::max(direction.z(), kFlattestDescent) / nearness;
+    const auto pixel =
+        other.field.project(other_from_rover * Vec3(one.image->camera.map_from_camera.translation + range * direction));
+    return pixel && other.field.lens().contains(*pixel);
+  };
+  const auto seen = std::ranges::count_if(one.directions, is_seen);
+  return seen == 0 ? 0 : static_cast<double>(seen) / static_cast<double>(one.directions.size());
+}
+
+// The share of the narrower field that both eyes see. Slopes and rocks move the ground, so a few ranges are tried.
+double common_share(const Sight& left, const Sight& right) {
+  // More than the parallax of any ground that two eyes can match.
+  constexpr double kLargestParallax = radians(30);
+  const double angle_apart = angle_between(left.image->direction, right.image->direction);
+  if (angle_apart > left.image->half_field + right.image->half_field + kLargestParallax) return 0;
+  const bool left_is_narrower = left.image->half_field < right.image->half_field;
+  double share = 0;
+  for (const double nearness : {0.01, 0.5, 0.75, 1.0, 1.5, 2.0}) {
+    share = std::max(share, left_is_narrower ? share_seen_by_other(left, right, nearness)
+                                             : share_seen_by_other(right, left, nearness));
+  }
+  return share;
+}
+
+// How badly two images fit as a pair; empty if they are no pair.
+std::optional<double> pairing_cost(const Sight& left_sight, const Sight& right_sight) {
+  // Of the focal lengths. Curiosity's Mastcams differ by 3, and the two ends of Mastcam-Z's zoom by just over 4.
+  constexpr double kLargestZoomRatio = 4.5;
   // In metres. Two images from nearer together than this are from one camera.
   constexpr double kLeastBaseline = 0.005;
-  // The eyes may point a quarter of the field apart. Toe-in alone can exceed that for a long lens, so this much is
-  // always allowed.
-  constexpr double kToeInAllowance = radians(4);
-  // The weights set an order: pointing and zoom decide, then the filter. The clock only breaks ties, because the eyes
-  // can be exposed minutes apart.
-  constexpr double kCostPerZoomDifference = 10;
+  // Neighbours in a mosaic share about a fifth of their fields.
+  constexpr double kLeastCommonShare = 0.3;
+  // The mast does not move in less than so many seconds, so the labels' pointing errors cancel between the eyes.
+  constexpr double kSameMoment = 3;
+  // The weights set an order: first the moment, then the zoom, the ground in common and the pointing, and then the
+  // filter. Beyond that the clock only breaks ties, because the eyes can be exposed minutes apart.
+  constexpr double kCostOfOtherMoment = 100;
+  constexpr double kCostPerLogZoom = 10;
+  constexpr double kCostOfNothingInCommon = 10;
   constexpr double kCostOfOtherFilter = 0.05;
   constexpr double kCostPerLogSecond = 0.01;
 
+  const EyeImage& left = *left_sight.image;
+  const EyeImage& right = *right_sight.image;
   if (left.eye != kLeft || right.eye != kRight) return {};
   if (!same_rover_position(left.label, right.label)) return {};
   if (instrument_family(left.label) != instrument_family(right.label)) return {};
-  const Pose left_from_right = left.camera.map_from_camera.inverse() * right.camera.map_from_camera;
-  if (left_from_right.translation.norm() < kLeastBaseline) return {};
-  const double zoom_difference = std::abs(std::log(left.camera.lens.focal_length() / right.camera.lens.focal_length()));
-  if (zoom_difference > kMostZoomDifference) return {};
-  const double angle_apart = angle_between(left.direction, right.direction);
-  if (angle_apart > std::max(left.half_field / 2, kToeInAllowance)) return {};
+  if ((left.camera.map_from_camera.translation - right.camera.map_from_camera.translation).norm() < kLeastBaseline)
+    return {};
+  const double log_zoom = std::abs(std::log(left.camera.lens.focal_length() / right.camera.lens.focal_length()));
+  if (log_zoom > std::log(kLargestZoomRatio)) return {};
+  const double share = common_share(left_sight, right_sight);
+  if (share < kLeastCommonShare) return {};
 
-  const double filter_cost = left.label.filter == right.label.filter ? 0 : kCostOfOtherFilter;
-  const double seconds_apart = std::abs(left.label.clock.value_or(0) - right.label.clock.value_or(0));
-  return degrees(angle_apart) + kCostPerZoomDifference * zoom_difference + filter_cost +
-         kCostPerLogSecond * std::log1p(seconds_apart);
+  const double seconds = seconds_between(left.label, right.label);
+  return (seconds > kSameMoment ? kCostOfOtherMoment : 0) + kCostPerLogZoom * log_zoom +
+         kCostOfNothingInCommon * (1 - share) + degrees(angle_between(left.direction, right.direction)) +
+         (left.label.filter == right.label.filter ? 0 : kCostOfOtherFilter) + kCostPerLogSecond * std::log1p(seconds);
 }
 
 std::multimap<double, EyePair> possible_pairs_by_cost(const std::vector<EyeImage>& images) {
+  const std::vector<Sight> sights(images.begin(), images.end());
   std::multimap<double, EyePair> pairs;
-  for (const EyeImage& left : images) {
+  for (const Sight& left : sights) {
     stop_if_cancelled();
-    for (const EyeImage& right : images) {
-      if (const auto cost = pairing_cost(left, right)) pairs.emplace(*cost, EyePair{&left, &right});
+    for (const Sight& right : sights) {
+      if (const auto cost = pairing_cost(left, right)) pairs.emplace(*cost, EyePair{left.image, right.image});
     }
   }
   return pairs;
 }
 
 }  // namespace
-
-EyeImage eye_image_from_label(Label label) {
-  const std::string name = label.image.string();
-  if (!fs::exists(label.data)) throw InputError("{}: it has a label, but the image is missing", label.data.string());
-  if (!label.model) throw InputError("{}: its label has no camera model", name);
-  if (!label.eye) throw InputError("{}: {} is not one eye of a stereo camera", name, label.instrument);
-  if (label.size.empty()) label.size = read_image(label.image).size();
-  const std::optional<Camera> stated = camera_from_cahv(*label.model, label.size);
-  ensure(stated.has_value(), "a label keeps no degenerate camera model");
-  const Camera camera{stated->lens, rover_from_camera(label, stated->map_from_camera)};
-  const Field field(camera.lens);
-  return {.label = label,
-          .eye = *label.eye,
-          .camera = camera,
-          .direction = camera.map_from_camera.rotation * field.middle(),
-          .half_field = field.reach()};
-}
-
-bool same_rover_position(const Label& a, const Label& b) {
-  // In metres. It allows for labels that round the position differently, and is less than any drive.
-  constexpr double kTolerance = 0.05;
-  if (a.spacecraft != b.spacecraft || a.site != b.site || a.drive != b.drive) return false;
-  return !a.position || !b.position || (*a.position - *b.position).norm() < kTolerance;
-}
 
 std::vector<EyePair> find_stereo_pairs(const std::vector<EyeImage>& images, std::vector<std::string>& left_over) {
   // Greedy matching: the best pair first, and each image once.
@@ -114,7 +139,7 @@ std::vector<EyePair> find_stereo_pairs(const std::vector<EyeImage>& images, std:
   for (const EyeImage& image : images) {
     if (used.contains(&image)) continue;
     const int other_eye = image.eye == kLeft ? kRight : kLeft;
-    left_over.push_back(fmt::format("{}: no {} image has the same rover position, pointing and zoom",
+    left_over.push_back(fmt::format("{}: no {} image sees the same ground from the same rover position",
                                     image.label.image.string(), kEyeNames[other_eye]));
   }
   return pairs;

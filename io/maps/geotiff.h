@@ -17,6 +17,8 @@ struct RasterInfo {
   std::map<std::string, std::string> metadata;
   // Zstandard instead of Deflate, which every reader knows: several times as fast, for the rasters of each pair.
   bool quick = false;
+  // The pixels are counted from the grid's `height_origin`, which the file then adds.
+  bool heights = false;
 };
 
 // A tiled, compressed GeoTIFF with overviews. Without a georeference its coordinate system is local, in metres.
@@ -29,13 +31,15 @@ cv::Mat read_tiff(const fs::path& path);
 
 struct Raster {
   Grid grid;
-  // With scale, offset and unit applied, and NaN for no data.
+  // With scale and offset applied, and NaN for no data.
   cv::Mat1f values;
 };
 
-// The first band of anyone's raster. Degrees become metres at the raster's middle latitude, on its own body.
+// The first band of anyone's raster.
 Raster read_raster(const fs::path& path);
 Grid read_grid(const fs::path& path);
+// One of our rasters of heights, counted from its grid's `height_origin`.
+cv::Mat1f read_heights(const fs::path& path);
 
 // A GeoJSON feature collection that names the grid's coordinate system, without which readers would assume Earth.
 Json geojson_collection(const Json& features, const Grid& grid);

@@ -15,15 +15,17 @@ struct LayerFile {
   bool optional = false;
 };
 
+RasterInfo height_info(const char* description) { return {.description = description, .unit = "m", .heights = true}; }
+
 // The first layer of each gives the grid.
 std::vector<LayerFile> layers_of(Dem& dem) {
-  return {{"dem/dem.tif", &dem.height, {"height", "m"}},
+  return {{"dem/dem.tif", &dem.height, height_info("height")},
           {"dem/sigma.tif", &dem.sigma, {"standard deviation of the height", "m"}, true},
           {"dem/sigma_local.tif",
            &dem.local_sigma,
            {"standard deviation of the height, without the calibration's share", "m"},
            true},
-          {"dem/ceiling.tif", &dem.ceiling, {"the highest that occluded ground can be", "m"}, true},
+          {"dem/ceiling.tif", &dem.ceiling, height_info("the highest that occluded ground can be"), true},
           {"dem/state.tif", &dem.state, {"0 out of view, 1 measured, 2 occluded, 3 unmatched", "", 255, true}},
           {"dem/ortho.tif", &dem.ortho, {"texture", "", 0}, true}};
 }
@@ -38,7 +40,8 @@ std::vector<LayerFile> layers_of(CostMap& map) {
           {"costmap/step.tif", &map.step, {"step", "m"}},
           {"costmap/roughness.tif", &map.roughness, {"roughness over the footprint", "m"}},
           {"costmap/soil.tif", &map.looseness, {"looseness of the soil, 0 to 1"}},
-          {"costmap/surface.tif", &map.surface, {"the heights that the cost map assumes, bridged gaps included", "m"}},
+          {"costmap/surface.tif", &map.surface,
+           height_info("the heights that the cost map assumes, bridged gaps included")},
           {"costmap/uncertain.tif",
            &map.uncertain,
            {"1 where the ground is too uncertain to be green", "", 255, true},
@@ -64,7 +67,9 @@ Product read_layers(const fs::path& root) {
     const LayerFile& layer = layers[index];
     const fs::path file = root / layer.file;
     if (layer.optional && !fs::exists(file)) return;
-    const cv::Mat pixels = fs::exists(file) ? read_tiff(file) : cv::Mat();
+    const bool shifted = layer.info.heights && product.grid.height_origin != 0;
+    cv::Mat pixels;
+    if (fs::exists(file)) pixels = shifted ? read_heights(file) : read_tiff(file);
     if (pixels.size() != product.grid.size || pixels.depth() != layer.pixels->depth()) {
       throw InputError("{}: it is missing, or does not fit {}; run `shadowline {} {}` again", file.string(),
                        layers[0].file, file.parent_path().filename().string(), root.string());

@@ -1,51 +1,15 @@
 #include "io/maps/overlay_file.h"
 
-#include <opencv2/imgproc.hpp>
-
 #include "core/call.h"
 #include "core/error.h"
+#include "io/maps/coordinate_system.h"
 #include "io/maps/geotiff.h"
+#include "io/maps/polygon_file.h"
 #include "io/text/json.h"
 #include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
-
-// OpenCV takes a polygon's corners as integers, of which this many bits are fractions of a cell.
-constexpr int kCornerFractionBits = 4;
-
-std::vector<cv::Point> ring_corners(const Json& ring, const Grid& grid) {
-  // In cells. Such a corner is in other coordinates than the map's, and much more would overflow the integers.
-  constexpr double kFurthestCorner = 1e6;
-  if (ring.size() < 3) throw std::invalid_argument("a polygon has fewer than three corners");
-  std::vector<cv::Point> corners;
-  for (const Json& corner : ring) {
-    const Vec2 place = grid.coordinates(grid.to_metres({corner.at(0).get<double>(), corner.at(1).get<double>()}));
-    if (place.lpNorm<Eigen::Infinity>() > kFurthestCorner) {
-      throw std::invalid_argument(corner.dump() + " is far off the map: use the map's own coordinates");
-    }
-    corners.emplace_back(cvRound(std::ldexp(place.x(), kCornerFractionBits)),
-                         cvRound(std::ldexp(place.y(), kCornerFractionBits)));
-  }
-  return corners;
-}
-
-// Every cell that a polygon touches: a thin keep-out must not fall between centres.
-cv::Mat1b polygon_cells(const Json& geometry, const Grid& grid) {
-  const std::string type = geometry.at("type");
-  if (type != "Polygon" && type != "MultiPolygon") {
-    throw std::invalid_argument(fmt::format("a zone is a {}: draw it as a Polygon", type));
-  }
-  const Json& coordinates = geometry.at("coordinates");
-  const Json polygons = type == "Polygon" ? Json::array({coordinates}) : coordinates;
-  cv::Mat1b cells = cv::Mat1b::zeros(grid.size);
-  for (const Json& polygon : polygons) {
-    std::vector<std::vector<cv::Point>> rings;
-    for (const Json& ring : polygon) rings.push_back(ring_corners(ring, grid));
-    cv::fillPoly(cells, rings, 255, cv::LINE_4, kCornerFractionBits);
-  }
-  return cells;
-}
 
 template <typename Value>
 Value named_value(const Json& word, const std::map<std::string, Value>& names, const char* property) {
@@ -57,7 +21,17 @@ Value named_value(const Json& word, const std::map<std::string, Value>& names, c
   throw std::invalid_argument(fmt::format("{} is {}: write one of {}", property, word.dump(), fmt::join(known, ", ")));
 }
 
+// A number, or one written as a text, as a GIS's text columns have them.
+std::optional<double> number_in(const Json& value) {
+  if (value.is_string()) return parse_number(value.get<std::string>());
+  return value.is_number() ? std::optional(value.get<double>()) : std::nullopt;
+}
+
+// A colour, or its number in zones.tif.
 Zone zone_named(const Json& word) {
+  for (const Zone zone : {kZoneUnknown, kZoneGreen, kZoneOrange, kZoneRed}) {
+    if (number_in(word) == static_cast<double>(zone)) return zone;
+  }
   static const std::map<std::string, Zone> kZones = {
       {"green", kZoneGreen}, {"orange", kZoneOrange}, {"red", kZoneRed}, {"forbidden", kZoneRed}};
   return named_value(word, kZones, "zone");
@@ -67,42 +41,44 @@ Zone zone_named(const Json& word) {
 float looseness_named(const Json& soil) {
   static const std::map<std::string, float> kClasses = {
       {"bedrock", 0}, {"firm", 0}, {"regolith", 0.25F}, {"sand", 0.7F}, {"loose", 1}};
-  if (soil.is_number() && soil >= 0 && soil <= 1) return soil.get<float>();
+  if (const auto number = number_in(soil); number && *number >= 0 && *number <= 1) return static_cast<float>(*number);
   return named_value(soil, kClasses, "soil");
 }
 
-// Visits each feature of a GeoJSON file, which holds a collection or a single feature.
-void for_polygons(const fs::path& path, const Grid& grid,
-                  const std::function<void(const cv::Mat1b&, const Json& properties)>& visit) {
-  const Json document = read_json(path);
-  reading_json(path, [&] {
-    const Json features = document.contains("features") ? document["features"] : Json::array({document});
-    for (const Json& feature : features) {
-      stop_if_cancelled();
-      const cv::Mat1b cells = polygon_cells(feature.at("geometry"), grid);
-      if (cv::countNonZero(cells) == 0) {
-        warn("{}: a polygon lies off the map; its coordinates must be the map's own", path.string());
-      }
-      visit(cells, feature.value("properties", Json::object()));
+// Returns the numbers of those that lie off the map.
+std::vector<int> add_features(const fs::path& path, const Grid& grid, Overlay& overlay) {
+  std::vector<int> off_map;
+  for_each_polygon(path, grid, [&](const PolygonFeature& feature) {
+    const Json& properties = feature.properties;
+    if (!properties.contains("zone") && !properties.contains("soil")) {
+      throw std::invalid_argument(fmt::format(
+          R"(polygon {} has no property "zone" (red, orange or green) or "soil"; add one)", feature.number));
     }
+    const Zone zone = properties.contains("zone") ? zone_named(properties["zone"]) : kZoneUnknown;
+    const float looseness = properties.contains("soil") ? looseness_named(properties["soil"]) : 0;
+    if (feature.window.empty()) {
+      off_map.push_back(feature.number);
+      return;
+    }
+    cv::Mat1b zones = overlay.zones(feature.window);
+    zones.setTo(zone, feature.cells & (zones < zone));
+    cv::Mat1f soil = overlay.looseness(feature.window);
+    soil.setTo(looseness, feature.cells & (soil < looseness));
   });
+  return off_map;
 }
 
-void add_features(const fs::path& path, const Grid& grid, Overlay& overlay) {
-  for_polygons(path, grid, [&](const cv::Mat1b& cells, const Json& properties) {
-    const auto has = [&](const char* key) { return properties.contains(key) && !properties[key].is_null(); };
-    if (!has("zone") && !has("soil")) {
-      throw std::invalid_argument(R"(a polygon has no property "zone" (red, orange or green) or "soil"; add one)");
-    }
-    if (has("zone")) {
-      const Zone zone = zone_named(properties["zone"]);
-      overlay.zones.setTo(zone, cells & (overlay.zones < zone));
-    }
-    if (has("soil")) {
-      const float looseness = looseness_named(properties["soil"]);
-      overlay.looseness.setTo(looseness, cells & (overlay.looseness < looseness));
-    }
-  });
+// Cells are matched by their coordinates, so those must mean the same in both.
+void require_same_system(const Grid& raster, const Grid& map, const fs::path& path) {
+  const GdalScope gdal;
+  const CoordinateSystem of_raster = CoordinateSystem::of(raster);
+  const CoordinateSystem of_map = CoordinateSystem::of(map);
+  if (!of_raster.lies_on_a_body() || !of_map.lies_on_a_body()) return;
+  const Vec2 corner = raster.from_metres(raster.centre(0, 0));
+  const Vec2 shift = map.to_metres(of_raster.convert({corner}, of_map)[0] - corner);
+  if (shift.norm() > map.finest() / 2) {
+    throw InputError("{}: it is in another coordinate system than the map; convert it with gdalwarp", path.string());
+  }
 }
 
 // The cell of `to` that holds the centre of a cell of `from`.
@@ -120,6 +96,7 @@ void for_each_grid_cell(const Grid& grid, const Visit& visit) {
 
 void add_raster(const fs::path& path, bool soil, const Grid& grid, Overlay& overlay) {
   const Raster raster = read_raster(path);
+  require_same_system(raster.grid, grid, path);
   const float largest = soil ? 1.0F : float{kZoneRed};
   bool touched = false;
   const auto mark = [&](cv::Point cell, cv::Point source) {
@@ -144,18 +121,14 @@ void add_raster(const fs::path& path, bool soil, const Grid& grid, Overlay& over
 
 }  // namespace
 
-cv::Mat1b read_polygons(const fs::path& path, const Grid& grid) {
-  cv::Mat1b all = cv::Mat1b::zeros(grid.size);
-  for_polygons(path, grid, [&](const cv::Mat1b& cells, const Json& /*properties*/) { all |= cells; });
-  return all;
-}
-
-void add_overlay(const fs::path& path, bool soil, const Grid& grid, Overlay& overlay) {
+void add_overlay(const fs::path& path, bool soil, const Grid& grid, Overlay& overlay,
+                 std::vector<std::string>& off_map) {
   if (overlay.zones.empty()) overlay = {cv::Mat1b::zeros(grid.size), cv::Mat1f::zeros(grid.size)};
   ensure(overlay.zones.size() == grid.size && overlay.looseness.size() == grid.size,
          "an overlay has the size of its grid");
   if (lower(path.extension().string()).ends_with("json")) {
-    add_features(path, grid, overlay);
+    const std::vector<int> numbers = add_features(path, grid, overlay);
+    if (!numbers.empty()) off_map.push_back(off_map_message(path, numbers));
   } else {
     add_raster(path, soil, grid, overlay);
   }

@@ -47,13 +47,22 @@ int add_accessor(tinygltf::Model& file, const Values& values, int type) {
   return static_cast<int>(file.accessors.size()) - 1;
 }
 
-// The vertices in glTF's axes, their places in the texture, and the triangles.
-tinygltf::Primitive add_geometry(tinygltf::Model& file, const TexturedMesh& model) {
+Vec3 in_gltf_axes(const Vec3& point) { return {point.x(), point.z(), -point.y()}; }
+
+// In whole metres.
+Vec3 middle_in_file(const TexturedMesh& model) {
+  Box3 bounds;
+  for (const Vec3& vertex : model.mesh.vertices) bounds.extend(model.in_file(vertex));
+  return bounds.center().array().round();
+}
+
+// The vertices about `origin` in glTF's axes, their places in the texture, and the triangles.
+tinygltf::Primitive add_geometry(tinygltf::Model& file, const TexturedMesh& model, const Vec3& origin) {
   std::vector<Eigen::Vector3f> positions;
   std::vector<Eigen::Vector2f> places;
   Eigen::AlignedBox3f bounds;
   for (const Vec3& vertex : model.mesh.vertices) {
-    const Eigen::Vector3f position = Vec3(vertex.x(), vertex.z(), -vertex.y()).cast<float>();
+    const Eigen::Vector3f position = in_gltf_axes(model.in_file(vertex) - origin).cast<float>();
     positions.push_back(position);
     bounds.extend(position);
     places.push_back(texture_place(model.grid, vertex));
@@ -82,16 +91,33 @@ void add_matt_material(tinygltf::Model& file, const std::string& texture_png) {
 
 }  // namespace
 
+Vec3 TexturedMesh::in_file(const Vec3& vertex) const {
+  const Vec2 place = grid.projected(vertex.head<2>());
+  return {place.x(), place.y(), grid.height_origin + vertex.z()};
+}
+
+bool TexturedMesh::needs_doubles() const {
+  // Within so many cells of the origin, floats are closer together than a thousandth of a cell.
+  constexpr double kFurthestInCells = 8192;
+  const auto is_far = [&](const Vec3& vertex) {
+    return vertex.head<2>().lpNorm<Eigen::Infinity>() > kFurthestInCells * grid.finest();
+  };
+  return grid.height_origin != 0 || std::any_of(mesh.vertices.begin(), mesh.vertices.end(), is_far);
+}
+
 void write_glb(const fs::path& path, const TexturedMesh& model, const std::string& texture_png) {
   tinygltf::Model file;
   file.asset.version = "2.0";
   file.asset.generator = "Shadowline";
   file.buffers.emplace_back();
-  tinygltf::Primitive primitive = add_geometry(file, model);
+  const Vec3 origin = model.needs_doubles() ? middle_in_file(model) : Vec3::Zero();
+  tinygltf::Primitive primitive = add_geometry(file, model, origin);
   add_matt_material(file, texture_png);
   primitive.material = 0;
   file.meshes.emplace_back().primitives = {primitive};
   file.nodes.emplace_back().mesh = 0;
+  if (const Vec3 shift = in_gltf_axes(origin); !shift.isZero())
+    file.nodes[0].translation.assign(shift.begin(), shift.end());
   file.scenes.emplace_back().nodes = {0};
   file.defaultScene = 0;
   std::ostringstream stream;
@@ -109,12 +135,20 @@ void write_obj(const fs::path& path, const TexturedMesh& model, const std::strin
   fmt::memory_buffer text;
   const fmt::appender out(text);
   fmt::format_to(out, "# Map axes in metres, z up.\nmtllib {}\nusemtl terrain\n", material.filename().string());
+  const auto write_position = [&](const auto& position) {
+    fmt::format_to(out, FMT_COMPILE("v {} {} {}\n"), position.x(), position.y(), position.z());
+  };
+  const bool doubles = model.needs_doubles();
   // OBJ measures the texture from its bottom, and counts vertices from 1.
   for (const Vec3& vertex : model.mesh.vertices) {
-    const Eigen::Vector3f position = vertex.cast<float>();
+    const Vec3 position = model.in_file(vertex);
+    if (doubles) {
+      write_position(position);
+    } else {
+      write_position(position.cast<float>().eval());
+    }
     const Eigen::Vector2f place = texture_place(model.grid, vertex);
-    fmt::format_to(out, FMT_COMPILE("v {} {} {}\nvt {} {}\n"), position.x(), position.y(), position.z(), place.x(),
-                   1 - place.y());
+    fmt::format_to(out, FMT_COMPILE("vt {} {}\n"), place.x(), 1 - place.y());
   }
   for (const auto& [a, b, c] : model.mesh.triangles) {
     fmt::format_to(out, FMT_COMPILE("f {0}/{0} {1}/{1} {2}/{2}\n"), a + 1, b + 1, c + 1);

@@ -73,7 +73,7 @@ Json plan_json(const PlanReport& report) {
     json["segments"].push_back({{"from", map_point_json(frame, plan.corners[i - 1])},
                                 {"to", map_point_json(frame, plan.corners[i])},
                                 {"heading", frame.degrees_in_map(heading_of(step))},
-                                {"length", step.norm()}});
+                                {"length", frame.grid.ground_length(plan.corners[i - 1], plan.corners[i])}});
   }
   for (const auto& [name, corner] : report.tour.visits) {
     json["visits"].push_back(

@@ -84,7 +84,7 @@ SceneFile read_scene(const fs::path& path) {
   document.read_angle("knock", scene.knock, 0, 10);
   document.read_angle("encoder_sigma", scene.encoder_sigma, 0, 2);
   if (const Node* error = document.find("lens_error")) read_lens_error(*error, scene.lens_error);
-  document.read("truth_cell", file.truth_cell, scene.landscape.radius / 4000, 1);
+  document.read_length("truth_cell", file.truth_cell, scene.landscape.radius / 4000, 1);
   return file;
 }
 

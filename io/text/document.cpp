@@ -89,6 +89,18 @@ double Node::number(double low, double high) const {
   return *value;
 }
 
+double Node::length(double low, double high) const {
+  const double value = number();
+  if (value >= low && value <= high) return value;
+  std::string hint = "is it in metres?";
+  for (const auto& [unit, per_metre] : {std::pair("millimetres", 1000.0), std::pair("centimetres", 100.0)}) {
+    const double metres = value / per_metre;
+    if (metres >= low && metres <= high)
+      hint = fmt::format("is it in metres? If it is in {}, write {:g}", unit, metres);
+  }
+  fail(fmt::format("{} is {}, but must be from {:g} to {:g}: {}", key, scalar, low, high, hint));
+}
+
 int Node::integer(int low, int high) const {
   const double value = number();
   if (value != std::round(value) || value < low || value > high) {
@@ -126,6 +138,10 @@ void Node::read(std::string_view name, double& value, double low, double high) c
 
 void Node::read(std::string_view name, int& value, int low, int high) const {
   if (const Node* child = find(name)) value = child->integer(low, high);
+}
+
+void Node::read_length(std::string_view name, double& value, double low, double high) const {
+  if (const Node* child = find(name)) value = child->length(low, high);
 }
 
 void Node::read_angle(std::string_view name, double& value, double low, double high) const {

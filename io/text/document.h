@@ -38,6 +38,8 @@ struct Node {
   const std::string& text() const;
   fs::path path() const { return resolve_path(file, text()); }
   double number(double low = -1e15, double high = 1e15) const;
+  // The same in metres. Its message suggests centimetres or millimetres where one of them would fit.
+  double length(double low, double high) const;
   int integer(int low, int high) const;
   bool boolean() const;
   // A list of numbers: of any length if `count` is 0.
@@ -49,6 +51,7 @@ struct Node {
   // These leave `value` as it is when the key is absent.
   void read(std::string_view name, double& value, double low, double high) const;
   void read(std::string_view name, int& value, int low, int high) const;
+  void read_length(std::string_view name, double& value, double low, double high) const;
   // The bounds are in degrees, like the file's value; `value` is in radians.
   void read_angle(std::string_view name, double& value, double low, double high) const;
 };
@@ -59,8 +62,13 @@ Node parse_yaml(const std::string& text, const std::string& file);
 // YAML, or OpenCV's dialects of YAML and XML.
 Node read_document(const fs::path& path);
 
+// The lines "KEY = VALUE" or "KEY: VALUE" of a text, as a map of scalars. A line without either sign is a value without
+// a key. Blank lines and comments from # are left out.
+Node parse_key_lines(const std::string& text, const std::string& file);
+
 // A table as a list of maps. The header is the first row that has all `required` columns, in any case and order;
-// commas, semicolons (then with decimal commas) or tabs separate the columns.
+// commas, semicolons (then with decimal commas) or tabs separate the columns. A heading may name its unit, as in
+// "x (m)", and Easting and Northing stand for x and y.
 Node read_table(const fs::path& path, const std::vector<std::string>& required);
 
 }  // namespace shadowline

@@ -1,9 +1,10 @@
-// Builds the `Node` trees of document.h from YAML and from OpenCV's XML.
+// Builds the `Node` trees of document.h from YAML, from OpenCV's XML and from lines of keys.
 #include <yaml-cpp/yaml.h>
 
 #include <algorithm>
 #include <opencv2/core.hpp>
 #include <set>
+#include <sstream>
 
 #include "core/error.h"
 #include "core/limits.h"
@@ -126,6 +127,26 @@ Node parse_yaml(const std::string& text, const std::string& file) {
     throw InputError("{}:{}: not valid YAML ({}); check brackets, quotes and indentation", file, error.mark.line + 1,
                      error.msg);
   }
+}
+
+Node parse_key_lines(const std::string& text, const std::string& file) {
+  Node map{.kind = Node::Kind::kMap, .file = file};
+  std::istringstream stream(text);
+  int number = 0;
+  for (std::string line; std::getline(stream, line);) {
+    ++number;
+    line = trim(line.substr(0, line.find('#')));
+    if (line.empty()) continue;
+    if (map.children.size() == limits::kDocumentNodes)
+      map.fail(fmt::format("over {} lines long", limits::kDocumentNodes));
+    Node child{.file = file, .line = number, .scalar = line};
+    if (const std::size_t sign = line.find_first_of("=:"); sign != std::string::npos) {
+      child.key = trim(line.substr(0, sign));
+      child.scalar = trim(line.substr(sign + 1));
+    }
+    map.children.push_back(std::move(child));
+  }
+  return map;
 }
 
 Node read_document(const fs::path& path) {

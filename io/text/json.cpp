@@ -12,21 +12,52 @@ std::string json_complaint(const Json::exception& error) {
   return what.substr(what.find(']') + 1);
 }
 
+struct JsonExtent {
+  int depth = 0;
+  std::int64_t values = 1;
+};
+
+// Measured on the text, so that nothing is allocated for a file that is over a limit.
+JsonExtent extent_of(const std::string& text) {
+  JsonExtent extent;
+  int depth = 0;
+  bool quoted = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char letter = text[at];
+    if (quoted && letter == '\\') ++at;
+    if (letter == '"') quoted = !quoted;
+    if (quoted) continue;
+    const bool opens = letter == '[' || letter == '{';
+    if (opens) extent.depth = std::max(extent.depth, ++depth);
+    if (letter == ']' || letter == '}') --depth;
+    if (opens || letter == ',') ++extent.values;
+  }
+  return extent;
+}
+
 }  // namespace
 
 Json parse_json(const std::string& text, const fs::path& file) {
-  const auto limit_depth = [&](int depth, Json::parse_event_t, Json&) {
-    if (depth > limits::kNesting) throw InputError("{}: nested over {} deep", file.string(), limits::kNesting);
-    return true;
-  };
+  if (extent_of(text).depth > limits::kNesting) {
+    throw InputError("{}: nested over {} deep", file.string(), limits::kNesting);
+  }
   try {
-    return Json::parse(text, limit_depth);
+    return Json::parse(text);
   } catch (const Json::exception& error) {
     // The message quotes the last token, which can be most of the file.
     constexpr std::size_t kLongestComplaint = 200;
     throw InputError("{}: not valid JSON, so perhaps cut off:{}", file.string(),
                      json_complaint(error).substr(0, kLongestComplaint));
   }
+}
+
+Json read_foreign_json(const fs::path& path) {
+  const std::string text = read_text(path);
+  if (const std::int64_t values = extent_of(text).values; values > limits::kDocumentNodes) {
+    throw InputError("{}: it has {} values, and the limit is {}; simplify it or split it", path.string(), values,
+                     limits::kDocumentNodes);
+  }
+  return parse_json(text, path);
 }
 
 Json read_json(const fs::path& path) {

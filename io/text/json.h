@@ -13,6 +13,8 @@ constexpr int kFileFormat = 1;
 
 // Any JSON, with nesting limited. Throws `InputError`.
 Json parse_json(const std::string& text, const fs::path& file);
+// A file from another program, held to the limit on a text file's values too.
+Json read_foreign_json(const fs::path& path);
 // One of our files: refused if its `format` is newer than ours.
 Json read_json(const fs::path& path);
 // Adds `format`.

@@ -4,6 +4,7 @@
 #include "core/error.h"
 #include "io/text/document.h"
 #include "io/text/strings.h"
+#include "io/text/units.h"
 
 namespace shadowline {
 namespace {
@@ -55,17 +56,26 @@ std::vector<TableRow> parse_rows(const std::string& text, char separator) {
   return rows;
 }
 
-// "Tilt (deg)" is the column tilt.
+// "Tilt (deg)", "x [m]" and "x_m" are the columns tilt and x. Any other unit stays in the name, so that its values are
+// not taken for metres or degrees.
 std::string column_name(const std::string& heading) {
-  const std::string name = lower(heading);
-  const std::size_t unit = name.find_first_of("([");
-  const bool in_degrees = unit != std::string::npos && name.find("deg", unit) != std::string::npos;
-  return in_degrees ? trim(name.substr(0, unit)) : name;
+  std::string name = lower(heading);
+  const std::size_t bracket = name.find_first_of("([");
+  const std::size_t start = bracket != std::string::npos ? bracket : name.find_last_of("_ /");
+  if (start == std::string::npos) return name;
+  const std::string unit = name.substr(start + 1);
+  const bool is_ours = contains(unit, "deg") || contains(unit, "°") || metres_per_length_unit(unit) == 1.0;
+  return is_ours ? trim(name.substr(0, start)) : name;
 }
 
 std::vector<std::string> column_names(const TableRow& header) {
   std::vector<std::string> names(header.cells.size());
   std::transform(header.cells.begin(), header.cells.end(), names.begin(), column_name);
+  for (const auto& [other_name, name] :
+       {std::pair("easting", "x"), std::pair("east", "x"), std::pair("northing", "y"), std::pair("north", "y")}) {
+    if (std::count(names.begin(), names.end(), name) > 0) continue;
+    std::replace(names.begin(), names.end(), std::string(other_name), std::string(name));
+  }
   return names;
 }
 
@@ -82,12 +92,19 @@ std::vector<std::string> missing_columns(const TableRow& header, const std::vect
   return missing;
 }
 
-// The end of the message about a header that lacks one column.
-std::string missing_column_hint(const TableRow& header, const std::string& missing) {
-  if (const auto typed = closest_word(missing, column_names(header))) {
-    return fmt::format(R"(; by "{}", did you mean "{}"?)", *typed, missing);
+// The end of the message about a row that is nearly the header. Empty for any other row.
+std::string missing_column_hint(const TableRow& header, const std::vector<std::string>& missing, std::size_t required) {
+  for (const std::string& heading : header.cells) {
+    const std::size_t bracket = heading.find_first_of("([");
+    if (bracket != std::string::npos && lower(trim(heading.substr(0, bracket))) == missing[0]) {
+      return fmt::format(R"(; convert "{}" to metres or degrees)", heading);
+    }
   }
-  return "; " + missing + " is missing";
+  if (missing.size() > 1 || required == 1) return "";
+  if (const auto typed = closest_word(missing[0], column_names(header))) {
+    return fmt::format(R"(; by "{}", did you mean "{}"?)", *typed, missing[0]);
+  }
+  return "; " + missing[0] + " is missing";
 }
 
 Node row_node(const TableRow& row, const std::vector<std::string>& names, char separator, const std::string& file) {
@@ -127,7 +144,7 @@ Node read_table(const fs::path& path, const std::vector<std::string>& required) 
     for (std::size_t header = 0; header < std::min(rows.size(), kHeaderRows); ++header) {
       const std::vector<std::string> missing = missing_columns(rows[header], required, path.string());
       if (missing.empty()) return table_node(rows, header, separator, path.string());
-      if (missing.size() == 1 && required.size() > 1) hint = missing_column_hint(rows[header], missing[0]);
+      if (hint.empty()) hint = missing_column_hint(rows[header], missing, required.size());
     }
   }
   throw InputError("{}: no header row has the columns {}{}", path.string(), fmt::join(required, ", "), hint);

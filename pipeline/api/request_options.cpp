@@ -11,7 +11,9 @@ Option work_directory_option(api::Path& field) { return required(path_option("DI
 Option dem_option(api::Path& field) { return path_option("--dem", "A DEM that GDAL reads, instead of DIR", field); }
 
 Option strict_option(bool& field) {
-  return flag_option("--strict", "Make a skipped view or a left-over file an error", field);
+  return flag_option("--strict",
+                     "Fail on a skipped view, a left-over or missing file, a zone off the map, or implausible ground",
+                     field);
 }
 
 Option nodes_option(api::Path& field) {

@@ -35,6 +35,9 @@ Json calib_inputs(const WorkDirectory& work) {
   if (survey.contains("vehicle_origin")) inputs["the vehicle's place"] = survey["vehicle_origin"];
   for (Json& view : survey["views"]) {
     for (const char* eye : kEyeNames) {
+      // The frame's content covers these files.
+      view[eye].erase("sidecar");
+      view[eye].erase("tiles");
       for (const char* file : {"file", "mask", "flat"}) {
         if (!view[eye].contains(file)) continue;
         view[eye][file] = calibrates_itself(work.settings()) ? work.content(view[eye][file]) : "";
@@ -57,6 +60,10 @@ void list_parameters(const Calibration& calibration) {
     inform("  {:<24}{:>12.4f}{:>12.4f} {}", parameter.name, parameter.change * kScales[unit],
            parameter.sigma * kScales[unit], kUnits[unit]);
   }
+}
+
+void require_all_known_files(const WorkDirectory& work) {
+  for (const View& view : work.survey()->views) work.require_known_files(view);
 }
 
 Calibration calibrate_from_terrain(const WorkDirectory& work) {
@@ -98,7 +105,10 @@ StageReport run_calib(const WorkDirectory& work) {
   Calibration calibration;
   StageReport report;
   if (calibrates_itself(settings)) {
+    require_all_known_files(work);
     calibration = calibrate_from_terrain(work);
+    // They may have gone meanwhile.
+    require_all_known_files(work);
     list_parameters(calibration);
     report.line = residuals_line(calibration);
   } else if (settings.calibration.empty()) {

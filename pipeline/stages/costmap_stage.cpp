@@ -1,5 +1,6 @@
 #include "pipeline/stages/costmap_stage.h"
 
+#include "core/call.h"
 #include "io/maps/overlay_file.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/workspace/edits.h"
@@ -66,8 +67,16 @@ RosMode ros_mode_of(const api::Settings& settings) {
 StageReport run_costmap(const WorkDirectory& work) {
   const Dem dem = load_dem(work);
   const Rover rover = work.rover();
-  CostMapOptions options = cost_map_options(work.settings(), dem.grid);
-  if (fs::exists(work / kDrawnZones)) add_overlay(work / kDrawnZones, false, dem.grid, options.overlay);
+  CostMapOptions options;
+  std::vector<std::string> off_map;
+  StageReport report;
+  report.warnings = collect_warnings([&] {
+    options = cost_map_options(work.settings(), dem.grid, off_map);
+    if (fs::exists(work / kDrawnZones))
+      add_overlay(work / kDrawnZones, /*soil=*/false, dem.grid, options.overlay, off_map);
+    warn_of_coarse_cells(dem.grid, rover);
+  });
+  for (const std::string& message : off_map) report.add_fault(message);
   options.blind_patch = blind_patch(work, dem, rover);
   const CostMap map = build_cost_map(dem, rover, options);
   store_cost_map(work, map);
@@ -79,7 +88,6 @@ StageReport run_costmap(const WorkDirectory& work) {
   const double red = area(map.zones == kZoneRed);
   const double unseen = area((map.zones == kZoneOrange) & (dem.state == kCellOutOfView));
   const double uncertain = area(map.uncertain);
-  StageReport report{.warnings = cost_map_warnings(map.grid, rover)};
   report.figures = {
       {"green_area", green},      {"orange_area", orange},       {"red_area", red},
       {"unseen_area", unseen},    {"uncertain_area", uncertain}, {"safe_radius", options.blind_patch.radius},
@@ -105,7 +113,7 @@ std::vector<std::string> costmap_stage_products() {
 
 }  // namespace
 
-CostMapOptions cost_map_options(const api::Settings& settings, const Grid& grid) {
+CostMapOptions cost_map_options(const api::Settings& settings, const Grid& grid, std::vector<std::string>& off_map) {
   CostMapOptions options;
   for (const NamedTerm& term : kCostTerms) {
     if (settings.weights && settings.weights->contains(term.name)) {
@@ -114,20 +122,19 @@ CostMapOptions cost_map_options(const api::Settings& settings, const Grid& grid)
   }
   const std::vector<api::Path> none;
   for (const api::Path& file : settings.zones.value_or(none)) {
-    add_overlay(to_path(file), /*soil=*/false, grid, options.overlay);
+    add_overlay(to_path(file), /*soil=*/false, grid, options.overlay, off_map);
   }
   for (const api::Path& file : settings.soil.value_or(none)) {
-    add_overlay(to_path(file), /*soil=*/true, grid, options.overlay);
+    add_overlay(to_path(file), /*soil=*/true, grid, options.overlay, off_map);
   }
   return options;
 }
 
-std::vector<std::string> cost_map_warnings(const Grid& grid, const Rover& rover) {
+void warn_of_coarse_cells(const Grid& grid, const Rover& rover) {
   const double cell = std::max(grid.cell_x, grid.cell_y);
-  if (cell <= 2 * rover.wheel_radius) return {};
-  return {fmt::format(
-      "cells of {:.3g} m cannot show the rocks and steps that stop {}: green only means that the slope is safe", cell,
-      rover.name)};
+  if (cell <= 2 * rover.wheel_radius) return;
+  warn("cells of {:.3g} m cannot show the rocks and steps that stop {}: green only means that the slope is safe", cell,
+       rover.name);
 }
 
 const Stage& costmap_stage() {
@@ -137,7 +144,7 @@ const Stage& costmap_stage() {
                 .example = "shadowline costmap --dem crater.tif -o out --rover artemis",
                 .options = costmap_options,
                 .starts_from_dem = true},
-      .version = 2,
+      .version = 3,
       .needs = {&dem_stage()},
       .products = costmap_stage_products(),
       .inputs = costmap_inputs,

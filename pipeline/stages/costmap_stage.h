@@ -7,9 +7,9 @@
 namespace shadowline {
 
 // The settings' weights, zones and soil classes on this grid, with no blind patch.
-CostMapOptions cost_map_options(const api::Settings& settings, const Grid& grid);
+// Adds a message to `off_map` for the polygons that lie off it.
+CostMapOptions cost_map_options(const api::Settings& settings, const Grid& grid, std::vector<std::string>& off_map);
 
-// What the user should know of a cost map on this grid; empty for nothing.
-std::vector<std::string> cost_map_warnings(const Grid& grid, const Rover& rover);
+void warn_of_coarse_cells(const Grid& grid, const Rover& rover);
 
 }  // namespace shadowline

@@ -1,8 +1,9 @@
 #include "core/call.h"
-#include "core/statistics.h"
+#include "core/known_values.h"
 #include "dem/build_dem.h"
 #include "dem/given_heights.h"
-#include "io/maps/geotiff.h"
+#include "dem/ground_check.h"
+#include "io/maps/dem_file.h"
 #include "pipeline/stages/products.h"
 
 namespace shadowline {
@@ -33,54 +34,53 @@ Json dem_inputs(const WorkDirectory& work) {
 
 Dem dem_from_views(const WorkDirectory& work) {
   const ViewSource source = load_views(work);
-  const double radius = work.settings().radius.value_or(resolvable_radius(source));
+  const double reach = resolvable_radius(source);
+  const double radius = work.settings().radius.value_or(work.settings().cell ? reach : radius_for_default_cell(source));
+  if (!work.settings().radius && radius < reach) {
+    warn("the map ends at {} m, to keep the near views' detail; for the far views too, give --radius {}", radius,
+         reach);
+  }
   const double cell = work.settings().cell.value_or(resolvable_cell(source, radius));
   const Grid grid = square_grid(cell, radius, source.vehicle_in_map);
   return build_dem(grid, source, load_radiometry(work), {}, progress_of("dem"));
 }
 
 Dem dem_from_file(const fs::path& file) {
-  const Raster raster = read_raster(file);
+  const Raster raster = read_dem_file(file);
   return dem_of_heights(raster.grid, raster.values, file.string());
 }
 
 void write_filled_dem(const WorkDirectory& work, const Dem& dem) {
   RasterInfo info{.description = "height, with guesses wherever state.tif is 2 or 3",
                   .unit = "m",
-                  .metadata = raster_metadata(work)};
+                  .metadata = raster_metadata(work),
+                  .heights = true};
   info.metadata["HOLES_FILLED"] = "YES";
   write_geotiff(work / kFilledDemFile, fill_holes(dem), dem.grid, info);
-}
-
-// Empty for a DEM without a sigma.
-std::optional<float> median_sigma(const Dem& dem) {
-  // So many cells fix a median well enough, however large the grid.
-  constexpr std::size_t kSamples = 100'000;
-  std::vector<float> sigmas;
-  for (std::size_t cell = 0; cell < dem.sigma.total(); cell += dem.sigma.total() / kSamples + 1) {
-    if (!std::isnan(dem.sigma[0][cell])) sigmas.push_back(dem.sigma[0][cell]);
-  }
-  return sigmas.empty() ? std::nullopt : std::optional(median(sigmas));
 }
 
 void report_uncertainty(const Dem& dem, StageReport& report) {
   // In metres. No rover could be driven on such a map, so something is wrong with its input.
   constexpr double kUselessSigma = 0.5;
-  const std::optional<float> sigma = median_sigma(dem);
-  if (!sigma) return;
+  const float sigma = median_of_known(dem.sigma);
+  if (sigma == 0) return;
   report.figures.update(
-      {{"median_sigma", *sigma}, {"shape_sigma", dem.shape_sigma}, {"placing_sigma", dem.placing_sigma}});
+      {{"median_sigma", sigma}, {"shape_sigma", dem.shape_sigma}, {"placing_sigma", dem.placing_sigma}});
   report.line +=
       fmt::format("; the shape is typically good to {:.1f} mm, and its placing (height and tilt) to {:.1f} mm",
                   1000 * dem.shape_sigma, 1000 * dem.placing_sigma);
-  if (*sigma > kUselessSigma) {
+  if (sigma > kUselessSigma) {
     report.warnings.push_back(
-        fmt::format("the heights are uncertain by {:.1f} m: check the calibration, or use a smaller --radius", *sigma));
+        fmt::format("the heights are uncertain by {:.1f} m: check the calibration, or use a smaller --radius", sigma));
   }
 }
 
 StageReport run_dem(const WorkDirectory& work) {
-  const Dem dem = work.survey() ? dem_from_views(work) : dem_from_file(work.ready_dem());
+  Dem dem;
+  StageReport report;
+  report.warnings =
+      collect_warnings([&] { dem = work.survey() ? dem_from_views(work) : dem_from_file(work.ready_dem()); });
+  if (const auto doubt = work.survey() ? question_ground(dem, *work.survey()) : std::nullopt) report.add_fault(*doubt);
   store_dem(work, dem);
   if (work.settings().fill_holes.value_or(false)) write_filled_dem(work, dem);
 
@@ -88,7 +88,6 @@ StageReport run_dem(const WorkDirectory& work) {
     return cv::countNonZero(dem.state == state) * dem.grid.cell_x * dem.grid.cell_y;
   };
   const double measured = area(kCellMeasured);
-  StageReport report;
   report.figures = {
       {"measured_area", measured}, {"occluded_area", area(kCellOccluded)}, {"unmatched_area", area(kCellUnmatched)}};
   report.line = fmt::format("{} × {} cells of {:.4g} m, {:.1f} m² measured", dem.grid.size.width, dem.grid.size.height,
@@ -99,6 +98,10 @@ StageReport run_dem(const WorkDirectory& work) {
         work.survey() ? "no matched ground lies on the grid; try a larger --radius" : "the DEM has no heights";
   }
   return report;
+}
+
+bool has_source_of_dem(const WorkDirectory& work) {
+  return work.survey() ? work.has_frames() : fs::exists(work.ready_dem());
 }
 
 std::vector<std::string> dem_stage_products() {
@@ -114,12 +117,12 @@ const Stage& dem_stage() {
                                          .summary = "Build the DEM, its uncertainty and its texture",
                                          .example = "shadowline dem out --cell 0.01 --radius 6",
                                          .options = dem_options},
-                               .version = 2,
+                               .version = 3,
                                .needs = {&calib_stage(), &stereo_stage()},
                                .products = dem_stage_products(),
                                .check_settings = check_dem_settings,
                                .inputs = dem_inputs,
-                               .can_be_redone = [](const WorkDirectory& work) { return work.has_frames(); },
+                               .can_be_redone = has_source_of_dem,
                                .run = run_dem};
   return kStage;
 }

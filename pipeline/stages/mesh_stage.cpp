@@ -54,8 +54,11 @@ const Stage& mesh_stage() {
                 .summary = "Triangulate the DEM into a textured mesh",
                 .example = "shadowline mesh out --max-error 0.005",
                 .options = mesh_options},
+      .version = 2,
       .needs = {&dem_stage()},
       .products = {"mesh/terrain.glb", "mesh/terrain.obj", "mesh/terrain.mtl", kMeshFile, kMeshTextureFile},
+      // Only far from the origin, where maps made from images do not lie, did an older version lose precision.
+      .can_be_redone = [](const WorkDirectory& work) { return !work.survey(); },
       .run = run_mesh};
   return kStage;
 }

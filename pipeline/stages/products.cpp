@@ -127,19 +127,14 @@ std::string map_digest(const WorkDirectory& work) {
 
 void store_mesh(const WorkDirectory& work, const TexturedMesh& model) {
   write_ply(work / kMeshFile, model);
-  // The file holds floats.
-  Mesh stored{.triangles = model.mesh.triangles};
-  for (const Vec3& vertex : model.mesh.vertices) {
-    const Eigen::Vector3f rounded = vertex.cast<float>();
-    stored.vertices.emplace_back(rounded.cast<double>());
-  }
+  Mesh stored = as_stored(model);
   const std::size_t bytes = mesh_bytes(stored);
   work.cache().keep(kMeshFile, std::move(stored), bytes);
 }
 
 Mesh load_mesh(const WorkDirectory& work) {
   return work.cache().fetch<Mesh>(
-      kMeshFile, [&] { return read_ply(work / kMeshFile); }, mesh_bytes);
+      kMeshFile, [&] { return read_ply(work / kMeshFile, read_grid(work / "dem/dem.tif")); }, mesh_bytes);
 }
 
 void store_picture(const WorkDirectory& work, const std::string& file, const cv::Mat& picture, const std::string& png) {

@@ -47,6 +47,7 @@ Json to_json(const StageReport& report) {
   Json details = report.figures;
   details["line"] = report.line;
   if (!report.warnings.empty()) details["warnings"] = report.warnings;
+  if (!report.faults.empty()) details["faults"] = report.faults;
   if (!report.skipped.empty()) details["skipped"] = report.skipped;
   if (!report.no_answer.empty()) details["no_answer"] = report.no_answer;
   return details;
@@ -56,6 +57,7 @@ StageReport report_of(const Record& record) {
   const Json& details = record.details();
   StageReport report{.line = details.at("line"), .no_answer = details.value("no_answer", "")};
   report.warnings = details.value("warnings", report.warnings);
+  report.faults = details.value("faults", report.faults);
   report.skipped = details.value("skipped", report.skipped);
   report.figures = details;
   return report;

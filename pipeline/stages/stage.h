@@ -11,6 +11,8 @@ struct StageReport {
   // For the terminal and the summary.
   std::string line;
   std::vector<std::string> warnings;
+  // Those of the warnings that --strict makes errors, and that whoever uses the products is told again.
+  std::vector<std::string> faults;
   // The views that it left out, with the reason.
   std::map<std::string, std::string> skipped;
   // If not empty, the products are of no use, and the run ends with this message.
@@ -18,6 +20,11 @@ struct StageReport {
   // Further keys of the record, such as the areas that the report shows. Those under "views" and "pixels" go into the
   // summary too.
   Json figures = Json::object();
+
+  void add_fault(const std::string& warning) {
+    warnings.push_back(warning);
+    faults.push_back(warning);
+  }
 };
 Json to_json(const StageReport& report);
 // The record must be complete.

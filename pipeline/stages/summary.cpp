@@ -14,6 +14,10 @@ Summary::Summary(const WorkDirectory& work) : work_(work), result_{.directory = 
     add_warning(warning);
     if (warning.starts_with(kLeftOverWarning)) faults_.push_back(warning);
   }
+  for (const std::string& warning : work.absence_warnings()) {
+    add_warning(warning);
+    faults_.push_back(warning);
+  }
   for (const auto& [view, reason] : work.unusable_views()) skip(view, reason);
   save();
 }
@@ -30,6 +34,7 @@ void Summary::add(const api::StageOutcome& outcome, const StageReport& report) {
   }
   if (report.figures.contains("pixels")) json_["pixels"] = report.figures["pixels"];
   for (const std::string& warning : report.warnings) add_warning(warning);
+  faults_.insert(faults_.end(), report.faults.begin(), report.faults.end());
   for (const auto& [view, reason] : report.skipped) skip(view, reason);
   save();
 }

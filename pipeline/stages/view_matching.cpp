@@ -97,6 +97,7 @@ Json match_and_store(const WorkDirectory& work, const SensorGains& gains, const 
     gains.correct(frames);
     matched = match_view(std::move(frames), job.cameras, job.surroundings, matcher_settings(work.settings().matcher));
   } catch (const InputError& error) {
+    work.require_known_files(*job.view);
     return {{"skipped", error.what()}};
   } catch (const NoAnswer& error) {
     return {{"skipped", error.what()}};
@@ -132,13 +133,7 @@ std::vector<ViewToMatch> views_to_match(const WorkDirectory& work, const SensorG
 }
 
 bool match_if_stale(const WorkDirectory& work, const SensorGains& gains, ViewToMatch& view) {
-  const std::vector<std::string> reasons = view.staleness();
-  if (reasons.empty()) return false;
-  if (!work.has_frames() && view.record.complete() && !view.record.details().contains("skipped")) {
-    throw InputError(
-        "{}: no such file, and it is needed to match view {} again ({}); restore the frames, or undo that change",
-        view.view->frames[kLeft].path, view.view->name, fmt::join(reasons, ", "));
-  }
+  if (view.staleness().empty()) return false;
   view.record.produce(view.inputs, view_products(view.view->name), [&] { return match_and_store(work, gains, view); });
   return true;
 }

@@ -17,6 +17,11 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
   if (const std::vector<std::string>& reasons = staleness.at(&costmap_stage()); !reasons.empty()) {
     warn("the cost map is stale ({}): renew it with `shadowline costmap {}`", reasons[0], root);
   }
+  for (const Stage* stage : {&dem_stage(), &costmap_stage()}) {
+    const Record record = stage->record(work);
+    if (!record.complete()) continue;
+    for (const std::string& fault : report_of(record).faults) warn_once(fault);
+  }
   MapData data{.costs = load_cost_map(work), .rover = work.rover(), .digest = map_digest(work)};
   if (with_mesh && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile)) data.mesh = load_mesh(work);
   if (const fs::path sigma = work / "dem/sigma_local.tif"; fs::exists(sigma)) {

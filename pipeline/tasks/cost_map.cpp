@@ -1,5 +1,6 @@
 #include "core/call.h"
 #include "core/error.h"
+#include "core/known_values.h"
 #include "core/limits.h"
 #include "dem/given_heights.h"
 #include "io/driving/rover_file.h"
@@ -54,15 +55,20 @@ void apply_state(const cv::Mat1b& state, Dem& dem) {
 
 // One huge value would drown the slopes of all the others in rounding.
 void refuse_fillers(const Dem& dem) {
-  // In metres: three times the relief of Mars.
-  constexpr double kLargestRelief = 1e5;
   double lowest = 0;
   double highest = 0;
   cv::minMaxLoc(dem.height, &lowest, &highest, nullptr, nullptr, dem.state == kCellMeasured);
-  if (highest - lowest > kLargestRelief) {
+  if (highest - lowest > limits::kRelief) {
     throw InputError("the heights run from {:g} to {:g} m, which no ground does; mark missing ones with NaN", lowest,
                      highest);
   }
+}
+
+void count_from_origin(const cv::Mat1f& remainder, Dem& dem) {
+  dem.grid.height_origin = height_origin_near(median_of_known(dem.height));
+  dem.height -= dem.grid.height_origin;
+  if (!dem.ceiling.empty()) dem.ceiling = cv::Mat1f(dem.ceiling - dem.grid.height_origin);
+  if (!remainder.empty()) cv::add(dem.height, remainder, dem.height, known_mask(remainder));
 }
 
 Dem dem_from_api(const api::Dem& given) {
@@ -74,7 +80,16 @@ Dem dem_from_api(const api::Dem& given) {
   dem.sigma = sigma_layer("sigma", given.sigma, grid.size);
   dem.local_sigma = given.sigma_local.empty() ? dem.sigma : sigma_layer("sigma_local", given.sigma_local, grid.size);
   dem.ceiling = further_layer("ceiling", given.ceiling, grid.size);
+  count_from_origin(further_layer("height_remainder", given.height_remainder, grid.size), dem);
   return dem;
+}
+
+// The heights themselves as floats, and what that rounds away. The second is empty if the grid has no origin.
+std::pair<cv::Mat1f, cv::Mat1f> rounded_heights(const cv::Mat1f& heights, const Grid& grid) {
+  if (grid.height_origin == 0 || heights.empty()) return {heights, {}};
+  const cv::Mat1f rounded = heights + grid.height_origin;
+  const cv::Mat1f without_origin = rounded - grid.height_origin;
+  return {rounded, heights - without_origin};
 }
 
 api::CostMap cost_map_in_memory(const api::CostMapRequest& request) {
@@ -83,9 +98,11 @@ api::CostMap cost_map_in_memory(const api::CostMapRequest& request) {
   check_options(setting_options(settings));
   const Dem dem = dem_from_api(request.dem);
   MapData data{.rover = read_rover(or_default(settings.rover, kDefaultRover))};
-  data.costs = build_cost_map(dem, data.rover, cost_map_options(settings, dem.grid));
+  std::vector<std::string> off_map;
+  data.costs = build_cost_map(dem, data.rover, cost_map_options(settings, dem.grid, off_map));
+  for (const std::string& message : off_map) warn("{}", message);
   if (!dem.local_sigma.empty()) data.sigma = fill_smoothly(dem.local_sigma);
-  for (const std::string& warning : cost_map_warnings(dem.grid, data.rover)) warn("{}", warning);
+  warn_of_coarse_cells(dem.grid, data.rover);
   return api::CostMapAccess::wrap(std::move(data));
 }
 
@@ -98,14 +115,16 @@ api::Dem stored_dem(const WorkDirectory& work) {
     warn("the DEM is stale ({}): renew it with `shadowline dem {}`", reasons[0], root);
   }
   const Dem dem = load_dem(work);
+  const auto [height, remainder] = rounded_heights(dem.height, dem.grid);
   return {.grid = to_api(dem.grid),
-          .height = to_api(dem.height),
+          .height = to_api(height),
           .sigma = to_api(dem.sigma),
           .sigma_local = to_api(dem.local_sigma),
-          .ceiling = to_api(dem.ceiling),
+          .ceiling = to_api(rounded_heights(dem.ceiling, dem.grid).first),
           .state = to_api(dem.state),
           .metres_per_x = dem.grid.metres_per_unit().x(),
-          .metres_per_y = dem.grid.metres_per_unit().y()};
+          .metres_per_y = dem.grid.metres_per_unit().y(),
+          .height_remainder = to_api(remainder)};
 }
 
 }  // namespace

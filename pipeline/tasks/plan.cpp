@@ -2,7 +2,7 @@
 #include "core/error.h"
 #include "core/limits.h"
 #include "io/driving/points_file.h"
-#include "io/maps/overlay_file.h"
+#include "io/maps/polygon_file.h"
 #include "io/results/plan_file.h"
 #include "io/text/strings.h"
 #include "pipeline/support/api_call.h"
@@ -78,6 +78,32 @@ Tour plan_visits(const api::PlanRequest& request, const PlanningMap& map, const 
   return tour;
 }
 
+// The planner counts in the grid's metres, which are true only at the middle of a large map.
+void measure_on_ground(const Grid& grid, Plan& plan) {
+  // As a share. It is about what a rover's odometry is off by.
+  constexpr double kHarmlessError = 0.01;
+  if (grid.local_scales.empty()) return;
+  double in_grid = 0;
+  double on_ground = 0;
+  double largest_error = 0;
+  for (std::size_t i = 1; i < plan.path.size(); ++i) {
+    const double step = (plan.path[i].position - plan.path[i - 1].position).norm();
+    const double true_step = grid.ground_length(plan.path[i - 1].position, plan.path[i].position);
+    in_grid += step;
+    on_ground += true_step;
+    if (step > 0) largest_error = std::max(largest_error, std::abs(true_step / step - 1));
+  }
+  if (in_grid == 0) return;
+  plan.length *= on_ground / in_grid;
+  plan.cost *= on_ground / in_grid;
+  if (largest_error > kHarmlessError) {
+    warn(
+        "along this path the map's scale is up to {:.0f}% from that at its middle. The lengths allow for it, but the "
+        "choice of route, the headings and the drive commands do not: for those, crop the DEM or reproject it",
+        100 * largest_error);
+  }
+}
+
 PlanReport plan_on(const PlanningMap& map, const api::PlanRequest& request) {
   PlanReport report{.frame = map.frame(),
                     .rover = map.rover().name,
@@ -92,6 +118,7 @@ PlanReport plan_on(const PlanningMap& map, const api::PlanRequest& request) {
   } else {
     report.tour = plan_visits(request, map, start);
   }
+  measure_on_ground(map.field().grid, report.tour.plan);
   const Plan& plan = report.tour.plan;
   const double start_heading = plan.path[0].heading;
   report.commands.start = {map.frame().to_map(plan.corners[0]), radians(map.frame().degrees_in_map(start_heading))};
@@ -123,7 +150,8 @@ api::PlanResult plan_result(const PlanReport& report) {
   for (std::size_t i = 1; i < plan.corners.size(); ++i) {
     const Vec2 step = plan.corners[i] - plan.corners[i - 1];
     result.segments.push_back({point(plan.corners[i - 1]), point(plan.corners[i]),
-                               report.frame.degrees_in_map(heading_of(step)), step.norm()});
+                               report.frame.degrees_in_map(heading_of(step)),
+                               report.frame.grid.ground_length(plan.corners[i - 1], plan.corners[i])});
   }
   for (const auto& [name, corner] : report.tour.visits) {
     result.visits.push_back({name, point(plan.corners[corner]), corner});

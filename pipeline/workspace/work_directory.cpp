@@ -1,11 +1,12 @@
 #include "pipeline/workspace/work_directory.h"
 
 #include "core/error.h"
-#include "core/parallel.h"
 #include "io/cameras/survey_json.h"
 #include "io/driving/rover_file.h"
 #include "io/labels/mission_images.h"
+#include "io/maps/dem_file.h"
 #include "io/presets.h"
+#include "pipeline/workspace/frame_files.h"
 
 namespace shadowline {
 namespace {
@@ -68,6 +69,11 @@ void require_free(const fs::path& root, const std::vector<std::string>& product_
   }
 }
 
+const char* way_out_of_absence(const Survey& survey) {
+  return survey.head ? "restore the frames, or take the view out of the site file"
+                     : "restore the frames, or remove the rest of the pair";
+}
+
 Json read_project(const fs::path& root) {
   Json project = read_json(root / "project.json");
   if (!project.contains("shadowline")) {
@@ -98,7 +104,8 @@ WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::we
     if (project.contains("survey")) survey_ = survey_from_json(project["survey"]);
   });
   const auto is_there = [](const std::string& input) { return fs::exists(input); };
-  if (has_frames() && std::all_of(inputs_.begin(), inputs_.end(), is_there)) read_input();
+  if (has_any_frame() && std::all_of(inputs_.begin(), inputs_.end(), is_there)) read_input();
+  find_absent_files();
   find_unusable_views();
   read_settings_files();
 }
@@ -108,17 +115,21 @@ WorkDirectory::WorkDirectory(const fs::path& root, const Source& source, api::Se
     : root_(fs::weakly_canonical(fs::absolute(root))), ready_dem_(source.dem), settings_(std::move(settings)) {
   ensure(source.inputs.empty() != source.dem.empty(), "a work directory is made from either images or a DEM");
   require_free(root_, product_names);
-  const Json earlier = exists(root_) ? read_project(root_) : Json::object();
   for (const fs::path& input : source.inputs) inputs_.push_back(fs::weakly_canonical(input).string());
-  read_input();
-  if (survey_ && !has_frames()) {
-    // Frames that have all been put away count as unchanged, so that what was made from them stays.
-    for (const Json& file : earlier.value("files", Json::array())) {
-      if (contents_.contains(file.at(0))) contents_[file.at(0)] = file.at(1);
-    }
+  if (exists(root_) && !inputs_.empty()) {
+    // What was known of the frames says which of them have gone.
+    const Json earlier = with_folder_replaced(read_project(root_), kInside, root_.string() + "/");
+    reading_json(root_ / "project.json", [&] {
+      for (const Json& file : earlier.value("files", Json::array())) contents_[file.at(0)] = file.at(1);
+      if (earlier.contains("survey") && earlier.at("inputs") == inputs_) survey_ = survey_from_json(earlier["survey"]);
+    });
   }
+  read_input();
+  find_absent_files();
   find_unusable_views();
   read_settings_files();
+  // A rover file that is wrong is refused before any work is done.
+  rover();
   boost::system::error_code error;
   fs::create_directories(root_, error);
   if (error) throw InputError("{}: the folder cannot be made ({}); name another", root_.string(), error.message());
@@ -132,28 +143,54 @@ bool WorkDirectory::is_from_images(const fs::path& root) {
 
 void WorkDirectory::read_input() {
   if (inputs_.empty()) return;
-  SurveyInput input = read_survey({inputs_.begin(), inputs_.end()});
+  SurveyInput input = read_survey_again({inputs_.begin(), inputs_.end()}, survey_);
   survey_ = std::move(input.survey);
   input_warnings_ = std::move(input.warnings);
-  const bool with_frames = has_frames();
-  std::vector<std::pair<std::string, std::string>> files;
+  hash_frames();
+}
+
+// A file that has gone counts as unchanged if something good was made from it, so that this stays.
+void WorkDirectory::hash_frames() {
+  const std::map<std::string, std::string> hashes = hash_frame_files(*survey_);
+  const bool is_archive = !has_any_frame();
+  std::map<std::string, std::string> contents;
   for (const View& view : survey_->views) {
+    const bool was_of_use =
+        is_archive || !fs::exists(root_ / "stereo") || fs::exists(root_ / "stereo" / view.name / "disparity.tif");
     for (const FrameFile& frame : view.frames) {
-      if (with_frames && !frame.flat.empty() && !fs::exists(frame.flat)) {
+      if (!is_archive && !frame.flat.empty() && !fs::exists(frame.flat)) {
         throw InputError("{}: no such file; restore the flat field, or take `flat` out of the site file", frame.flat);
       }
-      files.insert(files.end(), {{frame.path, ""}, {frame.mask, ""}, {frame.flat, ""}});
+      for (const std::string& file : {frame.path, frame.mask, frame.flat}) {
+        if (!contents[file].empty()) continue;
+        contents[file] = hashes.at(file).empty() && was_of_use ? content(file) : hashes.at(file);
+      }
     }
   }
-  parallel_for(static_cast<int>(files.size()), [&](int index) {
-    auto& [path, hash] = files[index];
-    try {
-      if (!path.empty()) hash = hash_file(path);
-    } catch (const InputError&) {
-      hash = "";  // reading the frame will say why
-    }
-  });
-  for (const auto& [path, hash] : files) contents_[path] = hash;
+  contents.merge(contents_);
+  contents_ = std::move(contents);
+}
+
+void WorkDirectory::find_absent_files() {
+  if (!survey_) return;
+  for (const View& view : survey_->views) {
+    for (const std::string& file : absent_files_of(view, contents_)) absent_files_.insert(file);
+  }
+}
+
+std::vector<std::string> WorkDirectory::absence_warnings() const {
+  if (absent_files_.empty() || !has_any_frame()) return {};
+  const std::string others = absent_files_.size() > 1 ? fmt::format(", nor are {} more", absent_files_.size() - 1) : "";
+  return {fmt::format("{} is not there{}, and what was made from it is kept; {}", *absent_files_.begin(), others,
+                      way_out_of_absence(*survey_))};
+}
+
+void WorkDirectory::require_known_files(const View& view) const {
+  const std::vector<std::string> absent = absent_files_of(view, contents_);
+  if (absent.empty()) return;
+  throw InputError(
+      "{}: no such file, and view {} is needed again, so its products stay as they are; {}, or undo the change",
+      absent[0], view.name, way_out_of_absence(*survey_));
 }
 
 void WorkDirectory::find_unusable_views() {
@@ -181,15 +218,20 @@ void WorkDirectory::read_settings_files() {
   const auto note = [&](const std::string& file) {
     if (fs::exists(file) || !contents_.contains(file)) contents_[file] = hash_file(file);
   };
-  if (!ready_dem_.empty()) note(ready_dem_.string());
+  if (!ready_dem_.empty()) {
+    try {
+      contents_[ready_dem_.string()] = hash_dem_file(ready_dem_);
+    } catch (const InputError&) {
+      // It may only lack the file that holds its pixels.
+      if (!contents_.contains(ready_dem_.string())) throw;
+    }
+  }
   for (const Option& option : setting_options(settings_)) {
     for (const std::string& file : files_of(option)) note(file);
   }
   const std::string rover_name = or_default(settings_.rover, kDefaultRover);
   if (!rover_text_.empty() && rover_name.starts_with('/') && !fs::exists(rover_name)) return;
   rover_text_ = read_text(preset_or_file("rovers", rover_name));
-  // A rover file that is wrong is refused before any work is done.
-  rover();
 }
 
 void WorkDirectory::change_settings(api::Settings changes, const std::vector<std::string>& dropped) {
@@ -199,10 +241,12 @@ void WorkDirectory::change_settings(api::Settings changes, const std::vector<std
   merged.update(given_options(setting_options(changes)));
   settings_ = settings_from_json(merged);
   read_settings_files();
+  // Only now, so that the faults of a file that is being replaced do not matter.
+  rover();
   save();
 }
 
-bool WorkDirectory::has_frames() const {
+bool WorkDirectory::has_any_frame() const {
   return survey_ && std::any_of(survey_->views.begin(), survey_->views.end(),
                                 [](const View& view) { return fs::exists(view.frames[kLeft].path); });
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "core/types/rover.h"
 #include "io/text/json.h"
 #include "pipeline/api/request_options.h"
@@ -50,8 +52,13 @@ class WorkDirectory {
   const std::vector<std::string>& input_warnings() const { return input_warnings_; }
   // Views whose frames are missing or duplicates, with the reason.
   const std::map<std::string, std::string>& unusable_views() const { return unusable_views_; }
-  // False for a directory that is used without its images.
-  bool has_frames() const;
+  // False for a directory that is used without its images, or without some from which products were made.
+  bool has_frames() const { return absent_files_.empty() && has_any_frame(); }
+  // For those that are away while others are there. A directory that has none is an archive, and needs no warning.
+  std::vector<std::string> absence_warnings() const;
+  // Throws `InputError` if a file of the view is away whose content is known. What was made from it would be lost, and
+  // the loss would pass for the result of that content.
+  void require_known_files(const View& view) const;
   Rover rover() const;
 
   // The hash of an input file's content. Where the inputs are out of reach it is the hash from when they were not.
@@ -60,7 +67,10 @@ class WorkDirectory {
   Json setting_content(const std::string& key) const;
 
  private:
+  bool has_any_frame() const;
   void read_input();
+  void hash_frames();
+  void find_absent_files();
   void read_settings_files();
   void find_unusable_views();
   void save() const;
@@ -75,6 +85,8 @@ class WorkDirectory {
   std::map<std::string, std::string> unusable_views_;
   // The hash of each input file, by its path.
   std::map<std::string, std::string> contents_;
+  // The files of the survey whose content is known, but which are not there now.
+  std::set<std::string> absent_files_;
   std::string rover_text_;
   mutable ProductCache cache_;
 };

@@ -27,7 +27,8 @@ void read_any_mission(const fs::path& file) {
 
 void read_any_zones(const fs::path& file) {
   Overlay overlay;
-  add_overlay(file, false, square_grid(0.1, 2), overlay);
+  std::vector<std::string> off_map;
+  add_overlay(file, false, square_grid(0.1, 2), overlay, off_map);
 }
 
 const std::vector<Reader> kReaders = {

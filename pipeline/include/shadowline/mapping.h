@@ -137,6 +137,8 @@ struct Dem {
   // What one unit of the grid's x and y is in metres.
   double metres_per_x = 1;
   double metres_per_y = 1;
+  // What to add to each height, for heights that a float holds only roughly, such as a planet's radii. May be empty.
+  Layer<float> height_remainder;
 };
 
 Dem read_dem(const Path& directory, const Context& context = {});

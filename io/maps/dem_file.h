@@ -1,0 +1,14 @@
+#pragma once
+
+#include "io/maps/geotiff.h"
+
+namespace shadowline {
+
+// Anyone's DEM, in metres from the grid's `height_origin`. Warns of what it has to assume, and of undeclared fillers,
+// which become NaN. Throws `InputError` for a shape that no ground has.
+Raster read_dem_file(const fs::path& path);
+
+// Changes whenever the DEM does, or a file that belongs to it.
+std::string hash_dem_file(const fs::path& path);
+
+}  // namespace shadowline

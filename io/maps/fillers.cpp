@@ -1,0 +1,94 @@
+#include "io/maps/fillers.h"
+
+#include "core/grid.h"
+
+namespace shadowline {
+namespace {
+
+// What programs and archives write for no data.
+constexpr std::array kCustomaryFillers = {-9999.0F, -32768.0F, -32767.0F, -99999.0F, -999999.0F, -9999.9F,
+                                          -999.0F,  -999.9F,   9999.0F,   32767.0F,  65535.0F,   99999.0F};
+// No height is this many metres, not even from a planet's centre.
+constexpr double kBeyondAnyHeight = 1e9;
+
+// The least jump that counts as a cliff: in metres, and in cell widths. Real ground has a little of either here and
+// there, but not along the whole edge of the cells that have one value.
+struct Cliff {
+  double metres = 0;
+  double cells = 0;
+};
+constexpr Cliff kAroundCustomaryValue{.metres = 10, .cells = 2};
+constexpr Cliff kAroundOtherValue{.metres = 100, .cells = 10};
+
+// The sides that the cells of one value share with cells of other values.
+struct FillerEdge {
+  std::int64_t sides = 0;
+  std::int64_t cliffs = 0;
+
+  // A void may meet the ground's own height at a few places.
+  bool is_mostly_cliffs() const { return 10 * cliffs >= 9 * sides; }
+};
+
+FillerEdge edge_of(const cv::Mat1f& stored, float value, double least_jump) {
+  FillerEdge edge;
+  const auto count = [&](float one, float other) {
+    if ((one == value) == (other == value) || std::isnan(one) || std::isnan(other)) return;
+    ++edge.sides;
+    if (std::abs(one - other) > least_jump) ++edge.cliffs;
+  };
+  for (int y = 0; y < stored.rows; ++y) {
+    for (int x = 0; x < stored.cols; ++x) {
+      if (x > 0) count(stored(y, x), stored(y, x - 1));
+      if (y > 0) count(stored(y, x), stored(y - 1, x));
+    }
+  }
+  return edge;
+}
+
+Filler cells_with(const cv::Mat1f& stored, double value) {
+  return {static_cast<float>(value), cv::countNonZero(stored == static_cast<float>(value))};
+}
+
+// Zero and the extremes, the rarest first: of flat ground and a spike, the spike is the filler.
+std::vector<Filler> unusual_candidates(const cv::Mat1f& stored) {
+  double lowest = 0;
+  double highest = 0;
+  cv::minMaxLoc(stored, &lowest, &highest, nullptr, nullptr, known_mask(stored));
+  std::vector<Filler> candidates = {cells_with(stored, lowest), cells_with(stored, highest), cells_with(stored, 0)};
+  std::ranges::stable_sort(candidates, {}, &Filler::cells);
+  return candidates;
+}
+
+}  // namespace
+
+std::vector<Filler> remove_fillers(cv::Mat1f& stored, double metres_per_step, double cell) {
+  const auto edge_around = [&](float value, const Cliff& cliff) {
+    return edge_of(stored, value, std::max(cliff.metres, cliff.cells * cell) / metres_per_step);
+  };
+  std::vector<Filler> fillers;
+  const auto remove = [&](const Filler& filler, const cv::Mat& cells) {
+    stored.setTo(kNan, cells);
+    fillers.push_back(filler);
+  };
+
+  const cv::Mat1b huge = cv::abs(stored) > kBeyondAnyHeight / metres_per_step;
+  cv::Point first_huge;
+  cv::minMaxLoc(huge, nullptr, nullptr, nullptr, &first_huge);
+  if (huge(first_huge) != 0) remove({stored(first_huge), cv::countNonZero(huge)}, huge);
+
+  for (const float value : kCustomaryFillers) {
+    const Filler filler = cells_with(stored, value);
+    if (filler.cells > 0 && edge_around(value, kAroundCustomaryValue).is_mostly_cliffs())
+      remove(filler, stored == value);
+  }
+  for (const Filler& filler : unusual_candidates(stored)) {
+    if (filler.cells == 0) continue;
+    const FillerEdge edge = edge_around(filler.value, kAroundOtherValue);
+    if (edge.sides == 0 || !edge.is_mostly_cliffs()) continue;
+    // What is left must be an area, and not only some spikes.
+    if (cv::countNonZero(known_mask(stored)) - filler.cells > edge.sides) remove(filler, stored == filler.value);
+  }
+  return fillers;
+}
+
+}  // namespace shadowline
