@@ -16,7 +16,8 @@ function(shadowline_checker name)
 endfunction()
 
 shadowline_checker(shadowline_tests tests/*_test.cpp tests/support/*.cpp)
-target_link_libraries(shadowline_tests PRIVATE GTest::gtest_main GTest::gmock rapidcheck hwy::hwy PkgConfig::httplib PkgConfig::hdf5 GDAL::GDAL)
+target_link_libraries(shadowline_tests PRIVATE GTest::gtest_main GTest::gmock rapidcheck hwy::hwy PkgConfig::httplib PkgConfig::hdf5 GDAL::GDAL
+                      TIFF::TIFF)
 add_dependencies(shadowline_tests shadowline_programs)
 gtest_discover_tests(shadowline_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
 add_test(NAME Install.RunsElsewhereAndServesAnotherProject

@@ -17,6 +17,8 @@ constexpr int kLatticeStep = 4;
 constexpr int kRectifyStripRows = 8 * kLatticeStep;
 // In pixels around the frame: the two that a cubic reaches, and one for rounding.
 constexpr int kCubicBorder = 3;
+// Of the eyes' focal lengths. Beyond it, the finer frame is smoothed to the other's resolution.
+constexpr double kLargestUnsmoothedRatio = 1.2;
 
 Mat3 camera_from_rectified(const StereoCameras& cameras, const Rectification& rectification, int eye) {
   if (eye == kLeft) return rectification.left_from_rectified;
@@ -56,7 +58,9 @@ double rectified_resolution(const StereoCameras& cameras, const Vec2& extent) {
   constexpr double kLargestGrowth = 2;
   const Lens& left = cameras[kLeft].lens;
   const Lens& right = cameras[kRight].lens;
-  const double of_lenses = (left.focal_length() + right.focal_length()) / 2;
+  const auto [shorter, longer] = std::minmax({left.focal_length(), right.focal_length()});
+  // Detail that only one eye has cannot be matched.
+  const double of_lenses = longer > kLargestUnsmoothedRatio * shorter ? shorter : (shorter + longer) / 2;
   const double most_pixels = kLargestGrowth * std::max(left.size.area(), right.size.area());
   const double for_area = std::sqrt(most_pixels / extent.prod());
   // Rounding the size up adds as many as two pixels.
@@ -140,9 +144,14 @@ void look_up_and_clamp(const cv::Mat1b& unusable, float* x, float* y, std::span<
   }
 }
 
-cv::Mat with_cubic_border(const cv::Mat& image) {
+// With the border that a cubic needs, and as soft as the frame of an eye whose pixels are `coarseness` times as large.
+cv::Mat ready_to_resample(const cv::Mat& image, double coarseness) {
+  // In its own pixels: about the blur that any camera's lens and pixels have.
+  constexpr double kCameraBlur = 0.5;
   cv::Mat larger;
   cv::copyMakeBorder(image, larger, kCubicBorder, kCubicBorder, kCubicBorder, kCubicBorder, cv::BORDER_REPLICATE);
+  if (coarseness > kLargestUnsmoothedRatio)
+    cv::GaussianBlur(larger, larger, {}, kCameraBlur * std::sqrt(square(coarseness) - 1));
   return larger;
 }
 
@@ -175,10 +184,11 @@ MatchImage rectify(const Frame& frame, const StereoCameras& cameras, const Recti
                    cv::Mat* picture) {
   ensure(!frame.grey.empty() && frame.unusable.size() == frame.grey.size(), "a frame has pixels, and a mask that fits");
   const cv::Size size = rectification.size;
-  const cv::Mat1f grey = with_cubic_border(frame.grey);
+  const double coarseness = cameras[eye].lens.focal_length() / cameras.focal_length();
+  const cv::Mat1f grey = ready_to_resample(frame.grey, coarseness);
   cv::Mat source_picture;
   if (picture != nullptr) {
-    source_picture = with_cubic_border(frame.picture);
+    source_picture = ready_to_resample(frame.picture, coarseness);
     picture->create(size, frame.picture.type());
   }
   const Field field(cameras[eye].lens);

@@ -27,7 +27,7 @@ std::vector<std::vector<double>> epipolar_distances(const std::vector<Track>& tr
   for (const Track& track : tracks) {
     const StereoCameras& pair = cameras[track[kLeft].view];
     distances[track[kLeft].view].push_back(std::abs(epipolar_error(track, pair.left_from_right())) *
-                                           pair[kRight].lens.focal_length());
+                                           pair.focal_length());
   }
   return distances;
 }

@@ -9,13 +9,13 @@ namespace shadowline {
 struct LinkEnd {
   MeasuredView view;
   PyramidPair frames;
-  // How many of the frames' own pixels are one here.
-  double reduction = 1;
+  // How many of each frame's own pixels are one here.
+  std::array<double, 2> reductions = {1, 1};
 
   double focal_length() const { return view.cameras[kLeft].lens.focal_length(); }
 };
 
-// Halves the frames until their scale is near `focal_length`: a patch can only be found in an image of its own scale.
+// Brings both frames from their own size near to the scale of `focal_length`.
 void reduce_to(LinkEnd& end, double focal_length);
 
 }  // namespace shadowline

@@ -176,8 +176,9 @@ void measure_link(Link& link, const Survey& survey, const std::vector<MeasuredVi
   reduce_to(to, coarser);
   match_ends(link, from, to, survey.ground_in_map().normal, survey.head ? kDrawnLinkTolerance : kLabelledLinkTolerance);
   for (LinkSighting& found : link.sightings) {
-    found.sighting.pixel *= to.reduction;
-    found.sighting.covariance *= square(to.reduction);
+    const double reduction = to.reductions[found.sighting.eye];
+    found.sighting.pixel *= reduction;
+    found.sighting.covariance *= square(reduction);
   }
 }
 

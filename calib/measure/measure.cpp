@@ -70,7 +70,7 @@ std::optional<std::string> measure_pair(const Survey& survey, int index, const P
   if (!survey.head && matches.tracks.size() >= kFewestPairMatches) {
     rig = refine_labelled_rig(matches.tracks, rig, view.cameras[kRight].lens);
   }
-  std::vector<Track> tracks = tracks_fitting(matches.tracks, rig, view.cameras[kLeft].lens.focal_length());
+  std::vector<Track> tracks = tracks_fitting(matches.tracks, rig, view.cameras.focal_length());
   if (survey.head && has_swapped_eyes(pair, search, matches.corners, tracks.size())) {
     return "its eyes are swapped; exchange its left and right frames";
   }

@@ -1,6 +1,7 @@
 #include "calib/measure/stereo_pair.h"
 
 #include "calib/matching/patch.h"
+#include "calib/matching/reduced_frame.h"
 
 namespace shadowline {
 namespace {
@@ -42,15 +43,18 @@ Eigen::AlignedBox2d epipolar_area(const Field& right_field, const Pose& right_fr
 PairMatches match_corners(const PyramidPair& pair, const PairSearch& search) {
   // One pixel of the half-size level, which is the finest at which a search starts.
   constexpr double kLeastSlackPixels = 2;
-  const Pyramid& left = pair[search.swap_frames ? kRight : kLeft];
-  const Pyramid& right = pair[search.swap_frames ? kLeft : kRight];
-  const Lens& left_lens = search.cameras[kLeft].lens;
-  const Field right_field(search.cameras[kRight].lens);
+  const double focal_length = search.cameras.focal_length();
+  const ReducedFrame left =
+      reduced_to(pair[search.swap_frames ? kRight : kLeft], search.cameras[kLeft].lens, focal_length);
+  const ReducedFrame right =
+      reduced_to(pair[search.swap_frames ? kLeft : kRight], search.cameras[kRight].lens, focal_length);
+  const Lens& left_lens = left.lens;
+  const Field right_field(right.lens);
   const Pose right_from_left = search.cameras.left_from_right().inverse();
   const Plane ground = ground_in_left(search, right_from_left.translation.norm());
   const Vec2 slack = Vec2::Constant(search.tolerance * left_lens.focal_length() + kLeastSlackPixels);
 
-  const std::vector<Vec2> corners = spread_corners(left, search.corners);
+  const std::vector<Vec2> corners = spread_corners(left.pyramid, search.corners);
   PairMatches result{.corners = static_cast<int>(corners.size())};
   for (const Vec2& corner : corners) {
     const auto left_ray = left_lens.unproject(corner);
@@ -58,14 +62,16 @@ PairMatches match_corners(const PyramidPair& pair, const PairSearch& search) {
     if (!left_ray || !warp) continue;
     const double nearest = largest_inverse_range(ground, left_ray->direction);
     const Eigen::AlignedBox2d area = epipolar_area(right_field, right_from_left, left_ray->direction, nearest, slack);
-    const auto match = find_patch(left, right, corner, *warp, area);
+    const auto match = find_patch(left.pyramid, right.pyramid, corner, *warp, area);
     if (!match) continue;
     const auto right_ray = right_field.lens().unproject(match->pixel);
     if (!right_ray) continue;
     // Both frames' noise is in the match, half from each.
     const Mat2 covariance = match->covariance / 2;
-    result.tracks.push_back({{search.view, kLeft, corner, covariance, left_ray->direction},
-                             {search.view, kRight, match->pixel, covariance, right_ray->direction}});
+    result.tracks.push_back(
+        {{search.view, kLeft, left.reduction * corner, square(left.reduction) * covariance, left_ray->direction},
+         {search.view, kRight, right.reduction * match->pixel, square(right.reduction) * covariance,
+          right_ray->direction}});
   }
   return result;
 }

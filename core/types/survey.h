@@ -12,6 +12,8 @@ namespace shadowline {
 
 struct StereoCameras : std::array<Camera, 2> {
   Pose left_from_right() const { return at(kLeft).map_from_camera.inverse() * at(kRight).map_from_camera; }
+  // The shorter of the two, in whose pixels the eyes can be compared.
+  double focal_length() const { return std::min(at(kLeft).lens.focal_length(), at(kRight).lens.focal_length()); }
 };
 
 // A part of a frame that was sent as an image of its own.

@@ -109,6 +109,12 @@ void read_lens_tolerance(const Node* stated, const Lens& lens, LensTolerance& to
 
 SiteRig read_site_rig(const Node& site) {
   if (const Node* entries = site.find("cameras")) entries->allow_keys({"left", "right"});
+  const auto is_rectified = [&](int eye) {
+    const Node entry = camera_entry(site, eye);
+    return entry.find("rectified") != nullptr && entry.at("rectified").boolean();
+  };
+  if (is_rectified(kLeft) != is_rectified(kRight))
+    site.at("cameras").fail("only one eye is rectified; give both the same");
   const std::array cameras = {read_site_camera(site, kLeft), read_site_camera(site, kRight)};
   return {.lenses = {cameras[kLeft].lens, cameras[kRight].lens},
           .frames = {shared_frame_files(camera_entry(site, kLeft)), shared_frame_files(camera_entry(site, kRight))},

@@ -75,7 +75,7 @@ void warn_of_wide_windows(const std::vector<ViewToMatch>& jobs, StageReport& rep
     const int window = job.record.details().value("window", 0);
     if (window < kWideWindow) continue;
     ++views;
-    widest_angle = std::max(widest_angle, window / job.cameras[kLeft].lens.focal_length());
+    widest_angle = std::max(widest_angle, window / job.cameras.focal_length());
   }
   if (views == 0) return;
   report.warnings.push_back(

@@ -181,6 +181,21 @@ TEST(Dem, WritesIntoNothingThatItIsGiven) {
   for (const auto& [given, copy] : given_and_copy) EXPECT_TRUE(identical(given, copy));
 }
 
+TEST(BuildDem, OneFarViewDoesNotCoarsenTheDefaultCellOfANearOne) {
+  const auto placed = [](double focal_length, double tilt) {
+    const Lens lens{.size = {1600, 1200}, .fx = focal_length, .fy = focal_length, .cx = 800, .cy = 600};
+    const auto poses = drawn_head(drawn_rig(0.25, 0), 2, Vec3::Zero(), Pose()).map_from_cameras(0, radians(tilt));
+    const CalibratedView view{{{{{lens, poses[kLeft]}, {lens, poses[kRight]}}}}};
+    return PlacedView(plan_rectification(view.cameras), view);
+  };
+  ViewSource source{.views = {placed(4700, -45)}};
+  EXPECT_DOUBLE_EQ(resolvable_cell(source, radius_for_default_cell(source)), 0.005);
+  source.views.push_back(placed(4700, 2));
+  EXPECT_EQ(resolvable_radius(source), 28);
+  EXPECT_EQ(radius_for_default_cell(source), 10);
+  EXPECT_DOUBLE_EQ(resolvable_cell(source, 10), 0.01);
+}
+
 }  // namespace
 
 }  // namespace shadowline

@@ -7,8 +7,9 @@
 #include "io/cameras/site_file.h"
 #include "io/driving/mission_file.h"
 #include "io/driving/rover_file.h"
-#include "io/images/image_file.h"
+#include "io/images/frame_file.h"
 #include "io/labels/label.h"
+#include "io/maps/dem_file.h"
 #include "io/maps/overlay_file.h"
 #include "planner_bridge/drive_commands.h"
 
@@ -31,22 +32,24 @@ void read_any_zones(const fs::path& file) {
   add_overlay(file, false, square_grid(0.1, 2), overlay, off_map);
 }
 
-const std::vector<Reader> kReaders = {
-    {'s', ".yaml", [](const fs::path& file) { read_site_file(file); }},
-    {'t', ".csv",
-     [](const fs::path& file) {
-       read_table(file, {"left", "pan"});
-     }},
-    {'r', ".yaml", [](const fs::path& file) { read_rover(file.string()); }},
-    {'c', ".cahvor", [](const fs::path& file) { read_lens_file(file); }},
-    {'o', ".yml", [](const fs::path& file) { stereo_from_document(read_document(file)); }},
-    {'l', ".img", [](const fs::path& file) { read_label(file); }},
-    {'j', ".json", [](const fs::path& file) { read_label(file); }},
-    {'i', ".pgm", [](const fs::path& file) { read_image(file); }},
-    {'k', ".json", [](const fs::path& file) { read_calibration(file); }},
-    {'d', ".yaml", [](const fs::path& file) { read_commands(file, 1); }},
-    {'m', ".yaml", read_any_mission},
-    {'z', ".geojson", read_any_zones}};
+const std::vector<Reader> kReaders = {{'s', ".yaml", [](const fs::path& file) { read_site_file(file); }},
+                                      {'t', ".csv",
+                                       [](const fs::path& file) {
+                                         read_table(file, {"left", "pan"});
+                                       }},
+                                      {'r', ".yaml", [](const fs::path& file) { read_rover(file.string()); }},
+                                      {'c', ".cahvor", [](const fs::path& file) { read_camera_file(file); }},
+                                      {'e', ".txt", [](const fs::path& file) { read_camera_file(file); }},
+                                      {'o', ".yml", [](const fs::path& file) { read_camera_file(file); }},
+                                      {'l', ".img", [](const fs::path& file) { read_labels(file); }},
+                                      {'x', ".xml", [](const fs::path& file) { read_labels(file); }},
+                                      {'h', ".img", [](const fs::path& file) { read_dem_file(file); }},
+                                      {'j', ".json", [](const fs::path& file) { read_labels(file); }},
+                                      {'i', ".pgm", [](const fs::path& file) { read_frame({.path = file.string()}); }},
+                                      {'k', ".json", [](const fs::path& file) { read_calibration(file); }},
+                                      {'d', ".yaml", [](const fs::path& file) { read_commands(file, 1); }},
+                                      {'m', ".yaml", read_any_mission},
+                                      {'z', ".geojson", read_any_zones}};
 
 void try_reading(std::string_view input) {
   static const fs::path kFolder = fs::temp_directory_path() / fmt::format("shadowline-fuzz-{}", getpid());

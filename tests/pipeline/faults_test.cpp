@@ -88,7 +88,7 @@ TEST(Faults, ABadFrameCostsItsPairAlone) {
   }
   EXPECT_EQ(shadowline(run_words(site, scratch / "out", {"--strict"})).status, 2);
   fs::remove(images + "r0s01_left.png");
-  EXPECT_EQ(shadowline(run_words(site, scratch / "out")).status, 3);
+  EXPECT_EQ(shadowline(run_words(site, scratch / "fresh")).status, 3);
 }
 
 TEST(Faults, AMistypedHeadIsNamed) {

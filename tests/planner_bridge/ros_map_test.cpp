@@ -1,7 +1,9 @@
 
 #include "planner_bridge/ros_map.h"
 
+#include "io/images/image_file.h"
 #include "tests/support/terrain.h"
+#include "tests/support/warnings.h"
 
 namespace shadowline {
 namespace {
@@ -32,6 +34,29 @@ TEST(RosMap, ReadsThresholdsNegateAndYawAsNav2Does) {
   EXPECT_LT((plain.map_from_raster * plain.grid.centre(0, 0) - Vec2(0.25, 2.25)).norm(), 1e-9);
   EXPECT_TRUE(identical(read_ros_map(scratch.write("a.yaml", ros_yaml("origin: [0, 0, 0]\nnegate: 1"))).cost,
                         cv::Mat1f({2, 1}, {1, kInfinity})));
+}
+
+TEST(RosMap, ScaleModeIsWrittenWithColourAndAlpha) {
+  const Scratch scratch;
+  write_ros_map(scratch / "map.yaml", {.size = {1, 1}}, cv::Mat1f(1, 1, kNan), RosMode::kScale);
+  // A PNG's colour type is its byte 25, and 6 is RGBA.
+  EXPECT_EQ(read_bytes(scratch / "map.png")[25], 6);
+}
+
+TEST(RosMap, ReadsPalettesWithTransparencyBitmapsAndAnyMaximum) {
+  const Scratch scratch;
+  const auto costs_of = [&](const std::string& image) {
+    scratch.write("map.pgm", image);
+    return read_ros_map(scratch.write("a.yaml", ros_yaml("origin: [0, 0, 0]"))).cost;
+  };
+  const cv::Mat1f expected({1, 3}, {1, kNan, kInfinity});
+  EXPECT_TRUE(identical(
+      costs_of(encode_png(cv::Mat1b({1, 3}, {0, 1, 2}), {{255, 255, 255, 255}, {255, 255, 255, 0}, {0, 0, 0, 255}})),
+      expected));
+  EXPECT_TRUE(identical(costs_of("P2 3 1 100\n100 50 0\n"), expected));
+  EXPECT_TRUE(identical(costs_of("P2 3 1 1000\n1000 500 0\n"), expected));
+  EXPECT_TRUE(identical(costs_of("P4 3 1\n\x20"), cv::Mat1f({1, 3}, {1, 1, kInfinity})));
+  EXPECT_THAT(warnings_of([&] { costs_of("P2 2 1 255\n205 254\n"); }), HasSubstr("1 pixels have the grey 205"));
 }
 
 TEST(RosMap, ReadsRealMaps) {

@@ -1,0 +1,35 @@
+#include "io/driving/points_file.h"
+#include "io/driving/rover_file.h"
+#include "planner_bridge/drive_commands.h"
+#include "tests/support/warnings.h"
+
+namespace shadowline {
+namespace {
+
+TEST(TypedFiles, HeadingsMayNameTheirUnitOrBeEastingAndNorthing) {
+  const Scratch scratch;
+  for (const std::string header :
+       {"x (m),y (m)", "X [metres],Y [metres]", "x_m,y_m", "Easting,Northing", "Easting (m),Northing (m)"}) {
+    EXPECT_EQ(read_points(scratch.write("a.csv", header + "\n1,2\n"), {}).at(0).position, Vec2(1, 2)) << header;
+  }
+  EXPECT_EQ(read_points(scratch.write("a.csv", "easting,x,y\n9,1,2\n"), {}).at(0).position, Vec2(1, 2));
+  EXPECT_THAT(error_of([&] { read_points(scratch.write("a.csv", "x (km),y (km)\n1,2\n"), {}); }),
+              HasSubstr(R"-(convert "x (km)" to metres)-"));
+}
+
+TEST(TypedFiles, AStartWithoutAHeadingIsPointedOut) {
+  const Scratch scratch;
+  const std::string commands = scratch.write("a.yaml", "start: {x: 1, y: 2}\nchains: {a: [{delta_position: 1}]}\n");
+  EXPECT_THAT(warnings_of([&] { read_commands(commands, 1); }), HasSubstr("a.yaml:1: start has no heading"));
+}
+
+TEST(TypedFiles, ALengthOutOfRangeSuggestsItsUnit) {
+  const auto error_with = [](const std::string& line) {
+    return error_of([&] { rover_from_node(parse_yaml("length: 0.4\nwidth: 0.3\n" + line, "a.yaml")); });
+  };
+  EXPECT_THAT(error_with("max_step: 8"), HasSubstr("in centimetres, write 0.08"));
+  EXPECT_THAT(error_with("wheelbase: 320"), HasSubstr("in millimetres, write 0.32"));
+}
+
+}  // namespace
+}  // namespace shadowline
