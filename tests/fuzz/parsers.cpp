@@ -29,7 +29,10 @@ void read_any_mission(const fs::path& file) {
 void read_any_zones(const fs::path& file) {
   Overlay overlay;
   std::vector<std::string> off_map;
-  add_overlay(file, false, square_grid(0.1, 2), overlay, off_map);
+  Grid grid = square_grid(0.1, 2);
+  grid.georeference = {.wkt = "+proj=eqc +R=3396190",
+                       .transform = {grid.west, grid.cell_x, 0, grid.north, 0, -grid.cell_y}};
+  add_overlay(file, false, grid, overlay, off_map);
 }
 
 const std::vector<Reader> kReaders = {{'s', ".yaml", [](const fs::path& file) { read_site_file(file); }},
