@@ -39,7 +39,7 @@ Head drawn_head(const Pose& left_from_right, double height, const Vec3& offset, 
   Mat3 left_from_level;
   left_from_level << right, down, right.cross(down);
   const Mat3 head_from_left = rotation_x(roll) * head_from_level_camera() * left_from_level.transpose();
-  // The first is the second without its rounding, which would make stored calibrations stale.
+  // Side by side the baseline is set exactly, so that rounding does not make stored calibrations stale.
   const Vec3 baseline_in_head =
       side_by_side ? Vec3(rotation_x(roll) * Vec3(0, -baseline.norm(), 0)) : Vec3(head_from_left * baseline);
   Head head;

@@ -98,9 +98,10 @@ std::optional<std::string> question_ground(const Dem& dem, const Survey& survey)
   const bool shows_tilt = extent_of(points) > kLeastExtent * camera_height;
 
   std::vector<std::string> findings;
-  // A slope that starts at or beyond the vehicle is off where it is seen, but not on that side when it is continued.
   const double tolerance = kMostOffset * camera_height + kMostSlope * distance;
-  const bool is_a_slope = shows_tilt && plane.z() * std::copysign(1.0, offset) < tolerance / 2;
+  // Ground on a real slope is off too. But its plane, continued to the vehicle, comes back to where the vehicle stands.
+  const double offset_at_vehicle = plane.z() * std::copysign(1.0, offset);
+  const bool is_a_slope = shows_tilt && offset_at_vehicle < tolerance / 2;
   if (std::abs(offset) > tolerance && !is_a_slope) {
     findings.push_back(
         fmt::format("lies {:.2f} m {} where the vehicle must stand", std::abs(offset), offset > 0 ? "above" : "below"));

@@ -62,6 +62,26 @@ cv::Vec2b ros_pixel(float cost, RosMode mode) {
   return {cv::saturate_cast<std::uint8_t>(grey), kOpaque};
 }
 
+// So that a place has the same coordinates in the ROS map as in the rasters.
+Grid in_projected_metres(const Grid& grid) {
+  const Vec2 corner = grid.projected({grid.west, grid.north});
+  const Vec2 cell = grid.projected({grid.cell_x, grid.cell_y});
+  return {.size = grid.size, .west = corner.x(), .north = corner.y(), .cell_x = cell.x(), .cell_y = cell.y()};
+}
+
+// The inverse: the raster gets the ground's metres, and places keep the projection's.
+void apply_projection_scale(const Node& node, CostRaster& raster) {
+  const Vec2 scale(node.numbers(2).data());
+  if (scale.minCoeff() <= 0) node.fail("projection_scale must be two numbers above zero");
+  Grid& grid = raster.grid;
+  grid.georeference = {.transform = {grid.west, grid.cell_x, 0, grid.north, 0, -grid.cell_y},
+                       .projection_scale = scale};
+  grid.north *= scale.y();
+  grid.cell_x *= scale.x();
+  grid.cell_y *= scale.y();
+  raster.map_from_raster.translation().array() *= scale.array();
+}
+
 // Square ones, as wide as the shorter side of the grid's cells.
 cv::Mat2b ros_pixels(const Grid& grid, const cv::Mat1f& cost, RosMode mode) {
   cv::Mat2b pixels(cost.size());
@@ -173,11 +193,15 @@ cv::Mat1f read_ros_costs(const fs::path& image_file, const RosReading& reading, 
 
 }  // namespace
 
-void write_ros_map(const fs::path& yaml, const Grid& grid, const cv::Mat1f& cost, RosMode mode) {
-  ensure(!cost.empty() && cost.size() == grid.size, "a map's costs fill its grid");
+void write_ros_map(const fs::path& yaml, const Grid& on_ground, const cv::Mat1f& cost, RosMode mode) {
+  ensure(!cost.empty() && cost.size() == on_ground.size, "a map's costs fill its grid");
+  const Grid grid = in_projected_metres(on_ground);
+  const Vec2 scale = on_ground.georeference ? on_ground.georeference->projection_scale : Vec2::Ones();
+  const std::string scale_line =
+      scale.isOnes() ? "" : fmt::format("projection_scale: [{}, {}]\n", scale.x(), scale.y());
   const fs::path image = write_ros_image(yaml, ros_pixels(grid, cost, mode), mode);
   const RosThresholds thresholds = mode == RosMode::kScale ? kScaleThresholds : kTrinaryThresholds;
-  const Vec2 origin = grid.projected({grid.west, grid.north - grid.size.height * grid.cell_y});
+  const double south = grid.north - grid.size.height * grid.cell_y;
   write_bytes(yaml, fmt::format("format: 1\n"
                                 "grown_by_rover: true\n"
                                 "image: {}\n"
@@ -188,13 +212,14 @@ void write_ros_map(const fs::path& yaml, const Grid& grid, const cv::Mat1f& cost
                                 "occupied_thresh: {}\n"
                                 "free_thresh: {}\n",
                                 image.filename().string(), kRosModeNames.at(static_cast<std::size_t>(mode)),
-                                grid.finest(), origin.x(), origin.y(), thresholds.occupied, thresholds.free));
+                                grid.finest(), grid.west, south, thresholds.occupied, thresholds.free) +
+                        scale_line);
 }
 
 CostRaster read_ros_map(const fs::path& yaml) {
   const Node document = read_document(yaml);
-  document.allow_keys({"format", "grown_by_rover", "image", "mode", "resolution", "origin", "negate", "occupied_thresh",
-                       "free_thresh"});
+  document.allow_keys({"format", "grown_by_rover", "projection_scale", "image", "mode", "resolution", "origin",
+                       "negate", "occupied_thresh", "free_thresh"});
   const fs::path image = document.at("image").path();
   const RosReading reading = reading_of(document);
   const double cell = document.at("resolution").number(kFinestResolution, kCoarsestResolution);
@@ -206,6 +231,7 @@ CostRaster read_ros_map(const fs::path& yaml) {
   raster.grid = {
       .size = raster.cost.size(), .west = 0, .north = raster.cost.rows * cell, .cell_x = cell, .cell_y = cell};
   raster.map_from_raster = Eigen::Translation2d(origin.head<2>()) * Eigen::Rotation2Dd(origin.z());
+  if (const Node* scale = document.find("projection_scale")) apply_projection_scale(*scale, raster);
   if (const Node* grown = document.find("grown_by_rover")) raster.grown = grown->boolean();
   return raster;
 }

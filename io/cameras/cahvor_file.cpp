@@ -1,6 +1,9 @@
 // JPL's CAHV, CAHVOR and CAHVORE files, and mrcal's, which can hold OpenCV's distortion instead.
 #include <fmt/format.h>
 
+#include <map>
+
+#include "core/call.h"
 #include "io/cameras/camera_values.h"
 #include "io/text/strings.h"
 
@@ -51,11 +54,18 @@ void add_opencv_distortion(CameraKeys& keys, Lens& lens) {
   }
 }
 
-// JPL's programs go on with covariance matrices, in lines without a key, and may repeat the model. Its first form
-// counts.
+// JPL's programs go on with covariance matrices, in lines without a key, and may give the model again in another form.
 Node first_of_each_key(Node lines) {
-  std::set<std::string> seen;
-  std::erase_if(lines.children, [&](const Node& line) { return line.key.empty() || !seen.insert(line.key).second; });
+  std::map<std::string, std::string> first_values;
+  std::erase_if(lines.children, [&](const Node& line) {
+    if (line.key.empty()) return true;
+    const auto [first, is_first] = first_values.emplace(line.key, line.scalar);
+    if (!is_first && first->second != line.scalar) {
+      warn_once(fmt::format("{}:{}: {} is given again, with another value; the first one counts", line.file, line.line,
+                            line.key));
+    }
+    return !is_first;
+  });
   return lines;
 }
 

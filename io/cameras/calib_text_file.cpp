@@ -3,15 +3,24 @@
 
 #include "core/limits.h"
 #include "io/cameras/camera_values.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
 
-// Some copies have only the rows of numbers, which are then P0, P1 and so on.
-Node with_projection_keys(Node lines) {
+// The tracking set leaves out the colon after some keys. Some copies have only the rows of numbers, which are then P0,
+// P1 and so on.
+Node with_all_keys(Node lines) {
   int count = 0;
   for (Node& line : lines.children) {
-    if (line.key.empty()) line.key = fmt::format("P{}", count++);
+    if (!line.key.empty()) continue;
+    const std::string first_word = line.scalar.substr(0, line.scalar.find_first_of(" \t"));
+    if (parse_number(first_word)) {
+      line.key = fmt::format("P{}", count++);
+    } else {
+      line.key = first_word;
+      line.scalar = trim(line.scalar.substr(first_word.size()));
+    }
   }
   return lines;
 }
@@ -39,7 +48,7 @@ std::optional<StatedCamera> kitti_raw_camera(CameraKeys& keys, int id) {
 CameraFile read_kitti_file(const Node& lines) {
   // Two grey cameras, and two colour ones.
   constexpr int kCameras = 4;
-  const Node entries = with_projection_keys(lines);
+  const Node entries = with_all_keys(lines);
   CameraKeys keys(entries);
   CameraFile file{.kind = "KITTI calibration", .rectified_by_default = true};
   // The laser's and the inertial unit's poses, and the turns that the projections already hold.
@@ -75,7 +84,7 @@ CameraFile read_middlebury_file(const Node& lines) {
     const Node& matrix = keys.at({fmt::format("cam{}", id)});
     Lens lens = lens_from_matrix(matrix_values(matrix), matrix);
     lens.size = size;
-    file.cameras.push_back({.id = id, .rectified = StatedCamera{lens, {.translation = {id * baseline, 0, 0}}}});
+    file.cameras.push_back({.id = id, .rectified = StatedCamera{lens, {.translation = {id * baseline, 0, 0}}, true}});
   }
   const double offset = file.cameras[1].rectified->lens.cx - file.cameras[0].rectified->lens.cx;
   if (const Node* doffs = keys.find({"doffs"}); doffs != nullptr && std::abs(doffs->number() - offset) > kSameOffset) {

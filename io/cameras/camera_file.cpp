@@ -1,5 +1,6 @@
 #include "io/cameras/camera_file.h"
 
+#include "core/error.h"
 #include "io/text/strings.h"
 
 namespace shadowline {
@@ -23,6 +24,7 @@ bool is_kitti_line(const Node& line) {
 
 CameraFile read_camera_file(const fs::path& path) {
   const std::string text = read_text(path);
+  if (trim(text).empty()) throw InputError("{}: the file is empty", path.string());
   const std::string extension = lower(path.extension().string());
   const bool is_document = extension == ".yaml" || extension == ".yml" || extension == ".json" ||
                            text.starts_with("<?xml") || text.starts_with("%YAML");

@@ -14,6 +14,8 @@ struct StatedCamera {
   // Its size is empty if the file does not give it.
   Lens lens;
   Pose rig_from_camera;
+  // Whether a file gives it for rectified frames.
+  bool rectified = false;
 };
 
 // One camera of a file. It has at least one of the two descriptions.

@@ -7,19 +7,36 @@
 namespace shadowline {
 namespace {
 
-// Calibration programs store how and when they worked under names with these words in them.
+// In lower case. "cameraMatrix_std_dev" has the words camera, matrix, std and dev.
+std::vector<std::string> words_of_key(const std::string& key) {
+  std::string spaced;
+  for (std::size_t at = 0; at < key.size(); ++at) {
+    const bool starts_word = at > 0 && std::isupper(static_cast<unsigned char>(key[at])) != 0 &&
+                             std::islower(static_cast<unsigned char>(key[at - 1])) != 0;
+    if (starts_word) spaced += ' ';
+    spaced += key[at];
+  }
+  return split(lower(spaced), " _-.0123456789");
+}
+
+// Calibration programs also store how well, when and from what they worked.
 bool is_record_of_calibration(const std::string& key) {
-  constexpr std::array kWords = {
-      "err",   "rms",  "time",   "date",    "stamp", "header", "name",    "serial",   "comment",
-      "note",  "desc", "board",  "square",  "grid",  "marker", "pattern", "frames",   "images",
-      "count", "num",  "points", "rvec",    "tvec",  "flags",  "version", "per_view", "extrinsic_param",
-      "topic", "fps",  "format", "frame_id"};
-  return std::ranges::any_of(kWords, [&](const char* word) { return contains(lower(key), word); });
+  const std::vector<std::string> words = words_of_key(key);
+  const auto has_any = [&](std::string_view list) {
+    return std::ranges::find_first_of(words, split(list, " ")) != words.end();
+  };
+  if (has_any("err error errors rms rmse std stddev sigma deviations")) return true;
+  if (has_any("distortion dist coeffs coefficients matrix principal focal lens")) return false;
+  return has_any(
+      "time timestamp timeshift date stamp header name serial comment comments note notes description board chessboard "
+      "checkerboard square grid marker pattern frame frames nframes images views count num number points rvec rvecs "
+      "tvec "
+      "tvecs flags version extrinsic topic rostopic fps format");
 }
 
 bool holds_nonzero_number(const Node& node) {
-  const std::vector<double> numbers = parse_numbers(node.scalar, " \t,;[]");
-  return std::ranges::any_of(numbers, [](double number) { return number != 0; }) ||
+  const auto is_nonzero = [](const std::string& word) { return parse_number(word).value_or(0) != 0; };
+  return std::ranges::any_of(split(node.scalar, " \t,;=[]()"), is_nonzero) ||
          std::ranges::any_of(node.children, holds_nonzero_number);
 }
 
@@ -145,7 +162,7 @@ StatedCamera camera_from_projection(const Node& node, cv::Size size) {
   lens.size = size;
   // The last column is K t, and the camera's centre is at -t.
   const Vec3 shift((p[3] - lens.cx * p[11]) / lens.fx, (p[7] - lens.cy * p[11]) / lens.fy, p[11]);
-  return {.lens = lens, .rig_from_camera = {.translation = -shift}};
+  return {.lens = lens, .rig_from_camera = {.translation = -shift}, .rectified = true};
 }
 
 LensModel lens_model_from_node(const Node& name) {

@@ -1,6 +1,10 @@
 // OpenCV's files of one camera or of a stereo pair, and ROS's, which add to the first.
+#include <fmt/format.h>
+
+#include "core/head.h"
 #include "core/limits.h"
 #include "io/cameras/camera_values.h"
+#include "io/text/strings.h"
 
 namespace shadowline {
 namespace {
@@ -10,7 +14,7 @@ using KeyNames = std::vector<std::string>;
 
 // Empty if the document does not give it.
 cv::Size stated_size(CameraKeys& keys) {
-  if (const Node* size = keys.find({"image_size", "imageSize", "size", "resolution"})) {
+  if (const Node* size = keys.find({"image_size", "imageSize", "size", "resolution", "cameraResolution"})) {
     return size_from_values(matrix_values(*size), *size);
   }
   const Node* width = keys.find({"image_width", "width"});
@@ -18,12 +22,30 @@ cv::Size stated_size(CameraKeys& keys) {
   return {width->integer(1, limits::kImageSide), keys.at({"image_height", "height"}).integer(1, limits::kImageSide)};
 }
 
+// Some programs name the projection under this key, and others the make of the camera.
+bool camera_model_is_fisheye(const Node& model) {
+  const std::string name = lower(model.text());
+  for (const char* other : {"omni", "mei", "ucm", "eucm", "ds", "double_sphere", "fov", "scaramuzza", "ocam"}) {
+    if (name == other)
+      model.fail(fmt::format("{} is {}, which cannot be read; calibrate a pinhole or a fisheye", model.key, name));
+  }
+  return contains(name, "fisheye") || name == "equidistant" || name == "kannala_brandt";
+}
+
+// Any key that says fisheye decides, because a fisheye's projection is often called a pinhole's too.
 std::optional<LensModel> stated_model(CameraKeys& keys) {
-  const Node* flag = keys.find({"fisheye_model", "fisheye"});
-  const Node* name = keys.find({"distortion_model", "model", "camera_model"});
-  if (flag != nullptr && flag->boolean()) return LensModel::kFisheye;
-  if (name != nullptr) return lens_model_from_node(*name);
-  return flag != nullptr ? std::optional(LensModel::kPinhole) : std::nullopt;
+  std::optional<LensModel> model;
+  const auto take = [&](LensModel stated) {
+    if (model != LensModel::kFisheye) model = stated;
+  };
+  if (const Node* flag = keys.find({"fisheye_model", "fisheye"}))
+    take(flag->boolean() ? LensModel::kFisheye : LensModel::kPinhole);
+  for (const char* key : {"distortion_model", "model"}) {
+    if (const Node* name = keys.find({key})) take(lens_model_from_node(*name));
+  }
+  if (const Node* name = keys.find({"camera_model"}); name != nullptr && camera_model_is_fisheye(*name))
+    take(LensModel::kFisheye);
+  return model;
 }
 
 FileCamera camera_from_matrices(CameraKeys& keys, const KeyNames& matrix_names, const KeyNames& distortion_names) {
@@ -87,42 +109,70 @@ void apply_ros_read_out(CameraKeys& keys, FileCamera& camera, CameraFile& file) 
   file.notes.emplace_back("the lens is for the frames as they are read out, with the file's roi and binning");
 }
 
+// OpenCV's R and T take points from the first camera of a pair, or from the target, to this camera.
+Pose pose_from_rotation_and(const Node& translation, CameraKeys& keys) {
+  const Mat3 rotation = rotation_from_node(keys.at({"R", "rotation_matrix", "rotation"}));
+  return Pose{rotation, Vec3(matrix_values(translation, 3).data())}.inverse();
+}
+
+KeyNames translation_keys() { return {"T", "translation_coefficients", "translation", "translation_vector"}; }
+
+// Of a pair's first camera or its second.
+KeyNames numbered_keys(const KeyNames& stems, const char* stem_with_side, int eye) {
+  KeyNames names = stems;
+  for (std::string& name : names) name += std::to_string(eye + 1);
+  names.push_back(fmt::format("{}_{}", stem_with_side, kEyeNames[eye]));
+  return names;
+}
+
+KeyNames matrix_keys(int eye) {
+  return numbered_keys({"M", "K", "camera_matrix_", "cameraMatrix"}, "camera_matrix", eye);
+}
+
 CameraFile read_single_camera(CameraKeys& keys) {
   FileCamera camera = camera_from_matrices(
       keys, {"camera_matrix", "cameraMatrix", "K", "M", "mtx"},
       {"distortion_coefficients", "distCoeffs", "dist_coeffs", "dist_coeff", "distortion", "D", "dist"});
-  read_ros_rectification(keys, camera);
+  if (const Node* translation = keys.find(translation_keys())) {
+    camera.raw->rig_from_camera = pose_from_rotation_and(*translation, keys);
+  } else {
+    read_ros_rectification(keys, camera);
+  }
   CameraFile file{.kind = camera.rectified ? "ROS camera file" : "OpenCV camera file"};
   apply_ros_read_out(keys, camera, file);
   file.cameras = {camera};
-  keys.account_for_rest({"aspectRatio", "aspect_ratio", "fix_aspect_ratio", "ret", "new_camera_matrix", "newcameramtx"},
-                        file.notes);
+  keys.account_for_rest(
+      {"aspectRatio", "aspect_ratio", "fix_aspect_ratio", "ret", "new_camera_matrix", "newcameramtx", "P"}, file.notes);
   return file;
 }
 
-CameraFile read_stereo_pair(CameraKeys& keys, const Node& translation) {
+// stereoRectify's P is K [I | t]. Other programs write K [R | T] under that name, which only repeats the pose.
+bool is_rectified_projection(const Node& projection) {
+  const std::vector<double> p = matrix_values(projection, 12);
+  return p[1] == 0 && p[4] == 0 && p[8] == 0 && p[9] == 0 && p[10] == 1;
+}
+
+CameraFile read_stereo_pair(CameraKeys& keys) {
   CameraFile file{.kind = "OpenCV stereo calibration"};
-  for (const auto& [number, side] : {std::pair("1", "left"), std::pair("2", "right")}) {
-    const auto numbered = [suffix = number](const char* stem) { return std::string(stem) + suffix; };
-    FileCamera camera = camera_from_matrices(keys,
-                                             {numbered("M"), numbered("K"), numbered("camera_matrix_"),
-                                              numbered("cameraMatrix"), fmt::format("camera_matrix_{}", side)},
-                                             {numbered("D"), numbered("distortion_coefficients_"),
-                                              numbered("distCoeffs"), fmt::format("distortion_coefficients_{}", side)});
-    camera.id = static_cast<int>(file.cameras.size());
-    if (const Node* projection = keys.find({numbered("P")})) {
+  for (const int eye : {kLeft, kRight}) {
+    FileCamera camera = camera_from_matrices(
+        keys, matrix_keys(eye),
+        numbered_keys({"D", "distortion_coefficients_", "distCoeffs"}, "distortion_coefficients", eye));
+    camera.id = eye;
+    const Node* projection = keys.find({fmt::format("P{}", eye + 1)});
+    if (projection != nullptr && is_rectified_projection(*projection)) {
       camera.rectified = camera_from_projection(*projection, camera.raw->lens.size);
     }
     file.cameras.push_back(camera);
   }
-  const Pose right_from_left{rotation_from_node(keys.at({"R", "rotation_matrix", "rotation"})),
-                             Vec3(matrix_values(translation, 3).data())};
-  const double baseline = right_from_left.translation.norm();
+  const Node& translation = keys.at(translation_keys());
+  const Pose left_from_right = pose_from_rotation_and(translation, keys);
+  const double baseline = left_from_right.translation.norm();
   if (baseline < kShortestBaseline || baseline > kLongestBaseline) {
     translation.fail(
         fmt::format("the cameras are {:.4g} apart: is {} in metres, as it must be?", baseline, translation.key));
   }
-  file.cameras[1].raw->rig_from_camera = right_from_left.inverse();
+  file.cameras[1].raw->rig_from_camera = left_from_right;
   // These all follow from the lenses and the pose.
   keys.account_for_rest({"E", "F", "Q", "R1", "R2", "essential_matrix", "fundamental_matrix", "roi1", "roi2",
                          "validRoi1", "validRoi2", "baseline", "ret"},
@@ -134,8 +184,7 @@ CameraFile read_stereo_pair(CameraKeys& keys, const Node& translation) {
 
 CameraFile read_opencv_file(const Node& document) {
   CameraKeys keys(document);
-  const Node* translation = keys.find({"T", "translation_coefficients", "translation", "translation_vector"});
-  return translation != nullptr ? read_stereo_pair(keys, *translation) : read_single_camera(keys);
+  return keys.find(matrix_keys(kLeft)) != nullptr ? read_stereo_pair(keys) : read_single_camera(keys);
 }
 
 }  // namespace shadowline

@@ -141,6 +141,9 @@ StatedCamera read_site_camera(const Node& site, int eye) {
         fmt::format("{} has only one camera; name it as cameras.left.file or cameras.right.file", name->text()));
   }
   const FileCamera& camera = chosen_camera(file, *name, entry, eye);
+  if (stereo != nullptr && eye == kRight && &camera == &chosen_camera(file, *name, camera_entry(site, kLeft), kLeft)) {
+    stereo->fail(fmt::format("both eyes are camera {} of {}; give each its own id", camera.id, name->text()));
+  }
   const StatedCamera& description = chosen_description(file, camera, *name, entry);
   StatedCamera stated = description;
   if (camera.raw && &description == &*camera.raw) apply_stated_model(camera, *name, entry, stated.lens);

@@ -59,6 +59,9 @@ Pose rig_of(const std::array<StatedCamera, 2>& cameras, const Node& site) {
   const Node* stereo = site.find("stereo");
   const bool both_from_files = stereo != nullptr || (camera_entry(site, kLeft).find("file") != nullptr &&
                                                      camera_entry(site, kRight).find("file") != nullptr);
+  if (both_from_files && cameras[kLeft].rectified != cameras[kRight].rectified) {
+    site.fail("only one eye is rectified; give both cameras the same `rectified`");
+  }
   Pose stated = cameras[kLeft].rig_from_camera.inverse() * cameras[kRight].rig_from_camera;
   if (!both_from_files || (stated.translation.isZero() && stated.rotation.isIdentity())) return rig_as_drawn(head);
   if (const std::string fault = fault_of_stated_rig(stated, head); !fault.empty()) {
@@ -109,12 +112,6 @@ void read_lens_tolerance(const Node* stated, const Lens& lens, LensTolerance& to
 
 SiteRig read_site_rig(const Node& site) {
   if (const Node* entries = site.find("cameras")) entries->allow_keys({"left", "right"});
-  const auto is_rectified = [&](int eye) {
-    const Node entry = camera_entry(site, eye);
-    return entry.find("rectified") != nullptr && entry.at("rectified").boolean();
-  };
-  if (is_rectified(kLeft) != is_rectified(kRight))
-    site.at("cameras").fail("only one eye is rectified; give both the same");
   const std::array cameras = {read_site_camera(site, kLeft), read_site_camera(site, kRight)};
   return {.lenses = {cameras[kLeft].lens, cameras[kRight].lens},
           .frames = {shared_frame_files(camera_entry(site, kLeft)), shared_frame_files(camera_entry(site, kRight))},

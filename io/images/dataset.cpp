@@ -1,7 +1,5 @@
 #include "io/images/dataset.h"
 
-#include <cpl_string.h>
-
 #include <mutex>
 
 #include "core/error.h"
@@ -57,16 +55,6 @@ bool is_pds4_label(const fs::path& path) {
   const std::string extension = lower(path.extension().string());
   if (extension != ".xml" && extension != ".lblx") return false;
   return contains(read_bytes(path, kLongestProlog), "Product_Observational");
-}
-
-std::vector<fs::path> files_of_dataset(const fs::path& path) {
-  const Dataset dataset = open_dataset(path);
-  const CPLStringList names(GDALGetFileList(dataset.get()));
-  std::vector<fs::path> files;
-  for (int index = 0; index < names.size(); ++index) {
-    if (fs::is_regular_file(names[index])) files.emplace_back(names[index]);
-  }
-  return files;
 }
 
 void check_image_size(const fs::path& path, std::int64_t width, std::int64_t height) {

@@ -44,8 +44,6 @@ Dataset open_dataset(const fs::path& path);
 
 // By its ending and its root element.
 bool is_pds4_label(const fs::path& path);
-// The file, and those beside it that belong to it, such as its pixels or its projection.
-std::vector<fs::path> files_of_dataset(const fs::path& path);
 
 // Throws `InputError` for a size that is empty or larger than the limits.
 void check_image_size(const fs::path& path, std::int64_t width, std::int64_t height);

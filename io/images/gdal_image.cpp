@@ -24,13 +24,25 @@ cv::Mat merged_bands(const Dataset& dataset, int depth,
   return samples;
 }
 
+// Many labels call unsigned bytes INTEGER. Read the wrong way, the picture jumps wherever it crosses the middle grey.
+cv::Mat signed_or_unsigned(const cv::Mat& as_signed) {
+  const auto roughness = [](const cv::Mat& image) {
+    return image.cols < 2 ? 0 : cv::norm(image.colRange(1, image.cols), image.colRange(0, image.cols - 1), cv::NORM_L1);
+  };
+  cv::Mat bytes;
+  as_signed.convertTo(bytes, CV_8S);
+  const cv::Mat as_unsigned(bytes.size(), CV_8UC(bytes.channels()), bytes.data);
+  return roughness(as_unsigned) < roughness(bytes) ? as_unsigned.clone() : as_signed;
+}
+
 cv::Mat pds3_samples(const Dataset& dataset, const Pds3Image& image) {
   const bool is_unsigned = image.type().kind == Pds3SampleType::Kind::kUnsigned;
   int depth = CV_32F;
   if (is_unsigned && image.type().bytes == 1) depth = CV_8U;
   if (is_unsigned && image.type().bytes == 2) depth = CV_16U;
-  return merged_bands(dataset, depth,
-                      [&](int band, cv::Range rows) { return image.read(band, rows, /*mark_missing=*/false); });
+  const cv::Mat samples = merged_bands(
+      dataset, depth, [&](int band, cv::Range rows) { return image.read(band, rows, /*mark_missing=*/false); });
+  return !is_unsigned && image.type().bytes == 1 ? signed_or_unsigned(samples) : samples;
 }
 
 StoredImage palette_colours(const Dataset& dataset, GDALColorTableH palette, const fs::path& path) {

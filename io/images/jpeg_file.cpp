@@ -7,6 +7,7 @@
 // clang-format on
 #include <turbojpeg.h>
 
+#include "core/call.h"
 #include "core/error.h"
 #include "io/images/dataset.h"
 #include "io/images/image_file.h"
@@ -73,12 +74,11 @@ class JpegDecoder {
       jpeg_read_scanlines(&state_, &row, 1);
     }
     jpeg_finish_decompress(&state_);
-    // Damage leaves data over too, but not all of one value.
-    if (skipped_bytes_ > 0 && skipped_bytes_ > padding_bytes(data_)) {
-      throw std::range_error(fmt::format("{} bytes of its data belong to no pixel", skipped_bytes_));
-    }
     return pixels;
   }
+
+  // After `read_pixels`: how much data belonged to no pixel, and was no padding either.
+  std::int64_t stray_bytes() const { return skipped_bytes_ > 0 ? skipped_bytes_ - padding_bytes(data_) : 0; }
 
  private:
   [[noreturn]] static void fail(j_common_ptr state) {
@@ -118,6 +118,17 @@ class JpegDecoder {
   jpeg_decompress_struct state_{};
 };
 
+// Damage makes the decoder finish early, so that data is left over.
+void judge_stray_bytes(std::int64_t count, const fs::path& path) {
+  // Many webcams leave up to about so many after each frame.
+  constexpr std::int64_t kMostFromCamera = 64;
+  if (count <= 0) return;
+  const std::string finding = fmt::format("{} bytes of its data belong to no pixel", count);
+  if (count > kMostFromCamera) throw std::range_error(finding);
+  warn_once(fmt::format("{}: {}. Some cameras write such files, but check that the picture is whole", path.string(),
+                        finding));
+}
+
 }  // namespace
 
 StoredImage read_jpeg(const fs::path& path) {
@@ -130,6 +141,7 @@ StoredImage read_jpeg(const fs::path& path) {
     StoredImage image =
         decoder.is_grey_or_rgb() ? StoredImage{.samples = decoder.read_pixels()} : read_gdal_image(path);
     image.orientation = orientation;
+    judge_stray_bytes(decoder.stray_bytes(), path);
     return image;
   } catch (const std::range_error& error) {
     // GDAL has a decoder of its own for 12 bits.

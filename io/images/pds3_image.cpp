@@ -42,7 +42,9 @@ Pds3Image::Pds3Image(const Dataset& dataset, const Json& label, const fs::path& 
     : keywords_(*find_group(label, {"IMAGE"})), columns_(dataset.size().width) {
   const std::string name = keyword_text(keywords_, "SAMPLE_TYPE");
   const double bits = keyword_number(keywords_, "SAMPLE_BITS", 0);
-  const std::optional<Pds3SampleType> type = pds3_sample_type(name.empty() ? "UNSIGNED_INTEGER" : name, bits);
+  std::optional<Pds3SampleType> type = pds3_sample_type(name, bits);
+  // Labels often give bytes no type, or a loose one.
+  if (!type && bits == 8) type = Pds3SampleType();
   if (!type) {
     throw InputError("{}: SAMPLE_TYPE {} with SAMPLE_BITS {} cannot be read; convert the image", path.string(), name,
                      bits);

@@ -25,20 +25,38 @@ std::array<cv::Rect, 2> seam_between(const cv::Rect& one, const cv::Rect& other)
   return {};
 }
 
+// Tiles that only touch show different ground along their seam. Their levels differ only if the seam is clearly rougher
+// than the line next to it.
+bool shows_step(const cv::Mat& one, const cv::Mat& other, const std::array<cv::Rect, 2>& seam,
+                const cv::Mat1b& usable) {
+  // Two neighbouring lines of a picture seldom differ by so much more than the next two.
+  constexpr double kRougherBy = 1.3;
+  cv::Point inward(seam[0].x == 0 ? 1 : -1, 0);
+  if (seam[0].height == 1) inward = {0, seam[0].y == 0 ? 1 : -1};
+  const cv::Rect inner = seam[0] + inward;
+  if ((inner & cv::Rect({}, one.size())) != inner) return true;
+  return cv::norm(one(seam[0]), other(seam[1]), cv::NORM_L2, usable) >
+         kRougherBy * cv::norm(one(seam[0]), one(inner), cv::NORM_L2, usable);
+}
+
 // Gives `plane` the mean and the spread that `known` has along their seam.
-void match_levels(const TilePlane& known, TilePlane& plane, const std::array<cv::Rect, 2>& seam,
+void match_levels(const TilePlane& known, TilePlane& plane, const std::array<cv::Rect, 2>& seam, bool overlap,
                   const cv::Mat1b& usable) {
-  // No two stretches of one exposure differ by more. A bland seam could ask for any gain.
-  constexpr double kLargestGain = 4;
+  // Tiles of 16 bits may have white levels this far apart. A bland seam could ask for any gain.
+  constexpr double kLargestGain = 256;
+  plane.gain = known.gain;
+  plane.offset = known.offset;
+  if (!overlap && !shows_step(known.values, plane.values, seam, usable)) return;
   cv::Scalar known_mean;
   cv::Scalar known_spread;
   cv::Scalar mean;
   cv::Scalar spread;
   cv::meanStdDev(known.values(seam[0]), known_mean, known_spread, usable);
   cv::meanStdDev(plane.values(seam[1]), mean, spread, usable);
-  const double gain = spread[0] > 0 ? std::clamp(known_spread[0] / spread[0], 1 / kLargestGain, kLargestGain) : 1;
-  plane.gain = known.gain * gain;
-  plane.offset = known.gain * (known_mean[0] - gain * mean[0]) + known.offset;
+  const bool has_texture = spread[0] > 0 && known_spread[0] > 0;
+  const double gain = has_texture ? std::clamp(known_spread[0] / spread[0], 1 / kLargestGain, kLargestGain) : 1;
+  plane.gain *= gain;
+  plane.offset += known.gain * (known_mean[0] - gain * mean[0]);
 }
 
 // From the first tile outward, each time across the seam with the most usable pixels: a maximum spanning tree.
@@ -57,7 +75,8 @@ void match_all_levels(const std::vector<PlacedTile>& tiles, std::vector<TilePlan
     const auto [pixels, known] = next->second;
     last = next->first;
     if (pixels == 0) continue;
-    match_levels(planes[known], planes[last], seam_between(tiles[known].window, tiles[last].window),
+    const bool overlap = !(tiles[known].window & tiles[last].window).empty();
+    match_levels(planes[known], planes[last], seam_between(tiles[known].window, tiles[last].window), overlap,
                  usable_in(known, last));
   }
 }

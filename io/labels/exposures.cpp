@@ -1,6 +1,7 @@
 #include "io/labels/exposures.h"
 
 #include <numeric>
+#include <set>
 
 #include "core/call.h"
 #include "core/limits.h"
@@ -19,26 +20,42 @@ bool same_viewpoint(const EyeImage& a, const EyeImage& b, double largest_turn) {
          vector_from_rotation(one.rotation.transpose() * other.rotation).norm() < largest_turn;
 }
 
-// Whether they are two products of one exposure, with much the same field.
+// The share of one image's field that the other's frame covers.
+double share_covered(const EyeImage& image, const EyeImage& other) {
+  // In pixels. The field's outermost directions are the centres of its own edge pixels, which may be the smaller.
+  constexpr double kEdgeSlack = -1;
+  const Mat3 other_from_image =
+      other.camera.map_from_camera.rotation.transpose() * image.camera.map_from_camera.rotation;
+  const Field field(image.camera.lens);
+  const Field other_field(other.camera.lens);
+  const auto covered = std::ranges::count_if(field.directions(), [&](const Vec3& direction) {
+    const auto pixel = other_field.project(other_from_image * direction);
+    return pixel && other.camera.lens.contains(*pixel, kEdgeSlack);
+  });
+  return static_cast<double>(covered) / static_cast<double>(std::max<std::size_t>(field.directions().size(), 1));
+}
+
+// Whether they are two products of one exposure, with much the same field. A tile or a sub-frame is not.
 bool same_exposure(const EyeImage& a, const EyeImage& b) {
   // In seconds. Labels round the clock differently.
   constexpr double kSameClock = 0.01;
-  // In radians. Linearising turns each eye by about its toe-in. Without a clock, only the very same pointing shows
-  // one exposure.
-  constexpr double kLinearisedTurn = radians(5);
+  // In radians. Without a clock, only the very same pointing shows one exposure.
   constexpr double kSamePointing = 1e-5;
-  // As a share of half the field. Tiles lie much further apart.
-  constexpr double kSameMiddle = 0.3;
+  // Products may differ by a border of dark pixels.
+  constexpr double kSameField = 0.75;
+  // Linearising turns each eye by about its toe-in, and crops or widens its field.
+  constexpr double kLinearisedTurn = radians(5);
+  constexpr double kLinearisedField = 0.4;
   if (seconds_between(a.label, b.label) > kSameClock) return false;
   const bool one_is_linearised = a.label.linearised != b.label.linearised;
   return same_viewpoint(a, b, one_is_linearised ? kLinearisedTurn : kSamePointing) &&
-         angle_between(a.direction, b.direction) < kSameMiddle * std::max(a.half_field, b.half_field);
+         std::min(share_covered(a, b), share_covered(b, a)) > (one_is_linearised ? kLinearisedField : kSameField);
 }
 
 // Resampling loses detail. Of equals, the last name is the highest version, and RAD goes before ILT and EDR.
-auto merit_of(const EyeImage& image) {
-  const Label& label = image.label;
-  return std::tuple(!label.linearised, label.size.area(), label.attitude.has_value(), label.bands,
+auto merit_of(const EyeImage* image) {
+  const Label& label = image->label;
+  return std::tuple(!label.linearised, image->camera.lens.size.area(), label.attitude.has_value(), label.bands,
                     label.data.filename().string());
 }
 
@@ -102,18 +119,25 @@ EyeImage joined_image(const TileGroup& group) {
 
 std::vector<EyeImage> best_of_each_exposure(const std::vector<EyeImage>& images, SetAside& set_aside) {
   const bool only_thumbnails = std::ranges::all_of(images, [](const EyeImage& image) { return image.label.thumbnail; });
+  std::vector<const EyeImage*> best_first;
+  best_first.reserve(images.size());
+  for (const EyeImage& image : images) best_first.push_back(&image);
+  std::ranges::stable_sort(best_first, std::greater(), merit_of);
+  std::set<const EyeImage*> chosen;
+  for (const EyeImage* image : best_first) {
+    stop_if_cancelled();
+    if (image->label.thumbnail && !only_thumbnails) continue;
+    if (std::ranges::none_of(chosen, [&](const EyeImage* other) { return same_exposure(*image, *other); }))
+      chosen.insert(image);
+  }
   std::vector<EyeImage> kept;
   for (const EyeImage& image : images) {
-    stop_if_cancelled();
-    const auto is_better = [&](const EyeImage& other) {
-      return same_exposure(image, other) && std::pair(merit_of(other), &other) > std::pair(merit_of(image), &image);
-    };
-    if (image.label.thumbnail && !only_thumbnails) {
-      set_aside["thumbnails"].push_back(image.label.data);
-    } else if (std::ranges::any_of(images, is_better)) {
-      set_aside["other products or versions of an exposure that is used"].push_back(image.label.data);
-    } else {
+    if (chosen.contains(&image)) {
       kept.push_back(image);
+    } else {
+      const bool as_thumbnail = image.label.thumbnail && !only_thumbnails;
+      set_aside[as_thumbnail ? "thumbnails" : "other products or versions of an exposure that is used"].push_back(
+          image.label.data);
     }
   }
   return kept;

@@ -13,6 +13,8 @@ struct Label {
   fs::path data;
   // The JSON file of a raw-image record that is on its own; else empty.
   fs::path record;
+  // A raw-image record's own name for its image.
+  std::string record_id;
   // Whether it is one of the many records of a feed, most of whose pictures may not have been fetched.
   bool in_feed = false;
   cv::Size size;

@@ -41,7 +41,7 @@ void read_components(const Json& record, Label& label) {
   label.set_model(vectors, record_text(record, "camera_model_type"), scalars[0], scalars[1]);
 }
 
-// The picture has the record's name or the image's id, perhaps with a version added. The highest version counts.
+// The picture has the record's name or the image's id, or else the highest version that is added to one of them.
 fs::path picture_beside(const fs::path& path, const std::string& id, bool in_feed) {
   // The feeds hardly ever go past the third.
   constexpr int kHighestVersion = 9;
@@ -81,7 +81,10 @@ Label label_of_record(const Json& record, const fs::path& path, bool in_feed) {
   label.format = label.spacecraft == "M20" ? "Mars 2020 raw-image record" : "raw-image record";
   label.in_feed = in_feed;
   if (!in_feed) label.record = path;
-  label.image = picture_beside(path, record_text(record, "imageid"), in_feed);
+  label.record_id = record_text(record, "imageid");
+  label.image = picture_beside(path, label.record_id, in_feed);
+  // The third letter of a Mars 2020 id is R, G or B for one colour of an exposure, and F for all three.
+  label.bands = label.record_id.size() > 2 && label.record_id[2] == 'F' ? 3 : 1;
   label.data = label.image;
   label.instrument = record_text(record, "instrument");
   label.filter = record_text(record, "filter_name");

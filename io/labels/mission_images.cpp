@@ -68,19 +68,17 @@ struct UnusedFiles {
   SetAside set_aside;
 };
 
-// Archives give a picture of an image the image's name, perhaps with a size added. Versions differ in their last
-// digits.
-bool is_copy_of(const fs::path& picture, const fs::path& image) {
-  // Shorter names can agree by chance.
-  constexpr std::size_t kShortestProductName = 8;
+// Archives give a browse picture its image's name, perhaps with a size added, as in NAME_800.jpg. A raw image's name is
+// its record's id and a version.
+bool is_copy_of(const fs::path& picture, const Label& label) {
   constexpr std::size_t kVersionDigits = 2;
   const std::string name = lower(picture.stem().string());
-  const std::string product = lower(image.stem().string());
-  if (product.size() < kShortestProductName) return name == product;
-  const std::string without_version = product.substr(0, product.size() - kVersionDigits);
-  const bool is_raw_image =
-      lower(image.extension().string()) == ".png" && parse_number(product.substr(without_version.size()));
-  return name.starts_with(is_raw_image ? without_version : product);
+  const auto is_followed_by_size = [&](std::size_t at) { return name.size() == at || name[at] == '_'; };
+  const std::string product = lower(label.data.stem().string());
+  if (name.starts_with(product) && is_followed_by_size(product.size())) return true;
+  const std::string id = lower(label.record_id);
+  return !id.empty() && name.starts_with(id) && name.size() >= id.size() + kVersionDigits &&
+         parse_number(name.substr(id.size(), kVersionDigits)) && is_followed_by_size(id.size() + kVersionDigits);
 }
 
 // One label for each file of pixels: of several, the first that says the most.
@@ -105,7 +103,7 @@ std::map<fs::path, Label> best_labels(const std::set<fs::path>& files, UnusedFil
   }
   for (const fs::path& file : unlabelled) {
     if (labels.contains(file)) continue;
-    if (std::ranges::any_of(labels, [&](const auto& entry) { return is_copy_of(file, entry.first); })) {
+    if (std::ranges::any_of(labels, [&](const auto& entry) { return is_copy_of(file, entry.second); })) {
       unused.set_aside["copies of a labelled image"].push_back(file);
     } else {
       unused.left_over.push_back(file.string() + ": it has no label; put its .json, .LBL or .xml beside it");
@@ -131,7 +129,8 @@ std::vector<EyeImage> read_eye_images(const std::set<fs::path>& files, UnusedFil
       unused.left_over.emplace_back(error.what());
     }
   }
-  return with_tiles_joined(best_of_each_exposure(images, unused.set_aside));
+  // A frame that is joined from tiles may also be there as one smaller image.
+  return best_of_each_exposure(with_tiles_joined(best_of_each_exposure(images, unused.set_aside)), unused.set_aside);
 }
 
 // A line for each reason.

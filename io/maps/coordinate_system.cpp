@@ -7,8 +7,9 @@
 namespace shadowline {
 namespace {
 
-// A scale that is off by less is taken as true. It changes a slope by under 0.03°, and it keeps UTM's cells square.
-constexpr double kNegligibleScaleError = 1e-3;
+// A scale that is off by less is taken as true. It changes a slope by under 0.15°, and a map that is projected for its
+// own region keeps its square cells.
+constexpr double kNegligibleScaleError = 5e-3;
 
 // Returns, at each point, the ground's metres for one of the system's units along x and y, as the columns of a matrix.
 std::vector<Eigen::Matrix<double, 3, 2>> ground_per_unit(const CoordinateSystem& system,

@@ -1,5 +1,7 @@
 #include "io/maps/dem_file.h"
 
+#include <cpl_string.h>
+
 #include "core/call.h"
 #include "core/error.h"
 #include "core/known_values.h"
@@ -119,12 +121,8 @@ Raster read_dem_file(const fs::path& path) {
 
   // The stored numbers show the fillers, and roughly where the heights lie.
   Raster dem{.grid = file.grid(), .values = file.read(1, 0)};
-  for (const Filler& filler : remove_fillers(dem.values, std::abs(gain), std::max(dem.grid.cell_x, dem.grid.cell_y))) {
-    warn(
-        "{0}: {1} cells hold {2:g}, which is no height, so they are taken as unknown; declare it with gdal_edit.py "
-        "-a_nodata {2:g}",
-        name, filler.cells, filler.value);
-  }
+  const std::vector<Filler> fillers =
+      remove_fillers(dem.values, std::abs(gain), std::max(dem.grid.cell_x, dem.grid.cell_y));
   const double typical_stored = median_of_known(dem.values);
   if (file.stores_single_floats()) warn_of_coarse_floats(typical_stored, std::abs(gain), name);
   dem.grid.height_origin = height_origin_near(gain * typical_stored + shift);
@@ -137,16 +135,24 @@ Raster read_dem_file(const fs::path& path) {
 
   const double steepness = typical_steepness(dem);
   refuse_impossible_shape(dem, steepness, name);
+  for (const Filler& filler : fillers) {
+    warn(
+        "{0}: {1} cells hold {2:g}, which is no height, so they are taken as unknown; declare it with gdal_edit.py "
+        "-a_nodata {2:g}",
+        name, filler.cells, filler.value);
+  }
   if (file.unit().empty()) question_radii_in_kilometres(dem, steepness, name);
   return dem;
 }
 
-std::string hash_dem_file(const fs::path& path) {
-  std::string hashes = hash_file(path);
-  for (const fs::path& file : files_of_dataset(path)) {
-    if (!fs::equivalent(file, path)) hashes += hash_file(file);
+std::vector<std::string> files_of_dem(const fs::path& path) {
+  const Dataset dataset = open_dataset(path);
+  const CPLStringList names(GDALGetFileList(dataset.get()));
+  std::vector<std::string> files = {path.string()};
+  for (int index = 0; index < names.size(); ++index) {
+    if (fs::is_regular_file(names[index]) && !fs::equivalent(names[index], path)) files.emplace_back(names[index]);
   }
-  return hashes;
+  return files;
 }
 
 }  // namespace shadowline

@@ -8,7 +8,7 @@ namespace shadowline {
 // which become NaN. Throws `InputError` for a shape that no ground has.
 Raster read_dem_file(const fs::path& path);
 
-// Changes whenever the DEM does, or a file that belongs to it.
-std::string hash_dem_file(const fs::path& path);
+// The file, and then those beside it that belong to it, such as its pixels or its projection.
+std::vector<std::string> files_of_dem(const fs::path& path);
 
 }  // namespace shadowline

@@ -11,15 +11,6 @@ constexpr std::array kCustomaryFillers = {-9999.0F, -32768.0F, -32767.0F, -99999
 // No height is this many metres, not even from a planet's centre.
 constexpr double kBeyondAnyHeight = 1e9;
 
-// The least jump that counts as a cliff: in metres, and in cell widths. Real ground has a little of either here and
-// there, but not along the whole edge of the cells that have one value.
-struct Cliff {
-  double metres = 0;
-  double cells = 0;
-};
-constexpr Cliff kAroundCustomaryValue{.metres = 10, .cells = 2};
-constexpr Cliff kAroundOtherValue{.metres = 100, .cells = 10};
-
 // The sides that the cells of one value share with cells of other values.
 struct FillerEdge {
   std::int64_t sides = 0;
@@ -49,6 +40,14 @@ Filler cells_with(const cv::Mat1f& stored, double value) {
   return {static_cast<float>(value), cv::countNonZero(stored == static_cast<float>(value))};
 }
 
+// Whether there are several values beside zero.
+bool others_vary(const cv::Mat1f& stored) {
+  double lowest = 0;
+  double highest = 0;
+  cv::minMaxLoc(stored, &lowest, &highest, nullptr, nullptr, known_mask(stored) & ~(stored == 0));
+  return lowest != highest;
+}
+
 // Zero and the extremes, the rarest first: of flat ground and a spike, the spike is the filler.
 std::vector<Filler> unusual_candidates(const cv::Mat1f& stored) {
   double lowest = 0;
@@ -62,9 +61,11 @@ std::vector<Filler> unusual_candidates(const cv::Mat1f& stored) {
 }  // namespace
 
 std::vector<Filler> remove_fillers(cv::Mat1f& stored, double metres_per_step, double cell) {
-  const auto edge_around = [&](float value, const Cliff& cliff) {
-    return edge_of(stored, value, std::max(cliff.metres, cliff.cells * cell) / metres_per_step);
-  };
+  // The least jumps that count as a cliff, in the stored numbers. Real ground has such jumps here and there, but not
+  // along the whole edge of the cells that have one value. The likelier a value is as a filler, the less it takes.
+  const double around_customary_value = std::max(2 * cell / metres_per_step, 2.0);
+  const double around_zero = std::max(3 * cell, 5.0) / metres_per_step;
+  const double around_other_value = std::max(10 * cell, 100.0) / metres_per_step;
   std::vector<Filler> fillers;
   const auto remove = [&](const Filler& filler, const cv::Mat& cells) {
     stored.setTo(kNan, cells);
@@ -78,12 +79,14 @@ std::vector<Filler> remove_fillers(cv::Mat1f& stored, double metres_per_step, do
 
   for (const float value : kCustomaryFillers) {
     const Filler filler = cells_with(stored, value);
-    if (filler.cells > 0 && edge_around(value, kAroundCustomaryValue).is_mostly_cliffs())
+    if (filler.cells > 0 && edge_of(stored, value, around_customary_value).is_mostly_cliffs())
       remove(filler, stored == value);
   }
   for (const Filler& filler : unusual_candidates(stored)) {
     if (filler.cells == 0) continue;
-    const FillerEdge edge = edge_around(filler.value, kAroundOtherValue);
+    // Made-up ground is often exactly zero, around obstacles that have one height.
+    const bool may_be_border = filler.value == 0 && others_vary(stored);
+    const FillerEdge edge = edge_of(stored, filler.value, may_be_border ? around_zero : around_other_value);
     if (edge.sides == 0 || !edge.is_mostly_cliffs()) continue;
     // What is left must be an area, and not only some spikes.
     if (cv::countNonZero(known_mask(stored)) - filler.cells > edge.sides) remove(filler, stored == filler.value);

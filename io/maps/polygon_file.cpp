@@ -169,20 +169,18 @@ std::vector<Outline> outlines_on_map(const Json& document, const Grid& grid, con
   if (!map.lies_on_a_body()) return outlines;
   const std::string name = system_name(document);
   const CoordinateSystem named(name);
-  if (named.lies_on_a_body() && name != grid.georeference->wkt) {
-    const bool is_default = contains(name, "CRS84") || name.ends_with(":4326");
-    // Programs name the default system whatever the coordinates are in.
-    if (!is_default || could_be_degrees(outlines))
-      outlines = converted(outlines, is_default ? degrees_for(map) : named, map);
-  } else if (name.empty() && map.is_projected() && could_be_degrees(outlines)) {
+  // Programs name GeoJSON's default system whatever the coordinates are in.
+  const bool is_default = name.empty() || contains(name, "CRS84") || name.ends_with(":4326");
+  if (!is_default && named.lies_on_a_body() && name != grid.georeference->wkt)
+    outlines = converted(outlines, named, map);
+  if (is_default && map.is_projected() && could_be_degrees(outlines)) {
     std::vector<Outline> from_degrees = converted(outlines, degrees_for(map), map);
-    if (!any_near_map(outlines, grid)) return from_degrees;
-    if (any_near_map(from_degrees, grid)) {
-      warn(
-          "{}: its coordinates are taken as the map's own, but would also fit as longitude and latitude; name their "
-          "system in a \"crs\" member",
-          path.string());
-    }
+    if (!any_near_map(from_degrees, grid)) return outlines;
+    if (!name.empty() || !any_near_map(outlines, grid)) return from_degrees;
+    warn(
+        "{}: its coordinates are taken as the map's own, but would also fit as longitude and latitude; name their "
+        "system in a \"crs\" member",
+        path.string());
   }
   if (map.is_geographic()) wrap_longitudes(grid, outlines);
   return outlines;

@@ -74,7 +74,8 @@ std::string RasterFile::unit() const {
         unit_in_metadata(dataset_.get(), nullptr), unit_in_metadata(dataset_.get(), "ENVI"),
         CoordinateSystem::of(grid_).vertical_unit(), unit_in_projection_file(path_)}) {
     const std::string word = lower(trim(unit));
-    if (!word.empty() && word != "n/a" && word != "unk" && word != "unspecified") return trim(unit);
+    if (!word.empty() && word != "n/a" && word != "none" && !word.starts_with("unk") && word != "unspecified")
+      return trim(unit);
   }
   return "";
 }

@@ -20,6 +20,8 @@ struct Node {
   std::string key;
   std::string scalar;
   std::vector<Node> children;
+  // For a table's cell, the unit of length or "deg" if its column's heading names one.
+  std::string unit;
 
   // Throws `InputError` with this place before the message.
   [[noreturn]] void fail(const std::string& message) const;

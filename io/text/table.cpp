@@ -1,5 +1,6 @@
 // Builds the `Node` trees of document.h from CSV tables.
 #include <algorithm>
+#include <set>
 
 #include "core/error.h"
 #include "io/text/document.h"
@@ -56,21 +57,38 @@ std::vector<TableRow> parse_rows(const std::string& text, char separator) {
   return rows;
 }
 
-// "Tilt (deg)", "x [m]" and "x_m" are the columns tilt and x. Any other unit stays in the name, so that its values are
-// not taken for metres or degrees.
-std::string column_name(const std::string& heading) {
-  std::string name = lower(heading);
+struct Heading {
+  std::string name;
+  std::string unit;
+};
+
+// "Tilt (deg)", "x [km]" and "x_m" are the columns tilt and x. Any other unit stays in the name, so that its values
+// are not taken for degrees.
+Heading parse_heading(const std::string& text) {
+  std::string name = lower(text);
+  // East Asian keyboards type wide brackets.
+  for (const auto& [wide, plain] : {std::pair("（", "("), std::pair("）", ")")}) {
+    if (const std::size_t at = name.find(wide); at != std::string::npos)
+      name.replace(at, std::string_view(wide).size(), plain);
+  }
   const std::size_t bracket = name.find_first_of("([");
   const std::size_t start = bracket != std::string::npos ? bracket : name.find_last_of("_ /");
-  if (start == std::string::npos) return name;
+  if (start == std::string::npos) return {.name = name};
   const std::string unit = name.substr(start + 1);
-  const bool is_ours = contains(unit, "deg") || contains(unit, "°") || metres_per_length_unit(unit) == 1.0;
-  return is_ours ? trim(name.substr(0, start)) : name;
+  if (contains(unit, "deg") || contains(unit, "°")) return {trim(name.substr(0, start)), "deg"};
+  return metres_per_length_unit(unit) ? Heading{trim(name.substr(0, start)), unit} : Heading{.name = name};
 }
 
+// A column that has a name exactly goes before one that has it with a unit, or under another word.
 std::vector<std::string> column_names(const TableRow& header) {
-  std::vector<std::string> names(header.cells.size());
-  std::transform(header.cells.begin(), header.cells.end(), names.begin(), column_name);
+  std::set<std::string> exact;
+  for (const std::string& cell : header.cells) exact.insert(lower(cell));
+  std::vector<std::string> names;
+  names.reserve(header.cells.size());
+  for (const std::string& cell : header.cells) {
+    const std::string name = parse_heading(cell).name;
+    names.push_back(exact.contains(name) ? lower(cell) : name);
+  }
   for (const auto& [other_name, name] :
        {std::pair("easting", "x"), std::pair("east", "x"), std::pair("northing", "y"), std::pair("north", "y")}) {
     if (std::count(names.begin(), names.end(), name) > 0) continue;
@@ -93,15 +111,18 @@ std::vector<std::string> missing_columns(const TableRow& header, const std::vect
 }
 
 // The end of the message about a row that is nearly the header. Empty for any other row.
-std::string missing_column_hint(const TableRow& header, const std::vector<std::string>& missing, std::size_t required) {
+std::string missing_column_hint(const TableRow& header, const std::vector<std::string>& missing,
+                                const std::vector<std::string>& required) {
   for (const std::string& heading : header.cells) {
     const std::size_t bracket = heading.find_first_of("([");
     if (bracket != std::string::npos && lower(trim(heading.substr(0, bracket))) == missing[0]) {
-      return fmt::format(R"(; convert "{}" to metres or degrees)", heading);
+      return fmt::format(R"(; convert "{}" to degrees or a unit of length)", heading);
     }
   }
-  if (missing.size() > 1 || required == 1) return "";
-  if (const auto typed = closest_word(missing[0], column_names(header))) {
+  if (missing.size() > 1 || required.size() == 1) return "";
+  std::vector<std::string> others = column_names(header);
+  std::erase_if(others, [&](const std::string& name) { return std::ranges::count(required, name) > 0; });
+  if (const auto typed = closest_word(missing[0], others)) {
     return fmt::format(R"(; by "{}", did you mean "{}"?)", *typed, missing[0]);
   }
   return "; " + missing[0] + " is missing";
@@ -129,6 +150,12 @@ Node table_node(const std::vector<TableRow>& rows, std::size_t header, char sepa
   for (std::size_t row = header + 1; row < rows.size(); ++row) {
     if (rows[row].cells != rows[header].cells) table.children.push_back(row_node(rows[row], names, separator, file));
   }
+  for (std::size_t column = 0; column < names.size(); ++column) {
+    const std::string unit = parse_heading(rows[header].cells[column]).unit;
+    for (Node& row : table.children) {
+      if (!unit.empty() && column < row.children.size()) row.children[column].unit = unit;
+    }
+  }
   return table;
 }
 
@@ -144,7 +171,7 @@ Node read_table(const fs::path& path, const std::vector<std::string>& required) 
     for (std::size_t header = 0; header < std::min(rows.size(), kHeaderRows); ++header) {
       const std::vector<std::string> missing = missing_columns(rows[header], required, path.string());
       if (missing.empty()) return table_node(rows, header, separator, path.string());
-      if (hint.empty()) hint = missing_column_hint(rows[header], missing, required.size());
+      if (hint.empty()) hint = missing_column_hint(rows[header], missing, required);
     }
   }
   throw InputError("{}: no header row has the columns {}{}", path.string(), fmt::join(required, ", "), hint);

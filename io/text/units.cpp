@@ -1,6 +1,8 @@
 #include "io/text/units.h"
 
+#include <charconv>
 #include <map>
+#include <set>
 
 #include "io/text/strings.h"
 
@@ -29,18 +31,28 @@ std::optional<double> metres_per_length_unit(std::string_view name) {
                                                             {"feet", kMetresPerFoot},
                                                             {"inch", kMetresPerFoot / 12},
                                                             {"yard", 3 * kMetresPerFoot}};
-  // Further words, as in "metres above the areoid", are passed over.
-  const std::vector<std::string> words = split(lower(name), " \t_-<>()[]\"'.,");
-  const bool survey = std::find(words.begin(), words.end(), "us") != words.end();
+  static const std::set<std::string> kQualifiers = {"us",     "u",         "s", "survey", "international",
+                                                    "height", "elevation", "in"};
+
+  // It may start with a factor, as in "0.1 m".
+  const std::string text = lower(trim(name));
+  double factor = 1;
+  const char* rest = text.data();
+  if (std::isdigit(static_cast<unsigned char>(text[0])) != 0)
+    rest = std::from_chars(rest, rest + text.size(), factor).ptr;
+  if (factor == 0) return {};
+  const std::vector<std::string> words = split(rest, " \t_-*<>()[]\"'.,");
+  const bool survey = std::ranges::count(words, "us") + std::ranges::count(words, "survey") > 0;
+  // Words after the unit, as in "metres above the areoid", are passed over.
   for (const std::string& word : words) {
+    if (kQualifiers.contains(word) && words.size() > 1) continue;
     std::optional<double> metres;
-    // "in" is also a word.
-    if (kSymbols.contains(word) && (word != "in" || words.size() == 1)) metres = kSymbols.at(word);
+    if (kSymbols.contains(word)) metres = kSymbols.at(word);
     for (const auto& [start, length] : kWordStarts) {
       if (word.starts_with(start)) metres = length;
     }
-    if (metres == kMetresPerFoot && survey) return kMetresPerSurveyFoot;
-    if (metres) return metres;
+    if (!metres) break;
+    return factor * (metres == kMetresPerFoot && survey ? kMetresPerSurveyFoot : *metres);
   }
   return {};
 }

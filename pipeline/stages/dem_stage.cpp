@@ -29,7 +29,7 @@ void check_dem_settings(const api::Settings& settings) {
 
 Json dem_inputs(const WorkDirectory& work) {
   if (work.survey()) return {{"--dem", nullptr}, {"the site's metadata", work.survey()->metadata}};
-  return {{"--dem", Json::array({work.content(work.ready_dem().string())})}, {"the site's metadata", nullptr}};
+  return {{"--dem", work.ready_dem_content()}, {"the site's metadata", nullptr}};
 }
 
 Dem dem_from_views(const WorkDirectory& work) {
@@ -45,9 +45,10 @@ Dem dem_from_views(const WorkDirectory& work) {
   return build_dem(grid, source, load_radiometry(work), {}, progress_of("dem"));
 }
 
-Dem dem_from_file(const fs::path& file) {
-  const Raster raster = read_dem_file(file);
-  return dem_of_heights(raster.grid, raster.values, file.string());
+Dem dem_from_file(const WorkDirectory& work) {
+  work.require_ready_dem();
+  const Raster raster = read_dem_file(work.ready_dem());
+  return dem_of_heights(raster.grid, raster.values, work.ready_dem().string());
 }
 
 void write_filled_dem(const WorkDirectory& work, const Dem& dem) {
@@ -78,8 +79,7 @@ void report_uncertainty(const Dem& dem, StageReport& report) {
 StageReport run_dem(const WorkDirectory& work) {
   Dem dem;
   StageReport report;
-  report.warnings =
-      collect_warnings([&] { dem = work.survey() ? dem_from_views(work) : dem_from_file(work.ready_dem()); });
+  report.warnings = collect_warnings([&] { dem = work.survey() ? dem_from_views(work) : dem_from_file(work); });
   if (const auto doubt = work.survey() ? question_ground(dem, *work.survey()) : std::nullopt) report.add_fault(*doubt);
   store_dem(work, dem);
   if (work.settings().fill_holes.value_or(false)) write_filled_dem(work, dem);
@@ -100,9 +100,7 @@ StageReport run_dem(const WorkDirectory& work) {
   return report;
 }
 
-bool has_source_of_dem(const WorkDirectory& work) {
-  return work.survey() ? work.has_frames() : fs::exists(work.ready_dem());
-}
+bool has_source_of_dem(const WorkDirectory& work) { return work.has_frames() || work.has_ready_dem(); }
 
 std::vector<std::string> dem_stage_products() {
   std::vector<std::string> products = dem_products();

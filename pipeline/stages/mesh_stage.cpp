@@ -57,8 +57,7 @@ const Stage& mesh_stage() {
       .version = 2,
       .needs = {&dem_stage()},
       .products = {"mesh/terrain.glb", "mesh/terrain.obj", "mesh/terrain.mtl", kMeshFile, kMeshTextureFile},
-      // Only far from the origin, where maps made from images do not lie, did an older version lose precision.
-      .can_be_redone = [](const WorkDirectory& work) { return !work.survey(); },
+      .can_be_redone = [](const WorkDirectory& work) { return !work.survey() || work.has_frames(); },
       .run = run_mesh};
   return kStage;
 }

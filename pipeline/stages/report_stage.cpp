@@ -27,8 +27,14 @@ constexpr double kPairPixels = 4e6;
 constexpr int kSmallestPairSide = 64;
 constexpr int kLargestPairSide = 640;
 
-Json verdict_data(const WorkDirectory& work, const CostMap& map) {
+std::vector<std::string> warnings_about_input(const WorkDirectory& work) {
   std::vector<std::string> warnings = work.input_warnings();
+  std::ranges::copy(work.absence_warnings(), std::back_inserter(warnings));
+  return warnings;
+}
+
+Json verdict_data(const WorkDirectory& work, const CostMap& map) {
+  std::vector<std::string> warnings = warnings_about_input(work);
   std::map<std::string, std::string> skipped = work.unusable_views();
   for (const Stage* stage : stages_until(work)) {
     const Record record = stage->record(work);
@@ -167,15 +173,18 @@ Json report_inputs(const WorkDirectory& work) {
   for (const StoredResult& result : stored_results(work, map_digest(work))) {
     results.push_back({result.name, result.content, result.staleness});
   }
+  // Older records hold the number of warnings, so none is still written as 0.
+  const std::vector<std::string> about_input = warnings_about_input(work);
+  const Json warnings = about_input.empty() ? Json(0) : Json(about_input);
   Json page = Json::array();
   for (const char* file : kWebFiles) page.push_back(hash_file(data_folder() / "web" / file));
-  return {{"a plan, evaluation or drive", hash_bytes(results.dump())},
-          {"the page", page},
-          {kPlanEdits, fs::exists(work / kPlanEdits) ? hash_file(work / kPlanEdits) : ""},
-          {"the site's name or warnings",
-           hash_bytes(Json::array({work.survey() ? work.survey()->name : "", work.input_warnings().size(),
-                                   work.unusable_views().size()})
-                          .dump())}};
+  return {
+      {"a plan, evaluation or drive", hash_bytes(results.dump())},
+      {"the page", page},
+      {kPlanEdits, fs::exists(work / kPlanEdits) ? hash_file(work / kPlanEdits) : ""},
+      {"the site's name or warnings",
+       hash_bytes(
+           Json::array({work.survey() ? work.survey()->name : "", warnings, work.unusable_views().size()}).dump())}};
 }
 
 std::vector<std::string> report_products() {

@@ -39,11 +39,20 @@ api::RunResult run_stages(const WorkDirectory& work, const StageRun& run) {
   const std::vector<const Stage*> stages = stages_until(work, run.until);
   work.cache().set_budget(run.memory_budget);
   Summary summary(work);
+  bool any_computed = false;
   for (std::size_t index = 0; index < stages.size(); ++index) {
     stop_if_cancelled();
     const Stage& stage = *stages[index];
     const Clock::time_point start = Clock::now();
-    const bool computed = bring_stage_up_to_date(work, stage, run.nodes);
+    bool computed = false;
+    try {
+      computed = bring_stage_up_to_date(work, stage, run.nodes);
+    } catch (const InputError&) {
+      // The products are all as they were, so the settings that they go with stay too.
+      if (!any_computed && stage.record(work).complete()) work.undo_changes();
+      throw;
+    }
+    any_computed |= computed;
     const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
     forget_unneeded_products(work, std::span(stages).subspan(index + 1));
 

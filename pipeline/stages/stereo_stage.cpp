@@ -98,6 +98,10 @@ StageReport run_stereo(const WorkDirectory& work) {
   SensorGains gains(work);
   gains.bring_up_to_date();
   std::vector<ViewToMatch> jobs = views_to_match(work, gains);
+  // Before any is matched, so that a change is made to all views or to none.
+  for (const ViewToMatch& job : jobs) {
+    if (!work.has_frames() && !job.staleness().empty()) work.require_known_files(*job.view);
+  }
   discard_other_views(work, jobs);
   const std::vector<char> matched_now = match_stale_views(work, gains, jobs);
 

@@ -4,9 +4,7 @@
 #include "io/cameras/survey_json.h"
 #include "io/driving/rover_file.h"
 #include "io/labels/mission_images.h"
-#include "io/maps/dem_file.h"
 #include "io/presets.h"
-#include "pipeline/workspace/frame_files.h"
 
 namespace shadowline {
 namespace {
@@ -69,9 +67,24 @@ void require_free(const fs::path& root, const std::vector<std::string>& product_
   }
 }
 
-const char* way_out_of_absence(const Survey& survey) {
-  return survey.head ? "restore the frames, or take the view out of the site file"
-                     : "restore the frames, or remove the rest of the pair";
+const char* way_out_of_absence(const std::optional<Survey>& survey) {
+  if (!survey) return "restore it, or name another folder for the DEM without it";
+  return survey->head ? "restore the frames, or take the view out of the site file"
+                      : "restore the frames, or remove the rest of the pair";
+}
+
+void require_flat_fields(const Survey& survey) {
+  for (const View& view : survey.views) {
+    for (const FrameFile& frame : view.frames) {
+      if (frame.flat.empty() || fs::exists(frame.flat)) continue;
+      throw InputError("{}: no such file; restore the flat field, or take `flat` out of the site file", frame.flat);
+    }
+  }
+}
+
+// Whether the pairs have been matched, and this one gave nothing. It then has nothing to lose.
+bool was_skipped(const fs::path& root, const View& view) {
+  return fs::exists(root / "stereo") && !fs::exists(root / "stereo" / view.name / "disparity.tif");
 }
 
 Json read_project(const fs::path& root) {
@@ -98,14 +111,14 @@ WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::we
     project.at("inputs").get_to(inputs_);
     project.at("warnings").get_to(input_warnings_);
     project.at("rover").get_to(rover_text_);
-    for (const Json& file : project.at("files")) contents_[file.at(0)] = file.at(1);
+    files_.load(project);
     settings_ = settings_from_json(project.at("settings"));
     ready_dem_ = project.at("settings").value("dem", "");
     if (project.contains("survey")) survey_ = survey_from_json(project["survey"]);
   });
   const auto is_there = [](const std::string& input) { return fs::exists(input); };
-  if (has_any_frame() && std::all_of(inputs_.begin(), inputs_.end(), is_there)) read_input();
-  find_absent_files();
+  if (survey_ && has_any_frame(*survey_) && std::all_of(inputs_.begin(), inputs_.end(), is_there)) read_input();
+  if (survey_) files_.find_absent_frames(*survey_);
   find_unusable_views();
   read_settings_files();
 }
@@ -116,16 +129,18 @@ WorkDirectory::WorkDirectory(const fs::path& root, const Source& source, api::Se
   ensure(source.inputs.empty() != source.dem.empty(), "a work directory is made from either images or a DEM");
   require_free(root_, product_names);
   for (const fs::path& input : source.inputs) inputs_.push_back(fs::weakly_canonical(input).string());
-  if (exists(root_) && !inputs_.empty()) {
-    // What was known of the frames says which of them have gone.
+  if (exists(root_)) {
+    // What was known of the input says which of its files have gone.
     const Json earlier = with_folder_replaced(read_project(root_), kInside, root_.string() + "/");
     reading_json(root_ / "project.json", [&] {
-      for (const Json& file : earlier.value("files", Json::array())) contents_[file.at(0)] = file.at(1);
-      if (earlier.contains("survey") && earlier.at("inputs") == inputs_) survey_ = survey_from_json(earlier["survey"]);
+      if (earlier.contains("files")) files_.load(earlier);
+      if (!earlier.contains("survey") || earlier.at("inputs") != inputs_) return;
+      survey_ = survey_from_json(earlier["survey"]);
+      earlier.at("warnings").get_to(input_warnings_);
     });
   }
   read_input();
-  find_absent_files();
+  if (survey_) files_.find_absent_frames(*survey_);
   find_unusable_views();
   read_settings_files();
   // A rover file that is wrong is refused before any work is done.
@@ -143,54 +158,42 @@ bool WorkDirectory::is_from_images(const fs::path& root) {
 
 void WorkDirectory::read_input() {
   if (inputs_.empty()) return;
-  SurveyInput input = read_survey_again({inputs_.begin(), inputs_.end()}, survey_);
+  const std::optional<SurveyInput> earlier =
+      survey_ ? std::optional<SurveyInput>({*survey_, input_warnings_}) : std::nullopt;
+  SurveyInput input = read_survey_again({inputs_.begin(), inputs_.end()}, earlier);
   survey_ = std::move(input.survey);
   input_warnings_ = std::move(input.warnings);
-  hash_frames();
-}
-
-// A file that has gone counts as unchanged if something good was made from it, so that this stays.
-void WorkDirectory::hash_frames() {
-  const std::map<std::string, std::string> hashes = hash_frame_files(*survey_);
-  const bool is_archive = !has_any_frame();
-  std::map<std::string, std::string> contents;
-  for (const View& view : survey_->views) {
-    const bool was_of_use =
-        is_archive || !fs::exists(root_ / "stereo") || fs::exists(root_ / "stereo" / view.name / "disparity.tif");
-    for (const FrameFile& frame : view.frames) {
-      if (!is_archive && !frame.flat.empty() && !fs::exists(frame.flat)) {
-        throw InputError("{}: no such file; restore the flat field, or take `flat` out of the site file", frame.flat);
-      }
-      for (const std::string& file : {frame.path, frame.mask, frame.flat}) {
-        if (!contents[file].empty()) continue;
-        contents[file] = hashes.at(file).empty() && was_of_use ? content(file) : hashes.at(file);
-      }
-    }
-  }
-  contents.merge(contents_);
-  contents_ = std::move(contents);
-}
-
-void WorkDirectory::find_absent_files() {
-  if (!survey_) return;
-  for (const View& view : survey_->views) {
-    for (const std::string& file : absent_files_of(view, contents_)) absent_files_.insert(file);
-  }
+  const bool is_archive = !has_any_frame(*survey_);
+  if (!is_archive) require_flat_fields(*survey_);
+  files_.note_frames(*survey_, [&](const View& view) { return is_archive || !was_skipped(root_, view); });
 }
 
 std::vector<std::string> WorkDirectory::absence_warnings() const {
-  if (absent_files_.empty() || !has_any_frame()) return {};
-  const std::string others = absent_files_.size() > 1 ? fmt::format(", nor are {} more", absent_files_.size() - 1) : "";
-  return {fmt::format("{} is not there{}, and what was made from it is kept; {}", *absent_files_.begin(), others,
-                      way_out_of_absence(*survey_))};
+  const std::set<std::string>& absent = files_.absent();
+  const bool is_archive = survey_ ? !has_any_frame(*survey_) : !fs::exists(ready_dem_);
+  if (absent.empty() || is_archive) return {};
+  const std::string others = absent.size() > 1 ? fmt::format(", nor are {} more", absent.size() - 1) : "";
+  return {fmt::format("{} is not there{}, and what was made from it is kept; {}", *absent.begin(), others,
+                      way_out_of_absence(survey_))};
 }
 
 void WorkDirectory::require_known_files(const View& view) const {
-  const std::vector<std::string> absent = absent_files_of(view, contents_);
+  const std::vector<std::string> absent = files_.absent_from(view);
   if (absent.empty()) return;
-  throw InputError(
-      "{}: no such file, and view {} is needed again, so its products stay as they are; {}, or undo the change",
-      absent[0], view.name, way_out_of_absence(*survey_));
+  throw InputError("{}: no such file, and this change needs view {} again, so nothing is changed; {}", absent[0],
+                   view.name, way_out_of_absence(survey_));
+}
+
+void WorkDirectory::require_ready_dem() const {
+  if (files_.absent().empty()) return;
+  throw InputError("{}: no such file, and this change needs the DEM again, so nothing is changed; {}",
+                   *files_.absent().begin(), way_out_of_absence(survey_));
+}
+
+Json WorkDirectory::ready_dem_content() const {
+  Json hashes = Json::array();
+  for (const std::string& file : files_.dem_files()) hashes.push_back(content(file));
+  return hashes;
 }
 
 void WorkDirectory::find_unusable_views() {
@@ -215,19 +218,9 @@ void WorkDirectory::find_unusable_views() {
 
 // A file that has gone since it was first read counts as unchanged.
 void WorkDirectory::read_settings_files() {
-  const auto note = [&](const std::string& file) {
-    if (fs::exists(file) || !contents_.contains(file)) contents_[file] = hash_file(file);
-  };
-  if (!ready_dem_.empty()) {
-    try {
-      contents_[ready_dem_.string()] = hash_dem_file(ready_dem_);
-    } catch (const InputError&) {
-      // It may only lack the file that holds its pixels.
-      if (!contents_.contains(ready_dem_.string())) throw;
-    }
-  }
+  if (!ready_dem_.empty()) files_.note_dem(ready_dem_.string());
   for (const Option& option : setting_options(settings_)) {
-    for (const std::string& file : files_of(option)) note(file);
+    for (const std::string& file : files_of(option)) files_.note_file(file);
   }
   const std::string rover_name = or_default(settings_.rover, kDefaultRover);
   if (!rover_text_.empty() && rover_name.starts_with('/') && !fs::exists(rover_name)) return;
@@ -246,18 +239,8 @@ void WorkDirectory::change_settings(api::Settings changes, const std::vector<std
   save();
 }
 
-bool WorkDirectory::has_any_frame() const {
-  return survey_ && std::any_of(survey_->views.begin(), survey_->views.end(),
-                                [](const View& view) { return fs::exists(view.frames[kLeft].path); });
-}
-
 Rover WorkDirectory::rover() const {
   return rover_from_node(parse_yaml(rover_text_, or_default(settings_.rover, kDefaultRover)));
-}
-
-std::string WorkDirectory::content(const std::string& path) const {
-  const auto found = contents_.find(path);
-  return found != contents_.end() ? found->second : "";
 }
 
 Json WorkDirectory::setting_content(const std::string& key) const {
@@ -274,11 +257,19 @@ Json WorkDirectory::setting_content(const std::string& key) const {
   return nullptr;
 }
 
-void WorkDirectory::save() const {
-  Json project = {{"shadowline", SHADOWLINE_VERSION}, {"inputs", inputs_},    {"settings", settings_json(settings_)},
-                  {"warnings", input_warnings_},      {"rover", rover_text_}, {"files", Json::array()}};
+void WorkDirectory::undo_changes() const {
+  if (!earlier_project_.empty()) write_bytes(root_ / "project.json", earlier_project_);
+}
+
+void WorkDirectory::save() {
+  if (earlier_project_.empty() && exists(root_)) earlier_project_ = read_bytes(root_ / "project.json");
+  Json project = {{"shadowline", SHADOWLINE_VERSION},
+                  {"inputs", inputs_},
+                  {"settings", settings_json(settings_)},
+                  {"warnings", input_warnings_},
+                  {"rover", rover_text_}};
   if (!ready_dem_.empty()) project["settings"]["dem"] = ready_dem_.string();
-  for (const auto& [path, hash] : contents_) project["files"].push_back(Json::array({path, hash}));
+  files_.store(project);
   if (survey_) project["survey"] = to_json(*survey_);
   write_json(root_ / "project.json", with_folder_replaced(project, root_.string() + "/", kInside));
 }

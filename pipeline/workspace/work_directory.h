@@ -1,11 +1,10 @@
 #pragma once
 
-#include <set>
-
 #include "core/types/rover.h"
 #include "io/text/json.h"
 #include "pipeline/api/request_options.h"
 #include "pipeline/workspace/directory_lock.h"
+#include "pipeline/workspace/input_files.h"
 #include "pipeline/workspace/product_cache.h"
 
 namespace shadowline {
@@ -40,6 +39,8 @@ class WorkDirectory {
   const api::Settings& settings() const { return settings_; }
   // Takes on the settings that are given, and drops those with the `dropped` keys that are not.
   void change_settings(api::Settings changes, const std::vector<std::string>& dropped);
+  // Puts back the stored source and settings, after a change that was refused before it made anything.
+  void undo_changes() const;
   // Lets other processes in while this one waits for them.
   void while_shared(const std::function<void()>& wait) const { lock_->while_shared(wait); }
   // What stages have handed on during this object's life.
@@ -53,27 +54,29 @@ class WorkDirectory {
   // Views whose frames are missing or duplicates, with the reason.
   const std::map<std::string, std::string>& unusable_views() const { return unusable_views_; }
   // False for a directory that is used without its images, or without some from which products were made.
-  bool has_frames() const { return absent_files_.empty() && has_any_frame(); }
+  bool has_frames() const { return survey_ && files_.absent().empty() && has_any_frame(*survey_); }
+  // The same for a ready DEM and the files that belong to it.
+  bool has_ready_dem() const { return !ready_dem_.empty() && files_.absent().empty(); }
   // For those that are away while others are there. A directory that has none is an archive, and needs no warning.
   std::vector<std::string> absence_warnings() const;
   // Throws `InputError` if a file of the view is away whose content is known. What was made from it would be lost, and
   // the loss would pass for the result of that content.
   void require_known_files(const View& view) const;
+  void require_ready_dem() const;
   Rover rover() const;
 
   // The hash of an input file's content. Where the inputs are out of reach it is the hash from when they were not.
-  std::string content(const std::string& path) const;
+  std::string content(const std::string& path) const { return files_.content(path); }
+  // That of each of the ready DEM's files.
+  Json ready_dem_content() const;
   // A setting as a stage's record should hold it: a file counts by its content, not its name. Null if it is not given.
   Json setting_content(const std::string& key) const;
 
  private:
-  bool has_any_frame() const;
   void read_input();
-  void hash_frames();
-  void find_absent_files();
   void read_settings_files();
   void find_unusable_views();
-  void save() const;
+  void save();
 
   fs::path root_;
   std::optional<DirectoryLock> lock_;
@@ -83,10 +86,9 @@ class WorkDirectory {
   std::optional<Survey> survey_;
   std::vector<std::string> input_warnings_;
   std::map<std::string, std::string> unusable_views_;
-  // The hash of each input file, by its path.
-  std::map<std::string, std::string> contents_;
-  // The files of the survey whose content is known, but which are not there now.
-  std::set<std::string> absent_files_;
+  InputFiles files_;
+  // project.json as it was before this object changed it; empty if it has not, or there was none.
+  std::string earlier_project_;
   std::string rover_text_;
   mutable ProductCache cache_;
 };

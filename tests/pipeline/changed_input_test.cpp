@@ -23,6 +23,8 @@ TEST(ChangedInput, AFrameThatIsAwayCostsNoProduct) {
   EXPECT_THAT(must_run(run).err, HasSubstr("r0s01_right.png is not there"));
   EXPECT_THAT(shadowline({"calib", work, "--refine-lenses"}).err, HasSubstr("r0s01_right.png: no such file"));
   EXPECT_EQ(shadowline(run_words(site, work, {"--matcher", "scanline"})).status, 2);
+  must_run({"dem", work});
+  EXPECT_THAT(computed_stages(work), testing::IsEmpty());
   fs::rename(site + "/images", scratch / "images");
   EXPECT_EQ(shadowline({"calib", work, "--refine-lenses"}).status, 2);
   EXPECT_EQ(products(), before);
@@ -45,10 +47,27 @@ TEST(ChangedInput, AMissionPairStaysUntilAllOfItsFilesAreRemoved) {
     return read_json(scratch / "out/summary.json")["views"].size();
   };
   EXPECT_EQ(views_after_run(), 2U);
-  fs::remove(scratch / "in/RIGHT60.IMG");
-  EXPECT_EQ(views_after_run(), 2U);
   fs::remove(scratch / "in/LEFT60.IMG");
+  EXPECT_EQ(views_after_run(), 2U);
+  fs::remove(scratch / "in/RIGHT60.IMG");
   EXPECT_EQ(views_after_run(), 1U);
+}
+
+TEST(ChangedInput, ADemsSidecarIsFollowedButItsLossCostsNoProduct) {
+  const Scratch scratch;
+  const std::string dem = scratch.write(
+      "a.asc", "ncols 3\nnrows 3\nxllcorner 0\nyllcorner 0\ncellsize 2\n0 0.001 0.002\n0 0.001 0.002\n0 0.001 0.002\n");
+  const Words run = {"costmap", "--dem", dem, "-o", scratch / "out"};
+  const auto slope = [&] { return read_raster(scratch / "out/costmap/slope.tif").values(1, 1); };
+  must_run(run);
+  scratch.write("a.asc.aux.xml",
+                R"(<PAMDataset><PAMRasterBand band="1"><UnitType>km</UnitType></PAMRasterBand></PAMDataset>)");
+  must_run(run);
+  EXPECT_NEAR(slope(), degrees(std::atan(0.5)), 0.01);
+  fs::remove(dem + ".aux.xml");
+  EXPECT_THAT(must_run(run).err, HasSubstr("a.asc.aux.xml is not there"));
+  EXPECT_EQ(shadowline({"dem", scratch / "out", "--fill-holes"}).status, 2);
+  EXPECT_NEAR(slope(), degrees(std::atan(0.5)), 0.01);
 }
 
 TEST(ChangedInput, AReplacedFilesWarningsGoAwayAndAZoneOffTheMapFailsStrictly) {

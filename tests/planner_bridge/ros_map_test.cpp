@@ -1,6 +1,7 @@
 
 #include "planner_bridge/ros_map.h"
 
+#include "core/map_frame.h"
 #include "io/images/image_file.h"
 #include "tests/support/terrain.h"
 #include "tests/support/warnings.h"
@@ -34,6 +35,23 @@ TEST(RosMap, ReadsThresholdsNegateAndYawAsNav2Does) {
   EXPECT_LT((plain.map_from_raster * plain.grid.centre(0, 0) - Vec2(0.25, 2.25)).norm(), 1e-9);
   EXPECT_TRUE(identical(read_ros_map(scratch.write("a.yaml", ros_yaml("origin: [0, 0, 0]\nnegate: 1"))).cost,
                         cv::Mat1f({2, 1}, {1, kInfinity})));
+}
+
+TEST(RosMap, KeepsAProjectionsCoordinatesAndTheGroundsLengths) {
+  const Scratch scratch;
+  // Cells of 2 projected metres from x = 1000, where such a metre is half a metre of ground.
+  const Grid grid{.size = {3, 1},
+                  .west = 500,
+                  .north = 20,
+                  .cell_x = 1,
+                  .cell_y = 2,
+                  .georeference = Georeference{.transform = {1000, 2, 0, 20, 0, -2}, .projection_scale = {0.5, 1}}};
+  write_ros_map(scratch / "map.yaml", grid, cv::Mat1f({1, 3}, {1, 1, kInfinity}), RosMode::kTrinary);
+  EXPECT_THAT(read_text(scratch / "map.yaml"), HasSubstr("resolution: 2\norigin: [1000.0, 18.0"));
+  const CostRaster raster = read_ros_map(scratch / "map.yaml");
+  const MapFrame frame{raster.grid, raster.map_from_raster};
+  EXPECT_EQ(raster.cost(raster.grid.cell_at(frame.to_raster({1005, 19}))), kInfinity);
+  EXPECT_DOUBLE_EQ((frame.to_raster({1005, 19}) - frame.to_raster({1001, 19})).norm(), 2);
 }
 
 TEST(RosMap, ScaleModeIsWrittenWithColourAndAlpha) {

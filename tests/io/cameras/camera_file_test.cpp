@@ -77,7 +77,20 @@ TEST(CameraFile, WhatCannotBeUsedIsRefusedByItsName) {
   EXPECT_THAT(camera_file_error("chain.yaml", "pinhole", "omni"), HasSubstr("camera_model is omni"));
   EXPECT_THAT(camera_file_error("chain.yaml", "radtan", "fov"), HasSubstr("distortion_model is \"fov\""));
   EXPECT_THAT(camera_file_error("asp.tsai", "TSAI", "BrownConrady"), HasSubstr("asp.tsai:13: \"BrownConrady\""));
+  for (const std::string key : {"transformation_matrix", "distortion_grid", "updatedCameraMatrix"}) {
+    EXPECT_THAT(camera_file_error("cv.yml", "calibration_time: noon", key + ": k1=0.3"),
+                HasSubstr(key + " is not known"));
+  }
+  EXPECT_THAT(camera_file_error("cv.yml", "calibration_time: noon", "model: pinhole\ncamera_model: omni"),
+              HasSubstr("omni"));
   EXPECT_THAT(camera_file_error("asp.tsai", "p2", "k4"), HasSubstr("k4 is not known"));
+}
+
+TEST(CameraFile, ReadsWhatOtherProgramsAddToOpenCvsKeys) {
+  for (const char* keys : {"cameraMatrix_std_dev: [1, 2]\nframesCount: 20", "camera_model: Logitech C920",
+                           "R: [0, 0.1, 0]\nT: [1, 2, 3]"}) {
+    EXPECT_EQ(camera_file_error("cv.yml", "calibration_time: noon", keys), "no error");
+  }
 }
 
 TEST(CameraFile, EveryKindOfPairGivesTheSamePose) {
@@ -130,7 +143,8 @@ TEST(CameraFile, ReadsKittiAndMiddlebury) {
   const auto row = [](const char* key, double shift) {
     return fmt::format("{} 700 0 320 {} 0 700 240 0 0 0 1 0\n", key, shift);
   };
-  folder.write("calib.txt", row("P0:", 0) + row("P1:", -350) + row("P2:", 42) + row("P3:", -336) + row("Tr:", 1));
+  folder.write("calib.txt",
+               row("P0:", 0) + row("P1:", -350) + row("P2:", 42) + row("P3:", -336) + row("Tr_velo_cam", 1));
   EXPECT_THAT(warnings_of([&] {
                 EXPECT_NEAR(folder.cameras("stereo: calib.txt\nhead: {height: 1}").left_from_right().translation.x(),
                             0.5, 1e-12);
@@ -140,6 +154,8 @@ TEST(CameraFile, ReadsKittiAndMiddlebury) {
                   .left_from_right()
                   .translation.x(),
               0.54, 1e-12);
+  EXPECT_THAT(folder.error("stereo: calib.txt\ncameras: {left: {id: 1}}\nhead: {height: 1}"),
+              HasSubstr("both eyes are camera 1"));
   folder.write("calib.txt", row("", 0) + row("", -350));
   EXPECT_EQ(describe_file(folder / "calib.txt").at("baseline"), 0.5);
 

@@ -12,9 +12,11 @@ TEST(TypedFiles, HeadingsMayNameTheirUnitOrBeEastingAndNorthing) {
        {"x (m),y (m)", "X [metres],Y [metres]", "x_m,y_m", "Easting,Northing", "Easting (m),Northing (m)"}) {
     EXPECT_EQ(read_points(scratch.write("a.csv", header + "\n1,2\n"), {}).at(0).position, Vec2(1, 2)) << header;
   }
-  EXPECT_EQ(read_points(scratch.write("a.csv", "easting,x,y\n9,1,2\n"), {}).at(0).position, Vec2(1, 2));
-  EXPECT_THAT(error_of([&] { read_points(scratch.write("a.csv", "x (km),y (km)\n1,2\n"), {}); }),
-              HasSubstr(R"-(convert "x (km)" to metres)-"));
+  for (const char* table : {"easting,x,y\n9,1,2\n", "x_m,x,y\n9,1,2\n", "x (km),y (cm)\n0.001,200\n"}) {
+    EXPECT_EQ(read_points(scratch.write("a.csv", table), {}).at(0).position, Vec2(1, 2)) << table;
+  }
+  EXPECT_THAT(error_of([&] { read_points(scratch.write("a.csv", "x (deg),y (deg)\n1,2\n"), {}); }),
+              HasSubstr("x is in degrees, but the map's coordinates are not"));
 }
 
 TEST(TypedFiles, AStartWithoutAHeadingIsPointedOut) {

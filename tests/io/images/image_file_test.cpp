@@ -4,6 +4,7 @@
 
 #include "io/images/frame_file.h"
 #include "tests/support/terrain.h"
+#include "tests/support/warnings.h"
 
 namespace shadowline {
 namespace {
@@ -88,6 +89,9 @@ TEST(ImageFile, PaddingInAJpegIsNoDamageButStrayDataIs) {
                                       jpeg.substr(0, tables) + "stray" + jpeg.substr(tables)}) {
     EXPECT_TRUE(identical(read_image(scratch.write("a.jpg", harmless)), clean));
   }
+  scratch.write("a.jpg", data + "twenty stray letters" + "\xFF\xD9");
+  EXPECT_THAT(warnings_of([&] { EXPECT_TRUE(identical(read_image(scratch / "a.jpg"), clean)); }),
+              HasSubstr("belong to no pixel"));
   for (const std::string& damaged : {data + data.substr(1000, 300) + "\xFF\xD9", data.substr(0, data.size() - 100),
                                      data.substr(0, 1000) + jpeg.substr(1300)}) {
     EXPECT_THAT(error_of([&] { read_image(scratch.write("a.jpg", damaged)); }), HasSubstr("damaged"));

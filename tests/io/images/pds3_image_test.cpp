@@ -52,6 +52,13 @@ TEST(Pds3Image, ReadsEverySampleType) {
               HasSubstr("SAMPLE_TYPE IEEE_COMPLEX"));
 }
 
+TEST(Pds3Image, BytesThatAreLooselyCalledIntegersAreUnsigned) {
+  for (const char* type : {"MSB_INTEGER", "\"N/A\""}) {
+    const std::string keywords = fmt::format("LINES = 1\nLINE_SAMPLES = 3\nSAMPLE_TYPE = {}\nSAMPLE_BITS = 8", type);
+    EXPECT_TRUE(identical(pds3_pixels(keywords, "\x70\x85\x7A"), cv::Mat1b({1, 3}, {0x70, 0x85, 0x7A}))) << type;
+  }
+}
+
 TEST(Pds3Image, ReadsEveryInterleavingWithPrefixesAndSuffixes) {
   const auto layout = [](const char* storage) {
     return fmt::format(

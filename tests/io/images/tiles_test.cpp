@@ -32,5 +32,17 @@ TEST(Tiles, StretchedOnTheirOwnTheyJoinWithoutAStep) {
   }
 }
 
+TEST(Tiles, ThatOnlyTouchAndAgreeStayAsTheyAre) {
+  cv::Mat1b whole(120, 120);
+  cv::RNG(2).fill(whole, cv::RNG::UNIFORM, 1, 250);
+  cv::GaussianBlur(whole, whole, {}, 0.7);
+  std::vector<PlacedTile> tiles;
+  for (const cv::Point corner : {cv::Point(0, 0), cv::Point(60, 0), cv::Point(0, 60), cv::Point(60, 60)}) {
+    const cv::Rect window(corner, cv::Size(60, 60));
+    tiles.push_back({frame_from_samples(whole(window).clone(), "none"), window});
+  }
+  EXPECT_TRUE(identical(join_tiles(tiles).picture, whole));
+}
+
 }  // namespace
 }  // namespace shadowline

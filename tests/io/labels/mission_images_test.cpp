@@ -123,6 +123,24 @@ TEST(Mission, JoinsTheTilesOfAFrameBeforePairing) {
   EXPECT_EQ(read_frame(view.frames[kLeft]).grey.size(), cv::Size(64, 64));
 }
 
+TEST(Mission, StripsAndSubFramesAreNoVersionsOfTheirFrame) {
+  const Scratch scratch;
+  for (const std::string eye : {"LEFT", "RIGHT"}) {
+    for (int strip = 0; strip < 8; ++strip) {
+      scratch.write(fmt::format("strips/{}{}.IMG", eye, strip),
+                    LabelledEye{.eye = eye, .window = {0, 8 * strip, 64, 8}}.pds3());
+    }
+    scratch.write("nested/" + eye + "_whole.IMG", LabelledEye{.eye = eye}.pds3());
+    scratch.write("nested/" + eye + "_part.IMG",
+                  LabelledEye{.eye = eye, .focal_length = 320, .window = {-2, -2, 68, 68}}.pds3());
+  }
+  EXPECT_EQ(read_survey({scratch / "strips"}).survey.views.at(0).frames[kLeft].tiles.size(), 8U);
+  write_png(scratch / "nested/LEFT_whole2.png", cv::Mat1b(8, 8, 9));
+  const auto [survey, warnings] = read_survey({scratch / "nested"});
+  EXPECT_THAT(paired_names(survey), testing::ElementsAre("LEFT_part+RIGHT_part", "LEFT_whole+RIGHT_whole"));
+  EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr("LEFT_whole2.png: it has no label")));
+}
+
 TEST(Mission, ReadsAFeedAndItsHighestVersionsAndKnowsWhoseRoverItIs) {
   for (const auto& [instrument, boxes] : {std::pair("NAVCAM_", 3U), std::pair("NAV_", 0U)}) {
     const Scratch scratch;

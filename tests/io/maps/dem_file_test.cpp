@@ -23,6 +23,7 @@ TEST(DemFile, TakesTheUnitFromTheBandTheVerticalSystemOrTheGrid) {
   for (const auto& [unit, metres] : std::map<std::string, double>{{"KILOMETERS", 1000},
                                                                   {"cm", 0.01},
                                                                   {"dm", 0.1},
+                                                                  {"0.1 m", 0.1},
                                                                   {"US survey foot", 0.30480061},
                                                                   {"metres above the areoid", 1}}) {
     const auto heights = [scale = metres](const Vec2& place) { return rise_at_30_degrees(place) / scale; };
@@ -74,10 +75,7 @@ END
   EXPECT_NEAR(dem.grid.height_origin + dem.values(1, 0), 1'737'401, 1e-4);
   EXPECT_NEAR(dem.grid.height_origin + dem.values(1, 1), 1'737'529, 1e-4);
   EXPECT_TRUE(std::isnan(dem.values(1, 3)));
-
-  const std::string before = hash_dem_file(scratch / "a.lbl");
-  scratch.write("a.img", replaced(samples, "\4", "\5"));
-  EXPECT_NE(hash_dem_file(scratch / "a.lbl"), before);
+  EXPECT_THAT(files_of_dem(scratch / "a.lbl"), testing::ElementsAre(scratch / "a.lbl", scratch / "a.img"));
 }
 
 TEST(DemFile, SlopesAndLengthsHaveTheScaleOfEachPlace) {
@@ -142,6 +140,14 @@ TEST(DemFile, UndeclaredFillersBecomeUnknownAndRealCliffsStay) {
     EXPECT_TRUE(std::isnan(dem.values(5, 29)));
     EXPECT_NEAR(dem.grid.height_origin + dem.values(39, 30), -4499.95, 1e-5);
   }
+  // At a rover's scale: millimetres around -0.2 m, and metres around 30 m.
+  const ForeignRaster millimetres{.cell = 0.05, .unit = "mm", .type = GDT_Int16};
+  millimetres.write(scratch / "a.tif", [](const Vec2& place) { return place.x() < 1 ? -9999 : -200; });
+  ForeignRaster{.cell = 0.05}.write(scratch / "b.tif",
+                                    [](const Vec2& place) { return place.x() < 1 ? 0 : 30 + place.y() / 9; });
+  for (const char* name : {"a.tif", "b.tif"})
+    EXPECT_EQ(cv::countNonZero(known_mask(read_dem_file(scratch / name).values)), 800);
+
   const Heights wall = [](const Vec2& place) { return place.x() < 30 ? 0 : 20; };
   const Heights through_999 = [](const Vec2& place) { return std::round(place.x() / 4) - 1003; };
   for (const Heights& real : {wall, through_999}) {

@@ -65,6 +65,11 @@ TEST(Zones, LongitudesAndLatitudesAreThoseOfTheMapsOwnBody) {
   box["crs"]["properties"]["name"] = "urn:ogc:def:crs:OGC:1.3:CRS84";
   EXPECT_EQ(cv::boundingRect(ZonesRead(box, grid).overlay.zones), cv::Rect(10, 27, 3, 3));
 
+  const Grid at_lander =
+      read_grid(ForeignRaster{.system = "+proj=ortho +lat_0=40 +R=1000000"}.write(scratch / "c.tif", level));
+  box["geometry"] = red_box(10.2, 10.2, 10.8, 10.8)["geometry"];
+  EXPECT_EQ(cv::boundingRect(ZonesRead(box, at_lander).overlay.zones), cv::Rect(10, 29, 1, 1));
+
   const Grid east_of_180 =
       read_grid(ForeignRaster{.corner = {200, 20}, .system = "EPSG:4326"}.write(scratch / "b.tif", level));
   EXPECT_EQ(cv::boundingRect(ZonesRead(red_box(-149.5, 0.5, -149.2, 0.7), east_of_180).overlay.zones),
