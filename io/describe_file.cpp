@@ -5,6 +5,8 @@
 #include "io/cameras/site_file.h"
 #include "io/images/image_file.h"
 #include "io/labels/label.h"
+#include "io/maps/coordinate_system.h"
+#include "io/maps/raster_file.h"
 #include "io/text/json.h"
 #include "io/text/strings.h"
 
@@ -99,6 +101,20 @@ Facts feed_facts(const std::vector<Label>& labels, const fs::path& file) {
   return facts;
 }
 
+// What `--dem` would take from a raster. Null if it does not say where its cells lie.
+Facts map_facts(const fs::path& file) {
+  try {
+    const RasterFile raster(file);
+    return {{"cell", {raster.grid().cell_x, raster.grid().cell_y}},
+            {"has_coordinate_system", CoordinateSystem::of(raster.grid()).lies_on_a_body()},
+            {"unit", raster.unit().empty() ? Facts() : Facts(raster.unit())},
+            {"scale", raster.scale()},
+            {"offset", raster.offset()}};
+  } catch (const InputError&) {
+    return nullptr;
+  }
+}
+
 Facts image_facts(const fs::path& file) {
   for (const fs::path& beside : label_files_beside(file)) {
     for (const Label& label : read_labels(beside)) {
@@ -111,10 +127,15 @@ Facts image_facts(const fs::path& file) {
   const std::vector<Label> labels = read_labels(file);
   if (labels.size() > 1) return feed_facts(labels, file);
   if (!labels.empty()) return label_facts(labels[0], file);
-  return {{"kind", "image"},
-          {"image", pixel_facts(file)},
-          {"camera", nullptr},
-          {"notes", {"there is no label, so it needs a site file that gives its camera"}}};
+  Facts facts = {{"kind", "image"},
+                 {"image", pixel_facts(file)},
+                 {"camera", nullptr},
+                 {"notes", {"there is no label, so it needs a site file that gives its camera"}}};
+  if (const Facts map = map_facts(file); !map.is_null()) {
+    facts["map"] = map;
+    facts["notes"] = {"it is a map, for --dem, --zones or --soil"};
+  }
+  return facts;
 }
 
 Facts pose_facts(const Pose& left_from_right) {

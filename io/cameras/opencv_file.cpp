@@ -43,8 +43,15 @@ std::optional<LensModel> stated_model(CameraKeys& keys) {
   for (const char* key : {"distortion_model", "model"}) {
     if (const Node* name = keys.find({key})) take(lens_model_from_node(*name));
   }
-  if (const Node* name = keys.find({"camera_model"}); name != nullptr && camera_model_is_fisheye(*name))
-    take(LensModel::kFisheye);
+  for (const char* key : {"camera_model", "lens_type"}) {
+    if (const Node* name = keys.find({key}); name != nullptr && camera_model_is_fisheye(*name))
+      take(LensModel::kFisheye);
+  }
+  const Node* distortion = keys.find({"distortion_model"});
+  if (model == LensModel::kFisheye && distortion != nullptr && lower(distortion->text()) == "plumb_bob") {
+    distortion->fail(
+        "distortion_model is plumb_bob, but another key says fisheye; write equidistant, or remove that key");
+  }
   return model;
 }
 

@@ -87,6 +87,18 @@ Vec2 principal_offset(const Lens& lens) {
   return (Vec2(lens.cx, lens.cy) - lens.centre()).cwiseQuotient(Vec2(lens.size.width, lens.size.height)).cwiseAbs();
 }
 
+// Frames get cropped or scaled, and their size corrected, while cx and cy stay as they were.
+void question_principal_point(const Lens& lens, const Node& cx) {
+  // Rectifying moves the principal point too, but seldom by more.
+  constexpr double kUsualOffset = 0.15;
+  if (principal_offset(lens).maxCoeff() <= kUsualOffset) return;
+  warn_once(
+      fmt::format("{}:{}: cx and cy are {:g} and {:g}, far from the middle of {} × {} pixels; if the frames were "
+                  "cropped or scaled, "
+                  "check that the lens was too",
+                  cx.file, cx.line, lens.cx, lens.cy, lens.size.width, lens.size.height));
+}
+
 std::string other_size_message(const Lens& lens, const Node& name) {
   return fmt::format(
       "{} states no size, and its principal point suits frames of about {:.0f} × {:.0f}, not {} × {}; check that it is "
@@ -129,7 +141,11 @@ StatedCamera read_site_camera(const Node& site, int eye) {
                     "bayer", "tolerance"});
   const Node* stereo = site.find("stereo");
   const Node* name = stereo != nullptr ? stereo : entry.find("file");
-  if (name == nullptr) return {.lens = lens_from_numbers(entry)};
+  if (name == nullptr) {
+    const Lens lens = lens_from_numbers(entry);
+    question_principal_point(lens, entry.at("cx"));
+    return {.lens = lens};
+  }
   for (const char* key : {"file", "fx", "fy", "cx", "cy", "distortion"}) {
     const Node* second = entry.find(key);
     if (second != nullptr && second != name)

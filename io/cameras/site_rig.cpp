@@ -53,6 +53,20 @@ std::string fault_of_stated_rig(const Pose& left_from_right, const Node& head) {
   return "";
 }
 
+// The head's angles are taken square to the baseline, which is not what every user means by them.
+void warn_of_skewed_baseline(const Pose& left_from_right, const Node& site) {
+  // Calibrations of cameras that are mounted side by side give less.
+  constexpr double kUsualSkew = radians(3);
+  const Mat3 head_from_left = drawn_head(left_from_right, 0, Vec3::Zero(), {}).head_from_left.rotation;
+  const Vec3 mean_view = head_from_left * (Vec3::UnitZ() + left_from_right.rotation.col(2));
+  const double skew = angle_between(mean_view, Vec3::UnitX());
+  if (skew <= kUsualSkew) return;
+  warn_once(
+      fmt::format("{}: the cameras look {:.1f}° askew of their baseline, which is taken to lie along the tilt axis; if "
+                  "it does not, the map is turned and tilted by up to that much, unless views at several tilts show it",
+                  site.file, degrees(skew)));
+}
+
 // The pose that the camera files give, if they give one, and else the drawing's.
 Pose rig_of(const std::array<StatedCamera, 2>& cameras, const Node& site) {
   const Node& head = site.at("head");
@@ -77,6 +91,7 @@ Pose rig_of(const std::array<StatedCamera, 2>& cameras, const Node& site) {
     warn_once(fmt::format("{}:{}: toe_in is not used, because the calibration gives the cameras' pose", site.file,
                           toe_in->line));
   }
+  warn_of_skewed_baseline(stated, site);
   return stated;
 }
 

@@ -31,6 +31,15 @@ void make_positive(cv::Mat& samples) {
   samples.setTo(0, samples < 0);
 }
 
+// Cuts off stray values so far above the rest that they would leave it no grey levels.
+void clip_outliers(cv::Mat& samples) {
+  // A frame has fewer hot pixels than lie above this quantile, and its glints are less than so many times as bright.
+  constexpr double kBrightQuantile = 0.999;
+  constexpr double kBrightestGlint = 16;
+  const double bright = quantile(std::vector<float>(samples.reshape(1, 1)), kBrightQuantile);
+  if (bright > 0) samples.setTo(bright, samples > kBrightestGlint * bright);
+}
+
 // Float samples as 16 bits; others stay as they are. Values that span more than 8 bits and fit in 16 are taken as
 // counts. Anything else, such as radiances, is stretched to just below white, so that none counts as saturated.
 cv::Mat to_unsigned(const cv::Mat& samples) {
@@ -43,6 +52,7 @@ cv::Mat to_unsigned(const cv::Mat& samples) {
   cv::patchNaNs(finite);
   finite.setTo(0, cv::abs(finite) > kLargestSample);
   make_positive(finite);
+  clip_outliers(finite);
   double top = 0;
   cv::minMaxLoc(finite, nullptr, &top);
   const bool counts = top > kWhite8 && top <= kWhite16;

@@ -158,7 +158,7 @@ SurveyInput read_mission_images(const std::vector<fs::path>& inputs) {
     left_over.insert(left_over.end(), result.warnings.begin(), result.warnings.end());
     throw InputError(
         "{}: no site.yaml and no stereo pair of labelled images; give a site file, or both eyes' images with their "
-        "labels{}{}",
+        "labels. Subfolders are not searched{}{}",
         inputs[0].string(), left_over.empty() ? "" : "\n  ", fmt::join(left_over, "\n  "));
   }
   for (const std::string& line : left_over) result.warnings.push_back(kLeftOverWarning + line);

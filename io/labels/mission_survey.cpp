@@ -47,6 +47,18 @@ const Label& reference_label(const std::vector<EyePair>& pairs) {
   return pairs[0][kLeft]->label;
 }
 
+// A picture that was made smaller and kept its model has the principal point at or beyond its far corner.
+void question_principal_point(const EyeImage& image, std::vector<std::string>& warnings) {
+  // As a share of the frame's sides.
+  constexpr double kFarCorner = 0.9;
+  const Lens& lens = image.camera.lens;
+  if (lens.cx < kFarCorner * lens.size.width || lens.cy < kFarCorner * lens.size.height) return;
+  warnings.push_back(
+      fmt::format("{}: its camera model is centred at {:.0f}, {:.0f} in {} × {} pixels; unless it is the top left part "
+                  "of a frame, the model is for a larger picture, and the map is wrong",
+                  image.label.image.string(), lens.cx, lens.cy, lens.size.width, lens.size.height));
+}
+
 View view_from_pair(const EyePair& pair, const Pose& map_from_rover) {
   View view;
   view.name = pair[kLeft]->label.image.stem().string();
@@ -86,6 +98,7 @@ Survey survey_from_pairs(const std::vector<EyePair>& pairs, std::vector<std::str
     }
     const Pose map_from_rover{map_from_site() * left.attitude.value_or(site_from_rover),
                               survey.map_from_vehicle.translation};
+    question_principal_point(*pair[kLeft], warnings);
     View view = view_from_pair(pair, map_from_rover);
     if (!is_safe_name(view.name) || !names.insert(view.name).second) {
       view.name = fmt::format("view{:03}", survey.views.size());

@@ -11,6 +11,9 @@
 namespace shadowline {
 namespace {
 
+// Of the focal lengths. Curiosity's Mastcams differ by 3, and the two ends of Mastcam-Z's zoom by just over 4.
+constexpr double kLargestZoomRatio = 4.5;
+
 // The instrument's name without its side, so that both eyes have the same.
 std::string instrument_family(const Label& label) {
   std::string name = upper(label.instrument);
@@ -78,8 +81,6 @@ double common_share(const Sight& left, const Sight& right) {
 
 // How badly two images fit as a pair; empty if they are no pair.
 std::optional<double> pairing_cost(const Sight& left_sight, const Sight& right_sight) {
-  // Of the focal lengths. Curiosity's Mastcams differ by 3, and the two ends of Mastcam-Z's zoom by just over 4.
-  constexpr double kLargestZoomRatio = 4.5;
   // In metres. Two images from nearer together than this are from one camera.
   constexpr double kLeastBaseline = 0.005;
   // Neighbours in a mosaic share about a fifth of their fields.
@@ -139,8 +140,9 @@ std::vector<EyePair> find_stereo_pairs(const std::vector<EyeImage>& images, std:
   for (const EyeImage& image : images) {
     if (used.contains(&image)) continue;
     const int other_eye = image.eye == kLeft ? kRight : kLeft;
-    left_over.push_back(fmt::format("{}: no {} image sees the same ground from the same rover position",
-                                    image.label.image.string(), kEyeNames[other_eye]));
+    left_over.push_back(fmt::format(
+        "{}: no {} image sees the same ground from the same rover position, with a focal length within a factor of {}",
+        image.label.image.string(), kEyeNames[other_eye], kLargestZoomRatio));
   }
   return pairs;
 }

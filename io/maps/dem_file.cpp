@@ -20,7 +20,8 @@ constexpr const char* kHowToStateUnit = "state the unit with gdal_edit.py -units
 double metres_per_height_unit(const RasterFile& file, const std::string& name) {
   if (const std::string unit = file.unit(); !unit.empty()) {
     if (const std::optional<double> metres = metres_per_length_unit(unit)) return *metres;
-    warn("{}: its values are in \"{}\", which is no unit of length, and are taken as metres; is it a DEM?", name, unit);
+    warn("{}: its values are in \"{}\", which is no known unit of length, and are taken as metres; is it a DEM?", name,
+         unit);
     return 1;
   }
   // The kinds of foot differ by far less than this many metres.
@@ -34,20 +35,26 @@ double metres_per_height_unit(const RasterFile& file, const std::string& name) {
   return in_feet ? of_grid : 1;
 }
 
-// The median of the rise for each metre. Zero if no three heights lie together.
-double typical_steepness(const Raster& dem) {
+// The median of the rise for each metre, between heights `apart` cells apart. Zero if there are none.
+double median_rise(const Raster& dem, int apart) {
   // So many rows and columns fix a median well enough.
   constexpr int kSamplesPerSide = 300;
   const cv::Mat1f& heights = dem.values;
   std::vector<double> rises;
-  for (int y = 1; y < heights.rows; y += heights.rows / kSamplesPerSide + 1) {
-    for (int x = 1; x < heights.cols; x += heights.cols / kSamplesPerSide + 1) {
-      const double rise = std::hypot((heights(y, x) - heights(y, x - 1)) / dem.grid.cell_x,
-                                     (heights(y, x) - heights(y - 1, x)) / dem.grid.cell_y);
-      if (!std::isnan(rise)) rises.push_back(rise);
+  for (int y = apart; y < heights.rows; y += heights.rows / kSamplesPerSide + 1) {
+    for (int x = apart; x < heights.cols; x += heights.cols / kSamplesPerSide + 1) {
+      const double rise = std::hypot((heights(y, x) - heights(y, x - apart)) / dem.grid.cell_x,
+                                     (heights(y, x) - heights(y - apart, x)) / dem.grid.cell_y);
+      if (!std::isnan(rise)) rises.push_back(rise / apart);
     }
   }
   return median(rises);
+}
+
+// Where heights are whole numbers most neighbours are equal, so the rise is also taken over a quarter of the map.
+double typical_steepness(const Raster& dem) {
+  const int quarter = std::max(std::min(dem.values.rows, dem.values.cols) / 4, 1);
+  return std::max(median_rise(dem, 1), median_rise(dem, quarter));
 }
 
 // Whether a grid that names no body could be one of longitudes and latitudes.

@@ -40,11 +40,11 @@ Filler cells_with(const cv::Mat1f& stored, double value) {
   return {static_cast<float>(value), cv::countNonZero(stored == static_cast<float>(value))};
 }
 
-// Whether there are several values beside zero.
-bool others_vary(const cv::Mat1f& stored) {
+// Whether there are several values beside this one.
+bool others_vary(const cv::Mat1f& stored, float value) {
   double lowest = 0;
   double highest = 0;
-  cv::minMaxLoc(stored, &lowest, &highest, nullptr, nullptr, known_mask(stored) & ~(stored == 0));
+  cv::minMaxLoc(stored, &lowest, &highest, nullptr, nullptr, known_mask(stored) & ~(stored == value));
   return lowest != highest;
 }
 
@@ -85,7 +85,7 @@ std::vector<Filler> remove_fillers(cv::Mat1f& stored, double metres_per_step, do
   for (const Filler& filler : unusual_candidates(stored)) {
     if (filler.cells == 0) continue;
     // Made-up ground is often exactly zero, around obstacles that have one height.
-    const bool may_be_border = filler.value == 0 && others_vary(stored);
+    const bool may_be_border = (filler.value == 0 || filler.value == -1) && others_vary(stored, filler.value);
     const FillerEdge edge = edge_of(stored, filler.value, may_be_border ? around_zero : around_other_value);
     if (edge.sides == 0 || !edge.is_mostly_cliffs()) continue;
     // What is left must be an area, and not only some spikes.

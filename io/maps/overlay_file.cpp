@@ -126,7 +126,11 @@ void add_overlay(const fs::path& path, bool soil, const Grid& grid, Overlay& ove
   if (overlay.zones.empty()) overlay = {cv::Mat1b::zeros(grid.size), cv::Mat1f::zeros(grid.size)};
   ensure(overlay.zones.size() == grid.size && overlay.looseness.size() == grid.size,
          "an overlay has the size of its grid");
-  if (lower(path.extension().string()).ends_with("json")) {
+  const std::string extension = lower(path.extension().string());
+  if (extension == ".shp" || extension == ".kml" || extension == ".kmz" || extension == ".gml") {
+    throw InputError("{}: polygons are read from GeoJSON; convert it with ogr2ogr -f GeoJSON", path.string());
+  }
+  if (extension.ends_with("json")) {
     const std::vector<int> numbers = add_features(path, grid, overlay);
     if (!numbers.empty()) off_map.push_back(off_map_message(path, numbers));
   } else {

@@ -24,15 +24,23 @@ std::string unit_in_metadata(GDALMajorObjectH object, const char* domain) {
   return "";
 }
 
-// ESRI's old projection files have a line such as "Zunits FEET", or "Zunits NO".
-std::string unit_in_projection_file(const fs::path& raster) {
-  const fs::path file = resolve_path(raster, raster.stem().string() + ".prj");
-  if (!fs::is_regular_file(file)) return "";
-  for (const std::string& line : split(read_text(file), "\n")) {
-    const std::vector<std::string> words = split(lower(line), " \t");
-    if (words.size() == 2 && words[0] == "zunits" && words[1] != "no") return words[1];
+// GDAL passes over these lines: "Zunits FEET" or "Zunits NO" in ESRI's files, and "UNIT = feet" in SAGA's.
+std::string unit_in_header_files(const fs::path& raster) {
+  for (const auto& [extension, key] : {std::pair(".prj", "zunits"), {".hdr", "zunits"}, {".sgrd", "unit"}}) {
+    const fs::path file = resolve_path(raster, raster.stem().string() + extension);
+    if (!fs::is_regular_file(file)) continue;
+    for (const std::string& line : split(read_text(file), "\n")) {
+      const std::vector<std::string> words = split(lower(line), " \t=");
+      if (words.size() < 2 || words[0] != key || words[1] == "no") continue;
+      return fmt::format("{}", fmt::join(words.begin() + 1, words.end(), " "));
+    }
   }
   return "";
+}
+
+bool has_alpha_band(const Dataset& dataset) {
+  GDALRasterBandH last = GDALGetRasterBand(dataset.get(), dataset.band_count());
+  return dataset.band_count() > 1 && GDALGetRasterColorInterpretation(last) == GCI_AlphaBand;
 }
 
 }  // namespace
@@ -72,7 +80,7 @@ std::string RasterFile::unit() const {
         keyword_unit(image, "SCALING_FACTOR"), keyword_unit(image, "OFFSET"),
         pixels != nullptr ? keyword_unit(*pixels, "Multiplier") : "", unit_in_metadata(dataset_.first_band(), nullptr),
         unit_in_metadata(dataset_.get(), nullptr), unit_in_metadata(dataset_.get(), "ENVI"),
-        CoordinateSystem::of(grid_).vertical_unit(), unit_in_projection_file(path_)}) {
+        CoordinateSystem::of(grid_).vertical_unit(), unit_in_header_files(path_)}) {
     const std::string word = lower(trim(unit));
     if (!word.empty() && word != "n/a" && word != "none" && !word.starts_with("unk") && word != "unspecified")
       return trim(unit);
@@ -90,6 +98,8 @@ cv::Mat1d RasterFile::read_stored(cv::Range rows) const {
   constexpr double kLowestValue = -1e30;
   cv::Mat1d values = pds3_ ? pds3_->read(0, rows, /*mark_missing=*/true) : read_rows(dataset_, path_, 0, rows);
   values.setTo(kNan, values < kLowestValue);
+  // GDAL's own mask leaves out an alpha band of floats, such as gdalwarp gives a DEM.
+  if (has_alpha_band(dataset_)) values.setTo(kNan, read_rows(dataset_, path_, dataset_.band_count() - 1, rows) == 0);
   GDALRasterBandH band = dataset_.first_band();
   if (pds3_ || (GDALGetMaskFlags(band) & GMF_ALL_VALID) != 0) return values;
   cv::Mat1b valid(values.size());

@@ -145,7 +145,14 @@ void Node::read_length(std::string_view name, double& value, double low, double 
 }
 
 void Node::read_angle(std::string_view name, double& value, double low, double high) const {
-  if (const Node* child = find(name)) value = radians(child->number(low, high));
+  const Node* child = find(name);
+  if (child == nullptr) return;
+  if (const double stated = child->number(); stated < low && degrees(stated) >= low && degrees(stated) <= high) {
+    child->fail(
+        fmt::format("{} is {}, but must be from {:g} to {:g}: is it in degrees? If it is in radians, write {:.3g}",
+                    child->key, child->scalar, low, high, degrees(stated)));
+  }
+  value = radians(child->number(low, high));
 }
 
 }  // namespace shadowline

@@ -7,10 +7,11 @@
 namespace shadowline {
 namespace {
 
+// An empty file is what a copy leaves when it is broken off, so it counts as one that has gone.
 bool can_be_read(const std::string& file) {
   try {
     require_file(file);
-    return true;
+    return !fs::is_empty(file);
   } catch (const InputError&) {
     return false;
   }

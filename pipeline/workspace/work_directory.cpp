@@ -169,19 +169,32 @@ void WorkDirectory::read_input() {
 }
 
 std::vector<std::string> WorkDirectory::absence_warnings() const {
-  const std::set<std::string>& absent = files_.absent();
   const bool is_archive = survey_ ? !has_any_frame(*survey_) : !fs::exists(ready_dem_);
-  if (absent.empty() || is_archive) return {};
-  const std::string others = absent.size() > 1 ? fmt::format(", nor are {} more", absent.size() - 1) : "";
-  return {fmt::format("{} is not there{}, and what was made from it is kept; {}", *absent.begin(), others,
-                      way_out_of_absence(survey_))};
+  if (is_archive) return {};
+  std::vector<std::string> warnings;
+  if (const std::set<std::string>& absent = files_.absent(); !absent.empty()) {
+    const std::string others = absent.size() > 1 ? fmt::format(", nor are {} more", absent.size() - 1) : "";
+    warnings.push_back(fmt::format("{} is {}{}, and what was made from it is kept; {}", *absent.begin(),
+                                   fs::exists(*absent.begin()) ? "not readable" : "not there", others,
+                                   way_out_of_absence(survey_)));
+  }
+  api::Settings settings = settings_;
+  for (const Option& option : setting_options(settings)) {
+    for (const std::string& file : files_of(option)) {
+      if (fs::exists(file)) continue;
+      warnings.push_back(
+          fmt::format("{} is not there, and what was made from it is kept; restore it, or name another", file));
+    }
+  }
+  return warnings;
 }
 
 void WorkDirectory::require_known_files(const View& view) const {
   const std::vector<std::string> absent = files_.absent_from(view);
   if (absent.empty()) return;
-  throw InputError("{}: no such file, and this change needs view {} again, so nothing is changed; {}", absent[0],
-                   view.name, way_out_of_absence(survey_));
+  throw InputError("{}: {}, and this change needs view {} again, so nothing is changed; {}", absent[0],
+                   fs::exists(absent[0]) ? "empty or unreadable" : "no such file", view.name,
+                   way_out_of_absence(survey_));
 }
 
 void WorkDirectory::require_ready_dem() const {

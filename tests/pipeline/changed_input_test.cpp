@@ -23,7 +23,8 @@ TEST(ChangedInput, AFrameThatIsAwayCostsNoProduct) {
   EXPECT_THAT(must_run(run).err, HasSubstr("r0s01_right.png is not there"));
   EXPECT_THAT(shadowline({"calib", work, "--refine-lenses"}).err, HasSubstr("r0s01_right.png: no such file"));
   EXPECT_EQ(shadowline(run_words(site, work, {"--matcher", "scanline"})).status, 2);
-  must_run({"dem", work});
+  write_bytes(site + "/images/r0s01_right.png", "");
+  EXPECT_THAT(must_run({"dem", work}).err, HasSubstr("r0s01_right.png is not readable"));
   EXPECT_THAT(computed_stages(work), testing::IsEmpty());
   fs::rename(site + "/images", scratch / "images");
   EXPECT_EQ(shadowline({"calib", work, "--refine-lenses"}).status, 2);
@@ -82,6 +83,8 @@ TEST(ChangedInput, AReplacedFilesWarningsGoAwayAndAZoneOffTheMapFailsStrictly) {
               HasSubstr("paintwork"));
   EXPECT_THAT(read_json(work + "/summary.json")["warnings"].dump(), HasSubstr("off the map"));
   EXPECT_EQ(shadowline({"costmap", work, "--strict"}).status, 2);
+  fs::remove(zones);
+  EXPECT_THAT(must_run({"costmap", work}).err, HasSubstr("a.geojson is not there"));
   EXPECT_THAT(must_run({"costmap", work, "--rover", "idefix", "--zones", "none", "--strict"}).err,
               testing::Not(HasSubstr("warning")));
 }

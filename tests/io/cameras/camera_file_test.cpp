@@ -193,6 +193,20 @@ TEST(CameraFile, KeysBesideAFileAreUsedOrRefused) {
   EXPECT_THAT(folder.error(both("size: [320, 240]")), HasSubstr("is for 640 × 480"));
 }
 
+TEST(CameraFile, QuestionsALensOffItsFrameAndARigAskewOfItsBaseline) {
+  const RigFolder folder;
+  const std::string lens = "{size: [640, 480], fx: 500, fy: 500, cx: 480, cy: 240}";
+  EXPECT_THAT(
+      warnings_of([&] {
+        folder.survey(fmt::format("cameras: {{left: {0}, right: {0}}}\nhead: {{height: 1, baseline: 0.2}}", lens));
+      }),
+      HasSubstr("far from the middle of 640 × 480"));
+  folder.write("a.yml", fmt::format("M1: {0}\nM2: {0}\nR: [0, 0, 0]\nT: [-0.25, 0, -0.02]\n",
+                                    "[500, 0, 320, 0, 500, 240, 0, 0, 1]"));
+  EXPECT_THAT(warnings_of([&] { folder.survey("stereo: a.yml\nhead: {height: 1}"); }), HasSubstr("4.6° askew"));
+  EXPECT_THAT(camera_file_error("ros.yaml", "binning_y: 0", "fisheye: true"), HasSubstr("another key says fisheye"));
+}
+
 TEST(CameraFile, ARolledOrVerticalRigHangsWhereItIsSaidTo) {
   const RigFolder folder;
   const std::string k = "[500, 0, 320, 0, 500, 240, 0, 0, 1]";

@@ -112,6 +112,15 @@ TEST(Frame, TransparentPixelsAreLostAndAMaskMayBePaintedOnNothing) {
   EXPECT_EQ(cv::countNonZero(unusable), 2);
 }
 
+TEST(Frame, OneHotPixelLeavesRadiancesTheirGreyLevels) {
+  cv::Mat1f radiances(100, 100, 0.1F);
+  radiances.rowRange(0, 50) = 0.2F;
+  radiances(7, 7) = 1000;
+  const cv::Mat1w grey = frame_from_samples(radiances, "none").grey;
+  EXPECT_NEAR(grey(99, 0), 65534 / 2.0, 1);
+  EXPECT_EQ(grey(0, 0), 65534);
+}
+
 TEST(Frame, WhiteIsWhereAPgmSaysAndSignedSamplesKeepTheirOrder) {
   const Scratch scratch;
   EXPECT_TRUE(identical(read_frame({.path = scratch.write("a.pgm", "P2 2 1 1000\n200 1000\n")}).grey,

@@ -158,6 +158,14 @@ TEST(Mission, ReadsAFeedAndItsHighestVersionsAndKnowsWhoseRoverItIs) {
   }
 }
 
+TEST(Mission, QuestionsAModelThatIsForALargerPicture) {
+  const Scratch scratch;
+  for (const std::string eye : {"LEFT", "RIGHT"}) {
+    scratch.write(eye + ".IMG", LabelledEye{.eye = eye, .depression = 20, .window = {0, 0, 32, 32}}.pds3());
+  }
+  EXPECT_THAT(read_survey({scratch / ""}).warnings, testing::ElementsAre(HasSubstr("centred at 32, 32 in 32 × 32")));
+}
+
 TEST(Mission, ADetachedLabelCannotPointOutOfItsFolder) {
   const Scratch scratch;
   const std::string label = replaced(pds3_image("LEFT", 1), "^IMAGE = 33", R"(^IMAGE = ("/vsimem/a.IMG", 1))");

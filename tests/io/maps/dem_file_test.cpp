@@ -4,6 +4,7 @@
 
 #include "costmap/build_cost_map.h"
 #include "dem/given_heights.h"
+#include "io/describe_file.h"
 #include "io/maps/layer_files.h"
 #include "tests/support/foreign_raster.h"
 #include "tests/support/warnings.h"
@@ -37,8 +38,43 @@ TEST(DemFile, TakesTheUnitFromTheBandTheVerticalSystemOrTheGrid) {
   ForeignRaster{.corner = {1e6, 2e5}, .system = "EPSG:2263"}.write(scratch / "a.tif", rise_at_30_degrees);
   EXPECT_THAT(warnings_of([&] { EXPECT_NEAR(cost_map_of_file(scratch / "a.tif").slope(20, 20), 30, 0.01); }),
               HasSubstr("taken as feet"));
+  EXPECT_NEAR(describe_file(scratch / "a.tif")["map"]["cell"][0].get<double>(), 0.3048, 1e-4);
   ForeignRaster{.unit = "kelvin"}.write(scratch / "a.tif", level);
-  EXPECT_THAT(warnings_of([&] { read_dem_file(scratch / "a.tif"); }), HasSubstr("no unit of length"));
+  EXPECT_THAT(warnings_of([&] { read_dem_file(scratch / "a.tif"); }), HasSubstr("no known unit of length"));
+}
+
+TEST(DemFile, TakesTheUnitFromAHeaderThatGdalPassesOver) {
+  const Scratch scratch;
+  const std::string hundreds(4, 100);
+  scratch.write("a.hdr", "NROWS 2\nNCOLS 2\nNBITS 8\nULXMAP 0\nULYMAP 0\nXDIM 1\nYDIM 1\nZUNITS FEET\n");
+  scratch.write("b.sgrd",
+                "UNIT\t= feet\nDATAFORMAT\t= BYTE_UNSIGNED\nPOSITION_XMIN\t= 0\nPOSITION_YMIN\t= 0\n"
+                "CELLCOUNT_X\t= 2\nCELLCOUNT_Y\t= 2\nCELLSIZE\t= 1\n");
+  for (const char* name : {"a.bil", "b.sdat"}) {
+    const Raster dem = read_dem_file(scratch.write(name, hundreds));
+    EXPECT_NEAR(dem.grid.height_origin + dem.values(0, 0), 30.48, 1e-4) << name;
+  }
+}
+
+TEST(DemFile, CellsThatAFloatAlphaBandHidesAreUnknown) {
+  const Scratch scratch;
+  cv::Mat2f samples(4, 4, cv::Vec2f(2, 255));
+  samples(1, 2) = {0, 0};
+  {
+    const Dataset file([&] {
+      return Dataset::Handle(
+          GDALCreate(GDALGetDriverByName("GTiff"), (scratch / "a.tif").c_str(), 4, 4, 2, GDT_Float32, nullptr));
+    });
+    std::array<double, 6> transform = {0, 1, 0, 4, 0, -1};
+    GDALSetGeoTransform(file.get(), transform.data());
+    GDALSetRasterColorInterpretation(GDALGetRasterBand(file.get(), 2), GCI_AlphaBand);
+    ASSERT_EQ(GDALDatasetRasterIO(file.get(), GF_Write, 0, 0, 4, 4, samples.data, 4, 4, GDT_Float32, 2, nullptr,
+                                  sizeof(cv::Vec2f), 0, sizeof(float)),
+              CE_None);
+  }
+  const cv::Mat1f heights = read_dem_file(scratch / "a.tif").values;
+  EXPECT_TRUE(std::isnan(heights(1, 2)));
+  EXPECT_EQ(cv::countNonZero(known_mask(heights)), 15);
 }
 
 TEST(DemFile, ReadsAPds3DemsUnitScaleOffsetAndMissingValue) {
@@ -145,7 +181,8 @@ TEST(DemFile, UndeclaredFillersBecomeUnknownAndRealCliffsStay) {
   millimetres.write(scratch / "a.tif", [](const Vec2& place) { return place.x() < 1 ? -9999 : -200; });
   ForeignRaster{.cell = 0.05}.write(scratch / "b.tif",
                                     [](const Vec2& place) { return place.x() < 1 ? 0 : 30 + place.y() / 9; });
-  for (const char* name : {"a.tif", "b.tif"})
+  ForeignRaster().write(scratch / "c.tif", [](const Vec2& place) { return place.x() < 20 ? -1 : 5 + place.y() / 9; });
+  for (const char* name : {"a.tif", "b.tif", "c.tif"})
     EXPECT_EQ(cv::countNonZero(known_mask(read_dem_file(scratch / name).values)), 800);
 
   const Heights wall = [](const Vec2& place) { return place.x() < 30 ? 0 : 20; };
@@ -163,6 +200,8 @@ TEST(DemFile, RefusesShapesThatNoGroundHas) {
   const auto gentle_in_degrees = [](const Vec2& place) { return 0.02 * 59'000 * place.x(); };
   EXPECT_THAT(error_for({.corner = {137, -4}, .cell = 1e-4}, gentle_in_degrees),
               HasSubstr("if its grid is in degrees"));
+  const auto in_whole_metres = [&](const Vec2& place) { return std::round(gentle_in_degrees(place)); };
+  EXPECT_THAT(error_for({.corner = {137, -4}, .cell = 1e-4}, in_whole_metres), HasSubstr("if its grid is in degrees"));
   EXPECT_THAT(error_for({}, [](const Vec2& place) { return 100 * place.x(); }), HasSubstr("typically 89° steep"));
   EXPECT_THAT(error_for({.corner = {5e5, 4e6}, .system = "EPSG:4326"}, level),
               HasSubstr("nowhere in its coordinate system"));
