@@ -83,6 +83,17 @@ void refuse_impossible_shape(const Raster& dem, double steepness, const std::str
       dem.grid.size.width * dem.grid.cell_x, highest - lowest, degrees(std::atan(steepness)), advice, kHowToStateUnit);
 }
 
+// Very flat ground on a grid in degrees still has a possible shape.
+void question_tiny_cells(const Grid& grid, const std::string& name) {
+  // In metres. It is finer than any DEM to drive on, and coarser than three seconds of arc.
+  constexpr double kFinestUsualCell = 0.001;
+  if (!could_be_in_degrees(grid) || grid.cell_x >= kFinestUsualCell) return;
+  warn(
+      "{}: its cells are taken as {:.2g} mm wide; if they are in degrees, give it a coordinate system with "
+      "gdal_edit.py -a_srs",
+      name, 1000 * grid.cell_x);
+}
+
 // Heights in kilometres make all ground look flat and safe. Only radii can be recognised as such.
 void question_radii_in_kilometres(const Raster& dem, double steepness, const std::string& name) {
   // A thousandth of the slope of the steepest ground.
@@ -142,6 +153,7 @@ Raster read_dem_file(const fs::path& path) {
 
   const double steepness = typical_steepness(dem);
   refuse_impossible_shape(dem, steepness, name);
+  question_tiny_cells(dem.grid, name);
   for (const Filler& filler : fillers) {
     warn(
         "{0}: {1} cells hold {2:g}, which is no height, so they are taken as unknown; declare it with gdal_edit.py "

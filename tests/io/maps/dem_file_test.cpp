@@ -202,6 +202,10 @@ TEST(DemFile, RefusesShapesThatNoGroundHas) {
               HasSubstr("if its grid is in degrees"));
   const auto in_whole_metres = [&](const Vec2& place) { return std::round(gentle_in_degrees(place)); };
   EXPECT_THAT(error_for({.corner = {137, -4}, .cell = 1e-4}, in_whole_metres), HasSubstr("if its grid is in degrees"));
+  EXPECT_THAT(warnings_of([&] {
+                read_dem_file(ForeignRaster{.corner = {137, -4}, .cell = 1e-4}.write(scratch / "a.tif", level));
+              }),
+              HasSubstr("taken as 0.1 mm wide"));
   EXPECT_THAT(error_for({}, [](const Vec2& place) { return 100 * place.x(); }), HasSubstr("typically 89° steep"));
   EXPECT_THAT(error_for({.corner = {5e5, 4e6}, .system = "EPSG:4326"}, level),
               HasSubstr("nowhere in its coordinate system"));
