@@ -66,8 +66,9 @@ double extent_of(const std::vector<Vec3>& points) {
 }
 
 const char* likely_causes(const Survey& survey) {
-  if (!survey.head)
+  if (!survey.head) {
     return "a label's camera model, its frame or its attitude is wrong, or the frames show the vehicle itself";
+  }
   return "head.height, the baseline or the tilts are wrong; the lenses are for another size of frame, or the frames "
          "are rectified already (cameras.*.rectified); the rig is upside down or on its side (head.roll); or the "
          "ground is not at the origin's height (vehicle.ground_height)";

@@ -187,8 +187,9 @@ Facts camera_file_facts(const fs::path& path) {
     const std::string name = index < kEyeNames.size() ? kEyeNames[index] : fmt::format("camera_{}", cameras[index].id);
     facts[cameras.size() == 1 ? "camera" : name] = file_camera_facts(file, cameras[index]);
   }
-  if (file.usual(cameras[0]).lens.size.empty())
+  if (file.usual(cameras[0]).lens.size.empty()) {
     file.notes.emplace_back("it gives no size, so the frames' size is taken");
+  }
   facts["notes"] = file.notes;
   return facts;
 }

@@ -150,8 +150,9 @@ cv::Mat ready_to_resample(const cv::Mat& image, double coarseness) {
   constexpr double kCameraBlur = 0.5;
   cv::Mat larger;
   cv::copyMakeBorder(image, larger, kCubicBorder, kCubicBorder, kCubicBorder, kCubicBorder, cv::BORDER_REPLICATE);
-  if (coarseness > kLargestUnsmoothedRatio)
+  if (coarseness > kLargestUnsmoothedRatio) {
     cv::GaussianBlur(larger, larger, {}, kCameraBlur * std::sqrt(square(coarseness) - 1));
+  }
   return larger;
 }
 

@@ -72,8 +72,10 @@ void narrow_lens_priors(Bundle& bundle, double factor) {
       const std::optional<int>& index = bundle.model.lens_indices[eye][part];
       if (!index || !bundle.held[*index] || bundle.model.shared[*index].fixed) continue;
       // The rows cannot show this part at all, so a tolerance that the site file states is the better word on it.
-      if (part == principal_part(bundle, /*along_baseline=*/true) && bundle.survey.lens_tolerances[eye].principal_point)
+      if (part == principal_part(bundle, /*along_baseline=*/true) &&
+          bundle.survey.lens_tolerances[eye].principal_point) {
         continue;
+      }
       error_of_both[*index] = bundle.prior_sigmas[*index];
       bundle.prior_sigmas[*index] *= factor;
     }

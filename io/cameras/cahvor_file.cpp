@@ -27,8 +27,9 @@ CahvModel cahv_from_keys(CameraKeys& keys) {
   CahvModel cahv{.c = vector("C"), .a = vector("A"), .h = vector("H"), .v = vector("V")};
   const Node* model = keys.find({"Model"});
   const std::string name = model != nullptr ? upper(model->text()) : "CAHV";
-  if (!name.starts_with("CAHV"))
+  if (!name.starts_with("CAHV")) {
     model->fail(fmt::format("Model is {}: only CAHV, CAHVOR and CAHVORE can be read", model->text()));
+  }
   const bool has_pupil = name.starts_with("CAHVORE") || keys.find({"E"}) != nullptr;
   if (has_pupil || name.starts_with("CAHVOR") || keys.find({"O", "R"}) != nullptr) {
     cahv.model = LensModel::kCahvor;

@@ -29,8 +29,9 @@ FileCamera colmap_camera(const Node& line) {
   // COLMAP counts from the first pixel's corner, and we from its centre.
   constexpr double kFirstCentre = 0.5;
   const std::vector<std::string> words = split(line.scalar, " \t");
-  if (!line.key.empty() || words.size() < 2)
+  if (!line.key.empty() || words.size() < 2) {
     line.fail("this line is no camera: write its id, model, width, height and parameters");
+  }
   const auto* model = std::ranges::find(kColmapModels, upper(words[1]), &ColmapModel::name);
   if (model == kColmapModels.end()) {
     line.fail(

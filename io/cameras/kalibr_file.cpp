@@ -19,8 +19,9 @@ Lens kalibr_lens(CameraKeys& keys) {
   const Node& resolution = keys.at({"resolution"});
   lens.size = size_from_values(matrix_values(resolution), resolution);
   lens.model = lens_model_from_node(keys.at({"distortion_model"}));
-  if (const Node* distortion = keys.find({"distortion_coeffs"}))
+  if (const Node* distortion = keys.find({"distortion_coeffs"})) {
     set_distortion(lens, matrix_values(*distortion), *distortion);
+  }
   return lens;
 }
 
@@ -40,8 +41,9 @@ CameraFile read_kalibr_file(const Node& document) {
     CameraKeys keys(*node);
     const Lens lens = kalibr_lens(keys);
     // It takes points from the previous camera to this one.
-    if (!file.cameras.empty())
+    if (!file.cameras.empty()) {
       rig_from_camera = rig_from_camera * pose_from_homogeneous(keys.at({"T_cn_cnm1"})).inverse();
+    }
     file.cameras.push_back({.id = static_cast<int>(file.cameras.size()), .raw = StatedCamera{lens, rig_from_camera}});
     keys.account_for_rest({"cam_overlaps", "T_cam_imu", "T_imu_cam", "line_delay"}, file.notes);
   }

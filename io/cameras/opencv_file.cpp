@@ -26,8 +26,9 @@ cv::Size stated_size(CameraKeys& keys) {
 bool camera_model_is_fisheye(const Node& model) {
   const std::string name = lower(model.text());
   for (const char* other : {"omni", "mei", "ucm", "eucm", "ds", "double_sphere", "fov", "scaramuzza", "ocam"}) {
-    if (name == other)
+    if (name == other) {
       model.fail(fmt::format("{} is {}, which cannot be read; calibrate a pinhole or a fisheye", model.key, name));
+    }
   }
   return contains(name, "fisheye") || name == "equidistant" || name == "kannala_brandt";
 }
@@ -38,14 +39,16 @@ std::optional<LensModel> stated_model(CameraKeys& keys) {
   const auto take = [&](LensModel stated) {
     if (model != LensModel::kFisheye) model = stated;
   };
-  if (const Node* flag = keys.find({"fisheye_model", "fisheye"}))
+  if (const Node* flag = keys.find({"fisheye_model", "fisheye"})) {
     take(flag->boolean() ? LensModel::kFisheye : LensModel::kPinhole);
+  }
   for (const char* key : {"distortion_model", "model"}) {
     if (const Node* name = keys.find({key})) take(lens_model_from_node(*name));
   }
   for (const char* key : {"camera_model", "lens_type"}) {
-    if (const Node* name = keys.find({key}); name != nullptr && camera_model_is_fisheye(*name))
+    if (const Node* name = keys.find({key}); name != nullptr && camera_model_is_fisheye(*name)) {
       take(LensModel::kFisheye);
+    }
   }
   const Node* distortion = keys.find({"distortion_model"});
   if (model == LensModel::kFisheye && distortion != nullptr && lower(distortion->text()) == "plumb_bob") {
@@ -106,8 +109,9 @@ void apply_ros_read_out(CameraKeys& keys, FileCamera& camera, CameraFile& file) 
     roi->read("height", window.height, 0, limits::kImageSide);
     if (!window.empty() && !sensor.empty() && (window & sensor) != window) roi->fail("roi lies outside the image");
     // ROS then rectifies into another window, which the file does not give.
-    if (!window.empty() && roi->find("do_rectify") != nullptr && roi->at("do_rectify").boolean())
+    if (!window.empty() && roi->find("do_rectify") != nullptr && roi->at("do_rectify").boolean()) {
       camera.rectified.reset();
+    }
   }
   if (window.empty()) window = sensor;
   if (window == sensor && binning.area() == 1) return;

@@ -64,8 +64,9 @@ void apply_stated_model(const FileCamera& camera, const Node& name, const Node& 
   constexpr std::size_t kFisheyeCoefficients = 4;
   const Node* model = entry.find("model");
   if (model == nullptr) {
-    if (camera.states_model || camera.coefficients != kFisheyeCoefficients || lens.distortion == Lens().distortion)
+    if (camera.states_model || camera.coefficients != kFisheyeCoefficients || lens.distortion == Lens().distortion) {
       return;
+    }
     warn_once(
         fmt::format("{}:{}: {} has four distortion coefficients, as a fisheye has, and they are taken as a pinhole's; "
                     "give each camera `model: fisheye` or `model: pinhole`",
@@ -148,8 +149,9 @@ StatedCamera read_site_camera(const Node& site, int eye) {
   }
   for (const char* key : {"file", "fx", "fy", "cx", "cy", "distortion"}) {
     const Node* second = entry.find(key);
-    if (second != nullptr && second != name)
+    if (second != nullptr && second != name) {
       second->fail(fmt::format("{} and {} both describe the lens; keep one", name->key, key));
+    }
   }
   const CameraFile file = read_camera_file(name->path());
   if (stereo != nullptr && file.cameras.size() < 2) {

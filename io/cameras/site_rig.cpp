@@ -81,8 +81,9 @@ Pose rig_of(const std::array<StatedCamera, 2>& cameras, const Node& site) {
   if (const std::string fault = fault_of_stated_rig(stated, head); !fault.empty()) {
     if (stereo != nullptr) stereo->fail(fmt::format("in {} {}; correct that", stereo->text(), fault));
     // Two files may each have been calibrated against a target of its own.
-    if (head.find("baseline") == nullptr)
+    if (head.find("baseline") == nullptr) {
       head.fail(fmt::format("in the camera files {}; correct that, or add head.baseline", fault));
+    }
     warn_once(fmt::format("{}: in the camera files {}, so their poses are not used, and the head is as drawn",
                           site.file, fault));
     return rig_as_drawn(head);

@@ -12,8 +12,9 @@ LensModel tsai_lens_model(const Node& lines) {
   LensModel model = LensModel::kPinhole;
   for (const Node& line : lines.children) {
     const std::string word = upper(line.scalar);
-    if (!line.key.empty() || word.starts_with("VERSION_") || word == "PINHOLE" || word == "NULL" || word == "TSAI")
+    if (!line.key.empty() || word.starts_with("VERSION_") || word == "PINHOLE" || word == "NULL" || word == "TSAI") {
       continue;
+    }
     if (word != "FISHEYE") {
       line.fail(fmt::format("\"{}\" cannot be read; make the lens a TSAI one with convert_pinhole_model", line.scalar));
     }
@@ -27,8 +28,9 @@ Pose tsai_pose(CameraKeys& keys, const Node& lines) {
   Mat3 camera_from_image = Mat3::Identity();
   int axis = 0;
   for (const char* key : {"u_direction", "v_direction", "w_direction"}) {
-    if (const Node* direction = keys.find({key}))
+    if (const Node* direction = keys.find({key})) {
       camera_from_image.col(axis) = Vec3(matrix_values(*direction, 3).data());
+    }
     ++axis;
   }
   if (!camera_from_image.isUnitary() || camera_from_image.determinant() < 0) {

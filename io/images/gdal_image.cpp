@@ -63,8 +63,9 @@ StoredImage palette_colours(const Dataset& dataset, GDALColorTableH palette, con
 
 StoredImage read_gdal_image(const fs::path& path, bool apply_palette) {
   const Dataset dataset = open_dataset(path);
-  if (const std::optional<Pds3Image> pds3 = Pds3Image::of(dataset, path))
+  if (const std::optional<Pds3Image> pds3 = Pds3Image::of(dataset, path)) {
     return {.samples = pds3_samples(dataset, *pds3)};
+  }
   if (GDALColorTableH palette = GDALGetRasterColorTable(dataset.first_band()); palette != nullptr && apply_palette) {
     return palette_colours(dataset, palette, path);
   }

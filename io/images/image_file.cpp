@@ -11,8 +11,9 @@ StoredImage read_stored_image(const fs::path& path) {
   if (start == "\x89PNG") return read_png(path);
   if (start.starts_with("\xFF\xD8")) return read_jpeg(path);
   // TIFF and BigTIFF, in both byte orders.
-  if (start == "II*\0"sv || start == "MM\0*"sv || start == "II+\0"sv || start == "MM\0+"sv)
+  if (start == "II*\0"sv || start == "MM\0*"sv || start == "II+\0"sv || start == "MM\0+"sv) {
     return read_tiff_image(path);
+  }
   if (start.size() > 1 && start[0] == 'P' && start[1] >= '1' && start[1] <= '6') return read_pnm(path);
   return read_gdal_image(path);
 }

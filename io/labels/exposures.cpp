@@ -127,8 +127,9 @@ std::vector<EyeImage> best_of_each_exposure(const std::vector<EyeImage>& images,
   for (const EyeImage* image : best_first) {
     stop_if_cancelled();
     if (image->label.thumbnail && !only_thumbnails) continue;
-    if (std::ranges::none_of(chosen, [&](const EyeImage* other) { return same_exposure(*image, *other); }))
+    if (std::ranges::none_of(chosen, [&](const EyeImage* other) { return same_exposure(*image, *other); })) {
       chosen.insert(image);
+    }
   }
   std::vector<EyeImage> kept;
   for (const EyeImage& image : images) {

@@ -57,8 +57,9 @@ fs::path picture_beside(const fs::path& path, const std::string& id, bool in_fee
   for (const std::string& name : names) {
     for (const char* extension : {"", ".png", ".PNG", ".jpg", ".JPG", ".jpeg"}) {
       boost::system::error_code no_such_file;
-      if (fs::is_regular_file(folder / (name + extension), no_such_file))
+      if (fs::is_regular_file(folder / (name + extension), no_such_file)) {
         return fs::canonical(folder / (name + extension));
+      }
     }
   }
   return resolve_path(path, stem + ".png");

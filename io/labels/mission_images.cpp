@@ -140,8 +140,9 @@ std::vector<std::string> set_aside_lines(const SetAside& set_aside) {
   std::vector<std::string> lines;
   for (const auto& [reason, files] : set_aside) {
     std::vector<std::string> names;
-    for (std::size_t index = 0; index < std::min(files.size(), kMostNames); ++index)
+    for (std::size_t index = 0; index < std::min(files.size(), kMostNames); ++index) {
       names.push_back(files[index].filename().string());
+    }
     const std::string more = files.size() > kMostNames ? fmt::format(" and {} more", files.size() - kMostNames) : "";
     lines.push_back(fmt::format("set aside, as {}: {}{}", reason, fmt::join(names, ", "), more));
   }

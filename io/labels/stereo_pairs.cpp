@@ -100,8 +100,9 @@ std::optional<double> pairing_cost(const Sight& left_sight, const Sight& right_s
   if (left.eye != kLeft || right.eye != kRight) return {};
   if (!same_rover_position(left.label, right.label)) return {};
   if (instrument_family(left.label) != instrument_family(right.label)) return {};
-  if ((left.camera.map_from_camera.translation - right.camera.map_from_camera.translation).norm() < kLeastBaseline)
+  if ((left.camera.map_from_camera.translation - right.camera.map_from_camera.translation).norm() < kLeastBaseline) {
     return {};
+  }
   const double log_zoom = std::abs(std::log(left.camera.lens.focal_length() / right.camera.lens.focal_length()));
   if (log_zoom > std::log(kLargestZoomRatio)) return {};
   const double share = common_share(left_sight, right_sight);

@@ -125,7 +125,7 @@ void warn_of_coarse_floats(double typical_stored, double metres_per_step, const 
 }  // namespace
 
 Raster read_dem_file(const fs::path& path) {
-  const std::string name = path.string();
+  const std::string& name = path.string();
   const RasterFile file(path);
   if (file.dataset().picture_channels() == 3 && GDALGetRasterDataType(file.dataset().first_band()) == GDT_Byte) {
     warn("{}: it looks like a colour picture, and its first band is taken as heights; is it the DEM?", name);

@@ -79,8 +79,9 @@ std::vector<Filler> remove_fillers(cv::Mat1f& stored, double metres_per_step, do
 
   for (const float value : kCustomaryFillers) {
     const Filler filler = cells_with(stored, value);
-    if (filler.cells > 0 && edge_of(stored, value, around_customary_value).is_mostly_cliffs())
+    if (filler.cells > 0 && edge_of(stored, value, around_customary_value).is_mostly_cliffs()) {
       remove(filler, stored == value);
+    }
   }
   for (const Filler& filler : unusual_candidates(stored)) {
     if (filler.cells == 0) continue;

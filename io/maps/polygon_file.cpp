@@ -171,8 +171,9 @@ std::vector<Outline> outlines_on_map(const Json& document, const Grid& grid, con
   const CoordinateSystem named(name);
   // Programs name GeoJSON's default system whatever the coordinates are in.
   const bool is_default = name.empty() || contains(name, "CRS84") || name.ends_with(":4326");
-  if (!is_default && named.lies_on_a_body() && name != grid.georeference->wkt)
+  if (!is_default && named.lies_on_a_body() && name != grid.georeference->wkt) {
     outlines = converted(outlines, named, map);
+  }
   if (is_default && map.is_projected() && could_be_degrees(outlines)) {
     std::vector<Outline> from_degrees = converted(outlines, degrees_for(map), map);
     if (!any_near_map(from_degrees, grid)) return outlines;

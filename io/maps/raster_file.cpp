@@ -82,8 +82,9 @@ std::string RasterFile::unit() const {
         unit_in_metadata(dataset_.get(), nullptr), unit_in_metadata(dataset_.get(), "ENVI"),
         CoordinateSystem::of(grid_).vertical_unit(), unit_in_header_files(path_)}) {
     const std::string word = lower(trim(unit));
-    if (!word.empty() && word != "n/a" && word != "none" && !word.starts_with("unk") && word != "unspecified")
+    if (!word.empty() && word != "n/a" && word != "none" && !word.starts_with("unk") && word != "unspecified") {
       return trim(unit);
+    }
   }
   return "";
 }

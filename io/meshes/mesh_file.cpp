@@ -116,8 +116,9 @@ void write_glb(const fs::path& path, const TexturedMesh& model, const std::strin
   primitive.material = 0;
   file.meshes.emplace_back().primitives = {primitive};
   file.nodes.emplace_back().mesh = 0;
-  if (const Vec3 shift = in_gltf_axes(origin); !shift.isZero())
+  if (const Vec3 shift = in_gltf_axes(origin); !shift.isZero()) {
     file.nodes[0].translation.assign(shift.begin(), shift.end());
+  }
   file.scenes.emplace_back().nodes = {0};
   file.defaultScene = 0;
   std::ostringstream stream;

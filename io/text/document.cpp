@@ -95,8 +95,9 @@ double Node::length(double low, double high) const {
   std::string hint = "is it in metres?";
   for (const auto& [name, per_metre] : {std::pair("millimetres", 1000.0), std::pair("centimetres", 100.0)}) {
     const double metres = value / per_metre;
-    if (metres >= low && metres <= high)
+    if (metres >= low && metres <= high) {
       hint = fmt::format("is it in metres? If it is in {}, write {:g}", name, metres);
+    }
   }
   fail(fmt::format("{} is {}, but must be from {:g} to {:g}: {}", key, scalar, low, high, hint));
 }

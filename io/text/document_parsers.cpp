@@ -137,8 +137,9 @@ Node parse_key_lines(const std::string& text, const std::string& file) {
     ++number;
     line = trim(line.substr(0, line.find('#')));
     if (line.empty()) continue;
-    if (map.children.size() == limits::kDocumentNodes)
+    if (map.children.size() == limits::kDocumentNodes) {
       map.fail(fmt::format("over {} lines long", limits::kDocumentNodes));
+    }
     Node child{.file = file, .line = number, .scalar = line};
     if (const std::size_t sign = line.find_first_of("=:"); sign != std::string::npos) {
       child.key = trim(line.substr(0, sign));

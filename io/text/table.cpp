@@ -68,8 +68,9 @@ Heading parse_heading(const std::string& text) {
   std::string name = lower(text);
   // East Asian keyboards type wide brackets.
   for (const auto& [wide, plain] : {std::pair("（", "("), std::pair("）", ")")}) {
-    if (const std::size_t at = name.find(wide); at != std::string::npos)
+    if (const std::size_t at = name.find(wide); at != std::string::npos) {
       name.replace(at, std::string_view(wide).size(), plain);
+    }
   }
   const std::size_t bracket = name.find_first_of("([");
   const std::size_t start = bracket != std::string::npos ? bracket : name.find_last_of("_ /");

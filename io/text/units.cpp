@@ -38,8 +38,9 @@ std::optional<double> metres_per_length_unit(std::string_view name) {
   const std::string text = lower(trim(name));
   double factor = 1;
   const char* rest = text.data();
-  if (std::isdigit(static_cast<unsigned char>(text[0])) != 0)
+  if (std::isdigit(static_cast<unsigned char>(text[0])) != 0) {
     rest = std::from_chars(rest, rest + text.size(), factor).ptr;
+  }
   if (factor == 0) return {};
   const std::vector<std::string> words = split(rest, " \t_-*<>()[]\"'.,");
   const bool survey = std::ranges::count(words, "us") + std::ranges::count(words, "survey") > 0;

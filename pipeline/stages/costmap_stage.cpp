@@ -72,8 +72,9 @@ StageReport run_costmap(const WorkDirectory& work) {
   StageReport report;
   report.warnings = collect_warnings([&] {
     options = cost_map_options(work.settings(), dem.grid, off_map);
-    if (fs::exists(work / kDrawnZones))
+    if (fs::exists(work / kDrawnZones)) {
       add_overlay(work / kDrawnZones, /*soil=*/false, dem.grid, options.overlay, off_map);
+    }
     warn_of_coarse_cells(dem.grid, rover);
   });
   for (const std::string& message : off_map) report.add_fault(message);

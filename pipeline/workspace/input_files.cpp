@@ -135,8 +135,9 @@ bool has_any_frame(const Survey& survey) {
 }
 
 SurveyInput read_survey_again(const std::vector<fs::path>& inputs, const std::optional<SurveyInput>& earlier) {
-  if (!earlier || earlier->survey.head || std::ranges::none_of(earlier->survey.views, has_lost_some_files))
+  if (!earlier || earlier->survey.head || std::ranges::none_of(earlier->survey.views, has_lost_some_files)) {
     return read_survey(inputs);
+  }
   try {
     SurveyInput input = read_survey(inputs);
     if (!std::ranges::includes(image_files_of(earlier->survey), image_files_of(input.survey))) return input;

@@ -148,8 +148,9 @@ TEST(Mission, ReadsAFeedAndItsHighestVersionsAndKnowsWhoseRoverItIs) {
                           LabelledEye{.eye = "RIGHT"}.record("NRF_0001_J", instrument),
                           LabelledEye().record("NLF_0002_J", instrument)};
     scratch.write("feed.json", Json{{"images", records}}.dump());
-    for (const char* name : {"NLF_0001_J01.png", "NLF_0001_J03.png", "NRF_0001_J02.png"})
+    for (const char* name : {"NLF_0001_J01.png", "NLF_0001_J03.png", "NRF_0001_J02.png"}) {
       write_png(scratch / name, cv::Mat1b(64, 64, 9));
+    }
     const auto [survey, warnings] = read_survey({scratch / ""});
     EXPECT_THAT(paired_names(survey), testing::ElementsAre("NLF_0001_J03+NRF_0001_J02"));
     EXPECT_EQ(survey.vehicle_boxes.size(), boxes);

@@ -182,8 +182,9 @@ TEST(DemFile, UndeclaredFillersBecomeUnknownAndRealCliffsStay) {
   ForeignRaster{.cell = 0.05}.write(scratch / "b.tif",
                                     [](const Vec2& place) { return place.x() < 1 ? 0 : 30 + place.y() / 9; });
   ForeignRaster().write(scratch / "c.tif", [](const Vec2& place) { return place.x() < 20 ? -1 : 5 + place.y() / 9; });
-  for (const char* name : {"a.tif", "b.tif", "c.tif"})
+  for (const char* name : {"a.tif", "b.tif", "c.tif"}) {
     EXPECT_EQ(cv::countNonZero(known_mask(read_dem_file(scratch / name).values)), 800);
+  }
 
   const Heights wall = [](const Vec2& place) { return place.x() < 30 ? 0 : 20; };
   const Heights through_999 = [](const Vec2& place) { return std::round(place.x() / 4) - 1003; };
