@@ -1,5 +1,7 @@
 #include "io/images/dataset.h"
 
+#include <cpl_string.h>
+
 #include <mutex>
 
 #include "core/error.h"
@@ -47,6 +49,15 @@ Dataset open_dataset(const fs::path& path) {
     check_image_size(path, GDALGetRasterXSize(handle.get()), GDALGetRasterYSize(handle.get()));
     return handle;
   });
+}
+
+std::vector<fs::path> files_of_dataset(const Dataset& dataset) {
+  const CPLStringList names(GDALGetFileList(dataset.get()));
+  std::vector<fs::path> files;
+  for (int index = 0; index < names.size(); ++index) {
+    if (fs::is_regular_file(names[index])) files.emplace_back(names[index]);
+  }
+  return files;
 }
 
 bool is_pds4_label(const fs::path& path) {

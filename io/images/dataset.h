@@ -41,6 +41,8 @@ class Dataset {
 Dataset try_open_dataset(const std::string& name);
 // Throws `InputError` for a file that cannot be opened, or is larger than the limits.
 Dataset open_dataset(const fs::path& path);
+// Its own file, and the headers and sidecars that GDAL counts as part of it.
+std::vector<fs::path> files_of_dataset(const Dataset& dataset);
 
 // By its ending and its root element.
 bool is_pds4_label(const fs::path& path);

@@ -1,7 +1,5 @@
 #include "io/maps/dem_file.h"
 
-#include <cpl_string.h>
-
 #include "core/call.h"
 #include "core/error.h"
 #include "core/known_values.h"
@@ -10,6 +8,7 @@
 #include "io/maps/coordinate_system.h"
 #include "io/maps/fillers.h"
 #include "io/maps/raster_file.h"
+#include "io/text/strings.h"
 #include "io/text/units.h"
 
 namespace shadowline {
@@ -122,6 +121,15 @@ void warn_of_coarse_floats(double typical_stored, double metres_per_step, const 
   }
 }
 
+// Viewers leave overviews and statistics beside a raster, and users delete them freely.
+bool is_only_for_display(const fs::path& sidecar) {
+  const std::string name = lower(sidecar.string());
+  if (!name.ends_with(".aux.xml")) return name.ends_with(".ovr");
+  const std::string text = lower(read_text(sidecar));
+  constexpr std::array kMeaningful = {"unit", "nodata", "<srs", "<geotransform", "<scale", "<offset", "alpha"};
+  return std::ranges::none_of(kMeaningful, [&](const char* word) { return contains(text, word); });
+}
+
 }  // namespace
 
 Raster read_dem_file(const fs::path& path) {
@@ -165,11 +173,9 @@ Raster read_dem_file(const fs::path& path) {
 }
 
 std::vector<std::string> files_of_dem(const fs::path& path) {
-  const Dataset dataset = open_dataset(path);
-  const CPLStringList names(GDALGetFileList(dataset.get()));
   std::vector<std::string> files = {path.string()};
-  for (int index = 0; index < names.size(); ++index) {
-    if (fs::is_regular_file(names[index]) && !fs::equivalent(names[index], path)) files.emplace_back(names[index]);
+  for (const fs::path& file : files_of_dataset(open_dataset(path))) {
+    if (!fs::equivalent(file, path) && !is_only_for_display(file)) files.push_back(file.string());
   }
   return files;
 }

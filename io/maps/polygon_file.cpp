@@ -183,6 +183,8 @@ std::vector<Outline> outlines_on_map(const Json& document, const Grid& grid, con
         "system in a \"crs\" member",
         path.string());
   }
+  // A map in degrees may have another datum.
+  if (is_default && !name.empty() && map.is_geographic()) outlines = converted(outlines, degrees_for(map), map);
   if (map.is_geographic()) wrap_longitudes(grid, outlines);
   return outlines;
 }

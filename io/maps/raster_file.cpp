@@ -1,7 +1,5 @@
 #include "io/maps/raster_file.h"
 
-#include <cpl_string.h>
-
 #include "core/call.h"
 #include "core/error.h"
 #include "io/labels/keywords.h"
@@ -25,10 +23,11 @@ std::string unit_in_metadata(GDALMajorObjectH object, const char* domain) {
 }
 
 // GDAL passes over these lines: "Zunits FEET" or "Zunits NO" in ESRI's files, and "UNIT = feet" in SAGA's.
-std::string unit_in_header_files(const fs::path& raster) {
-  for (const auto& [extension, key] : {std::pair(".prj", "zunits"), {".hdr", "zunits"}, {".sgrd", "unit"}}) {
-    const fs::path file = resolve_path(raster, raster.stem().string() + extension);
-    if (!fs::is_regular_file(file)) continue;
+std::string unit_in_header_files(const Dataset& dataset) {
+  for (const fs::path& file : files_of_dataset(dataset)) {
+    const std::string extension = lower(file.extension().string());
+    if (extension != ".prj" && extension != ".hdr" && extension != ".sgrd") continue;
+    const std::string_view key = extension == ".sgrd" ? "unit" : "zunits";
     for (const std::string& line : split(read_text(file), "\n")) {
       const std::vector<std::string> words = split(lower(line), " \t=");
       if (words.size() < 2 || words[0] != key || words[1] == "no") continue;
@@ -80,7 +79,7 @@ std::string RasterFile::unit() const {
         keyword_unit(image, "SCALING_FACTOR"), keyword_unit(image, "OFFSET"),
         pixels != nullptr ? keyword_unit(*pixels, "Multiplier") : "", unit_in_metadata(dataset_.first_band(), nullptr),
         unit_in_metadata(dataset_.get(), nullptr), unit_in_metadata(dataset_.get(), "ENVI"),
-        CoordinateSystem::of(grid_).vertical_unit(), unit_in_header_files(path_)}) {
+        CoordinateSystem::of(grid_).vertical_unit(), unit_in_header_files(dataset_)}) {
     const std::string word = lower(trim(unit));
     if (!word.empty() && word != "n/a" && word != "none" && !word.starts_with("unk") && word != "unspecified") {
       return trim(unit);

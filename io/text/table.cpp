@@ -62,6 +62,11 @@ struct Heading {
   std::string unit;
 };
 
+bool is_coordinate(const std::string& name) {
+  static const std::set<std::string> kNames = {"x", "y", "z", "east", "north", "easting", "northing"};
+  return kNames.contains(name);
+}
+
 // "Tilt (deg)", "x [km]" and "x_m" are the columns tilt and x. Any other unit stays in the name, so that its values
 // are not taken for degrees.
 Heading parse_heading(const std::string& text) {
@@ -76,19 +81,27 @@ Heading parse_heading(const std::string& text) {
   const std::size_t start = bracket != std::string::npos ? bracket : name.find_last_of("_ /");
   if (start == std::string::npos) return {.name = name};
   const std::string unit = name.substr(start + 1);
-  if (contains(unit, "deg") || contains(unit, "°")) return {trim(name.substr(0, start)), "deg"};
-  return metres_per_length_unit(unit) ? Heading{trim(name.substr(0, start)), unit} : Heading{.name = name};
+  const std::string quantity = trim(name.substr(0, start));
+  if (contains(unit, "deg") || contains(unit, "°")) return {quantity, "deg"};
+  return is_coordinate(quantity) && metres_per_length_unit(unit) ? Heading{quantity, unit} : Heading{.name = name};
 }
 
-// A column that has a name exactly goes before one that has it with a unit, or under another word.
+// A column that has a name exactly goes before one that has it with a unit, or under another word. One in metres
+// goes before one in another unit.
 std::vector<std::string> column_names(const TableRow& header) {
   std::set<std::string> exact;
-  for (const std::string& cell : header.cells) exact.insert(lower(cell));
+  std::set<std::string> in_metres;
+  const auto is_in_metres = [](const Heading& heading) { return metres_per_length_unit(heading.unit) == 1.0; };
+  for (const std::string& cell : header.cells) {
+    exact.insert(lower(cell));
+    if (const Heading heading = parse_heading(cell); is_in_metres(heading)) in_metres.insert(heading.name);
+  }
   std::vector<std::string> names;
   names.reserve(header.cells.size());
   for (const std::string& cell : header.cells) {
-    const std::string name = parse_heading(cell).name;
-    names.push_back(exact.contains(name) ? lower(cell) : name);
+    const Heading heading = parse_heading(cell);
+    const bool gives_way = exact.contains(heading.name) || (in_metres.contains(heading.name) && !is_in_metres(heading));
+    names.push_back(gives_way ? lower(cell) : heading.name);
   }
   for (const auto& [other_name, name] :
        {std::pair("easting", "x"), std::pair("east", "x"), std::pair("northing", "y"), std::pair("north", "y")}) {
@@ -117,7 +130,7 @@ std::string missing_column_hint(const TableRow& header, const std::vector<std::s
   for (const std::string& heading : header.cells) {
     const std::size_t bracket = heading.find_first_of("([");
     if (bracket != std::string::npos && lower(trim(heading.substr(0, bracket))) == missing[0]) {
-      return fmt::format(R"(; convert "{}" to degrees or a unit of length)", heading);
+      return fmt::format(R"(; convert "{}" to {})", heading, is_coordinate(missing[0]) ? "metres" : "degrees");
     }
   }
   if (missing.size() > 1 || required.size() == 1) return "";

@@ -2,7 +2,6 @@
 
 #include <charconv>
 #include <map>
-#include <set>
 
 #include "io/text/strings.h"
 
@@ -31,8 +30,6 @@ std::optional<double> metres_per_length_unit(std::string_view name) {
                                                             {"feet", kMetresPerFoot},
                                                             {"inch", kMetresPerFoot / 12},
                                                             {"yard", 3 * kMetresPerFoot}};
-  static const std::set<std::string> kQualifiers = {"us",     "u",         "s", "survey", "international",
-                                                    "height", "elevation", "in"};
 
   // It may start with a factor, as in "0.1 m".
   const std::string text = lower(trim(name));
@@ -41,18 +38,20 @@ std::optional<double> metres_per_length_unit(std::string_view name) {
   if (std::isdigit(static_cast<unsigned char>(text[0])) != 0) {
     rest = std::from_chars(rest, rest + text.size(), factor).ptr;
   }
-  if (factor == 0) return {};
+  // What is multiplied or divided, as in "m*100" or "m/s", is no plain length.
+  const std::size_t first_letter = text.find_first_not_of("0123456789e.+-* ");
+  if (factor == 0 || text.find_first_of("*/^", first_letter) != std::string::npos) return {};
   const std::vector<std::string> words = split(rest, " \t_-*<>()[]\"'.,");
   const bool survey = std::ranges::count(words, "us") + std::ranges::count(words, "survey") > 0;
-  // Words after the unit, as in "metres above the areoid", are passed over.
+  // Words around the unit, as in "NAVD88 feet" or "height in metres above the areoid", are passed over.
   for (const std::string& word : words) {
-    if (kQualifiers.contains(word) && words.size() > 1) continue;
+    if (word == "in" && words.size() > 1) continue;
     std::optional<double> metres;
     if (kSymbols.contains(word)) metres = kSymbols.at(word);
     for (const auto& [start, length] : kWordStarts) {
       if (word.starts_with(start)) metres = length;
     }
-    if (!metres) break;
+    if (!metres) continue;
     return factor * (metres == kMetresPerFoot && survey ? kMetresPerSurveyFoot : *metres);
   }
   return {};

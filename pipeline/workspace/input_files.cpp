@@ -34,7 +34,8 @@ std::set<std::string> image_files_of(const Survey& survey) {
 // Removing all of a pair's files is the way to take it out of a folder.
 bool has_lost_some_files(const View& view) {
   const std::set<std::string> files = image_files_of(view);
-  return std::ranges::any_of(files, can_be_read) && !std::ranges::all_of(files, can_be_read);
+  const auto is_there = [](const std::string& file) { return fs::exists(file); };
+  return std::ranges::any_of(files, is_there) && !std::ranges::all_of(files, can_be_read);
 }
 
 // The hash of each frame, mask and flat field, by its path. It is empty if one of its files cannot be read.
@@ -104,9 +105,8 @@ void InputFiles::note_dem(const std::string& path) {
   for (const std::string& file : dem_files_) {
     if (!fs::exists(file)) absent_.insert(file);
   }
-  if (!absent_.empty()) return;
   try {
-    dem_files_ = files_of_dem(path);
+    if (absent_.empty()) dem_files_ = files_of_dem(path);
   } catch (const InputError&) {
     // It is damaged, which reading it will say. What was made from it can still be used.
   }

@@ -192,7 +192,7 @@ std::vector<std::string> WorkDirectory::absence_warnings() const {
 void WorkDirectory::require_known_files(const View& view) const {
   const std::vector<std::string> absent = files_.absent_from(view);
   if (absent.empty()) return;
-  throw InputError("{}: {}, and this change needs view {} again, so nothing is changed; {}", absent[0],
+  throw InputError("{}: {}, and this change needs view {} again, so its matches are kept as they are; {}", absent[0],
                    fs::exists(absent[0]) ? "empty or unreadable" : "no such file", view.name,
                    way_out_of_absence(survey_));
 }

@@ -48,6 +48,8 @@ TEST(ChangedInput, AMissionPairStaysUntilAllOfItsFilesAreRemoved) {
     return read_json(scratch / "out/summary.json")["views"].size();
   };
   EXPECT_EQ(views_after_run(), 2U);
+  for (const char* name : {"in/LEFT60.IMG", "in/RIGHT60.IMG"}) scratch.write(name, "");
+  EXPECT_EQ(views_after_run(), 2U);
   fs::remove(scratch / "in/LEFT60.IMG");
   EXPECT_EQ(views_after_run(), 2U);
   fs::remove(scratch / "in/RIGHT60.IMG");

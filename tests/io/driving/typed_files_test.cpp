@@ -1,5 +1,6 @@
 #include "io/driving/points_file.h"
 #include "io/driving/rover_file.h"
+#include "io/text/document.h"
 #include "planner_bridge/drive_commands.h"
 #include "tests/support/warnings.h"
 
@@ -12,11 +13,16 @@ TEST(TypedFiles, HeadingsMayNameTheirUnitOrBeEastingAndNorthing) {
        {"x (m),y (m)", "X [metres],Y [metres]", "x_m,y_m", "Easting,Northing", "Easting (m),Northing (m)"}) {
     EXPECT_EQ(read_points(scratch.write("a.csv", header + "\n1,2\n"), {}).at(0).position, Vec2(1, 2)) << header;
   }
-  for (const char* table : {"easting,x,y\n9,1,2\n", "x_m,x,y\n9,1,2\n", "x (km),y (cm)\n0.001,200\n"}) {
+  for (const char* table :
+       {"easting,x,y\n9,1,2\n", "x_m,x,y\n9,1,2\n", "x_ft,x_m,y\n9,1,2\n", "x (km),y (cm)\n0.001,200\n"}) {
     EXPECT_EQ(read_points(scratch.write("a.csv", table), {}).at(0).position, Vec2(1, 2)) << table;
   }
   EXPECT_THAT(error_of([&] { read_points(scratch.write("a.csv", "x (deg),y (deg)\n1,2\n"), {}); }),
               HasSubstr("x is in degrees, but the map's coordinates are not"));
+  EXPECT_THAT(error_of([&] {
+                read_table(scratch.write("a.csv", "left,pan (mm)\na,2\n"), {"left", "pan"});
+              }),
+              HasSubstr("to degrees"));
 }
 
 TEST(TypedFiles, AStartWithoutAHeadingIsPointedOut) {
@@ -31,6 +37,7 @@ TEST(TypedFiles, ALengthOutOfRangeSuggestsItsUnit) {
   };
   EXPECT_THAT(error_with("max_step: 8"), HasSubstr("in centimetres, write 0.08"));
   EXPECT_THAT(error_with("wheelbase: 320"), HasSubstr("in millimetres, write 0.32"));
+  EXPECT_THAT(error_with("max_slope: 0.35"), HasSubstr("in radians, write 20.1"));
 }
 
 }  // namespace

@@ -25,6 +25,7 @@ TEST(DemFile, TakesTheUnitFromTheBandTheVerticalSystemOrTheGrid) {
                                                                   {"cm", 0.01},
                                                                   {"dm", 0.1},
                                                                   {"0.1 m", 0.1},
+                                                                  {"NAVD88 height in feet", 0.3048},
                                                                   {"US survey foot", 0.30480061},
                                                                   {"metres above the areoid", 1}}) {
     const auto heights = [scale = metres](const Vec2& place) { return rise_at_30_degrees(place) / scale; };
@@ -39,8 +40,10 @@ TEST(DemFile, TakesTheUnitFromTheBandTheVerticalSystemOrTheGrid) {
   EXPECT_THAT(warnings_of([&] { EXPECT_NEAR(cost_map_of_file(scratch / "a.tif").slope(20, 20), 30, 0.01); }),
               HasSubstr("taken as feet"));
   EXPECT_NEAR(describe_file(scratch / "a.tif")["map"]["cell"][0].get<double>(), 0.3048, 1e-4);
-  ForeignRaster{.unit = "kelvin"}.write(scratch / "a.tif", level);
-  EXPECT_THAT(warnings_of([&] { read_dem_file(scratch / "a.tif"); }), HasSubstr("no known unit of length"));
+  for (const char* unit : {"kelvin", "m*100", "m/s"}) {
+    ForeignRaster{.unit = unit}.write(scratch / "a.tif", level);
+    EXPECT_THAT(warnings_of([&] { read_dem_file(scratch / "a.tif"); }), HasSubstr("no known unit of length"));
+  }
 }
 
 TEST(DemFile, TakesTheUnitFromAHeaderThatGdalPassesOver) {
@@ -54,6 +57,12 @@ TEST(DemFile, TakesTheUnitFromAHeaderThatGdalPassesOver) {
     const Raster dem = read_dem_file(scratch.write(name, hundreds));
     EXPECT_NEAR(dem.grid.height_origin + dem.values(0, 0), 30.48, 1e-4) << name;
   }
+  // Another file's header, and a viewer's statistics, are no part of a DEM.
+  const std::string converted = ForeignRaster().write(scratch / "a.tif", [](const Vec2&) { return 30; });
+  scratch.write("a.tif.aux.xml",
+                R"(<PAMDataset><Metadata><MDI key="STATISTICS_MEAN">30</MDI></Metadata></PAMDataset>)");
+  EXPECT_EQ(read_dem_file(converted).values(0, 0), 30);
+  EXPECT_THAT(files_of_dem(converted), testing::ElementsAre(converted));
 }
 
 TEST(DemFile, CellsThatAFloatAlphaBandHidesAreUnknown) {

@@ -55,6 +55,16 @@ TEST(Zones, PropertiesMayHaveAnyCaseAndZonesTheirNumbers) {
   }
 }
 
+TEST(Zones, Wgs84IsShiftedToTheDatumOfAMapInDegrees) {
+  const Scratch scratch;
+  // In Tokyo, a place's longitude in the old datum is 11.7″ more than in WGS 84, and its latitude 11.7″ less.
+  const ForeignRaster raster{.corner = {139.74, 35.7}, .cell = 0.001, .system = "EPSG:4301"};
+  Json box = red_box(139.7501, 35.6805, 139.7502, 35.6806);
+  box["crs"]["properties"]["name"] = "urn:ogc:def:crs:OGC:1.3:CRS84";
+  EXPECT_EQ(cv::boundingRect(ZonesRead(box, read_grid(raster.write(scratch / "a.tif", level))).overlay.zones),
+            cv::Rect(13, 22, 1, 1));
+}
+
 TEST(Zones, LongitudesAndLatitudesAreThoseOfTheMapsOwnBody) {
   const Scratch scratch;
   // A degree is 17,453 m on this sphere, so the box lies from cell 10.5 to 12.2 each way.
