@@ -69,10 +69,9 @@ struct Grid {
   }
   Vec2 to_metres(const Vec2& point) const { return point.cwiseProduct(metres_per_unit()); }
   Vec2 from_metres(const Vec2& point) const { return point.cwiseQuotient(metres_per_unit()); }
+  Vec2 projection_scale() const { return georeference ? georeference->projection_scale : Vec2::Ones(); }
   // From metres on the ground to the projection's own metres, in which meshes lie over the raster.
-  Vec2 projected(const Vec2& point) const {
-    return georeference ? point.cwiseQuotient(georeference->projection_scale) : point;
-  }
+  Vec2 projected(const Vec2& point) const { return point.cwiseQuotient(projection_scale()); }
   double finest() const { return std::min(cell_x, cell_y); }
 
   LocalScale scale_at(const Vec2& point) const;

@@ -160,8 +160,7 @@ void warn_of_free_grey(const cv::Mat& greys, const RosReading& reading, const fs
   if (const int pixels = cv::countNonZero(greys == kUnknownGrey); pixels > 0) {
     warn(
         "{}: {} pixels have the grey {} of unknown ground, which free_thresh {} makes free, as it does in Nav2; to "
-        "keep "
-        "off them, write {}",
+        "keep off them, write {}",
         yaml.string(), pixels, kUnknownGrey, reading.thresholds.free, kTrinaryThresholds.free);
   }
 }
@@ -196,7 +195,7 @@ cv::Mat1f read_ros_costs(const fs::path& image_file, const RosReading& reading, 
 void write_ros_map(const fs::path& yaml, const Grid& on_ground, const cv::Mat1f& cost, RosMode mode) {
   ensure(!cost.empty() && cost.size() == on_ground.size, "a map's costs fill its grid");
   const Grid grid = in_projected_metres(on_ground);
-  const Vec2 scale = on_ground.georeference ? on_ground.georeference->projection_scale : Vec2::Ones();
+  const Vec2 scale = on_ground.projection_scale();
   const std::string scale_line =
       scale.isOnes() ? "" : fmt::format("projection_scale: [{}, {}]\n", scale.x(), scale.y());
   const fs::path image = write_ros_image(yaml, ros_pixels(grid, cost, mode), mode);

@@ -23,7 +23,7 @@ double stated_linearity(const Node& model) {
 }
 
 CahvModel cahv_from_keys(CameraKeys& keys) {
-  const auto vector = [&](const char* key) { return Vec3(matrix_values(keys.at({key}), 3).data()); };
+  const auto vector = [&](const char* key) { return vector_from_node(keys.at({key})); };
   CahvModel cahv{.c = vector("C"), .a = vector("A"), .h = vector("H"), .v = vector("V")};
   const Node* model = keys.find({"Model"});
   const std::string name = model != nullptr ? upper(model->text()) : "CAHV";
@@ -77,7 +77,7 @@ CameraFile read_cahvor_file(const Node& lines) {
   CameraKeys keys(entries);
   const CahvModel cahv = cahv_from_keys(keys);
   const Node* dimensions = keys.find({"Dimensions"});
-  const cv::Size size = dimensions != nullptr ? size_from_values(matrix_values(*dimensions), *dimensions) : cv::Size();
+  const cv::Size size = dimensions != nullptr ? size_from_node(*dimensions) : cv::Size();
   std::optional<Camera> camera = camera_from_cahv(cahv, size);
   if (!camera) lines.fail("A, H, V and O do not make a camera; check that none is zero");
   add_opencv_distortion(keys, camera->lens);

@@ -25,9 +25,7 @@ Node with_all_keys(Node lines) {
   return lines;
 }
 
-cv::Size kitti_size(const Node* size) {
-  return size != nullptr ? size_from_values(matrix_values(*size), *size) : cv::Size();
-}
+cv::Size kitti_size(const Node* size) { return size != nullptr ? size_from_node(*size) : cv::Size(); }
 
 // The raw recordings' calib_cam_to_cam.txt also has the cameras as they took the frames. Its R and T take points from
 // camera 0 to this one.
@@ -40,7 +38,7 @@ std::optional<StatedCamera> kitti_raw_camera(CameraKeys& keys, int id) {
   const Node& distortion = keys.at({key("D")});
   set_distortion(lens, matrix_values(distortion), distortion);
   const Mat3 rotation = rotation_from_node(keys.at({key("R")}));
-  return StatedCamera{lens, Pose{rotation, Vec3(matrix_values(keys.at({key("T")}), 3).data())}.inverse()};
+  return StatedCamera{lens, Pose{rotation, vector_from_node(keys.at({key("T")}))}.inverse()};
 }
 
 }  // namespace

@@ -30,8 +30,7 @@ bool is_record_of_calibration(const std::string& key) {
   return has_any(
       "time timestamp timeshift date stamp header name serial comment comments note notes description board chessboard "
       "checkerboard square grid marker pattern frame frames nframes images views count num number points rvec rvecs "
-      "tvec "
-      "tvecs flags version extrinsic topic rostopic fps format");
+      "tvec tvecs flags version extrinsic topic rostopic fps format");
 }
 
 bool holds_nonzero_number(const Node& node) {
@@ -115,6 +114,10 @@ cv::Size size_from_values(const std::vector<double>& sides, const Node& node) {
   return {static_cast<int>(sides[0]), static_cast<int>(sides[1])};
 }
 
+cv::Size size_from_node(const Node& node) { return size_from_values(matrix_values(node), node); }
+
+Vec3 vector_from_node(const Node& node) { return Vec3(matrix_values(node, 3).data()); }
+
 Mat3 rotation_from_node(const Node& node) { return rotation_from_values(matrix_values(node), node); }
 
 Mat3 rotation_from_values(const std::vector<double>& values, const Node& node) {
@@ -178,7 +181,6 @@ LensModel lens_model_from_node(const Node& name) {
 }
 
 void set_distortion(Lens& lens, std::vector<double> coefficients, const Node& node) {
-  constexpr std::size_t kFisheyeCoefficients = 4;
   while (!coefficients.empty() && coefficients.back() == 0) coefficients.pop_back();
   const std::size_t most = lens.model == LensModel::kFisheye ? kFisheyeCoefficients : lens.distortion.size();
   if (coefficients.size() > most) {

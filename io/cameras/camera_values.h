@@ -7,6 +7,9 @@
 // What the readers of camera files share. Each function fails, at the node's place, for a value that cannot be right.
 namespace shadowline {
 
+// cv::fisheye has so many, and cv::calibrateCamera at least five unless it is told otherwise.
+constexpr std::size_t kFisheyeCoefficients = 4;
+
 // The keys of a map, which remembers those that were asked for, so that none is dropped in silence.
 class CameraKeys {
  public:
@@ -30,7 +33,10 @@ class CameraKeys {
 // There must be `count` of them, unless that is 0.
 std::vector<double> matrix_values(const Node& matrix, std::size_t count = 0);
 // Width and height.
+cv::Size size_from_node(const Node& node);
 cv::Size size_from_values(const std::vector<double>& sides, const Node& node);
+// Three numbers, in any form that `matrix_values` takes.
+Vec3 vector_from_node(const Node& node);
 // A 3 × 3 matrix by rows, or a rotation vector.
 Mat3 rotation_from_node(const Node& node);
 Mat3 rotation_from_values(const std::vector<double>& values, const Node& node);

@@ -17,7 +17,7 @@ Lens kalibr_lens(CameraKeys& keys) {
   const std::vector<double> k = matrix_values(intrinsics, 4);
   Lens lens = pinhole_lens(k[0], k[1], k[2], k[3], intrinsics);
   const Node& resolution = keys.at({"resolution"});
-  lens.size = size_from_values(matrix_values(resolution), resolution);
+  lens.size = size_from_node(resolution);
   lens.model = lens_model_from_node(keys.at({"distortion_model"}));
   if (const Node* distortion = keys.find({"distortion_coeffs"})) {
     set_distortion(lens, matrix_values(*distortion), *distortion);

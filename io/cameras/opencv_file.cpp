@@ -15,7 +15,7 @@ using KeyNames = std::vector<std::string>;
 // Empty if the document does not give it.
 cv::Size stated_size(CameraKeys& keys) {
   if (const Node* size = keys.find({"image_size", "imageSize", "size", "resolution", "cameraResolution"})) {
-    return size_from_values(matrix_values(*size), *size);
+    return size_from_node(*size);
   }
   const Node* width = keys.find({"image_width", "width"});
   if (width == nullptr) return {};
@@ -123,7 +123,7 @@ void apply_ros_read_out(CameraKeys& keys, FileCamera& camera, CameraFile& file) 
 // OpenCV's R and T take points from the first camera of a pair, or from the target, to this camera.
 Pose pose_from_rotation_and(const Node& translation, CameraKeys& keys) {
   const Mat3 rotation = rotation_from_node(keys.at({"R", "rotation_matrix", "rotation"}));
-  return Pose{rotation, Vec3(matrix_values(translation, 3).data())}.inverse();
+  return Pose{rotation, vector_from_node(translation)}.inverse();
 }
 
 KeyNames translation_keys() { return {"T", "translation_coefficients", "translation", "translation_vector"}; }

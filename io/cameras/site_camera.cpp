@@ -60,8 +60,6 @@ const StatedCamera& chosen_description(const CameraFile& file, const FileCamera&
 
 // OpenCV's files do not say whose coefficients they hold, so the site file may.
 void apply_stated_model(const FileCamera& camera, const Node& name, const Node& entry, Lens& lens) {
-  // cv::fisheye writes so many, and cv::calibrateCamera at least five unless it is told otherwise.
-  constexpr std::size_t kFisheyeCoefficients = 4;
   const Node* model = entry.find("model");
   if (model == nullptr) {
     if (camera.states_model || camera.coefficients != kFisheyeCoefficients || lens.distortion == Lens().distortion) {
@@ -103,8 +101,7 @@ void question_principal_point(const Lens& lens, const Node& cx) {
 std::string other_size_message(const Lens& lens, const Node& name) {
   return fmt::format(
       "{} states no size, and its principal point suits frames of about {:.0f} × {:.0f}, not {} × {}; check that it is "
-      "for "
-      "frames of this size",
+      "for frames of this size",
       name.text(), 2 * lens.cx + 1, 2 * lens.cy + 1, lens.size.width, lens.size.height);
 }
 

@@ -29,14 +29,14 @@ Pose tsai_pose(CameraKeys& keys, const Node& lines) {
   int axis = 0;
   for (const char* key : {"u_direction", "v_direction", "w_direction"}) {
     if (const Node* direction = keys.find({key})) {
-      camera_from_image.col(axis) = Vec3(matrix_values(*direction, 3).data());
+      camera_from_image.col(axis) = vector_from_node(*direction);
     }
     ++axis;
   }
   if (!camera_from_image.isUnitary() || camera_from_image.determinant() < 0) {
     lines.fail("u_direction, v_direction and w_direction must be right-handed unit axes");
   }
-  return {rotation_from_node(keys.at({"R"})) * camera_from_image, Vec3(matrix_values(keys.at({"C"}), 3).data())};
+  return {rotation_from_node(keys.at({"R"})) * camera_from_image, vector_from_node(keys.at({"C"}))};
 }
 
 }  // namespace

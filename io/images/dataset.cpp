@@ -68,6 +68,10 @@ bool is_pds4_label(const fs::path& path) {
   return contains(read_bytes(path, kLongestProlog), "Product_Observational");
 }
 
+void fail_as_damaged(const fs::path& path, const std::string& cause) {
+  throw InputError("{}: cut off or damaged ({}); fetch it again", path.string(), cause);
+}
+
 void check_image_size(const fs::path& path, std::int64_t width, std::int64_t height) {
   if (width < 1 || height < 1 || std::max(width, height) > limits::kImageSide ||
       width * height > limits::kImagePixels) {
@@ -92,7 +96,7 @@ cv::Mat read_bands(const Dataset& dataset, const fs::path& path, int depth, int 
                                               pixels.cols, pixels.rows, gdal_type(depth), channels, nullptr,
                                               sample * channels, static_cast<GSpacing>(pixels.step), sample, nullptr);
   if (status != CE_None) {
-    throw InputError("{}: cut off or damaged ({}); fetch it again", path.string(), gdal_message());
+    fail_as_damaged(path, gdal_message());
   }
   return pixels;
 }
@@ -102,7 +106,7 @@ cv::Mat1d read_rows(const Dataset& dataset, const fs::path& path, int band, cv::
   cv::Mat1d values(rows.size(), dataset.size().width);
   if (GDALRasterIO(source, GF_Read, 0, rows.start, values.cols, values.rows, values.data, values.cols, values.rows,
                    GDT_Float64, 0, 0) != CE_None) {
-    throw InputError("{}: cut off or damaged ({}); fetch it again", path.string(), gdal_message());
+    fail_as_damaged(path, gdal_message());
   }
   if (has_signed_bytes(dataset)) cv::subtract(values, UINT8_MAX + 1, values, values > INT8_MAX);
   return values;

@@ -47,6 +47,8 @@ std::vector<fs::path> files_of_dataset(const Dataset& dataset);
 // By its ending and its root element.
 bool is_pds4_label(const fs::path& path);
 
+// Throws `InputError`, with what a decoder gave as the cause.
+[[noreturn]] void fail_as_damaged(const fs::path& path, const std::string& cause);
 // Throws `InputError` for a size that is empty or larger than the limits.
 void check_image_size(const fs::path& path, std::int64_t width, std::int64_t height);
 

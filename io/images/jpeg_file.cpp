@@ -146,7 +146,7 @@ StoredImage read_jpeg(const fs::path& path) {
   } catch (const std::range_error& error) {
     // GDAL has a decoder of its own for 12 bits.
     if (decoder.lacks_precision()) return read_gdal_image(path);
-    throw InputError("{}: cut off or damaged ({}); fetch it again", path.string(), error.what());
+    fail_as_damaged(path, error.what());
   }
 }
 

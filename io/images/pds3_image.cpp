@@ -106,11 +106,10 @@ void Pds3Image::find_strides(int bands, int lines, std::int64_t record_bytes, co
 }
 
 void Pds3Image::find_missing_values() {
-  const bool is_single = type_.kind == Pds3SampleType::Kind::kIeee && type_.bytes == 4;
   for (const char* key : {"MISSING_CONSTANT", "INVALID_CONSTANT", "MISSING", "NULL", "CORE_NULL"}) {
     if (const auto bits = based_integer(keyword_text(keywords_, key))) missing_values_.push_back(type_.value_of(*bits));
     for (const double value : keyword_numbers(keywords_, key)) {
-      missing_values_.push_back(is_single ? static_cast<float>(value) : value);
+      missing_values_.push_back(type_.is_single_float() ? static_cast<float>(value) : value);
     }
   }
   // Without a constant, short unsigned images mark gaps with zero.

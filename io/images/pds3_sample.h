@@ -13,6 +13,7 @@ struct Pds3SampleType {
   int bytes = 1;
   bool big_endian = true;
 
+  bool is_single_float() const { return kind == Kind::kIeee && bytes == sizeof(float); }
   // The sample's bits, with the sign highest.
   std::uint64_t bits_at(const char* stored) const;
   double value_of(std::uint64_t bits) const;

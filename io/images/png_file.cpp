@@ -93,7 +93,7 @@ StoredImage read_png(const fs::path& path) {
     }
     return image;
   } catch (const std::range_error& error) {
-    throw InputError("{}: cut off or damaged ({}); fetch it again", path.string(), error.what());
+    fail_as_damaged(path, error.what());
   }
 }
 

@@ -97,8 +97,6 @@ std::vector<Label> read_labels(const fs::path& path) {
 }
 
 std::vector<fs::path> label_files_beside(const fs::path& image) {
-  // A raw image's name ends in its version, which its record's name may lack.
-  constexpr std::size_t kVersionDigits = 2;
   const std::string stem = image.stem().string();
   std::vector<std::string> names = {stem + ".json", stem + "-metadata.json", stem + ".xml", stem + ".lblx",
                                     stem + ".lbl"};

@@ -5,6 +5,9 @@
 
 namespace shadowline {
 
+// A raw image's name ends in its version, which its record's name may lack.
+constexpr std::size_t kVersionDigits = 2;
+
 // What a mission image's label says, in the same terms for every label format.
 struct Label {
   std::string format;

@@ -71,7 +71,6 @@ struct UnusedFiles {
 // Archives give a browse picture its image's name, perhaps with a size added, as in NAME_800.jpg. A raw image's name is
 // its record's id and a version.
 bool is_copy_of(const fs::path& picture, const Label& label) {
-  constexpr std::size_t kVersionDigits = 2;
   const std::string name = lower(picture.stem().string());
   const auto is_followed_by_size = [&](std::size_t at) { return name.size() == at || name[at] == '_'; };
   const std::string product = lower(label.data.stem().string());

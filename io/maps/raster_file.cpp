@@ -89,7 +89,7 @@ std::string RasterFile::unit() const {
 }
 
 bool RasterFile::stores_single_floats() const {
-  if (pds3_) return pds3_->type().kind == Pds3SampleType::Kind::kIeee && pds3_->type().bytes == sizeof(float);
+  if (pds3_) return pds3_->type().is_single_float();
   return GDALGetRasterDataType(dataset_.first_band()) == GDT_Float32;
 }
 

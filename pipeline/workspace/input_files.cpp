@@ -31,11 +31,13 @@ std::set<std::string> image_files_of(const Survey& survey) {
   return files;
 }
 
+bool has_any_file(const View& view) {
+  return std::ranges::any_of(image_files_of(view), [](const std::string& file) { return fs::exists(file); });
+}
+
 // Removing all of a pair's files is the way to take it out of a folder.
 bool has_lost_some_files(const View& view) {
-  const std::set<std::string> files = image_files_of(view);
-  const auto is_there = [](const std::string& file) { return fs::exists(file); };
-  return std::ranges::any_of(files, is_there) && !std::ranges::all_of(files, can_be_read);
+  return has_any_file(view) && !std::ranges::all_of(image_files_of(view), can_be_read);
 }
 
 // The hash of each frame, mask and flat field, by its path. It is empty if one of its files cannot be read.
@@ -128,11 +130,7 @@ void InputFiles::find_absent_frames(const Survey& survey) {
   for (const View& view : survey.views) std::ranges::copy(absent_from(view), std::inserter(absent_, absent_.end()));
 }
 
-bool has_any_frame(const Survey& survey) {
-  const auto is_there = [](const std::string& file) { return fs::exists(file); };
-  return std::ranges::any_of(survey.views,
-                             [&](const View& view) { return std::ranges::any_of(image_files_of(view), is_there); });
-}
+bool has_any_frame(const Survey& survey) { return std::ranges::any_of(survey.views, has_any_file); }
 
 SurveyInput read_survey_again(const std::vector<fs::path>& inputs, const std::optional<SurveyInput>& earlier) {
   if (!earlier || earlier->survey.head || std::ranges::none_of(earlier->survey.views, has_lost_some_files)) {
