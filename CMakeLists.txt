@@ -55,4 +55,5 @@ target_compile_options(shadowline_cli PRIVATE $<$<CONFIG:Release>:-O1>)
 file(GLOB_RECURSE kernels stereo/*kernel*.cpp)
 set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_compile_definitions(shadowline_stereo PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
-set_source_files_properties(calib/matching/patch.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+set_source_files_properties(calib/matching/patch.cpp costmap/fitting_headings.cpp costmap/obstacles.cpp
+                            PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

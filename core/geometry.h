@@ -11,6 +11,7 @@ using Vec2 = Eigen::Vector2d;
 using Vec3 = Eigen::Vector3d;
 using Mat2 = Eigen::Matrix2d;
 using Mat3 = Eigen::Matrix3d;
+using Box2 = Eigen::AlignedBox2d;
 using Box3 = Eigen::AlignedBox3d;
 
 constexpr double kPi = std::numbers::pi;

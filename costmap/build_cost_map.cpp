@@ -2,6 +2,7 @@
 
 #include "core/error.h"
 #include "costmap/cost_terms.h"
+#include "costmap/fitting_headings.h"
 #include "costmap/hazards.h"
 #include "costmap/noise.h"
 #include "costmap/relief.h"
@@ -38,7 +39,8 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
   std::vector<Rock> rocks = find_rocks(grid, ground.heights, known_mask(dem.height), relief, noise, rover);
   const TermShares shares = measure_terms(dem, ground, relief, noise, rover, overlay);
   noise.release();
-  const cv::Mat1b hazards = grow_hazards(grid, shares, ground, rover, overlay);
+  const Obstacles obstacles = find_obstacles(dem, ground, relief, shares, rover, options);
+  const cv::Mat1b hazards = grow_obstacles(grid, obstacles, rover) | grow_stance_hazards(grid, shares, rover);
   const PricedGround priced = price_ground(grid, shares, rover, options);
   CostMap map{.grid = grid,
               .cost = priced.cost,
@@ -50,7 +52,11 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
               .looseness = shares.looseness,
               .surface = ground.heights,
               .rocks = std::move(rocks),
-              .uncertain = (priced.uncertain | ((hazards & kTooUncertain) != 0)) & 1};
+              .uncertain = (priced.uncertain | ((hazards & kTooUncertain) != 0)) & 1,
+              .headings = fitting_headings(grid, obstacles, hazards, rover),
+              .obstacles = obstacles.as_layer(),
+              .assumed = (ground.bridged & kBridged) | (ground.declared_safe & kUnseen)};
+  map.tight_cost = price_tight_places(priced.cost, hazards, map.headings);
 
   // These layers were all made above, so none shares its memory with the DEM or the overlay.
   map.cost.setTo(kDoubleInfinity, hazards);
@@ -59,6 +65,19 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
   const cv::Mat1b filled_in = ground.unknown | ground.declared_safe;
   for (cv::Mat1f* layer : {&map.slope, &map.step, &map.roughness}) layer->setTo(kNan, filled_in);
   map.uncertain.setTo(0, filled_in);
+  return map;
+}
+
+CostMap cost_map_among_walls(const Grid& grid, const cv::Mat1f& point_cost, const RoverShape& rover) {
+  const cv::Mat1b usable = point_cost < std::numeric_limits<float>::max();
+  const Obstacles obstacles = walls_at(~usable, rover);
+  const cv::Mat1b hazards = grow_obstacles(grid, obstacles, rover);
+  CostMap map{.grid = grid,
+              .cost = point_cost.clone(),
+              .headings = fitting_headings(grid, obstacles, hazards, rover),
+              .obstacles = obstacles.as_layer() | (~known_mask(point_cost) & kNearUnknown)};
+  map.tight_cost = price_tight_places(point_cost, hazards, map.headings);
+  map.cost.setTo(kDoubleInfinity, usable & hazards);
   return map;
 }
 

@@ -26,9 +26,15 @@ struct CostMapOptions {
   Overlay overlay;
   // Ground is orange from this share of any of the rover's limits. It is a warning, and changes no cost.
   double orange_share = 0.65;
+  // The corners, in the map, of each part of a standing vehicle that is in the rover's way.
+  std::vector<std::vector<Vec2>> vehicle_boxes;
 };
 
 // Of `dem`, only the grid, heights and state must be there. Nothing is written into the DEM or the overlay.
 CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions& options);
+
+// From costs for a point, where all that is forbidden or unknown is a wall. Only the grid, `cost`, `headings`,
+// `tight_cost` and `obstacles` are set.
+CostMap cost_map_among_walls(const Grid& grid, const cv::Mat1f& point_cost, const RoverShape& rover);
 
 }  // namespace shadowline

@@ -5,7 +5,7 @@
 //  2. If the whole footprint feels it, take its worst or its mean in `under_footprint`.
 //  3. Give it a weight in `CostWeights`, and a line in `cost_of_a_metre`.
 //  4. If it should turn ground orange, add it to `nearness_to_a_limit`. If it should forbid ground, give it a `Hazard`
-//     and a line in hazards.cpp.
+//     and a line in obstacles.cpp, or in hazards.cpp if it is measured over the footprint.
 //  5. Name the weight in pipeline/stages/costmap_stage.cpp and in docs/planning.md, and raise that stage's `version`.
 #include "costmap/cost_terms.h"
 
@@ -33,13 +33,16 @@ constexpr double kUncertaintySigmas = 2;
 // Sigma alone never forbids ground, so it warns earlier than the other terms, by this factor. A judgement.
 constexpr float kUncertaintyWarning = 1.5F;
 
-// Squares make ground well within a limit nearly free, and ground near it dear.
+// Squares make ground well within a limit nearly free, and ground near it dear. What is past a limit can only be passed
+// or straddled, and costs no more for being higher.
+float squared_share(float share) { return square(std::min(share, 1.0F)); }
+
 float cost_of_a_metre(const TermShares& shares, const CostWeights& weights, cv::Point cell) {
   double cost = 1;
-  cost += weights.slope * square(shares.slope(cell));
-  cost += weights.step * square(std::max(shares.step(cell), shares.doubtful_step(cell)));
-  cost += weights.roughness * square(shares.roughness(cell));
-  cost += weights.clearance * square(shares.belly(cell));
+  cost += weights.slope * squared_share(shares.slope(cell));
+  cost += weights.step * squared_share(std::max(shares.step(cell), shares.doubtful_step(cell)));
+  cost += weights.roughness * squared_share(shares.roughness(cell));
+  cost += weights.clearance * squared_share(shares.belly(cell));
   cost += weights.uncertainty * std::clamp(shares.uncertainty(cell), 0.0F, 1.0F);
   cost += weights.soil * std::max(shares.looseness(cell), 0.0F);
   if (shares.marked_orange(cell) != 0) cost += weights.orange;
@@ -106,10 +109,6 @@ void measure_steps(const cv::Mat1f& step, const cv::Mat1f& allowance, const cv::
   shares.doubtful_step.setTo(0, stands_out);
 }
 
-double roughness_limit(const Grid& grid, const Rover& rover) {
-  return std::max(kRoughnessLimitInSteps * rover.max_step, kRoughnessLimitInCells * std::max(grid.cell_x, grid.cell_y));
-}
-
 // Ground that was not seen is wholly uncertain.
 cv::Mat1f uncertainty_share(const cv::Mat1f& sigma, const AssumedGround& ground, const Rover& rover) {
   cv::Mat1f bridged;
@@ -121,14 +120,17 @@ cv::Mat1f uncertainty_share(const cv::Mat1f& sigma, const AssumedGround& ground,
 
 }  // namespace
 
+double roughness_limit(const Grid& grid, const Rover& rover) {
+  return std::max(kRoughnessLimitInSteps * rover.max_step, kRoughnessLimitInCells * std::max(grid.cell_x, grid.cell_y));
+}
+
 TermShares measure_terms(const Dem& dem, const AssumedGround& ground, const Relief& relief, const cv::Mat1f& noise,
                          const Rover& rover, const Overlay& overlay) {
   const cv::Mat1f sigma = sigma_or_zero(dem);
   TermShares shares;
   shares.slope = relief.slope / degrees(rover.max_slope);
-  const cv::Mat1f allowance =
-      cv::max(cv::Mat(step_allowance(relief.step, sigma)), cv::Mat(room_under_ceiling(dem, ground)));
-  measure_steps(relief.step, allowance, noise, rover, shares);
+  shares.allowance = cv::max(cv::Mat(step_allowance(relief.step, sigma)), cv::Mat(room_under_ceiling(dem, ground)));
+  measure_steps(relief.step, shares.allowance, noise, rover, shares);
   shares.roughness = relief.roughness / roughness_limit(dem.grid, rover);
   shares.belly = cv::max(relief.belly, 0) / rover.clearance;
   shares.uncertainty = uncertainty_share(sigma, ground, rover);

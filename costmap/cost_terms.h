@@ -19,7 +19,12 @@ struct TermShares {
   cv::Mat1f looseness;
   // Non-zero inside an operator's orange zone.
   cv::Mat1b marked_orange;
+  // In metres: how much higher than measured each step may be.
+  cv::Mat1f allowance;
 };
+
+// In metres, the roughness that counts as 1.
+double roughness_limit(const Grid& grid, const Rover& rover);
 
 // For each cell itself. `looseness` is the overlay's own matrix, if it has one. `noise` is the `noise_ceiling`.
 TermShares measure_terms(const Dem& dem, const AssumedGround& ground, const Relief& relief, const cv::Mat1f& noise,

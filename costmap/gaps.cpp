@@ -4,32 +4,15 @@
 #include <vector>
 
 #include "core/error.h"
-#include "core/statistics.h"
+#include "core/headings.h"
 #include "costmap/windows.h"
 
 namespace shadowline {
 namespace {
 
-// A few stray cells near the vehicle are not yet ground to drive on, so this share of the nearest is passed over.
-constexpr double kStrayShare = 0.001;
-// Every second row and column is plenty for that quantile.
-constexpr int kSampleStride = 2;
 // In metres. Within this distance of measured ground the blind patch blends into it, and further away it is the plane
 // that the vehicle stands on. Over a shorter way, a small error of that plane would show as a steep ramp.
 constexpr double kBlendDistance = 1.5;
-
-// Ground that is hidden or unmatched stays unknown, because something may be there.
-cv::Mat1b cells_of_patch(const Dem& dem, const BlindPatch& patch) {
-  cv::Mat1b cells = cv::Mat1b::zeros(dem.grid.size);
-  if (patch.radius <= 0) return cells;
-  for (int y = 0; y < cells.rows; ++y) {
-    for (int x = 0; x < cells.cols; ++x) {
-      const bool inside = (dem.grid.centre(x, y) - patch.centre).norm() <= patch.radius;
-      if (inside && dem.state(y, x) == kCellOutOfView) cells(y, x) = 255;
-    }
-  }
-  return cells;
-}
 
 double height_on_plane(const Plane& plane, const Vec2& place) {
   return (plane.offset - plane.normal.head<2>().dot(place)) / plane.normal.z();
@@ -39,7 +22,7 @@ double height_on_plane(const Plane& plane, const Vec2& place) {
 cv::Mat1f filled_heights(const Dem& dem, const cv::Mat1b& measured, const BlindPatch& patch,
                          const cv::Mat1b& in_patch) {
   cv::Mat1f anchored = dem.height.clone();
-  if (patch.radius > 0) {
+  if (cv::countNonZero(in_patch) > 0) {
     const cv::Mat1f from_measured = distance_to(measured, dem.grid);
     for (int y = 0; y < anchored.rows; ++y) {
       for (int x = 0; x < anchored.cols; ++x) {
@@ -62,19 +45,38 @@ cv::Mat1b wide_gaps(const Grid& grid, const cv::Mat1b& gaps, double width) {
   return gaps & (distance_to(disc_centres, grid) <= width / 2 + cell / 2);
 }
 
-}  // namespace
-
-double radius_to_measured_ground(const Dem& dem, const Vec2& centre, const RoverShape& rover) {
-  std::vector<double> distances;
-  for (int y = 0; y < dem.state.rows; y += kSampleStride) {
-    for (int x = 0; x < dem.state.cols; x += kSampleStride) {
-      if (dem.state(y, x) == kCellMeasured) distances.push_back((dem.grid.centre(x, y) - centre).norm());
+// The cells, counted from the one under the hub, that a wheel at this heading rests on.
+std::vector<cv::Point> cells_under_wheel(const Grid& grid, const Rover& rover, double heading) {
+  const Vec2 half_size = rover.wheel_support() / 2;
+  const cv::Size reach = window_reach(grid, half_size.norm());
+  std::vector<cv::Point> cells;
+  for (int y = -reach.height; y <= reach.height; ++y) {
+    for (int x = -reach.width; x <= reach.width; ++x) {
+      const Vec2 on_wheel = Eigen::Rotation2Dd(-heading) * Vec2(x * grid.cell_x, -y * grid.cell_y);
+      if ((on_wheel.cwiseAbs().array() <= half_size.array()).all()) cells.emplace_back(x, y);
     }
   }
-  // Measured ground begins raggedly, and the patch overlaps it by the room that the rover needs.
-  const double overlap = 2 * rover.standing_radius();
-  return quantile(distances, kStrayShare) + overlap;
+  return cells;
 }
+
+cv::Mat1i find_cracks(const Grid& grid, const cv::Mat1b& gaps, const cv::Mat1b& bridged, const Rover& rover) {
+  cv::Mat1i cracks = cv::Mat1i::zeros(grid.size);
+  std::vector<cv::Point> hubs;
+  cv::findNonZero(bridged, hubs);
+  // A wheel is the same from both ends, so half of the sectors tell of all.
+  for (int sector = 0; sector < kSectors / 2; ++sector) {
+    const double heading = sector * kSectorWidth;
+    const std::vector<cv::Point> support = cells_under_wheel(grid, rover, heading);
+    const auto along = static_cast<int>(headings_swept(heading) | headings_swept(heading + kPi));
+    for (const cv::Point hub : hubs) {
+      const auto is_gap = [&](cv::Point offset) { return !grid.contains(hub + offset) || gaps(hub + offset) != 0; };
+      if (std::ranges::all_of(support, is_gap)) cracks(hub) |= along;
+    }
+  }
+  return cracks;
+}
+
+}  // namespace
 
 AssumedGround assume_ground(const Dem& dem, const Rover& rover, const BlindPatch& patch) {
   ensure(!dem.height.empty() && dem.height.size() == dem.grid.size, "a DEM's heights fill its grid");
@@ -92,6 +94,7 @@ AssumedGround assume_ground(const Dem& dem, const Rover& rover, const BlindPatch
     ground.unknown |= gaps & could_hide_a_step;
   }
   ground.bridged = gaps & ~ground.unknown;
+  ground.cracks = find_cracks(dem.grid, gaps, ground.bridged, rover);
   return ground;
 }
 

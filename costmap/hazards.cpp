@@ -1,5 +1,6 @@
 #include "costmap/hazards.h"
 
+#include <algorithm>
 #include <vector>
 
 #include "core/parallel.h"
@@ -8,44 +9,46 @@
 namespace shadowline {
 namespace {
 
-struct HazardSource {
-  Hazard hazard;
-  cv::Mat1b cells;
-  // How far the rover's centre must stay from those cells, in metres.
-  double reach;
-};
-
 // All that lies past the map's edge is unknown.
 cv::Mat1b hazards_of_map_edge(const Grid& grid, double reach) {
-  const cv::Point border(cvFloor(reach / grid.cell_x + 0.5), cvFloor(reach / grid.cell_y + 0.5));
+  const cv::Point border(cvCeil(reach / grid.cell_x), cvCeil(reach / grid.cell_y));
   const cv::Rect inside = cv::Rect(border, grid.size - cv::Size(2 * border)) & cv::Rect({}, grid.size);
   cv::Mat1b hazards(grid.size, kNearUnknown);
   hazards(inside) = 0;
   return hazards;
 }
 
+cv::Mat1b grow_one_hazard(const Grid& grid, const Obstacles& obstacles, const RoverShape& rover, int hazard) {
+  std::vector<BodyPart> parts = rover.parts();
+  std::ranges::sort(parts, std::greater(), &BodyPart::reach);
+  cv::Mat1b grown = cv::Mat1b::zeros(grid.size);
+  // What has been grown by a longer reach need not be grown again.
+  cv::Mat1b done = cv::Mat1b::zeros(grid.size);
+  for (const BodyPart& part : parts) {
+    cv::Mat1b cells = (obstacles.to(part.kind) & hazard) != 0;
+    if (hazard == kNearUnknown && part.kind == PartKind::kWheel) cells |= obstacles.cracks != 0;
+    if (cv::countNonZero(cells & ~done) == 0) continue;
+    grown |= cells_within(cells, grid, part.reach() + rover.margin());
+    done |= cells;
+  }
+  return grown & hazard;
+}
+
 }  // namespace
 
-cv::Mat1b grow_hazards(const Grid& grid, const TermShares& of_cells, const AssumedGround& ground, const Rover& rover,
-                       const Overlay& overlay) {
-  const double reach = rover.keep_out_radius();
-  std::vector<HazardSource> sources = {{kTooSteep, of_cells.slope > 1, reach},
-                                       {kTooHighStep, of_cells.step > 1, reach},
-                                       // Roughness is already over the footprint.
-                                       {kTooRough, of_cells.roughness > 1, rover.margin()},
-                                       {kHitsBelly, of_cells.belly > 1, reach},
-                                       {kNearUnknown, ground.unknown, reach},
-                                       {kTooUncertain, of_cells.doubtful_step > 1, reach}};
-  if (!overlay.zones.empty()) sources.push_back({kKeptOut, overlay.zones == kZoneRed, reach});
-
-  std::vector<cv::Mat1b> grown(sources.size());
-  parallel_for(static_cast<int>(sources.size()), [&](int index) {
-    const HazardSource& source = sources[index];
-    grown[index] = cells_within(source.cells, grid, source.reach) & source.hazard;
-  });
-  cv::Mat1b hazards = hazards_of_map_edge(grid, reach);
+cv::Mat1b grow_obstacles(const Grid& grid, const Obstacles& obstacles, const RoverShape& rover) {
+  constexpr std::array kCauses = {kTooHighStep, kHitsBelly, kNearUnknown, kKeptOut, kTooUncertain, kNearVehicle};
+  std::vector<cv::Mat1b> grown(kCauses.size());
+  parallel_for(static_cast<int>(kCauses.size()),
+               [&](int index) { grown[index] = grow_one_hazard(grid, obstacles, rover, kCauses[index]); });
+  cv::Mat1b hazards = hazards_of_map_edge(grid, rover.keep_out_radius());
   for (const cv::Mat1b& bits : grown) hazards |= bits;
   return hazards;
+}
+
+cv::Mat1b grow_stance_hazards(const Grid& grid, const TermShares& of_cells, const RoverShape& rover) {
+  return (cells_within(of_cells.slope > 1, grid, rover.margin()) & kTooSteep) |
+         (cells_within(of_cells.roughness > 1, grid, rover.margin()) & kTooRough);
 }
 
 }  // namespace shadowline

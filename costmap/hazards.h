@@ -1,12 +1,14 @@
 #pragma once
 
-#include "costmap/cost_terms.h"
+#include "costmap/obstacles.h"
 
 namespace shadowline {
 
-// The `Hazard` bits that forbid the rover's centre on each cell: all ground that is past a limit, unknown or kept out,
-// grown by the rover's size and margins.
-cv::Mat1b grow_hazards(const Grid& grid, const TermShares& of_cells, const AssumedGround& ground, const Rover& rover,
-                       const Overlay& overlay);
+// The `Hazard` bits that keep the rover from turning with its centre on each cell. Each obstacle is grown once: by the
+// circle that the parts which it stops sweep, and by the margins.
+cv::Mat1b grow_obstacles(const Grid& grid, const Obstacles& obstacles, const RoverShape& rover);
+
+// The same for slope and roughness. They are measured over the footprint already, and grow by the margins alone.
+cv::Mat1b grow_stance_hazards(const Grid& grid, const TermShares& of_cells, const RoverShape& rover);
 
 }  // namespace shadowline

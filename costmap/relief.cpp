@@ -48,12 +48,10 @@ cv::Mat1f rise_along_rows(const cv::Mat1f& heights, int reach) {
   return rise;
 }
 
-// In degrees, of the plane fitted to the window around each cell.
-cv::Mat1f plane_slope(const Grid& grid, const cv::Mat1f& heights, cv::Size reach) {
+// Of the plane fitted to the window around each cell.
+void fit_rises(const cv::Mat1f& heights, cv::Size reach, cv::Mat1f& rise_east, cv::Mat1f& rise_south) {
   const cv::Mat1f wide = extended(heights, reach);
-  const cv::Rect inside(cv::Point(reach), grid.size);
-  cv::Mat1f rise_east;
-  cv::Mat1f rise_south;
+  const cv::Rect inside(cv::Point(reach), heights.size());
   if (reach == cv::Size(1, 1)) {
     // Horn 1981, as in gdaldem: Sobel's kernel, whose weights sum to 4 on each side of a span of 2 cells.
     constexpr int kKernelSide = 3;
@@ -67,6 +65,10 @@ cv::Mat1f plane_slope(const Grid& grid, const cv::Mat1f& heights, cv::Size reach
     const cv::Mat1f row_means = window_average(wide, {reach.width, 0}).colRange(inside.x, inside.br().x);
     rise_south = rise_along_rows(row_means.t(), reach.height).t();
   }
+}
+
+// In degrees.
+cv::Mat1f slope_of(const Grid& grid, const cv::Mat1f& rise_east, const cv::Mat1f& rise_south) {
   cv::Mat1f slope;
   cv::magnitude(rise_east / grid.cell_x, rise_south / grid.cell_y, slope);
   for (cv::Point cell; cell.y < slope.rows && !grid.local_scales.empty(); ++cell.y) {
@@ -79,8 +81,7 @@ cv::Mat1f plane_slope(const Grid& grid, const cv::Mat1f& heights, cv::Size reach
   return slope;
 }
 
-cv::Mat1f rms_roughness(const cv::Mat1f& heights, cv::Size reach) {
-  const cv::Mat1f residual = height_above_trend(heights, reach);
+cv::Mat1f window_rms(const cv::Mat1f& residual, cv::Size reach) {
   cv::Mat1f roughness;
   // The running sums can round a mean of squares to just below zero.
   cv::sqrt(cv::max(window_average(residual.mul(residual), reach), 0), roughness);
@@ -92,7 +93,9 @@ cv::Mat1f step_height(const Grid& grid, const cv::Mat1f& heights, const Rover& r
   if (!resolved) return cv::Mat1f::zeros(grid.size);
   const cv::Size reach = window_reach(grid, rover.wheel_radius);
   const cv::Mat1f detrended = height_above_trend(heights, reach * kStepTrendReaches);
-  return detrended - window_minimum(detrended, reach);
+  // A wall tilts the trend of the level ground beside it, which would else seem to have steps.
+  return cv::min(cv::Mat(detrended - window_minimum(detrended, reach)),
+                 cv::Mat(heights - window_minimum(heights, reach)));
 }
 
 cv::Mat1f belly_rise(const Grid& grid, const cv::Mat1f& heights, const Rover& rover) {
@@ -130,15 +133,32 @@ cv::Mat1f height_above_trend(const cv::Mat1f& heights, cv::Size reach) {
   return heights - window_average(extended(heights, reach), reach)(inside);
 }
 
-Relief measure_relief(const Grid& grid, const cv::Mat1f& heights, const Rover& rover) {
-  ensure(!heights.empty() && heights.size() == grid.size, "the heights fill their grid");
+cv::Size stance_reach(const Grid& grid, const Rover& rover) {
+  return window_reach(grid, std::min(rover.length, rover.width) / 2);
+}
+
+StancePlanes fit_stance_planes(const Grid& grid, const cv::Mat1f& heights, const Rover& rover) {
   // Floats would lose millimetres in sums of large elevations.
   const cv::Mat1f centred = heights - cv::mean(heights);
-  const cv::Size under_rover = window_reach(grid, std::min(rover.length, rover.width) / 2);
-  return {.slope = plane_slope(grid, centred, under_rover),
-          .roughness = rms_roughness(centred, under_rover),
-          .step = step_height(grid, centred, rover),
-          .belly = belly_rise(grid, centred, rover)};
+  const cv::Size reach = stance_reach(grid, rover);
+  const cv::Mat1f residual = height_above_trend(centred, reach);
+  StancePlanes planes{.height = heights - residual, .roughness = window_rms(residual, reach)};
+  fit_rises(centred, reach, planes.rise_east, planes.rise_south);
+  planes.slope = slope_of(grid, planes.rise_east, planes.rise_south);
+  return planes;
+}
+
+Relief measure_relief(const Grid& grid, const cv::Mat1f& heights, const Rover& rover) {
+  ensure(!heights.empty() && heights.size() == grid.size, "the heights fill their grid");
+  Relief relief;
+  {
+    const StancePlanes planes = fit_stance_planes(grid, heights, rover);
+    relief = {.slope = planes.slope, .roughness = planes.roughness};
+  }
+  const cv::Mat1f centred = heights - cv::mean(heights);
+  relief.step = step_height(grid, centred, rover);
+  relief.belly = belly_rise(grid, centred, rover);
+  return relief;
 }
 
 }  // namespace shadowline

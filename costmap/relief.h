@@ -20,6 +20,23 @@ struct Relief {
 // `heights` has no NaN. Steps and bellies are zero where the cells are too large to show them.
 Relief measure_relief(const Grid& grid, const cv::Mat1f& heights, const Rover& rover);
 
+// The planes that a rover would stand on, for its centre on each cell.
+struct StancePlanes {
+  // At the centre, in metres.
+  cv::Mat1f height;
+  // For each cell's width.
+  cv::Mat1f rise_east;
+  cv::Mat1f rise_south;
+  // As in `Relief`.
+  cv::Mat1f slope;
+  cv::Mat1f roughness;
+};
+
+// Half the side of the square that those planes are fitted to, in cells.
+cv::Size stance_reach(const Grid& grid, const Rover& rover);
+// `heights` has no NaN.
+StancePlanes fit_stance_planes(const Grid& grid, const cv::Mat1f& heights, const Rover& rover);
+
 // Each cell's height above the plane fitted to the window around it. A tilted plane gives zero up to the map's edge.
 cv::Mat1f height_above_trend(const cv::Mat1f& heights, cv::Size reach);
 

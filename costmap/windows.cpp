@@ -33,10 +33,10 @@ cv::Mat1b cells_within_on_uneven_grid(const cv::Mat1b& mask, const Grid& grid, d
       const LocalScale scale = grid.scale_at(grid.centre(x, y));
       // Where the axes are not square on the ground, a step is at least this share of its length by Pythagoras.
       const double least_share = std::sqrt(1 - std::abs(scale.cosine));
-      const double across = std::max(rows_apart(y, x) - 0.5, 0.0) * grid.cell_y * scale.y * least_share;
+      const double across = std::max(rows_apart(y, x) - 1.0, 0.0) * grid.cell_y * scale.y * least_share;
       if (across > reach) continue;
       const double half_chord = std::sqrt(square(reach) - square(across)) / (grid.cell_x * scale.x * least_share);
-      const int columns = cvFloor(std::min<double>(half_chord + 0.5, mask.cols));
+      const int columns = cvFloor(std::min<double>(half_chord + 1, mask.cols));
       ++changes[std::max(x - columns, 0)];
       --changes[std::min(x + columns + 1, mask.cols)];
     }
@@ -113,7 +113,10 @@ cv::Mat1b cells_within(const cv::Mat1b& mask, const Grid& grid, double reach) {
   constexpr double kNearlySquare = 0.01;
   const bool is_even = grid.local_scales.empty() && std::abs(grid.cell_x / grid.cell_y - 1) < kNearlySquare;
   if (!is_even) return cells_within_on_uneven_grid(mask, grid, reach);
-  return distance_to(mask, grid) <= reach + grid.finest() / 2;
+  // Two cells are as far apart as one's centre is from the nearest centre among the other's neighbours.
+  cv::Mat1b with_neighbours;
+  cv::dilate(mask, with_neighbours, cv::Mat());
+  return distance_to(with_neighbours, grid) <= reach;
 }
 
 }  // namespace shadowline

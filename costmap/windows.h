@@ -21,7 +21,7 @@ cv::Mat1f masked_average(const cv::Mat1f& values, const cv::Mat1b& mask, cv::Siz
 // it is never too large. If no cell is non-zero, it is larger than any map.
 cv::Mat1f distance_to(const cv::Mat1b& mask, const Grid& grid);
 
-// 255 at each cell whose centre is within `reach` metres, on the ground, of the edge of a non-zero cell.
+// 255 at each cell of which any part is within `reach` metres, on the ground, of any part of a non-zero cell.
 cv::Mat1b cells_within(const cv::Mat1b& mask, const Grid& grid, double reach);
 
 }  // namespace shadowline

@@ -1,82 +1,97 @@
 #include "evaluator/collisions.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+
+#include "core/body_contact.h"
 
 namespace shadowline {
 namespace {
 
-// Whether a rock, as half an ellipsoid, rises above `height` anywhere in a rectangle.
-bool rises_into(const Rock& rock, const Vec2& rock_in_rover, const Eigen::AlignedBox2d& area, double height) {
-  if (rock.height <= height) return false;
-  const double radius_at_height = rock.radius * std::sqrt(1 - square(std::max(height, 0.0) / rock.height));
-  return area.exteriorDistance(rock_in_rover) < radius_at_height;
-}
-
-std::array<bool, kRoverParts> parts_touching(const Rover& rover, const Rock& rock, const Vec2& rock_in_rover) {
-  std::array<bool, kRoverParts> touching{};
-  // The rim is taken to meet a rock at half the rock's height h. It is sqrt(h (2 r - h)) ahead of the hub there.
-  const double touch_height = std::min(rock.height / 2, rover.wheel_radius);
-  const Vec2 half_wheel(std::sqrt(touch_height * (2 * rover.wheel_radius - touch_height)), rover.wheel_width / 2);
-  for (const Vec2& contact : rover.contacts) {
-    touching[kWheels] |= rises_into(rock, rock_in_rover, {contact - half_wheel, contact + half_wheel}, 0);
-  }
-  const Vec2 half_belly(rover.length / 2, (rover.track - rover.wheel_width) / 2);
-  touching[kChassis] = rises_into(rock, rock_in_rover, {-half_belly, half_belly}, rover.clearance);
-  for (const Box3& panel : rover.solar_panels) {
-    const Eigen::AlignedBox2d outline(panel.min().head<2>(), panel.max().head<2>());
-    touching[kSolarPanels] |= rises_into(rock, rock_in_rover, outline, panel.min().z());
-  }
-  return touching;
-}
-
-double furthest_reach(const Rover& rover) {
-  double reach = rover.radius() + rover.wheel_radius;
-  for (const Box3& panel : rover.solar_panels) {
-    const Vec3 furthest_corner = panel.min().cwiseAbs().cwiseMax(panel.max().cwiseAbs());
-    reach = std::max(reach, furthest_corner.head<2>().norm());
-  }
-  return reach;
-}
+// A bump of the lowest level is no obstacle unless it rises this many sigmas, as for the cost map's rocks.
+constexpr double kSigmasOfBump = 3;
+// Steps within this many wheel radii of each other are one rock. A wall counts again after each such length.
+constexpr double kRadiiOfOneStep = 2;
+// The body is checked again when some part has moved this many wheel radii. Its outlines overlap nearly wholly, so
+// little is missed between two checks, and they cost more than all else in a step.
+constexpr double kRadiiBetweenBodyChecks = 0.25;
 
 }  // namespace
 
-CollisionCounter::CollisionCounter(const Rover& rover, const std::vector<Rock>& rocks)
-    : rover_(rover), rocks_(rocks), reach_(furthest_reach(rover)) {}
+CollisionCounter::CollisionCounter(const Ground& ground, const Rover& rover)
+    : ground_(ground), rover_(rover), parts_(rover.parts()), reach_(rover.reach()) {}
 
-void CollisionCounter::update_nearby_rocks(const Vec2& position) {
-  if (listed_at_ && (position - *listed_at_).norm() <= reach_) return;
-  listed_at_ = position;
-  nearby_.clear();
-  for (std::size_t i = 0; i < rocks_.size(); ++i) {
-    if ((rocks_[i].centre - position).squaredNorm() < square(2 * reach_ + rocks_[i].radius)) nearby_.push_back(i);
+bool CollisionCounter::check(const Pose2& pose, const Stance& stance) {
+  if (!stance.known) return false;
+  check_body(pose, stance);
+  bool touches = body_touches_;
+  for (const Vec2& contact : rover_.contacts) touches |= check_wheel(pose, contact);
+  const double cosine_of_tilt = std::cos(stance.roll) * std::cos(stance.pitch);
+  if (cosine_of_tilt < std::cos(rover_.max_slope)) {
+    meet_bad_ground();
+    touches = true;
   }
+  if (!critical_place_ && met_critical_[kWheels]) critical_place_ = pose.position;
+  return touches;
 }
 
-int CollisionCounter::check(const Pose2& pose, const Stance& stance) {
-  update_nearby_rocks(pose.position);
-  int level = 0;
-  const Mat2 rover_from_map = Eigen::Rotation2Dd(-pose.heading).toRotationMatrix();
-  for (const std::size_t index : nearby_) {
-    const Rock& rock = rocks_[index];
-    const auto touching = parts_touching(rover_, rock, rover_from_map * (rock.centre - pose.position));
-    for (const RoverPart part : {kWheels, kChassis, kSolarPanels}) {
-      if (!touching[part]) continue;
-      level = std::max(level, rock.level);
-      const bool first_touch = counted_.insert({index, part}).second;
-      if (first_touch) ++counts_[part][std::clamp(rock.level, 1, kCriticalImpactLevel) - 1];
+// Tries the corners, the sides and the middle of the patch in which the rim would meet a step.
+bool CollisionCounter::check_wheel(const Pose2& pose, const Vec2& contact) {
+  // The rim meets a step of height h at sqrt(h (2 r - h)) ahead of the hub.
+  const double touch_height = std::min(rover_.max_step, rover_.wheel_radius);
+  const Vec2 half_patch(std::sqrt(touch_height * (2 * rover_.wheel_radius - touch_height)), rover_.wheel_width / 2);
+  const Mat2 map_from_rover = Eigen::Rotation2Dd(pose.heading).toRotationMatrix();
+  double height = 0;
+  Vec2 place = pose.position;
+  for (const int along : {-1, 0, 1}) {
+    for (const int across : {-1, 0, 1}) {
+      const Vec2 sample = pose.position + map_from_rover * (contact + half_patch.cwiseProduct(Vec2(along, across)));
+      const double rise = ground_.step(sample, rover_.wheel_radius);
+      if (rise > height) place = sample;
+      height = std::max(height, rise);
     }
   }
-  const double cosine_of_tilt = std::cos(stance.roll) * std::cos(stance.pitch);
-  if (cosine_of_tilt >= std::cos(rover_.max_slope)) return level;
-  meet_bad_ground();
-  return kCriticalImpactLevel;
+  const int level = rover_.impact_level(height);
+  if (level == 0 || (level == 1 && height < kSigmasOfBump * ground_.sigma(place))) return false;
+
+  if (level == kCriticalImpactLevel && !critical_place_) critical_place_ = place;
+  const auto known = std::ranges::find_if(
+      steps_, [&](const Step& step) { return (step.place - place).norm() < kRadiiOfOneStep * rover_.wheel_radius; });
+  if (known == steps_.end()) {
+    steps_.push_back({place, level});
+  } else if (level > known->level) {
+    *known = {place, level};
+  }
+  return true;
 }
 
-void CollisionCounter::meet_bad_ground() {
-  if (!met_bad_ground_) ++counts_[kWheels][kCriticalImpactLevel - 1];
-  met_bad_ground_ = true;
+void CollisionCounter::check_body(const Pose2& pose, const Stance& stance) {
+  if (body_checked_at_) {
+    const double moved = (pose.position - body_checked_at_->position).norm() +
+                         reach_ * std::abs(pose.heading - body_checked_at_->heading);
+    if (moved < kRadiiBetweenBodyChecks * rover_.wheel_radius) return;
+  }
+  body_checked_at_ = pose;
+  body_touches_ = false;
+  for (const BodyPart& part : parts_) {
+    if (part.kind == PartKind::kWheel) continue;
+    const std::optional<Vec2> place = find_contact(ground_, part, pose, stance.plane());
+    if (!place) continue;
+    body_touches_ = true;
+    met_critical_[part.kind == PartKind::kPanel ? kSolarPanels : kChassis] = true;
+    if (!critical_place_) critical_place_ = place;
+  }
+}
+
+void CollisionCounter::meet_bad_ground() { met_critical_[kWheels] = true; }
+
+Collisions CollisionCounter::counts() const {
+  Collisions counts{};
+  for (const Step& step : steps_) ++counts[kWheels][step.level - 1];
+  for (std::size_t part = 0; part < kRoverParts; ++part) {
+    if (met_critical_[part]) ++counts[part][kCriticalImpactLevel - 1];
+  }
+  return counts;
 }
 
 }  // namespace shadowline

@@ -1,11 +1,8 @@
 #pragma once
 
 #include <optional>
-#include <set>
-#include <utility>
 #include <vector>
 
-#include "core/types/cost_map.h"
 #include "core/types/evaluation.h"
 #include "evaluator/stance.h"
 
@@ -14,31 +11,41 @@ namespace shadowline {
 // The highest of `Rover::impact_level`. Counts of collisions are indexed by the level less one.
 constexpr int kCriticalImpactLevel = 3;
 
-// Counts each rock once for each part that meets it. All ground that is too steep, unseen or kept out counts as one
-// critical obstacle for the wheels.
+// Counts what a rover meets of the terrain. A step under a wheel has the impact level of its height, and counts once
+// for all wheels. Ground that reaches the belly, the body or a panel is critical, and counts once for each. So does all
+// ground that is too steep or kept out, for the wheels.
 class CollisionCounter {
  public:
   // Keeps references to both.
-  CollisionCounter(const Rover& rover, const std::vector<Rock>& rocks);
+  CollisionCounter(const Ground& ground, const Rover& rover);
 
-  // Returns the highest level that is being touched at this pose; 0 for none.
-  int check(const Pose2& pose, const Stance& stance);
+  // Returns whether anything is being touched at this pose, which is a small step from the last.
+  bool check(const Pose2& pose, const Stance& stance);
   void meet_bad_ground();
-  const Collisions& counts() const { return counts_; }
+  Collisions counts() const;
+  // Where the first critical obstacle was met.
+  const std::optional<Vec2>& critical_place() const { return critical_place_; }
 
  private:
-  void update_nearby_rocks(const Vec2& position);
+  // A step that the wheels have met, and the highest level that they met on it.
+  struct Step {
+    Vec2 place;
+    int level = 0;
+  };
 
+  bool check_wheel(const Pose2& pose, const Vec2& contact);
+  void check_body(const Pose2& pose, const Stance& stance);
+
+  const Ground& ground_;
   const Rover& rover_;
-  const std::vector<Rock>& rocks_;
-  // No part is further from the rover's centre, in metres.
+  std::vector<BodyPart> parts_;
   double reach_;
-  // The rocks that the rover can touch while it is within `reach_` of `listed_at_`.
-  std::vector<std::size_t> nearby_;
-  std::optional<Vec2> listed_at_;
-  std::set<std::pair<std::size_t, RoverPart>> counted_;
-  bool met_bad_ground_ = false;
-  Collisions counts_{};
+  std::vector<Step> steps_;
+  std::optional<Pose2> body_checked_at_;
+  bool body_touches_ = false;
+  // For each `RoverPart`: whether it met something critical that is no step.
+  std::array<bool, kRoverParts> met_critical_{};
+  std::optional<Vec2> critical_place_;
 };
 
 }  // namespace shadowline

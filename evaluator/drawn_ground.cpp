@@ -15,10 +15,17 @@ DrawnGround::DrawnGround(const Ground& ground, const Rules& rules, Random& rando
   ensure(rules.correlation_length > 0, "the terrain's correlation length is positive");
 }
 
-double DrawnGround::height(const Vec2& place) const {
+double DrawnGround::error(const Vec2& place) const {
   const double sigma = sigma_factor_ * ground_.sigma(place);
-  const double error = sigma > 0 ? sigma * noise(place * nodes_per_metre_) : 0;
-  return ground_.height(place) + error;
+  return sigma > 0 ? sigma * noise(place * nodes_per_metre_) : 0;
+}
+
+// The sigma changes slowly, so that at the middle stands for the area's.
+double DrawnGround::highest(const Box2& area) const {
+  // The noise is above this at about one place in a million.
+  constexpr double kHighestNoise = 4;
+  const double sigma = sigma_factor_ * ground_.sigma(area.center());
+  return ground_.highest(area) + (sigma > 0 ? kHighestNoise * sigma : 0);
 }
 
 // Nearly normal. The four 16-bit parts of a hash are uniform numbers, whose sum has a mean of 2 and a variance of 1/3.

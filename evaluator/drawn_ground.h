@@ -15,7 +15,16 @@ class DrawnGround : public Ground {
   // Keeps a reference to `ground`, and takes one number from `random`.
   DrawnGround(const Ground& ground, const Rules& rules, Random& random);
 
-  double height(const Vec2& place) const override;
+  // What is added to the measured height.
+  double error(const Vec2& place) const;
+  double height(const Vec2& place) const override { return ground_.height(place) + error(place); }
+  double highest(const Box2& area) const override;
+  // These are of the ground as it was measured.
+  double sigma(const Vec2& place) const override { return ground_.sigma(place); }
+  double resolution() const override { return ground_.resolution(); }
+  double step(const Vec2& place, double reach) const override { return ground_.step(place, reach); }
+  bool bridged(const Vec2& place) const override { return ground_.bridged(place); }
+  bool unseen(const Vec2& place) const override { return ground_.unseen(place); }
 
  private:
   double noise_at_node(std::int64_t column, std::int64_t row) const;

@@ -73,11 +73,8 @@ Vec3 change_of_twist(const Mat3& stiffness, const Vec3& force, double damping) {
 Vec2 velocity_along_ground(const LoadedWheel& wheel, double radius, const BodyTwist& twist) {
   const Vec2 from_turning = twist.z() / radius * Vec2(-wheel.place.y(), wheel.place.x());
   const Vec2 from_above = twist.head<2>() + from_turning;
-  // Solves forward * (first axis) + sideways * (second axis) = from_above. The first axis has no part to the left.
-  const Mat3& axes = wheel.level_from_contact;
-  const double sideways = from_above.y() / axes(1, 1);
-  const double forward = (from_above.x() - sideways * axes(0, 1)) / axes(0, 0);
-  return {forward, sideways};
+  // The two speeds along the contact's axes that, seen from above, add up to this.
+  return wheel.level_from_contact.topLeftCorner<2, 2>().inverse() * from_above;
 }
 
 // Newton's method alone fails here: once the wheels spin, the forces hardly change with the twist and K is nearly

@@ -26,7 +26,7 @@ struct LoadedWheel {
   // Its slip ratio over the last few steps, which says how far it has dug in.
   double slip = 0;
   Footing footing;
-  // The contact's axes run along the ground forward, along it to the left, and out of it.
+  // The contact's axes run along the ground as the wheel rolls, along it to the left, and out of it.
   Mat3 level_from_contact = Mat3::Identity();
 };
 

@@ -32,9 +32,19 @@ BoxPlot box_plot(const std::vector<double>& values) {
           quantile(values, 1)};
 }
 
-// The index that sets a run's risk. Of equal ones the later wins, so that an obstacle is named before the drift that it
+bool has_failure(const Run& run, std::size_t failure) {
+  const auto mishap = static_cast<Mishap>(run.mishap);
+  const auto is_critical = [](const auto& by_level) { return by_level[kCriticalImpactLevel - 1] > 0; };
+  const std::array<bool, kFailures> failures = {mishap == Mishap::kTipped, mishap == Mishap::kSlid,
+                                                mishap == Mishap::kUnknownGround,
+                                                std::ranges::any_of(run.collisions, is_critical), run.stalled != 0};
+  return failures[failure];
+}
+
+// What sets a run's risk. Of equal indices the later wins, so that an obstacle is named before the drift that it
 // causes.
-std::size_t largest_weighted_index(const Run& run, const Rules& rules) {
+std::size_t main_cause(const Run& run, const Rules& rules) {
+  if (has_failure(run, kLeavesKnownGround)) return kUnknownGroundCause;
   std::size_t largest = 0;
   for (std::size_t i = 0; i < kRiskIndices; ++i) {
     if (run.indices[i] * rules.scales[i].weight >= run.indices[largest] * rules.scales[largest].weight) largest = i;
@@ -42,21 +52,21 @@ std::size_t largest_weighted_index(const Run& run, const Rules& rules) {
   return largest;
 }
 
-// The index that sets the risk of most runs, and the median along the chain of the places where it does.
+// The cause that sets the risk of most runs, and the median along the chain of the places where it does.
 void summarise_main_risk(const Scenario& scenario, std::span<const Run> runs, ChainSummary& summary) {
   // The command's number, x and y: they sort in that order.
   using Place = std::tuple<float, float, float>;
-  std::array<std::vector<Place>, kRiskIndices> places;
+  std::array<std::vector<Place>, kRiskCauses> places;
   for (const Run& run : runs) {
-    const std::size_t index = largest_weighted_index(run, scenario.rules);
-    const auto [x, y, command] = run.worst_at[index];
-    places[index].emplace_back(command, x, y);
+    const std::size_t cause = main_cause(run, scenario.rules);
+    const auto [x, y, command] = run.worst_at[cause];
+    places[cause].emplace_back(command, x, y);
   }
   auto* commonest =
       std::max_element(places.begin(), places.end(), [](const auto& a, const auto& b) { return a.size() < b.size(); });
   std::sort(commonest->begin(), commonest->end());
   const auto [command, x, y] = (*commonest)[commonest->size() / 2];
-  summary.main_risk = static_cast<RiskIndex>(commonest - places.begin());
+  summary.main_risk = static_cast<std::size_t>(commonest - places.begin());
   summary.main_risk_place = scenario.start.position + Vec2(x, y);
   summary.main_risk_command = cvRound(command);
 }
@@ -89,7 +99,13 @@ ChainSummary summarise(const Scenario& scenario, const ChainRuns& chain) {
     summary.indices[i] = sample_mean(sample_of(runs, [&](const Run& run) { return run.indices[i]; }));
   }
   summary.stall_probability = sample_mean(sample_of(runs, &Run::stalled));
-  summary.mishap_probability = sample_mean(sample_of(runs, [](const Run& run) { return run.mishap != 0; }));
+  summary.mishap_probability =
+      sample_mean(sample_of(runs, [](const Run& run) { return !reason_to_rule_out(run).empty(); }));
+  for (std::size_t i = 0; i < kFailures; ++i) {
+    summary.failures[i] = sample_mean(sample_of(runs, [&](const Run& run) { return has_failure(run, i); }));
+  }
+  summary.expected_miss = sample_mean(sample_of(runs, &Run::miss));
+  summary.unseen_length = chain.reference.unseen_length;
   summary.local_error = box_plot(sample_of(runs, [](const Run& run) { return run.track.back().local_error; }));
   summary.global_error = box_plot(sample_of(runs, [](const Run& run) { return run.track.back().global_error; }));
   summarise_collisions(runs, summary);
@@ -155,7 +171,8 @@ std::string reason_to_rule_out(const Run& reference) {
   if (reference.mishap != 0) return fmt::format("the rover {}", kMishapNames.at(reference.mishap));
   for (std::size_t part = 0; part < kRoverParts; ++part) {
     if (reference.collisions[part][kCriticalImpactLevel - 1] > 0) {
-      return fmt::format("a critical rock, slope or red zone is in the way of its {}", kRoverPartNames[part]);
+      return fmt::format("{} is in the way of its {}",
+                         part == kWheels ? "a critical step, slope or red zone" : "the ground", kRoverPartNames[part]);
     }
   }
   return reference.stalled != 0 ? "the rover stalls" : "";

@@ -12,6 +12,8 @@ namespace {
 
 // In radians: a turn of just the limit passes, whatever its conversion from degrees has rounded.
 constexpr double kTurnRounding = 1e-9;
+// As a share: the same for an arc of just the smallest radius, whose length and turn a file has rounded.
+constexpr double kRadiusRounding = 0.01;
 // In metres: gives a command that moves nothing rim speeds of zero, and not of 0 / 0.
 constexpr double kNoTravel = 1e-12;
 
@@ -32,7 +34,7 @@ RimMotion rim_motion(const Rover& rover, const DriveCommand& command) {
 }
 
 std::vector<std::string> faults_of_command(const DriveCommand& command, const RimMotion& rims, double speed_change,
-                                           const Rules& rules) {
+                                           const Rover& rover, const Rules& rules) {
   std::vector<std::string> faults;
   if (rims.speed > rules.max_speed) {
     faults.push_back(fmt::format("its speed is {:.4g} m/s, and the limit is {:.4g}", rims.speed, rules.max_speed));
@@ -45,6 +47,11 @@ std::vector<std::string> faults_of_command(const DriveCommand& command, const Ri
   if (turn > rules.max_turn + kTurnRounding) {
     faults.push_back(
         fmt::format("its turn is {:.4g}°, and the limit is {:.4g}°", degrees(turn), degrees(rules.max_turn)));
+  }
+  const double length = std::abs(command.delta_position);
+  if (length > 0 && length < (1 - kRadiusRounding) * rover.min_turn_radius * turn) {
+    faults.push_back(fmt::format("its radius is {:.3g} m, and the tightest arc of {} has {:.3g}", length / turn,
+                                 rover.name, rover.min_turn_radius));
   }
   if (rims.travel < rules.smallest_move || rims.travel == 0) {
     faults.push_back(
@@ -63,7 +70,7 @@ std::vector<std::string> broken_rules(const Chain& chain, const Rover& rover, co
     double speed_change = (rims.velocities - velocities_before).lpNorm<Eigen::Infinity>();
     // The last command must also come to a stop.
     if (i + 1 == chain.commands.size()) speed_change = std::max(speed_change, rims.speed);
-    for (const std::string& fault : faults_of_command(chain.commands[i], rims, speed_change, rules)) {
+    for (const std::string& fault : faults_of_command(chain.commands[i], rims, speed_change, rover, rules)) {
       lines.push_back(fmt::format("chain {}, command {}: {}", chain.name, i + 1, fault));
     }
     velocities_before = rims.velocities;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 #include <numeric>
+#include <utility>
 
 #include "core/call.h"
 #include "core/error.h"
@@ -15,9 +16,6 @@ namespace {
 
 // From the battery to the rim; assumed.
 constexpr double kDriveEfficiency = 0.4;
-// A step's weight in the running means of slip. They span ten steps, or a wheel's radius of driving, because a moment's
-// slip on a pebble is no risk.
-constexpr double kSlipSmoothing = 0.1;
 // A rover that makes less than a twentieth of its way has stalled. A running mean would never quite reach 1.
 constexpr double kStalledSlip = 0.95;
 // In metres. Keeps the position index finite under rules without any uncertainty or tolerance.
@@ -37,6 +35,17 @@ bool in_kept_out_zone(const Ground& ground, const Rover& rover, const Vec2& posi
   return true;
 }
 
+// A measure without what the manoeuvre itself adds to it. On level ground the manoeuvre has `usual` and a straight line
+// has `straight`. The stretch from `usual` to `full`, the most that the measure can be, is laid over that from
+// `straight`. So a turn on good ground scores as a straight line does, and a stall is still a stall. Nothing beyond the
+// scale's critical value passes as usual.
+double beyond_manoeuvre(double measure, double usual, double straight, double full, const IndexScale& scale) {
+  const double excused = std::min(usual, scale.critical);
+  const double base = std::min(straight, scale.nominal);
+  if (excused <= base || excused >= full) return measure;
+  return std::max(full - (full - measure) * (full - base) / (full - excused), 0.0);
+}
+
 // Drives one chain once, and keeps the worst of each risk index.
 class ChainDrive {
  public:
@@ -47,41 +56,48 @@ class ChainDrive {
         rover_(scenario.rover),
         reference_(reference),
         vehicle_(ground, rover_, soil, start),
-        collisions_(rover_, scenario.rocks),
+        collisions_(ground, rover_),
         ideal_(start),
+        aimed_at_(scenario.start),
         // It starts as the RMS distance of a start that is drawn with this sigma on two axes.
         position_tolerance_(std::max(std::numbers::sqrt2 * rules_.position_sigma, kLeastPositionTolerance)) {}
 
   Run run(const SteeredChain& chain) {
     ensure(chain.wanted.size() == chain.given.size(), "each wanted command has one that is given to the wheels");
     total_steps_ = count_steps(rover_, chain.given);
-    observe({});
+    observe({}, {});
     add_track_points(0);
     for (std::size_t i = 0; i < chain.wanted.size(); ++i) {
       stop_if_cancelled();
       command_number_ = i + 1;
-      drive_command(chain.wanted[i], chain.given[i]);
+      drive_command(chain.wanted[i], chain.given[i], chain.usual);
     }
     return finish();
   }
 
  private:
-  void drive_command(const DriveCommand& wanted, const DriveCommand& given) {
+  void drive_command(const DriveCommand& wanted, const DriveCommand& given, const std::vector<WheelStrain>& usual) {
     const Vec2 whole_travel = rim_travel(rover_, given.delta_position, given.delta_heading);
     const double steps = Vehicle::count_steps(rover_, whole_travel);
     const Vec2 travel = whole_travel / steps;
     const double seconds = travel.lpNorm<Eigen::Infinity>() / (wanted.wheel_rate * rover_.wheel_radius);
     const double added_tolerance = rules_.tolerance_per_radian * std::abs(wanted.delta_heading) +
                                    rules_.tolerance_per_metre * std::abs(wanted.delta_position);
+    aimed_at_ = aimed_at_.advanced(wanted.delta_position, wanted.delta_heading);
+    turned_ += std::abs(wanted.delta_heading);
     for (int step = 0; step < steps; ++step) {
       ideal_ = ideal_.advanced(wanted.delta_position / steps, wanted.delta_heading / steps);
       position_tolerance_ += added_tolerance / steps;
+      const Vec2 before = vehicle_.pose().position;
       const StepReport report = vehicle_.step(travel);
+      if (stands_on_unseen(scenario_.ground, rover_.contacts, vehicle_.pose())) {
+        run_.unseen_length += (vehicle_.pose().position - before).norm();
+      }
       run_.time += seconds;
       run_.energy += report.work / kDriveEfficiency + rover_.idle_power * seconds;
-      observe(report);
+      observe(report, usual[steps_done_]);
       ++steps_done_;
-      add_track_points(steps_done_ / total_steps_);
+      add_track_points(static_cast<double>(steps_done_) / total_steps_);
     }
   }
 
@@ -97,28 +113,41 @@ class ChainDrive {
   void record_index(RiskIndex which, double index) {
     risk_since_track_point_ = std::max(risk_since_track_point_, weighted_risk(which, index));
     if (index <= run_.indices[which]) return;
-    const Eigen::Vector2f place = offset_from_start();
     run_.indices[which] = index;
-    run_.worst_at[which] = {place.x(), place.y(), static_cast<float>(command_number_)};
+    record_place(which);
+  }
+
+  void record_place(std::size_t cause) {
+    const Eigen::Vector2f place = offset_from_start();
+    run_.worst_at[cause] = {place.x(), place.y(), static_cast<float>(command_number_)};
   }
 
   void record_measure(RiskIndex which, double measure) {
     record_index(which, rules_.scales[which].index(std::abs(measure)));
   }
 
-  void observe(const StepReport& report) {
-    observe_wheels(report);
+  // `usual` is of the same step on level ground.
+  void observe(const StepReport& report, const WheelStrain& usual) {
+    if (vehicle_.mishap() == Mishap::kUnknownGround) {
+      if (!std::exchange(on_unknown_ground_, true)) record_place(kUnknownGroundCause);
+      risk_since_track_point_ = 1;
+      return;
+    }
+    observe_wheels(report, usual);
     observe_stance();
     observe_obstacles();
   }
 
-  void observe_wheels(const StepReport& report) {
-    mean_slip_ += kSlipSmoothing * (report.slip - mean_slip_);
-    mean_slip_angle_ += kSlipSmoothing * (report.slip_angle - mean_slip_angle_);
-    if (mean_slip_ > kStalledSlip) run_.stalled = 1;
-    record_measure(kSlipIndex, mean_slip_);
-    record_measure(kSlipAngleIndex, mean_slip_angle_);
-    record_measure(kSinkageIndex, report.sinkage / rover_.wheel_radius);
+  void observe_wheels(const StepReport& report, const WheelStrain& usual) {
+    strain_.add(report);
+    if (strain_.slip > kStalledSlip) run_.stalled = 1;
+    const auto record = [&](RiskIndex which, double WheelStrain::*part, double unit, double full) {
+      record_measure(which, beyond_manoeuvre(strain_.*part / unit, usual.*part / unit,
+                                             scenario_.straight_strain.*part / unit, full, rules_.scales[which]));
+    };
+    record(kSlipIndex, &WheelStrain::slip, /*unit=*/1, /*full=*/1);
+    record(kSlipAngleIndex, &WheelStrain::slip_angle, /*unit=*/1, /*full=*/kPi / 2);
+    record(kSinkageIndex, &WheelStrain::sinkage, /*unit=*/rover_.wheel_radius, /*full=*/1);
     if (vehicle_.mishap() == Mishap::kSlid) record_index(kSlipIndex, 1);
   }
 
@@ -134,11 +163,10 @@ class ChainDrive {
   // The index sums all collisions so far, each by its level's factor. It is recorded only while something is touched,
   // so that the track shows the risk where the obstacles are.
   void observe_obstacles() {
-    const bool touches = collisions_.check(vehicle_.pose(), vehicle_.stance()) > 0;
-    const bool on_bad_ground = vehicle_.mishap() == Mishap::kUnknownGround ||
-                               in_kept_out_zone(scenario_.ground, rover_, vehicle_.pose().position);
-    if (on_bad_ground) collisions_.meet_bad_ground();
-    if (!touches && !on_bad_ground) return;
+    const bool touches = collisions_.check(vehicle_.pose(), vehicle_.stance());
+    const bool kept_out = in_kept_out_zone(scenario_.ground, rover_, vehicle_.pose().position);
+    if (kept_out) collisions_.meet_bad_ground();
+    if (!touches && !kept_out) return;
     double impact = 0;
     for (const auto& by_level : collisions_.counts()) {
       impact += std::inner_product(by_level.begin(), by_level.end(), rules_.impact_factors.begin(), 0.0);
@@ -170,11 +198,25 @@ class ChainDrive {
     return point;
   }
 
-  Run finish() {
+  void record_final_errors() {
+    // The paper's equation 3 has the distance in three dimensions. The reference run has only itself to compare with,
+    // so it takes its distance from the commanded path.
     const TrackPoint& last = run_.track.back();
-    const double position_error = reference_ != nullptr ? last.global_error : last.local_error;
+    const double position_error = reference_ != nullptr
+                                      ? std::hypot(last.global_error, run_.final_height - reference_->final_height)
+                                      : last.local_error;
     record_measure(kPositionIndex, position_error / position_tolerance_);
-    record_measure(kHeadingIndex, wrap_angle(vehicle_.pose().heading - ideal_.heading));
+
+    IndexScale heading_scale = rules_.scales[kHeadingIndex];
+    heading_scale.nominal += rules_.heading_tolerance_per_radian * turned_;
+    heading_scale.critical += rules_.heading_tolerance_per_radian * turned_;
+    record_index(kHeadingIndex, heading_scale.index(std::abs(wrap_angle(vehicle_.pose().heading - ideal_.heading))));
+  }
+
+  Run finish() {
+    run_.final_height = vehicle_.stance().height;
+    run_.miss = (vehicle_.pose().position - aimed_at_.position).norm();
+    record_final_errors();
     for (std::size_t i = 0; i < kRiskIndices; ++i) run_.risk = std::max(run_.risk, weighted_risk(i, run_.indices[i]));
     // No weight makes the loss of the rover acceptable.
     if (vehicle_.mishap() != Mishap::kNone) run_.risk = 1;
@@ -192,13 +234,17 @@ class ChainDrive {
   CollisionCounter collisions_;
   // Where the wanted commands would have taken the rover by now.
   Pose2 ideal_;
+  // Where they lead from the scenario's start, at the end of this command.
+  Pose2 aimed_at_;
   // The distance that the position error is measured in, in metres. It grows with driving and turning.
   double position_tolerance_;
-  double mean_slip_ = 0;
-  double mean_slip_angle_ = 0;
+  // The sum of the wanted turns' sizes, in radians.
+  double turned_ = 0;
+  WheelStrain strain_;
+  bool on_unknown_ground_ = false;
   double risk_since_track_point_ = 0;
   double total_steps_ = 0;
-  double steps_done_ = 0;
+  std::size_t steps_done_ = 0;
   // From 1. What is met at the start goes to the first command.
   std::size_t command_number_ = 1;
   std::size_t track_points_ = 0;

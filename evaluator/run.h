@@ -1,33 +1,37 @@
 #pragma once
 
 #include "evaluator/collisions.h"
+#include "evaluator/level_drive.h"
 #include "evaluator/rules.h"
 #include "evaluator/steering.h"
-#include "evaluator/vehicle.h"
 
 namespace shadowline {
 
 // What stays the same for all runs of all chains.
 struct Scenario {
   const Ground& ground;
-  const std::vector<Rock>& rocks;
   Rover rover;
   Soil soil;
   Rules rules;
   Pose2 start;
   std::uint64_t seed = 1;
   Steering steering{rover, soil, rules.assumed_slip};
+  WheelStrain straight_strain = strain_going_straight(rover, soil);
 };
 
 // A chain with what its wheels are told to do, which is the same in every run.
 struct SteeredChain {
   SteeredChain(const Scenario& scenario, const Chain& chain)
-      : wanted(chain.commands), given(scenario.steering.corrected(wanted)) {}
+      : wanted(chain.commands),
+        given(scenario.steering.corrected(wanted)),
+        usual(strain_on_level(scenario.rover, scenario.soil, given)) {}
 
   // The arcs that the operator asked for.
   std::vector<DriveCommand> wanted;
   // The same, corrected for the slip that is expected.
   std::vector<DriveCommand> given;
+  // After each step of those on level ground of the nominal soil.
+  std::vector<WheelStrain> usual;
 };
 
 // The number of steps that a run of these commands takes.

@@ -69,12 +69,29 @@ std::optional<RimContact> rest_on_line(const Ground& ground, const Vec2& under_h
   return highest_contact(hub_heights, radius);
 }
 
+// Whether all the ground that would hold the wheel up is only filled in.
+bool is_over_gap(const Ground& ground, const Rover& rover, const Vec2& under_hub, const Vec2& forward) {
+  if (!ground.bridged(under_hub)) return false;
+  const Vec2 half_support = rover.wheel_support() / 2;
+  const Vec2 left(-forward.y(), forward.x());
+  // Less than a cell apart, so that no measured cell is missed.
+  const Eigen::Array2i samples = (2 * half_support / ground.resolution()).array().ceil().cast<int>();
+  for (int along = -samples.x(); along <= samples.x(); ++along) {
+    for (int across = -samples.y(); across <= samples.y(); ++across) {
+      const Vec2 offset =
+          half_support.x() * along / samples.x() * forward + half_support.y() * across / samples.y() * left;
+      if (!ground.bridged(under_hub + offset)) return false;
+    }
+  }
+  return true;
+}
+
 // Without its load. The height is NaN on unknown ground.
 Contact rest_wheel(const Ground& ground, const Rover& rover, const Vec2& under_hub, const Vec2& forward) {
   const Vec2 to_left = kRimLineOffset * rover.wheel_width * Vec2(-forward.y(), forward.x());
   const std::optional<RimContact> left = rest_on_line(ground, under_hub + to_left, forward, rover.wheel_radius);
   const std::optional<RimContact> right = rest_on_line(ground, under_hub - to_left, forward, rover.wheel_radius);
-  if (!left || !right) return {.height = kNan};
+  if (!left || !right || is_over_gap(ground, rover, under_hub, forward)) return {.height = kNan};
   const double tilt = (left->hub_height - right->hub_height) / (2 * to_left.norm());
   const double left_share = std::clamp(0.5 + tilt * std::abs(tilt) / kEdgeYield, 0.0, 1.0);
   const double right_share = 1 - left_share;
@@ -128,14 +145,15 @@ Pose Stance::map_from_rover(const Pose2& pose) const {
   return {rotation_from_rpy(roll, -pitch, pose.heading), {pose.position.x(), pose.position.y(), height}};
 }
 
-Stance settle(const Ground& ground, const Rover& rover, const Pose2& pose) {
+Stance settle(const Ground& ground, const Rover& rover, const Pose2& pose, std::span<const double> steering) {
   const Vec2 forward = pose.forward();
   const Vec2 left(-forward.y(), forward.x());
   Stance stance;
   stance.contacts.reserve(rover.contacts.size());
-  for (const Vec2& place : rover.contacts) {
-    const Vec2 under_hub = pose.position + place.x() * forward + place.y() * left;
-    const Contact contact = rest_wheel(ground, rover, under_hub, forward);
+  for (std::size_t i = 0; i < rover.contacts.size(); ++i) {
+    const Vec2 under_hub = pose.position + rover.contacts[i].x() * forward + rover.contacts[i].y() * left;
+    const Vec2 rolling = steering.empty() ? forward : Pose2{.heading = pose.heading + steering[i]}.forward();
+    const Contact contact = rest_wheel(ground, rover, under_hub, rolling);
     if (std::isnan(contact.height)) return {};
     stance.contacts.push_back(contact);
   }

@@ -5,7 +5,7 @@
 
 #include "core/call.h"
 #include "core/error.h"
-#include "evaluator/vehicle.h"
+#include "evaluator/level_drive.h"
 
 // A motion here is a Vec2 of two lengths: the distance driven, and the turn times the rover's radius. Its direction
 // stands for the curvature, from 0 for a straight line to 90° for a point turn.
@@ -22,10 +22,6 @@ constexpr double kRunUp = 3;
 constexpr int kChainCorrectionRounds = 3;
 // Those rounds change a command by at most this factor, or they would run away where the soil hardly lets a rover move.
 constexpr double kLargestChainCorrection = 2;
-
-struct LevelGround : Ground {
-  double height(const Vec2& /*place*/) const override { return 0; }
-};
 
 // Drives a command, and returns the motion that it made.
 Vec2 drive_and_measure(Vehicle& vehicle, const Rover& rover, const DriveCommand& given) {
@@ -44,7 +40,7 @@ Vec2 drive_and_measure(Vehicle& vehicle, const Rover& rover, const DriveCommand&
 
 // The motion made on level ground for a `given` one of unit size.
 Vec2 made_on_level(const Rover& rover, const Soil& soil, const Vec2& given) {
-  const LevelGround level;
+  const PlaneGround level;
   Vehicle vehicle(level, rover, soil, {});
   const double trial_length = rover.length / 2;
   // The run-up shrinks to nothing for a point turn, which would else be measured in its own ruts.
@@ -99,11 +95,17 @@ DriveCommand Steering::corrected(const DriveCommand& wanted) const {
           .wheel_rate = wanted.wheel_rate};
 }
 
+double Steering::effort(const Motion& motion) const {
+  const DriveCommand given = corrected({.delta_position = motion.length, .delta_heading = motion.turn});
+  const double travel = rim_travel(rover_, given.delta_position, given.delta_heading).lpNorm<Eigen::Infinity>();
+  return travel * (1 - straight_slip());
+}
+
 std::vector<DriveCommand> Steering::corrected(const std::vector<DriveCommand>& wanted) const {
   std::vector<DriveCommand> aims = wanted;
   const int rounds = slip_is_assumed_ ? 0 : kChainCorrectionRounds;
   for (int round = 0; round < rounds; ++round) {
-    const LevelGround level;
+    const PlaneGround level;
     Vehicle vehicle(level, rover_, soil_, {});
     for (std::size_t i = 0; i < aims.size(); ++i) {
       stop_if_cancelled();

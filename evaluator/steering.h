@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/types/ground.h"
+#include "core/types/plan.h"
 #include "core/types/rover.h"
 #include "core/types/soil.h"
 
@@ -20,6 +20,8 @@ class Steering {
   DriveCommand corrected(const DriveCommand& wanted) const;
   // The same for a chain, improved by driving it on level ground: ruts make a command depend on those before it.
   std::vector<DriveCommand> corrected(const std::vector<DriveCommand>& wanted) const;
+  // How far the fastest rim rolls for the motion, as a multiple of what it rolls for a metre straight ahead.
+  double effort(const Motion& motion) const;
   // The slip ratio that is allowed for when driving straight.
   double straight_slip() const { return 1 - trials_.front().made.x() / trials_.front().given.x(); }
 

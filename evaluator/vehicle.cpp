@@ -28,7 +28,7 @@ constexpr double kLeastSlipWeight = 1e-9;
 //
 // For each radian of turn, a wheel at (x, y) slides x sideways and s lengthwise. Its friction points against that
 // sliding, of length d = sqrt(s² + x²). The moments of the two parts must cancel: s Σ |y| / d = kSideGrip Σ x² / d.
-double effective_track(const Rover& rover) {
+double skid_track(const Rover& rover) {
   // Of fixed-point iteration for s. One is exact if all wheels are equally far from the middle, as four are.
   constexpr int kRounds = 12;
   double lengthwise_slide = rover.wheelbase / 2;
@@ -47,6 +47,13 @@ double effective_track(const Rover& rover) {
     half_track += std::abs(contact.y()) / static_cast<double>(rover.contacts.size());
   }
   return 2 * (half_track + lengthwise_slide);
+}
+
+double effective_track(const Rover& rover) {
+  if (!rover.steered) return skid_track(rover);
+  double furthest = 0;
+  for (const Vec2& contact : rover.contacts) furthest = std::max(furthest, contact.norm());
+  return 2 * furthest;
 }
 
 // The column and the row of the square that holds a place, 32 bits each.
@@ -90,6 +97,8 @@ StepReport Vehicle::step(const Vec2& travel) {
   if (mishap_ != Mishap::kNone || length == 0) return {};
 
   set_rim_speeds(travel / length);
+  if (rover_.steered) steer_wheels();
+  if (mishap_ != Mishap::kNone) return {};
   for (std::size_t index = 0; index < wheels_.size(); ++index) load_wheel(index);
   // Without a balance the rover is still speeding up under the net force. It moves as far as the search has got, and
   // the next step's search goes on from there. So it either settles or becomes a runaway.
@@ -119,12 +128,32 @@ void Vehicle::set_rim_speeds(const Vec2& rim_speeds) {
   }
 }
 
+// Ackermann steering: each wheel rolls along its own circle about the turn's centre. Steering takes no time.
+void Vehicle::steer_wheels() {
+  // In radians. Less is the rounding of one command's steps.
+  constexpr double kSameAngle = 1e-9;
+  const double turn_rate = (rim_speeds_.y() - rim_speeds_.x()) / effective_track_;
+  steering_.resize(wheels_.size());
+  bool changed = false;
+  for (std::size_t i = 0; i < wheels_.size(); ++i) {
+    LoadedWheel& wheel = wheels_[i];
+    const Vec2 velocity(rim_speeds_.mean() - turn_rate * wheel.place.y(), turn_rate * wheel.place.x());
+    const double direction = velocity.x() < 0 ? -1 : 1;
+    const double angle = heading_of(direction * velocity);
+    wheel.rim_speed = direction * velocity.norm();
+    changed = changed || std::abs(angle - steering_[i]) > kSameAngle;
+    steering_[i] = angle;
+  }
+  if (changed) rest_on_ground();
+}
+
 // Gives a wheel its load and its contact's axes from the stance, and sinks it into the soil, where it leaves a rut.
 void Vehicle::load_wheel(std::size_t index) {
   const Contact& contact = stance_.contacts[index];
   LoadedWheel& wheel = wheels_[index];
   wheel.load = contact.load;
   wheel.level_from_contact = level_from_contact(contact);
+  if (rover_.steered) wheel.level_from_contact = rotation_z(steering_[index]) * wheel.level_from_contact;
 
   const std::uint64_t key = rut_key(pose_ * wheel.place, rover_.wheel_width);
   const auto [entry, untouched] = ruts_.try_emplace(key, Rut{.wheel = index});
@@ -158,7 +187,8 @@ StepReport Vehicle::measure_step(double length) const {
     const double rolling_load = wheel.load * std::abs(wheel.rim_speed);
     total_rolling_load += rolling_load;
 
-    const double speed_on_firm_ground = rim_speeds_.mean() - turn_rate_on_firm_ground * wheel.place.y();
+    const double speed_on_firm_ground =
+        rover_.steered ? wheel.rim_speed : rim_speeds_.mean() - turn_rate_on_firm_ground * wheel.place.y();
     report.slip += rolling_load * std::abs(slip_ratio(speed_on_firm_ground, velocity.x()));
 
     const double forward_speed = std::max(std::abs(velocity.x()), kLeastSpeedForSlipAngle);
@@ -191,7 +221,7 @@ void Vehicle::advance(double length) {
 
 // On unknown ground the last known stance is kept.
 void Vehicle::rest_on_ground() {
-  const Stance stance = settle(ground_, rover_, pose_);
+  const Stance stance = settle(ground_, rover_, pose_, steering_);
   if (!stance.known) {
     mishap_ = Mishap::kUnknownGround;
     return;

@@ -11,7 +11,8 @@
 namespace shadowline {
 
 // How far the left and the right wheels' rims must roll for an arc on firm level ground, in metres. Skid steering drags
-// the wheels sideways, so the sides must differ as if the track were wider.
+// the wheels sideways, so the sides must differ as if the track were wider. For a rover with steered wheels they
+// are of two wheels that would stand as far to each side as its furthest one is from its centre.
 Vec2 rim_travel(const Rover& rover, double delta_position, double delta_heading);
 
 // What the wheels went through in one step.
@@ -29,7 +30,7 @@ struct StepReport {
   bool balanced = false;
 };
 
-// A skid-steered rover at a crawl: at each step the soil's forces balance the weight, and that balance sets the motion.
+// A rover at a crawl: at each step the soil's forces balance the weight, and that balance sets the motion.
 class Vehicle {
  public:
   // Keeps references to the ground, the rover and the soil.
@@ -60,6 +61,7 @@ class Vehicle {
 
   // The parts of `step`, in their order.
   void set_rim_speeds(const Vec2& rim_speeds);
+  void steer_wheels();
   void load_wheel(std::size_t index);
   void limit_runaway();
   StepReport measure_step(double length) const;
@@ -76,6 +78,8 @@ class Vehicle {
   Stance stance_;
   Mishap mishap_ = Mishap::kNone;
   std::vector<LoadedWheel> wheels_;
+  // As `settle` takes it.
+  std::vector<double> steering_;
   // Left and right, as shares of the faster one.
   Vec2 rim_speeds_ = Vec2::Zero();
   // The last step's motion, which is the first guess for the next.

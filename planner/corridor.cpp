@@ -25,6 +25,12 @@ constexpr float kCorridorSlack = 0.045F;
 // A block with less than this share of usable cells may well be impassable, and its cost is multiplied as follows.
 constexpr float kMostlyClosedShare = 0.5F;
 constexpr float kMostlyClosedFactor = 4;
+// A cell counts as no dearer than this on the coarse map, so that a block's sum stays a finite float.
+constexpr float kDearestCell = 1e30F;
+// The whole map is searched only if it has no more positions, which take some seconds and a few hundred megabytes.
+constexpr std::size_t kMostPositions = 1'000'000;
+// The last try has positions this many times closer, for a gap that the usual ones step over.
+constexpr int kFineLatticeFactor = 3;
 
 cv::Size size_in_blocks(const CostField& field, int block) {
   return {(field.cost.cols - 1) / block + 1, (field.cost.rows - 1) / block + 1};
@@ -56,7 +62,7 @@ CostField coarsened(const CostField& field, int block) {
     for (int y = 0; y < rows; ++y) {
       const float* costs = field.cost[row * block + y];
       for (std::size_t x = 0; x < sums.size(); ++x) {
-        sums[x] += costs[x] < kInfinity ? costs[x] : 0.0F;
+        sums[x] += costs[x] < kInfinity ? std::min(costs[x], kDearestCell) : 0.0F;
         counts[x] += costs[x] < kInfinity ? 1.0F : 0.0F;
       }
     }
@@ -91,36 +97,52 @@ std::optional<GridPath> grid_path_between(const CostField& field, const Endpoint
   return search_grid(field, field.grid.cell_at(start.position), field.grid.cell_at(goal.position));
 }
 
+// For where the coarse map misleads: along the exact paths of a point, over the whole map, and on finer lattices.
+std::optional<Route> search_thoroughly(const DriveSpace& space, const Endpoint& start, const Endpoint& goal, int block,
+                                       int reach, const cv::Mat1b& extra) {
+  const CostField& field = space.field;
+  const std::optional<GridPath> exact = grid_path_between(field, start, goal);
+  if (!exact) return {};
+  const bool has_tight_places = !field.headings.empty();
+  const std::optional<GridPath> roomy =
+      has_tight_places ? grid_path_between(field.where_it_can_turn(), start, goal) : exact;
+  std::vector<cv::Point> blocks = exact->cells;
+  if (roomy) blocks.insert(blocks.end(), roomy->cells.begin(), roomy->cells.end());
+  for (cv::Point& place : blocks) place = {place.x / block, place.y / block};
+  const Corridor corridor = corridor_along(blocks, field, block, reach, extra);
+
+  const LatticeDensity usual = usual_density(space);
+  if (auto route = search_lattice(space, start, goal, corridor, usual)) return route;
+  // A lattice on every cell holds the exact path itself, however narrow its gaps.
+  if (roomy) return search_lattice(space, start, goal, corridor, {.spacing = 1});
+  if (field.cost.total() / square(usual.spacing) <= kMostPositions) {
+    if (auto route = search_lattice(space, start, goal, {.slack = kCorridorSlack}, usual)) return route;
+  }
+  const LatticeDensity fine{.spacing = std::max(usual.spacing / kFineLatticeFactor, 1), .every_sector = true};
+  return search_lattice(space, start, goal, corridor, fine);
+}
+
 }  // namespace
 
-std::optional<Route> search_corridor(const CostField& field, const Rover& rover, const Endpoint& start,
-                                     const Endpoint& goal, const CorridorOptions& options) {
+std::optional<Route> search_corridor(const DriveSpace& space, const Endpoint& start, const Endpoint& goal,
+                                     const CorridorOptions& options) {
+  const CostField& field = space.field;
   ensure(options.extra.empty() || options.extra.size() == field.cost.size(), "a corridor's mask has the map's size");
   const double cell = field.grid.finest();
-  const int spacing = std::max(cvRound(path_spacing(rover) / cell), 1);
-  const int block = std::max(cvRound(2 * rover.radius() / kBlocksPerRoverDiameter / cell), kSmallestBlock);
+  const int block = std::max(cvRound(2 * space.rover.radius() / kBlocksPerRoverDiameter / cell), kSmallestBlock);
   const int reach = kCorridorReachInBlocks + cvCeil(options.widen / (block * cell));
 
   if (options.unrestricted) {
-    if (auto route = search_lattice(field, rover, start, goal, Corridor(), spacing)) return route;
+    if (auto route = search_lattice(space, start, goal, Corridor(), usual_density(space))) return route;
   } else {
     const std::optional<GridPath> rough = grid_path_between(coarsened(field, block), start, goal);
     if (!rough) return {};
     for (const int widening : {1, kSecondTryWidening}) {
       const Corridor corridor = corridor_along(rough->cells, field, block, widening * reach, options.extra);
-      if (auto route = search_lattice(field, rover, start, goal, corridor, spacing)) return route;
+      if (auto route = search_lattice(space, start, goal, corridor, usual_density(space))) return route;
     }
   }
-
-  const std::optional<GridPath> exact = grid_path_between(field, start, goal);
-  if (!exact) return {};
-  std::vector<cv::Point> blocks;
-  blocks.reserve(exact->cells.size());
-  for (const cv::Point place : exact->cells) blocks.emplace_back(place.x / block, place.y / block);
-  const Corridor corridor = corridor_along(blocks, field, block, reach, options.extra);
-  if (auto route = search_lattice(field, rover, start, goal, corridor, spacing)) return route;
-  // A lattice on every cell holds the exact path itself, however narrow its gaps.
-  return search_lattice(field, rover, start, goal, corridor, 1);
+  return search_thoroughly(space, start, goal, block, reach, options.extra);
 }
 
 }  // namespace shadowline

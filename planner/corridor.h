@@ -14,8 +14,9 @@ struct CorridorOptions {
 };
 
 // A* on a coarse map of blocks of cells gives a corridor, and the lattice search refines the path within it.
-// If that fails the corridor widens, and at last follows the exact grid path: empty means that there is no path.
-std::optional<Route> search_corridor(const CostField& field, const Rover& rover, const Endpoint& start,
-                                     const Endpoint& goal, const CorridorOptions& options);
+// If that fails the corridor widens, and at last follows the exact grid path with a finer lattice. So a path on which
+// the rover could turn anywhere is always found. One through tight places is missed if they leave almost no room.
+std::optional<Route> search_corridor(const DriveSpace& space, const Endpoint& start, const Endpoint& goal,
+                                     const CorridorOptions& options);
 
 }  // namespace shadowline

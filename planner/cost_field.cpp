@@ -42,13 +42,27 @@ std::vector<Crossing> cells_along(const Vec2& from, const Vec2& to) {
   }
 }
 
-double CostField::line_cost(const Vec2& from, const Vec2& to) const {
+double CostField::line_cost(const Vec2& from, const Vec2& to, HeadingSet needed) const {
   double mean = 0;
   for (const auto& [cell, share] : cells_along(grid.coordinates(from), grid.coordinates(to))) {
-    if (!usable(cell)) return kDoubleInfinity;
+    if (!usable(cell) || !holds_all(headings_at(cell), needed)) return kDoubleInfinity;
     mean += share * cost(cell);
   }
   return mean * (to - from).norm();
+}
+
+CostField CostField::where_it_can_turn() const {
+  if (headings.empty()) return *this;
+  CostField roomy{.grid = grid, .cost = cost.clone(), .distance_only = distance_only};
+  roomy.cost.setTo(kDoubleInfinity, known_mask(cost) & (headings != static_cast<int>(kEveryHeading)));
+  return roomy;
+}
+
+CostField field_with_headings(const CostMap& map) {
+  if (map.headings.empty() || map.tight_cost.empty()) return {map.grid, map.cost};
+  CostField field{map.grid, map.cost.clone(), map.headings};
+  map.tight_cost.copyTo(field.cost, known_mask(map.tight_cost));
+  return field;
 }
 
 std::optional<Vec2> CostField::nearest_usable(const Vec2& place) const {

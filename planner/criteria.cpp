@@ -53,12 +53,32 @@ cv::Mat1b hidden_from_cameras(const CostMap& map, const Rover& rover, const Vec3
   return viewshed(map.grid, fill_smoothly(map.surface), cameras, lift) == 0;
 }
 
+// What a metre takes beyond the time of a level one, as a share of that. A cell's cost knows no direction, so this is
+// the mean of climbing and of coming down, which takes no longer. The loosest soil doubles it.
+cv::Mat1f delay_on_slopes(const CostMap& map, const Rover& rover, const CriteriaInputs& inputs) {
+  // Each costs a simulated drive.
+  constexpr int kSlopeIntervals = 8;
+  cv::Mat1f delays(1, kSlopeIntervals + 1);
+  for (int i = 0; i <= kSlopeIntervals; ++i) {
+    delays(i) = static_cast<float>(std::max(inputs.climbing_time(rover.max_slope * i / kSlopeIntervals) - 1, 0.0) / 2);
+  }
+  cv::Mat1f delay = share_of_limit(map.slope, degrees(rover.max_slope));
+  for (float& value : delay) value = interpolate(delays, value * kSlopeIntervals, 0);
+  return delay.mul(1 + map.looseness);
+}
+
 }  // namespace
 
-cv::Mat1f weighted_cost(const CostMap& map, const Rover& rover, const Criteria& criteria, const Vec3& cameras) {
-  ensure(!map.cost.empty(), "a cost map has costs");
-  cv::Mat1f cost = map.cost * std::max(criteria.terrain, kLeastTerrainWeight) + criteria.time + criteria.tether;
-  if (!criteria.needs_layers()) return cost;
+CostField weighted_field(const CostField& field, const CostMap& map, const Rover& rover, const Criteria& criteria,
+                         const CriteriaInputs& inputs) {
+  ensure(!field.cost.empty(), "a cost field has costs");
+  cv::Mat1f cost = field.cost * std::max(criteria.terrain, kLeastTerrainWeight) + criteria.time + criteria.tether;
+  // It shares its costs with `cost`, which is added to in place.
+  CostField weighted{field.grid, cost, field.headings, criteria.tether};
+  if (criteria.time > 0 && inputs.climbing_time && !map.slope.empty()) {
+    cost += criteria.time * delay_on_slopes(map, rover, inputs);
+  }
+  if (!criteria.needs_layers()) return weighted;
 
   const cv::Mat1f slope = share_of_limit(map.slope, degrees(rover.max_slope));
   const cv::Mat1f step = share_of_limit(map.step, rover.max_step);
@@ -67,8 +87,8 @@ cv::Mat1f weighted_cost(const CostMap& map, const Rover& rover, const Criteria& 
   cost +=
       criteria.tipping * tilt.mul(tilt) + criteria.sliding * slope.mul(slipperiness) + criteria.soil * map.looseness;
   if (criteria.snagging > 0) cost += criteria.snagging * snag_risk(map, rover);
-  if (criteria.sight > 0) cv::add(cost, criteria.sight, cost, hidden_from_cameras(map, rover, cameras));
-  return cost;
+  if (criteria.sight > 0) cv::add(cost, criteria.sight, cost, hidden_from_cameras(map, rover, inputs.cameras));
+  return weighted;
 }
 
 }  // namespace shadowline

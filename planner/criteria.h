@@ -1,7 +1,9 @@
 #pragma once
 
-#include "core/types/cost_map.h"
+#include <functional>
+
 #include "core/types/rover.h"
+#include "planner/cost_field.h"
 
 namespace shadowline {
 
@@ -15,8 +17,9 @@ struct Criteria {
   double sliding = 0;
   // Loose soil.
   double soil = 0;
-  // These two grow with the distance alone. Turns take time too, and are priced by the planner.
+  // The time that a metre takes, which grows with the slip. Turns and reversing add to it.
   double time = 0;
+  // The distance alone: a tether is not paid out by turning or slipping.
   double tether = 0;
   // Passing close to rocks, which a tether can catch on.
   double snagging = 0;
@@ -26,8 +29,17 @@ struct Criteria {
   bool needs_layers() const { return tipping + sliding + soil + snagging + sight > 0; }
 };
 
-// A new raster of the cost of a metre. Forbidden and unknown cells stay so. Unless `needs_layers`, only the map's cost
-// is read. `cameras` is their place in the map, and is needed only for `sight`.
-cv::Mat1f weighted_cost(const CostMap& map, const Rover& rover, const Criteria& criteria, const Vec3& cameras);
+// What some criteria need to know beside the map.
+struct CriteriaInputs {
+  // For `sight`: where the cameras are in the map.
+  Vec3 cameras = Vec3::Zero();
+  // For `time`: how many times as long a metre takes up a slope, in radians, as on the level. Empty for no longer.
+  std::function<double(double slope)> climbing_time;
+};
+
+// The field with new costs, weighted by the criteria. Forbidden and unknown cells stay so. Unless `needs_layers`, the
+// map's layers may be empty.
+CostField weighted_field(const CostField& field, const CostMap& map, const Rover& rover, const Criteria& criteria,
+                         const CriteriaInputs& inputs);
 
 }  // namespace shadowline

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <queue>
+#include <tuple>
 #include <vector>
 
 #include "core/call.h"
@@ -13,6 +15,8 @@ namespace {
 
 // Equal sums of the same moves differ in their last bits. A way counts as better only by more than this share.
 constexpr double kSumRounding = 1e-12;
+// The highest cost over the lowest. Beyond this a bucket is wider than a cheap move, and no longer orders the search.
+constexpr double kWidestBucketRange = 500;
 // A few milliseconds of work.
 constexpr std::size_t kExpansionsPerCancelCheck = 65536;
 
@@ -20,9 +24,7 @@ constexpr std::size_t kExpansionsPerCancelCheck = 65536;
 struct PaddedCosts {
   explicit PaddedCosts(const CostField& field) {
     cv::copyMakeBorder(field.cost, cost, 1, 1, 1, 1, cv::BORDER_CONSTANT, kDoubleInfinity);
-    // Just under the largest float.
-    constexpr double kAboveAnyCost = 3e38;
-    cv::minMaxLoc(cost, &lowest, &highest, nullptr, nullptr, cost < kAboveAnyCost);
+    cv::minMaxLoc(cost, &lowest, &highest, nullptr, nullptr, cost <= std::numeric_limits<float>::max());
     for (std::size_t move = 0; move < kGridMoves.size(); ++move) {
       index_steps[move] = kGridMoves[move].y * cost.cols + kGridMoves[move].x;
       half_lengths[move] = octile_length(field.grid, kGridMoves[move]) / 2;
@@ -82,21 +84,37 @@ std::vector<cv::Point> trace_back(const PaddedCosts& padded, const std::vector<G
   return cells;
 }
 
-}  // namespace
+// The same as `BucketQueue`, in strict order and for keys of any spread.
+class HeapQueue {
+ public:
+  HeapQueue(const PaddedCosts& padded, const OctileHeuristic& heuristic) : padded_(padded), heuristic_(heuristic) {}
 
-std::optional<GridPath> search_grid(const CostField& field, cv::Point start, cv::Point goal) {
-  ensure(field.cost.size() == field.grid.size, "a cost field's costs fill its grid");
-  if (!field.usable(start) || !field.usable(goal)) return {};
-  const PaddedCosts padded(field);
+  // Past a cell that costs 1e16 times as much as the others all sums are the same, so ties go to the goal's side.
+  void push(double key, int cell) { heap_.emplace(key, heuristic_(padded_.cell_of(cell)), cell); }
+
+  std::optional<int> pop(double bound) {
+    if (heap_.empty() || std::get<0>(heap_.top()) >= bound) return {};
+    const int cell = std::get<int>(heap_.top());
+    heap_.pop();
+    return cell;
+  }
+
+ private:
+  using Entry = std::tuple<double, double, int>;
+
+  const PaddedCosts& padded_;
+  const OctileHeuristic& heuristic_;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> heap_;
+};
+
+template <typename Queue>
+std::optional<GridPath> search_with(Queue queue, const PaddedCosts& padded, const OctileHeuristic heuristic,
+                                    cv::Point start, cv::Point goal) {
   const float* costs = padded.cost[0];
-  const OctileHeuristic heuristic(padded, goal);
   const int goal_index = padded.index_of(goal);
 
   std::vector<double> cost_from_start(padded.cost.total(), kDoubleInfinity);
   std::vector<GridArrival> arrivals(padded.cost.total());
-  // One move raises a key by at most its own cost and the change of the heuristic.
-  const double key_spread = 2 * padded.half_lengths[kFirstDiagonalMove] * (padded.lowest + padded.highest);
-  BucketQueue queue(heuristic(start), key_spread);
   cost_from_start[padded.index_of(start)] = 0;
   queue.push(0, padded.index_of(start));
 
@@ -117,7 +135,8 @@ std::optional<GridPath> search_grid(const CostField& field, cv::Point start, cv:
       const bool better = total * (1 + kSumRounding) < cost_from_start[next];
       if (!better) continue;
       if (move >= kFirstDiagonalMove) {
-        const bool sides_usable = costs[index + kGridMoves[move].x] + costs[next - kGridMoves[move].x] < kInfinity;
+        const bool sides_usable =
+            costs[index + kGridMoves[move].x] < kInfinity && costs[next - kGridMoves[move].x] < kInfinity;
         if (!sides_usable) continue;
       }
       cost_from_start[next] = total;
@@ -127,6 +146,21 @@ std::optional<GridPath> search_grid(const CostField& field, cv::Point start, cv:
   }
   if (std::isinf(cost_from_start[goal_index])) return {};
   return GridPath{.cells = trace_back(padded, arrivals, start, goal), .cost = cost_from_start[goal_index]};
+}
+
+}  // namespace
+
+std::optional<GridPath> search_grid(const CostField& field, cv::Point start, cv::Point goal) {
+  ensure(field.cost.size() == field.grid.size, "a cost field's costs fill its grid");
+  if (!field.usable(start) || !field.usable(goal)) return {};
+  const PaddedCosts padded(field);
+  const OctileHeuristic heuristic(padded, goal);
+  if (padded.highest > kWidestBucketRange * padded.lowest) {
+    return search_with(HeapQueue(padded, heuristic), padded, heuristic, start, goal);
+  }
+  // One move raises a key by at most its own cost and the change of the heuristic.
+  const double key_spread = 2 * padded.half_lengths[kFirstDiagonalMove] * (padded.lowest + padded.highest);
+  return search_with(BucketQueue(heuristic(start), key_spread), padded, heuristic, start, goal);
 }
 
 }  // namespace shadowline

@@ -2,31 +2,89 @@
 
 #include <fmt/format.h>
 
+#include "planner/nearby_obstacles.h"
+
 namespace shadowline {
 namespace {
 
-std::string fault_of_cell(const CostField& field, const CostMap* layers, cv::Point cell) {
-  if (!field.grid.contains(cell)) return "off the map";
-  if (std::isnan(field.cost(cell))) return "on unknown ground";
-  const unsigned hazards = layers != nullptr ? layers->hazards(cell) : 0;
+std::string name_of_obstacle(const DriveSpace& space, const ObstacleCell& cell) {
+  const Grid& grid = space.field.grid;
+  if (!grid.contains(grid.cell_at(cell.place))) return "the map's edge";
+  if ((cell.bits & kNearVehicle) != 0) return "the standing vehicle";
+  if ((cell.bits & kKeptOut) != 0) return "an operator's zone";
+  const bool is_gap = space.ground != nullptr && space.ground->bridged(cell.place);
+  if ((cell.bits & kNearUnknown) != 0) return is_gap ? "an unseen gap that a wheel could drop into" : "unknown ground";
+  if ((cell.bits & kTooUncertain) != 0) return "uncertain ground that may be too high";
+  if (space.ground == nullptr) return "an obstacle";
+  return (cell.bits & obstacle_bit(PartKind::kWheel)) != 0 ? "a rock or a step" : "high ground";
+}
+
+// The obstacle that is nearest to a part of the rover at the pose, if it is near enough to be why the rover does not
+// fit.
+std::optional<std::string> nearest_obstacle(const DriveSpace& space, const MapFrame& frame, const Pose2& pose) {
+  const Rover& rover = space.rover;
+  // The cost map allows for any heading in a sector, and for any place in the two cells.
+  const double near = rover.margin() + kSectorWidth * rover.reach() + 2 * space.field.grid.finest();
+  const std::vector<BodyPart> parts = rover.parts();
+  std::optional<std::string> words;
+  double least = near;
+  for (const ObstacleCell& cell : obstacles_near(space, pose.position, rover.reach() + near)) {
+    const PartGap gap = gap_between(parts, rover_from_map_at(pose), cell);
+    if (gap.distance >= least) continue;
+    least = gap.distance;
+    words = fmt::format("{} at {} is in the way of the rover's {}", name_of_obstacle(space, cell),
+                        frame.text(cell.place), kPartNames[static_cast<std::size_t>(gap.part)]);
+  }
+  return words;
+}
+
+// Empty if the space does not know.
+std::string hazards_at(const DriveSpace& space, cv::Point cell) {
+  const unsigned hazards = space.hazards.empty() ? 0 : space.hazards(cell);
   std::vector<std::string_view> causes;
   for (std::size_t bit = 0; bit < kHazardNames.size(); ++bit) {
     if ((hazards >> bit & 1U) != 0) causes.push_back(kHazardNames[bit]);
   }
-  if (causes.empty()) return "forbidden";
-  return fmt::format("forbidden, because of {} within the rover's reach", fmt::join(causes, " and "));
+  return fmt::format("{}", fmt::join(causes, " and "));
 }
 
 }  // namespace
 
-std::string place_fault(const CostField& field, const CostMap* layers, const MapFrame& frame, const Vec2& place) {
-  const cv::Point cell = field.grid.cell_at(place);
-  if (field.usable(cell)) return "";
-  const std::string fault = fault_of_cell(field, layers, cell);
-  const auto nearest = field.nearest_usable(place);
-  if (!nearest) return fault + ", and no place on the map is usable";
-  return fmt::format("{}; the nearest usable place is {}, {:.2f} m away", fault, frame.text(*nearest),
-                     (*nearest - place).norm());
+std::string place_fault(const DriveSpace& space, const MapFrame& frame, const Endpoint& place) {
+  const CostField& field = space.field;
+  const cv::Point cell = field.grid.cell_at(place.position);
+  const Pose2 pose{place.position, place.heading.value_or(0)};
+  if (place.heading ? field.fits(pose) : field.usable(cell)) return "";
+  if (!field.grid.contains(cell)) return "off the map";
+  if (std::isnan(field.cost(cell))) return "on unknown ground";
+  std::string fault = field.usable(cell) ? "forbidden at that heading" : "forbidden";
+  if (const std::string causes = hazards_at(space, cell); !causes.empty()) {
+    fault += fmt::format(", because of {} within the rover's reach", causes);
+  }
+  if (const auto obstacle = nearest_obstacle(space, frame, pose)) fault += fmt::format(" ({})", *obstacle);
+  return fault;
+}
+
+std::string what_blocks(const DriveSpace& space, const MapFrame& frame, const Vec2& place, const Vec2& wanted) {
+  const CostField& field = space.field;
+  const double heading = heading_of(wanted - place);
+  for (const auto& [cell, share] : cells_along(field.grid.coordinates(place), field.grid.coordinates(wanted))) {
+    const Pose2 pose{field.grid.centre(cell), heading};
+    const char* stance = space.ground != nullptr ? stance_fault(*space.ground, space.rover, pose) : nullptr;
+    if (field.fits(pose) && stance == nullptr) continue;
+    const std::string where = frame.text(pose.position);
+    if (field.fits(pose)) return fmt::format("at {} the rover's {} is past its limit", where, stance);
+    if (const auto obstacle = nearest_obstacle(space, frame, pose)) return *obstacle;
+    if (const std::string causes = hazards_at(space, cell); !causes.empty()) {
+      return fmt::format("the ground at {} is forbidden, because of {}", where, causes);
+    }
+    return fmt::format("the ground at {} is {}", where, std::isnan(field.cost(cell)) ? "unknown" : "forbidden");
+  }
+  return fmt::format("the rover has no room to turn between {} and {}", frame.text(place), frame.text(wanted));
+}
+
+std::string suggestion_of(const MapFrame& frame, const Vec2& usable, const Vec2& wanted) {
+  return fmt::format("the nearest usable place is {}, {:.2f} m away", frame.text(usable), (usable - wanted).norm());
 }
 
 }  // namespace shadowline

@@ -1,13 +1,18 @@
 #pragma once
 
 #include "core/map_frame.h"
-#include "core/types/cost_map.h"
-#include "planner/cost_field.h"
+#include "planner/plan.h"
 
+// In words, why a rover cannot get somewhere.
 namespace shadowline {
 
-// Why the rover cannot be at a place, with the nearest place where it can, in words that follow "it is". Empty if it
-// can be there. `layers`, which name the hazards, may be null.
-std::string place_fault(const CostField& field, const CostMap* layers, const MapFrame& frame, const Vec2& place);
+// Why the rover cannot be at a place, in words that follow "it is". Empty if it can be there.
+std::string place_fault(const DriveSpace& space, const MapFrame& frame, const Endpoint& place);
+
+// What stops a rover that drives from a place straight towards `wanted`, and where that is.
+std::string what_blocks(const DriveSpace& space, const MapFrame& frame, const Vec2& place, const Vec2& wanted);
+
+// Names `usable` as the place to try instead of `wanted`.
+std::string suggestion_of(const MapFrame& frame, const Vec2& usable, const Vec2& wanted);
 
 }  // namespace shadowline

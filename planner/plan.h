@@ -1,15 +1,13 @@
 #pragma once
 
-#include "core/types/ground.h"
-#include "core/types/plan.h"
 #include "planner/corridor.h"
 
 namespace shadowline {
 
 enum class PlannerKind {
-  // For the rover, with the cost of its turns and checks of its stance.
+  // For the rover, with its headings, the cost of its turns and checks of its stance.
   kCorridor,
-  // The exact 8-connected optimum for a point.
+  // The exact 8-connected optimum for a point. Its field has no headings.
   kGrid
 };
 
@@ -20,9 +18,11 @@ struct PlanOptions {
   double max_length = kDoubleInfinity;
 };
 
-// The start and the goal are on usable cells. `ground` may be null. Throws `NoAnswer` if there is no path, or none
-// that the tether allows.
-Plan plan_path(const CostField& field, const Rover& rover, const Ground* ground, const Endpoint& start,
-               const Endpoint& goal, const PlanOptions& options);
+// Empty if there is no path. Throws `NoAnswer` if there is none that the tether allows. Both ends are on the map.
+std::optional<Plan> find_path(const DriveSpace& space, const Endpoint& start, const Endpoint& goal,
+                              const PlanOptions& options);
+
+// The same, but throws `NoAnswer` for no path too.
+Plan plan_path(const DriveSpace& space, const Endpoint& start, const Endpoint& goal, const PlanOptions& options);
 
 }  // namespace shadowline

@@ -1,23 +1,19 @@
 #pragma once
 
-#include "core/types/ground.h"
-#include "planner/lattice.h"
+#include "planner/drive_space.h"
 
 namespace shadowline {
 
-// Why the rover cannot stand there: its tilt, or the ground under its belly. Null if it can.
-const char* stance_fault(const Ground& ground, const Rover& rover, const Pose2& pose);
-
 struct Segmentation {
-  // The ends of the straight segments.
-  std::vector<Vec2> corners;
-  // Where not even the route's own step passed the checks; the corners then stop short.
-  std::optional<Vec2> blocked;
+  Polyline line;
+  // Where not even the route's own step passed the checks of the rover's stance; the line then stops short.
+  std::optional<Pose2> blocked;
 };
 
 // Replaces a route by few straight segments that cost at most a little more. Each is checked again along its whole
-// length: on the cost field, which already holds the footprint, and for the rover's stance on `ground`, if given.
-Segmentation segment_route(const std::vector<Vec2>& places, const CostField& field, const Rover& rover,
-                           const Ground* ground);
+// length, with the turns at its ends: on the cost field, and for the rover's stance if the space has a ground.
+// The headings are the rover's before and after; empty for any.
+Segmentation segment_route(const DriveSpace& space, const Polyline& route, std::optional<double> start_heading = {},
+                           std::optional<double> goal_heading = {});
 
 }  // namespace shadowline

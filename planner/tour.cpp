@@ -109,32 +109,45 @@ StopOrder stops_by_priority(const std::vector<PointOfReference>& points, const V
   return stops;
 }
 
-Plan driven_backwards(Plan plan) {
-  std::reverse(plan.corners.begin(), plan.corners.end());
-  std::reverse(plan.path.begin(), plan.path.end());
-  // The next pose faced this one, so this one takes the opposite of its heading.
-  for (std::size_t i = 0; i < plan.path.size(); ++i) {
-    const std::size_t next = std::min(i + 1, plan.path.size() - 1);
-    plan.path[i].heading = wrap_angle(plan.path[next].heading + kPi);
-  }
-  return plan;
-}
-
 void append_leg(Plan& whole, const Plan& leg) {
-  whole.corners.insert(whole.corners.end(), leg.corners.begin() + 1, leg.corners.end());
+  if (whole.path.empty()) {
+    whole = leg;
+    return;
+  }
+  const std::vector<Vec2>& corners = leg.segments.corners;
+  for (std::size_t i = 1; i < corners.size(); ++i) whole.segments.add(corners[i], leg.segments.is_backward(i - 1));
+  whole.motions.insert(whole.motions.end(), leg.motions.begin(), leg.motions.end());
   whole.path.insert(whole.path.end(), leg.path.begin(), leg.path.end());
   whole.length += leg.length;
   whole.cost += leg.cost;
+  whole.unseen_length += leg.unseen_length;
+}
+
+// Plans each leg again, from the heading at which the one before it ends and with the tether that is left.
+void drive_in_order(const DriveSpace& space, Endpoint from, const std::vector<PointOfReference>& points,
+                    const PlanOptions& options, Tour& tour) {
+  for (const PointOfReference& point : points) {
+    PlanOptions for_leg = options;
+    for_leg.max_length -= tour.plan.length;
+    try {
+      const Plan leg = plan_path(space, from, {point.position, {}}, for_leg);
+      append_leg(tour.plan, leg);
+      from = {point.position, leg.start.heading};
+      for (const Motion& motion : leg.motions) *from.heading += motion.turn;
+      tour.visits.push_back({point.name, tour.plan.segments.corners.size() - 1, point.comment});
+    } catch (const NoAnswer& error) {
+      tour.unreached[point.name] = fmt::format("after the points before it, {}", error.what());
+    }
+  }
 }
 
 }  // namespace
 
-Tour plan_tour(const CostField& field, const Rover& rover, const Ground* ground, const Endpoint& start,
-               const std::vector<PointOfReference>& points, const PlanOptions& options) {
+Tour plan_tour(const DriveSpace& space, const Endpoint& start, const std::vector<PointOfReference>& points,
+               const PlanOptions& options) {
   const auto endpoint = [&](std::size_t stop) { return stop == 0 ? start : Endpoint{points[stop - 1].position, {}}; };
-  TourLegs legs([&](std::size_t from, std::size_t to) {
-    return plan_path(field, rover, ground, endpoint(from), endpoint(to), options);
-  });
+  TourLegs legs(
+      [&](std::size_t from, std::size_t to) { return plan_path(space, endpoint(from), endpoint(to), options); });
 
   Tour tour;
   StopOrder order = {0};
@@ -158,12 +171,9 @@ Tour plan_tour(const CostField& field, const Rover& rover, const Ground* ground,
     }
   }
 
-  tour.plan.corners = {start.position};
-  for (std::size_t i = 1; i < order.size(); ++i) {
-    const Plan& leg = legs.between(order[i - 1], order[i]).plan.value();
-    append_leg(tour.plan, order[i - 1] < order[i] ? leg : driven_backwards(leg));
-    tour.visits.emplace_back(points[order[i] - 1].name, tour.plan.corners.size() - 1);
-  }
+  std::vector<PointOfReference> in_order;
+  for (std::size_t i = 1; i < order.size(); ++i) in_order.push_back(points[order[i] - 1]);
+  drive_in_order(space, start, in_order, options, tour);
   return tour;
 }
 

@@ -5,7 +5,7 @@
 namespace shadowline {
 
 // Takes the points by falling priority, and keeps each that can be fitted into a short order within the tether.
-Tour plan_tour(const CostField& field, const Rover& rover, const Ground* ground, const Endpoint& start,
-               const std::vector<PointOfReference>& points, const PlanOptions& options);
+Tour plan_tour(const DriveSpace& space, const Endpoint& start, const std::vector<PointOfReference>& points,
+               const PlanOptions& options);
 
 }  // namespace shadowline

@@ -35,10 +35,23 @@ Terrain::Terrain(CostMap map, cv::Mat1f sigma, Mesh mesh)
     : map_(std::move(map)), sigma_(std::move(sigma)), mesh_(std::move(mesh)) {
   const Grid& grid = map_.grid;
   ensure(sigma_.empty() || sigma_.size() == grid.size, "a terrain's sigma fills its cost map's grid");
+  ensure(map_.assumed.size() == grid.size, "a terrain's cost map says which heights it assumes");
+  raise_vehicle();
+  heights_ = HeightIndex(grid, map_.surface);
   if (mesh_.triangles.empty()) return;
   // A mesh file's floats are rounded, but every vertex is a cell's centre.
   for (Vec3& vertex : mesh_.vertices) vertex.head<2>() = grid.centre(grid.cell_at(vertex.head<2>()));
   index_triangles();
+}
+
+void Terrain::raise_vehicle() {
+  if (map_.obstacles.empty()) return;
+  const cv::Mat1b vehicle = map_.obstacles & kNearVehicle;
+  if (cv::countNonZero(vehicle) == 0) return;
+  map_.surface = map_.surface.clone();
+  cv::add(map_.surface, kVehicleHeight, map_.surface, vehicle);
+  map_.step = map_.step.clone();
+  map_.step.setTo(kVehicleHeight, vehicle);
 }
 
 void Terrain::index_triangles() {
@@ -83,6 +96,16 @@ double Terrain::height(const Vec2& place) const {
     if (height && !std::isnan(*height)) return *height;
   }
   return interpolate(map_.surface, at.x(), at.y());
+}
+
+double Terrain::step(const Vec2& place, double /*reach*/) const {
+  const cv::Point cell = map_.grid.cell_at(place);
+  return map_.grid.contains(cell) && map_.step(cell) > 0 ? map_.step(cell) : 0;
+}
+
+Assumption Terrain::assumption_at(const Vec2& place) const {
+  const cv::Point cell = map_.grid.cell_at(place);
+  return map_.grid.contains(cell) ? static_cast<Assumption>(map_.assumed(cell)) : kNotAssumed;
 }
 
 double Terrain::sigma(const Vec2& place) const {

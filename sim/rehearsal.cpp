@@ -1,5 +1,7 @@
 #include "sim/rehearsal.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "core/call.h"
@@ -17,7 +19,7 @@ SimulatedRover rover_at_start(const Rehearsal& rehearsal, const Mission& mission
 bool drive_guided(const MissionStep& drive, Guidance& guidance, CommandExecutor& executor) {
   // The route begins where the rover is. That is a waypoint only if the drive is a turn on the spot.
   const auto first_waypoint = drive.route.size() > 1 ? drive.route.begin() + 1 : drive.route.begin();
-  guidance.set_route({first_waypoint, drive.route.end()}, drive.heading);
+  guidance.set_route({first_waypoint, drive.route.end()}, drive.heading, drive.backward);
   GuidanceCommand command = guidance.step(NoObservation{});
   while (!is_final(command)) {
     stop_if_cancelled();
@@ -40,13 +42,13 @@ bool run_guided(const Mission& mission, Guidance& guidance, CommandExecutor& exe
 
 // The mission's turns and straight moves. The latter are cut into parts of at most `longest`, so that they meet about
 // as many draws of the slip as guidance's moves do.
-std::vector<DriveCommand> planned_commands(const Mission& mission, double wheel_rate, double longest) {
+std::vector<DriveCommand> planned_commands(const Mission& mission, const Rover& rover, double longest) {
   std::vector<DriveCommand> commands;
   double heading = mission.start.heading;
   for (const MissionStep& step : mission.steps) {
-    const Chain chain = chain_along(step.route, heading, step.heading, wheel_rate);
+    const Chain chain = chain_of(motions_along(step.segments(), heading, step.heading), rover.wheel_rate, rover.track);
     for (const DriveCommand& whole : chain.commands) {
-      const int parts = std::max(cvCeil(whole.delta_position / longest), 1);
+      const int parts = std::max(cvCeil(std::abs(whole.delta_position) / longest), 1);
       const DriveCommand part{.delta_position = whole.delta_position / parts,
                               .delta_heading = whole.delta_heading / parts,
                               .wheel_rate = whole.wheel_rate};
@@ -60,8 +62,7 @@ std::vector<DriveCommand> planned_commands(const Mission& mission, double wheel_
 // The true track under the planned commands, with the slip of level ground allowed for, and no look at the rover.
 std::vector<Pose2> dead_reckoning(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
   SimulatedRover blind = rover_at_start(rehearsal, mission, seed);
-  const std::vector<DriveCommand> planned =
-      planned_commands(mission, rehearsal.rover.wheel_rate, rehearsal.margins.off_track);
+  const std::vector<DriveCommand> planned = planned_commands(mission, rehearsal.rover, rehearsal.margins.off_track);
   for (const DriveCommand& command : Steering(rehearsal.rover, rehearsal.soil).corrected(planned)) {
     stop_if_cancelled();
     blind.drive(command);
@@ -72,9 +73,8 @@ std::vector<Pose2> dead_reckoning(const Rehearsal& rehearsal, const Mission& mis
 std::vector<Pose2> planned_track(const Mission& mission) {
   std::vector<Pose2> track = {mission.start};
   for (const MissionStep& step : mission.steps) {
-    for (std::size_t i = 1; i < step.route.size(); ++i) {
-      track.push_back({step.route[i], heading_of(step.route[i] - step.route[i - 1])});
-    }
+    const Polyline line = step.segments();
+    for (std::size_t i = 1; i < line.corners.size(); ++i) track.push_back({line.corners[i], line.heading_on(i - 1)});
   }
   return track;
 }
@@ -98,7 +98,8 @@ DriveLog rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint6
                           .ground = rehearsal.map,
                           .field = rehearsal.field,
                           .rover = rehearsal.rover,
-                          .margins = rehearsal.margins};
+                          .margins = rehearsal.margins,
+                          .spare_tether = mission.tether - mission.length()};
   Guidance guidance(briefing, mission.start);
   const bool arrived = run_guided(mission, guidance, executor);
 
@@ -106,6 +107,7 @@ DriveLog rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint6
                .seed = seed,
                .time = guidance.time(),
                .mishap = hardware.mishap(),
+               .collision = hardware.collision(),
                .margins = rehearsal.margins,
                .planned_track = planned_track(mission),
                .estimated_track = guidance.track(),
@@ -118,6 +120,21 @@ DriveLog rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint6
   log.dead_reckoning_error = (log.dead_reckoning_track.back().position - goal).norm();
   judge_offsets(guidance.segments(), log);
   return log;
+}
+
+std::string reason_against_uplink(const DriveLog& log) {
+  if (log.collision) {
+    return fmt::format("the rover collided, or tilted too far, at {:.2f},{:.2f}", log.collision->x(),
+                       log.collision->y());
+  }
+  if (log.mishap != Mishap::kNone)
+    return fmt::format("the rover {}", kMishapNames.at(static_cast<std::size_t>(log.mishap)));
+  if (!log.arrived) return "the drive stopped short";
+  if (log.left_margin_unnoticed) {
+    return fmt::format("the rover strayed {:.3f} m from its path unnoticed, and the margin is {:.3f}",
+                       log.largest_offset, log.margins.off_track);
+  }
+  return "";
 }
 
 }  // namespace shadowline

@@ -23,4 +23,7 @@ struct Rehearsal {
 // Guides the simulated rover through the mission, and drives the same seed blind beside it.
 DriveLog rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed);
 
+// Why the rehearsal does not show the mission to be safe; empty if it does.
+std::string reason_against_uplink(const DriveLog& log);
+
 }  // namespace shadowline

@@ -12,10 +12,9 @@ namespace {
 constexpr Sensor kRehearsalSensor{.noise = 1.5, .samples = 1};
 // The ground is rendered about this many pixels across, which is what a survey reads out.
 constexpr int kRenderedWidth = 256;
-// Every rehearsal sees the same markings on the ground.
-constexpr std::uint64_t kWorldTextureSeed = 1;
 constexpr std::uint64_t kGroundStream = 1;
 constexpr std::uint64_t kCameraStream = 2;
+constexpr std::uint64_t kHeadStream = 3;
 
 // Standard deviations of what differs from the plan without any fault. They are judgements, large enough that driving
 // blind misses the goal. As shares: of the soil's strengths, of the left wheels' speed, and of each move, which is
@@ -28,19 +27,8 @@ constexpr double kMoveLossSigma = 0.08;
 constexpr double kRadiusToStartSigmaRatio = 15;
 constexpr double kStartTurnSigma = radians(2);
 
-cv::Mat1f with_obstacles(const Grid& grid, const cv::Mat1f& heights, const std::vector<Faults::Obstacle>& obstacles) {
-  cv::Mat1f filled = fill_smoothly(heights);
-  for (const Faults::Obstacle& obstacle : obstacles) {
-    parallel_for(filled.rows, [&](int y) {
-      for (int x = 0; x < filled.cols; ++x) {
-        if (distance_to_segment(grid.centre(x, y), obstacle.from, obstacle.to) < obstacle.width / 2) {
-          filled(y, x) += static_cast<float>(obstacle.height);
-        }
-      }
-    });
-  }
-  return filled;
-}
+// The head's zero angles are fitted to many views, so they are off by less than one reading is. As a share of that.
+constexpr double kZeroToPointingSigma = 0.5;
 
 Pose2 misplaced(Pose2 start, const RoverShape& rover, Random& random) {
   const double sigma = std::min(rover.localisation_error, rover.radius() / kRadiusToStartSigmaRatio);
@@ -51,9 +39,6 @@ Pose2 misplaced(Pose2 start, const RoverShape& rover, Random& random) {
 
 }  // namespace
 
-World::World(const Grid& grid, const cv::Mat1f& heights, const std::vector<Faults::Obstacle>& obstacles)
-    : landscape_(grid, with_obstacles(grid, heights, obstacles), LandscapeOptions(), kWorldTextureSeed) {}
-
 SimulatedRover::SimulatedRover(const World& world, const StereoHead& head, const Rover& rover, const Soil& soil,
                                const Pose2& start, Faults faults, std::uint64_t seed)
     : world_(world),
@@ -62,7 +47,12 @@ SimulatedRover::SimulatedRover(const World& world, const StereoHead& head, const
       faults_(std::move(faults)),
       ground_random_(seed, kGroundStream),
       camera_random_(seed, kCameraStream),
-      soil_(drawn_soil(soil, kSoilSigma, ground_random_)) {
+      soil_(drawn_soil(soil, kSoilSigma, ground_random_)),
+      collisions_(world, rover) {
+  Random head_random(seed, kHeadStream);
+  zero_error_.pan = head_random.normal(kZeroToPointingSigma * head.pointing_sigma);
+  zero_error_.tilt = head_random.normal(kZeroToPointingSigma * head.pointing_sigma);
+  vergence_error_ = head_random.normal(head.vergence_sigma);
   vehicle_.emplace(world_, rover_, soil_, misplaced(start, rover, ground_random_));
   track_.push_back(vehicle_->pose());
   faults_.slow_left += ground_random_.normal(kWheelMismatchSigma);
@@ -72,8 +62,8 @@ SimulatedRover::SimulatedRover(const World& world, const StereoHead& head, const
 }
 
 void SimulatedRover::point_head(const HeadAngles& angles) {
-  angles_.pan = angles.pan + camera_random_.normal(head_.pointing_sigma);
-  angles_.tilt = angles.tilt + camera_random_.normal(head_.pointing_sigma);
+  angles_.pan = angles.pan + zero_error_.pan + camera_random_.normal(head_.pointing_sigma);
+  angles_.tilt = angles.tilt + zero_error_.tilt + camera_random_.normal(head_.pointing_sigma);
   rendered_ = false;
 }
 
@@ -84,7 +74,7 @@ FramePair SimulatedRover::expose(const Shot& shot) {
   FramePair frames;
   parallel_for(2, [&](int eye) {
     RoverCamera& camera = cameras_[eye];
-    if (!rendered_) camera.look(world_.landscape(), head_.cameras(angles_)[eye].map_from_camera, &sight);
+    if (!rendered_) camera.look(world_.landscape(), map_from_camera(eye), &sight);
     cv::Mat1f light = camera.light(shot.windows[eye], shot.binning);
     if (marker_shows) {
       const Vec3 marker_on_rover = rover_.markers.at(shot.lit - 1) + Vec3(0, 0, lift_);
@@ -104,7 +94,10 @@ void SimulatedRover::drive(const DriveCommand& command) {
   travel *= 1 - std::abs(ground_random_.normal(kMoveLossSigma));
   const bool forward = command.delta_position > 0;
   const double steps = Vehicle::count_steps(rover_, travel);
-  for (int step = 0; step < steps; ++step) vehicle_->step(share_of_way(forward) * travel / steps);
+  for (int step = 0; step < steps; ++step) {
+    vehicle_->step(share_of_way(forward) * travel / steps);
+    collisions_.check(vehicle_->pose(), vehicle_->stance());
+  }
   if (forward) wear_snags();
   trigger_slides();
   track_.push_back(vehicle_->pose());
@@ -115,6 +108,12 @@ bool SimulatedRover::raise_cab(double height) {
   lift_ = height;
   rendered_ = false;
   return true;
+}
+
+Pose SimulatedRover::map_from_camera(int eye) const {
+  Pose pose = head_.cameras(angles_)[eye].map_from_camera;
+  if (eye == kRight) pose.rotation *= rotation_y(vergence_error_);
+  return pose;
 }
 
 bool SimulatedRover::in_blind_spot() const {

@@ -1,28 +1,16 @@
 #pragma once
 
 #include "core/statistics.h"
-#include "core/types/rehearsal.h"
+#include "evaluator/collisions.h"
 #include "evaluator/vehicle.h"
 #include "robot/navigation/hardware.h"
 #include "sim/rover_view.h"
+#include "sim/world.h"
 
 namespace shadowline {
 
-// The ground that a rehearsal takes for true, to drive on and to look at.
-class World : public Ground {
- public:
-  // `heights` may have NaN, which is filled smoothly.
-  World(const Grid& grid, const cv::Mat1f& heights, const std::vector<Faults::Obstacle>& obstacles);
-
-  double height(const Vec2& place) const override { return landscape_.height(place); }
-  const Landscape& landscape() const { return landscape_; }
-
- private:
-  Landscape landscape_;
-};
-
 // The evaluator's rover and the simulator's cameras, as hardware. The seed draws the start, the soil, the wheels'
-// slip, the encoders' errors and the sensor's noise.
+// slip, the errors of the head's calibration and of its encoders, and the sensor's noise.
 class SimulatedRover : public Hardware {
  public:
   // Keeps references to the world, the head and the rover.
@@ -40,9 +28,12 @@ class SimulatedRover : public Hardware {
   // The truth, at the start and after each move.
   const std::vector<Pose2>& track() const { return track_; }
   Mishap mishap() const { return vehicle_->mishap(); }
+  // Where it first met something critical.
+  const std::optional<Vec2>& collision() const { return collisions_.critical_place(); }
 
  private:
   Pose map_from_rover() const { return vehicle_->stance().map_from_rover(vehicle_->pose()); }
+  Pose map_from_camera(int eye) const;
   bool in_blind_spot() const;
   // What is left of a wheel's way after the faults, which the soil's model does not know of.
   double share_of_way(bool forward) const;
@@ -59,9 +50,13 @@ class SimulatedRover : public Hardware {
   Random ground_random_;
   Random camera_random_;
   Soil soil_;
+  CollisionCounter collisions_;
   // Never empty. A slide makes it anew.
   std::optional<Vehicle> vehicle_;
   std::vector<RoverCamera> cameras_;
+  // How the head differs from its calibration, in radians.
+  HeadAngles zero_error_;
+  double vergence_error_ = 0;
   // The true ones, with the encoders' errors.
   HeadAngles angles_;
   double lift_ = 0;

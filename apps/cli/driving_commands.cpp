@@ -11,7 +11,14 @@ namespace {
 void print_plan(const api::PlanResult& plan, const api::Path& file) {
   fmt::print("{:.2f} m in {} segments, at a cost of {:.2f}: {}\n", plan.length, plan.segments.size(), plan.cost,
              file.string());
-  for (const api::Visit& visit : plan.visits) fmt::print("  visits {}\n", visit.name);
+  double reversed = 0;
+  for (const api::Segment& segment : plan.segments) reversed += segment.reverse ? segment.length : 0;
+  if (reversed > 0) fmt::print("  {:.2f} m of it in reverse\n", reversed);
+  if (plan.unseen_length > 0)
+    fmt::print("  {:.2f} m of it on unseen ground that is taken as safe\n", plan.unseen_length);
+  for (const api::Visit& visit : plan.visits) {
+    fmt::print("  visits {}{}\n", visit.name, visit.comment.empty() ? "" : ": " + visit.comment);
+  }
 }
 
 void print_fix(const api::LocateResult& fix) {
@@ -26,7 +33,7 @@ void print_fix(const api::LocateResult& fix) {
   }
 }
 
-// For the command, a drive that stopped short has no answer.
+// For the command, a drive that gives no list to uplink has no answer.
 void print_drive(const api::DriveResult& drive) {
   for (const api::DriveEvent& event : drive.events) {
     fmt::print("{:>7.0f} s  {:<13}{}{}\n", event.time, event.kind, event.detail,
@@ -36,6 +43,9 @@ void print_drive(const api::DriveResult& drive) {
              drive.dead_reckoning_error);
   if (!drive.arrived) {
     throw api::Error(api::Error::Kind::kNoAnswer, "the drive stopped short: " + drive.events.back().detail);
+  }
+  if (!drive.no_uplink.empty()) {
+    throw api::Error(api::Error::Kind::kNoAnswer, "nothing is written for uplink: " + drive.no_uplink);
   }
 }
 

@@ -10,16 +10,20 @@ void print_chain_row(int place, const api::ChainRisk& chain) {
     return fmt::format("{:.0f}%", 100 * chain.collision_probability.at(level - 1).mean);
   };
   fmt::print(
-      "{:<3}{:<14}{:>5.2f} ({:.2f} to {:.2f}){:>5}{:>5}{:>5}{:>8.0f}{:>10.0f}  {} in command {}, at {:.2f},{:.2f}\n",
-      place, chain.name, chain.risk.mean, chain.risk.low, chain.risk.high, percent(1), percent(2), percent(3),
-      chain.time.mean, chain.energy.mean, chain.main_risk, chain.main_risk_command, chain.main_risk_position.x,
-      chain.main_risk_position.y);
+      "{:<3}{:<14}{:>5.2f} ({:.2f} to {:.2f}){:>7.0f}%{:>8.3f}{:>5}{:>5}{:>5}{:>8.0f}{:>10.0f}  {} in command {}, at "
+      "{:.2f},{:.2f}\n",
+      place, chain.name, chain.risk.mean, chain.risk.low, chain.risk.high, 100 * chain.mishap_probability,
+      chain.expected_miss, percent(1), percent(2), percent(3), chain.time.mean, chain.energy.mean, chain.main_risk,
+      chain.main_risk_command, chain.main_risk_position.x, chain.main_risk_position.y);
 }
 
 void print_chain_notes(const api::ChainRisk& chain) {
   if (!chain.ruled_out.empty()) {
     fmt::print("{} is ruled out by its reference run, and its figures are of that one run: {}.\n", chain.name,
                chain.ruled_out);
+  }
+  if (chain.unseen_length > 0) {
+    fmt::print("{} drives {:.2f} m on unseen ground that is taken as safe.\n", chain.name, chain.unseen_length);
   }
   for (const std::string& other : chain.tied_with) {
     // Both chains list a tie, and it is printed once.
@@ -34,8 +38,8 @@ void print_chain_notes(const api::ChainRisk& chain) {
 }  // namespace
 
 void print_ranking(const api::EvaluateResult& evaluation) {
-  fmt::print("   {:<14}{:>5} {:<14}{:>5}{:>5}{:>5}{:>8}{:>10}  main risk\n", "chain", "risk", "(95%)", "L1", "L2", "L3",
-             "time s", "energy J");
+  fmt::print("   {:<14}{:>5} {:<14}{:>8}{:>8}{:>5}{:>5}{:>5}{:>8}{:>10}  main risk\n", "chain", "risk", "(95%)",
+             "mishap", "miss m", "L1", "L2", "L3", "time s", "energy J");
   int place = 0;
   for (const api::ChainRisk& chain : evaluation.ranking) print_chain_row(++place, chain);
   for (const api::ChainRisk& chain : evaluation.ranking) print_chain_notes(chain);

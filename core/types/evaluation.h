@@ -14,6 +14,11 @@ namespace shadowline {
 enum class Mishap { kNone, kTipped, kSlid, kUnknownGround };
 constexpr std::array<const char*, 4> kMishapNames = {"none", "tips over", "slides", "reaches unknown ground"};
 
+// All that would lose or strand the rover. One run can have several.
+enum Failure : std::size_t { kTips, kSlides, kLeavesKnownGround, kCriticalCollision, kStalls, kFailures };
+constexpr std::array<const char*, kFailures> kFailureNames = {"tipping", "sliding", "unknown_ground",
+                                                              "critical_collision", "stall"};
+
 enum RoverPart : std::size_t { kWheels, kChassis, kSolarPanels, kRoverParts };
 constexpr std::array<const char*, kRoverParts> kRoverPartNames = {"wheels", "chassis", "solar_panels"};
 
@@ -38,10 +43,15 @@ struct Run {
   static constexpr std::size_t kTrackPoints = 33;
 
   std::array<double, kRiskIndices> indices{};
-  // Where each index was at its worst: x and y from the scenario's start, and the command's number from 1.
-  std::array<std::array<float, 3>, kRiskIndices> worst_at{};
+  // Where each cause was at its worst: x and y from the scenario's start, and the command's number from 1.
+  std::array<std::array<float, 3>, kRiskCauses> worst_at{};
   double risk = 0;
   double final_heading = 0;
+  double final_height = 0;
+  // From its end to where the commands lead from the scenario's start.
+  double miss = 0;
+  // The metres with a wheel on ground that is taken as safe unseen.
+  double unseen_length = 0;
   double time = 0;
   double energy = 0;
   Collisions collisions{};
@@ -84,11 +94,17 @@ struct ChainSummary {
   std::array<Estimate, 3> collisions;
   std::array<std::array<double, 3>, kRoverParts> collisions_by_part{};
   double stall_probability = 0;
+  // The share of runs with any `Failure`, and with each.
   double mishap_probability = 0;
+  std::array<double, kFailures> failures{};
+  // The mean of the runs' misses.
+  double expected_miss = 0;
+  // Of the reference run.
+  double unseen_length = 0;
   BoxPlot local_error{};
   BoxPlot global_error{};
-  // The index that most often sets a run's risk, and where it typically does so.
-  RiskIndex main_risk = kPositionIndex;
+  // The cause that most often sets a run's risk, and where it typically does so.
+  std::size_t main_risk = kPositionIndex;
   Vec2 main_risk_place = Vec2::Zero();
   int main_risk_command = 0;
   // The chains whose risk cannot be told from this one's with so many runs.

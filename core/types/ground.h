@@ -19,7 +19,17 @@ class Ground {
   virtual double sigma(const Vec2& /*place*/) const { return 0; }
   // As in `CostMap::cost`.
   virtual double cost(const Vec2& /*place*/) const { return 1; }
+  // In metres: nothing narrower shows in the heights.
+  virtual double resolution() const { return kDefaultResolution; }
+  // No ground in the area is higher than this. A closer bound only saves time.
+  virtual double highest(const Box2& /*area*/) const { return kDoubleInfinity; }
+  // How far the place rises above the lowest ground within `reach`, the slope apart. Zero where that is not known.
+  virtual double step(const Vec2& place, double reach) const;
 
+  // Whether the height is only filled in across a narrow gap.
+  virtual bool bridged(const Vec2& /*place*/) const { return false; }
+  // Whether the ground is taken as safe without having been seen.
+  virtual bool unseen(const Vec2& /*place*/) const { return false; }
   // Whether an operator's red zone forbids the rover's centre here.
   virtual bool kept_out(const Vec2& /*place*/) const { return false; }
 
@@ -29,6 +39,9 @@ class Ground {
     const double fall_north = height(place - Vec2(0, reach)) - height(place + Vec2(0, reach));
     return Vec3(fall_east, fall_north, 2 * reach).normalized();
   }
+
+ private:
+  static constexpr double kDefaultResolution = 0.01;
 };
 
 // Where a rover stands, seen from above.
@@ -66,6 +79,9 @@ inline Vec3 plane_under(const Ground& ground, const std::vector<Vec2>& contacts,
   return fit_plane(contacts, [&](std::size_t i) { return ground.height(pose * contacts[i]); });
 }
 
+// Whether any of a rover's contacts is on ground that is taken as safe unseen.
+bool stands_on_unseen(const Ground& ground, const std::vector<Vec2>& contacts, const Pose2& pose);
+
 // An arc; a straight line if it does not turn, and a point turn if it has no length.
 struct DriveCommand {
   // In metres, negative for backward.
@@ -80,10 +96,6 @@ struct Chain {
   std::string name;
   std::vector<DriveCommand> commands;
 };
-
-// A point turn and a straight drive for each segment, and a last turn if a heading is asked for.
-Chain chain_along(const std::vector<Vec2>& corners, double start_heading, std::optional<double> goal_heading,
-                  double wheel_rate);
 
 // Several ways from one start.
 struct Chains {

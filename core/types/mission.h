@@ -3,7 +3,7 @@
 #include <array>
 #include <optional>
 
-#include "core/types/ground.h"
+#include "core/types/plan.h"
 
 namespace shadowline {
 
@@ -16,11 +16,39 @@ struct MissionStep {
   std::optional<double> heading;
   std::string action;
   double seconds = 0;
+  // Whether the route is driven backward.
+  bool backward = false;
+
+  Polyline segments() const { return {route, std::vector<bool>(route.size(), backward)}; }
 };
+
+// A drive for each stretch that the rover drives in one direction, and one that goes nowhere if there is no segment.
+inline std::vector<MissionStep> drives_along(const Polyline& line) {
+  std::vector<MissionStep> drives = {{.route = {line.corners.at(0)}, .backward = line.is_backward(0)}};
+  for (std::size_t i = 0; i + 1 < line.corners.size(); ++i) {
+    if (line.is_backward(i) != drives.back().backward) {
+      drives.push_back({.route = {line.corners[i]}, .backward = line.is_backward(i)});
+    }
+    drives.back().route.push_back(line.corners[i + 1]);
+  }
+  return drives;
+}
 
 struct Mission {
   Pose2 start;
   std::vector<MissionStep> steps;
+  // The metres of tether that are left at the start.
+  double tether = kDoubleInfinity;
+  // So many of its first segments take the rover out of its margin of a hazard.
+  std::size_t departure_segments = 0;
+
+  double length() const {
+    double metres = 0;
+    for (const MissionStep& step : steps) {
+      for (std::size_t i = 1; i < step.route.size(); ++i) metres += (step.route[i] - step.route[i - 1]).norm();
+    }
+    return metres;
+  }
 };
 
 struct Margins {
@@ -32,9 +60,9 @@ struct Margins {
   double goal = 0.02;
 };
 
-enum class EventKind { kDrift, kSlip, kStuck, kMarkersLost, kObstacle, kOffTrack, kWaypoint, kAction, kStop };
-constexpr std::array<const char*, 9> kEventNames = {"drift",     "slip",     "stuck",  "markers_lost", "obstacle",
-                                                    "off_track", "waypoint", "action", "stop"};
+enum class EventKind { kDrift, kSlip, kStuck, kMarkersLost, kObstacle, kOffTrack, kWaypoint, kAction, kStop, kTurn };
+constexpr std::array<const char*, 10> kEventNames = {"drift",     "slip",     "stuck",  "markers_lost", "obstacle",
+                                                     "off_track", "waypoint", "action", "stop",         "turn"};
 
 struct DriveEvent {
   EventKind kind = EventKind::kWaypoint;

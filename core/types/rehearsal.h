@@ -51,6 +51,8 @@ struct DriveLog {
   // Whether it passed the off-track margin and drove on.
   bool left_margin_unnoticed = false;
   Mishap mishap = Mishap::kNone;
+  // Where the rover first met something critical.
+  std::optional<Vec2> collision;
   Margins margins;
   std::vector<Pose2> planned_track;
   // At the start and after each move.

@@ -13,14 +13,12 @@ namespace shadowline {
 struct Rover : RoverShape {
   std::string name = "rover";
   double mass = 0;
-  double wheelbase = 0;
-  double track = 0;
-  double wheel_radius = 0;
-  double wheel_width = 0;
   double max_step = 0;
   double max_slope = 0;
   // The heights from which a rock has impact level 1 (felt), 2 (hard to cross) and 3 (critical).
   std::array<double, 3> impact_heights{};
+  // Of the tightest arc that it can drive. It can turn on the spot all the same.
+  double min_turn_radius = 0;
   // Zero for a rover without one.
   double tether_length = 0;
   // The usual rate of the fastest wheel, in radians a second.
@@ -33,11 +31,22 @@ struct Rover : RoverShape {
   double idle_power = 0;
   std::vector<Vec3> markers;
 
+  // The length and width of the smallest hole that a wheel drops into: by the lowest impact height, or to its hub.
+  Vec2 wheel_support() const {
+    const double depth = std::min(impact_heights[0], wheel_radius);
+    return {2 * std::sqrt(depth * (2 * wheel_radius - depth)), wheel_width};
+  }
+
   // 0 for what is too low to matter.
   int impact_level(double height) const {
     return static_cast<int>(std::upper_bound(impact_heights.begin(), impact_heights.end(), height) -
                             impact_heights.begin());
   }
 };
+
+// Whether ground that is safe for the one is so for the other.
+inline bool fit_same_cost_map(const Rover& a, const Rover& b) {
+  return have_same_shape(a, b) && a.max_step == b.max_step && a.max_slope == b.max_slope;
+}
 
 }  // namespace shadowline

@@ -6,14 +6,36 @@
 
 namespace shadowline {
 
+enum class PartKind { kWheel, kBelly, kBody, kPanel };
+
+// One part of a rover, as a rectangle seen from above.
+struct BodyPart {
+  PartKind kind = PartKind::kWheel;
+  Box2 outline;
+  // The height of its lower side above level ground.
+  double underside = 0;
+
+  // From the rover's centre to its furthest corner.
+  double reach() const { return outline.min().cwiseAbs().cwiseMax(outline.max().cwiseAbs()).norm(); }
+};
+
 // The room that a rover takes up, and the margins that it keeps. The cost map, the planner, the evaluator and guidance
 // all ask this type, so that they agree on what fits. Lengths are in metres. Places on a rover are forward, left and up
 // from the ground under its centre.
 struct RoverShape {
+  // Of the body, which covers the wheels' track.
   double length = 0;
   double width = 0;
-  // Of the belly above level ground.
+  // Between the middles of the front and rear wheels, and of the left and right ones.
+  double wheelbase = 0;
+  double track = 0;
+  double wheel_radius = 0;
+  double wheel_width = 0;
+  // Whether the corner wheels turn about a vertical axis. If not, the rover steers by skidding.
+  bool steered = false;
+  // Above level ground: the belly, which lies between the wheels, and the rest of the body.
   double clearance = 0;
+  double body_clearance = 0;
   // Where wheels or track patches touch the ground.
   std::vector<Vec2> contacts;
   std::vector<Box3> solar_panels;
@@ -22,18 +44,26 @@ struct RoverShape {
   // How far the rover may be from where it is believed to be.
   double localisation_error = 0.02;
 
-  // Of the circle that it sweeps in a point turn.
+  // The wheels, the belly, the body and the solar panels.
+  std::vector<BodyPart> parts() const;
+  // Of the circle that all parts together sweep in a point turn.
+  double reach() const;
+  // Of its top above level ground.
+  double height() const;
+
+  // Half the body's diagonal: the rover's size, for whatever goes in proportion to that.
   double radius() const { return std::hypot(length, width) / 2; }
-  // What a plan keeps free around that circle.
+  // What a plan keeps free around each part.
   double margin() const { return safety_margin + localisation_error; }
-  // A plan keeps the rover's centre this far from any hazard.
-  double keep_out_radius() const { return radius() + margin(); }
-  // The same for a rover that is known to be just where it stands.
-  double standing_radius() const { return radius() + safety_margin; }
+  // This far from a hazard, the rover keeps its margin at any heading.
+  double keep_out_radius() const { return reach() + margin(); }
   // Nearer to a hazard than this, the rover may be touching it.
-  double touching_radius() const { return radius() + localisation_error; }
-  // What a plan leaves free on each side of a rover that drives straight.
-  double side_room() const { return radius() - width / 2 + safety_margin + localisation_error; }
+  double touching_radius() const { return reach() + localisation_error; }
+  // What is free on each side of a rover that drives straight over ground where it could also turn.
+  double side_room() const { return radius() - width / 2 + margin(); }
 };
+
+// Whether the two have all the same parts and margins.
+bool have_same_shape(const RoverShape& a, const RoverShape& b);
 
 }  // namespace shadowline

@@ -20,6 +20,13 @@ enum RiskIndex : std::size_t {
 constexpr std::array<const char*, kRiskIndices> kRiskIndexNames = {"position", "heading",    "roll",    "pitch",
                                                                    "slip",     "slip_angle", "sinkage", "obstacles"};
 
+// What sets a run's risk is an index, or that the rover left the ground that is known.
+constexpr std::size_t kUnknownGroundCause = kRiskIndices;
+constexpr std::size_t kRiskCauses = kRiskIndices + 1;
+inline const char* name_of_cause(std::size_t cause) {
+  return cause == kUnknownGroundCause ? "unknown_ground" : kRiskIndexNames.at(cause);
+}
+
 // From a measure to an index: 0 at zero, 0.5 at `nominal`, 1 at `critical` and beyond.
 struct IndexScale {
   double nominal = 0.5;
@@ -54,6 +61,8 @@ struct Rules {
   // How the tolerance radius grows with turning and with driving, in metres.
   double tolerance_per_radian = 0;
   double tolerance_per_metre = 0;
+  // How the heading that is tolerated grows, for each radian of turning.
+  double heading_tolerance_per_radian = 0;
   // Empty to work it out for level ground.
   std::optional<double> assumed_slip;
 };

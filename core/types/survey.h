@@ -80,9 +80,10 @@ struct Survey {
   // Where the ground is expected, in the vehicle's frame. It guides searches, and the map is checked against it.
   double ground_height = 0;
   std::vector<Box3> vehicle_boxes;
-  // Within this distance of the vehicle, ground that no camera sees is taken as safe. For mission images it is only
-  // the most that may be: the patch ends where the measured ground begins.
+  // A site file's: within this distance of the vehicle, ground that no camera sees is taken as safe.
   double safe_radius = 0;
+  // Whether a site file says that the cameras are on the rover that is planned for.
+  bool is_rover = false;
   // The spacecraft, the rover position and the like, for the products' metadata.
   std::map<std::string, std::string> metadata;
   // For each eye of a head.

@@ -24,6 +24,7 @@ indices:
   heading: {nominal: 5, critical: 30, weight: 1}      # final error against the commands
   roll: {nominal: 0.4, critical: 1, weight: 1}        # as a share of the rover's max_slope
   pitch: {nominal: 0.4, critical: 1, weight: 1}
+  # The next three leave out what a turn or an arc adds to them on level ground of the nominal soil.
   slip: {nominal: 0.2, critical: 0.7, weight: 1}
   slip_angle: {nominal: 15, critical: 90, weight: 1}
   sinkage: {nominal: 0.25, critical: 1, weight: 1}    # as a share of the wheel's radius
@@ -36,6 +37,7 @@ impact_factors: [0.15, 0.8, 1]
 tolerance:
   per_quarter_turn: 0.03
   per_metre: 0.035
+  heading_per_turn: 0.05  # the heading's nominal and critical errors grow by this share of all turning
 
 # The rover drives this much further than commanded to make up for slip. Left out, each line and turn is corrected
 # by what it would lose on level ground.

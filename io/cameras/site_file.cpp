@@ -125,7 +125,8 @@ std::vector<View> read_views(const Node& site, const SiteRig& rig, const Head& h
 }
 
 void read_vehicle(const Node& vehicle, Survey& survey) {
-  vehicle.allow_keys({"boxes", "safe_radius", "ground_height"});
+  vehicle.allow_keys({"boxes", "safe_radius", "ground_height", "is_rover"});
+  if (const Node* is_rover = vehicle.find("is_rover")) survey.is_rover = is_rover->boolean();
   vehicle.read("safe_radius", survey.safe_radius, 0, 50);
   vehicle.read("ground_height", survey.ground_height, -100, 100);
   const Node* boxes = vehicle.find("boxes");

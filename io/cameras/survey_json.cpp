@@ -86,6 +86,7 @@ Json to_json(const Survey& survey) {
                {"safe_radius", survey.safe_radius},
                {"metadata", survey.metadata}};
   set_origin(json, "vehicle_origin", survey.map_from_vehicle.translation);
+  if (survey.is_rover) json["is_rover"] = true;
   if (survey.head) json["head"] = to_json(*survey.head);
   for (const int eye : {kLeft, kRight}) {
     const Json tolerance = tolerance_json(survey.lens_tolerances[eye]);
@@ -104,6 +105,7 @@ Survey survey_from_json(const Json& json) {
       .map_from_vehicle = {rotation_from_json(json.at("map_from_vehicle")), origin_from_json(json, "vehicle_origin")},
       .ground_height = json.at("ground_height"),
       .safe_radius = json.at("safe_radius"),
+      .is_rover = json.value("is_rover", false),
       .metadata = json.at("metadata")};
   if (json.contains("head")) survey.head = head_from_json(json["head"]);
   const Json tolerances = json.value("lens_tolerances", Json::object());

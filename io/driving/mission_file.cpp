@@ -2,6 +2,8 @@
 
 #include <fmt/ranges.h>
 
+#include <set>
+
 #include "core/error.h"
 #include "core/limits.h"
 #include "io/driving/start_pose.h"
@@ -75,16 +77,20 @@ class MissionReader {
   void add_drive(const Node& goal) {
     const std::vector<double> numbers = goal.numbers();
     if (numbers.size() != 2 && numbers.size() != 3) goal.fail("write a place as [x, y] or [x, y, heading]");
-    MissionStep step{.tasks = open_tasks_,
-                     .heading = numbers.size() == 3 ? std::optional(radians(numbers[2])) : std::nullopt};
+    Polyline line;
     try {
-      step.route = planner_(pose_, Vec2(numbers.data()));
+      line = planner_(pose_, Vec2(numbers.data()));
     } catch (const NoAnswer& error) {
       throw NoAnswer("{}:{}: {}", goal.file, goal.line, error.what());
     }
-    if (step.route.size() > 1) pose_ = {step.route.back(), heading_of(step.route.back() - step.route.end()[-2])};
-    pose_.heading = step.heading.value_or(pose_.heading);
-    mission_.steps.push_back(step);
+    if (line.corners.size() > 1) pose_ = {line.corners.back(), line.heading_on(line.corners.size() - 2)};
+    for (MissionStep& drive : drives_along(line)) {
+      drive.tasks = open_tasks_;
+      mission_.steps.push_back(std::move(drive));
+    }
+    if (numbers.size() == 2) return;
+    pose_.heading = radians(numbers[2]);
+    mission_.steps.back().heading = pose_.heading;
   }
 
   const Node* tasks_;
@@ -112,18 +118,24 @@ Mission mission_from_plan(const fs::path& path) {
     const Json& segments = plan.at("segments");
     const Json& first = path_poses.at(0);
     mission.start = {segments.empty() ? place(first) : place(segments[0].at("from")), radians(first.at(2))};
+    mission.tether = plan.value("tether", mission.tether);
+    std::set<std::size_t> stops;
+    for (const Json& visit : plan.value("visits", Json::array()))
+      stops.insert(visit.at("after_segments").get<std::size_t>());
+
     mission.steps = {{.route = {mission.start.position}}};
     for (std::size_t i = 0; i < segments.size(); ++i) {
-      mission.steps.back().route.push_back(place(segments[i].at("to")));
-      for (const Json& visit : plan.value("visits", Json::array())) {
-        if (visit.at("after_segments") == i + 1 && i + 1 < segments.size()) {
-          mission.steps.push_back({.route = {mission.steps.back().route.back()}});
-        }
+      const bool backward = segments[i].value("reverse", false);
+      if (i > 0 && (stops.contains(i) || backward != mission.steps.back().backward)) {
+        mission.steps.push_back({.route = {mission.steps.back().route.back()}});
       }
+      mission.steps.back().route.push_back(place(segments[i].at("to")));
+      mission.steps.back().backward = backward;
+      if (segments[i].value("departure", false)) ++mission.departure_segments;
     }
     const double last = radians(path_poses.back().at(2));
-    const std::vector<Vec2>& route = mission.steps.back().route;
-    if (route.size() < 2 || std::abs(wrap_angle(last - heading_of(route.back() - route.end()[-2]))) > kSameHeading) {
+    const Polyline line = mission.steps.back().segments();
+    if (segments.empty() || std::abs(wrap_angle(last - line.heading_on(line.corners.size() - 2))) > kSameHeading) {
       mission.steps.back().heading = last;
     }
   });
@@ -143,7 +155,8 @@ std::string uplink_text(const Mission& mission, const Margins& margins) {
       text += fmt::format("  - {{action: {}, seconds: {}{}}}\n", Json(step.action).dump(), step.seconds, task);
     }
     for (std::size_t i = 1; i < step.route.size(); ++i) {
-      text += fmt::format("  - {{waypoint: [{:.4f}, {:.4f}]{}}}\n", step.route[i].x(), step.route[i].y(), task);
+      text += fmt::format("  - {{waypoint: [{:.4f}, {:.4f}]{}{}}}\n", step.route[i].x(), step.route[i].y(),
+                          step.backward ? ", reverse: true" : "", task);
     }
     if (step.heading) text += fmt::format("  - {{heading: {:.2f}{}}}\n", degrees(*step.heading), task);
   }

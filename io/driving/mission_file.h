@@ -6,11 +6,11 @@
 namespace shadowline {
 
 // The straight segments from a pose to a place. Throws `NoAnswer` if there are none.
-using RoutePlanner = std::function<std::vector<Vec2>(const Pose2& from, const Vec2& to)>;
+using RoutePlanner = std::function<Polyline(const Pose2& from, const Vec2& to)>;
 
 // Expands the file's tasks into steps, and plans each drive.
 Mission read_mission(const fs::path& path, const RoutePlanner& planner);
-// A plan or a tour from `shadowline plan`, as one drive to each place that it visits.
+// A plan or a tour from `shadowline plan`, as drives that end where it visits a place or changes direction.
 Mission mission_from_plan(const fs::path& path);
 // The flat list for the rover.
 std::string uplink_text(const Mission& mission, const Margins& margins);

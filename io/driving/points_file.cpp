@@ -45,6 +45,7 @@ std::vector<PointOfReference> read_points(const fs::path& path, const MapFrame& 
     PointOfReference point{
         item.find("name") != nullptr ? item.at("name").text() : fmt::format("point {}", points.size() + 1),
         frame.to_raster({in_map_units(item.at("x"), frame.grid), in_map_units(item.at("y"), frame.grid)})};
+    if (const Node* comment = item.find("comment")) point.comment = comment->scalar;
     item.read("priority", point.priority, -1e6, 1e6);
     if (std::any_of(points.begin(), points.end(),
                     [&](const PointOfReference& other) { return other.name == point.name; })) {

@@ -81,6 +81,11 @@ void read_running_gear(const Node& document, Rover& rover) {
   rover.suspension = rover.wheel_radius / rover_defaults::kWheelRadiusInSuspensionTravels;
   document.read_length("suspension", rover.suspension, 1e-4, 2 * rover.length);
   if (const Node* tracked = document.find("tracked")) rover.tracked = tracked->boolean();
+  if (const Node* steered = document.find("steered")) {
+    rover.steered = steered->boolean();
+    if (rover.steered && rover.tracked) steered->fail("tracks cannot be steered; take out `steered` or `tracked`");
+  }
+  document.read_length("min_turn_radius", rover.min_turn_radius, 0, 20 * rover.length);
   const Node* contacts = document.find("contacts");
   rover.contacts = contacts != nullptr ? read_contacts(*contacts, rover) : default_contacts(rover);
 }
@@ -91,6 +96,8 @@ void read_limits(const Node& document, Rover& rover) {
   rover.max_slope = rover_defaults::kMaxSlope;
   rover.safety_margin = rover.length / rover_defaults::kLengthInSafetyMargins;
   document.read_length("clearance", rover.clearance, 0.001, 2 * rover.length);
+  rover.body_clearance = rover.clearance;
+  document.read_length("body_clearance", rover.body_clearance, 0.001, 2 * rover.length);
   document.read_length("max_step", rover.max_step, 0.001, 2 * rover.length);
   // The lower bound is above π/2, so that any slope in radians is refused.
   document.read_angle("max_slope", rover.max_slope, 1.6, 80);
@@ -120,6 +127,9 @@ Rover rover_from_node(const Node& document) {
                        "track",
                        "wheel",
                        "tracked",
+                       "steered",
+                       "min_turn_radius",
+                       "body_clearance",
                        "suspension",
                        "contacts",
                        "clearance",

@@ -51,11 +51,12 @@ void apply_rules(const Node& document, Rules& rules) {
     }
   }
   if (const Node* tolerance = document.find("tolerance")) {
-    tolerance->allow_keys({"per_quarter_turn", "per_metre"});
+    tolerance->allow_keys({"per_quarter_turn", "per_metre", "heading_per_turn"});
     if (const Node* turn = tolerance->find("per_quarter_turn")) {
       rules.tolerance_per_radian = turn->number(0, 10) / radians(90);
     }
     tolerance->read("per_metre", rules.tolerance_per_metre, 0, 1);
+    tolerance->read("heading_per_turn", rules.heading_tolerance_per_radian, 0, 1);
   }
   if (const Node* slip = document.find("assumed_slip")) rules.assumed_slip = slip->number(0, 0.9);
 }

@@ -85,6 +85,8 @@ void check_image_size(const fs::path& path, std::int64_t width, std::int64_t hei
 GDALDataType gdal_type(int depth) {
   if (depth == CV_8U) return GDT_Byte;
   if (depth == CV_16U) return GDT_UInt16;
+  // OpenCV has no unsigned type of 32 bits, so its signed one holds sets of bits.
+  if (depth == CV_32S) return GDT_UInt32;
   return depth == CV_64F ? GDT_Float64 : GDT_Float32;
 }
 

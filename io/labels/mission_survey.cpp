@@ -27,10 +27,7 @@ std::string position_text(const Label& label) {
 }
 
 void describe_vehicle(const Label& label, Survey& survey) {
-  // In metres. It is only an upper bound: the safe patch ends where the measured ground begins.
-  constexpr double kLargestSafeRadius = 5;
   const Spacecraft craft = spacecraft_named(label.spacecraft);
-  survey.safe_radius = kLargestSafeRadius;
   survey.vehicle_boxes = craft.boxes;
   survey.ground_height = craft.ground_height;
   survey.metadata = {{"SPACECRAFT", label.spacecraft}, {"ROVER_POSITION", position_text(label)}};

@@ -21,13 +21,14 @@ std::vector<Box3> perseverance_boxes() {
 Spacecraft spacecraft_named(const std::string& name) {
   const std::string craft = upper(name);
   if (craft == "M20" || contains(craft, "2020") || contains(craft, "PERSEVERANCE")) {
-    return {.boxes = perseverance_boxes(), .mechanical_origin = Vec3(0.09002, 0, -1.13338)};
+    return {.boxes = perseverance_boxes(), .mechanical_origin = Vec3(0.09002, 0, -1.13338), .preset = "perseverance"};
   }
   if (craft == "MSL" || contains(craft, "SCIENCE LABORATORY") || contains(craft, "CURIOSITY")) {
-    return {.mechanical_origin = Vec3(0.09002, 0, -1.1205)};
+    return {.mechanical_origin = Vec3(0.09002, 0, -1.1205), .preset = "curiosity"};
   }
-  if (craft.starts_with("MER") || contains(craft, "EXPLORATION ROVER")) return {.ground_height = -0.3};
-  if (craft.starts_with("NSYT") || contains(craft, "INSIGHT")) return {.ground_height = -1};
+  if (craft.starts_with("MER") || contains(craft, "EXPLORATION ROVER")) return {.ground_height = -0.3, .preset = "mer"};
+  if (craft.starts_with("NSYT") || contains(craft, "INSIGHT")) return {.ground_height = -1, .is_lander = true};
+  if (craft == "PHX" || contains(craft, "PHOENIX") || contains(craft, "LANDER")) return {.is_lander = true};
   return {};
 }
 

@@ -16,6 +16,9 @@ struct Spacecraft {
   std::vector<Box3> boxes;
   // The origin of ROVER_MECH_FRAME in ROVER_NAV_FRAME, whose axes it shares.
   std::optional<Vec3> mechanical_origin;
+  // The rover preset that describes it; empty if there is none.
+  std::string preset;
+  bool is_lander = false;
 };
 
 // From its name in a label. One that is not known gets the defaults.

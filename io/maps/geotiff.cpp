@@ -132,6 +132,8 @@ cv::Mat read_tiff(const fs::path& path) {
   return read_bands(dataset, path, bytes ? CV_8U : CV_32F, dataset.picture_channels());
 }
 
+cv::Mat1i read_bit_sets(const fs::path& path) { return read_bands(open_dataset(path), path, CV_32S, 1); }
+
 Raster read_raster(const fs::path& path) {
   const RasterFile file(path);
   return {file.grid(), file.read(file.scale(), file.offset())};

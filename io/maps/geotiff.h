@@ -28,6 +28,8 @@ void write_tiff(const fs::path& path, const cv::Mat& pixels, const RasterInfo& i
 
 // One of our rasters, as it was written.
 cv::Mat read_tiff(const fs::path& path);
+// One that holds 32 bits for each cell.
+cv::Mat1i read_bit_sets(const fs::path& path);
 
 struct Raster {
   Grid grid;

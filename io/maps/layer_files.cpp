@@ -45,7 +45,22 @@ std::vector<LayerFile> layers_of(CostMap& map) {
           {"costmap/uncertain.tif",
            &map.uncertain,
            {"1 where the ground is too uncertain to be green", "", 255, true},
-           true}};
+           true},
+          {"costmap/headings.tif",
+           &map.headings,
+           {"bit k: the rover fits within 5.625 degrees of k x 11.25", "", 0, true},
+           true},
+          {"costmap/tight_cost.tif",
+           &map.tight_cost,
+           {"cost per metre where only some headings fit", "1/m", {}, true},
+           true},
+          {"costmap/obstacles.tif",
+           &map.obstacles,
+           {"bits, from the lowest: in the way of the wheels, belly, body, panels; unknown ground, operator's zone, "
+            "uncertain ground, the standing vehicle",
+            "", 255, true},
+           true},
+          {"costmap/assumed.tif", &map.assumed, {"1 bridged, 2 taken as safe unseen", "", 255, true}, true}};
 }
 
 template <typename Product>
@@ -58,6 +73,12 @@ void write_layers(const fs::path& root, Product product, const Metadata& metadat
   });
 }
 
+cv::Mat read_layer(const fs::path& file, const LayerFile& layer, const Grid& grid) {
+  if (layer.pixels->depth() == CV_32S) return read_bit_sets(file);
+  if (layer.info.heights && grid.height_origin != 0) return read_heights(file);
+  return read_tiff(file);
+}
+
 template <typename Product>
 Product read_layers(const fs::path& root) {
   Product product;
@@ -67,9 +88,7 @@ Product read_layers(const fs::path& root) {
     const LayerFile& layer = layers[index];
     const fs::path file = root / layer.file;
     if (layer.optional && !fs::exists(file)) return;
-    const bool shifted = layer.info.heights && product.grid.height_origin != 0;
-    cv::Mat pixels;
-    if (fs::exists(file)) pixels = shifted ? read_heights(file) : read_tiff(file);
+    const cv::Mat pixels = fs::exists(file) ? read_layer(file, layer, product.grid) : cv::Mat();
     if (pixels.size() != product.grid.size || pixels.depth() != layer.pixels->depth()) {
       throw InputError("{}: it is missing, or does not fit {}; run `shadowline {} {}` again", file.string(),
                        layers[0].file, file.parent_path().filename().string(), root.string());
@@ -121,6 +140,8 @@ void write_cost_map(const fs::path& root, const CostMap& map, const Metadata& me
 
 CostMap read_cost_map(const fs::path& root) {
   auto map = read_layers<CostMap>(root);
+  // An older release marked unseen ground only by giving it a height and no slope.
+  if (map.assumed.empty()) map.assumed = known_mask(map.surface) & ~known_mask(map.slope) & kUnseen;
   const Json rocks = read_json(root / kRocksFile);
   reading_json(root / kRocksFile, [&] {
     for (const Json& rock : rocks.at("features")) {

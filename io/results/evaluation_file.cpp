@@ -22,13 +22,16 @@ Json chain_json(const ChainSummary& summary, const Run& reference, const Vec2& s
       {"tied_with", summary.tied_with},
       {"stall_probability", summary.stall_probability},
       {"mishap_probability", summary.mishap_probability},
+      {"expected_miss", summary.expected_miss},
+      {"unseen_length", summary.unseen_length},
       {"local_error", box(summary.local_error)},
       {"global_error", box(summary.global_error)},
       {"main_risk",
-       {{"index", kRiskIndexNames[summary.main_risk]},
+       {{"index", name_of_cause(summary.main_risk)},
         {"command", summary.main_risk_command},
         {"position", pair_json(grid.from_metres(summary.main_risk_place))}}}};
   for (std::size_t i = 0; i < kRiskIndices; ++i) json["indices"][kRiskIndexNames[i]] = summary.indices[i];
+  for (std::size_t i = 0; i < kFailures; ++i) json["mishaps"][kFailureNames[i]] = summary.failures[i];
   for (std::size_t level = 0; level < summary.collisions.size(); ++level) {
     const std::string name = fmt::format("l{}", level + 1);
     json["collision_probability"][name] = summary.collisions[level].mean;

@@ -25,6 +25,20 @@ Json commands_json(const Chains& commands) {
           {"chains", {{"planned", chain}}}};
 }
 
+Json segments_json(const Plan& plan, const MapFrame& frame) {
+  Json segments = Json::array();
+  const std::vector<Vec2>& corners = plan.segments.corners;
+  for (std::size_t i = 0; i + 1 < corners.size(); ++i) {
+    segments.push_back({{"from", map_point_json(frame, corners[i])},
+                        {"to", map_point_json(frame, corners[i + 1])},
+                        {"heading", frame.degrees_in_map(heading_of(corners[i + 1] - corners[i]))},
+                        {"length", frame.grid.ground_length(corners[i], corners[i + 1])},
+                        {"reverse", plan.segments.is_backward(i)},
+                        {"departure", plan.departure && i < plan.departure->segments}});
+  }
+  return segments;
+}
+
 std::string plan_csv(const PlanReport& report) {
   std::string text = "x,y,heading\n";
   for (const Pose2& pose : report.tour.plan.path) {
@@ -41,12 +55,13 @@ Json plan_geojson(const PlanReport& report) {
   };
   const Plan& plan = report.tour.plan;
   Json line = Json::array();
-  for (const Vec2& corner : plan.corners) line.push_back(map_point_json(report.frame, corner));
+  for (const Vec2& corner : plan.segments.corners) line.push_back(map_point_json(report.frame, corner));
   // A line string needs two positions, also where the rover stays in place.
   if (line.size() == 1) line.push_back(line[0]);
-  Json features = Json::array({feature("LineString", line, {{"length", plan.length}, {"cost", plan.cost}})});
-  for (const auto& [name, corner] : report.tour.visits) {
-    features.push_back(feature("Point", line[corner], {{"name", name}}));
+  Json features = Json::array({feature(
+      "LineString", line, {{"length", plan.length}, {"cost", plan.cost}, {"unseen_length", plan.unseen_length}})});
+  for (const TourVisit& visit : report.tour.visits) {
+    features.push_back(feature("Point", line[visit.corner], {{"name", visit.name}, {"comment", visit.comment}}));
   }
   return geojson_collection(features, report.frame.grid);
 }
@@ -60,24 +75,22 @@ Json plan_json(const PlanReport& report) {
                {"planner", report.planner},
                {"length", plan.length},
                {"cost", plan.cost},
+               {"unseen_length", plan.unseen_length},
                {"path", Json::array()},
-               {"segments", Json::array()},
+               {"segments", segments_json(plan, frame)},
                {"commands", commands_json(report.commands)}};
   if (!report.map_digest.empty()) json["map"] = report.map_digest;
+  if (plan.departure) json["departure_length"] = plan.departure->length;
+  if (std::isfinite(report.tether)) json["tether"] = report.tether;
   for (const Pose2& pose : plan.path) {
     const Vec2 place = frame.to_map(pose.position);
     json["path"].push_back({place.x(), place.y(), frame.degrees_in_map(pose.heading)});
   }
-  for (std::size_t i = 1; i < plan.corners.size(); ++i) {
-    const Vec2 step = plan.corners[i] - plan.corners[i - 1];
-    json["segments"].push_back({{"from", map_point_json(frame, plan.corners[i - 1])},
-                                {"to", map_point_json(frame, plan.corners[i])},
-                                {"heading", frame.degrees_in_map(heading_of(step))},
-                                {"length", frame.grid.ground_length(plan.corners[i - 1], plan.corners[i])}});
-  }
-  for (const auto& [name, corner] : report.tour.visits) {
-    json["visits"].push_back(
-        {{"name", name}, {"position", map_point_json(frame, plan.corners[corner])}, {"after_segments", corner}});
+  for (const TourVisit& visit : report.tour.visits) {
+    json["visits"].push_back({{"name", visit.name},
+                              {"position", map_point_json(frame, plan.segments.corners[visit.corner])},
+                              {"after_segments", visit.corner},
+                              {"comment", visit.comment}});
   }
   if (!report.tour.visits.empty()) json["unreached"] = report.tour.unreached;
   return json;

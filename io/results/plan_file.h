@@ -17,6 +17,8 @@ struct PlanReport {
   std::string planner;
   // Tells the work directory's map that it was made on from any other; empty for a raster.
   std::string map_digest;
+  // The metres of tether that were left at its start.
+  double tether = kDoubleInfinity;
 };
 
 Json plan_json(const PlanReport& report);

@@ -29,6 +29,7 @@ std::vector<RunField> run_fields(const Vec2& start, const Grid& grid) {
        [](const Run& run, Values& values) { values.insert(values.end(), run.indices.begin(), run.indices.end()); }},
       {"time", {}, "seconds", single(&Run::time)},
       {"energy", {}, "joules", single(&Run::energy)},
+      {"miss", {}, "metres from the end to where the commands lead", single(&Run::miss)},
       {"stalled", {}, "1 if the rover stalled", single(&Run::stalled)},
       {"mishap", {}, fmt::format("from 0: {}", fmt::join(kMishapNames, ", ")), single(&Run::mishap)},
       {"final_heading",

@@ -4,6 +4,7 @@
 #include "io/maps/overlay_file.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/workspace/edits.h"
+#include "pipeline/workspace/standing_vehicle.h"
 #include "planner_bridge/ros_map.h"
 
 namespace shadowline {
@@ -29,7 +30,8 @@ Options costmap_options(api::Settings& settings) {
   terms.reserve(kCostTerms.size());
   for (const NamedTerm& term : kCostTerms) terms.emplace_back(term.name);
   return {
-      text_option("--rover", "A rover file, or idefix, nanokhod or artemis (default idefix)", settings.rover),
+      text_option("--rover", "A rover file, or idefix (the default), nanokhod, artemis, perseverance, curiosity or mer",
+                  settings.rover),
       weights_option("--weights", "What each term adds to the cost of a metre at the rover's limit", settings.weights,
                      terms),
       paths_option("--zones", "The operator's zones, as GeoJSON or a raster, or none; may be repeated", settings.zones),
@@ -41,22 +43,10 @@ Options costmap_options(api::Settings& settings) {
 }
 
 Json costmap_inputs(const WorkDirectory& work) {
+  const std::optional<Survey>& survey = work.survey();
   return {{kDrawnZones, fs::exists(work / kDrawnZones) ? hash_file(work / kDrawnZones) : ""},
-          {"the vehicle's safe radius", work.survey() ? work.survey()->safe_radius : 0}};
-}
-
-BlindPatch blind_patch(const WorkDirectory& work, const Dem& dem, const Rover& rover) {
-  if (!work.survey()) return {};
-  const Survey& survey = *work.survey();
-  const std::optional<double> given = work.settings().safe_radius;
-  BlindPatch patch{.radius = given.value_or(survey.safe_radius),
-                   .ground = survey.ground_in_map(),
-                   .centre = survey.map_from_vehicle.translation.head<2>()};
-  // For mission images the survey's radius is only the most that may be.
-  if (!survey.head && !given) {
-    patch.radius = std::min(patch.radius, radius_to_measured_ground(dem, patch.centre, rover));
-  }
-  return patch;
+          {"the vehicle's safe radius", survey && survey->head ? survey->safe_radius : 0},
+          {"whether the vehicle is the rover", survey && survey->is_rover}};
 }
 
 RosMode ros_mode_of(const api::Settings& settings) {
@@ -78,7 +68,10 @@ StageReport run_costmap(const WorkDirectory& work) {
     warn_of_coarse_cells(dem.grid, rover);
   });
   for (const std::string& message : off_map) report.add_fault(message);
-  options.blind_patch = blind_patch(work, dem, rover);
+  if (const std::optional<Survey>& survey = work.survey()) {
+    options.blind_patch = blind_patch_of(*survey, rover, work.settings().safe_radius, dem.grid.finest());
+    options.vehicle_boxes = boxes_in_the_way(*survey, rover);
+  }
   const CostMap map = build_cost_map(dem, rover, options);
   store_cost_map(work, map);
   write_ros_map(work / "planner/map.yaml", map.grid, map.cost, ros_mode_of(work.settings()));
@@ -87,7 +80,7 @@ StageReport run_costmap(const WorkDirectory& work) {
   const double green = area(map.zones == kZoneGreen);
   const double orange = area(map.zones == kZoneOrange);
   const double red = area(map.zones == kZoneRed);
-  const double unseen = area((map.zones == kZoneOrange) & (dem.state == kCellOutOfView));
+  const double unseen = area((map.zones == kZoneOrange) & (map.assumed == kUnseen));
   const double uncertain = area(map.uncertain);
   report.figures = {
       {"green_area", green},      {"orange_area", orange},       {"red_area", red},
@@ -102,6 +95,10 @@ StageReport run_costmap(const WorkDirectory& work) {
   }
   if (uncertain >= kSmallestShownArea) {
     report.line += fmt::format("; {:.1f} m² is too uncertain to be green", uncertain);
+  }
+  if (const std::string preset = work.survey() ? fitting_preset(*work.survey()) : "";
+      !preset.empty() && work.settings().rover.empty()) {
+    report.line += fmt::format("; for the rover that took these images, give --rover {}", preset);
   }
   return report;
 }
@@ -145,7 +142,7 @@ const Stage& costmap_stage() {
                 .example = "shadowline costmap --dem crater.tif -o out --rover artemis",
                 .options = costmap_options,
                 .starts_from_dem = true},
-      .version = 3,
+      .version = 4,
       .needs = {&dem_stage()},
       .products = costmap_stage_products(),
       .inputs = costmap_inputs,

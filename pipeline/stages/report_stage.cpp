@@ -10,6 +10,7 @@
 #include "pipeline/stages/staleness.h"
 #include "pipeline/workspace/edits.h"
 #include "pipeline/workspace/results.h"
+#include "pipeline/workspace/standing_vehicle.h"
 #include "report/page_data.h"
 #include "report/quick_looks.h"
 
@@ -160,7 +161,7 @@ StageReport run_report(const WorkDirectory& work) {
   parallel_for(static_cast<int>(parts.size()), [&](int index) { made[index] = parts[index].second(); });
   Json data = {{"name", images ? work.survey()->name : work.ready_dem().filename().string()},
                {"verdict", verdict_data(work, map)},
-               {"edits", read_edits(work.root())},
+               {"edits", read_edits(work.root(), labelled_pose(work.survey()))},
                {"calibration", images ? read_json(work / kCalibrationFile) : Json()}};
   for (std::size_t i = 0; i < parts.size(); ++i) data[parts[i].first] = std::move(made[i]);
   write_bytes(work / "report/data.js", data_script(data));

@@ -5,8 +5,22 @@
 #include "io/maps/geotiff.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/stages/staleness.h"
+#include "pipeline/workspace/standing_vehicle.h"
 
 namespace shadowline {
+namespace {
+
+// The sigma of ground that is taken as safe unseen, as a share of the rover's highest step. Stones and hollows of half
+// that step are then rare, and higher ones were ruled out by whoever took the ground as safe.
+constexpr double kUnseenSigmaPerMaxStep = 1.0 / 8;
+
+void doubt_unseen_ground(MapData& data) {
+  if (data.sigma.empty()) return;
+  const cv::Mat1f doubted = cv::max(data.sigma, kUnseenSigmaPerMaxStep * data.rover.max_step);
+  doubted.copyTo(data.sigma, data.costs.assumed == kUnseen);
+}
+
+}  // namespace
 
 MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
   const std::string root = work.root().string();
@@ -14,7 +28,8 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
     throw InputError("{0}: it has no cost map; make one with `shadowline costmap {0}`", root);
   }
   const Staleness staleness = stage_staleness(work);
-  if (const std::vector<std::string>& reasons = staleness.at(&costmap_stage()); !reasons.empty()) {
+  const std::vector<std::string>& reasons = staleness.at(&costmap_stage());
+  if (!reasons.empty()) {
     warn("the cost map is stale ({}): renew it with `shadowline costmap {}`", reasons[0], root);
   }
   for (const Stage* stage : {&dem_stage(), &costmap_stage()}) {
@@ -22,7 +37,8 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
     if (!record.complete()) continue;
     for (const std::string& fault : report_of(record).faults) warn_once(fault);
   }
-  MapData data{.costs = load_cost_map(work), .rover = work.rover(), .digest = map_digest(work)};
+  MapData data{
+      .costs = load_cost_map(work), .rover = work.rover(), .digest = map_digest(work), .is_stale = !reasons.empty()};
   if (with_mesh && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile)) data.mesh = load_mesh(work);
   if (const fs::path sigma = work / "dem/sigma_local.tif"; fs::exists(sigma)) {
     data.sigma = fill_smoothly(read_tiff(sigma));
@@ -31,6 +47,8 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
     throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`", root);
   }
   if (work.survey()) data.cameras = work.survey()->views.at(0).cameras[kLeft].map_from_camera.translation;
+  data.rover_pose = labelled_pose(work.survey());
+  doubt_unseen_ground(data);
   return data;
 }
 

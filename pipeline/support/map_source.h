@@ -8,7 +8,7 @@ namespace shadowline {
 // A cost map with all that planning and evaluating take beside it.
 struct MapData {
   CostMap costs;
-  // The heights' local standard deviation, without holes; empty if it is not known.
+  // The heights' local standard deviation, without holes, and larger on unseen ground; empty if it is not known.
   cv::Mat1f sigma;
   // Empty unless it was asked for and is current.
   Mesh mesh;
@@ -17,6 +17,10 @@ struct MapData {
   std::optional<Vec3> cameras;
   // As `map_digest`; empty for a map that no work directory holds.
   std::string digest;
+  // Whether its work directory would now make another.
+  bool is_stale = false;
+  // As `labelled_pose`.
+  std::optional<Pose2> rover_pose;
 
   Terrain terrain() const { return {costs, sigma, mesh}; }
 };

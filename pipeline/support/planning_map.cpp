@@ -2,11 +2,13 @@
 
 #include "core/call.h"
 #include "core/error.h"
-#include "costmap/grow_obstacles.h"
+#include "costmap/build_cost_map.h"
+#include "evaluator/level_drive.h"
 #include "io/driving/rover_file.h"
+#include "io/driving/soil_file.h"
 #include "io/maps/geotiff.h"
 #include "io/text/strings.h"
-#include "planner/place_fault.h"
+#include "pipeline/support/rover_space.h"
 #include "planner_bridge/ros_map.h"
 
 namespace shadowline {
@@ -61,28 +63,40 @@ PlanningMap::PlanningMap(const api::PlanRequest& request) {
   } else {
     load_raster(request, criteria);
   }
-  frame_.grid = field_.grid;
 }
 
-std::string PlanningMap::fault_at(const Vec2& place) const {
-  return place_fault(field_, terrain_ ? &terrain_->map() : nullptr, frame_, place);
+void PlanningMap::make_space(const api::PlanRequest& request, const Criteria& criteria, const CostMap& costs,
+                             const Vec3& cameras) {
+  const Soil soil = read_soil(or_default(request.soil, kDefaultSoil));
+  CriteriaInputs inputs{.cameras = cameras};
+  if (criteria.time > 0) inputs.climbing_time = climbing_time(rover_, soil);
+  // A point has no heading, so the grid planner keeps to where the rover fits at all of them.
+  const CostField field =
+      request.planner == api::Planner::kGrid ? CostField{costs.grid, costs.cost} : field_with_headings(costs);
+  space_.emplace(drive_space_for(weighted_field(field, costs, rover_, criteria, inputs), costs, rover_,
+                                 terrain_ ? &*terrain_ : nullptr, soil));
+  frame_.grid = costs.grid;
 }
 
 void PlanningMap::load_layers(const api::PlanRequest& request, const Criteria& criteria) {
   rover_ = source_.emplace(request.map).rover();
-  if (!request.rover.empty() && read_rover(request.rover).radius() != rover_.radius()) {
-    if (work() == nullptr) {
-      throw InputError("the cost map is for {}; make one for {} first", rover_.name, request.rover);
+  if (!request.rover.empty()) {
+    Rover named = read_rover(request.rover);
+    if (!fit_same_cost_map(named, rover_)) {
+      const std::string cause = fmt::format("cost map is for {}, whose shape or limits differ", rover_.name);
+      if (work() == nullptr) throw InputError("the {}; make one for {} first", cause, request.rover);
+      throw InputError("{0}: its {1}; run `shadowline costmap {0} --rover {2}` first",
+                       std::get<api::Path>(request.map).string(), cause, request.rover);
     }
-    throw InputError("{0}: its cost map is for {1}; run `shadowline costmap {0} --rover {2}` first",
-                     std::get<api::Path>(request.map).string(), rover_.name, request.rover);
+    rover_ = std::move(named);
   }
   const MapData data = source_->load(/*with_mesh=*/true);
   if (criteria.sight > 0 && !data.cameras) {
     throw InputError("--criteria sight needs a work directory made from images, which knows where the cameras are");
   }
   terrain_ = data.terrain();
-  field_ = {data.costs.grid, weighted_cost(data.costs, rover_, criteria, data.cameras.value_or(Vec3::Zero()))};
+  rover_pose_ = data.rover_pose;
+  make_space(request, criteria, data.costs, data.cameras.value_or(Vec3::Zero()));
 }
 
 void PlanningMap::load_raster(const api::PlanRequest& request, const Criteria& criteria) {
@@ -93,16 +107,17 @@ void PlanningMap::load_raster(const api::PlanRequest& request, const Criteria& c
         path.string());
   }
   rover_ = read_rover(or_default(request.rover, kDefaultRover));
-  CostRaster raster = read_cost_raster(path);
+  const CostRaster raster = read_cost_raster(path);
+  CostMap costs{.grid = raster.grid, .cost = raster.cost};
   // The grid planner is for a point, and so is any planner until a rover is named.
   if (!raster.grown && request.planner != api::Planner::kGrid) {
     if (request.rover.empty()) {
       warn("{}: planned for a point; name a --rover to keep its footprint clear", path.string());
     } else {
-      grow_obstacles(raster.grid, rover_, raster.cost);
+      costs = cost_map_among_walls(raster.grid, raster.cost, rover_);
     }
   }
-  field_ = {raster.grid, weighted_cost({.cost = raster.cost}, rover_, criteria, Vec3::Zero())};
+  make_space(request, criteria, costs, Vec3::Zero());
   frame_.map_from_raster = raster.map_from_raster;
 }
 

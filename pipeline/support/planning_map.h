@@ -2,8 +2,8 @@
 
 #include "core/map_frame.h"
 #include "pipeline/support/map_source.h"
-#include "planner/cost_field.h"
 #include "planner/criteria.h"
+#include "planner/drive_space.h"
 
 namespace shadowline {
 
@@ -12,27 +12,32 @@ class PlanningMap {
  public:
   // The request's criteria must be final.
   explicit PlanningMap(const api::PlanRequest& request);
+  // The space refers to this object's rover and terrain.
+  PlanningMap(const PlanningMap&) = delete;
+  PlanningMap& operator=(const PlanningMap&) = delete;
 
   const Rover& rover() const { return rover_; }
   // With the criteria applied.
-  const CostField& field() const { return field_; }
+  const DriveSpace& space() const { return *space_; }
+  const Grid& grid() const { return frame_.grid; }
   const MapFrame& frame() const { return frame_; }
-  // Null for a raster that holds only costs.
-  const Terrain* terrain() const { return terrain_ ? &*terrain_ : nullptr; }
+  // As `labelled_pose`.
+  const std::optional<Pose2>& rover_pose() const { return rover_pose_; }
   // Null unless the map is a work directory.
   const WorkDirectory* work() const { return source_ ? source_->work() : nullptr; }
   std::string digest() const { return source_ ? source_->digest() : ""; }
-  // As `place_fault`.
-  std::string fault_at(const Vec2& place) const;
 
  private:
   void load_layers(const api::PlanRequest& request, const Criteria& criteria);
   void load_raster(const api::PlanRequest& request, const Criteria& criteria);
+  void make_space(const api::PlanRequest& request, const Criteria& criteria, const CostMap& costs, const Vec3& cameras);
 
   std::optional<MapSource> source_;
   std::optional<Terrain> terrain_;
   Rover rover_;
-  CostField field_;
+  std::optional<Pose2> rover_pose_;
+  // Never empty.
+  std::optional<DriveSpace> space_;
   MapFrame frame_;
 };
 

@@ -1,5 +1,7 @@
+#include "core/call.h"
 #include "core/error.h"
 #include "io/driving/mission_file.h"
+#include "io/driving/rules_file.h"
 #include "io/driving/soil_file.h"
 #include "io/results/drive_files.h"
 #include "io/simulation/faults_file.h"
@@ -7,19 +9,27 @@
 #include "pipeline/support/conversions.h"
 #include "pipeline/support/guidance_inputs.h"
 #include "pipeline/support/map_source.h"
+#include "pipeline/support/rover_space.h"
 #include "pipeline/workspace/record.h"
 #include "pipeline/workspace/results.h"
-#include "planner/place_fault.h"
-#include "planner/plan.h"
+#include "planner/no_path.h"
+#include "planner/route_check.h"
 #include "sim/rehearsal.h"
 #include "stereo/measure_points.h"
 
 namespace shadowline {
 namespace {
 
-Margins requested_margins(const api::DriveRequest& request, const Rover& rover) {
-  Margins margins = default_margins(rover);
-  margins.off_track = request.off_track.value_or(margins.off_track);
+// Where the mission passes with no room to turn, the rover may stray less.
+Margins requested_margins(const api::DriveRequest& request, const DriveSpace& space, const Mission& mission) {
+  Margins margins = default_margins(space.rover);
+  if (request.off_track) {
+    margins.off_track = *request.off_track;
+  } else if (const double room = room_in_tight_places(space, mission); room < margins.off_track) {
+    inform("the path passes a tight place, so the off-track margin is {:.3f} m instead of {:.3f}", room,
+           margins.off_track);
+    margins.off_track = room;
+  }
   margins.on_track = request.on_track.value_or(margins.off_track / kOffTrackToOnTrackRatio);
   if (margins.on_track >= margins.off_track) {
     throw InputError("--on-track must be less than the off-track margin of {:.3f} m", margins.off_track);
@@ -27,53 +37,60 @@ Margins requested_margins(const api::DriveRequest& request, const Rover& rover) 
   return margins;
 }
 
+double whole_tether(const Rover& rover) { return rover.tether_length > 0 ? rover.tether_length : kDoubleInfinity; }
+
 // Plans each of the file's drives, with the tether that those before it leave.
-Mission plan_mission(const fs::path& file, const Terrain& terrain, const CostField& field, const Rover& rover) {
-  PlanOptions options;
-  if (rover.tether_length > 0) options.max_length = rover.tether_length;
-  return read_mission(file, [&](const Pose2& from, const Vec2& to) {
-    for (const Vec2& place : {from.position, to}) {
-      if (const std::string fault = place_fault(field, &terrain.map(), {field.grid}, place); !fault.empty()) {
-        throw NoAnswer("{:.6g},{:.6g} is {}", place.x(), place.y(), fault);
-      }
+Mission plan_mission(const fs::path& file, const DriveSpace& space) {
+  const Grid& grid = space.field.grid;
+  PlanOptions options{.max_length = whole_tether(space.rover)};
+  Mission mission = read_mission(file, [&](const Pose2& from, const Vec2& to) {
+    const Endpoint start{from.position, from.heading};
+    const bool on_map = grid.contains(grid.cell_at(from.position)) && grid.contains(grid.cell_at(to));
+    const std::optional<Plan> plan = on_map ? find_path(space, start, {to, {}}, options) : std::nullopt;
+    if (!plan) throw NoAnswer("{}", explain_no_path(space, {grid}, start, {to, {}}, options).text());
+    if (plan->departure) {
+      warn("at {:.2f},{:.2f} the rover is within its margin of a hazard, and first leaves it", from.position.x(),
+           from.position.y());
     }
-    const Plan plan = plan_path(field, rover, &terrain, {from.position, from.heading}, {to, {}}, options);
-    options.max_length -= plan.length;
-    return plan.corners;
+    options.max_length -= plan->length;
+    return plan->segments;
   });
+  mission.tether = whole_tether(space.rover);
+  return mission;
 }
 
-// A plan may have been made on any map, so it is checked against this one.
-Mission read_drivable_plan(const fs::path& file, const CostField& field) {
+// A plan may have been made on any map and for any rover, so it is checked against these.
+Mission read_drivable_plan(const fs::path& file, const DriveSpace& space) {
   Mission mission = mission_from_plan(file);
+  const Grid& grid = space.field.grid;
   for (const MissionStep& step : mission.steps) {
-    for (std::size_t i = 0; i < step.route.size(); ++i) {
-      const Vec2& from = step.route[i > 0 ? i - 1 : 0];
-      const Vec2& to = step.route[i];
-      if (!field.grid.contains(field.grid.cell_at(to))) {
-        throw InputError("{}: {:.6g},{:.6g} is off the map; plan on this work directory", file.string(), to.x(),
-                         to.y());
-      }
-      if (std::isinf(field.line_cost(from, to))) {
-        throw NoAnswer("{}: its way to {:.2f},{:.2f} crosses ground that this map forbids or does not know; plan again",
-                       file.string(), to.x(), to.y());
-      }
+    for (const Vec2& place : step.route) {
+      if (grid.contains(grid.cell_at(place))) continue;
+      throw InputError("{}: {:.6g},{:.6g} is off the map; plan on this work directory", file.string(), place.x(),
+                       place.y());
     }
   }
+  if (const std::optional<Vec2> place = first_forbidden_waypoint(space, mission)) {
+    throw NoAnswer("{}: its way to {:.2f},{:.2f} crosses ground that this map forbids or does not know; plan again",
+                   file.string(), place->x(), place->y());
+  }
+  // A plan's own figure may be for a longer tether than the rover's file has.
+  if (std::isinf(mission.tether)) mission.tether = whole_tether(space.rover);
   return mission;
 }
 
 void write_drive(const WorkDirectory& work, api::DriveRequest request, const Mission& mission, const DriveLog& log,
-                 const std::string& digest) {
+                 const std::string& digest, const std::string& no_uplink) {
   const fs::path folder = to_path(request.output);
   Json json = drive_json(log);
   json["map"] = digest;
+  json["no_uplink"] = no_uplink.empty() ? Json() : Json(no_uplink);
   const std::vector<std::string> products = {"drive.json", "events.csv", "tracks.csv", "uplink.yaml"};
   Record(folder, ".drive-record.json").produce(given_options(drive_options(request)), products, [&] {
     write_bytes(folder / "events.csv", events_csv(log));
     write_bytes(folder / "tracks.csv", tracks_csv(log));
     write_json(folder / "drive.json", json);
-    if (log.arrived) write_bytes(folder / "uplink.yaml", uplink_text(mission, log.margins));
+    if (no_uplink.empty()) write_bytes(folder / "uplink.yaml", uplink_text(mission, log.margins));
     return Json::object();
   });
   store_result(work, "drive", folder, json);
@@ -99,20 +116,25 @@ api::DriveResult rehearse_drive(const api::DriveRequest& request) {
   const Rover rover = marked_rover(work, "");
   const MapData map = load_map_data(work, /*with_mesh=*/false);
   const Terrain terrain = map.terrain();
-  const CostField field{map.costs.grid, map.costs.cost};
   require_folder(to_path(request.output), "the drive");
-  const Margins margins = requested_margins(request, rover);
   const Faults faults = request.faults.empty() ? Faults() : read_faults(to_path(request.faults));
   const Soil soil = read_soil(or_default(request.soil, kDefaultSoil));
+  const DriveSpace space = drive_space_for(field_with_headings(map.costs), map.costs, rover, &terrain, soil);
   if (request.plan.empty() == request.mission.empty()) throw InputError("give either --plan FILE or --mission FILE");
-  const Mission mission = request.plan.empty() ? plan_mission(to_path(request.mission), terrain, field, rover)
-                                               : read_drivable_plan(to_path(request.plan), field);
+  const Mission mission = request.plan.empty() ? plan_mission(to_path(request.mission), space)
+                                               : read_drivable_plan(to_path(request.plan), space);
+  const Margins margins = requested_margins(request, space, mission);
 
-  const World world(field.grid, map.costs.surface, faults.obstacles);
-  const DriveLog log = rehearse({world, head, terrain, field, rover, soil, margins, faults, measure_points}, mission,
-                                request.seed.value_or(kDefaultSeed));
-  if (!request.output.empty()) write_drive(work, request, mission, log, map.digest);
-  return drive_result(log);
+  const std::uint64_t seed = request.seed.value_or(kDefaultSeed);
+  const cv::Mat1b vehicle = map.costs.obstacles.empty() ? cv::Mat1b() : cv::Mat1b(map.costs.obstacles & kNearVehicle);
+  const World world(map.costs.grid, drawn_surface(map.costs, terrain, read_rules({}), seed), faults.obstacles, vehicle);
+  const DriveLog log =
+      rehearse({world, head, terrain, space.field, rover, soil, margins, faults, measure_points}, mission, seed);
+  api::DriveResult result = drive_result(log);
+  result.no_uplink = reason_against_uplink(log);
+  if (result.no_uplink.empty() && map.is_stale) result.no_uplink = "the cost map is stale";
+  if (!request.output.empty()) write_drive(work, request, mission, log, map.digest, result.no_uplink);
+  return result;
 }
 
 }  // namespace

@@ -86,8 +86,7 @@ class PreparedEvaluation {
     }
     const fs::path folder = to_path(request.output);
     require_folder(folder, "the evaluation");
-    scenario.emplace(
-        Scenario{*terrain_, terrain_->map().rocks, rover, soil, rules, start, request.seed.value_or(kDefaultSeed)});
+    scenario.emplace(Scenario{*terrain_, rover, soil, rules, start, request.seed.value_or(kDefaultSeed)});
     inputs = evaluation_inputs(source, request);
     const std::string batch_prefix =
         workers_can_do(request) ? (folder / fmt::format(".batch-{}-", hash_bytes(inputs.dump()))).string() : "";
@@ -148,11 +147,14 @@ api::ChainRisk chain_risk(const ChainSummary& summary, const Grid& grid) {
                       .risk = estimate(summary.risk),
                       .time = estimate(summary.time),
                       .energy = estimate(summary.energy),
-                      .main_risk = kRiskIndexNames[summary.main_risk],
+                      .main_risk = name_of_cause(summary.main_risk),
                       .main_risk_command = summary.main_risk_command,
                       .main_risk_position = to_api(grid.from_metres(summary.main_risk_place)),
                       .ruled_out = summary.ruled_out,
-                      .tied_with = summary.tied_with};
+                      .tied_with = summary.tied_with,
+                      .mishap_probability = summary.mishap_probability,
+                      .expected_miss = summary.expected_miss,
+                      .unseen_length = summary.unseen_length};
   std::transform(summary.collisions.begin(), summary.collisions.end(), risk.collision_probability.begin(), estimate);
   for (std::size_t index = 0; index < kRiskIndices; ++index) {
     risk.indices[kRiskIndexNames[index]] = summary.indices[index];

@@ -3,15 +3,14 @@
 #include "core/limits.h"
 #include "io/driving/points_file.h"
 #include "io/maps/polygon_file.h"
-#include "io/results/plan_file.h"
 #include "io/text/strings.h"
 #include "pipeline/support/api_call.h"
-#include "pipeline/support/conversions.h"
-#include "pipeline/support/planning_map.h"
+#include "pipeline/support/plan_output.h"
 #include "pipeline/workspace/edits.h"
 #include "pipeline/workspace/results.h"
+#include "planner/no_path.h"
+#include "planner/place_fault.h"
 #include "planner/tour.h"
-#include "planner_bridge/drive_commands.h"
 
 namespace shadowline {
 namespace {
@@ -37,39 +36,70 @@ Option place_option(const std::string& flag, std::string help, std::optional<api
   return option;
 }
 
-// In the raster's metres. A place off the map is bad input, and one that the rover cannot be at has no answer.
-Endpoint usable_endpoint(const PlanningMap& map, const char* role, const api::Place& place) {
+// In the raster's metres.
+Endpoint endpoint_at(const PlanningMap& map, const api::Place& place) {
   Endpoint endpoint{.position = map.frame().to_raster({place.x, place.y})};
   if (place.heading) endpoint.heading = radians(*place.heading) - map.frame().yaw();
-  const std::string fault = map.fault_at(endpoint.position);
-  if (fault.empty()) return endpoint;
-  const std::string message = fmt::format("the {} {} is {}", role, map.frame().text(endpoint.position), fault);
-  const Grid& grid = map.field().grid;
-  if (!grid.contains(grid.cell_at(endpoint.position))) throw InputError("{}", message);
-  throw NoAnswer("{}", message);
+  return endpoint;
+}
+
+bool is_on_map(const PlanningMap& map, const Endpoint& end) {
+  return map.grid().contains(map.grid().cell_at(end.position));
+}
+
+// Where the input says how the rover stands, that is the start, and a start near it has its heading.
+Endpoint start_of(const api::PlanRequest& request, const PlanningMap& map) {
+  // In the rover's radii: as near as one types or clicks its place.
+  constexpr double kAtTheRover = 0.25;
+  // More than the labels' error and than the rounding of a typed heading.
+  constexpr double kOtherHeading = radians(2);
+  const std::optional<Pose2>& rover = map.rover_pose();
+  if (!request.from) {
+    if (!rover) throw InputError("give the start as --from X,Y or --from X,Y,HEADING");
+    return {rover->position, rover->heading};
+  }
+  Endpoint start = endpoint_at(map, *request.from);
+  if (!rover || (start.position - rover->position).norm() > kAtTheRover * map.rover().radius()) return start;
+  if (!start.heading) start.heading = rover->heading;
+  if (std::abs(wrap_angle(*start.heading - rover->heading)) > kOtherHeading) {
+    warn("the start's heading is {:.1f}°, and the input says that the rover stands at {:.1f}°", *request.from->heading,
+         degrees(rover->heading));
+  }
+  return start;
 }
 
 PlanOptions planner_settings(const api::PlanRequest& request, const PlanningMap& map) {
   PlanOptions options;
   if (request.planner == api::Planner::kGrid) options.planner = PlannerKind::kGrid;
   options.corridor.widen = request.widen.value_or(0);
-  if (!request.corridor.empty()) options.corridor.extra = read_polygons(to_path(request.corridor), map.field().grid);
+  if (!request.corridor.empty()) options.corridor.extra = read_polygons(to_path(request.corridor), map.grid());
   if (map.rover().tether_length > 0) options.max_length = map.rover().tether_length;
   if (request.tether) options.max_length = *request.tether;
   return options;
 }
 
-Tour plan_visits(const api::PlanRequest& request, const PlanningMap& map, const Endpoint& start) {
+Tour plan_visits(const api::PlanRequest& request, const PlanningMap& map, const Endpoint& start,
+                 const PlanOptions& options) {
+  const DriveSpace& space = map.space();
+  const std::vector<PointOfReference> points = read_points(to_path(request.points), map.frame());
+  const auto explain = [&](const Vec2& place) {
+    return explain_no_path(space, map.frame(), start, {place, {}}, options).text();
+  };
+  if (!start_fault(space, map.frame(), start).empty()) {
+    const std::string message = explain(points.at(0).position);
+    if (!is_on_map(map, start)) throw InputError("{}", message);
+    throw NoAnswer("{}", message);
+  }
   std::vector<PointOfReference> usable;
   std::map<std::string, std::string> unusable;
-  for (const PointOfReference& point : read_points(to_path(request.points), map.frame())) {
-    if (const std::string fault = map.fault_at(point.position); fault.empty()) {
+  for (const PointOfReference& point : points) {
+    if (space.field.headings_at(point.position) != 0) {
       usable.push_back(point);
     } else {
-      unusable[point.name] = "it is " + fault;
+      unusable[point.name] = explain(point.position);
     }
   }
-  Tour tour = plan_tour(map.field(), map.rover(), map.terrain(), start, usable, planner_settings(request, map));
+  Tour tour = plan_tour(space, start, usable, options);
   tour.unreached.merge(unusable);
   std::vector<std::string> lines;
   for (const auto& [name, reason] : tour.unreached) lines.push_back(fmt::format("{} is not reached: {}", name, reason));
@@ -78,92 +108,57 @@ Tour plan_visits(const api::PlanRequest& request, const PlanningMap& map, const 
   return tour;
 }
 
-// The planner counts in the grid's metres, which are true only at the middle of a large map.
-void measure_on_ground(const Grid& grid, Plan& plan) {
-  // As a share. It is about what a rover's odometry is off by.
-  constexpr double kHarmlessError = 0.01;
-  if (grid.local_scales.empty()) return;
-  double in_grid = 0;
-  double on_ground = 0;
-  double largest_error = 0;
-  for (std::size_t i = 1; i < plan.path.size(); ++i) {
-    const double step = (plan.path[i].position - plan.path[i - 1].position).norm();
-    const double true_step = grid.ground_length(plan.path[i - 1].position, plan.path[i].position);
-    in_grid += step;
-    on_ground += true_step;
-    if (step > 0) largest_error = std::max(largest_error, std::abs(true_step / step - 1));
+// A place off the map is bad input, and any other that cannot be reached has no answer. The path that gets nearest has
+// a file of its own, so that nobody takes it for the one that was asked for.
+[[noreturn]] void fail_without_path(const api::PlanRequest& request, const PlanningMap& map, const Endpoint& start,
+                                    const Endpoint& goal, const PlanOptions& options) {
+  const NoPath none = explain_no_path(map.space(), map.frame(), start, goal, options);
+  const bool is_bad_input = !is_on_map(map, start) || !is_on_map(map, goal);
+  std::string message = none.cause;
+  if (none.nearest && !request.output.empty() && !is_bad_input) {
+    fs::path file = to_path(request.output);
+    file = file.parent_path() / (file.stem().string() + "-nearest" + file.extension().string());
+    const PlanReport report = report_of_plan(map, request, {.plan = *none.nearest}, options.max_length);
+    write_plan_or_commands(file, report);
+    message +=
+        fmt::format("; the safe path that gets nearest, of {:.2f} m, is in {}", report.tour.plan.length, file.string());
   }
-  if (in_grid == 0) return;
-  plan.length *= on_ground / in_grid;
-  plan.cost *= on_ground / in_grid;
-  if (largest_error > kHarmlessError) {
-    warn(
-        "along this path the map's scale is up to {:.0f}% from that at its middle. The lengths allow for it, but the "
-        "choice of route, the headings and the drive commands do not: for those, crop the DEM or reproject it",
-        100 * largest_error);
+  if (!none.suggestion.empty()) message += "; " + none.suggestion;
+  if (is_bad_input) throw InputError("{}", message);
+  throw NoAnswer("{}", message);
+}
+
+Plan plan_to_goal(const api::PlanRequest& request, const PlanningMap& map, const Endpoint& start,
+                  const PlanOptions& options) {
+  const Endpoint goal = endpoint_at(map, *request.to);
+  std::optional<Plan> plan;
+  if (is_on_map(map, start) && place_fault(map.space(), map.frame(), goal).empty()) {
+    plan = find_path(map.space(), start, goal, options);
   }
+  if (!plan) fail_without_path(request, map, start, goal, options);
+  return std::move(*plan);
 }
 
 PlanReport plan_on(const PlanningMap& map, const api::PlanRequest& request) {
-  PlanReport report{.frame = map.frame(),
-                    .rover = map.rover().name,
-                    .planner = request.planner == api::Planner::kGrid ? "grid" : "corridor",
-                    .map_digest = map.digest()};
-  const Endpoint start = usable_endpoint(map, "start", *request.from);
-  std::optional<double> goal_heading;
-  if (request.to) {
-    const Endpoint goal = usable_endpoint(map, "goal", *request.to);
-    goal_heading = goal.heading;
-    report.tour.plan = plan_path(map.field(), map.rover(), map.terrain(), start, goal, planner_settings(request, map));
-  } else {
-    report.tour = plan_visits(request, map, start);
+  const Endpoint start = start_of(request, map);
+  const PlanOptions options = planner_settings(request, map);
+  Tour tour =
+      request.to ? Tour{.plan = plan_to_goal(request, map, start, options)} : plan_visits(request, map, start, options);
+  if (!start.heading && tour.plan.length > 0) {
+    inform("the start has no heading, so the commands are for a rover that faces {:.1f}°",
+           map.frame().degrees_in_map(tour.plan.start.heading));
   }
-  measure_on_ground(map.field().grid, report.tour.plan);
-  const Plan& plan = report.tour.plan;
-  const double start_heading = plan.path[0].heading;
-  report.commands.start = {map.frame().to_map(plan.corners[0]), radians(map.frame().degrees_in_map(start_heading))};
-  report.commands.chains = {chain_along(plan.corners, start_heading, goal_heading, map.rover().wheel_rate)};
-  return report;
-}
-
-void write_plan_or_commands(const fs::path& path, const PlanReport& report) {
-  const std::string extension = lower(path.extension().string());
-  if (extension == ".yaml" || extension == ".yml") {
-    write_bytes(path, commands_text(report.commands));
-  } else {
-    write_plan(path, report);
+  if (tour.plan.departure) {
+    warn("the rover starts within its margin of a hazard: its first leg, of {:.2f} m, leads out without coming nearer",
+         tour.plan.departure->length);
   }
-}
-
-api::PlanResult plan_result(const PlanReport& report) {
-  const Plan& plan = report.tour.plan;
-  const auto point = [&](const Vec2& place) { return to_api(report.frame.to_map(place)); };
-  api::PlanResult result{.length = plan.length,
-                         .cost = plan.cost,
-                         .start = to_api(report.commands.start),
-                         .chain = to_api(report.commands.chains[0]),
-                         .unreached = report.tour.unreached};
-  for (const Pose2& pose : plan.path) {
-    const api::Point place = point(pose.position);
-    result.path.push_back({place.x, place.y, report.frame.degrees_in_map(pose.heading)});
-  }
-  for (std::size_t i = 1; i < plan.corners.size(); ++i) {
-    const Vec2 step = plan.corners[i] - plan.corners[i - 1];
-    result.segments.push_back({point(plan.corners[i - 1]), point(plan.corners[i]),
-                               report.frame.degrees_in_map(heading_of(step)),
-                               report.frame.grid.ground_length(plan.corners[i - 1], plan.corners[i])});
-  }
-  for (const auto& [name, corner] : report.tour.visits) {
-    result.visits.push_back({name, point(plan.corners[corner]), corner});
-  }
-  return result;
+  return report_of_plan(map, request, std::move(tour), options.max_length);
 }
 
 api::PlanResult make_plan(api::PlanRequest request) {
   if (const auto* path = std::get_if<api::Path>(&request.map); path != nullptr && fs::is_directory(to_path(*path))) {
     fill_from_edits(to_path(*path), request);
   }
-  if (!request.from) throw InputError("give the start as --from X,Y or --from X,Y,HEADING");
   const bool is_tour = !request.points.empty();
   if (request.to.has_value() == is_tour) throw InputError("give either --to X,Y or --points FILE");
   const PlanningMap map(request);
@@ -180,7 +175,9 @@ api::PlanResult make_plan(api::PlanRequest request) {
 
 Options plan_options(api::PlanRequest& request) {
   return {required(source_option("MAP", "A work directory, a cost GeoTIFF or a ROS map's YAML file", request.map)),
-          place_option("--from", "The start: X,Y or X,Y,HEADING (default: as set in `shadowline serve`)", request.from),
+          place_option("--from",
+                       "The start: X,Y or X,Y,HEADING (default: as set in `shadowline serve`, or the rover's own pose)",
+                       request.from),
           place_option("--to", "The goal: X,Y or X,Y,HEADING", request.to),
           path_option("--points", "Instead of --to, a tour of the points of reference in this YAML or CSV file",
                       request.points),
@@ -195,7 +192,8 @@ Options plan_options(api::PlanRequest& request) {
           number_option("--widen", "Widen the corridor by this many metres on each side", request.widen, 0, 1e6),
           path_option("--corridor", "Add the polygons of this GeoJSON file to the corridor", request.corridor),
           text_option("--rover", "Where MAP is not a work directory, the rover; a ROS map's obstacles grow by it",
-                      request.rover)};
+                      request.rover),
+          soil_option(request.soil)};
 }
 
 api::PlanResult api::plan(const PlanRequest& request, const Context& context) {

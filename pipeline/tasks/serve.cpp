@@ -5,6 +5,7 @@
 #include "pipeline/support/api_call.h"
 #include "pipeline/support/background_job.h"
 #include "pipeline/workspace/edits.h"
+#include "pipeline/workspace/standing_vehicle.h"
 #include "report/server.h"
 
 namespace shadowline {
@@ -12,12 +13,16 @@ namespace {
 
 constexpr const char* kServedPlan = "served/plan.json";
 
+std::optional<Pose2> rover_pose_in(const fs::path& root) {
+  return labelled_pose(WorkDirectory(root, WorkDirectory::Access::kRead).survey());
+}
+
 void renew(const api::Path& root, const Stage& until, const api::Context& context) {
   api::update({.directory = root, .until = until.name()}, context);
 }
 
 void plan_from_edits(const api::Path& root, const api::Context& context) {
-  const Json edits = read_edits(to_path(root));
+  const Json edits = read_edits(to_path(root), rover_pose_in(to_path(root)));
   if (edits["start"].is_null() || edits["points"].empty()) {
     throw InputError("set the start and place at least one point first");
   }
@@ -33,6 +38,7 @@ void evaluate_served_plan(const api::Path& root, const api::Context& context) {
 
 void serve_routes(const fs::path& root, int port, const std::function<void(int)>& ready, const api::Context& context) {
   const api::Path directory = root.string();
+  const std::optional<Pose2> rover_pose = rover_pose_in(root);
   BackgroundJob job(context);
   // A route that starts `work`, which may be null, and then renews the report.
   const auto job_route = [&](void (*work)(const api::Path&, const api::Context&)) -> Handler {
@@ -46,11 +52,11 @@ void serve_routes(const fs::path& root, int port, const std::function<void(int)>
   std::mutex editing;
   Routes routes;
   routes.get["job"] = [&](const Json&) { return job.state(); };
-  routes.get["edits"] = [&](const Json&) { return read_edits(root); };
+  routes.get["edits"] = [&](const Json&) { return read_edits(root, rover_pose); };
   routes.post["edits"] = [&](const Json& edits) {
     const std::lock_guard lock(editing);
     write_edits(root, read_grid(root / "costmap/cost.tif"), edits);
-    return read_edits(root);
+    return read_edits(root, rover_pose);
   };
   routes.post["update"] = job_route(nullptr);
   routes.post["plan"] = job_route(plan_from_edits);

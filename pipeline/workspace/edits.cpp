@@ -48,7 +48,7 @@ void check_zone(const Json& feature) {
 
 }  // namespace
 
-Json read_edits(const fs::path& root) {
+Json read_edits(const fs::path& root, const std::optional<Pose2>& rover_pose) {
   Json edits;
   reading_json(root / kPlanEdits, [&] {
     edits = checked_plan_edits(fs::exists(root / kPlanEdits) ? read_json(root / kPlanEdits) : Json::object());
@@ -57,6 +57,12 @@ Json read_edits(const fs::path& root) {
     edits["zones"] =
         fs::exists(root / kDrawnZones) ? read_json(root / kDrawnZones).value("features", Json::array()) : Json::array();
   });
+  if (edits["start"].is_null() && rover_pose) {
+    // To the millimetre and the hundredth of a degree, for people to read.
+    edits["start"] = {{"x", std::round(1000 * rover_pose->position.x()) / 1000},
+                      {"y", std::round(1000 * rover_pose->position.y()) / 1000},
+                      {"heading", std::round(100 * degrees(rover_pose->heading)) / 100}};
+  }
   return edits;
 }
 

@@ -1,5 +1,6 @@
 #include "pipeline/workspace/work_directory.h"
 
+#include "core/call.h"
 #include "core/error.h"
 #include "io/cameras/survey_json.h"
 #include "io/driving/rover_file.h"
@@ -41,6 +42,21 @@ api::Settings settings_from_json(const Json& json) {
     if (json.contains(option.key())) option.set(json[option.key()]);
   }
   return settings;
+}
+
+// Starting afresh forgets them, and a map without its keep-out zones looks like any other.
+void warn_of_dropped_settings(api::Settings earlier, const api::Settings& now) {
+  const Json had = settings_json(earlier);
+  const Json has = settings_json(now);
+  std::vector<std::string> dropped;
+  for (const Option& option : setting_options(earlier)) {
+    if (!had.contains(option.key()) || had[option.key()].empty() || has.contains(option.key())) continue;
+    const bool is_flag = option.kind == Option::Kind::kFlag;
+    dropped.push_back(is_flag ? option.flag : fmt::format("{} {}", option.flag, fmt::join(option.words(), " ")));
+  }
+  if (dropped.empty()) return;
+  warn("this command starts the directory afresh, without its earlier {}; give again what should stay",
+       fmt::join(dropped, ", "));
 }
 
 bool names_files(const Option& option) {
@@ -129,10 +145,12 @@ WorkDirectory::WorkDirectory(const fs::path& root, const Source& source, api::Se
   ensure(source.inputs.empty() != source.dem.empty(), "a work directory is made from either images or a DEM");
   require_free(root_, product_names);
   for (const fs::path& input : source.inputs) inputs_.push_back(fs::weakly_canonical(input).string());
+  api::Settings earlier_settings;
   if (exists(root_)) {
     // What was known of the input says which of its files have gone.
     const Json earlier = with_folder_replaced(read_project(root_), kInside, root_.string() + "/");
     reading_json(root_ / "project.json", [&] {
+      earlier_settings = settings_from_json(earlier.at("settings"));
       if (earlier.contains("files")) files_.load(earlier);
       if (!earlier.contains("survey") || earlier.at("inputs") != inputs_) return;
       survey_ = survey_from_json(earlier["survey"]);
@@ -150,6 +168,7 @@ WorkDirectory::WorkDirectory(const fs::path& root, const Source& source, api::Se
   if (error) throw InputError("{}: the folder cannot be made ({}); name another", root_.string(), error.message());
   lock_.emplace(root_, Access::kWrite);
   save();
+  warn_of_dropped_settings(earlier_settings, settings_);
 }
 
 bool WorkDirectory::is_from_images(const fs::path& root) {

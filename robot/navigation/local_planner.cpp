@@ -1,23 +1,20 @@
 #include "robot/navigation/local_planner.h"
 
 #include <algorithm>
-#include <array>
 #include <queue>
 #include <set>
 
 #include "core/error.h"
-#include "core/types/ground.h"
+#include "robot/navigation/polar_histogram.h"
 
 namespace shadowline {
 namespace {
 
-// Sectors of 5°, as is usual for the vector field histogram.
-constexpr int kSectors = 72;
-constexpr double kSectorAngle = 2 * kPi / kSectors;
 // From this many sectors up, the two sides of an opening are far enough apart to be tried separately.
 constexpr int kWideOpening = 6;
-// A sector is open if it is clear this many steps out: beyond the step itself, so that a step does not end at a wall.
-constexpr double kClearSteps = 1.5;
+// The radius of the histogram's active window, in steps. A wall then blocks a sector from a step and a half, so that a
+// step does not end at it.
+constexpr double kWindowInSteps = 2;
 // What a turn of one radian costs, in steps. Without it the way zigzags, and with much more it swings wide.
 constexpr double kTurnCostInSteps = 0.3;
 // Places count as the same on a lattice this much finer than a step.
@@ -30,6 +27,8 @@ struct VfhNode {
   double cost_so_far = 0;
   // Empty for the start.
   std::optional<std::size_t> parent;
+  // As seen from the parent.
+  BinaryHistogram blocked_before;
 };
 
 Vec2 step_from(const Vec2& place, double direction, double length) { return Pose2{place, direction} * Vec2(length, 0); }
@@ -39,26 +38,20 @@ bool line_is_clear(const CostField& field, const Vec2& from, const Vec2& to) {
 }
 
 // The way to the target if it is open, the middle of each narrow opening, and one sector inside both edges of each wide
-// one. Sectors count from the way to the target, and are open if they are clear for `range`.
-std::vector<double> candidate_directions(const CostField& field, const Vec2& place, double to_target, double range) {
-  const auto direction_of = [&](int sector) { return to_target + sector * kSectorAngle; };
-  std::array<bool, kSectors> open{};
-  for (int sector = 0; sector < kSectors; ++sector) {
-    open[sector] = line_is_clear(field, place, step_from(place, direction_of(sector), range));
-  }
+// one. VFH+ would first mask the sectors that the rover cannot steer into, but ours turns on the spot.
+std::vector<double> candidate_directions(const BinaryHistogram& blocked, double to_target) {
+  const auto is_open = [&](int sector) { return !blocked[(sector + kPolarSectors) % kPolarSectors]; };
   std::vector<double> directions;
-  if (open[0]) directions.push_back(to_target);
-  for (int first = 0; first < kSectors; ++first) {
-    const bool starts_opening = open[first] && !open[(first + kSectors - 1) % kSectors];
-    if (!starts_opening) continue;
-    int width = 0;
-    while (open[(first + width) % kSectors]) ++width;
-    if (width < kWideOpening) {
-      directions.push_back(direction_of(first + width / 2));
+  if (is_open(cvRound(to_target / kPolarSectorAngle))) directions.push_back(to_target);
+  for (int first = 0; first < kPolarSectors; ++first) {
+    if (!is_open(first) || is_open(first - 1)) continue;
+    int last = first;
+    while (is_open(last + 1)) ++last;
+    if (last - first + 1 < kWideOpening) {
+      directions.push_back((first + last) * kPolarSectorAngle / 2);
     } else {
-      const int last = first + width - 1;
-      directions.push_back(direction_of(first + 1));
-      directions.push_back(direction_of(last - 1));
+      directions.push_back((first + 1) * kPolarSectorAngle);
+      directions.push_back((last - 1) * kPolarSectorAngle);
     }
   }
   return directions;
@@ -104,13 +97,16 @@ std::optional<std::vector<Vec2>> search_vfh_star(const CostField& field, const V
     const bool first_visit = visited.emplace(cvRound(on_lattice.x()), cvRound(on_lattice.y())).second;
     if (!first_visit) continue;
 
-    for (const double direction : candidate_directions(field, place, heading_of(target - place), kClearSteps * step)) {
+    const BinaryHistogram blocked =
+        binary_histogram(polar_density(field, place, kWindowInSteps * step), node.blocked_before);
+    for (const double direction : candidate_directions(blocked, heading_of(target - place))) {
       const Vec2 next = step_from(place, direction, step);
-      if ((next - start).norm() > reach) continue;
+      // A low density does not prove the step free.
+      if ((next - start).norm() > reach || !line_is_clear(field, place, next)) continue;
       const double turn = std::abs(wrap_angle(direction - node.pose.heading));
       const double cost = node.cost_so_far + step * (1 + kTurnCostInSteps * turn);
       queue.emplace(cost + (target - next).norm(), nodes.size());
-      nodes.push_back({.pose = {next, direction}, .cost_so_far = cost, .parent = index});
+      nodes.push_back({.pose = {next, direction}, .cost_so_far = cost, .parent = index, .blocked_before = blocked});
     }
   }
   return std::nullopt;

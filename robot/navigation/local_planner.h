@@ -5,7 +5,7 @@
 namespace shadowline {
 
 // VFH* (Ulrich and Borenstein 2000): A* over short straight steps, whose directions come from the openings in a polar
-// histogram of the obstacles around each place. Unknown ground is an obstacle.
+// histogram of the obstacles' density around each place. Unknown ground is an obstacle.
 // It looks for the horizon: the line through `target` that is square to the way there. Returns the places after
 // `start`, which are `step` apart, and then the target; or nothing if no way within `reach` of the start gets there.
 // `heading` is the rover's at the start.

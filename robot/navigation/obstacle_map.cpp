@@ -4,7 +4,6 @@
 #include <map>
 
 #include "core/error.h"
-#include "planner/segments.h"
 #include "robot/navigation/local_planner.h"
 
 namespace shadowline {
@@ -34,6 +33,9 @@ constexpr double kDetourStepInRadii = 0.5;
 // A detour rejoins the route where that has been clear for this many rover lengths, and so not in a gap of the
 // obstacle.
 constexpr double kRejoinAfterLengths = 0.5;
+
+// Each place at which the rover's stance fails is closed, and the search repaired, at most this often.
+constexpr int kMostStanceRepairs = 50;
 
 double bin_size(const Rover& rover) { return kBinInWheelRadii * rover.wheel_radius; }
 
@@ -81,7 +83,7 @@ double hole_length(double depth, const Vec3& sight, const RoverShape& rover) {
 }  // namespace
 
 ObstacleMap::ObstacleMap(const CostField& field, const Ground& ground, const Rover& rover)
-    : field_{field.grid, field.cost.clone()}, ground_(ground), rover_(rover) {
+    : mapped_(field.where_it_can_turn()), field_{field.grid, mapped_.cost.clone()}, ground_(ground), rover_(rover) {
   ensure(field.cost.size() == field.grid.size, "the costs fill their grid");
 }
 
@@ -112,15 +114,18 @@ void ObstacleMap::add_points(const std::vector<Vec3>& points, const Vec3& eye, c
 void ObstacleMap::add_obstacle(const Vec2& place) {
   if (std::find(obstacles_.begin(), obstacles_.end(), place) != obstacles_.end()) return;
   obstacles_.push_back(place);
-  const Grid& grid = field_.grid;
   // The obstacle may reach anywhere in its bin.
-  const double reach = rover_.keep_out_radius() + bin_size(rover_);
-  const cv::Point north_west = grid.cell_at(place + Vec2(-reach, reach));
-  const cv::Point south_east = grid.cell_at(place + Vec2(reach, -reach));
+  close_disc(place, rover_.keep_out_radius() + bin_size(rover_));
+}
+
+void ObstacleMap::close_disc(const Vec2& centre, double radius) {
+  const Grid& grid = field_.grid;
+  const cv::Point north_west = grid.cell_at(centre + Vec2(-radius, radius));
+  const cv::Point south_east = grid.cell_at(centre + Vec2(radius, -radius));
   const cv::Rect area = cv::Rect(north_west, south_east + cv::Point(1, 1)) & cv::Rect({}, grid.size);
   for (int y = area.y; y < area.br().y; ++y) {
     for (int x = area.x; x < area.br().x; ++x) {
-      if ((grid.centre(x, y) - place).norm() > reach) continue;
+      if ((grid.centre(x, y) - centre).norm() > radius) continue;
       field_.cost(y, x) = kInfinity;
       if (search_) search_->set_cost({x, y}, kInfinity);
     }
@@ -172,41 +177,67 @@ std::optional<ObstacleMap::Rejoining> ObstacleMap::find_rejoining(const Vec2& fr
   return std::nullopt;
 }
 
+bool ObstacleMap::has_room_to_turn(const Vec2& place) const {
+  if (mapped_.usable(mapped_.grid.cell_at(place))) return true;
+  const std::optional<Vec2> nearest = mapped_.nearest_usable(place);
+  return nearest && (*nearest - place).norm() <= rover_.margin();
+}
+
+Segmentation ObstacleMap::checked_segments(const Pose2& pose, const std::vector<Vec2>& places) const {
+  const DriveSpace space{.field = field_, .rover = rover_, .ground = &ground_};
+  Pose2 first = pose;
+  if (places.front() != pose.position) {
+    for (const Motion& motion : motions_along({{pose.position, places.front()}}, pose.heading, {})) {
+      if (const auto blocked = space.first_stance_fault(first, motion)) return {.blocked = blocked};
+      first = motion.from(first);
+    }
+  }
+  return segment_route(space, {places}, first.heading);
+}
+
 std::optional<std::vector<Vec2>> ObstacleMap::detour(const Pose2& pose, const std::vector<Vec2>& route) const {
   // The rover may be standing on a cell that has just been closed.
   std::optional<Vec2> start = pose.position;
   if (!field_.usable(field_.grid.cell_at(pose.position))) start = field_.nearest_usable(pose.position);
   const double reach = kDetourReachInLengths * rover_.length;
   const std::optional<Rejoining> rejoining = find_rejoining(pose.position, route, reach);
-  if (!start || !rejoining) return std::nullopt;
+  if (!start || !rejoining || !has_room_to_turn(pose.position)) return std::nullopt;
 
   const double step = kDetourStepInRadii * rover_.radius();
   auto places = search_vfh_star(field_, *start, pose.heading, rejoining->place, step, reach);
   if (!places) return std::nullopt;
   places->insert(places->begin(), *start);
-  std::vector<Vec2> corners = segment_route(*places, field_, rover_, /*ground=*/nullptr).corners;
+  const Segmentation segments = checked_segments(pose, *places);
+  if (segments.blocked) return std::nullopt;
+  std::vector<Vec2> corners = segments.line.corners;
   corners.insert(corners.end(), route.begin() + static_cast<std::ptrdiff_t>(rejoining->next_waypoint), route.end());
   return corners;
 }
 
-std::optional<std::vector<Vec2>> ObstacleMap::replan(const Vec2& from, const Vec2& goal) {
+std::optional<std::vector<Vec2>> ObstacleMap::replan(const Pose2& pose, const Vec2& goal) {
   const Grid& grid = field_.grid;
   const cv::Point goal_cell = grid.cell_at(goal);
   if (!search_ || search_goal_ != goal_cell) {
     search_.emplace(field_, goal_cell);
     search_goal_ = goal_cell;
   }
-  // The way to the first usable cell is not checked, so it must be short.
-  const std::optional<Vec2> start = field_.nearest_usable(from);
-  if (!start || (*start - from).norm() >= rover_.length) return std::nullopt;
-  const auto path = search_->plan(grid.cell_at(*start));
-  if (!path) return std::nullopt;
+  if (!has_room_to_turn(pose.position)) return std::nullopt;
+  for (int repairs = 0; repairs <= kMostStanceRepairs; ++repairs) {
+    // The way to the first usable cell is over closed ones, so it must be short.
+    const std::optional<Vec2> start = field_.nearest_usable(pose.position);
+    if (!start || (*start - pose.position).norm() >= rover_.length) break;
+    const auto path = search_->plan(grid.cell_at(*start));
+    if (!path) break;
 
-  std::vector<Vec2> places;
-  places.reserve(path->cells.size() + 1);
-  for (const cv::Point cell : path->cells) places.push_back(grid.centre(cell));
-  places.push_back(goal);
-  return segment_route(places, field_, rover_, /*ground=*/nullptr).corners;
+    std::vector<Vec2> places;
+    places.reserve(path->cells.size() + 1);
+    for (const cv::Point cell : path->cells) places.push_back(grid.centre(cell));
+    places.push_back(goal);
+    const Segmentation segments = checked_segments(pose, places);
+    if (!segments.blocked) return segments.line.corners;
+    close_disc(segments.blocked->position, std::max(rover_.wheel_radius, grid.finest()));
+  }
+  return std::nullopt;
 }
 
 }  // namespace shadowline

@@ -3,11 +3,13 @@
 #include "core/types/ground.h"
 #include "core/types/rover.h"
 #include "planner/d_star_lite.h"
+#include "planner/segments.h"
 
 namespace shadowline {
 
 // The cost map with what has been met since it was made. The local and the global planner both search this one map,
-// so neither can lead the rover into what the other has refused.
+// so neither can lead the rover into what the other has refused. They keep to ground on which the rover can turn, and
+// check its stance as a plan's is checked.
 class ObstacleMap {
  public:
   // Keeps references to the ground and the rover.
@@ -28,7 +30,7 @@ class ObstacleMap {
   // Empty if there is no way nearby.
   std::optional<std::vector<Vec2>> detour(const Pose2& pose, const std::vector<Vec2>& route) const;
   // The same to the goal over the whole map. The search is repaired from the last one to that goal.
-  std::optional<std::vector<Vec2>> replan(const Vec2& from, const Vec2& goal);
+  std::optional<std::vector<Vec2>> replan(const Pose2& pose, const Vec2& goal);
 
   const std::vector<Vec2>& obstacles() const { return obstacles_; }
 
@@ -39,11 +41,18 @@ class ObstacleMap {
     std::size_t next_waypoint = 0;
   };
 
+  // Whether the rover can turn here without touching anything on the first map. It may use up its margin for that.
+  bool has_room_to_turn(const Vec2& place) const;
+  // Straight segments through `places`, for a rover that first drives from `pose` to the first of them.
+  Segmentation checked_segments(const Pose2& pose, const std::vector<Vec2>& places) const;
+  void close_disc(const Vec2& centre, double radius);
   // Whether the rover could touch something that was added, standing here.
   bool touches(const Vec2& place) const;
   // Where a detour should come back to `route`; empty if that is beyond `reach` of `from`.
   std::optional<Rejoining> find_rejoining(const Vec2& from, const std::vector<Vec2>& route, double reach) const;
 
+  // Where the rover can turn: as it was mapped, and as it now is.
+  CostField mapped_;
   CostField field_;
   const Ground& ground_;
   const Rover& rover_;

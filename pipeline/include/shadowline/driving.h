@@ -49,7 +49,8 @@ enum class Planner { kCorridor, kGrid };
 struct PlanRequest {
   Map map;
   // On a work directory, what is left out of these four is taken from the edits made in `shadowline serve`, unless
-  // both `from` and `to` are given.
+  // both `from` and `to` are given. Failing those, the start is the rover's own pose, where the input says how it
+  // stands.
   std::optional<Place> from;
   std::optional<Place> to;
   // Instead of `to`, a file of points to visit.
@@ -64,32 +65,42 @@ struct PlanRequest {
   std::string rover;
   Path output;
   std::vector<Path> also;
+  // A preset's name or a file. Turns are priced by the slip on it.
+  std::string soil{};
 };
 
 struct Segment {
   Point from;
   Point to;
+  // Of the way from `from` to `to`. In `reverse` the rover faces the other way.
   double heading = 0;
   double length = 0;
+  bool reverse = false;
 };
 
 struct Visit {
   std::string name;
   Point position;
   std::size_t after_segments = 0;
+  std::string comment{};
 };
 
 struct PlanResult {
   double length = 0;
   double cost = 0;
   std::vector<Pose> path;
+  // The path as straight lines: an arc is cut into chords.
   std::vector<Segment> segments;
-  // What drives the segments from `start`, as `evaluate` takes it.
+  // What drives the path from `start`, as `evaluate` takes it.
   Pose start;
   Chain chain;
   // For a tour: in the order driven, and the points that were left out with the reason.
   std::vector<Visit> visits;
   std::map<std::string, std::string> unreached;
+  // The metres with a wheel on ground that is taken as safe unseen.
+  double unseen_length = 0;
+  // Set if the rover starts within its margin of a hazard: the length of the first leg, which leads out.
+  std::optional<double> departure_length = std::nullopt;
 };
 
 PlanResult plan(const PlanRequest& request, const Context& context = {});
@@ -133,7 +144,7 @@ struct ChainRisk {
   std::array<Estimate, 3> collision_probability;
   // The mean of each risk index, by its name in evaluation.json.
   std::map<std::string, double> indices;
-  // The index that most often sets a run's risk, the command in which it does (from 1), and where.
+  // The index that most often sets a run's risk, or "unknown_ground"; the command in which it does (from 1), and where.
   std::string main_risk;
   int main_risk_command = 0;
   Point main_risk_position;
@@ -141,6 +152,12 @@ struct ChainRisk {
   std::string ruled_out;
   // The chains whose risk cannot be told from this one's with so many runs.
   std::vector<std::string> tied_with;
+  // Of tipping, sliding, stalling, a critical collision or reaching unknown ground.
+  double mishap_probability = 0;
+  // The mean distance from a run's end to where the commands lead.
+  double expected_miss = 0;
+  // As in `PlanResult`.
+  double unseen_length = 0;
 };
 
 struct EvaluateResult {
@@ -222,6 +239,8 @@ struct DriveResult {
   // At the start and after each move.
   std::vector<Pose> estimated_track;
   std::vector<Pose> true_track;
+  // Why no uplink.yaml is written; empty if the rehearsal allows one.
+  std::string no_uplink{};
 };
 
 // Rehearses a drive with the simulated rover, guided by images alone.

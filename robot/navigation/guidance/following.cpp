@@ -57,6 +57,7 @@ void Guidance::begin_route() {
   NewRoute next = std::exchange(new_route_, std::nullopt).value();
   route_ = std::move(next.waypoints);
   goal_heading_ = next.heading;
+  backward_ = next.backward;
 
   const double length = path_length(route_) + (route_.front() - segment_start_).norm();
   moves_left_ = moves_allowed_for(length, margins_) + kMovesPerWaypoint * static_cast<int>(route_.size());
@@ -77,7 +78,9 @@ Routine<> Guidance::confirm_start() {
 // Returns true if the rover is at the next waypoint. Otherwise it turns or drives once towards it, as `Approach` says.
 Routine<bool> Guidance::approach_waypoint() {
   const double tolerance = next_is_goal() ? margins_.goal : margins_.on_track;
-  const Approach approach(pose(), segment(), margins_, tolerance, slide_at_waypoint());
+  // Backing along a segment is driving along it with the rover's ends swapped.
+  const Pose2 leading_end{pose().position, pose().heading + (backward_ ? kPi : 0)};
+  const Approach approach(leading_end, segment(), margins_, tolerance, slide_at_waypoint());
   if (approach.reached()) co_return true;
 
   if (approach.is_near()) {
@@ -93,7 +96,7 @@ Routine<bool> Guidance::approach_waypoint() {
     co_await turn_in_place(turn);
   } else {
     aligned_ = true;
-    co_await move_and_recover(approach.drive_length(), 0);
+    co_await move_and_recover((backward_ ? -1 : 1) * approach.drive_length(), 0);
   }
   co_return false;
 }
@@ -129,9 +132,13 @@ void Guidance::pass_waypoint() {
 }
 
 Routine<> Guidance::turn_to(double heading) {
-  for (int part = 0; part < kMostTurnParts; ++part) {
+  for (int part = 0;; ++part) {
     const double turn = wrap_angle(heading - pose().heading);
     if (std::abs(turn) < std::max(kHeadingTolerance, heading_noise())) break;
+    if (part == kMostTurnParts) {
+      stop(EventKind::kTurn,
+           fmt::format("after {} tries the rover is still {:.0f}° from its heading", part, degrees(std::abs(turn))));
+    }
     co_await turn_in_place(turn);
   }
 }
@@ -156,19 +163,32 @@ Routine<> Guidance::avoid_obstacles() {
   }
 }
 
+double Guidance::length_from_here(const std::vector<Vec2>& route) const {
+  return (route.front() - pose().position).norm() + path_length(route);
+}
+
 void Guidance::plan_around_obstacles() {
   const char* detail = "something that the map lacked is in the way";
   ++detours_;
   if (detours_ > kMostDetours) stop(EventKind::kObstacle, "every way that was tried is blocked");
 
+  const double tether = length_from_here(route_) + spare_tether_;
   std::optional<std::vector<Vec2>> route;
   const char* recovery = "detour by VFH*";
   if (detours_ <= kMostLocalDetours) route = map_.detour(pose(), route_);
-  if (!route) {
-    route = map_.replan(pose().position, route_.back());
+  if (!route || length_from_here(*route) > tether) {
+    route = map_.replan(pose(), route_.back());
     recovery = "replan by D* Lite";
   }
   if (!route) stop(EventKind::kObstacle, fmt::format("{}, and no other way leads to the goal", detail));
+  const double length = length_from_here(*route);
+  if (length > tether) {
+    stop(EventKind::kObstacle,
+         fmt::format("{}, and the way round takes {:.2f} m of tether where {:.2f} m can be spared", detail, length,
+                     tether));
+  }
+  spare_tether_ = tether - length;
+  backward_ = false;
 
   log(EventKind::kObstacle, detail, recovery);
   route_ = std::move(*route);

@@ -18,14 +18,15 @@ Guidance::Guidance(const Briefing& briefing, const Pose2& start)
       filter_(start, rover_.radius()),
       model_(rover_.radius()),
       map_(briefing.field, ground_, rover_),
+      spare_tether_(briefing.spare_tether),
       last_height_(head_.lander_ground_height()),
       segment_start_(start.position) {
   ensure(!rover_.markers.empty(), "a guided rover has markers");
 }
 
-void Guidance::set_route(std::vector<Vec2> waypoints, std::optional<double> heading) {
+void Guidance::set_route(std::vector<Vec2> waypoints, std::optional<double> heading, bool backward) {
   ensure(!waypoints.empty(), "a route has a waypoint");
-  new_route_ = NewRoute{std::move(waypoints), heading};
+  new_route_ = NewRoute{std::move(waypoints), heading, backward};
 }
 
 template <typename AnyCommand, typename WrongAnswer>

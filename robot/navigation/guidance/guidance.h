@@ -27,6 +27,8 @@ struct Briefing {
   const CostField& field;
   const Rover& rover;
   Margins margins;
+  // The metres of tether that the routes leave over. Only detours draw on it.
+  double spare_tether = kDoubleInfinity;
 };
 
 // Guides the rover along straight segments: it turns, checks, drives a short way and checks again. It touches no
@@ -48,8 +50,8 @@ class Guidance {
 
   // From the next step on, drives through `waypoints` to the last, and then turns to `heading`. The route starts at the
   // last one's goal if that was reached, and otherwise where the rover is. If the last command has been carried out,
-  // the next step must still be given its answer.
-  void set_route(std::vector<Vec2> waypoints, std::optional<double> heading);
+  // the next step must still be given its answer. A route that is driven `backward` is so until a detour.
+  void set_route(std::vector<Vec2> waypoints, std::optional<double> heading, bool backward = false);
   // Takes the answer to the last command, and returns the next. With `NoObservation` and no new route, it returns the
   // last command again. If it throws, as when it is cancelled, the route ends as `Stopped`.
   GuidanceCommand step(const GuidanceObservation& observation);
@@ -103,6 +105,7 @@ class Guidance {
   Routine<> turn_in_place(double turn);
   Routine<> avoid_obstacles();
   void plan_around_obstacles();
+  double length_from_here(const std::vector<Vec2>& route) const;
 
   // recovery.cpp: making one move, checking it, and mending what went wrong.
   Routine<> move_and_recover(double length, double turn);
@@ -124,6 +127,7 @@ class Guidance {
   MotionModel model_;
   ObstacleMap map_;
   std::vector<Vec2> surveyed_;
+  double spare_tether_;
   // Of the ground under the rover at its last fix: the best guess where the map has none.
   double last_height_;
   bool cab_raised_ = false;
@@ -138,6 +142,7 @@ class Guidance {
   std::vector<Vec2> route_;
   Vec2 segment_start_;
   std::optional<double> goal_heading_;
+  bool backward_ = false;
   // Whether the rover has been lined up with this segment.
   bool aligned_ = false;
   // These bound the loops: the first two over a route, and the third over a waypoint.
@@ -148,6 +153,7 @@ class Guidance {
   struct NewRoute {
     std::vector<Vec2> waypoints;
     std::optional<double> heading;
+    bool backward = false;
   };
   // From `set_route` until the next step.
   std::optional<NewRoute> new_route_;

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "planner/drive_space.h"
+
+namespace shadowline {
+
+// A cell on the edge of an obstacle.
+struct ObstacleCell {
+  Vec2 place;
+  // As in `CostMap::obstacles`.
+  std::uint8_t bits = 0;
+  // Cells that hang together have one number, from 1 up.
+  int obstacle = 0;
+};
+
+// Those within about `range` of a place. The map's surroundings count as unknown ground. None if the space does not
+// know its obstacles.
+std::vector<ObstacleCell> obstacles_near(const DriveSpace& space, const Vec2& place, double range);
+
+struct PartGap {
+  // Negative for a cell within the part's outline, and infinite if the cell is in the way of no part.
+  double distance = kDoubleInfinity;
+  PartKind part = PartKind::kWheel;
+};
+
+// From the cell's centre to the nearest of the parts that it is in the way of.
+PartGap gap_between(const std::vector<BodyPart>& parts, const Eigen::Isometry2d& rover_from_map,
+                    const ObstacleCell& cell);
+
+inline Eigen::Isometry2d rover_from_map_at(const Pose2& pose) {
+  return Eigen::Rotation2Dd(-pose.heading) * Eigen::Translation2d(-pose.position);
+}
+
+}  // namespace shadowline

@@ -1,0 +1,53 @@
+#include "planner/no_path.h"
+
+#include <fmt/format.h>
+
+#include "planner/departure.h"
+#include "planner/nearest_approach.h"
+#include "planner/place_fault.h"
+
+namespace shadowline {
+namespace {
+
+// The place nearest to the start that has a path to the goal, or else to the usable place nearest to the goal.
+std::string suggest_start(const DriveSpace& space, const MapFrame& frame, const Vec2& start, const Vec2& goal,
+                          const PlanOptions& options) {
+  const std::optional<Vec2> target = space.field.headings_at(goal) != 0 ? goal : space.field.nearest_usable(goal);
+  if (!target) return "";
+  // A rover can drive any path the other way.
+  const std::optional<Plan> back = nearest_approach(space, {*target, {}}, start, options);
+  return back ? suggestion_of(frame, back->path.back().position, start) : "";
+}
+
+}  // namespace
+
+std::string start_fault(const DriveSpace& space, const MapFrame& frame, const Endpoint& start) {
+  const std::string fault = place_fault(space, frame, start);
+  if (fault.empty()) return "";
+  std::string sentence = fmt::format("the start {} is {}", frame.text(start.position), fault);
+  const Grid& grid = space.field.grid;
+  if (space.obstacles.empty() || !grid.contains(grid.cell_at(start.position))) return sentence;
+  if (!start.heading) return sentence + "; with its heading, a rover that stands there may be led out";
+  if (!departures_from(space, {start.position, *start.heading}, start.position).empty()) return "";
+  return sentence + ", and every way out takes the rover nearer to a hazard";
+}
+
+NoPath explain_no_path(const DriveSpace& space, const MapFrame& frame, const Endpoint& start, const Endpoint& goal,
+                       const PlanOptions& options) {
+  if (const std::string fault = start_fault(space, frame, start); !fault.empty()) {
+    return {.cause = fault, .suggestion = suggest_start(space, frame, start.position, goal.position, options)};
+  }
+  NoPath result{.nearest = nearest_approach(space, start, goal.position, options)};
+  const Vec2 end = result.nearest ? result.nearest->path.back().position : start.position;
+  if (const std::string fault = place_fault(space, frame, goal); !fault.empty()) {
+    result.cause = fmt::format("the goal {} is {}", frame.text(goal.position), fault);
+  } else {
+    result.cause = "there is no path: " + what_blocks(space, frame, end, goal.position);
+  }
+  if (result.nearest && result.nearest->length == 0) result.nearest.reset();
+  result.suggestion = result.nearest ? suggestion_of(frame, end, goal.position)
+                                     : "no place that the rover can reach is nearer than its start";
+  return result;
+}
+
+}  // namespace shadowline
