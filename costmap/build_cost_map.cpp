@@ -1,5 +1,7 @@
 #include "costmap/build_cost_map.h"
 
+#include <opencv2/imgproc.hpp>
+
 #include "core/error.h"
 #include "costmap/cost_terms.h"
 #include "costmap/fitting_headings.h"
@@ -20,6 +22,18 @@ cv::Mat1b classify_zones(const cv::Mat1b& orange, const cv::Mat1b& hazards, cons
   zones.setTo(kZoneRed, hazards);
   zones.setTo(kZoneUnknown, ground.unknown);
   return zones;
+}
+
+// The rover keeps a whole number of cells from a wall, so large cells would close gaps that it fits through. Returns
+// into how many parts each side of a cell is cut.
+int parts_of_cell(const Grid& grid, const RoverShape& rover) {
+  // Each side of a gap then loses at most a fifth of the rover's keep-out radius.
+  constexpr double kCellsPerRadius = 5;
+  // Bounds the time and the memory that cutting adds.
+  constexpr double kMostCells = 16e6;
+  const int wanted = cvCeil(kCellsPerRadius * grid.finest() / rover.keep_out_radius());
+  const int affordable = cvFloor(std::sqrt(kMostCells / grid.size.area()));
+  return std::max(std::min(wanted, affordable), 1);
 }
 
 }  // namespace
@@ -68,7 +82,15 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
   return map;
 }
 
-CostMap cost_map_among_walls(const Grid& grid, const cv::Mat1f& point_cost, const RoverShape& rover) {
+CostMap cost_map_among_walls(const Grid& given_grid, const cv::Mat1f& given_cost, const RoverShape& rover) {
+  const int parts = parts_of_cell(given_grid, rover);
+  Grid grid = given_grid;
+  grid.size *= parts;
+  grid.cell_x /= parts;
+  grid.cell_y /= parts;
+  cv::Mat1f point_cost;
+  cv::resize(given_cost, point_cost, grid.size, 0, 0, cv::INTER_NEAREST_EXACT);
+
   const cv::Mat1b usable = point_cost < std::numeric_limits<float>::max();
   const Obstacles obstacles = walls_at(~usable, rover);
   const cv::Mat1b hazards = grow_obstacles(grid, obstacles, rover);

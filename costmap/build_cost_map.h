@@ -34,7 +34,7 @@ struct CostMapOptions {
 CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions& options);
 
 // From costs for a point, where all that is forbidden or unknown is a wall. Only the grid, `cost`, `headings`,
-// `tight_cost` and `obstacles` are set.
-CostMap cost_map_among_walls(const Grid& grid, const cv::Mat1f& point_cost, const RoverShape& rover);
+// `tight_cost` and `obstacles` are set. Cells that are coarse for the rover are cut into finer ones.
+CostMap cost_map_among_walls(const Grid& given_grid, const cv::Mat1f& given_cost, const RoverShape& rover);
 
 }  // namespace shadowline

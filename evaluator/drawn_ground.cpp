@@ -6,18 +6,27 @@
 #include "core/error.h"
 
 namespace shadowline {
+namespace {
 
-DrawnGround::DrawnGround(const Ground& ground, const Rules& rules, Random& random)
+// The sigma of unseen ground goes with the rover's size, so the width of its bumps must too, or they would be cliffs to
+// a large rover. They are as wide as a wheel is high.
+constexpr double kUnseenBumpInWheelRadii = 2;
+
+}  // namespace
+
+DrawnGround::DrawnGround(const Ground& ground, const RoverShape& rover, const Rules& rules, Random& random)
     : ground_(ground),
       sigma_factor_(rules.terrain_sigma),
       nodes_per_metre_(1 / rules.correlation_length),
+      nodes_per_unseen_metre_(1 / (kUnseenBumpInWheelRadii * rover.wheel_radius)),
       seed_(random.next()) {
   ensure(rules.correlation_length > 0, "the terrain's correlation length is positive");
 }
 
 double DrawnGround::error(const Vec2& place) const {
   const double sigma = sigma_factor_ * ground_.sigma(place);
-  return sigma > 0 ? sigma * noise(place * nodes_per_metre_) : 0;
+  if (!(sigma > 0)) return 0;
+  return sigma * noise(place * (ground_.unseen(place) ? nodes_per_unseen_metre_ : nodes_per_metre_));
 }
 
 // The sigma changes slowly, so that at the middle stands for the area's.

@@ -4,6 +4,7 @@
 
 #include "core/statistics.h"
 #include "core/types/ground.h"
+#include "core/types/rover_shape.h"
 #include "core/types/rules.h"
 
 namespace shadowline {
@@ -13,7 +14,7 @@ namespace shadowline {
 class DrawnGround : public Ground {
  public:
   // Keeps a reference to `ground`, and takes one number from `random`.
-  DrawnGround(const Ground& ground, const Rules& rules, Random& random);
+  DrawnGround(const Ground& ground, const RoverShape& rover, const Rules& rules, Random& random);
 
   // What is added to the measured height.
   double error(const Vec2& place) const;
@@ -33,6 +34,7 @@ class DrawnGround : public Ground {
   const Ground& ground_;
   double sigma_factor_;
   double nodes_per_metre_;
+  double nodes_per_unseen_metre_;
   std::uint64_t seed_;
 };
 

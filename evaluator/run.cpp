@@ -272,7 +272,7 @@ Run run_drawn(const Scenario& scenario, const SteeredChain& chain, const Run& re
   for (double& coordinate : start.position) coordinate += random.normal(rules.position_sigma);
   start.heading += random.normal(rules.heading_sigma);
   const Soil soil = drawn_soil(scenario.soil, rules.soil_sigma, random);
-  const DrawnGround ground(scenario.ground, rules, random);
+  const DrawnGround ground(scenario.ground, scenario.rover, rules, random);
   return ChainDrive(scenario, ground, soil, start, &reference).run(chain);
 }
 

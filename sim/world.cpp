@@ -44,9 +44,10 @@ double World::height(const Vec2& place) const {
   return landscape_->height(place) + (on_vehicle ? kVehicleHeight : 0);
 }
 
-cv::Mat1f drawn_surface(const CostMap& map, const Ground& mapped, const Rules& rules, std::uint64_t seed) {
+cv::Mat1f drawn_surface(const CostMap& map, const Ground& mapped, const RoverShape& rover, const Rules& rules,
+                        std::uint64_t seed) {
   Random random(seed, kSurfaceStream);
-  const DrawnGround drawn(mapped, rules, random);
+  const DrawnGround drawn(mapped, rover, rules, random);
   cv::Mat1f surface = map.surface.clone();
   parallel_for(surface.rows, [&](int y) {
     for (int x = 0; x < surface.cols; ++x) surface(y, x) += static_cast<float>(drawn.error(map.grid.centre(x, y)));

@@ -31,6 +31,7 @@ class World : public Ground {
 
 // One terrain that the measurements allow: the map's surface with errors drawn from the `mapped` ground's sigma, as the
 // evaluator draws them.
-cv::Mat1f drawn_surface(const CostMap& map, const Ground& mapped, const Rules& rules, std::uint64_t seed);
+cv::Mat1f drawn_surface(const CostMap& map, const Ground& mapped, const RoverShape& rover, const Rules& rules,
+                        std::uint64_t seed);
 
 }  // namespace shadowline

@@ -74,7 +74,7 @@ Mission read_drivable_plan(const fs::path& file, const DriveSpace& space) {
     throw NoAnswer("{}: its way to {:.2f},{:.2f} crosses ground that this map forbids or does not know; plan again",
                    file.string(), place->x(), place->y());
   }
-  // A plan's own figure may be for a longer tether than the rover's file has.
+  // A plan that was made with `--tether` knows better than the rover's file.
   if (std::isinf(mission.tether)) mission.tether = whole_tether(space.rover);
   return mission;
 }
@@ -127,7 +127,8 @@ api::DriveResult rehearse_drive(const api::DriveRequest& request) {
 
   const std::uint64_t seed = request.seed.value_or(kDefaultSeed);
   const cv::Mat1b vehicle = map.costs.obstacles.empty() ? cv::Mat1b() : cv::Mat1b(map.costs.obstacles & kNearVehicle);
-  const World world(map.costs.grid, drawn_surface(map.costs, terrain, read_rules({}), seed), faults.obstacles, vehicle);
+  const World world(map.costs.grid, drawn_surface(map.costs, terrain, rover, read_rules({}), seed), faults.obstacles,
+                    vehicle);
   const DriveLog log =
       rehearse({world, head, terrain, space.field, rover, soil, margins, faults, measure_points}, mission, seed);
   api::DriveResult result = drive_result(log);
