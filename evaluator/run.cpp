@@ -86,8 +86,9 @@ class ChainDrive {
     aimed_at_ = aimed_at_.advanced(wanted.delta_position, wanted.delta_heading);
     turned_ += std::abs(wanted.delta_heading);
     for (int step = 0; step < steps; ++step) {
+      net_turn_ += wanted.delta_heading / steps;
       ideal_ = ideal_.advanced(wanted.delta_position / steps, wanted.delta_heading / steps);
-      position_tolerance_ += added_tolerance / steps;
+      position_tolerance_ += (added_tolerance + tolerated_heading_error() * std::abs(wanted.delta_position)) / steps;
       const Vec2 before = vehicle_.pose().position;
       const StepReport report = vehicle_.step(travel);
       if (stands_on_unseen(scenario_.ground, rover_.contacts, vehicle_.pose())) {
@@ -100,6 +101,10 @@ class ChainDrive {
       add_track_points(static_cast<double>(steps_done_) / total_steps_);
     }
   }
+
+  // What the turns so far may have left the heading wrong by, which every metre after them turns into distance.
+  // Soft soil shortens all turns alike, so opposite ones cancel.
+  double tolerated_heading_error() const { return rules_.heading_tolerance_per_radian * std::abs(net_turn_); }
 
   // Floats are fine enough for this, though not for a place in the map.
   Eigen::Vector2f offset_from_start() const {
@@ -240,6 +245,8 @@ class ChainDrive {
   double position_tolerance_;
   // The sum of the wanted turns' sizes, in radians.
   double turned_ = 0;
+  // Their sum with signs, up to this step.
+  double net_turn_ = 0;
   WheelStrain strain_;
   bool on_unknown_ground_ = false;
   double risk_since_track_point_ = 0;

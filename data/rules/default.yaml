@@ -37,7 +37,8 @@ impact_factors: [0.15, 0.8, 1]
 tolerance:
   per_quarter_turn: 0.03
   per_metre: 0.035
-  heading_per_turn: 0.05  # the heading's nominal and critical errors grow by this share of all turning
+  # The share of a turn that may be missed. It widens the heading's scale, and the radius on the way after the turn.
+  heading_per_turn: 0.05
 
 # The rover drives this much further than commanded to make up for slip. Left out, each line and turn is corrected
 # by what it would lose on level ground.

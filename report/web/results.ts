@@ -1,13 +1,24 @@
 import { byId, element, note, percent, rounded, table, words } from "./dom";
 import type { Drive, Evaluation, Plan, Result } from "./types";
 
+function metres(length: number | undefined): string {
+  return length === undefined ? "" : `${length.toFixed(2)} m`;
+}
+
 export function describePlan(plan: Plan): HTMLElement[] {
-  const visits = plan.visits ? ` It visits ${plan.visits.map((visit) => visit.name).join(", then ")}.` : "";
+  const stops = plan.visits?.map((visit) => (visit.comment ? `${visit.name} (${visit.comment})` : visit.name));
+  const visits = stops ? ` It visits ${stops.join(", then ")}.` : "";
+  const cautions: string[] = [];
+  if (plan.departure_length !== undefined) {
+    cautions.push(`The rover starts within its margin of a hazard, and leaves it in ${metres(plan.departure_length)}.`);
+  }
+  if (plan.unseen_length) cautions.push(`It drives ${metres(plan.unseen_length)} on ground that no camera saw.`);
   return [
     note(
       `${plan.length.toFixed(2)} m in ${plan.segments.length} segment${plan.segments.length === 1 ? "" : "s"}, at a cost of ${plan.cost.toFixed(1)}.${visits}`,
       "",
     ),
+    ...cautions.map((caution) => note(caution, "warning")),
     ...Object.entries(plan.unreached ?? {}).map(([name, reason]) =>
       note(`${name} is not reached: ${reason}`, "warning"),
     ),
@@ -27,6 +38,9 @@ function describeEvaluation(evaluation: Evaluation, boxPlot: string | undefined)
       `${place + 1}. ${chain.name}`,
       chain.risk.toFixed(2),
       chain.confidence.risk.map((end) => end.toFixed(2)).join(" to "),
+      chain.mishap_probability === undefined ? "" : percent(chain.mishap_probability),
+      metres(chain.expected_miss),
+      metres(chain.unseen_length),
       [l1, l2, l3].map(percent).join(" / "),
       `${rounded(chain.time)} s`,
       `${rounded(chain.energy)} J`,
@@ -43,7 +57,7 @@ function describeEvaluation(evaluation: Evaluation, boxPlot: string | undefined)
     note(
       `${evaluation.runs} runs of each chain, on the soil “${evaluation.soil}”. A risk of 0.5 is an ordinary drive and 1 is critical.`,
     ),
-    table(["Chain", "Risk", "95% interval", "Collisions, level 1 / 2 / 3", "Time", "Energy", "Main risk"], ranking),
+    table(["Chain", "Risk", "95% interval", "Mishap", "Expected miss", "On unseen ground", "Collisions, level 1 / 2 / 3", "Time", "Energy", "Main risk"], ranking),
     row,
   ];
 }
@@ -62,6 +76,7 @@ function describeDrive(drive: Drive): HTMLElement[] {
       `${ending} ${drive.final_error.toFixed(3)} m from the goal. Dead reckoning ends ${drive.dead_reckoning_error.toFixed(3)} m from it. The tracks are on the map.`,
       drive.status === "arrived" ? "" : "warning",
     ),
+    ...(drive.no_uplink ? [note(`There is no list to uplink: ${drive.no_uplink}.`, "error")] : []),
     element("div", { className: "scroll" }, table(["Time", "Event", "Place", "Seen", "Recovery"], events)),
   ];
 }

@@ -33,14 +33,20 @@ export interface MapData {
 export interface Plan {
   length: number;
   cost: number;
+  // Results of the first release lack the optional keys here and below.
+  unseen_length?: number;
+  departure_length?: number;
   path: Track;
   segments: { from: Place; to: Place }[];
-  visits?: { name: string }[];
+  visits?: { name: string; comment?: string }[];
   unreached?: Record<string, string>;
 }
 
 export interface Chain {
   risk: number;
+  mishap_probability?: number;
+  expected_miss?: number;
+  unseen_length?: number;
   time: number;
   energy: number;
   confidence: { risk: Interval };
@@ -56,6 +62,7 @@ export type Evaluation = { ranking: string[]; chains: Record<string, Chain>; run
 export interface Drive {
   status: string;
   reason?: string;
+  no_uplink?: string | null;
   final_error: number;
   dead_reckoning_error: number;
   tracks: Record<"planned" | "estimated" | "true" | "dead_reckoning", Track>;

@@ -49,13 +49,21 @@ TEST(BlindPatch, GivesADistantVehicleAWayOntoMeasuredGround) {
   }
 }
 
-TEST(RadiusToMeasuredGround, ReachesARoverPastTheNearestGroundAndIgnoresStrayCells) {
-  DistantVehicle vehicle;
-  // The example rover is 0.5 by 0.4 m, with a safety margin of 0.05 m.
-  const double expected = 2 + std::hypot(0.5, 0.4) + 2 * 0.05;
-  EXPECT_NEAR(radius_to_measured_ground(vehicle.dem, vehicle.place, example_rover()), expected, 0.02);
-  vehicle.dem.state(cv::Rect(vehicle.dem.grid.cell_at(vehicle.place), cv::Size(4, 4))) = kCellMeasured;
-  EXPECT_NEAR(radius_to_measured_ground(vehicle.dem, vehicle.place, example_rover()), expected, 0.02);
+// The cameras measured a quarter circle to the east, from 2 m outward. Something hides a spot on the way there.
+TEST(BlindPatch, LeadsOnlyToGroundThatWasImagedAndPastNothingHidden) {
+  const auto in_view = [](const Vec2& at) { return at.norm() > 2 && std::abs(at.y()) < at.x(); };
+  Dem dem = dem_of(square_grid(0.05, 5), [&](const Vec2& at) { return in_view(at) ? 0 : kNan; });
+  dem.state.setTo(kCellOutOfView, dem.state == kCellOccluded);
+  for (const Vec2& hidden : {Vec2(1.5, 0.5), Vec2(0.2, 0)}) dem.state(dem.grid.cell_at(hidden)) = kCellOccluded;
+  const cv::Mat1b cells = cells_of_patch(dem, {.standing_radius = 0.5, .approach_range = 4});
+  for (const Vec2& safe : {Vec2(0.2, 0), Vec2(-0.4, 0), Vec2(1.8, 0), Vec2(1, -0.9)}) {
+    EXPECT_NE(cells(dem.grid.cell_at(safe)), 0) << safe.transpose();
+  }
+  for (const Vec2& unknown : {Vec2(-0.7, 0), Vec2(0, 1), Vec2(-1.5, -1.5), Vec2(1.5, 0.5)}) {
+    EXPECT_EQ(cells(dem.grid.cell_at(unknown)), 0) << unknown.transpose();
+  }
+  const cv::Mat1b too_far = cells_of_patch(dem, {.standing_radius = 0.5, .approach_range = 1.5});
+  EXPECT_EQ(too_far(dem.grid.cell_at({1, 0})), 0);
 }
 
 }  // namespace

@@ -19,5 +19,11 @@ TEST(Rules, NameEachCommandThatBreaksOne) {
                                    HasSubstr("5: its speed"), HasSubstr("5: its acceleration")));
 }
 
+TEST(Rules, AllowASteeredRoverPointTurnsButNoArcUnderItsSmallestRadius) {
+  const Chain chain{"turns", {{0, 1, radians(2)}, {1, 1, radians(2)}, {-0.9, 1, radians(2)}}};
+  EXPECT_THAT(broken_rules(chain, read_rover("mer"), read_rules("")),
+              testing::ElementsAre(HasSubstr("3: its radius is 0.9 m")));
+}
+
 }  // namespace
 }  // namespace shadowline

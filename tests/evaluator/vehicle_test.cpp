@@ -57,6 +57,17 @@ TEST(Vehicle, FollowsAnIdealArcOnFirmLevelGround) {
   EXPECT_NEAR(degrees(turned.heading), 90, 3);
 }
 
+TEST(Vehicle, SlipsLessInAPointTurnWithItsCornerWheelsSteered) {
+  const Rover steered = read_rover("mer");
+  Rover skidding = steered;
+  skidding.steered = false;
+  const auto turned = [](const Rover& rover) {
+    return driven(level, read_soil("mars"), 0, kPi / 2, rover).pose.heading;
+  };
+  EXPECT_GT(turned(steered), turned(skidding) + radians(5));
+  EXPECT_NEAR(degrees(driven(level, firm_soil(), 0, kPi / 2, steered).pose.heading), 90, 1);
+}
+
 TEST(Steering, GivesTheWantedArcOnLevelSand) {
   for (const char* name : {"idefix", "artemis", "nanokhod"}) {
     const Rover rover = read_rover(name);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "planner/cost_field.h"
+#include "planner/drive_space.h"
 #include "tests/support/terrain.h"
 
 namespace shadowline {
@@ -11,5 +11,11 @@ inline CostField field_of(const Heights& costs) {
 }
 
 inline double open_ground(const Vec2& /*place*/) { return 1; }
+
+// For the example rover, whose wheels do not slip here.
+inline DriveSpace space_on(const CostField& field, const Ground* ground = nullptr) {
+  static const Rover rover = example_rover();
+  return {field, rover, ground};
+}
 
 }  // namespace shadowline

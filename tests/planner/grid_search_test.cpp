@@ -28,7 +28,7 @@ bool relax_moves_from(cv::Point from, const CostField& field, cv::Mat1d& spent) 
     for (int x = from.x - 1; x <= from.x + 1; ++x) {
       if (!field.usable({x, y}) || !field.usable({x, from.y}) || !field.usable({from.x, y})) continue;
       const double length = (field.grid.centre(x, y) - field.grid.centre(from)).norm();
-      const double total = spent(from) + length * (field.cost(from) + field.cost(y, x)) / 2;
+      const double total = spent(from) + length * (double{field.cost(from)} + field.cost(y, x)) / 2;
       changed = changed || total < spent(y, x);
       spent(y, x) = std::min(spent(y, x), total);
     }
@@ -87,6 +87,22 @@ TEST(GridSearch, MatchesThePublishedOptima) {
       const auto& [start, goal, optimum] = benchmark.problems[i];
       EXPECT_NEAR(search_grid(benchmark.field, start, goal).value().cost, optimum, 1e-5 * optimum) << name << " " << i;
     }
+  }
+}
+
+TEST(GridSearch, StaysExactBesideCostsOfAnySize) {
+  Random random(7);
+  for (int trial = 0; trial < 200; ++trial) {
+    CostField field = random_field(random);
+    for (const float extreme : {1e30F, 3e38F, 1e9F, 1e-20F}) {
+      if (random.index(2) == 0) field.cost(random_cell(random)) = extreme;
+    }
+    const cv::Point start = random_cell(random), goal = random_cell(random);
+    if (!field.usable(start) || !field.usable(goal)) continue;
+    const double optimum = relaxed_optimum(field, start, goal);
+    const auto path = search_grid(field, start, goal);
+    ASSERT_EQ(path.has_value(), std::isfinite(optimum)) << trial;
+    EXPECT_TRUE(!path || std::abs(path->cost - optimum) <= 1e-5 * optimum) << trial;
   }
 }
 

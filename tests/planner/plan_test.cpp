@@ -9,7 +9,7 @@ namespace shadowline {
 namespace {
 
 Plan plan_across(const CostField& field, const PlanOptions& options = {}, const Ground* ground = nullptr) {
-  return plan_path(field, example_rover(), ground, {{-2, 0}, 0}, {{2, 0}, {}}, options);
+  return plan_path(space_on(field, ground), {{-2, 0}, 0}, {{2, 0}, {}}, options);
 }
 
 TEST(Plan, GoesRoundADiscNearlyByItsTangents) {
@@ -18,9 +18,9 @@ TEST(Plan, GoesRoundADiscNearlyByItsTangents) {
   const double shortest = 2 * std::sqrt(3) + kPi / 3;
   EXPECT_GT(plan.length, shortest - 0.01);
   EXPECT_LT(plan.length, 1.04 * shortest);
-  EXPECT_LE(plan.corners.size(), 6U);
-  for (std::size_t i = 1; i < plan.corners.size(); ++i) {
-    EXPECT_GT(distance_to_segment(Vec2::Zero(), plan.corners[i - 1], plan.corners[i]), 0.985);
+  EXPECT_LE(plan.segments.corners.size(), 6U);
+  for (std::size_t i = 1; i < plan.segments.corners.size(); ++i) {
+    EXPECT_GT(distance_to_segment(Vec2::Zero(), plan.segments.corners[i - 1], plan.segments.corners[i]), 0.985);
   }
   EXPECT_NEAR(plan.cost, plan.length, 1e-6);
 }
@@ -44,7 +44,7 @@ TEST(Plan, RefractsBySnellsLaw) {
   const Vec2 start(-1.5, -2);
   const Vec2 goal(2, 2 * std::tan(std::asin(0.2)));
   const double cheapest = start.norm() + 4 * goal.norm();
-  const Plan plan = plan_path(field, example_rover(), nullptr, {start, {}}, {goal, {}}, {});
+  const Plan plan = plan_path(space_on(field), {start, {}}, {goal, {}}, {});
   EXPECT_GT(plan.cost, cheapest - 1e-6);
   // A direction between two headings 26.6° apart is up to 2.8% longer. A segment may add 2%, and half the track.
   EXPECT_LT(plan.cost, 1.028 * 1.02 * cheapest + example_rover().track / 2);

@@ -7,9 +7,9 @@ namespace {
 
 std::vector<Vec2> corners_of_route(const std::vector<Vec2>& places, const CostField& field,
                                    const Ground* ground = nullptr) {
-  const Segmentation segments = segment_route(places, field, example_rover(), ground);
+  const Segmentation segments = segment_route(space_on(field, ground), {places});
   EXPECT_FALSE(segments.blocked);
-  return segments.corners;
+  return segments.line.corners;
 }
 
 // Between the wheels of a rover on the x axis, from x = 0 to 0.3, and twice as high as its belly.
@@ -57,9 +57,9 @@ TEST(Segments, KeepADetourThatOnlyTheGroundCallsFor) {
 TEST(Segments, StopShortAndSayWhereTheBellyFirstTouches) {
   const FormulaGround ground(ridge_between_wheels);
   const Segmentation segments =
-      segment_route({{-2, 0}, {-1, 0}, {2, 0}}, field_of(open_ground), example_rover(), &ground);
-  EXPECT_EQ(segments.corners, (std::vector<Vec2>{{-2, 0}, {-1, 0}}));
-  const Vec2 blocked = segments.blocked.value();
+      segment_route(space_on(field_of(open_ground), &ground), {.corners = {{-2, 0}, {-1, 0}, {2, 0}}});
+  EXPECT_EQ(segments.line.corners, (std::vector<Vec2>{{-2, 0}, {-1, 0}}));
+  const Vec2 blocked = segments.blocked.value().position;
   EXPECT_GT(blocked.x(), -0.25);
   EXPECT_LE(blocked.x(), -0.25 + 0.107 / 2);
 }

@@ -1,5 +1,6 @@
 #include "planner_bridge/drive_commands.h"
 
+#include "core/types/plan.h"
 #include "tests/support/terrain.h"
 
 namespace shadowline {
@@ -14,8 +15,8 @@ TEST(DriveCommands, RefuseAKeyThatWouldBeIgnored) {
 
 TEST(DriveCommands, LeadAlongTheCornersThroughTheirFile) {
   const Scratch scratch;
-  const Chains written{{{1, 1}, radians(170)},
-                       {chain_along({{1, 1}, {2, 1}, {2, 3}}, radians(170), radians(45), radians(2))}};
+  const std::vector<Motion> motions = motions_along({.corners = {{1, 1}, {2, 1}, {2, 3}}}, radians(170), radians(45));
+  const Chains written{{{1, 1}, radians(170)}, {chain_of(motions, radians(2), /*track=*/0.4)}};
   const Chains read = read_commands(scratch.write("chains.yaml", commands_text(written)), 1);
   Pose2 pose = read.start;
   for (const DriveCommand& command : read.chains.at(0).commands) {

@@ -12,16 +12,25 @@ using Heights = std::function<double(const Vec2&)>;
 // Ground from a formula.
 class FormulaGround : public Ground {
  public:
-  explicit FormulaGround(Heights heights, double sigma = 0) : heights_(std::move(heights)), sigma_(sigma) {}
+  // Knowing the formula's `top` only saves time.
+  explicit FormulaGround(Heights heights, double sigma = 0, double top = kDoubleInfinity)
+      : heights_(std::move(heights)), sigma_(sigma), top_(top) {}
   double height(const Vec2& place) const override { return heights_(place); }
   double sigma(const Vec2& /*place*/) const override { return sigma_; }
+  double highest(const Box2& /*area*/) const override { return top_; }
 
  private:
   Heights heights_;
   double sigma_;
+  double top_;
 };
 
 inline double level(const Vec2& /*place*/) { return 0; }
+
+// Level ground with an upright cylinder on it.
+inline Heights post_at(const Vec2& centre, double radius, double height) {
+  return [=](const Vec2& place) { return (place - centre).norm() < radius ? height : 0; };
+}
 
 // Where the formula gives NaN, the cell is occluded.
 inline Dem dem_of(const Grid& grid, const Heights& heights) {

@@ -24,9 +24,11 @@ class Traverses {
   }
 
   // The rover starts facing along the route.
-  DriveLog drive(const std::vector<Vec2>& route, const Faults& faults, std::uint64_t seed) const {
+  DriveLog drive(const std::vector<Vec2>& route, const Faults& faults, std::uint64_t seed,
+                 double tether = kDoubleInfinity) const {
     const World world(field_.grid, terrain_->map().surface, faults.obstacles);
-    const Mission mission{.start = {route[0], heading_of(route[1] - route[0])}, .steps = {{.route = route}}};
+    const Mission mission{
+        .start = {route[0], heading_of(route[1] - route[0])}, .steps = {{.route = route}}, .tether = tether};
     return rehearse(rehearsal(world, *terrain_, faults), mission, seed);
   }
 
@@ -42,8 +44,8 @@ class Traverses {
     const PathSegment way = random_way(random);
     const double slow_left = random.normal(0.03);
     const Faults::Patch loose{.centre = (way.from + way.to) / 2, .radius = 0.4, .amount = random.uniform(0.1, 0.5)};
-    const Plan plan = plan_path(field_, rover_, &*terrain_, {way.from, {}}, {way.to, {}}, {});
-    return drive(plan.corners, {.slow_left = slow_left, .loose_soil = {loose}}, seed);
+    const Plan plan = plan_path({field_, rover_, &*terrain_}, {way.from, {}}, {way.to, {}}, {});
+    return drive(plan.segments.corners, {.slow_left = slow_left, .loose_soil = {loose}}, seed);
   }
 
  private:

@@ -8,7 +8,7 @@ namespace shadowline {
 namespace {
 
 // 6 m by 4 m, far from the origin. It rises 1 in 10 along x, and has a boulder of radius 0.3 m at 5003,-202.
-// The boulder is 0.2 m high: above the belly of IDEFIX, and below its solar panels, which the planner does not know.
+// The boulder is 0.2 m high: above the belly of IDEFIX, and below its solar panels.
 api::Dem slope_with_boulder() {
   const api::Grid grid{.west = 5000, .north = -200, .cell_x = 0.02, .cell_y = 0.02};
   std::vector<float> heights;

@@ -79,11 +79,24 @@ TEST_F(ObstacleMapOnPlain, DetoursRoundARockAndKeepsTheRestOfTheRoute) {
 TEST_F(ObstacleMapOnPlain, ReplansRoundALongWallUntilThatIsClosed) {
   add_wall(2, -5, 3.5);
   EXPECT_FALSE(map.detour(pose, {{4, 0}}));
-  const std::vector<Vec2> route = map.replan(pose.position, {4, 0}).value();
+  const std::vector<Vec2> route = map.replan(pose, {4, 0}).value();
   EXPECT_EQ(route.back(), Vec2(4, 0));
   EXPECT_GT(clearance_of(route), rover.keep_out_radius());
   add_wall(2, 3.5, 5);
-  EXPECT_FALSE(map.replan(pose.position, {4, 0}));
+  EXPECT_FALSE(map.replan(pose, {4, 0}));
+}
+
+// The costs are all open, so only the check of the stance can find the ridge, which runs from y = -2 to 2.
+TEST_F(ObstacleMapOnPlain, GivesNoDetourOnWhichTheBellyWouldTouch) {
+  const FormulaGround ridged(
+      [](const Vec2& place) { return std::abs(place.x() - 2) < 0.05 && std::abs(place.y()) < 2 ? 0.3 : 0; });
+  ObstacleMap on_ridge(field, ridged, rover);
+  on_ridge.add_obstacle({2, 0});
+  EXPECT_FALSE(on_ridge.detour(pose, {{4, 0}}));
+  const std::vector<Vec2> route = on_ridge.replan(pose, {4, 0}).value_or(std::vector<Vec2>());
+  for (std::size_t i = 1; i < route.size(); ++i) {
+    for (int y = -20; y <= 20; ++y) EXPECT_GT(distance_to_segment({2, y / 10.0}, route[i - 1], route[i]), 0.15);
+  }
 }
 
 }  // namespace

@@ -91,6 +91,13 @@ TEST(Guidance, DetoursRoundARockThatTheMapLacked) {
   for (const Pose2& pose : drive.true_track) EXPECT_GT((pose.position - rock.from).norm(), touching);
 }
 
+TEST(Guidance, TakesNoDetourThatTheTetherIsTooShortFor) {
+  const Faults::Obstacle rock{.from = {2.5, 0}, .to = {2.5, 0}, .width = 0.25, .height = 0.2};
+  const DriveLog drive = Traverses(0).drive({{2.5, -1.2}, {2.5, 1.2}}, {.obstacles = {rock}}, 1, /*tether=*/2.45);
+  expect_stop(drive, "obstacle");
+  EXPECT_THAT(drive.events.back().detail, HasSubstr("tether"));
+}
+
 TEST(Guidance, ReplansRoundALongTrench) {
   expect_arrival(drive_with(trench_between(-1, 4.6)), "obstacle: replan by D* Lite");
 }

@@ -23,7 +23,7 @@ class GuidanceSteps : public testing::Test {
   }
 
   void roll(const DriveCommand& move) {
-    truth = truth.advanced(grip * move.delta_position, move.delta_heading + veer * move.delta_position);
+    truth = truth.advanced(grip * move.delta_position, turn_grip * move.delta_heading + veer * move.delta_position);
     true_places.push_back(truth.position);
   }
 
@@ -65,6 +65,8 @@ class GuidanceSteps : public testing::Test {
   // The share of a straight move that is made, and the radians that it turns the rover for each metre.
   double grip = 1;
   double veer = 0;
+  // The share of a turn that is made.
+  double turn_grip = 1;
   bool markers_show = true;
   std::vector<Vec3> surveyed_points;
   Guidance guidance{{.head = head, .ground = ground, .field = field, .rover = rover, .margins = margins}, truth};
@@ -184,6 +186,20 @@ TEST_F(GuidanceSteps, GoesOnWithANewRouteAfterAStop) {
   guidance.set_route({{4, 0}}, {});
   ASSERT_TRUE(arrives());
   expect_at({4, 0});
+}
+
+TEST_F(GuidanceSteps, BacksAlongARouteWithoutTurningAbout) {
+  guidance.set_route({{1.2, 0.1}}, {}, /*backward=*/true);
+  ASSERT_TRUE(arrives());
+  expect_at({1.2, 0.1});
+  EXPECT_NEAR(truth.heading, std::atan(-0.1 / 0.8), radians(5));
+}
+
+TEST_F(GuidanceSteps, StopsWithAnEventWhenATurnFails) {
+  turn_grip = 0.05;
+  guidance.set_route({{2, 0}}, radians(150));
+  EXPECT_FALSE(arrives());
+  EXPECT_THAT(guidance.events().back().kind, testing::AnyOf(EventKind::kTurn, EventKind::kStuck));
 }
 
 TEST_F(GuidanceSteps, MeasuresADrift) {

@@ -1,0 +1,74 @@
+// What the commands refuse, announce and assume about the rover that is driven.
+#include "tests/support/products.h"
+
+namespace shadowline {
+namespace {
+
+std::string example_rover_with(const Scratch& scratch, const std::string& from, const std::string& to) {
+  return scratch.write("rover.yaml", replaced(read_text(source_file("examples/rover.yaml")), from, to));
+}
+
+TEST(PlanCommand, RefusesAMapThatWasMadeForARoverOfTheSameSizeWithOtherLimits) {
+  const Scratch scratch;
+  const std::string work = scratch.copy(small_run(), "out");
+  const auto planned = [&](const std::string& from, const std::string& to) {
+    return shadowline({"plan", work, "--from", kSmallStart, "--to", kSmallGoal, "-o", scratch / "a.json", "--rover",
+                       example_rover_with(scratch, from, to)});
+  };
+  for (const auto& [from, to] : {std::pair("max_step: 0.08", "max_step: 0.03"),
+                                 {"max_slope: 25", "max_slope: 10"},
+                                 {"clearance: 0.12", "clearance: 0.1"}}) {
+    const Outcome refused = planned(from, to);
+    EXPECT_EQ(refused.status, 2) << to;
+    EXPECT_THAT(refused.err, HasSubstr("shadowline costmap"));
+  }
+  EXPECT_EQ(planned("mass: 25", "mass: 30").status, 0);
+}
+
+TEST(PlanCommand, WritesThePathThatGetsNearestUnderAnotherName) {
+  const Scratch scratch;
+  const std::string work = scratch.copy(small_run(), "out");
+  const Outcome none = shadowline({"plan", work, "--from", kSmallStart, "--to", "3.9,0", "-o", scratch / "a.json"});
+  EXPECT_EQ(none.status, 3);
+  EXPECT_FALSE(fs::exists(scratch / "a.json"));
+  EXPECT_THAT(none.err, HasSubstr("a-nearest.json"));
+  EXPECT_GT(read_json(scratch / "a-nearest.json")["path"].back()[0], 2.8);
+}
+
+TEST(PlanCommand, StartsFromThePoseOfARoverThatCarriesTheCameras) {
+  const Scratch scratch;
+  const std::string site = scratch.copy(small_site(), "site");
+  write_bytes(site + "/site.yaml", read_text(site + "/site.yaml") + "vehicle: {is_rover: true}\n");
+  must_run(run_words(site, scratch / "out"));
+  must_run({"plan", scratch / "out", "--to", kSmallGoal, "-o", scratch / "a.json"});
+  const Json plan = read_json(scratch / "a.json");
+  EXPECT_EQ(plan["path"][0][0], 0);
+  EXPECT_NEAR(plan["path"][0][2], -35, 0.5);
+  EXPECT_GT(plan["unseen_length"], 0.3);
+  EXPECT_EQ(shadowline({"plan", scratch / "out", "--to=-1,0.7", "-o", scratch / "b.json"}).status, 3);
+}
+
+TEST(RunCommand, AnnouncesKeepOutZonesThatItDrops) {
+  const Scratch scratch;
+  const std::string work = scratch.copy(small_run(), "out");
+  const std::string zones =
+      scratch.write("pit.geojson", R"({"type": "FeatureCollection", "features": [{"type": "Feature",
+      "properties": {"zone": "red"}, "geometry": {"type": "Polygon", "coordinates": [[[2, 0], [2.2, 0], [2, 1], [2, 0]]]}}]})");
+  must_run({"costmap", work, "--zones", zones});
+  EXPECT_THAT(must_run(run_words(small_site(), work)).err, testing::ContainsRegex("without its earlier --zones.*pit"));
+  EXPECT_THAT(must_run(run_words(small_site(), work)).err, testing::Not(HasSubstr("without its earlier")));
+}
+
+TEST(DriveCommand, WritesNoMissionForUplinkFromAStaleCostMap) {
+  const Scratch scratch;
+  const std::string work = scratch.copy(small_run(), "out");
+  must_run({"plan", work, "--from", kSmallStart, "--to", kSmallGoal, "-o", scratch / "plan.json"});
+  must_run({"dem", work, "--cell", "0.05"});
+  const Outcome stale = shadowline({"drive", work, "--plan", scratch / "plan.json", "-o", scratch / "drive"});
+  EXPECT_EQ(stale.status, 3);
+  EXPECT_THAT(read_json(scratch / "drive/drive.json")["no_uplink"].get<std::string>(), HasSubstr("stale"));
+  EXPECT_FALSE(fs::exists(scratch / "drive/uplink.yaml"));
+}
+
+}  // namespace
+}  // namespace shadowline
