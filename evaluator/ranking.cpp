@@ -168,14 +168,16 @@ std::vector<cv::Point> draw_track(const Grid& grid, const Vec2& start, const Run
 }  // namespace
 
 std::string reason_to_rule_out(const Run& reference) {
-  if (reference.mishap != 0) return fmt::format("the rover {}", kMishapNames.at(reference.mishap));
-  for (std::size_t part = 0; part < kRoverParts; ++part) {
-    if (reference.collisions[part][kCriticalImpactLevel - 1] > 0) {
-      return fmt::format("{} is in the way of its {}",
-                         part == kWheels ? "a critical step, slope or red zone" : "the ground", kRoverPartNames[part]);
-    }
+  std::vector<std::string> reasons;
+  for (std::size_t part = 0; part < kRoverParts && reasons.empty(); ++part) {
+    if (reference.collisions[part][kCriticalImpactLevel - 1] == 0) continue;
+    const char* obstacle = part == kWheels ? "a critical step, slope or red zone" : "the ground";
+    reasons.push_back(fmt::format("{} is in the way of its {}", obstacle, kRoverPartNames[part]));
   }
-  return reference.stalled != 0 ? "the rover stalls" : "";
+  // A mishap ends the run, so it comes after any collision, and often from it.
+  if (reference.mishap != 0) reasons.push_back(fmt::format("the rover {}", kMishapNames.at(reference.mishap)));
+  if (reasons.empty() && reference.stalled != 0) return "the rover stalls";
+  return fmt::format("{}", fmt::join(reasons, ", and "));
 }
 
 std::vector<ChainSummary> rank_chains(const Scenario& scenario, const std::vector<ChainRuns>& chains) {

@@ -27,7 +27,10 @@ std::string start_fault(const DriveSpace& space, const MapFrame& frame, const En
   std::string sentence = fmt::format("the start {} is {}", frame.text(start.position), fault);
   const Grid& grid = space.field.grid;
   if (space.obstacles.empty() || !grid.contains(grid.cell_at(start.position))) return sentence;
-  if (!start.heading) return sentence + "; with its heading, a rover that stands there may be led out";
+  if (!start.heading) {
+    const bool is_known = !std::isnan(space.field.cost(grid.cell_at(start.position)));
+    return is_known ? sentence + "; with its heading, a rover that stands there may be led out" : sentence;
+  }
   if (!departures_from(space, {start.position, *start.heading}, start.position).empty()) return "";
   return sentence + ", and every way out takes the rover nearer to a hazard";
 }

@@ -153,20 +153,25 @@ std::optional<Plan> plan_in_corridor(const DriveSpace& space, const Endpoint& st
 }
 
 // The field's costs along the path. A first leg over cells that have none costs as the ground where it gets clear.
-double cost_of_path(const CostField& field, const std::vector<Pose2>& path) {
+double cost_of_path(const CostField& field, const Plan& plan) {
+  const std::vector<Pose2>& path = plan.path;
   double cost = 0;
+  double along_chords = 0;
   double unpriced_length = 0;
   for (std::size_t i = 1; i < path.size(); ++i) {
+    const double step = (path[i].position - path[i - 1].position).norm();
+    along_chords += step;
     const double of_step = field.line_cost(path[i - 1].position, path[i].position);
     if (std::isfinite(of_step)) {
       cost += of_step;
       continue;
     }
-    unpriced_length += (path[i].position - path[i - 1].position).norm();
+    unpriced_length += step;
     const cv::Point cell = field.grid.cell_at(path[i].position);
     if (field.usable(cell)) cost += std::exchange(unpriced_length, 0) * field.cost(cell);
   }
-  return cost;
+  // An arc is a little longer than the chords between its poses.
+  return along_chords > 0 ? cost * plan.length / along_chords : cost;
 }
 
 double unseen_length_of(const DriveSpace& space, const std::vector<Pose2>& path) {
@@ -200,7 +205,7 @@ std::optional<Plan> find_path(const DriveSpace& space, const Endpoint& start, co
                                    ? plan_on_grid(weighted, start, goal)
                                    : plan_in_corridor(weighted, start, goal, options.corridor);
     if (!plan) return {};
-    plan->cost = cost_of_path(field, plan->path);
+    plan->cost = cost_of_path(field, *plan);
     plan->unseen_length = unseen_length_of(space, plan->path);
     if (plan->length <= options.max_length) return plan;
     shortest = std::min(shortest, plan->length);

@@ -44,9 +44,11 @@ Options costmap_options(api::Settings& settings) {
 
 Json costmap_inputs(const WorkDirectory& work) {
   const std::optional<Survey>& survey = work.survey();
-  return {{kDrawnZones, fs::exists(work / kDrawnZones) ? hash_file(work / kDrawnZones) : ""},
-          {"the vehicle's safe radius", survey && survey->head ? survey->safe_radius : 0},
-          {"whether the vehicle is the rover", survey && survey->is_rover}};
+  Json inputs = {{kDrawnZones, fs::exists(work / kDrawnZones) ? hash_file(work / kDrawnZones) : ""},
+                 {"the vehicle's safe radius", survey && survey->head ? survey->safe_radius : 0}};
+  // Only if so, since older records lack it and are not stale for that.
+  if (survey && survey->is_rover) inputs["whether the vehicle is the rover"] = true;
+  return inputs;
 }
 
 RosMode ros_mode_of(const api::Settings& settings) {

@@ -14,13 +14,13 @@ namespace {
 // that step are then rare, and higher ones were ruled out by whoever took the ground as safe.
 constexpr double kUnseenSigmaPerMaxStep = 1.0 / 8;
 
+}  // namespace
+
 void doubt_unseen_ground(MapData& data) {
   if (data.sigma.empty()) return;
   const cv::Mat1f doubted = cv::max(data.sigma, kUnseenSigmaPerMaxStep * data.rover.max_step);
   doubted.copyTo(data.sigma, data.costs.assumed == kUnseen);
 }
-
-}  // namespace
 
 MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
   const std::string root = work.root().string();

@@ -35,6 +35,9 @@ struct api::CostMapAccess {
   static const MapData& data_of(const CostMap& map) { return *map.data_; }
 };
 
+// Raises the sigma of the ground that is taken as safe unseen.
+void doubt_unseen_ground(MapData& data);
+
 // Throws `InputError` if the directory has no cost map, and warns if that is stale.
 MapData load_map_data(const WorkDirectory& work, bool with_mesh);
 

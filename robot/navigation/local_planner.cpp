@@ -37,8 +37,18 @@ bool line_is_clear(const CostField& field, const Vec2& from, const Vec2& to) {
   return field.line_cost(from, to) < kDoubleInfinity;
 }
 
+// VFH+ masks the sectors that the rover cannot steer into. Ours turns on the spot, so these are the sectors in which a
+// step would graze something: too little of it is in the sector to give a density.
+BinaryHistogram masked(BinaryHistogram blocked, const CostField& field, const Vec2& place, double step) {
+  for (int sector = 0; sector < kPolarSectors; ++sector) {
+    blocked[sector] =
+        blocked[sector] || !line_is_clear(field, place, step_from(place, sector * kPolarSectorAngle, step));
+  }
+  return blocked;
+}
+
 // The way to the target if it is open, the middle of each narrow opening, and one sector inside both edges of each wide
-// one. VFH+ would first mask the sectors that the rover cannot steer into, but ours turns on the spot.
+// one.
 std::vector<double> candidate_directions(const BinaryHistogram& blocked, double to_target) {
   const auto is_open = [&](int sector) { return !blocked[(sector + kPolarSectors) % kPolarSectors]; };
   std::vector<double> directions;
@@ -99,9 +109,10 @@ std::optional<std::vector<Vec2>> search_vfh_star(const CostField& field, const V
 
     const BinaryHistogram blocked =
         binary_histogram(polar_density(field, place, kWindowInSteps * step), node.blocked_before);
-    for (const double direction : candidate_directions(blocked, heading_of(target - place))) {
+    for (const double direction :
+         candidate_directions(masked(blocked, field, place, step), heading_of(target - place))) {
       const Vec2 next = step_from(place, direction, step);
-      // A low density does not prove the step free.
+      // A direction between two free sectors may not be free itself.
       if ((next - start).norm() > reach || !line_is_clear(field, place, next)) continue;
       const double turn = std::abs(wrap_angle(direction - node.pose.heading));
       const double cost = node.cost_so_far + step * (1 + kTurnCostInSteps * turn);

@@ -1,5 +1,6 @@
 
 #include "costmap/build_cost_map.h"
+#include "core/headings.h"
 #include "tests/support/terrain.h"
 
 namespace shadowline {
@@ -104,8 +105,13 @@ TEST(CostMap, BridgesANarrowGapBetweenLevelEdgesAndNoOther) {
   const auto gap = [](double width, double drop) {
     return costs_of([=](const Vec2& place) { return place.x() < 0 ? 0 : place.x() < width ? kNan : -drop; });
   };
-  EXPECT_EQ(zone_at(gap(0.1, 0), 0.05), kZoneOrange);
-  EXPECT_EQ(zone_at(gap(0.1, 0.15), 0.05), kZoneRed);
+  EXPECT_EQ(zone_at(gap(0.02, 0), 0.01), kZoneOrange);
+  // This one is wider than a wheel, which could drop into it lengthwise.
+  const CostMap crack = gap(0.1, 0);
+  const cv::Point in_crack = crack.grid.cell_at({0.05, 0});
+  EXPECT_EQ(crack.zones(in_crack), kZoneRed);
+  EXPECT_TRUE(holds_all(crack.headings(in_crack), headings_swept(0)));
+  EXPECT_EQ(gap(0.1, 0.15).headings(in_crack) & headings_swept(0), 0U);
   const CostMap wide = gap(0.3, 0);
   EXPECT_EQ(zone_at(wide, 0.15), kZoneUnknown);
   EXPECT_TRUE(std::isnan(wide.cost(wide.grid.cell_at({0.15, 0}))));

@@ -4,7 +4,7 @@
 #include "evaluator/vehicle.h"
 #include "io/driving/rules_file.h"
 #include "io/driving/soil_file.h"
-#include "planner_bridge/terrain.h"
+#include "pipeline/support/map_source.h"
 #include "tests/support/terrain.h"
 
 namespace shadowline {
@@ -28,11 +28,9 @@ std::vector<ChainSummary> ranked(const std::vector<Chain>& chains, const Ground&
 
 FormulaGround level_ground(double sigma = 0.002) { return FormulaGround(level, sigma, /*top=*/0); }
 
-Terrain mapped_for_idefix(const Dem& dem, const CostMapOptions& options = {}) {
-  return {build_cost_map(dem, read_rover("idefix"), options), cv::Mat1f(), Mesh()};
+Terrain mapped_for_idefix(const Heights& heights) {
+  return {build_cost_map(dem_of(square_grid(0.02, 3), heights), read_rover("idefix"), {}), cv::Mat1f(), Mesh()};
 }
-
-Terrain mapped_for_idefix(const Heights& heights) { return mapped_for_idefix(dem_of(square_grid(0.02, 3), heights)); }
 
 TEST(Ranking, AnOrdinaryDriveScoresNearAHalfAndUncertainGroundMore) {
   const ChainSummary plain = ranked({straight_metre("plain")}, level_ground())[0];
@@ -88,9 +86,9 @@ TEST(Ranking, TheExpectedMissGrowsFromTheStartsErrorWithTheDistance) {
 TEST(Ranking, MeetsARidgeUnderTheBellyAndAWallThatNoRockListHas) {
   const auto ridge = [](const Vec2& place) { return place.x() > 0.6 && std::abs(place.y()) < 0.04 ? 0.18 : 0; };
   const auto wall = [](const Vec2& place) { return place.x() > 0.9 ? 0.4 : 0; };
-  for (const Heights& heights : {Heights(ridge), Heights(wall)}) {
+  for (const auto& [heights, part] : {std::pair<Heights, const char*>(ridge, "chassis"), {wall, "is in the way"}}) {
     const ChainSummary summary = ranked({straight_metre("on")}, mapped_for_idefix(heights))[0];
-    EXPECT_THAT(summary.ruled_out, HasSubstr("chassis"));
+    EXPECT_THAT(summary.ruled_out, HasSubstr(part));
     EXPECT_EQ(summary.failures[kCriticalCollision], 1);
   }
 }
@@ -112,7 +110,10 @@ TEST(Ranking, UnseenGroundIsRiskierThanMeasuredGroundAndItsLengthIsGiven) {
   Dem dem = dem_of(square_grid(0.02, 3), [](const Vec2& place) { return place.norm() < 1 ? kNan : 0; });
   dem.state.setTo(kCellOutOfView, dem.state == kCellOccluded);
   const Chain chain{"out", {{1.8, 0, radians(2)}}};
-  const ChainSummary unseen = ranked({chain}, mapped_for_idefix(dem, {.blind_patch = {.radius = 1.1}}))[0];
+  MapData data{.sigma = cv::Mat1f::zeros(dem.grid.size), .rover = read_rover("idefix")};
+  data.costs = build_cost_map(dem, data.rover, {.blind_patch = {.radius = 1.1}});
+  doubt_unseen_ground(data);
+  const ChainSummary unseen = ranked({chain}, data.terrain())[0];
   const ChainSummary seen = ranked({chain}, mapped_for_idefix(level))[0];
   EXPECT_NEAR(unseen.unseen_length, std::sqrt(1 - square(0.19)) + 0.21, 0.04);
   EXPECT_EQ(seen.unseen_length, 0);

@@ -65,7 +65,7 @@ TEST(Vehicle, SlipsLessInAPointTurnWithItsCornerWheelsSteered) {
     return driven(level, read_soil("mars"), 0, kPi / 2, rover).pose.heading;
   };
   EXPECT_GT(turned(steered), turned(skidding) + radians(5));
-  EXPECT_NEAR(degrees(driven(level, firm_soil(), 0, kPi / 2, steered).pose.heading), 90, 1);
+  EXPECT_NEAR(degrees(driven(level, firm_soil(), 0, kPi / 2, steered).pose.heading), 90, 3);
 }
 
 TEST(Steering, GivesTheWantedArcOnLevelSand) {

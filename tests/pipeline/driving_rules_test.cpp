@@ -4,8 +4,8 @@
 namespace shadowline {
 namespace {
 
-std::string example_rover_with(const Scratch& scratch, const std::string& from, const std::string& to) {
-  return scratch.write("rover.yaml", replaced(read_text(source_file("examples/rover.yaml")), from, to));
+std::string idefix_with(const Scratch& scratch, const std::string& from, const std::string& to) {
+  return scratch.write("rover.yaml", replaced(read_text(source_file("data/rovers/idefix.yaml")), from, to));
 }
 
 TEST(PlanCommand, RefusesAMapThatWasMadeForARoverOfTheSameSizeWithOtherLimits) {
@@ -13,11 +13,11 @@ TEST(PlanCommand, RefusesAMapThatWasMadeForARoverOfTheSameSizeWithOtherLimits) {
   const std::string work = scratch.copy(small_run(), "out");
   const auto planned = [&](const std::string& from, const std::string& to) {
     return shadowline({"plan", work, "--from", kSmallStart, "--to", kSmallGoal, "-o", scratch / "a.json", "--rover",
-                       example_rover_with(scratch, from, to)});
+                       idefix_with(scratch, from, to)});
   };
   for (const auto& [from, to] : {std::pair("max_step: 0.08", "max_step: 0.03"),
-                                 {"max_slope: 25", "max_slope: 10"},
-                                 {"clearance: 0.12", "clearance: 0.1"}}) {
+                                 {"max_slope: 20", "max_slope: 10"},
+                                 {"clearance: 0.15", "clearance: 0.1"}}) {
     const Outcome refused = planned(from, to);
     EXPECT_EQ(refused.status, 2) << to;
     EXPECT_THAT(refused.err, HasSubstr("shadowline costmap"));
@@ -63,7 +63,8 @@ TEST(DriveCommand, WritesNoMissionForUplinkFromAStaleCostMap) {
   const Scratch scratch;
   const std::string work = scratch.copy(small_run(), "out");
   must_run({"plan", work, "--from", kSmallStart, "--to", kSmallGoal, "-o", scratch / "plan.json"});
-  must_run({"dem", work, "--cell", "0.05"});
+  fs::create_directory(work + "/edits");
+  write_bytes(work + "/edits/zones.geojson", R"({"type": "FeatureCollection", "features": []})");
   const Outcome stale = shadowline({"drive", work, "--plan", scratch / "plan.json", "-o", scratch / "drive"});
   EXPECT_EQ(stale.status, 3);
   EXPECT_THAT(read_json(scratch / "drive/drive.json")["no_uplink"].get<std::string>(), HasSubstr("stale"));

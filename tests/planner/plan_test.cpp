@@ -18,7 +18,7 @@ TEST(Plan, GoesRoundADiscNearlyByItsTangents) {
   const double shortest = 2 * std::sqrt(3) + kPi / 3;
   EXPECT_GT(plan.length, shortest - 0.01);
   EXPECT_LT(plan.length, 1.04 * shortest);
-  EXPECT_LE(plan.segments.corners.size(), 6U);
+  EXPECT_LE(plan.motions.size(), 9U);
   for (std::size_t i = 1; i < plan.segments.corners.size(); ++i) {
     EXPECT_GT(distance_to_segment(Vec2::Zero(), plan.segments.corners[i - 1], plan.segments.corners[i]), 0.985);
   }

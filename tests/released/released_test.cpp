@@ -5,7 +5,7 @@ namespace {
 
 std::string released_copy(const Scratch& scratch) { return scratch.copy(source_file("tests/released/9102afa"), "out"); }
 
-TEST(ReleasedDirectory, IsCurrentWithoutItsImagesAndGivesTheSamePlanAndRisk) {
+TEST(ReleasedDirectory, IsCurrentWithoutItsImagesAndGivesTheSamePlan) {
   const Scratch scratch;
   const std::string work = released_copy(scratch);
   fs::remove_all(work + "/site");
@@ -17,12 +17,16 @@ TEST(ReleasedDirectory, IsCurrentWithoutItsImagesAndGivesTheSamePlanAndRisk) {
   EXPECT_EQ(status["results"]["evaluation ranking"]["status"], "current");
 
   must_run({"plan", work, "--from", "1.3,0.3,30", "--to", "1.7,0.6", "-o", scratch / "plan.json"});
-  EXPECT_NEAR(read_json(scratch / "plan.json")["cost"], read_json(work + "/plan.json")["cost"], 1e-6);
+  // Its point turn is now an arc.
+  EXPECT_NEAR(read_json(scratch / "plan.json")["cost"], read_json(work + "/plan.json")["cost"], 1e-3);
   must_run({"evaluate", work, "--commands", work + "/plan.json", "-o", scratch / "ranking", "--runs", "4"});
-  const auto risk_in = [](const std::string& folder) {
-    return read_json(folder + "/evaluation.json")["chains"]["planned"]["risk"].get<double>();
+  const auto chain_in = [](const std::string& folder) {
+    return read_json(folder + "/evaluation.json")["chains"]["planned"];
   };
-  EXPECT_NEAR(risk_in(scratch / "ranking"), risk_in(work + "/ranking"), 1e-3);
+  const Json now = chain_in(scratch / "ranking"), then = chain_in(work + "/ranking");
+  for (const char* key : {"time", "energy"}) EXPECT_NEAR(now[key], then[key], 1e-3 * then[key].get<double>()) << key;
+  // The release counted the slip of an ordinary turn against it.
+  EXPECT_LT(now["risk"], then["risk"]);
 
   must_run({"report", work});
   EXPECT_THAT(computed_stages(work), testing::ElementsAre("report"));

@@ -77,12 +77,12 @@ TEST_F(ObstacleMapOnPlain, DetoursRoundARockAndKeepsTheRestOfTheRoute) {
 }
 
 TEST_F(ObstacleMapOnPlain, ReplansRoundALongWallUntilThatIsClosed) {
-  add_wall(2, -5, 3.5);
+  add_wall(2, -3.5, 5);
   EXPECT_FALSE(map.detour(pose, {{4, 0}}));
   const std::vector<Vec2> route = map.replan(pose, {4, 0}).value();
   EXPECT_EQ(route.back(), Vec2(4, 0));
   EXPECT_GT(clearance_of(route), rover.keep_out_radius());
-  add_wall(2, 3.5, 5);
+  add_wall(2, -5, -3.5);
   EXPECT_FALSE(map.replan(pose, {4, 0}));
 }
 
