@@ -167,9 +167,11 @@ void replay(benchmark::State& state) {
       }
     });
     const auto touches = [&](const Encounter& one) {
-      return one.tilt > degrees(rover.max_slope) || one.step > rover.max_step || one.headroom < 0;
+      return one.tilt > degrees(rover.max_slope) || one.step >= rover.impact_heights.back() || one.headroom < 0;
     };
+    const auto is_past_limit = [&](const Encounter& one) { return one.step > rover.max_step; };
     return {{"plans_touching", static_cast<double>(std::ranges::count_if(encounters, touches))},
+            {"plans_past_max_step", static_cast<double>(std::ranges::count_if(encounters, is_past_limit))},
             {"worst_slope", std::ranges::max(encounters, {}, &Encounter::tilt).tilt},
             {"worst_step", std::ranges::max(encounters, {}, &Encounter::step).step},
             {"least_headroom", std::ranges::min(encounters, {}, &Encounter::headroom).headroom}};

@@ -26,10 +26,14 @@ cv::Mat1b grow_one_hazard(const Grid& grid, const Obstacles& obstacles, const Ro
   cv::Mat1b done = cv::Mat1b::zeros(grid.size);
   for (const BodyPart& part : parts) {
     cv::Mat1b cells = (obstacles.to(part.kind) & hazard) != 0;
-    if (hazard == kNearUnknown && part.kind == PartKind::kWheel) cells |= obstacles.cracks != 0;
+    if (hazard == kNearUnknown && part.kind == PartKind::kWheel) cells &= ~obstacles.holes;
     if (cv::countNonZero(cells & ~done) == 0) continue;
     grown |= cells_within(cells, grid, part.reach() + rover.margin());
     done |= cells;
+  }
+  if (hazard == kNearUnknown) {
+    grown |= cells_within(obstacles.holes, grid, rover.hole_keep_out_radius());
+    grown |= cells_within(obstacles.cracks != 0, grid, rover.hub_reach() + rover.margin());
   }
   return grown & hazard;
 }

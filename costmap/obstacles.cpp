@@ -103,6 +103,7 @@ Obstacles find_obstacles(const Dem& dem, const AssumedGround& ground, const Reli
       ~too_steep & (window_share((steps | ground.unknown) != 0, stance_reach(grid, rover)) <= 0);
 
   const cv::Mat1f top = highest_possible(dem, ground, of_cells.allowance);
+  obstacles.holes = ground.unknown & (top - ground.heights <= rover.max_step);
   for (const PartKind kind : {PartKind::kBelly, PartKind::kBody, PartKind::kPanel}) {
     const PartLevel level = level_of(rover, kind);
     if (std::isinf(level.underside)) continue;
@@ -122,7 +123,9 @@ Obstacles find_obstacles(const Dem& dem, const AssumedGround& ground, const Reli
 }
 
 Obstacles walls_at(const cv::Mat1b& mask, const RoverShape& rover) {
-  Obstacles obstacles{.cracks = cv::Mat1i::zeros(mask.size()), .bad_stance = cv::Mat1b::zeros(mask.size())};
+  Obstacles obstacles{.cracks = cv::Mat1i::zeros(mask.size()),
+                      .holes = cv::Mat1b::zeros(mask.size()),
+                      .bad_stance = cv::Mat1b::zeros(mask.size())};
   for (const BodyPart& part : rover.parts()) obstacles.to(part.kind) = mask & kTooHighStep;
   return obstacles;
 }

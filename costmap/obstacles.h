@@ -12,6 +12,8 @@ struct Obstacles {
   std::array<cv::Mat1b, 4> causes;
   // As in `AssumedGround`: obstacles to the wheels at some headings only.
   cv::Mat1i cracks;
+  // The unknown cells that a line of sight passed low over, so that they can hide a hole but no rock.
+  cv::Mat1b holes;
   // 255 where the ground under a rover with its centre there is too steep or too rough, those obstacles apart.
   cv::Mat1b bad_stance;
 

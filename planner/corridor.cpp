@@ -29,8 +29,6 @@ constexpr float kMostlyClosedFactor = 4;
 constexpr float kDearestCell = 1e30F;
 // The whole map is searched only if it has no more positions, which take some seconds and a few hundred megabytes.
 constexpr std::size_t kMostPositions = 1'000'000;
-// The last try has positions this many times closer, for a gap that the usual ones step over.
-constexpr int kFineLatticeFactor = 3;
 
 cv::Size size_in_blocks(const CostField& field, int block) {
   return {(field.cost.cols - 1) / block + 1, (field.cost.rows - 1) / block + 1};
@@ -118,8 +116,7 @@ std::optional<Route> search_thoroughly(const DriveSpace& space, const Endpoint& 
   if (field.cost.total() / square(usual.spacing) <= kMostPositions) {
     if (auto route = search_lattice(space, start, goal, {.slack = kCorridorSlack}, usual)) return route;
   }
-  const LatticeDensity fine{.spacing = std::max(usual.spacing / kFineLatticeFactor, 1), .every_sector = true};
-  return search_lattice(space, start, goal, corridor, fine);
+  return search_lattice(space, start, goal, corridor, fine_density(space));
 }
 
 }  // namespace

@@ -14,6 +14,9 @@ namespace {
 constexpr std::size_t kPopsPerCancelCheck = 16384;
 // In cells. A goal this near to a position is on it: the lattice itself may lie a little aside of the start.
 constexpr double kOnPosition = 1e-3;
+// In rover lengths from the start or the goal. Further from both, turning about is cheaper than reversing, so that is
+// tried only where the rover cannot turn.
+constexpr double kLongestReverse = 3;
 
 // A state is a node and the rover's heading there, as one number.
 int state_of(int node, int heading) { return node * LatticeGraph::kMostHeadings + heading; }
@@ -185,11 +188,14 @@ class LatticeSearch {
   void expand(int node, int state, float so_far, const LatticeTurns& turns, LowestFirst& queue) {
     const float per_turn_length = turning_cost(node);
     const HeadingSet room = field_.headings_at(graph_.cell_of(node));
+    const bool near_an_end = is_near_an_end(node);
     for (int direction = 0; direction < graph_.heading_count(); ++direction) {
       const std::optional<int> next = labelled(graph_.neighbour(node, direction));
       if (!next) continue;
       const LatticeGraph::Edge edge = graph_.edge(node, direction, *next);
+      const bool may_reverse = near_an_end || edge.headings != kEveryHeading;
       for (const int heading : {direction, graph_.opposite(direction)}) {
+        if (heading != direction && !may_reverse) continue;
         if (!graph_.fits(edge, heading) || !holds_all(room, turns[heading].swept)) continue;
         const float driving = heading == direction ? edge.cost : backward_cost(edge, direction);
         const float total = so_far + per_turn_length * turns[heading].length + driving;
@@ -200,6 +206,12 @@ class LatticeSearch {
         queue.emplace(total + heuristic(*next), next_state);
       }
     }
+  }
+
+  bool is_near_an_end(int node) const {
+    const Vec2 place = graph_.place_of(node);
+    const double nearest = std::min((place - start_.position).squaredNorm(), (place - goal_.position).squaredNorm());
+    return nearest <= square(kLongestReverse * space_.rover.length);
   }
 
   float backward_cost(const LatticeGraph::Edge& edge, int direction) const {

@@ -33,6 +33,12 @@ LatticeDensity usual_density(const DriveSpace& space) {
   return {.spacing = std::max(cvRound(path_spacing(space.rover) / space.field.grid.finest()), 1)};
 }
 
+LatticeDensity fine_density(const DriveSpace& space) {
+  // The search's time grows with the square of this.
+  constexpr int kTimesCloser = 3;
+  return {.spacing = std::max(usual_density(space).spacing / kTimesCloser, 1), .every_sector = true};
+}
+
 LatticeGraph::LatticeGraph(const DriveSpace& space, const Corridor& corridor, const Vec2& anchor,
                            const LatticeDensity& density)
     : field_(space.field), corridor_(corridor), spacing_(density.spacing) {

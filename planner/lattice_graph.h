@@ -29,6 +29,8 @@ struct LatticeDensity {
 
 // The spacing of `path_spacing`, with 16 headings.
 LatticeDensity usual_density(const DriveSpace& space);
+// For a gap that the usual positions step over, or that their headings do not line up with.
+LatticeDensity fine_density(const DriveSpace& space);
 
 // The positions that the lattice search can reach, and the straight moves between them. A node is numbered and a move
 // priced when it is first asked for, so that time and memory go with the corridor and not with the map.

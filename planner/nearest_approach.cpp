@@ -9,8 +9,9 @@
 namespace shadowline {
 namespace {
 
-// The lattice is followed for so many positions, a second's work. Beyond them only ground where the rover can turn is.
-constexpr int kMostFloodVisits = 1'000'000;
+// Each lattice is followed for so many positions, under a second's work. Beyond them only ground where the rover can
+// turn is.
+constexpr int kMostFloodVisits = 500'000;
 // Each failed try is a search of the whole map. It rules out a disc twice as wide as the one before.
 constexpr int kMostTries = 8;
 
@@ -34,14 +35,16 @@ cv::Mat1b reachable_cells(const DriveSpace& space, const std::vector<Endpoint>& 
   const Grid& grid = space.field.grid;
   cv::Mat1b cells = (space.field.where_it_can_turn().cost <= std::numeric_limits<float>::max()) & kOpen;
   for (const Endpoint& start : starts) {
-    int visits = 0;
-    visit_reachable(space, start, [&](const Vec2& place) {
-      const cv::Point cell = grid.cell_at(place);
-      if (cells(cell) == kOpen) cv::floodFill(cells, cell, kReached);
-      cells(cell) = kReached;
-      ++visits;
-      return !space.field.headings.empty() && visits < kMostFloodVisits;
-    });
+    for (const LatticeDensity& density : {usual_density(space), fine_density(space)}) {
+      int visits = 0;
+      visit_reachable(space, start, density, [&](const Vec2& place) {
+        const cv::Point cell = grid.cell_at(place);
+        if (cells(cell) == kOpen) cv::floodFill(cells, cell, kReached);
+        cells(cell) = kReached;
+        ++visits;
+        return !space.field.headings.empty() && visits < kMostFloodVisits;
+      });
+    }
   }
   return cells == kReached;
 }

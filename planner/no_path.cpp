@@ -44,6 +44,10 @@ NoPath explain_no_path(const DriveSpace& space, const MapFrame& frame, const End
   const Vec2 end = result.nearest ? result.nearest->path.back().position : start.position;
   if (const std::string fault = place_fault(space, frame, goal); !fault.empty()) {
     result.cause = fmt::format("the goal {} is {}", frame.text(goal.position), fault);
+    const bool stops_well_short = (goal.position - end).norm() > 2 * space.rover.keep_out_radius();
+    if (stops_well_short && space.field.grid.contains(space.field.grid.cell_at(goal.position))) {
+      result.cause += "; on the way there, " + what_blocks(space, frame, end, goal.position);
+    }
   } else {
     result.cause = "there is no path: " + what_blocks(space, frame, end, goal.position);
   }

@@ -3,7 +3,6 @@
 #include <deque>
 
 #include "core/call.h"
-#include "planner/lattice_graph.h"
 
 namespace shadowline {
 namespace {
@@ -14,8 +13,8 @@ constexpr std::size_t kVisitsPerCancelCheck = 16384;
 // A breadth-first search that keeps, for each node, the lattice's headings at which the rover can leave it.
 class LatticeFlood {
  public:
-  LatticeFlood(const DriveSpace& space, const Vec2& anchor)
-      : field_(space.field), graph_(space, whole_map_, anchor, usual_density(space)) {}
+  LatticeFlood(const DriveSpace& space, const Vec2& anchor, const LatticeDensity& density)
+      : field_(space.field), graph_(space, whole_map_, anchor, density) {}
 
   void run(const Endpoint& start, const std::function<bool(const Vec2&)>& visit) {
     const std::optional<int> first = graph_.node_at(graph_.position_near(start.position));
@@ -68,8 +67,9 @@ class LatticeFlood {
 
 }  // namespace
 
-void visit_reachable(const DriveSpace& space, const Endpoint& start, const std::function<bool(const Vec2&)>& visit) {
-  LatticeFlood(space, start.position).run(start, visit);
+void visit_reachable(const DriveSpace& space, const Endpoint& start, const LatticeDensity& density,
+                     const std::function<bool(const Vec2&)>& visit) {
+  LatticeFlood(space, start.position, density).run(start, visit);
 }
 
 bool can_get_away(const DriveSpace& space, const Pose2& pose) {
@@ -77,7 +77,7 @@ bool can_get_away(const DriveSpace& space, const Pose2& pose) {
   constexpr double kGoodWay = 2;
   if (!space.field.fits(pose)) return false;
   bool away = false;
-  visit_reachable(space, {pose.position, pose.heading}, [&](const Vec2& place) {
+  visit_reachable(space, {pose.position, pose.heading}, usual_density(space), [&](const Vec2& place) {
     away = space.field.headings_at(place) == kEveryHeading ||
            (place - pose.position).norm() > kGoodWay * space.rover.length;
     return !away;

@@ -31,10 +31,12 @@ struct Rover : RoverShape {
   double idle_power = 0;
   std::vector<Vec3> markers;
 
-  // The length and width of the smallest hole that a wheel drops into: by the lowest impact height, or to its hub.
+  // The length and width of the smallest hole that a wheel drops into: by the highest step it can climb, or to its hub.
   Vec2 wheel_support() const {
-    const double depth = std::min(impact_heights[0], wheel_radius);
-    return {2 * std::sqrt(depth * (2 * wheel_radius - depth)), wheel_width};
+    // A wheel is never quite parallel to a slot, and rides the edge of one that is not this much wider.
+    constexpr double kSlotPerWheelWidth = 1.25;
+    const double depth = std::min(max_step, wheel_radius);
+    return {2 * std::sqrt(depth * (2 * wheel_radius - depth)), kSlotPerWheelWidth * wheel_width};
   }
 
   // 0 for what is too low to matter.

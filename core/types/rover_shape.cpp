@@ -30,6 +30,20 @@ double RoverShape::reach() const {
   return furthest;
 }
 
+double RoverShape::hub_reach() const {
+  double furthest = 0;
+  for (const Vec2& contact : contacts) furthest = std::max(furthest, contact.norm());
+  return furthest;
+}
+
+double RoverShape::hole_keep_out_radius() const {
+  double radius = hub_reach() + wheel_width / 2 + margin();
+  for (const BodyPart& part : parts()) {
+    if (part.kind == PartKind::kWheel) radius = std::max(radius, part.reach() + localisation_error);
+  }
+  return radius;
+}
+
 double RoverShape::height() const {
   // A judgement: rovers with a mast are about this tall.
   constexpr double kHeightPerLength = 0.7;

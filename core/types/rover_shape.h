@@ -48,6 +48,10 @@ struct RoverShape {
   std::vector<BodyPart> parts() const;
   // Of the circle that all parts together sweep in a point turn.
   double reach() const;
+  // The same of the wheels' middles.
+  double hub_reach() const;
+  // This far from a hole, the rover keeps its margin where the wheels bear on the ground, and no rim is over it.
+  double hole_keep_out_radius() const;
   // Of its top above level ground.
   double height() const;
 

@@ -120,6 +120,20 @@ TEST(CostMap, BridgesANarrowGapBetweenLevelEdgesAndNoOther) {
   EXPECT_NEAR(wide.surface(wide.grid.cell_at({-0.05, 0})), 0, 1e-6);
 }
 
+// A front wheel's outer corner is 0.348 m from the centre. The margin is 0.07 m, of which 0.02 m is for localisation.
+TEST(CostMap, KeepsFurtherFromUnknownGroundThatCouldHideARockThanFromAHole) {
+  const auto first_open_x = [](float ceiling) {
+    Dem dem = dem_of(square_grid(0.01, 1), [](const Vec2& place) { return place.x() < 0 ? kNan : 0; });
+    dem.ceiling = cv::Mat1f(dem.grid.size, ceiling);
+    const CostMap map = build_cost_map(dem, example_rover(), {});
+    cv::Point cell(100, 100);
+    while (map.zones(cell) == kZoneRed) ++cell.x;
+    return map.grid.centre(cell).x() - 0.005;
+  };
+  EXPECT_NEAR(first_open_x(0.05F), 0.348 + 0.02 + 0.005, 0.005);
+  EXPECT_NEAR(first_open_x(0.1F), 0.348 + 0.07 + 0.005, 0.005);
+}
+
 TEST(CostMap, TakesTheBlindPatchAsSafeOnlyWhenTold) {
   Dem dem = dem_of(square_grid(0.02, 2), [](const Vec2& place) { return place.norm() < 0.8 ? kNan : 0; });
   dem.state.setTo(kCellOutOfView, dem.state == kCellOccluded);
