@@ -5,6 +5,7 @@
 #include <map>
 
 #include "core/call.h"
+#include "planner/arcs.h"
 #include "planner/nearby_obstacles.h"
 #include "planner/reachable.h"
 
@@ -15,12 +16,30 @@ namespace {
 constexpr double kLongestLeg = 1.5;
 // In rover lengths, the radii of the arcs that are tried.
 constexpr std::array kLegRadii = {1.0, 3.0};
-// A point turn before a straight leg is tried in so many steps, up to a half turn each way.
+// A point turn before a straight leg is tried in steps of a half turn over this. The half turn itself is not, since a
+// plan's segments would not say which way round it goes.
 constexpr int kLegTurns = 8;
 // In cells. A gap that shrinks by less is the same, as along a wall that is not quite parallel to the rover.
 constexpr double kSameGap = 0.05;
 // The ground's noise changes the tilt by about this much from one pose to the next.
 constexpr double kSameTilt = radians(1);
+
+// For one obstacle and each part: how near it may come. `nearest` has how near each part is now.
+//
+// Passing a rock brings one part after the other beside it, so a part may come as near as another one is. That does not
+// hold between the panels and what is below them, nor for a part that the obstacle is under.
+std::vector<double> allowed_gaps(const std::vector<BodyPart>& parts, const std::vector<double>& nearest) {
+  std::vector<double> allowed;
+  for (std::size_t own = 0; own < parts.size(); ++own) {
+    double gap = std::max(nearest[own], 0.0);
+    for (std::size_t other = 0; other < parts.size(); ++other) {
+      const bool at_same_level = (parts[own].kind == PartKind::kPanel) == (parts[other].kind == PartKind::kPanel);
+      if (at_same_level && nearest[other] >= 0) gap = std::min(gap, nearest[other]);
+    }
+    allowed.push_back(gap);
+  }
+  return allowed;
+}
 
 // What the rover keeps to on the leg: no worse than at its start, or else within its limits.
 class DepartureLimits {
@@ -28,45 +47,73 @@ class DepartureLimits {
   DepartureLimits(const DriveSpace& space, const Pose2& start)
       : space_(space),
         parts_(space.rover.parts()),
-        cells_(obstacles_near(space, start.position, space.rover.keep_out_radius() + kLongestLeg * space.rover.length)),
-        steepest_(space.rover.max_slope) {
-    const double cell = space.field.grid.finest();
-    const Eigen::Isometry2d rover_from_map = rover_from_map_at(start);
-    // The gaps are to the cells' centres.
-    const double margin = space.rover.margin() + cell / 2;
-    std::map<int, double> nearest;
-    for (const ObstacleCell& obstacle : cells_) {
-      const double gap = gap_between(parts_, rover_from_map, obstacle).distance;
-      least_gaps_.push_back(gap);
-      double& of_obstacle = nearest.try_emplace(obstacle.obstacle, margin).first->second;
-      of_obstacle = std::min(of_obstacle, std::max(gap, 0.0));
+        cells_(
+            obstacles_near(space, start.position, space.rover.keep_out_radius() + kLongestLeg * space.rover.length)) {
+    if (space.ground != nullptr) {
+      start_tilt_ = tilt_at(*space.ground, space.rover, start);
+      starts_with_fault_ = stance_fault(*space.ground, space.rover, start) != nullptr;
     }
-    // A cell that is within a part already may stay as deep in it. No other may enter one.
-    for (std::size_t i = 0; i < cells_.size(); ++i) {
-      least_gaps_[i] = std::min(least_gaps_[i], nearest[cells_[i].obstacle]) - kSameGap * cell;
-    }
-    if (space.ground != nullptr)
-      steepest_ = std::max(steepest_, tilt_at(*space.ground, space.rover, start) + kSameTilt);
+    find_least_gaps(rover_from_map_at(start));
   }
 
   bool allow(const Pose2& pose) const {
-    // This is false too with a wheel on unknown ground, where the tilt is NaN.
-    const bool level_enough = space_.ground == nullptr || tilt_at(*space_.ground, space_.rover, pose) <= steepest_;
-    if (!level_enough || !space_.field.grid.contains(space_.field.grid.cell_at(pose.position))) return false;
+    if (!space_.field.grid.contains(space_.field.grid.cell_at(pose.position)) || !allow_stance(pose)) return false;
     const Eigen::Isometry2d rover_from_map = rover_from_map_at(pose);
-    for (std::size_t i = 0; i < cells_.size(); ++i) {
-      if (gap_between(parts_, rover_from_map, cells_[i]).distance < least_gaps_[i]) return false;
+    auto least = least_gaps_.begin();
+    for (const ObstacleCell& cell : cells_) {
+      for (const BodyPart& part : parts_) {
+        if (gap_to(part, rover_from_map, cell) < *least++) return false;
+      }
     }
     return true;
   }
 
  private:
+  bool starts_on_unknown_ground() const { return std::isnan(start_tilt_); }
+
+  bool allow_stance(const Pose2& pose) const {
+    if (space_.ground == nullptr) return true;
+    const double tilt = tilt_at(*space_.ground, space_.rover, pose);
+    if (std::isnan(tilt)) return starts_on_unknown_ground();
+    if (!starts_with_fault_) return stance_fault(*space_.ground, space_.rover, pose) == nullptr;
+    return tilt <= std::max(space_.rover.max_slope, start_tilt_ + kSameTilt);
+  }
+
+  void find_least_gaps(const Eigen::Isometry2d& rover_from_map) {
+    const double cell_size = space_.field.grid.finest();
+    // The gaps are to the cells' centres.
+    const double margin = space_.rover.margin() + cell_size / 2;
+    // For each obstacle and part.
+    std::map<int, std::vector<double>> gaps;
+    for (const ObstacleCell& cell : cells_) {
+      std::vector<double>& nearest = gaps.try_emplace(cell.obstacle, parts_.size(), margin).first->second;
+      for (std::size_t i = 0; i < parts_.size(); ++i) {
+        nearest[i] = std::min(nearest[i], gap_to(parts_[i], rover_from_map, cell));
+      }
+    }
+    for (auto& [obstacle, of_parts] : gaps) of_parts = allowed_gaps(parts_, of_parts);
+
+    for (const ObstacleCell& cell : cells_) {
+      for (std::size_t i = 0; i < parts_.size(); ++i) {
+        // A cell that is within a part already may stay as deep in it. No other may enter one.
+        const double gap = gap_to(parts_[i], rover_from_map, cell);
+        const double least = std::min(gap, gaps[cell.obstacle][i]) - kSameGap * cell_size;
+        // Unknown ground that a wheel stands on bears it, and the wheel may roll off it.
+        const bool bears_wheel = starts_on_unknown_ground() && parts_[i].kind == PartKind::kWheel &&
+                                 (cell.bits & kNearUnknown) != 0 && gap < 0;
+        least_gaps_.push_back(bears_wheel ? -kDoubleInfinity : least);
+      }
+    }
+  }
+
   const DriveSpace& space_;
   std::vector<BodyPart> parts_;
   std::vector<ObstacleCell> cells_;
-  // For each of those cells.
+  // For each of those cells, one for each part.
   std::vector<double> least_gaps_;
-  double steepest_;
+  // NaN with a wheel on unknown ground.
+  double start_tilt_ = 0;
+  bool starts_with_fault_ = false;
 };
 
 // Each at its full length.
@@ -78,21 +125,37 @@ std::vector<std::vector<Motion>> legs_to_try(const Rover& rover) {
       for (const double radius : kLegRadii) {
         legs.push_back({{length, side * length / std::max(radius * rover.length, rover.min_turn_radius)}});
       }
-      for (int step = 1; step <= kLegTurns; ++step) legs.push_back({{.turn = side * kPi * step / kLegTurns}, {length}});
+      for (int step = 1; step < kLegTurns; ++step) legs.push_back({{.turn = side * kPi * step / kLegTurns}, {length}});
     }
   }
   return legs;
 }
 
+// No corner moves further than a cell in one, so none steps over a cell or through much of the margin.
+int steps_of_leg(const DriveSpace& space, const Motion& motion) {
+  const double apart = std::min(space.field.grid.finest(), path_spacing(space.rover));
+  return cvCeil((std::abs(motion.length) + std::abs(motion.turn) * space.rover.reach()) / apart);
+}
+
+// Guidance follows the chords of an arc, and turns on the spot between them.
+bool chords_keep_limits(const DriveSpace& space, const DepartureLimits& limits, Pose2 pose, const DepartureLeg& leg) {
+  for (const Motion& motion : motions_along(chords_of(space.rover, pose, leg.motions), pose.heading, leg.end.heading)) {
+    const int steps = steps_of_leg(space, motion);
+    for (int step = 1; step <= steps; ++step) {
+      if (!limits.allow(motion.from(pose, static_cast<double>(step) / steps))) return false;
+    }
+    pose = motion.from(pose);
+  }
+  return true;
+}
+
 // Cuts the leg short where the rover is clear. Empty if it breaks the limits first, or never gets clear.
 std::optional<DepartureLeg> follow_leg(const DriveSpace& space, const DepartureLimits& limits, const Pose2& start,
                                        const std::vector<Motion>& motions) {
-  // No corner moves further between two checks, so none steps over a cell or through much of the margin.
-  const double apart = std::min(space.field.grid.finest(), path_spacing(space.rover));
   DepartureLeg leg{.end = start};
   for (const Motion& motion : motions) {
     const Pose2 from = leg.end;
-    const int steps = cvCeil((std::abs(motion.length) + std::abs(motion.turn) * space.rover.reach()) / apart);
+    const int steps = steps_of_leg(space, motion);
     leg.motions.emplace_back();
     for (int step = 1; step <= steps; ++step) {
       leg.motions.back() = {motion.length * step / steps, motion.turn * step / steps};
@@ -115,7 +178,7 @@ std::vector<DepartureLeg> departures_from(const DriveSpace& space, const Pose2& 
   for (const std::vector<Motion>& motions : legs_to_try(space.rover)) {
     stop_if_cancelled();
     std::optional<DepartureLeg> leg = follow_leg(space, limits, start, motions);
-    if (!leg) continue;
+    if (!leg || !chords_keep_limits(space, limits, start, *leg)) continue;
     for (const Motion& motion : leg->motions) {
       // The margin is short all along the leg, so a metre of it counts for more than one further on.
       constexpr double kLegFactor = 3;

@@ -17,8 +17,13 @@ std::vector<ObstacleCell> obstacles_near(const DriveSpace& space, const Vec2& pl
   cv::Mat1b bits(window.size(), kObstacleToEveryPart | kNearUnknown);
   space.obstacles(on_map).copyTo(bits(on_map - window.tl()));
 
+  // Unknown ground is kept apart, or it would join all the rocks that cast it as their shadows.
+  const cv::Mat1b unknown = (bits & kNearUnknown) != 0;
   cv::Mat1i labels;
-  cv::connectedComponents(bits != 0, labels);
+  cv::Mat1i of_unknown;
+  const int measured_count = cv::connectedComponents((bits != 0) & ~unknown, labels);
+  cv::connectedComponents(unknown, of_unknown);
+  cv::add(of_unknown, measured_count, labels, unknown);
   cv::Mat1b contrast;
   cv::morphologyEx(bits, contrast, cv::MORPH_GRADIENT, cv::Mat());
   std::vector<ObstacleCell> cells;
@@ -32,14 +37,17 @@ std::vector<ObstacleCell> obstacles_near(const DriveSpace& space, const Vec2& pl
   return cells;
 }
 
+double gap_to(const BodyPart& part, const Eigen::Isometry2d& rover_from_map, const ObstacleCell& cell) {
+  if ((cell.bits & obstacle_bit(part.kind)) == 0) return kDoubleInfinity;
+  const Vec2 beyond = (rover_from_map * cell.place - part.outline.center()).cwiseAbs() - part.outline.sizes() / 2;
+  return beyond.cwiseMax(0).norm() + std::min(beyond.maxCoeff(), 0.0);
+}
+
 PartGap gap_between(const std::vector<BodyPart>& parts, const Eigen::Isometry2d& rover_from_map,
                     const ObstacleCell& cell) {
-  const Vec2 on_rover = rover_from_map * cell.place;
   PartGap gap;
   for (const BodyPart& part : parts) {
-    if ((cell.bits & obstacle_bit(part.kind)) == 0) continue;
-    const Vec2 beyond = (on_rover - part.outline.center()).cwiseAbs() - part.outline.sizes() / 2;
-    const double distance = beyond.cwiseMax(0).norm() + std::min(beyond.maxCoeff(), 0.0);
+    const double distance = gap_to(part, rover_from_map, cell);
     if (distance < gap.distance) gap = {distance, part.kind};
   }
   return gap;

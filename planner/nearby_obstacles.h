@@ -19,13 +19,15 @@ struct ObstacleCell {
 // know its obstacles.
 std::vector<ObstacleCell> obstacles_near(const DriveSpace& space, const Vec2& place, double range);
 
+// From the cell's centre. Negative within the part's outline, and infinite if the cell is not in that part's way.
+double gap_to(const BodyPart& part, const Eigen::Isometry2d& rover_from_map, const ObstacleCell& cell);
+
 struct PartGap {
-  // Negative for a cell within the part's outline, and infinite if the cell is in the way of no part.
   double distance = kDoubleInfinity;
   PartKind part = PartKind::kWheel;
 };
 
-// From the cell's centre to the nearest of the parts that it is in the way of.
+// The least `gap_to` of the parts.
 PartGap gap_between(const std::vector<BodyPart>& parts, const Eigen::Isometry2d& rover_from_map,
                     const ObstacleCell& cell);
 

@@ -16,7 +16,11 @@ std::string suggest_start(const DriveSpace& space, const MapFrame& frame, const 
   if (!target) return "";
   // A rover can drive any path the other way.
   const std::optional<Plan> back = nearest_approach(space, {*target, {}}, start, options);
-  return back ? suggestion_of(frame, back->path.back().position, start) : "";
+  if (!back) return "";
+  const Pose2& end = back->path.back();
+  const std::string suggestion = suggestion_of(frame, end.position, start);
+  if (space.field.headings_at(end.position) == kEveryHeading) return suggestion;
+  return fmt::format("{}, for a rover that faces {:.1f}°", suggestion, frame.degrees_in_map(end.heading));
 }
 
 }  // namespace

@@ -137,7 +137,9 @@ std::optional<Plan> plan_in_corridor(const DriveSpace& space, const Endpoint& st
                                      const CorridorOptions& options) {
   const Pose2 pose{start.position, start.heading.value_or(0)};
   std::optional<Plan> plan;
-  if (!start.heading || space.field.fits(pose)) plan = search_and_repair(space, start, goal, options);
+  const bool stays = start.position == goal.position && goal.heading.value_or(pose.heading) == pose.heading;
+  if (stays && start.heading && space.field.headings_at(pose.position) != 0) plan = Plan{.start = pose};
+  if (!plan && (!start.heading || space.field.fits(pose))) plan = search_and_repair(space, start, goal, options);
   if (!plan && start.heading && !can_get_away(space, pose)) plan = search_after_departure(space, pose, goal, options);
   if (!plan) return {};
 

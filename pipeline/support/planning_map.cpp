@@ -75,6 +75,8 @@ void PlanningMap::make_space(const api::PlanRequest& request, const Criteria& cr
       request.planner == api::Planner::kGrid ? CostField{costs.grid, costs.cost} : field_with_headings(costs);
   space_.emplace(drive_space_for(weighted_field(field, costs, rover_, criteria, inputs), costs, rover_,
                                  terrain_ ? &*terrain_ : nullptr, soil));
+  // Without them there is no departure, which the grid planner would not make.
+  if (request.planner == api::Planner::kGrid) space_->obstacles = cv::Mat1b();
   frame_.grid = costs.grid;
 }
 

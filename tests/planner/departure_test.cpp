@@ -18,6 +18,33 @@ TEST(Departure, LeadsOutOfTheMarginWithoutComingNearer) {
   }
 }
 
+// The rock fits under the body, between the left wheels. Straight ahead or back, one of them would climb it.
+TEST(Departure, RollsNoWheelOverARockThatIsUnderTheBody) {
+  const Vec2 rock(0, 0.18);
+  const RoverOnTerrain site("idefix", post_at(rock, 0.04, 0.14));
+  for (const DepartureLeg& leg : departures_from(site.space, {}, {1.2, 0})) {
+    EXPECT_GT(least_gap(site.rover, {.motions = leg.motions}, rock, /*height=*/0.01), 0.04);
+  }
+  EXPECT_TRUE(site.space.field.fits({{1.2, 0}, 0}));
+}
+
+// A wall is 0.02 m from the left panel, and a kerb joins it to a rock that lies 0.03 m beside the body's way ahead.
+TEST(Departure, GivesTheBodyItsMarginThoughAPanelHasNone) {
+  const Vec2 rock(0.5, 0.295);
+  const RoverOnTerrain site("idefix", [&](const Vec2& place) {
+    if (place.y() > 0.6 && std::abs(place.x()) < 0.55) return 0.6;
+    if ((place - rock).norm() < 0.04) return 0.2;
+    return std::abs(place.x() - rock.x()) < 0.03 && place.y() > rock.y() ? 0.1 : 0.0;
+  });
+  const Plan plan = site.path({{0, 0}, 0}, {{2, 0}, {}}).value();
+  EXPECT_GT(least_gap(site.rover, plan, rock, 0.2), 0.04 + site.rover.margin() - 0.01);
+}
+
+TEST(Departure, BacksAFrontWheelOffUnknownGround) {
+  const RoverOnTerrain site("idefix", post_at({0.21, 0.19}, 0.08, kNan));
+  EXPECT_LT(site.path({{0, 0}, 0}, {{2, 0}, {}}).value().motions.at(0).length, 0);
+}
+
 TEST(Departure, IsNotFlaggedOnOpenGround) {
   EXPECT_FALSE(RoverOnTerrain("idefix", level).path({{0, 0}, 0}, {{2, 1}, {}}).value().departure);
 }

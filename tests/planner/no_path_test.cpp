@@ -43,5 +43,13 @@ TEST(NoPath, SuggestsOnlyAPlaceThatCanBeReached) {
   EXPECT_TRUE(site.path({other_start, {}}, {west.position, {}}));
 }
 
+TEST(NoPath, SaysWhichWayToFaceAtASuggestedStartWithoutRoomToTurn) {
+  const RoverOnTerrain site("idefix", band_of(0.25));
+  const NoPath none = explained(site, {{0.6, 0}, 0}, {-2, 0});
+  const double heading = std::stod(none.suggestion.substr(none.suggestion.find("faces ") + 6));
+  const Plan plan = site.path({suggested_place(none), radians(heading)}, {{-2, 0}, {}}).value();
+  EXPECT_FALSE(plan.departure);
+}
+
 }  // namespace
 }  // namespace shadowline
