@@ -47,7 +47,10 @@ cv::Mat1b wide_gaps(const Grid& grid, const cv::Mat1b& gaps, double width) {
 
 // The cells, counted from the one under the hub, that a wheel at this heading rests on.
 std::vector<cv::Point> cells_under_wheel(const Grid& grid, const Rover& rover, double heading) {
-  const Vec2 half_size = rover.wheel_support() / 2;
+  // The wheel also rests on cells whose centres are just beside it. Without them, a slanting gap that is narrower than
+  // the wheel would pass for a crack.
+  constexpr double kWidthWithEdges = 1.25;
+  const Vec2 half_size = rover.wheel_support().cwiseProduct(Vec2(1, kWidthWithEdges)) / 2;
   const cv::Size reach = window_reach(grid, half_size.norm());
   std::vector<cv::Point> cells;
   for (int y = -reach.height; y <= reach.height; ++y) {

@@ -31,7 +31,7 @@ bool CollisionCounter::check(const Pose2& pose, const Stance& stance) {
     meet_bad_ground();
     touches = true;
   }
-  if (!critical_place_ && met_critical_[kWheels]) critical_place_ = pose.position;
+  if (!place_past_limits_ && met_critical_[kWheels]) place_past_limits_ = pose.position;
   return touches;
 }
 
@@ -51,10 +51,14 @@ bool CollisionCounter::check_wheel(const Pose2& pose, const Vec2& contact) {
       height = std::max(height, rise);
     }
   }
+  if (rover_.impact_level(height) == 0) return false;
+  // The level rim of a pit is a step too, but none to a wheel that stays on it.
+  height = std::min(height, relief_around(pose * contact, map_from_rover));
   const int level = rover_.impact_level(height);
   if (level == 0 || (level == 1 && height < kSigmasOfBump * ground_.sigma(place))) return false;
 
-  if (level == kCriticalImpactLevel && !critical_place_) critical_place_ = place;
+  const bool is_too_high = level == kCriticalImpactLevel || height > rover_.max_step;
+  if (is_too_high && !place_past_limits_) place_past_limits_ = place;
   const auto known = std::ranges::find_if(
       steps_, [&](const Step& step) { return (step.place - place).norm() < kRadiiOfOneStep * rover_.wheel_radius; });
   if (known == steps_.end()) {
@@ -65,6 +69,24 @@ bool CollisionCounter::check_wheel(const Pose2& pose, const Vec2& contact) {
   return true;
 }
 
+// From the lowest to the highest ground under a wheel, and within a cell of it.
+double CollisionCounter::relief_around(const Vec2& hub, const Mat2& map_from_rover) const {
+  constexpr int kSamplesToEachEnd = 3;
+  const Vec2 half_size = Vec2(rover_.wheel_radius, rover_.wheel_width / 2).array() + ground_.resolution();
+  double lowest = kDoubleInfinity;
+  double highest = -kDoubleInfinity;
+  for (int along = -kSamplesToEachEnd; along <= kSamplesToEachEnd; ++along) {
+    for (const int across : {-1, 0, 1}) {
+      const Vec2 offset(half_size.x() * along / kSamplesToEachEnd, half_size.y() * across);
+      const double height = ground_.height(hub + map_from_rover * offset);
+      if (std::isnan(height)) return kDoubleInfinity;
+      lowest = std::min(lowest, height);
+      highest = std::max(highest, height);
+    }
+  }
+  return highest - lowest;
+}
+
 void CollisionCounter::check_body(const Pose2& pose, const Stance& stance) {
   if (body_checked_at_) {
     const double moved = (pose.position - body_checked_at_->position).norm() +
@@ -72,14 +94,18 @@ void CollisionCounter::check_body(const Pose2& pose, const Stance& stance) {
     if (moved < kRadiiBetweenBodyChecks * rover_.wheel_radius) return;
   }
   body_checked_at_ = pose;
-  body_touches_ = false;
+  if (!start_) start_ = pose;
+  const Trespass trespass = ground_.trespass(rover_, pose, *start_);
+  is_over_unknown_ground_ = trespass.unknown_ground;
+  body_touches_ = trespass.red_zone;
+  if (trespass.red_zone) meet_bad_ground();
   for (const BodyPart& part : parts_) {
     if (part.kind == PartKind::kWheel) continue;
     const std::optional<Vec2> place = find_contact(ground_, part, pose, stance.plane());
     if (!place) continue;
     body_touches_ = true;
     met_critical_[part.kind == PartKind::kPanel ? kSolarPanels : kChassis] = true;
-    if (!critical_place_) critical_place_ = place;
+    if (!place_past_limits_) place_past_limits_ = place;
   }
 }
 

@@ -21,10 +21,11 @@ class CollisionCounter {
 
   // Returns whether anything is being touched at this pose, which is a small step from the last.
   bool check(const Pose2& pose, const Stance& stance);
-  void meet_bad_ground();
   Collisions counts() const;
-  // Where the first critical obstacle was met.
-  const std::optional<Vec2>& critical_place() const { return critical_place_; }
+  // Where the rover first met something critical, or a step that is higher than it may climb.
+  const std::optional<Vec2>& place_past_limits() const { return place_past_limits_; }
+  // As in `Trespass`.
+  bool is_over_unknown_ground() const { return is_over_unknown_ground_; }
 
  private:
   // A step that the wheels have met, and the highest level that they met on it.
@@ -34,6 +35,8 @@ class CollisionCounter {
   };
 
   bool check_wheel(const Pose2& pose, const Vec2& contact);
+  double relief_around(const Vec2& hub, const Mat2& map_from_rover) const;
+  void meet_bad_ground();
   void check_body(const Pose2& pose, const Stance& stance);
 
   const Ground& ground_;
@@ -41,11 +44,14 @@ class CollisionCounter {
   std::vector<BodyPart> parts_;
   double reach_;
   std::vector<Step> steps_;
+  // The first and the last pose at which the body was checked.
+  std::optional<Pose2> start_;
   std::optional<Pose2> body_checked_at_;
   bool body_touches_ = false;
+  bool is_over_unknown_ground_ = false;
   // For each `RoverPart`: whether it met something critical that is no step.
   std::array<bool, kRoverParts> met_critical_{};
-  std::optional<Vec2> critical_place_;
+  std::optional<Vec2> place_past_limits_;
 };
 
 }  // namespace shadowline

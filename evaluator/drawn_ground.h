@@ -26,6 +26,9 @@ class DrawnGround : public Ground {
   double step(const Vec2& place, double reach) const override { return ground_.step(place, reach); }
   bool bridged(const Vec2& place) const override { return ground_.bridged(place); }
   bool unseen(const Vec2& place) const override { return ground_.unseen(place); }
+  Trespass trespass(const RoverShape& rover, const Pose2& pose, const Pose2& start) const override {
+    return ground_.trespass(rover, pose, start);
+  }
 
  private:
   double noise_at_node(std::int64_t column, std::int64_t row) const;

@@ -23,18 +23,6 @@ constexpr double kLeastPositionTolerance = 1e-3;
 // In track points: one that falls exactly on a step is not put off by rounding.
 constexpr double kTrackRounding = 1e-9;
 
-// The map has grown the operator's zones by the rover's margin too, and a drive may use that up. So the rover is in a
-// zone only if the whole circle of the margin around its centre is kept out.
-bool in_kept_out_zone(const Ground& ground, const Rover& rover, const Vec2& position) {
-  // An octagon is within 8% of its circle.
-  constexpr int kDirections = 8;
-  for (int i = 0; i < kDirections; ++i) {
-    const double angle = i * 2 * kPi / kDirections;
-    if (!ground.kept_out(position + rover.margin() * Vec2(std::cos(angle), std::sin(angle)))) return false;
-  }
-  return true;
-}
-
 // A measure without what the manoeuvre itself adds to it. On level ground the manoeuvre has `usual` and a straight line
 // has `straight`. The stretch from `usual` to `full`, the most that the measure can be, is laid over that from
 // `straight`. So a turn on good ground scores as a straight line does, and a stall is still a stall. Nothing beyond the
@@ -133,14 +121,15 @@ class ChainDrive {
 
   // `usual` is of the same step on level ground.
   void observe(const StepReport& report, const WheelStrain& usual) {
-    if (vehicle_.mishap() == Mishap::kUnknownGround) {
-      if (!std::exchange(on_unknown_ground_, true)) record_place(kUnknownGroundCause);
-      risk_since_track_point_ = 1;
-      return;
+    if (vehicle_.mishap() != Mishap::kUnknownGround) {
+      observe_wheels(report, usual);
+      observe_stance();
+      observe_obstacles();
     }
-    observe_wheels(report, usual);
-    observe_stance();
-    observe_obstacles();
+    if (collisions_.is_over_unknown_ground()) vehicle_.stop_for(Mishap::kUnknownGround);
+    if (vehicle_.mishap() != Mishap::kUnknownGround) return;
+    if (!std::exchange(on_unknown_ground_, true)) record_place(kUnknownGroundCause);
+    risk_since_track_point_ = 1;
   }
 
   void observe_wheels(const StepReport& report, const WheelStrain& usual) {
@@ -168,10 +157,7 @@ class ChainDrive {
   // The index sums all collisions so far, each by its level's factor. It is recorded only while something is touched,
   // so that the track shows the risk where the obstacles are.
   void observe_obstacles() {
-    const bool touches = collisions_.check(vehicle_.pose(), vehicle_.stance());
-    const bool kept_out = in_kept_out_zone(scenario_.ground, rover_, vehicle_.pose().position);
-    if (kept_out) collisions_.meet_bad_ground();
-    if (!touches && !kept_out) return;
+    if (!collisions_.check(vehicle_.pose(), vehicle_.stance())) return;
     double impact = 0;
     for (const auto& by_level : collisions_.counts()) {
       impact += std::inner_product(by_level.begin(), by_level.end(), rules_.impact_factors.begin(), 0.0);

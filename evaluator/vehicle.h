@@ -44,6 +44,8 @@ class Vehicle {
   }
   // Rolls the left and right rims by `travel`, each at most `step_length`. Does nothing after a mishap.
   StepReport step(const Vec2& travel);
+  // For a mishap that the wheels do not feel. An earlier one stays.
+  void stop_for(Mishap mishap) { mishap_ = mishap_ == Mishap::kNone ? mishap : mishap_; }
 
   const Pose2& pose() const { return pose_; }
   const Stance& stance() const { return stance_; }

@@ -25,6 +25,7 @@ struct CostField {
     return headings.empty() ? kEveryHeading : static_cast<HeadingSet>(headings(cell));
   }
   HeadingSet headings_at(const Vec2& place) const { return headings_at(grid.cell_at(place)); }
+  bool can_turn_at(const Vec2& place) const { return headings_at(place) == kEveryHeading; }
   bool fits(const Pose2& pose) const { return holds_all(headings_at(pose.position), headings_swept(pose.heading)); }
   // Along a straight line; infinite if it enters a cell that is not usable or lacks one of the headings `needed`, or
   // touches such a cell's corner.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <utility>
 
 #include "core/call.h"
 #include "planner/arcs.h"
@@ -12,10 +13,10 @@
 namespace shadowline {
 namespace {
 
-// In rover lengths: enough to leave behind whatever is beside or under the rover.
-constexpr double kLongestLeg = 1.5;
-// In rover lengths, the radii of the arcs that are tried.
-constexpr std::array kLegRadii = {1.0, 3.0};
+// In rover lengths: enough to draw away from a wall that the rover stands beside, or to reach the end of a short one.
+constexpr double kLongestLeg = 5;
+// In rover lengths, the radii of the arcs that are tried. On the wide ones the tail hardly swings out.
+constexpr std::array kLegRadii = {1.0, 3.0, 10.0, 30.0, 100.0};
 // A point turn before a straight leg is tried in steps of a half turn over this. The half turn itself is not, since a
 // plan's segments would not say which way round it goes.
 constexpr int kLegTurns = 8;
@@ -53,33 +54,39 @@ class DepartureLimits {
       start_tilt_ = tilt_at(*space.ground, space.rover, start);
       starts_with_fault_ = stance_fault(*space.ground, space.rover, start) != nullptr;
     }
-    find_least_gaps(rover_from_map_at(start));
+    find_least_gaps(start);
   }
 
   bool allow(const Pose2& pose) const {
     if (!space_.field.grid.contains(space_.field.grid.cell_at(pose.position)) || !allow_stance(pose)) return false;
     const Eigen::Isometry2d rover_from_map = rover_from_map_at(pose);
-    auto least = least_gaps_.begin();
-    for (const ObstacleCell& cell : cells_) {
-      for (const BodyPart& part : parts_) {
-        if (gap_to(part, rover_from_map, cell) < *least++) return false;
+    const double squared_reach = square(space_.rover.keep_out_radius() + space_.field.grid.finest());
+    for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
+      if ((cells_[cell].place - pose.position).squaredNorm() > squared_reach) continue;
+      for (std::size_t part = 0; part < parts_.size(); ++part) {
+        if (gap_to(parts_[part], rover_from_map, cells_[cell]) < least_gaps_[cell * parts_.size() + part]) return false;
       }
     }
     return true;
   }
 
  private:
-  bool starts_on_unknown_ground() const { return std::isnan(start_tilt_); }
-
   bool allow_stance(const Pose2& pose) const {
     if (space_.ground == nullptr) return true;
     const double tilt = tilt_at(*space_.ground, space_.rover, pose);
-    if (std::isnan(tilt)) return starts_on_unknown_ground();
+    if (std::isnan(tilt)) return std::isnan(start_tilt_);
     if (!starts_with_fault_) return stance_fault(*space_.ground, space_.rover, pose) == nullptr;
     return tilt <= std::max(space_.rover.max_slope, start_tilt_ + kSameTilt);
   }
 
-  void find_least_gaps(const Eigen::Isometry2d& rover_from_map) {
+  bool stands_on_obstacle(const BodyPart& part, const Pose2& start) const {
+    const cv::Point cell = space_.field.grid.cell_at(start * part.outline.center());
+    return part.kind == PartKind::kWheel && space_.field.grid.contains(cell) &&
+           (space_.obstacles(cell) & obstacle_bit(PartKind::kWheel)) != 0;
+  }
+
+  void find_least_gaps(const Pose2& start) {
+    const Eigen::Isometry2d rover_from_map = rover_from_map_at(start);
     const double cell_size = space_.field.grid.finest();
     // The gaps are to the cells' centres.
     const double margin = space_.rover.margin() + cell_size / 2;
@@ -98,9 +105,8 @@ class DepartureLimits {
         // A cell that is within a part already may stay as deep in it. No other may enter one.
         const double gap = gap_to(parts_[i], rover_from_map, cell);
         const double least = std::min(gap, gaps[cell.obstacle][i]) - kSameGap * cell_size;
-        // Unknown ground that a wheel stands on bears it, and the wheel may roll off it.
-        const bool bears_wheel = starts_on_unknown_ground() && parts_[i].kind == PartKind::kWheel &&
-                                 (cell.bits & kNearUnknown) != 0 && gap < 0;
+        // What a wheel stands on bears it, and the wheel may roll off it.
+        const bool bears_wheel = gap < 0 && stands_on_obstacle(parts_[i], start);
         least_gaps_.push_back(bears_wheel ? -kDoubleInfinity : least);
       }
     }
@@ -123,7 +129,9 @@ std::vector<std::vector<Motion>> legs_to_try(const Rover& rover) {
     legs.push_back({{.length = length}});
     for (const double side : {1, -1}) {
       for (const double radius : kLegRadii) {
-        legs.push_back({{length, side * length / std::max(radius * rover.length, rover.min_turn_radius)}});
+        const double metres = std::max(radius * rover.length, rover.min_turn_radius);
+        const double turn = std::clamp(length / metres, -kPi / 2, kPi / 2);
+        legs.push_back({{turn * metres, side * turn}});
       }
       for (int step = 1; step < kLegTurns; ++step) legs.push_back({{.turn = side * kPi * step / kLegTurns}, {length}});
     }
@@ -149,9 +157,11 @@ bool chords_keep_limits(const DriveSpace& space, const DepartureLimits& limits, 
   return true;
 }
 
-// Cuts the leg short where the rover is clear. Empty if it breaks the limits first, or never gets clear.
-std::optional<DepartureLeg> follow_leg(const DriveSpace& space, const DepartureLimits& limits, const Pose2& start,
-                                       const std::vector<Motion>& motions) {
+// The leg cut short where the rover first gets into a lane, and where it first has room to turn. A lane along a wall
+// may lead nowhere else. Either is left out if the leg breaks the limits first.
+std::vector<DepartureLeg> follow_leg(const DriveSpace& space, const DepartureLimits& limits, const Pose2& start,
+                                     const std::vector<Motion>& motions) {
+  std::vector<DepartureLeg> cuts;
   DepartureLeg leg{.end = start};
   for (const Motion& motion : motions) {
     const Pose2 from = leg.end;
@@ -160,11 +170,21 @@ std::optional<DepartureLeg> follow_leg(const DriveSpace& space, const DepartureL
     for (int step = 1; step <= steps; ++step) {
       leg.motions.back() = {motion.length * step / steps, motion.turn * step / steps};
       leg.end = leg.motions.back().from(from);
-      if (!limits.allow(leg.end)) return {};
-      if (can_get_away(space, leg.end)) return leg;
+      if (!limits.allow(leg.end)) return cuts;
+      const bool can_turn = space.field.can_turn_at(leg.end.position);
+      if (can_turn || (cuts.empty() && can_get_away(space, leg.end))) cuts.push_back(leg);
+      if (can_turn) return cuts;
     }
   }
-  return {};
+  return cuts;
+}
+
+double effort_of_leg(const DriveSpace& space, const DepartureLeg& leg) {
+  // The margin is short all along the leg, so a metre of it counts for more than one further on.
+  constexpr double kLegFactor = 3;
+  double effort = 0;
+  for (const Motion& motion : leg.motions) effort += std::abs(motion.length) + space.turn_length(motion.turn);
+  return kLegFactor * effort;
 }
 
 }  // namespace
@@ -173,24 +193,22 @@ std::vector<DepartureLeg> departures_from(const DriveSpace& space, const Pose2& 
   if (space.obstacles.empty()) return {};
   const DepartureLimits limits(space, start);
   const auto total = [&](const DepartureLeg& leg) { return leg.effort + (goal - leg.end.position).norm(); };
-  // Ahead and behind.
-  std::array<std::optional<DepartureLeg>, 2> best;
+  // By whether a leg ends ahead, and whether with room to turn.
+  std::map<std::pair<bool, bool>, DepartureLeg> best;
   for (const std::vector<Motion>& motions : legs_to_try(space.rover)) {
     stop_if_cancelled();
-    std::optional<DepartureLeg> leg = follow_leg(space, limits, start, motions);
-    if (!leg || !chords_keep_limits(space, limits, start, *leg)) continue;
-    for (const Motion& motion : leg->motions) {
-      // The margin is short all along the leg, so a metre of it counts for more than one further on.
-      constexpr double kLegFactor = 3;
-      leg->effort += kLegFactor * (std::abs(motion.length) + space.turn_length(motion.turn));
+    for (DepartureLeg& leg : follow_leg(space, limits, start, motions)) {
+      if (!chords_keep_limits(space, limits, start, leg)) continue;
+      leg.effort = effort_of_leg(space, leg);
+      const bool ends_ahead = start.forward().dot(leg.end.position - start.position) >= 0;
+      DepartureLeg& rival =
+          best.try_emplace({ends_ahead, space.field.can_turn_at(leg.end.position)}, leg).first->second;
+      if (total(leg) < total(rival)) rival = leg;
     }
-    std::optional<DepartureLeg>& rival = best[start.forward().dot(leg->end.position - start.position) >= 0 ? 0 : 1];
-    if (!rival || total(*leg) < total(*rival)) rival = leg;
   }
   std::vector<DepartureLeg> legs;
-  for (const std::optional<DepartureLeg>& leg : best) {
-    if (leg) legs.push_back(*leg);
-  }
+  legs.reserve(best.size());
+  for (const auto& [kind, leg] : best) legs.push_back(leg);
   return legs;
 }
 

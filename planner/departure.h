@@ -15,7 +15,7 @@ struct DepartureLeg {
   double effort = 0;
 };
 
-// The best leg that ends ahead of the rover and the best that ends behind it, for getting to `goal`. On them it comes
+// The best few legs for getting to `goal`, ahead of the rover and behind it. On them it comes
 // no nearer to any obstacle than it is, or than its margin, and tilts no further than it does or may. There are none
 // if the space does not know its obstacles.
 std::vector<DepartureLeg> departures_from(const DriveSpace& space, const Pose2& start, const Vec2& goal);

@@ -53,4 +53,11 @@ PartGap gap_between(const std::vector<BodyPart>& parts, const Eigen::Isometry2d&
   return gap;
 }
 
+bool overlaps_obstacle(const DriveSpace& space, const Pose2& pose) {
+  const std::vector<BodyPart> parts = space.rover.parts();
+  return std::ranges::any_of(obstacles_near(space, pose.position, space.rover.reach()), [&](const ObstacleCell& cell) {
+    return gap_between(parts, rover_from_map_at(pose), cell).distance < 0;
+  });
+}
+
 }  // namespace shadowline

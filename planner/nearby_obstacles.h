@@ -31,6 +31,9 @@ struct PartGap {
 PartGap gap_between(const std::vector<BodyPart>& parts, const Eigen::Isometry2d& rover_from_map,
                     const ObstacleCell& cell);
 
+// Whether some part is over the edge of something that is in its way.
+bool overlaps_obstacle(const DriveSpace& space, const Pose2& pose);
+
 inline Eigen::Isometry2d rover_from_map_at(const Pose2& pose) {
   return Eigen::Rotation2Dd(-pose.heading) * Eigen::Translation2d(-pose.position);
 }

@@ -20,7 +20,7 @@ std::vector<Endpoint> beginnings(const DriveSpace& space, const Endpoint& start,
   const Pose2 pose{start.position, start.heading.value_or(0)};
   std::vector<Endpoint> ends;
   if (start.heading ? space.field.fits(pose) : space.field.headings_at(start.position) != 0) ends.push_back(start);
-  if (!start.heading || can_get_away(space, pose)) return ends;
+  if (!start.heading || space.field.can_turn_at(pose.position)) return ends;
   for (const DepartureLeg& leg : departures_from(space, pose, wanted)) {
     ends.push_back({leg.end.position, leg.end.heading});
   }

@@ -9,6 +9,13 @@
 namespace shadowline {
 namespace {
 
+// With the heading, where the rover has no room to turn.
+std::string suggest_pose(const DriveSpace& space, const MapFrame& frame, const Pose2& pose, const Vec2& wanted) {
+  std::string suggestion = suggestion_of(frame, pose.position, wanted);
+  if (space.field.can_turn_at(pose.position)) return suggestion;
+  return fmt::format("{}, for a rover that faces {:.1f}°", suggestion, frame.degrees_in_map(pose.heading));
+}
+
 // The place nearest to the start that has a path to the goal, or else to the usable place nearest to the goal.
 std::string suggest_start(const DriveSpace& space, const MapFrame& frame, const Vec2& start, const Vec2& goal,
                           const PlanOptions& options) {
@@ -16,11 +23,7 @@ std::string suggest_start(const DriveSpace& space, const MapFrame& frame, const 
   if (!target) return "";
   // A rover can drive any path the other way.
   const std::optional<Plan> back = nearest_approach(space, {*target, {}}, start, options);
-  if (!back) return "";
-  const Pose2& end = back->path.back();
-  const std::string suggestion = suggestion_of(frame, end.position, start);
-  if (space.field.headings_at(end.position) == kEveryHeading) return suggestion;
-  return fmt::format("{}, for a rover that faces {:.1f}°", suggestion, frame.degrees_in_map(end.heading));
+  return back ? suggest_pose(space, frame, back->path.back(), start) : "";
 }
 
 }  // namespace
@@ -56,7 +59,7 @@ NoPath explain_no_path(const DriveSpace& space, const MapFrame& frame, const End
     result.cause = "there is no path: " + what_blocks(space, frame, end, goal.position);
   }
   if (result.nearest && result.nearest->length == 0) result.nearest.reset();
-  result.suggestion = result.nearest ? suggestion_of(frame, end, goal.position)
+  result.suggestion = result.nearest ? suggest_pose(space, frame, result.nearest->path.back(), goal.position)
                                      : "no place that the rover can reach is nearer than its start";
   return result;
 }

@@ -10,7 +10,6 @@
 #include "planner/arcs.h"
 #include "planner/departure.h"
 #include "planner/grid_search.h"
-#include "planner/reachable.h"
 #include "planner/segments.h"
 
 namespace shadowline {
@@ -140,7 +139,9 @@ std::optional<Plan> plan_in_corridor(const DriveSpace& space, const Endpoint& st
   const bool stays = start.position == goal.position && goal.heading.value_or(pose.heading) == pose.heading;
   if (stays && start.heading && space.field.headings_at(pose.position) != 0) plan = Plan{.start = pose};
   if (!plan && (!start.heading || space.field.fits(pose))) plan = search_and_repair(space, start, goal, options);
-  if (!plan && start.heading && !can_get_away(space, pose)) plan = search_after_departure(space, pose, goal, options);
+  if (!plan && start.heading && !space.field.can_turn_at(pose.position)) {
+    plan = search_after_departure(space, pose, goal, options);
+  }
   if (!plan) return {};
 
   plan->path = poses_along(plan->start, plan->motions, std::max(space.field.grid.finest(), path_spacing(space.rover)));

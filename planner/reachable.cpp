@@ -78,8 +78,7 @@ bool can_get_away(const DriveSpace& space, const Pose2& pose) {
   if (!space.field.fits(pose)) return false;
   bool away = false;
   visit_reachable(space, {pose.position, pose.heading}, usual_density(space), [&](const Vec2& place) {
-    away = space.field.headings_at(place) == kEveryHeading ||
-           (place - pose.position).norm() > kGoodWay * space.rover.length;
+    away = space.field.can_turn_at(place) || (place - pose.position).norm() > kGoodWay * space.rover.length;
     return !away;
   });
   return away;

@@ -1,13 +1,12 @@
 #include "planner/route_check.h"
 
 #include "planner/nearby_obstacles.h"
-#include "planner/reachable.h"
 
 namespace shadowline {
 
 std::optional<Vec2> first_forbidden_waypoint(const DriveSpace& space, const Mission& mission) {
   const CostField& field = space.field;
-  const std::size_t exempt = can_get_away(space, mission.start) ? 0 : mission.departure_segments;
+  const std::size_t exempt = field.can_turn_at(mission.start.position) ? 0 : mission.departure_segments;
   std::size_t segments = 0;
   double heading = mission.start.heading;
   const auto can_turn_to = [&](const Vec2& place, double wanted) {
@@ -42,7 +41,7 @@ double room_in_tight_places(const DriveSpace& space, const Mission& mission) {
       const int steps = std::max(cvCeil(way.norm() / path_spacing(rover)), 1);
       for (int done = 0; done <= steps; ++done) {
         const Pose2 pose{line.corners[i] + way * done / steps, line.heading_on(i)};
-        if (space.field.headings_at(pose.position) == kEveryHeading) continue;
+        if (space.field.can_turn_at(pose.position)) continue;
         const Eigen::Isometry2d rover_from_map = rover_from_map_at(pose);
         for (const ObstacleCell& cell : obstacles_near(space, pose.position, rover.reach() + rover.side_room())) {
           room = std::min(room, gap_between(parts, rover_from_map, cell).distance - half_cell);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/error.h"
+#include "planner_bridge/trespass.h"
 
 namespace shadowline {
 namespace {
@@ -113,9 +114,8 @@ double Terrain::sigma(const Vec2& place) const {
   return sigma_.empty() ? 0 : interpolate(sigma_, at.x(), at.y());
 }
 
-bool Terrain::kept_out(const Vec2& place) const {
-  const cv::Point cell = map_.grid.cell_at(place);
-  return map_.grid.contains(cell) && (map_.hazards(cell) & kKeptOut) != 0;
+Trespass Terrain::trespass(const RoverShape& rover, const Pose2& pose, const Pose2& start) const {
+  return find_trespass(map_, rover, pose, start);
 }
 
 double Terrain::cost(const Vec2& place) const {

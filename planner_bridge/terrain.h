@@ -27,7 +27,7 @@ class Terrain : public Ground {
   double step(const Vec2& place, double reach) const override;
   bool bridged(const Vec2& place) const override { return assumption_at(place) == kBridged; }
   bool unseen(const Vec2& place) const override { return assumption_at(place) == kUnseen; }
-  bool kept_out(const Vec2& place) const override;
+  Trespass trespass(const RoverShape& rover, const Pose2& pose, const Pose2& start) const override;
   bool has_mesh() const { return !buckets_.empty(); }
   const CostMap& map() const { return map_; }
 

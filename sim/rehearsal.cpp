@@ -89,6 +89,24 @@ void judge_offsets(const std::vector<PathSegment>& segments, DriveLog& log) {
   }
 }
 
+// The simulated world has no red zones, and is smooth where the map is unknown. So the true track is held against the
+// map itself.
+void judge_on_map(const Ground& map, const Rover& rover, DriveLog& log) {
+  const std::vector<Pose2>& track = log.true_track;
+  for (std::size_t i = 1; i < track.size(); ++i) {
+    const Vec2 way = track[i].position - track[i - 1].position;
+    const double turn = wrap_angle(track[i].heading - track[i - 1].heading);
+    const int steps = cvCeil((way.norm() + rover.reach() * std::abs(turn)) / rover.wheel_width);
+    for (int step = 1; step <= steps; ++step) {
+      const Pose2 pose{track[i - 1].position + way * step / steps, track[i - 1].heading + turn * step / steps};
+      const Trespass trespass = map.trespass(rover, pose, track[0]);
+      if (trespass.red_zone && !log.collision) log.collision = pose.position;
+      const bool on_unknown_ground = trespass.unknown_ground || !settle(map, rover, pose).known;
+      if (on_unknown_ground && log.mishap == Mishap::kNone) log.mishap = Mishap::kUnknownGround;
+    }
+  }
+}
+
 }  // namespace
 
 DriveLog rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed) {
@@ -119,16 +137,18 @@ DriveLog rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint6
   log.final_error = (log.true_track.back().position - goal).norm();
   log.dead_reckoning_error = (log.dead_reckoning_track.back().position - goal).norm();
   judge_offsets(guidance.segments(), log);
+  judge_on_map(rehearsal.map, rehearsal.rover, log);
   return log;
 }
 
 std::string reason_against_uplink(const DriveLog& log) {
   if (log.collision) {
-    return fmt::format("the rover collided, or tilted too far, at {:.2f},{:.2f}", log.collision->x(),
+    return fmt::format("the rover collided, tilted too far or entered a red zone at {:.2f},{:.2f}", log.collision->x(),
                        log.collision->y());
   }
-  if (log.mishap != Mishap::kNone)
+  if (log.mishap != Mishap::kNone) {
     return fmt::format("the rover {}", kMishapNames.at(static_cast<std::size_t>(log.mishap)));
+  }
   if (!log.arrived) return "the drive stopped short";
   if (log.left_margin_unnoticed) {
     return fmt::format("the rover strayed {:.3f} m from its path unnoticed, and the margin is {:.3f}",

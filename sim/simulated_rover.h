@@ -29,7 +29,7 @@ class SimulatedRover : public Hardware {
   const std::vector<Pose2>& track() const { return track_; }
   Mishap mishap() const { return vehicle_->mishap(); }
   // Where it first met something critical.
-  const std::optional<Vec2>& collision() const { return collisions_.critical_place(); }
+  const std::optional<Vec2>& collision() const { return collisions_.place_past_limits(); }
 
  private:
   Pose map_from_rover() const { return vehicle_->stance().map_from_rover(vehicle_->pose()); }

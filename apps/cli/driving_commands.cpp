@@ -14,8 +14,9 @@ void print_plan(const api::PlanResult& plan, const api::Path& file) {
   double reversed = 0;
   for (const api::Segment& segment : plan.segments) reversed += segment.reverse ? segment.length : 0;
   if (reversed > 0) fmt::print("  {:.2f} m of it in reverse\n", reversed);
-  if (plan.unseen_length > 0)
+  if (plan.unseen_length > 0) {
     fmt::print("  {:.2f} m of it on unseen ground that is taken as safe\n", plan.unseen_length);
+  }
   for (const api::Visit& visit : plan.visits) {
     fmt::print("  visits {}{}\n", visit.name, visit.comment.empty() ? "" : ": " + visit.comment);
   }

@@ -21,6 +21,12 @@ void print_chain_notes(const api::ChainRisk& chain) {
   if (!chain.ruled_out.empty()) {
     fmt::print("{} is ruled out by its reference run, and its figures are of that one run: {}.\n", chain.name,
                chain.ruled_out);
+  } else if (chain.mishap_probability > 0) {
+    std::vector<std::string> kinds;
+    for (const auto& [kind, share] : chain.mishaps) {
+      if (share > 0) kinds.push_back(fmt::format("{} in {:.3g}%", kind, 100 * share));
+    }
+    fmt::print("{} has mishaps: {} of its runs.\n", chain.name, fmt::join(kinds, ", "));
   }
   if (chain.unseen_length > 0) {
     fmt::print("{} drives {:.2f} m on unseen ground that is taken as safe.\n", chain.name, chain.unseen_length);

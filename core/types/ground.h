@@ -5,8 +5,19 @@
 #include <vector>
 
 #include "core/geometry.h"
+#include "core/types/rover_shape.h"
 
 namespace shadowline {
+
+struct Pose2;
+
+// What a rover is over that the heights do not show.
+struct Trespass {
+  // A wheel or the body is in an operator's red zone.
+  bool red_zone = false;
+  // The belly, the body or a panel is over unknown ground that may be high enough to touch it.
+  bool unknown_ground = false;
+};
 
 // The terrain as the planner and the evaluator query it, whatever stands behind it. Safe to share between threads.
 class Ground {
@@ -30,8 +41,10 @@ class Ground {
   virtual bool bridged(const Vec2& /*place*/) const { return false; }
   // Whether the ground is taken as safe without having been seen.
   virtual bool unseen(const Vec2& /*place*/) const { return false; }
-  // Whether an operator's red zone forbids the rover's centre here.
-  virtual bool kept_out(const Vec2& /*place*/) const { return false; }
+  // What was under a part at the rover's `start` does not count against that part, so that the rover can leave.
+  virtual Trespass trespass(const RoverShape& /*rover*/, const Pose2& /*pose*/, const Pose2& /*start*/) const {
+    return {};
+  }
 
   // Of the ground within `reach` of the place.
   Vec3 normal(const Vec2& place, double reach) const {

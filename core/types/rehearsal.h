@@ -51,7 +51,7 @@ struct DriveLog {
   // Whether it passed the off-track margin and drove on.
   bool left_margin_unnoticed = false;
   Mishap mishap = Mishap::kNone;
-  // Where the rover first met something critical.
+  // Where the rover first met something critical, or a step past its limit.
   std::optional<Vec2> collision;
   Margins margins;
   std::vector<Pose2> planned_track;

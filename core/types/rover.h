@@ -33,10 +33,8 @@ struct Rover : RoverShape {
 
   // The length and width of the smallest hole that a wheel drops into: by the highest step it can climb, or to its hub.
   Vec2 wheel_support() const {
-    // A wheel is never quite parallel to a slot, and rides the edge of one that is not this much wider.
-    constexpr double kSlotPerWheelWidth = 1.25;
     const double depth = std::min(max_step, wheel_radius);
-    return {2 * std::sqrt(depth * (2 * wheel_radius - depth)), kSlotPerWheelWidth * wheel_width};
+    return {2 * std::sqrt(depth * (2 * wheel_radius - depth)), wheel_width};
   }
 
   // 0 for what is too low to matter.

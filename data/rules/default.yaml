@@ -33,7 +33,7 @@ indices:
 # What each collision adds to the obstacle index, by impact level. Level 2 is worse than a point turn in sand.
 impact_factors: [0.15, 0.8, 1]
 
-# The tolerance radius starts at the position's uncertainty, and grows by these metres.
+# The tolerance radius starts at √2 times the position's uncertainty, and grows by these metres.
 tolerance:
   per_quarter_turn: 0.03
   per_metre: 0.035

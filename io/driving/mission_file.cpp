@@ -77,9 +77,10 @@ class MissionReader {
   void add_drive(const Node& goal) {
     const std::vector<double> numbers = goal.numbers();
     if (numbers.size() != 2 && numbers.size() != 3) goal.fail("write a place as [x, y] or [x, y, heading]");
+    const auto heading = numbers.size() == 3 ? std::optional(radians(numbers[2])) : std::nullopt;
     Polyline line;
     try {
-      line = planner_(pose_, Vec2(numbers.data()));
+      line = planner_(pose_, Vec2(numbers.data()), heading);
     } catch (const NoAnswer& error) {
       throw NoAnswer("{}:{}: {}", goal.file, goal.line, error.what());
     }
@@ -88,9 +89,8 @@ class MissionReader {
       drive.tasks = open_tasks_;
       mission_.steps.push_back(std::move(drive));
     }
-    if (numbers.size() == 2) return;
-    pose_.heading = radians(numbers[2]);
-    mission_.steps.back().heading = pose_.heading;
+    pose_.heading = heading.value_or(pose_.heading);
+    mission_.steps.back().heading = heading;
   }
 
   const Node* tasks_;
@@ -120,8 +120,9 @@ Mission mission_from_plan(const fs::path& path) {
     mission.start = {segments.empty() ? place(first) : place(segments[0].at("from")), radians(first.at(2))};
     mission.tether = plan.value("tether", mission.tether);
     std::set<std::size_t> stops;
-    for (const Json& visit : plan.value("visits", Json::array()))
+    for (const Json& visit : plan.value("visits", Json::array())) {
       stops.insert(visit.at("after_segments").get<std::size_t>());
+    }
 
     mission.steps = {{.route = {mission.start.position}}};
     for (std::size_t i = 0; i < segments.size(); ++i) {

@@ -5,8 +5,9 @@
 
 namespace shadowline {
 
-// The straight segments from a pose to a place. Throws `NoAnswer` if there are none.
-using RoutePlanner = std::function<Polyline(const Pose2& from, const Vec2& to)>;
+// The straight segments from a pose to a place, where the rover can then turn to the `heading` if there is one. Throws
+// `NoAnswer` if there are none.
+using RoutePlanner = std::function<Polyline(const Pose2& from, const Vec2& to, std::optional<double> heading)>;
 
 // Expands the file's tasks into steps, and plans each drive.
 Mission read_mission(const fs::path& path, const RoutePlanner& planner);

@@ -23,9 +23,12 @@ namespace {
 // Where the mission passes with no room to turn, the rover may stray less.
 Margins requested_margins(const api::DriveRequest& request, const DriveSpace& space, const Mission& mission) {
   Margins margins = default_margins(space.rover);
+  const double room = room_in_tight_places(space, mission);
   if (request.off_track) {
     margins.off_track = *request.off_track;
-  } else if (const double room = room_in_tight_places(space, mission); room < margins.off_track) {
+    if (room < margins.off_track)
+      warn("--off-track is more than the {:.3f} m that the path's tightest place leaves", room);
+  } else if (room < margins.off_track) {
     inform("the path passes a tight place, so the off-track margin is {:.3f} m instead of {:.3f}", room,
            margins.off_track);
     margins.off_track = room;
@@ -43,13 +46,13 @@ double whole_tether(const Rover& rover) { return rover.tether_length > 0 ? rover
 Mission plan_mission(const fs::path& file, const DriveSpace& space) {
   const Grid& grid = space.field.grid;
   PlanOptions options{.max_length = whole_tether(space.rover)};
-  Mission mission = read_mission(file, [&](const Pose2& from, const Vec2& to) {
+  Mission mission = read_mission(file, [&](const Pose2& from, const Vec2& to, std::optional<double> heading) {
     const Endpoint start{from.position, from.heading};
     const bool on_map = grid.contains(grid.cell_at(from.position)) && grid.contains(grid.cell_at(to));
-    const std::optional<Plan> plan = on_map ? find_path(space, start, {to, {}}, options) : std::nullopt;
-    if (!plan) throw NoAnswer("{}", explain_no_path(space, {grid}, start, {to, {}}, options).text());
+    const std::optional<Plan> plan = on_map ? find_path(space, start, {to, heading}, options) : std::nullopt;
+    if (!plan) throw NoAnswer("{}", explain_no_path(space, {grid}, start, {to, heading}, options).text());
     if (plan->departure) {
-      warn("at {:.2f},{:.2f} the rover is within its margin of a hazard, and first leaves it", from.position.x(),
+      warn("at {:.2f},{:.2f} the rover is at or within its margin of a hazard, and first leaves it", from.position.x(),
            from.position.y());
     }
     options.max_length -= plan->length;
@@ -77,6 +80,21 @@ Mission read_drivable_plan(const fs::path& file, const DriveSpace& space) {
   // A plan that was made with `--tether` knows better than the rover's file.
   if (std::isinf(mission.tether)) mission.tether = whole_tether(space.rover);
   return mission;
+}
+
+// An earlier rehearsal's list must not be taken for that of a mission that is refused.
+Mission requested_mission(const api::DriveRequest& request, const DriveSpace& space) {
+  if (request.plan.empty() == request.mission.empty()) throw InputError("give either --plan FILE or --mission FILE");
+  try {
+    return request.plan.empty() ? plan_mission(to_path(request.mission), space)
+                                : read_drivable_plan(to_path(request.plan), space);
+  } catch (const NoAnswer&) {
+    const fs::path uplink = to_path(request.output) / "uplink.yaml";
+    if (!request.output.empty() && fs::exists(uplink)) {
+      warn("{} is of an earlier rehearsal, and is now {}", uplink.string(), set_aside(uplink).filename().string());
+    }
+    throw;
+  }
 }
 
 void write_drive(const WorkDirectory& work, api::DriveRequest request, const Mission& mission, const DriveLog& log,
@@ -120,9 +138,7 @@ api::DriveResult rehearse_drive(const api::DriveRequest& request) {
   const Faults faults = request.faults.empty() ? Faults() : read_faults(to_path(request.faults));
   const Soil soil = read_soil(or_default(request.soil, kDefaultSoil));
   const DriveSpace space = drive_space_for(field_with_headings(map.costs), map.costs, rover, &terrain, soil);
-  if (request.plan.empty() == request.mission.empty()) throw InputError("give either --plan FILE or --mission FILE");
-  const Mission mission = request.plan.empty() ? plan_mission(to_path(request.mission), space)
-                                               : read_drivable_plan(to_path(request.plan), space);
+  const Mission mission = requested_mission(request, space);
   const Margins margins = requested_margins(request, space, mission);
 
   const std::uint64_t seed = request.seed.value_or(kDefaultSeed);

@@ -159,6 +159,7 @@ api::ChainRisk chain_risk(const ChainSummary& summary, const Grid& grid) {
   for (std::size_t index = 0; index < kRiskIndices; ++index) {
     risk.indices[kRiskIndexNames[index]] = summary.indices[index];
   }
+  for (std::size_t kind = 0; kind < kFailures; ++kind) risk.mishaps[kFailureNames[kind]] = summary.failures[kind];
   return risk;
 }
 

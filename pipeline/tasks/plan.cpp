@@ -8,6 +8,7 @@
 #include "pipeline/support/plan_output.h"
 #include "pipeline/workspace/edits.h"
 #include "pipeline/workspace/results.h"
+#include "planner/nearby_obstacles.h"
 #include "planner/no_path.h"
 #include "planner/place_fault.h"
 #include "planner/tour.h"
@@ -124,6 +125,10 @@ Tour plan_visits(const api::PlanRequest& request, const PlanningMap& map, const 
         fmt::format("; the safe path that gets nearest, of {:.2f} m, is in {}", report.tour.plan.length, file.string());
   }
   if (!none.suggestion.empty()) message += "; " + none.suggestion;
+  if (map.rover_pose() && contains(none.cause, kHazardNames.back())) {
+    message += fmt::format("; the cost map is for {}, so if the vehicle itself is to drive, make one with its --rover",
+                           map.rover().name);
+  }
   if (is_bad_input) throw InputError("{}", message);
   throw NoAnswer("{}", message);
 }
@@ -139,19 +144,32 @@ Plan plan_to_goal(const api::PlanRequest& request, const PlanningMap& map, const
   return std::move(*plan);
 }
 
+// What an operator should know before using the plan.
+void remark_on(const PlanningMap& map, const Endpoint& start, const Plan& plan) {
+  if (!start.heading && plan.length > 0) {
+    inform("the start has no heading, so the commands are for a rover that faces {:.1f}°",
+           map.frame().degrees_in_map(plan.start.heading));
+  }
+  const auto is_tight = [&](const Pose2& pose) { return !map.space().field.can_turn_at(pose.position); };
+  if (std::ranges::any_of(plan.path, is_tight)) {
+    inform("the path has places with no room to turn, and little for error: evaluate or rehearse it");
+  }
+  if (!plan.departure) return;
+  warn(
+      "the rover starts at or within its margin of a hazard: its first leg, of {:.2f} m, leads out without coming "
+      "nearer",
+      plan.departure->length);
+  if (overlaps_obstacle(map.space(), plan.start)) {
+    warn("by the map, the rover is on or against that hazard already: check the start before you drive");
+  }
+}
+
 PlanReport plan_on(const PlanningMap& map, const api::PlanRequest& request) {
   const Endpoint start = start_of(request, map);
   const PlanOptions options = planner_settings(request, map);
   Tour tour =
       request.to ? Tour{.plan = plan_to_goal(request, map, start, options)} : plan_visits(request, map, start, options);
-  if (!start.heading && tour.plan.length > 0) {
-    inform("the start has no heading, so the commands are for a rover that faces {:.1f}°",
-           map.frame().degrees_in_map(tour.plan.start.heading));
-  }
-  if (tour.plan.departure) {
-    warn("the rover starts within its margin of a hazard: its first leg, of {:.2f} m, leads out without coming nearer",
-         tour.plan.departure->length);
-  }
+  remark_on(map, start, tour.plan);
   return report_of_plan(map, request, std::move(tour), options.max_length);
 }
 

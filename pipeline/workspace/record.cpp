@@ -15,12 +15,7 @@ std::optional<ino_t> inode_of(const fs::path& path) {
 }
 
 void keep_aside(const fs::path& path) {
-  fs::path kept;
-  for (int number = 1; kept.empty() || fs::exists(kept); ++number) {
-    kept = path.parent_path() / fmt::format("{}.kept-{}{}", path.stem().string(), number, path.extension().string());
-  }
-  fs::rename(path, kept);
-  warn("{} is not as Shadowline left it, so it is kept as {}", path.string(), kept.filename().string());
+  warn("{} is not as Shadowline left it, so it is kept as {}", path.string(), set_aside(path).filename().string());
 }
 
 bool well_formed(const Json& record) {
@@ -36,6 +31,15 @@ bool well_formed(const Json& record) {
 }
 
 }  // namespace
+
+fs::path set_aside(const fs::path& path) {
+  fs::path kept;
+  for (int number = 1; kept.empty() || fs::exists(kept); ++number) {
+    kept = path.parent_path() / fmt::format("{}.kept-{}{}", path.stem().string(), number, path.extension().string());
+  }
+  fs::rename(path, kept);
+  return kept;
+}
 
 Record::Record(fs::path root, const std::string& file) : root_(std::move(root)), file_(root_ / file) {
   try {

@@ -37,4 +37,7 @@ class Record {
   Json json_;
 };
 
+// Renames a file to NAME.kept-N.EXTENSION, and returns that.
+fs::path set_aside(const fs::path& path);
+
 }  // namespace shadowline

@@ -105,6 +105,31 @@ TEST(Ranking, CallsACrackAlongAWheelsTrackUnknownGroundAndCrossesOne) {
   EXPECT_EQ(ranked({straight_metre("on")}, mapped_for_idefix(across))[0].mishap_probability, 0);
 }
 
+TEST(Ranking, CallsUnknownGroundUnderTheBellyOrAPanelByItsName) {
+  for (const double aside : {0.0, 0.45}) {
+    const ChainSummary summary =
+        ranked({straight_metre("on")}, mapped_for_idefix(post_at({0.8, aside}, 0.09, kNan)))[0];
+    EXPECT_EQ(summary.failures[kLeavesKnownGround], 1) << aside;
+    EXPECT_EQ(summary.main_risk, kUnknownGroundCause);
+  }
+}
+
+// The wheels' inner edges are 0.16 m from the middle.
+TEST(Ranking, StraddlingAPitIsNoCollision) {
+  const ChainSummary summary = ranked({straight_metre("on")}, mapped_for_idefix(post_at({0.6, 0}, 0.07, -0.3)))[0];
+  EXPECT_LT(summary.mishap_probability, 0.1);
+}
+
+TEST(Ranking, ARoverMayLeaveARedZoneButNotEnterOne) {
+  const Grid grid = square_grid(0.02, 3);
+  CostMapOptions options{.overlay = {.zones = cv::Mat1b::zeros(grid.size)}};
+  options.overlay.zones.colRange(0, grid.cell_at({-0.25, 0}).x) = kZoneRed;
+  const Terrain terrain(build_cost_map(dem_of(grid, level), read_rover("idefix"), options), cv::Mat1f(), Mesh());
+  const std::vector<ChainSummary> ranking = ranked({{"in", {{-0.1, 0, radians(2)}}}, straight_metre("out")}, terrain);
+  EXPECT_EQ(ranking[0].mishap_probability, 0);
+  EXPECT_THAT(ranking[1].ruled_out, HasSubstr("red zone"));
+}
+
 // The rear wheels start 0.21 m behind the centre, 0.19 m to each side.
 TEST(Ranking, UnseenGroundIsRiskierThanMeasuredGroundAndItsLengthIsGiven) {
   Dem dem = dem_of(square_grid(0.02, 3), [](const Vec2& place) { return place.norm() < 1 ? kNan : 0; });

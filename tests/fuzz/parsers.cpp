@@ -23,7 +23,9 @@ struct Reader {
 };
 
 void read_any_mission(const fs::path& file) {
-  read_mission(file, [](const Pose2& from, const Vec2& to) { return Polyline{.corners = {from.position, to}}; });
+  read_mission(file, [](const Pose2& from, const Vec2& to, std::optional<double> /*heading*/) {
+    return Polyline{.corners = {from.position, to}};
+  });
 }
 
 void read_any_zones(const fs::path& file) {

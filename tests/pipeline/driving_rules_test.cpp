@@ -1,4 +1,5 @@
 // What the commands refuse, announce and assume about the rover that is driven.
+#include "io/driving/mission_file.h"
 #include "tests/support/products.h"
 
 namespace shadowline {
@@ -57,6 +58,40 @@ TEST(RunCommand, AnnouncesKeepOutZonesThatItDrops) {
   must_run({"costmap", work, "--zones", zones});
   EXPECT_THAT(must_run(run_words(small_site(), work)).err, testing::ContainsRegex("without its earlier --zones.*pit"));
   EXPECT_THAT(must_run(run_words(small_site(), work)).err, testing::Not(HasSubstr("without its earlier")));
+}
+
+TEST(DriveCommand, WritesNoMissionForUplinkIfTheRoverSlidesIntoARedZoneOrIsRefused) {
+  const Scratch scratch;
+  const std::string work = scratch.copy(small_run(), "out");
+  must_run({"costmap", work, "--zones", scratch.write("pit.geojson", R"({"type": "FeatureCollection", "features": [
+      {"type": "Feature", "properties": {"zone": "red"}, "geometry": {"type": "Polygon",
+       "coordinates": [[[1.9, 0.5], [2.3, 0.5], [2.3, 0.9], [1.9, 0.9], [1.9, 0.5]]]}}]})")});
+  const auto driven = [&](const std::string& goal, const Words& more) {
+    const std::string mission =
+        scratch.write("m.yaml", "start: {x: 1.6, y: 0, heading: 0}\nmission: [{goto: " + goal + "}]");
+    Words words = {"drive", work, "--mission", mission, "-o", scratch / "drive"};
+    words.insert(words.end(), more.begin(), more.end());
+    return shadowline(words);
+  };
+  const std::string slide = scratch.write("faults.yaml", "slides: [{at: [2, 0], radius: 0.1, left: 0.38}]");
+  EXPECT_THAT(driven("[2.6, 0]", {"--faults", slide, "--off-track", "0.6"}).err, HasSubstr("red zone"));
+  EXPECT_FALSE(fs::exists(scratch / "drive/uplink.yaml"));
+
+  ASSERT_EQ(driven("[2.6, 0]", {}).status, 0);
+  EXPECT_EQ(driven("[2.1, 0.7]", {}).status, 3);
+  EXPECT_FALSE(fs::exists(scratch / "drive/uplink.yaml"));
+}
+
+TEST(MissionFile, HandsAGoalsHeadingToThePlanner) {
+  const Scratch scratch;
+  std::vector<std::optional<double>> headings;
+  read_mission(
+      scratch.write("m.yaml", "start: {x: 0, y: 0, heading: 0}\nmission: [{goto: [1, 0, 90]}, {goto: [2, 0]}]"),
+      [&](const Pose2& from, const Vec2& to, std::optional<double> heading) {
+        headings.push_back(heading);
+        return Polyline{.corners = {from.position, to}};
+      });
+  EXPECT_THAT(headings, testing::ElementsAre(radians(90), std::nullopt));
 }
 
 TEST(DriveCommand, WritesNoMissionForUplinkFromAStaleCostMap) {

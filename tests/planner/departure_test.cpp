@@ -40,6 +40,21 @@ TEST(Departure, GivesTheBodyItsMarginThoughAPanelHasNone) {
   EXPECT_GT(least_gap(site.rover, plan, rock, 0.2), 0.04 + site.rover.margin() - 0.01);
 }
 
+// At 0.085 m from the wall the body has its margin, but no whole sector of headings fits. At 0.125 m just one does.
+TEST(Departure, DrawsAwayFromALongWall) {
+  const RoverOnTerrain site("idefix", [](const Vec2& place) { return place.y() > 0.3 ? 0.25 : 0; });
+  for (const double y : {-0.01, -0.05}) {
+    const Plan plan = site.path({{-2, y}, 0}, {{2, -1}, {}}).value();
+    for (int x = -25; x <= 20; ++x) EXPECT_GT(least_gap(site.rover, plan, {x / 10.0, 0.3}, 0.25), 0.068) << x;
+  }
+}
+
+TEST(Departure, BacksOffAKerbThatOnlyTheFrontWheelsAreOn) {
+  const RoverOnTerrain site("idefix", [](const Vec2& place) { return std::abs(place.x() - 0.21) < 0.05 ? 0.12 : 0; });
+  EXPECT_FALSE(site.path({{0, 0}, 0}, {{2, 0}, {}}));
+  EXPECT_TRUE(site.path({{0, 0}, 0}, {{-2, 0}, {}}));
+}
+
 TEST(Departure, BacksAFrontWheelOffUnknownGround) {
   const RoverOnTerrain site("idefix", post_at({0.21, 0.19}, 0.08, kNan));
   EXPECT_LT(site.path({{0, 0}, 0}, {{2, 0}, {}}).value().motions.at(0).length, 0);

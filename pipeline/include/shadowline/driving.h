@@ -158,6 +158,8 @@ struct ChainRisk {
   double expected_miss = 0;
   // As in `PlanResult`.
   double unseen_length = 0;
+  // The share of runs with each kind of mishap, by its name in evaluation.json.
+  std::map<std::string, double> mishaps{};
 };
 
 struct EvaluateResult {
