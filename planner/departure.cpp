@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <opencv2/imgproc.hpp>
 #include <utility>
 
 #include "core/call.h"
@@ -25,17 +26,45 @@ constexpr double kSameGap = 0.05;
 // The ground's noise changes the tilt by about this much from one pose to the next.
 constexpr double kSameTilt = radians(1);
 
+// The cost map closes the rim of a drop for a wheel's radius or more. A rover that stands on such a rim can leave along
+// it, so near the start, measured ground that is level with the rover's is no obstacle.
+DriveSpace without_level_rims(DriveSpace space, const Pose2& start) {
+  if (space.ground == nullptr) return space;
+  const Grid& grid = space.field.grid;
+  const Vec3 plane = plane_under(*space.ground, space.rover.contacts, start);
+  const Eigen::Isometry2d rover_from_map = rover_from_map_at(start);
+  const auto is_level = [&](const Vec2& place) {
+    const double rise = space.ground->height(place) - plane.dot((rover_from_map * place).homogeneous());
+    return std::abs(rise) < space.rover.impact_heights[0];
+  };
+  const Vec2 reach = (space.rover.keep_out_radius() + space.rover.length) * Vec2(1, -1);
+  const cv::Rect area =
+      cv::Rect(grid.cell_at(start.position - reach), grid.cell_at(start.position + reach)) & cv::Rect({}, grid.size);
+  if (area.empty()) return space;
+  cv::Mat1b level(area.size());
+  for (int y = 0; y < area.height; ++y) {
+    for (int x = 0; x < area.width; ++x) level(y, x) = is_level(grid.centre(area.x + x, area.y + y)) ? 255 : 0;
+  }
+  // The last cell before the drop stays.
+  cv::erode(level, level, cv::Mat());
+  space.obstacles = space.obstacles.clone();
+  cv::Mat1b near_start = space.obstacles(area);
+  near_start.setTo(0, level & (near_start <= kObstacleToEveryPart));
+  return space;
+}
+
 // For one obstacle and each part: how near it may come. `nearest` has how near each part is now.
 //
-// Passing a rock brings one part after the other beside it, so a part may come as near as another one is. That does not
-// hold between the panels and what is below them, nor for a part that the obstacle is under.
-std::vector<double> allowed_gaps(const std::vector<BodyPart>& parts, const std::vector<double>& nearest) {
+// Passing a rock brings one part after the other beside it, so a part may come as near as another one is, short of
+// `touching`. That does not hold between the panels and what is below them, nor for a part that the obstacle is under.
+std::vector<double> allowed_gaps(const std::vector<BodyPart>& parts, const std::vector<double>& nearest,
+                                 double touching) {
   std::vector<double> allowed;
   for (std::size_t own = 0; own < parts.size(); ++own) {
     double gap = std::max(nearest[own], 0.0);
     for (std::size_t other = 0; other < parts.size(); ++other) {
       const bool at_same_level = (parts[own].kind == PartKind::kPanel) == (parts[other].kind == PartKind::kPanel);
-      if (at_same_level && nearest[other] >= 0) gap = std::min(gap, nearest[other]);
+      if (at_same_level && nearest[other] >= 0) gap = std::min(gap, std::max(nearest[other], touching));
     }
     allowed.push_back(gap);
   }
@@ -64,7 +93,8 @@ class DepartureLimits {
     for (std::size_t cell = 0; cell < cells_.size(); ++cell) {
       if ((cells_[cell].place - pose.position).squaredNorm() > squared_reach) continue;
       for (std::size_t part = 0; part < parts_.size(); ++part) {
-        if (gap_to(parts_[part], rover_from_map, cells_[cell]) < least_gaps_[cell * parts_.size() + part]) return false;
+        const double gap = gap_to(parts_[part], rover_from_map, cells_[cell]);
+        if (gap < least_gaps_[cell * parts_.size() + part]) return false;
       }
     }
     return true;
@@ -98,7 +128,7 @@ class DepartureLimits {
         nearest[i] = std::min(nearest[i], gap_to(parts_[i], rover_from_map, cell));
       }
     }
-    for (auto& [obstacle, of_parts] : gaps) of_parts = allowed_gaps(parts_, of_parts);
+    for (auto& [obstacle, of_parts] : gaps) of_parts = allowed_gaps(parts_, of_parts, cell_size);
 
     for (const ObstacleCell& cell : cells_) {
       for (std::size_t i = 0; i < parts_.size(); ++i) {
@@ -191,7 +221,8 @@ double effort_of_leg(const DriveSpace& space, const DepartureLeg& leg) {
 
 std::vector<DepartureLeg> departures_from(const DriveSpace& space, const Pose2& start, const Vec2& goal) {
   if (space.obstacles.empty()) return {};
-  const DepartureLimits limits(space, start);
+  const DriveSpace without_rims = without_level_rims(space, start);
+  const DepartureLimits limits(without_rims, start);
   const auto total = [&](const DepartureLeg& leg) { return leg.effort + (goal - leg.end.position).norm(); };
   // By whether a leg ends ahead, and whether with room to turn.
   std::map<std::pair<bool, bool>, DepartureLeg> best;

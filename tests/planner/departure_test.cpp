@@ -55,6 +55,14 @@ TEST(Departure, BacksOffAKerbThatOnlyTheFrontWheelsAreOn) {
   EXPECT_TRUE(site.path({{0, 0}, 0}, {{-2, 0}, {}}));
 }
 
+// The pit is 0.07 m beside the left wheels' track, so that its rim lies between those wheels.
+TEST(Departure, RollsAlongTheRimOfAPitAndNoNearer) {
+  const Vec2 pit(0, 0.39);
+  const RoverOnTerrain site("idefix", post_at(pit, 0.1, -0.3));
+  const Plan plan = site.path({{0, 0}, 0}, {{-2, -1}, {}}).value();
+  EXPECT_GT(least_gap(site.rover, plan, pit, /*height=*/0.01), 0.1 + 0.06);
+}
+
 TEST(Departure, BacksAFrontWheelOffUnknownGround) {
   const RoverOnTerrain site("idefix", post_at({0.21, 0.19}, 0.08, kNan));
   EXPECT_LT(site.path({{0, 0}, 0}, {{2, 0}, {}}).value().motions.at(0).length, 0);
