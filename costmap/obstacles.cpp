@@ -109,8 +109,9 @@ Obstacles find_obstacles(const Dem& dem, const AssumedGround& ground, const Reli
     if (std::isinf(level.underside)) continue;
     cv::Mat1f floor = ground.heights - cv::max(cv::Mat(relief.belly), cv::Mat(relief.step));
     // On larger cells, the difference between neighbours is the landscape's and no obstacle.
-    if (std::max(grid.cell_x, grid.cell_y) <= level.extent)
+    if (std::max(grid.cell_x, grid.cell_y) <= level.extent) {
       lower_to_stances(grid, planes, can_stand, level.extent, floor);
+    }
     const double room = level.underside - kHeadroomShare * rover.clearance;
     const cv::Mat1b too_high = (ground.heights - floor > room) & ~filled_in;
     const cv::Mat1b may_be = (top - floor > room) & ~too_high & ~ground.declared_safe;

@@ -26,8 +26,9 @@ Margins requested_margins(const api::DriveRequest& request, const DriveSpace& sp
   const double room = room_in_tight_places(space, mission);
   if (request.off_track) {
     margins.off_track = *request.off_track;
-    if (room < margins.off_track)
+    if (room < margins.off_track) {
       warn("--off-track is more than the {:.3f} m that the path's tightest place leaves", room);
+    }
   } else if (room < margins.off_track) {
     inform("the path passes a tight place, so the off-track margin is {:.3f} m instead of {:.3f}", room,
            margins.off_track);
@@ -40,7 +41,10 @@ Margins requested_margins(const api::DriveRequest& request, const DriveSpace& sp
   return margins;
 }
 
-double whole_tether(const Rover& rover) { return rover.tether_length > 0 ? rover.tether_length : kDoubleInfinity; }
+double whole_tether(const Rover& rover) {
+  if (rover.tether_length > 0) return rover.tether_length;
+  return kDoubleInfinity;
+}
 
 // Plans each of the file's drives, with the tether that those before it leave.
 Mission plan_mission(const fs::path& file, const DriveSpace& space) {

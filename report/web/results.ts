@@ -57,7 +57,21 @@ function describeEvaluation(evaluation: Evaluation, boxPlot: string | undefined)
     note(
       `${evaluation.runs} runs of each chain, on the soil “${evaluation.soil}”. A risk of 0.5 is an ordinary drive and 1 is critical.`,
     ),
-    table(["Chain", "Risk", "95% interval", "Mishap", "Expected miss", "On unseen ground", "Collisions, level 1 / 2 / 3", "Time", "Energy", "Main risk"], ranking),
+    table(
+      [
+        "Chain",
+        "Risk",
+        "95% interval",
+        "Mishap",
+        "Expected miss",
+        "On unseen ground",
+        "Collisions, level 1 / 2 / 3",
+        "Time",
+        "Energy",
+        "Main risk",
+      ],
+      ranking,
+    ),
     row,
   ];
 }
