@@ -73,9 +73,10 @@ std::optional<Plan> nearest_approach(const DriveSpace& space, const Endpoint& st
   cv::Mat1b cells = reachable_cells(space, starts);
   // The rover's stance and the tether are only known from a whole plan.
   int ruled_out = usual_density(space).spacing;
+  const double furthest_of_use = (start.position - wanted).norm() - std::max(grid.finest(), path_spacing(space.rover));
   for (int attempt = 0; attempt < kMostTries; ++attempt, ruled_out *= 2) {
     const std::optional<cv::Point> cell = nearest_marked(grid, cells, wanted);
-    if (!cell || (grid.centre(*cell) - wanted).norm() > (start.position - wanted).norm() - grid.finest()) break;
+    if (!cell || (grid.centre(*cell) - wanted).norm() > furthest_of_use) break;
     try {
       return plan_path(space, start, {grid.centre(*cell), {}}, options);
     } catch (const NoAnswer&) {

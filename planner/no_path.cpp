@@ -60,7 +60,7 @@ NoPath explain_no_path(const DriveSpace& space, const MapFrame& frame, const End
   }
   if (result.nearest && result.nearest->length == 0) result.nearest.reset();
   result.suggestion = result.nearest ? suggest_pose(space, frame, result.nearest->path.back(), goal.position)
-                                     : "no place that the rover can reach is nearer than its start";
+                                     : "no place that the rover can reach is much nearer than its start";
   return result;
 }
 

@@ -82,7 +82,7 @@ StageReport run_costmap(const WorkDirectory& work) {
   const double green = area(map.zones == kZoneGreen);
   const double orange = area(map.zones == kZoneOrange);
   const double red = area(map.zones == kZoneRed);
-  const double unseen = area((map.zones == kZoneOrange) & (map.assumed == kUnseen));
+  const double unseen = area(map.assumed == kUnseen);
   const double uncertain = area(map.uncertain);
   report.figures = {
       {"green_area", green},      {"orange_area", orange},       {"red_area", red},
@@ -93,7 +93,7 @@ StageReport run_costmap(const WorkDirectory& work) {
   // Less would be printed as 0.0.
   constexpr double kSmallestShownArea = 0.05;
   if (unseen >= kSmallestShownArea) {
-    report.line += fmt::format("; {:.1f} m² of the orange is unseen and taken as safe", unseen);
+    report.line += fmt::format("; {:.1f} m² is unseen and taken as safe", unseen);
   }
   if (uncertain >= kSmallestShownArea) {
     report.line += fmt::format("; {:.1f} m² is too uncertain to be green", uncertain);

@@ -11,7 +11,7 @@ namespace {
 constexpr double kApproachRange = 5;
 // The standing circle is wider by so many cells, so that the cell under the rover's centre is free wherever in it that
 // is.
-constexpr double kStandingSlackCells = 2;
+constexpr double kStandingSlackCells = 3;
 // A rover under this share of a spacecraft's length is not a description of it, but one that it has set down.
 constexpr double kLeastLengthShare = 0.5;
 

@@ -26,6 +26,19 @@ TEST(StandingVehicle, ARoverHasAPoseAndAPresetAndALanderHasNeither) {
   EXPECT_EQ(fitting_preset(survey_of("INSIGHT")), "");
 }
 
+TEST(StandingVehicle, CanTurnWhereItStandsThoughNothingAroundItWasSeen) {
+  Survey survey = survey_of("M20");
+  survey.views.emplace_back();
+  const Rover rover = read_rover("perseverance");
+  for (const double cell : {0.02, 0.05, 0.1}) {
+    Dem dem = dem_of(square_grid(cell, 6), [](const Vec2& /*place*/) { return kNan; });
+    dem.state = kCellOutOfView;
+    const CostMap map = build_cost_map(dem, rover, {.blind_patch = blind_patch_of(survey, rover, {}, cell)});
+    EXPECT_EQ(map.zones(map.grid.cell_at({1, 2})), kZoneOrange) << cell;
+    EXPECT_EQ(map.headings(map.grid.cell_at({1, 0.9})), 0) << cell;
+  }
+}
+
 // Perseverance reaches 2 m ahead and 1.4 m to each side.
 TEST(StandingVehicle, IsInTheWayOfASmallRoverAndNotOfItself) {
   EXPECT_TRUE(boxes_in_the_way(survey_of("M20"), read_rover("perseverance")).empty());
