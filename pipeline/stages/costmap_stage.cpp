@@ -82,18 +82,23 @@ StageReport run_costmap(const WorkDirectory& work) {
   const double green = area(map.zones == kZoneGreen);
   const double orange = area(map.zones == kZoneOrange);
   const double red = area(map.zones == kZoneRed);
-  const double unseen = area(map.assumed == kUnseen);
+  const double taken_as_safe = area(map.assumed == kUnseen);
+  const double unseen = area((map.zones == kZoneOrange) & (map.assumed == kUnseen));
   const double uncertain = area(map.uncertain);
-  report.figures = {
-      {"green_area", green},      {"orange_area", orange},       {"red_area", red},
-      {"unseen_area", unseen},    {"uncertain_area", uncertain}, {"safe_radius", options.blind_patch.radius},
-      {"warnings", Json::array()}};
+  report.figures = {{"green_area", green},
+                    {"orange_area", orange},
+                    {"red_area", red},
+                    {"unseen_area", unseen},
+                    {"taken_as_safe_area", taken_as_safe},
+                    {"uncertain_area", uncertain},
+                    {"safe_radius", options.blind_patch.radius},
+                    {"warnings", Json::array()}};
   report.line = fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name, green, orange,
                             red, map.rocks.size());
   // Less would be printed as 0.0.
   constexpr double kSmallestShownArea = 0.05;
-  if (unseen >= kSmallestShownArea) {
-    report.line += fmt::format("; {:.1f} m² is unseen and taken as safe", unseen);
+  if (taken_as_safe >= kSmallestShownArea) {
+    report.line += fmt::format("; {:.1f} m² is unseen and taken as safe", taken_as_safe);
   }
   if (uncertain >= kSmallestShownArea) {
     report.line += fmt::format("; {:.1f} m² is too uncertain to be green", uncertain);

@@ -125,7 +125,13 @@ export interface Report {
     dem: { measured_area: number; occluded_area: number; unmatched_area: number } & Partial<
       Record<`${"median" | "shape" | "placing"}_sigma`, number>
     >;
-    costmap: { green_area: number; orange_area: number; red_area: number; unseen_area: number };
+    costmap: {
+      green_area: number;
+      orange_area: number;
+      red_area: number;
+      unseen_area: number;
+      taken_as_safe_area?: number;
+    };
     rover: string;
     cell: number;
     views: number;

@@ -16,6 +16,8 @@ function accuracy({ dem, cell }: Report["verdict"]): [string, string] {
 
 export function showVerdict({ verdict, calibration, results }: Report): void {
   const { dem, costmap } = verdict;
+  // An older record has only the orange part of it.
+  const takenAsSafe = costmap.taken_as_safe_area ?? costmap.unseen_area;
   const skipped = Object.entries(verdict.skipped);
   const problems = [
     ...skipped.map(([view, reason]) => `View ${view} is skipped: ${reason}`),
@@ -37,7 +39,7 @@ export function showVerdict({ verdict, calibration, results }: Report): void {
     accuracy(verdict),
     [
       `${rounded(costmap.green_area + costmap.orange_area - costmap.unseen_area)} m² drivable`,
-      `for ${verdict.rover}; ${rounded(costmap.red_area)} m² forbidden${costmap.unseen_area >= 0.05 ? `, ${rounded(costmap.unseen_area)} m² unseen but taken as safe` : ""}`,
+      `for ${verdict.rover}; ${rounded(costmap.red_area)} m² forbidden${takenAsSafe >= 0.05 ? `, ${rounded(takenAsSafe)} m² unseen but taken as safe` : ""}`,
     ],
   ];
   if (calibration)
