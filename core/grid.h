@@ -62,6 +62,11 @@ struct Grid {
     return {cvFloor(place.x() + 0.5), cvFloor(place.y() + 0.5)};
   }
   bool contains(cv::Point cell) const { return cv::Rect({}, size).contains(cell); }
+  // Those of the grid that hold any part of the area.
+  cv::Rect cells_in(const Box2& area) const {
+    const cv::Point south_east = cell_at(area.corner(Box2::BottomRight));
+    return cv::Rect(cell_at(area.corner(Box2::TopLeft)), south_east + cv::Point(1, 1)) & cv::Rect({}, size);
+  }
   // Between the coordinates that users give, which are the georeference's, and metres.
   Vec2 metres_per_unit() const {
     if (!georeference) return {1, 1};

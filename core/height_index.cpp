@@ -21,9 +21,7 @@ HeightIndex::HeightIndex(const Grid& grid, const cv::Mat1f& heights) : grid_(gri
 double HeightIndex::highest(const Box2& area) const {
   // A height is blended from the cells around it, whose centres are up to one cell away.
   const Vec2 half_cell(grid_.cell_x / 2, grid_.cell_y / 2);
-  const cv::Point first = grid_.cell_at(Vec2(area.min().x() - half_cell.x(), area.max().y() + half_cell.y()));
-  const cv::Point last = grid_.cell_at(Vec2(area.max().x() + half_cell.x(), area.min().y() - half_cell.y()));
-  const cv::Rect cells = cv::Rect(first, last + cv::Point(1, 1)) & cv::Rect({}, grid_.size);
+  const cv::Rect cells = grid_.cells_in({area.min() - half_cell, area.max() + half_cell});
   if (cells.empty()) return -kDoubleInfinity;
   // The squares are from a quarter to a half of the area's side, so a few cover it and reach little beyond it.
   const auto side_bits = static_cast<int>(std::bit_width(static_cast<unsigned>(std::max(cells.width, cells.height))));

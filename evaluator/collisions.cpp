@@ -37,9 +37,7 @@ bool CollisionCounter::check(const Pose2& pose, const Stance& stance) {
 
 // Tries the corners, the sides and the middle of the patch in which the rim would meet a step.
 bool CollisionCounter::check_wheel(const Pose2& pose, const Vec2& contact) {
-  // The rim meets a step of height h at sqrt(h (2 r - h)) ahead of the hub.
-  const double touch_height = std::min(rover_.max_step, rover_.wheel_radius);
-  const Vec2 half_patch(std::sqrt(touch_height * (2 * rover_.wheel_radius - touch_height)), rover_.wheel_width / 2);
+  const Vec2 half_patch = rover_.wheel_support() / 2;
   const Mat2 map_from_rover = Eigen::Rotation2Dd(pose.heading).toRotationMatrix();
   double height = 0;
   Vec2 place = pose.position;

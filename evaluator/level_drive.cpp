@@ -11,8 +11,6 @@ namespace {
 constexpr double kStrainSmoothing = 0.1;
 // In rover lengths: the last wheels are then in the first ones' ruts.
 constexpr double kSettlingLengths = 2;
-// Slopes are tried at so many intervals up to the rover's limit.
-constexpr int kSlopeIntervals = 8;
 // A rover that stalls on a slope is taken to make this share of its way, so that the time stays finite.
 constexpr double kLeastProgress = 0.1;
 
@@ -53,16 +51,10 @@ WheelStrain strain_going_straight(const Rover& rover, const Soil& soil, double s
 }
 
 std::function<double(double)> climbing_time(const Rover& rover, const Soil& soil) {
-  const double interval = rover.max_slope / kSlopeIntervals;
-  std::array<double, kSlopeIntervals + 1> progress{};
-  for (int i = 0; i <= kSlopeIntervals; ++i) {
-    progress[i] = std::max(1 - strain_going_straight(rover, soil, i * interval).slip, kLeastProgress);
-  }
-  return [progress, interval](double slope) {
-    const double at = std::clamp(slope / interval, 0.0, double{kSlopeIntervals});
-    const int below = std::min(static_cast<int>(at), kSlopeIntervals - 1);
-    return std::max(progress[0] / std::lerp(progress[below], progress[below + 1], at - below), 1.0);
+  const auto progress = [rover, soil](double slope) {
+    return std::max(1 - strain_going_straight(rover, soil, slope).slip, kLeastProgress);
   };
+  return [progress, on_level = progress(0)](double slope) { return std::max(on_level / progress(slope), 1.0); };
 }
 
 }  // namespace shadowline

@@ -36,7 +36,7 @@ std::vector<WheelStrain> strain_on_level(const Rover& rover, const Soil& soil, c
 // The same when it has driven straight for long enough to follow its own ruts, up a slope in radians.
 WheelStrain strain_going_straight(const Rover& rover, const Soil& soil, double slope = 0);
 
-// How many times as long a metre takes up a slope, in radians, as on the level.
+// How many times as long a metre takes up a slope, in radians, as on the level. Each call simulates a drive.
 std::function<double(double)> climbing_time(const Rover& rover, const Soil& soil);
 
 }  // namespace shadowline

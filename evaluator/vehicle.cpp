@@ -49,12 +49,7 @@ double skid_track(const Rover& rover) {
   return 2 * (half_track + lengthwise_slide);
 }
 
-double effective_track(const Rover& rover) {
-  if (!rover.steered) return skid_track(rover);
-  double furthest = 0;
-  for (const Vec2& contact : rover.contacts) furthest = std::max(furthest, contact.norm());
-  return 2 * furthest;
-}
+double effective_track(const Rover& rover) { return rover.steered ? 2 * rover.hub_reach() : skid_track(rover); }
 
 // The column and the row of the square that holds a place, 32 bits each.
 std::uint64_t rut_key(const Vec2& place_in_map, double square_side) {

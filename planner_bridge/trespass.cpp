@@ -30,9 +30,7 @@ int obstacles_under(const CostMap& map, const BodyPart& part, const Pose2& pose,
   for (const auto corner : {Box2::BottomLeft, Box2::BottomRight, Box2::TopLeft, Box2::TopRight}) {
     bounds.extend(pose * part.outline.corner(corner));
   }
-  const cv::Point north_west = map.grid.cell_at(bounds.corner(Box2::TopLeft));
-  const cv::Point south_east = map.grid.cell_at(bounds.corner(Box2::BottomRight));
-  const cv::Rect area = cv::Rect(north_west, south_east + cv::Point(1, 1)) & cv::Rect({}, map.grid.size);
+  const cv::Rect area = map.grid.cells_in(bounds);
   int bits = 0;
   for (int y = area.y; y < area.br().y; ++y) {
     for (int x = area.x; x < area.br().x; ++x) {

@@ -28,7 +28,7 @@ class SimulatedRover : public Hardware {
   // The truth, at the start and after each move.
   const std::vector<Pose2>& track() const { return track_; }
   Mishap mishap() const { return vehicle_->mishap(); }
-  // Where it first met something critical.
+  // Where it first met something past its limits.
   const std::optional<Vec2>& collision() const { return collisions_.place_past_limits(); }
 
  private:

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <optional>
+#include <set>
 
 #include "core/types/plan.h"
 
@@ -23,10 +24,11 @@ struct MissionStep {
 };
 
 // A drive for each stretch that the rover drives in one direction, and one that goes nowhere if there is no segment.
-inline std::vector<MissionStep> drives_along(const Polyline& line) {
+// A drive also ends at each corner whose index is among the `stops`.
+inline std::vector<MissionStep> drives_along(const Polyline& line, const std::set<std::size_t>& stops = {}) {
   std::vector<MissionStep> drives = {{.route = {line.corners.at(0)}, .backward = line.is_backward(0)}};
   for (std::size_t i = 0; i + 1 < line.corners.size(); ++i) {
-    if (line.is_backward(i) != drives.back().backward) {
+    if (line.is_backward(i) != drives.back().backward || (i > 0 && stops.contains(i))) {
       drives.push_back({.route = {line.corners[i]}, .backward = line.is_backward(i)});
     }
     drives.back().route.push_back(line.corners[i + 1]);

@@ -32,9 +32,16 @@ struct Rover : RoverShape {
   std::vector<Vec3> markers;
 
   // The length and width of the smallest hole that a wheel drops into: by the highest step it can climb, or to its hub.
+  // Its rim meets a step of that height at the ends of the same patch.
   Vec2 wheel_support() const {
     const double depth = std::min(max_step, wheel_radius);
     return {2 * std::sqrt(depth * (2 * wheel_radius - depth)), wheel_width};
+  }
+
+  // The longest path that its tether allows.
+  double tether_limit() const {
+    if (tether_length > 0) return tether_length;
+    return kDoubleInfinity;
   }
 
   // 0 for what is too low to matter.

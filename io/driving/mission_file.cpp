@@ -124,18 +124,13 @@ Mission mission_from_plan(const fs::path& path) {
       stops.insert(visit.at("after_segments").get<std::size_t>());
     }
 
-    mission.steps = {{.route = {mission.start.position}}};
-    for (std::size_t i = 0; i < segments.size(); ++i) {
-      const bool backward = segments[i].value("reverse", false);
-      if (i > 0 && (stops.contains(i) || backward != mission.steps.back().backward)) {
-        mission.steps.push_back({.route = {mission.steps.back().route.back()}});
-      }
-      mission.steps.back().route.push_back(place(segments[i].at("to")));
-      mission.steps.back().backward = backward;
-      if (segments[i].value("departure", false)) ++mission.departure_segments;
+    Polyline line{.corners = {mission.start.position}};
+    for (const Json& segment : segments) {
+      line.add(place(segment.at("to")), segment.value("reverse", false));
+      if (segment.value("departure", false)) ++mission.departure_segments;
     }
+    mission.steps = drives_along(line, stops);
     const double last = radians(path_poses.back().at(2));
-    const Polyline line = mission.steps.back().segments();
     if (segments.empty() || std::abs(wrap_angle(last - line.heading_on(line.corners.size() - 2))) > kSameHeading) {
       mission.steps.back().heading = last;
     }

@@ -41,15 +41,10 @@ Margins requested_margins(const api::DriveRequest& request, const DriveSpace& sp
   return margins;
 }
 
-double whole_tether(const Rover& rover) {
-  if (rover.tether_length > 0) return rover.tether_length;
-  return kDoubleInfinity;
-}
-
 // Plans each of the file's drives, with the tether that those before it leave.
 Mission plan_mission(const fs::path& file, const DriveSpace& space) {
   const Grid& grid = space.field.grid;
-  PlanOptions options{.max_length = whole_tether(space.rover)};
+  PlanOptions options{.max_length = space.rover.tether_limit()};
   Mission mission = read_mission(file, [&](const Pose2& from, const Vec2& to, std::optional<double> heading) {
     const Endpoint start{from.position, from.heading};
     const bool on_map = grid.contains(grid.cell_at(from.position)) && grid.contains(grid.cell_at(to));
@@ -62,7 +57,7 @@ Mission plan_mission(const fs::path& file, const DriveSpace& space) {
     options.max_length -= plan->length;
     return plan->segments;
   });
-  mission.tether = whole_tether(space.rover);
+  mission.tether = space.rover.tether_limit();
   return mission;
 }
 
@@ -82,7 +77,7 @@ Mission read_drivable_plan(const fs::path& file, const DriveSpace& space) {
                    file.string(), place->x(), place->y());
   }
   // A plan that was made with `--tether` knows better than the rover's file.
-  if (std::isinf(mission.tether)) mission.tether = whole_tether(space.rover);
+  if (std::isinf(mission.tether)) mission.tether = space.rover.tether_limit();
   return mission;
 }
 

@@ -74,8 +74,7 @@ PlanOptions planner_settings(const api::PlanRequest& request, const PlanningMap&
   if (request.planner == api::Planner::kGrid) options.planner = PlannerKind::kGrid;
   options.corridor.widen = request.widen.value_or(0);
   if (!request.corridor.empty()) options.corridor.extra = read_polygons(to_path(request.corridor), map.grid());
-  if (map.rover().tether_length > 0) options.max_length = map.rover().tether_length;
-  if (request.tether) options.max_length = *request.tether;
+  options.max_length = request.tether.value_or(map.rover().tether_limit());
   return options;
 }
 

@@ -6,7 +6,7 @@
 namespace shadowline {
 namespace {
 
-// In metres from the cameras. A mast's lowest view begins within this; ground that begins further out was not looked
+// In metres from the vehicle. A mast's lowest view begins within this; ground that begins further out was not looked
 // for nearer, and the way there says nothing of what the rover faces.
 constexpr double kApproachRange = 5;
 // The standing circle is wider by so many cells, so that the cell under the rover's centre is free wherever in it that

@@ -83,7 +83,11 @@ double hole_length(double depth, const Vec3& sight, const RoverShape& rover) {
 }  // namespace
 
 ObstacleMap::ObstacleMap(const CostField& field, const Ground& ground, const Rover& rover)
-    : mapped_(field.where_it_can_turn()), field_{field.grid, mapped_.cost.clone()}, ground_(ground), rover_(rover) {
+    : mapped_(field.where_it_can_turn()),
+      field_{field.grid, mapped_.cost.clone()},
+      ground_(ground),
+      rover_(rover),
+      touching_radius_(rover.touching_radius()) {
   ensure(field.cost.size() == field.grid.size, "the costs fill their grid");
 }
 
@@ -120,9 +124,7 @@ void ObstacleMap::add_obstacle(const Vec2& place) {
 
 void ObstacleMap::close_disc(const Vec2& centre, double radius) {
   const Grid& grid = field_.grid;
-  const cv::Point north_west = grid.cell_at(centre + Vec2(-radius, radius));
-  const cv::Point south_east = grid.cell_at(centre + Vec2(radius, -radius));
-  const cv::Rect area = cv::Rect(north_west, south_east + cv::Point(1, 1)) & cv::Rect({}, grid.size);
+  const cv::Rect area = grid.cells_in({centre - Vec2::Constant(radius), centre + Vec2::Constant(radius)});
   for (int y = area.y; y < area.br().y; ++y) {
     for (int x = area.x; x < area.br().x; ++x) {
       if ((grid.centre(x, y) - centre).norm() > radius) continue;
@@ -137,7 +139,7 @@ bool ObstacleMap::blocks(const Vec2& from, const Vec2& to) const {
     const double closest = distance_to_segment(obstacle, from, to);
     // Driving away from something is always allowed.
     const bool approaches = closest < (obstacle - from).norm() - kLeastApproach;
-    return approaches && closest < rover_.touching_radius();
+    return approaches && closest < touching_radius_;
   });
 }
 
@@ -150,7 +152,7 @@ bool ObstacleMap::blocks_route(const Vec2& from, const std::vector<Vec2>& route)
 
 bool ObstacleMap::touches(const Vec2& place) const {
   return std::any_of(obstacles_.begin(), obstacles_.end(),
-                     [&](const Vec2& obstacle) { return (obstacle - place).norm() < rover_.touching_radius(); });
+                     [&](const Vec2& obstacle) { return (obstacle - place).norm() < touching_radius_; });
 }
 
 // Walks the route cell by cell, past the obstacle, until it has been clear for long enough or ends on clear ground.

@@ -56,6 +56,8 @@ class ObstacleMap {
   CostField field_;
   const Ground& ground_;
   const Rover& rover_;
+  // The rover's, which takes a walk over all its parts.
+  double touching_radius_;
   std::vector<Vec2> obstacles_;
   // The last search of the whole map, and its goal.
   std::optional<DStarLite> search_;
