@@ -6,6 +6,7 @@ find_package(fmt REQUIRED)
 find_package(GDAL REQUIRED CONFIG)
 find_package(hwy REQUIRED)
 find_package(JPEG REQUIRED)
+find_package(nanoflann REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 find_package(PNG REQUIRED)
@@ -17,7 +18,7 @@ pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(turbojpeg REQUIRED IMPORTED_TARGET libturbojpeg)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
-# Debian ships OpenCV's CMake package only with every module, and we want three. CGAL's package changes global flags,
+# Debian ships OpenCV's CMake package only with every module, and we want four. CGAL's package changes global flags,
 # and its headers are all that we use.
 function(shadowline_import target header library)
   find_path(${target}_INCLUDE ${header} PATH_SUFFIXES opencv4 REQUIRED)
@@ -29,5 +30,6 @@ endfunction()
 shadowline_import(OpenCV_core opencv2/core.hpp opencv_core)
 shadowline_import(OpenCV_imgproc opencv2/imgproc.hpp opencv_imgproc)
 shadowline_import(OpenCV_calib3d opencv2/calib3d.hpp opencv_calib3d)
+shadowline_import(OpenCV_features2d opencv2/features2d.hpp opencv_features2d)
 shadowline_import(TinyGLTF tiny_gltf.h tinygltf)
 shadowline_import(CGAL_with_gmp CGAL/version.h gmp)

@@ -19,6 +19,11 @@ Mat3 rotation_from_rpy(double roll, double pitch, double yaw) {
   return rotation_z(yaw) * rotation_y(pitch) * rotation_x(roll);
 }
 
+Vec3 rpy_from_rotation(const Mat3& rotation) {
+  return {std::atan2(rotation(2, 1), rotation(2, 2)), -std::asin(std::clamp(rotation(2, 0), -1.0, 1.0)),
+          std::atan2(rotation(1, 0), rotation(0, 0))};
+}
+
 Mat3 rotation_from_vector(const Vec3& axis_times_angle) {
   const double angle = axis_times_angle.norm();
   if (angle == 0) return Mat3::Identity();

@@ -9,8 +9,10 @@ namespace shadowline {
 
 using Vec2 = Eigen::Vector2d;
 using Vec3 = Eigen::Vector3d;
+using Vec6 = Eigen::Matrix<double, 6, 1>;
 using Mat2 = Eigen::Matrix2d;
 using Mat3 = Eigen::Matrix3d;
+using Mat6 = Eigen::Matrix<double, 6, 6>;
 using Box2 = Eigen::AlignedBox2d;
 using Box3 = Eigen::AlignedBox3d;
 
@@ -59,6 +61,8 @@ Mat3 rotation_y(double angle);
 Mat3 rotation_z(double angle);
 // Rz(yaw) Ry(pitch) Rx(roll).
 Mat3 rotation_from_rpy(double roll, double pitch, double yaw);
+// The roll, pitch and yaw that give this rotation.
+Vec3 rpy_from_rotation(const Mat3& rotation);
 Mat3 rotation_from_vector(const Vec3& axis_times_angle);
 Vec3 vector_from_rotation(const Mat3& rotation);
 // In the Frobenius norm.

@@ -9,6 +9,9 @@ constexpr int kImageSide = 32'000;
 constexpr std::int64_t kImagePixels = 100'000'000;
 constexpr std::int64_t kGridCells = 100'000'000;
 constexpr int kViews = 2000;
+// Of one stop's point cloud.
+constexpr std::int64_t kCloudPoints = 50'000'000;
+constexpr int kStops = 2000;
 constexpr int kChains = 100;
 // In one chain, or the steps of a mission.
 constexpr int kCommands = 2000;

@@ -102,18 +102,24 @@ double radius_for_default_cell(const ViewSource& source) {
   return std::min(resolvable_radius(source), std::round(kMostCellsInRadius * coarsest_cell_for_near_views(source)));
 }
 
-Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,
-              const ShadowLineOptions& options, const Progress& progress) {
-  Fusion fusion(grid, radiometry.channels);
+void for_each_view_on_grid(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,
+                           const ShadowLineOptions& options, const ViewVisitor& visit, const Progress& progress) {
   parallel_in_order(
       static_cast<int>(source.views.size()),
       [&](int view) {
         // Shared, because a `std::function` must be able to copy what it holds.
         const auto cells = std::make_shared<ViewCells>(
             intersect_verticals(grid, source, view, evened_picture(source, radiometry, view), options));
-        return [&fusion, &source, cells, view] { fusion.add(*cells, source.views[view]); };
+        return [&visit, &source, cells, view] { visit(*cells, source.views[view]); };
       },
       progress);
+}
+
+Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,
+              const ShadowLineOptions& options, const Progress& progress) {
+  Fusion fusion(grid, radiometry.channels);
+  const auto add = [&](const ViewCells& cells, const PlacedView& view) { fusion.add(cells, view); };
+  for_each_view_on_grid(grid, source, radiometry, options, add, progress);
   return fusion.finish();
 }
 

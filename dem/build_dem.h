@@ -15,6 +15,11 @@ double resolvable_cell(const ViewSource& source, double radius);
 // Returns the resolvable radius, or less if only a much coarser cell than the near views resolve would reach so far.
 double radius_for_default_cell(const ViewSource& source);
 
+// Hands what each view says of the grid's cells to `visit`, one at a time and in their order.
+using ViewVisitor = std::function<void(const ViewCells&, const PlacedView&)>;
+void for_each_view_on_grid(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,
+                           const ShadowLineOptions& options, const ViewVisitor& visit, const Progress& progress = {});
+
 // Fuses all views on a grid that may lie anywhere in the map. The result does not depend on the number of threads.
 Dem build_dem(const Grid& grid, const ViewSource& source, const Radiometry& radiometry,
               const ShadowLineOptions& options, const Progress& progress = {});

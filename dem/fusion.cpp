@@ -162,7 +162,7 @@ void Fusion::set_median_sigmas(const std::vector<SampledCell>& sampled, const cv
   dem_.placing_sigma = std::sqrt(median(placing));
 }
 
-Dem Fusion::finish() {
+Dem Fusion::finish(cv::Mat1f* matching_variance) {
   ensure(!cells_.empty(), "a DEM is finished once");
   cv::Mat1f local_variance(dem_.grid.size, kNan);
   cv::Mat1f systematic_variance(dem_.grid.size, kNan);
@@ -171,6 +171,7 @@ Dem Fusion::finish() {
   cells_ = std::vector<Cell>();  // frees them before the filters need their memory
 
   give_up_doubtful_edges(well_matched_, dem_, local_variance);
+  if (matching_variance != nullptr) *matching_variance = local_variance.clone();
   local_variance = local_height_variance(dem_, local_variance);
   set_median_sigmas(sampled, local_variance);
   cv::sqrt(systematic_variance + local_variance, dem_.sigma);

@@ -5,7 +5,7 @@
 
 #include "core/types/terrain.h"
 #include "dem/view_cells.h"
-#include "dem/view_source.h"
+#include "core/view_source.h"
 
 namespace shadowline {
 
@@ -17,8 +17,9 @@ class Fusion {
   Fusion(const Grid& grid, int channels);
 
   void add(const ViewCells& cells, const PlacedView& view);
-  // Returns the DEM. Nothing can be added afterwards.
-  Dem finish();
+  // Returns the DEM. Nothing can be added afterwards. `matching_variance` gets the part of each height's variance that
+  // comes from the matches alone, if it is not null.
+  Dem finish(cv::Mat1f* matching_variance = nullptr);
 
  private:
   // The weighted mean of heights that agree, and its variance. Without any, the weight is zero.

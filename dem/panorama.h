@@ -4,7 +4,7 @@
 #include "core/types/panorama.h"
 #include "core/types/terrain.h"
 #include "dem/radiometry.h"
-#include "dem/view_source.h"
+#include "core/view_source.h"
 
 namespace shadowline {
 

@@ -129,6 +129,10 @@ class PieceCollector {
     for_crossings(piece, variance, [&](CellSample& cell, const SurfaceValues& crossing) {
       cell.well_matched |= is_well_matched(piece);
       if (crossing[kHeightValue] > cell.top[kHeightValue]) cell.top = crossing;
+      if (area > 0 && crossing[kHeightValue] < cell.bottom) {
+        cell.bottom = crossing[kHeightValue];
+        cell.bottom_variance = variance;
+      }
     });
   }
 

@@ -2,7 +2,7 @@
 
 #include "core/grid.h"
 #include "dem/view_cells.h"
-#include "dem/view_source.h"
+#include "core/view_source.h"
 
 // The shadow-line method: a cell's height is where its vertical line meets the surface that a pair saw, and a cell
 // whose line meets none is hidden. Following each line through the disparity map would visit hundreds of pixels a

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dem/view_source.h"
+#include "core/view_source.h"
 
 namespace shadowline {
 

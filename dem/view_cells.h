@@ -27,6 +27,9 @@ enum SurfaceValue {
 struct CellSample {
   // At the highest place where the vertical through the cell's centre crosses the measured surface.
   SurfaceValues top = SurfaceValues::Constant(-kInfinity);
+  // The height and its variance at the lowest such place, where that faces upward. It differs under an overhang.
+  float bottom = kInfinity;
+  float bottom_variance = 0;
   // Over the small pieces of surface that lie in the cell: their values weighted by their area from above, that area
   // in cells, and their number.
   SurfaceValues sums = SurfaceValues::Zero();

@@ -3,6 +3,7 @@
 #include "core/error.h"
 #include "io/cameras/camera_file.h"
 #include "io/cameras/site_file.h"
+#include "io/clouds/cloud_file.h"
 #include "io/images/image_file.h"
 #include "io/labels/label.h"
 #include "io/maps/coordinate_system.h"
@@ -145,6 +146,9 @@ Facts pose_facts(const Pose& left_from_right) {
 
 Facts site_facts(const fs::path& file) {
   const Survey survey = read_site_file(file);
+  if (!survey.cloud.empty()) {
+    return {{"kind", "site file"}, {"name", survey.name}, {"points", read_cloud(survey.cloud).size()}};
+  }
   const StereoCameras& cameras = survey.views[0].cameras;
   return {{"kind", "site file"},
           {"name", survey.name},
@@ -197,7 +201,7 @@ Facts camera_file_facts(const fs::path& path) {
 bool is_site_file(const fs::path& file) {
   try {
     const Node document = read_document(file);
-    return document.find("views") != nullptr && document.find("head") != nullptr;
+    return document.find("cloud") != nullptr || (document.find("views") != nullptr && document.find("head") != nullptr);
   } catch (const InputError&) {
     return false;  // the reader of camera files says what is wrong with it
   }

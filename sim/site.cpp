@@ -122,7 +122,11 @@ class PanoramaSight {
 }  // namespace
 
 SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed)
-    : sensor_(scene.sensor), seed_(seed), landscape_(scene.landscape, seed) {
+    : SimulatedSite(scene, seed, Landscape(scene.landscape, seed),
+                    {.map_from_vehicle = {.rotation = scene.map_from_lander}, .stated = {.rotation = scene.map_from_lander}}) {}
+
+SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed, Landscape landscape, const SimulatedStop& stop)
+    : sensor_(scene.sensor), seed_(stop.index == 0 ? seed : Random::mix(seed) + stop.index), landscape_(std::move(landscape)) {
   Random random(seed, kHardwareStream);
   Random stated_random(seed, kStatedLensStream);
   std::array<Lens, 2> true_lenses;
@@ -133,11 +137,13 @@ SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed)
     renderers_.emplace_back(true_lenses[eye]);
   }
   survey_.name = scene.name;
-  survey_.map_from_vehicle.rotation = scene.map_from_lander;
+  survey_.map_from_vehicle = stop.stated;
   survey_.head =
       drawn_head(drawn_rig(scene.baseline, scene.toe_in), scene.height, scene.offset, survey_.map_from_vehicle);
   truth_.source = "truth";
   truth_.head = knocked(*survey_.head, scene.knock, random);
+  truth_.head->map_from_lander = stop.map_from_vehicle;
+  if (stop.index > 0) random = Random(seed_, kHardwareStream);
   for (std::size_t ring = 0; ring < scene.rings.size(); ++ring) {
     add_ring(scene, ring, stated_lenses, true_lenses, random);
   }

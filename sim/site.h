@@ -6,10 +6,20 @@
 
 namespace shadowline {
 
-// A landing site, with the head and its lenses as stated and as they really are. The lander stands at the origin.
+// Where a vehicle really stands, and where its operator believes that it does.
+struct SimulatedStop {
+  int index = 0;
+  Pose map_from_vehicle;
+  Pose stated;
+};
+
+// A landing site, with the head and its lenses as stated and as they really are.
 class SimulatedSite {
  public:
+  // The lander stands at the origin.
   SimulatedSite(const Scene& scene, std::uint64_t seed);
+  // One stop of a traverse. All stops of a seed have the same head, and each has its own encoder errors and noise.
+  SimulatedSite(const Scene& scene, std::uint64_t seed, Landscape landscape, const SimulatedStop& stop);
 
   // What the operator knows. Frames are named images/VIEW_EYE.png.
   const Survey& survey() const { return survey_; }
@@ -28,6 +38,7 @@ class SimulatedSite {
                 const std::array<Lens, 2>& true_lenses, Random& random);
 
   Sensor sensor_;
+  // Of the frames' exposure and noise.
   std::uint64_t seed_;
   Landscape landscape_;
   Survey survey_;

@@ -1,22 +1,28 @@
 #include "calib/adjustment/rings.h"
 
+#include <numeric>
+
 #include "calib/model/head_model.h"
 #include "core/error.h"
 
 namespace shadowline {
 namespace {
 
-// The views of each ring.
+// The views of each ring, stop by stop.
 std::vector<std::vector<int>> find_rings(const Survey& survey) {
   // Above the scatter of listed tilts, and below any step between rings.
   constexpr double kRingTiltSpread = radians(1);
   // The errors of fewer views do not average out.
   constexpr std::size_t kFewestRingViews = 3;
-  std::multimap<double, int> by_tilt;
-  for (int view = 0; view < std::ssize(survey.views); ++view) by_tilt.emplace(survey.views[view].tilt, view);
+  std::vector<int> in_order(survey.views.size());
+  std::iota(in_order.begin(), in_order.end(), 0);
+  std::ranges::stable_sort(in_order, {}, [&](int view) { return std::pair(survey.views[view].stop, survey.views[view].tilt); });
+  const auto same_ring = [](const View& lowest, const View& view) {
+    return view.stop == lowest.stop && view.tilt - lowest.tilt <= kRingTiltSpread;
+  };
   std::vector<std::vector<int>> rings;
-  for (const auto& [tilt, view] : by_tilt) {
-    if (rings.empty() || tilt - survey.views[rings.back().front()].tilt > kRingTiltSpread) rings.emplace_back();
+  for (const int view : in_order) {
+    if (rings.empty() || !same_ring(survey.views[rings.back().front()], survey.views[view])) rings.emplace_back();
     rings.back().push_back(view);
   }
   std::erase_if(rings, [](const std::vector<int>& ring) { return ring.size() < kFewestRingViews; });

@@ -8,7 +8,7 @@
 namespace shadowline {
 namespace {
 
-// The other views whose fields may overlap that of `from`, by the angle between their middles.
+// The other views of its stop whose fields may overlap that of `from`, by the angle between their middles.
 std::multimap<double, int> views_near(const std::vector<MeasuredView>& views, const std::vector<TargetView>& targets,
                                       int from) {
   // In radians. Only the left fields are compared, and a right eye or near ground reaches a little further.
@@ -18,6 +18,7 @@ std::multimap<double, int> views_near(const std::vector<MeasuredView>& views, co
   };
   std::multimap<double, int> nearest;
   for (int to = 0; to < std::ssize(views); ++to) {
+    if (views[to].stop != views[from].stop) continue;
     const double apart = angle_between(middle_in_map(from), middle_in_map(to));
     const double reach = targets[from].field(kLeft).reach() + targets[to].field(kLeft).reach() + kReachMargin;
     if (to != from && apart < reach) nearest.emplace(apart, to);
@@ -77,7 +78,8 @@ std::vector<Link> choose_links(const std::vector<MeasuredView>& views) {
   links.reserve(chosen.size());
   for (const auto& [from, to] : chosen) links.push_back({.from = from, .to = to});
   std::stable_sort(links.begin(), links.end(), [&](const Link& a, const Link& b) {
-    return wrap_angle(views[a.from].pan) < wrap_angle(views[b.from].pan);
+    return std::pair(views[a.from].stop, wrap_angle(views[a.from].pan)) <
+           std::pair(views[b.from].stop, wrap_angle(views[b.from].pan));
   });
   return links;
 }

@@ -14,6 +14,8 @@ struct MeasuredView {
   StereoCameras cameras;
   double pan = 0;
   double tilt = 0;
+  // As `View::stop`.
+  int stop = 0;
   std::vector<Track> tracks;
 };
 

@@ -18,7 +18,7 @@ std::vector<MeasuredView> views_before_matching(const Survey& survey, const std:
       cameras = with_rig(cameras, head_rig->left_from_right);
       cameras[kRight].lens = head_rig->right_lens;
     }
-    views.push_back({.cameras = cameras, .pan = view.pan, .tilt = view.tilt});
+    views.push_back({.cameras = cameras, .pan = view.pan, .tilt = view.tilt, .stop = view.stop});
   }
   return views;
 }

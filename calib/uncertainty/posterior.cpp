@@ -64,16 +64,16 @@ Posterior::Posterior(const Bundle& bundle, const NormalEquations& equations) : b
   }
   const Eigen::MatrixXd information = total_information(bundle, equations);
   coupling_to_held_ = information(Eigen::all, held_);
-  factor_.compute(information(free_, free_));
+  if (!free_.empty()) factor_.compute(Eigen::MatrixXd(information(free_, free_)).sparseView());
 }
 
 Eigen::MatrixXd Posterior::solve(const Eigen::MatrixXd& right_sides) const {
   Eigen::MatrixXd result = Eigen::MatrixXd::Zero(right_sides.rows(), right_sides.cols());
   // Eigen cannot solve for an empty matrix, as when no value is held or none is free.
   if (result.cols() == 0 || free_.empty()) return result;
+  if (factor_.info() != Eigen::Success) return result.setConstant(kNan);
   const Eigen::MatrixXd solved = factor_.solve(Eigen::MatrixXd(right_sides(free_, Eigen::all)));
   result(free_, Eigen::all) = solved;
-  if (factor_.info() != Eigen::Success) result.setConstant(kNan);
   return result;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <Eigen/SparseCholesky>
+
 #include "calib/adjustment/normal_equations.h"
 
 namespace shadowline {
@@ -37,7 +39,8 @@ class Posterior {
   std::vector<Eigen::Index> held_;
   // The information's columns of the held values, and the factor of its part for the free ones.
   Eigen::MatrixXd coupling_to_held_;
-  Eigen::LLT<Eigen::MatrixXd> factor_;
+  // A view is tied only to its neighbours and to the shared values, so the work grows with the number of views.
+  Eigen::SimplicialLLT<Eigen::SparseMatrix<double>> factor_;
 };
 
 }  // namespace shadowline

@@ -17,8 +17,6 @@ struct HeadAngles {
 // For each eye the dark frame, then one for each of the rover's markers; an empty one was not taken.
 using MarkerFrames = std::array<std::vector<cv::Mat>, 2>;
 
-using Vec6 = Eigen::Matrix<double, 6, 1>;
-using Mat6 = Eigen::Matrix<double, 6, 6>;
 
 // Where the rover is.
 struct Fix {

@@ -47,7 +47,7 @@ double RoverShape::hole_keep_out_radius() const {
 double RoverShape::height() const {
   // A judgement: rovers with a mast are about this tall.
   constexpr double kHeightPerLength = 0.7;
-  double top = kHeightPerLength * length;
+  double top = stated_height > 0 ? stated_height : kHeightPerLength * length;
   for (const Box3& panel : solar_panels) top = std::max(top, panel.max().z());
   return top;
 }
@@ -56,7 +56,7 @@ bool have_same_shape(const RoverShape& a, const RoverShape& b) {
   const auto same_part = [](const BodyPart& first, const BodyPart& second) {
     return first.kind == second.kind && first.outline.isApprox(second.outline) && first.underside == second.underside;
   };
-  return std::ranges::equal(a.parts(), b.parts(), same_part) && a.margin() == b.margin();
+  return std::ranges::equal(a.parts(), b.parts(), same_part) && a.margin() == b.margin() && a.height() == b.height();
 }
 
 }  // namespace shadowline

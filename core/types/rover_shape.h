@@ -39,6 +39,8 @@ struct RoverShape {
   // Where wheels or track patches touch the ground.
   std::vector<Vec2> contacts;
   std::vector<Box3> solar_panels;
+  // From level ground to its top; zero if that is not stated. `height` gives the one that counts.
+  double stated_height = 0;
   // The gap that the operator wants between the rover and any hazard.
   double safety_margin = 0;
   // How far the rover may be from where it is believed to be.

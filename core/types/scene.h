@@ -1,6 +1,7 @@
 #pragma once
 
 #include <opencv2/core.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -51,6 +52,21 @@ struct LensError {
   double distortion = 0.004;
 };
 
+// A drive along an arc, with a panorama at each stop.
+struct TraverseOptions {
+  int stops = 6;
+  // From one stop to the next, in metres and radians.
+  double step = 3;
+  double turn = radians(20);
+  // The standard deviations of odometry over one step: as a share of its length, and of the heading.
+  double slip = 0.05;
+  double heading_sigma = radians(1.5);
+  // Of the stated roll and pitch.
+  double inclinometer_sigma = radians(0.1);
+  // How far the sun's heading moves from one stop to the next.
+  double sun_step = radians(10);
+};
+
 struct Scene {
   std::string name = "simulated";
   LandscapeOptions landscape;
@@ -69,6 +85,8 @@ struct Scene {
   double encoder_sigma = radians(0.08);
   LensError lens_error;
   Sensor sensor;
+  // Empty for a lander.
+  std::optional<TraverseOptions> traverse;
 };
 
 }  // namespace shadowline

@@ -56,6 +56,8 @@ struct View {
   StereoCameras cameras;
   double pan = 0;
   double tilt = 0;
+  // Where several stops are calibrated as one survey, the index of this view's. Only views of one stop are neighbours.
+  int stop = 0;
 };
 
 // How far a stated lens may be off, as standard deviations. Zero fixes that part, and empty leaves it to calibration.
@@ -67,6 +69,12 @@ struct LensTolerance {
   std::optional<double> distortion;
 
   bool operator==(const LensTolerance&) const = default;
+};
+
+// What the input states of where a stop of a traverse is. What it leaves out is only a default.
+struct Odometry {
+  bool has_position = false;
+  bool has_attitude = false;
 };
 
 // What a lander or a standing rover took.
@@ -88,6 +96,10 @@ struct Survey {
   std::map<std::string, std::string> metadata;
   // For each eye of a head.
   std::array<LensTolerance, 2> lens_tolerances;
+  // Only for a stop of a traverse, whose `map_from_vehicle` is a first guess.
+  std::optional<Odometry> odometry;
+  // For a stop that has no views, the file of its point cloud.
+  std::string cloud;
 
   // The plane at `ground_height`, square to the vehicle's z axis.
   Plane ground_in_map() const {
@@ -95,5 +107,16 @@ struct Survey {
     return {up, ground_height + up.dot(map_from_vehicle.translation)};
   }
 };
+
+inline bool is_of_mission_images(const Survey& survey) { return !survey.head && survey.cloud.empty(); }
+
+// In the order of the stops.
+std::vector<const View*> views_of(const std::vector<Survey>& stops);
+
+// The same survey, with the vehicle and its cameras moved to another pose.
+Survey standing_at(Survey survey, const Pose& map_from_vehicle);
+
+// Whether both have a head, and the two heads and their lenses are stated alike.
+bool have_same_head(const Survey& first, const Survey& second);
 
 }  // namespace shadowline

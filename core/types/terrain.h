@@ -29,6 +29,17 @@ struct Dem {
   double placing_sigma = 0;
 };
 
+// One of several surfaces above each other in a cell, such as the ground under an arch and the top of that arch.
+struct SurfaceLevel {
+  cv::Point cell;
+  // Of its upper side, as in `Dem`.
+  float height = 0;
+  float sigma = 0;
+  float local_sigma = 0;
+  // Down to the highest place under it that was seen to be open. It is NaN for a cell's lowest surface.
+  float thickness = kNan;
+};
+
 // Triangles in the map, counter-clockwise from above.
 struct Mesh {
   std::vector<Vec3> vertices;

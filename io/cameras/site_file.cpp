@@ -98,8 +98,21 @@ void take_sizes_from_frames(const Node& site, std::vector<View>& views) {
   }
 }
 
+// The index of the row's stop among `names`, which gains it if it is new. Zero in a table without stops.
+int stop_of_row(const Node& row, bool has_stops, std::vector<std::string>& names) {
+  if (!has_stops) return 0;
+  const Node* stop = row.find("stop");
+  if (stop == nullptr || stop->text().empty()) row.fail("this view has no stop, and others have one; name its stop");
+  if (!is_safe_name(stop->text())) stop->fail("a stop's name must have no slash and no dot first");
+  const auto known = std::ranges::find(names, stop->text());
+  if (known != names.end()) return static_cast<int>(known - names.begin());
+  names.push_back(stop->text());
+  return static_cast<int>(names.size()) - 1;
+}
+
 // `views` is a list of them, or the name of a table.
-std::vector<View> read_views(const Node& site, const SiteRig& rig, const Head& head) {
+std::vector<View> read_views(const Node& site, const SiteRig& rig, const Head& head,
+                             std::vector<std::string>& stop_names) {
   const Node& listed = site.at("views");
   const bool in_table = listed.kind == Node::Kind::kScalar;
   const Node table = in_table ? read_table(listed.path(), {"left", "right", "pan", "tilt"}) : listed;
@@ -108,13 +121,18 @@ std::vector<View> read_views(const Node& site, const SiteRig& rig, const Head& h
   if (rows.size() > limits::kViews) {
     table.fail(fmt::format("it lists {} views, and the limit is {}; split the site", rows.size(), limits::kViews));
   }
+  const bool has_stops = std::ranges::any_of(rows, [](const Node& row) {
+    return row.kind == Node::Kind::kMap && row.find("stop") != nullptr && !row.at("stop").text().empty();
+  });
   std::vector<View> views;
-  // In lower case, because some file systems would give "A" and "a" one folder.
-  std::set<std::string> names;
+  // For each stop. In lower case, because some file systems would give "A" and "a" one folder.
+  std::map<int, std::set<std::string>> names;
   for (const Node& row : rows) {
-    if (!in_table) row.allow_keys({"name", "left", "right", "pan", "tilt", "left_mask", "right_mask"});
-    const View view = view_from_row(row, views.size(), rig, head);
-    if (!names.insert(lower(view.name)).second) {
+    if (!in_table) row.allow_keys({"name", "stop", "left", "right", "pan", "tilt", "left_mask", "right_mask"});
+    const int stop = stop_of_row(row, has_stops, stop_names);
+    View view = view_from_row(row, names[stop].size(), rig, head);
+    view.stop = stop;
+    if (!names[stop].insert(lower(view.name)).second) {
       row.fail(fmt::format("two views are named \"{}\"; rename one", view.name));
     }
     views.push_back(view);
@@ -153,6 +171,40 @@ std::string read_site_name(const Node& site, const fs::path& path) {
   return fs::canonical(path).parent_path().filename().string();
 }
 
+Vec3 read_position(const Node& position) {
+  // In metres. The map's coordinates are local ones, which floats must hold to the millimetre.
+  constexpr double kFurthest = 1e4;
+  Vec3 place = position.vector();
+  if (place.lpNorm<Eigen::Infinity>() > kFurthest) {
+    position.fail(fmt::format("position is over {} m from the map's origin: write metres from a place near the traverse, "
+                              "and give that place with --crs and --origin",
+                              kFurthest));
+  }
+  return place;
+}
+
+void read_cameras(const Node& site, SiteFile& file) {
+  const Node& head = site.at("head");
+  head.allow_keys({"baseline", "toe_in", "height", "offset", "roll"});
+  const SiteRig rig = read_site_rig(site);
+  const Vec3 offset = read_head_offset(head);
+  const double height = head.at("height").length(-30, 30);
+  double roll = 0;
+  head.read_angle("roll", roll, -360, 360);
+  Survey& survey = file.survey;
+  survey.head = drawn_head(rig.left_from_right, height, offset, survey.map_from_vehicle, roll);
+  survey.views = read_views(site, rig, *survey.head, file.stop_names);
+  survey.lens_tolerances = read_lens_tolerances(site, rig);
+}
+
+std::string read_cloud_path(const Node& site) {
+  const Node& cloud = site.at("cloud");
+  for (const char* key : {"cameras", "stereo", "head", "views"}) {
+    if (site.find(key) != nullptr) cloud.fail(fmt::format("a stop has a cloud or cameras; take out cloud or {}", key));
+  }
+  return cloud.path().string();
+}
+
 }  // namespace
 
 Mat3 attitude_from_node(const Node& parent) {
@@ -174,25 +226,23 @@ bool is_safe_name(const std::string& name) {
          std::none_of(name.begin(), name.end(), unsafe);
 }
 
-Survey read_site_file(const fs::path& path) {
+SiteFile read_site(const fs::path& path) {
   const Node site = read_document(path);
-  site.allow_keys({"format", "name", "cameras", "stereo", "lens_tolerance", "head", "attitude", "views", "vehicle"});
-  const Node& head = site.at("head");
-  head.allow_keys({"baseline", "toe_in", "height", "offset", "roll"});
-  const SiteRig rig = read_site_rig(site);
-  const Vec3 offset = read_head_offset(head);
-
-  Survey survey;
-  survey.name = read_site_name(site, path);
-  survey.map_from_vehicle.rotation = attitude_from_node(site);
-  const double height = head.at("height").length(-30, 30);
-  double roll = 0;
-  head.read_angle("roll", roll, -360, 360);
-  survey.head = drawn_head(rig.left_from_right, height, offset, survey.map_from_vehicle, roll);
-  survey.views = read_views(site, rig, *survey.head);
-  survey.lens_tolerances = read_lens_tolerances(site, rig);
-  if (const Node* vehicle = site.find("vehicle")) read_vehicle(*vehicle, survey);
-  return survey;
+  site.allow_keys({"format", "name", "cameras", "stereo", "lens_tolerance", "head", "attitude", "position", "views",
+                   "cloud", "vehicle"});
+  SiteFile file{.has_attitude = site.find("attitude") != nullptr};
+  if (const Node* position = site.find("position")) file.position = read_position(*position);
+  file.survey.name = read_site_name(site, path);
+  file.survey.map_from_vehicle.rotation = attitude_from_node(site);
+  if (site.find("cloud") != nullptr) {
+    file.survey.cloud = read_cloud_path(site);
+  } else {
+    read_cameras(site, file);
+  }
+  if (const Node* vehicle = site.find("vehicle")) read_vehicle(*vehicle, file.survey);
+  return file;
 }
+
+Survey read_site_file(const fs::path& path) { return read_site(path).survey; }
 
 }  // namespace shadowline

@@ -5,7 +5,19 @@
 
 namespace shadowline {
 
-// docs/formats.md lists the keys. The lander stands at the map's origin.
+// What a site file says. docs/formats.md lists the keys.
+struct SiteFile {
+  // With the vehicle at the map's origin.
+  Survey survey;
+  // Where the vehicle stands if the site is a stop of a traverse.
+  std::optional<Vec3> position;
+  bool has_attitude = false;
+  // What the views' `stop` counts; empty if they name no stops.
+  std::vector<std::string> stop_names;
+};
+
+SiteFile read_site(const fs::path& path);
+// Only its survey.
 Survey read_site_file(const fs::path& path);
 
 // The `attitude` key of a site or scene, as map_from_lander.

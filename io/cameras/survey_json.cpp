@@ -87,6 +87,10 @@ Json to_json(const Survey& survey) {
                {"metadata", survey.metadata}};
   set_origin(json, "vehicle_origin", survey.map_from_vehicle.translation);
   if (survey.is_rover) json["is_rover"] = true;
+  if (const auto& odometry = survey.odometry) {
+    json["odometry"] = {{"position", odometry->has_position}, {"attitude", odometry->has_attitude}};
+  }
+  if (!survey.cloud.empty()) json["cloud"] = survey.cloud;
   if (survey.head) json["head"] = to_json(*survey.head);
   for (const int eye : {kLeft, kRight}) {
     const Json tolerance = tolerance_json(survey.lens_tolerances[eye]);
@@ -106,7 +110,9 @@ Survey survey_from_json(const Json& json) {
       .ground_height = json.at("ground_height"),
       .safe_radius = json.at("safe_radius"),
       .is_rover = json.value("is_rover", false),
-      .metadata = json.at("metadata")};
+      .metadata = json.at("metadata"),
+      .cloud = json.value("cloud", "")};
+  if (json.contains("odometry")) survey.odometry = {json["odometry"].at("position"), json["odometry"].at("attitude")};
   if (json.contains("head")) survey.head = head_from_json(json["head"]);
   const Json tolerances = json.value("lens_tolerances", Json::object());
   for (const int eye : {kLeft, kRight}) {

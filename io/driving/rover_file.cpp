@@ -122,6 +122,7 @@ Rover rover_from_node(const Node& document) {
                        "name",
                        "length",
                        "width",
+                       "height",
                        "mass",
                        "wheelbase",
                        "track",
@@ -151,6 +152,7 @@ Rover rover_from_node(const Node& document) {
   document.read("mass", rover.mass, 0.01, 2e4);
   read_running_gear(document, rover);
   read_limits(document, rover);
+  document.read_length("height", rover.stated_height, rover.clearance, 15);
   rover.centre_of_mass_height = rover_defaults::kCentreOfMassHeightPerClearance * rover.clearance;
   document.read_length("centre_of_mass_height", rover.centre_of_mass_height, 0, 3 * rover.length);
   rover.idle_power = rover.mass / rover_defaults::kKilogramsPerIdleWatt;

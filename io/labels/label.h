@@ -47,6 +47,8 @@ struct Label {
   std::optional<Mat3> attitude;
   // The rover's place in the site's frame: north, east, down.
   std::optional<Vec3> position;
+  // The origin of its site in the frame of the site before.
+  std::optional<Vec3> site_origin;
   // What is missing or odd, in words.
   std::vector<std::string> notes;
 

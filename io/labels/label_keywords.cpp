@@ -135,6 +135,11 @@ void read_rover_position(const Json& keywords, Label& label) {
   std::vector<CoordinateSpace> spaces;
   add_coordinate_spaces(keywords, spaces);
   place_vehicle(spaces, label);
+  const Json* site = find_group(keywords, {"SITE_COORDINATE_SYSTEM", "SITE_COORDINATE_SYSTEM_PARMS"});
+  if (site == nullptr || !label.site) return;
+  const std::vector<double> origin = keyword_numbers(*site, "ORIGIN_OFFSET_VECTOR");
+  const bool is_within_previous = keyword_number(*site, "REFERENCE_COORD_SYSTEM_INDEX", kNan) + 1 == *label.site;
+  if (origin.size() == 3 && is_within_previous) label.site_origin = Vec3(origin.data());
 }
 
 }  // namespace

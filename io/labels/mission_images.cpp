@@ -6,7 +6,6 @@
 #include "core/call.h"
 #include "core/error.h"
 #include "core/limits.h"
-#include "io/cameras/site_file.h"
 #include "io/labels/exposures.h"
 #include "io/labels/mission_survey.h"
 #include "io/labels/stereo_pairs.h"
@@ -14,19 +13,6 @@
 
 namespace shadowline {
 namespace {
-
-// The input itself if it is YAML, or the site file in it if it is a folder that has one.
-std::optional<fs::path> site_file_of(const fs::path& input) {
-  if (!fs::is_directory(input)) {
-    const std::string extension = lower(input.extension().string());
-    if (extension == ".yaml" || extension == ".yml") return input;
-    return {};
-  }
-  for (const char* name : {"site.yaml", "site.yml"}) {
-    if (const fs::path file = resolve_path(input / name, name); fs::exists(file)) return file;
-  }
-  return {};
-}
 
 void add_visible_files(const fs::path& folder, std::set<fs::path>& files) {
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
@@ -148,6 +134,20 @@ std::vector<std::string> set_aside_lines(const SetAside& set_aside) {
   return lines;
 }
 
+}  // namespace
+
+bool holds_labels(const fs::path& folder) {
+  std::set<fs::path> files;
+  add_visible_files(folder, files);
+  return std::ranges::any_of(files, [](const fs::path& file) {
+    try {
+      return !read_labels(file).empty();
+    } catch (const InputError&) {
+      return false;
+    }
+  });
+}
+
 SurveyInput read_mission_images(const std::vector<fs::path>& inputs) {
   UnusedFiles unused;
   std::vector<std::string>& left_over = unused.left_over;
@@ -158,29 +158,12 @@ SurveyInput read_mission_images(const std::vector<fs::path>& inputs) {
     left_over.insert(left_over.end(), result.warnings.begin(), result.warnings.end());
     throw InputError(
         "{}: no site.yaml and no stereo pair of labelled images; give a site file, or both eyes' images with their "
-        "labels. Subfolders are not searched{}{}",
+        "labels. Subfolders are searched only for site.yaml{}{}",
         inputs[0].string(), left_over.empty() ? "" : "\n  ", fmt::join(left_over, "\n  "));
   }
   for (const std::string& line : left_over) result.warnings.push_back(kLeftOverWarning + line);
-  result.survey = survey_from_pairs(pairs, result.warnings);
+  result.stops = stops_from_pairs(pairs, inputs, result.warnings);
   return result;
-}
-
-}  // namespace
-
-SurveyInput read_survey(const std::vector<fs::path>& inputs) {
-  ensure(!inputs.empty(), "a survey has an input");
-  for (const fs::path& input : inputs) {
-    const auto site = site_file_of(input);
-    if (!site) continue;
-    if (inputs.size() > 1) {
-      throw InputError("{}: a site file lists its own frames; give it as the only input", site->string());
-    }
-    SurveyInput result;
-    result.warnings = collect_warnings([&] { result.survey = read_site_file(*site); });
-    return result;
-  }
-  return read_mission_images(inputs);
 }
 
 }  // namespace shadowline

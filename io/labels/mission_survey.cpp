@@ -69,10 +69,9 @@ View view_from_pair(const EyePair& pair, const Pose& map_from_rover) {
   return view;
 }
 
-}  // namespace
-
-Survey survey_from_pairs(const std::vector<EyePair>& pairs, std::vector<std::string>& warnings) {
-  ensure(!pairs.empty(), "a survey has a stereo pair");
+// The survey of one rover position, with the rover at the map's origin. `names` has the views' names that are taken.
+Survey survey_from_pairs(const std::vector<EyePair>& pairs, std::set<std::string>& names,
+                         std::vector<std::string>& warnings) {
   const Label& reference = reference_label(pairs);
   if (!reference.attitude) {
     warnings.emplace_back(
@@ -85,24 +84,91 @@ Survey survey_from_pairs(const std::vector<EyePair>& pairs, std::vector<std::str
   survey.name = position_text(reference);
   survey.map_from_vehicle.rotation = map_from_site() * site_from_rover * between_rover_and_vehicle();
   describe_vehicle(reference, survey);
-  std::set<std::string> names;
   for (const EyePair& pair : pairs) {
-    const Label& left = pair[kLeft]->label;
-    if (!same_rover_position(left, reference)) {
-      throw InputError(
-          "{} is from {}, and {} from another place ({}): a map is of one rover position, so run each on its own",
-          reference.image.string(), position_text(reference), left.image.string(), position_text(left));
-    }
-    const Pose map_from_rover{map_from_site() * left.attitude.value_or(site_from_rover),
-                              survey.map_from_vehicle.translation};
+    const Pose map_from_rover{map_from_site() * pair[kLeft]->label.attitude.value_or(site_from_rover), Vec3::Zero()};
     question_principal_point(*pair[kLeft], warnings);
     View view = view_from_pair(pair, map_from_rover);
-    if (!is_safe_name(view.name) || !names.insert(view.name).second) {
-      view.name = fmt::format("view{:03}", survey.views.size());
-    }
+    if (!is_safe_name(view.name) || names.contains(view.name)) view.name = fmt::format("view{:03}", names.size());
+    names.insert(view.name);
     survey.views.push_back(view);
   }
   return survey;
+}
+
+// The index of the first input that is the label's image, or its label, or their folder.
+std::size_t input_of(const Label& label, const std::vector<fs::path>& inputs) {
+  const auto holds_it = [&](const fs::path& input) {
+    const fs::path path = fs::weakly_canonical(input);
+    return path == label.image || path == label.data || path == label.record || path == label.image.parent_path();
+  };
+  return std::ranges::find_if(inputs, holds_it) - inputs.begin();
+}
+
+std::vector<std::vector<EyePair>> by_rover_position(const std::vector<EyePair>& pairs,
+                                                    const std::vector<fs::path>& inputs) {
+  std::vector<std::vector<EyePair>> positions;
+  for (const EyePair& pair : pairs) {
+    const auto known = std::ranges::find_if(positions, [&](const std::vector<EyePair>& taken) {
+      return same_rover_position(pair[kLeft]->label, reference_label(taken));
+    });
+    if (known == positions.end()) {
+      positions.push_back({pair});
+    } else {
+      known->push_back(pair);
+    }
+  }
+  std::ranges::stable_sort(positions, {}, [&](const std::vector<EyePair>& taken) {
+    const Label& label = reference_label(taken);
+    return std::tuple(input_of(label, inputs), label.site, label.drive, label.clock);
+  });
+  return positions;
+}
+
+// The origin of the label's site in the site of `first`: north, east, down. A label may say where its own site lies in
+// the one before, so the sites in between need labels too.
+Vec3 site_offset(const Label& label, const Label& first, const std::vector<EyePair>& pairs) {
+  const auto refuse = [&](const char* reason) {
+    return InputError("{} is from {}, and {} from {}: {}, so run each on its own", first.image.string(),
+                      position_text(first), label.image.string(), position_text(label), reason);
+  };
+  if (label.spacecraft != first.spacecraft) throw refuse("these are different spacecraft");
+  const int from = first.site.value_or(0);
+  const int to = label.site.value_or(0);
+  Vec3 offset = Vec3::Zero();
+  for (int site = std::max(from, to); site > std::min(from, to); --site) {
+    const auto defining = std::ranges::find_if(
+        pairs, [&](const EyePair& pair) { return pair[kLeft]->label.site == site && pair[kLeft]->label.site_origin; });
+    if (defining == pairs.end()) throw refuse("these are different sites, and no label gives the offset between them");
+    offset += (*defining)[kLeft]->label.site_origin.value();
+  }
+  return to > from ? offset : Vec3(-offset);
+}
+
+}  // namespace
+
+std::vector<Survey> stops_from_pairs(const std::vector<EyePair>& pairs, const std::vector<fs::path>& inputs,
+                                     std::vector<std::string>& warnings) {
+  ensure(!pairs.empty(), "a survey has a stereo pair");
+  const std::vector<std::vector<EyePair>> positions = by_rover_position(pairs, inputs);
+  std::set<std::string> view_names;
+  if (positions.size() == 1) return {survey_from_pairs(positions[0], view_names, warnings)};
+
+  const Label& first = reference_label(positions[0]);
+  std::map<std::string, int> name_counts;
+  std::vector<Survey> stops;
+  for (const std::vector<EyePair>& taken : positions) {
+    const Label& label = reference_label(taken);
+    const Vec3 offset = site_offset(label, first, pairs);
+    Survey stop = survey_from_pairs(taken, view_names, warnings);
+    stop.odometry = {.has_position = label.position && first.position, .has_attitude = label.attitude.has_value()};
+    stop.name = fmt::format("site{}_drive{}", label.site.value_or(0), label.drive.value_or(0));
+    // A rover that slipped has two positions under one drive's number.
+    if (const int count = ++name_counts[stop.name]; count > 1) stop.name += fmt::format("_{}", count);
+    Pose pose = stop.map_from_vehicle;
+    if (label.position && first.position) pose.translation = map_from_site() * (offset + *label.position - *first.position);
+    stops.push_back(standing_at(stop, pose));
+  }
+  return stops;
 }
 
 }  // namespace shadowline

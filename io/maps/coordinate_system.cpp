@@ -1,5 +1,6 @@
 #include "io/maps/coordinate_system.h"
 
+#include <cpl_conv.h>
 #include <ogr_spatialref.h>
 
 #include "core/error.h"
@@ -93,6 +94,35 @@ std::string CoordinateSystem::vertical_unit() const {
 CoordinateSystem CoordinateSystem::geographic() const {
   OGRSpatialReference* geographic = is_projected() ? system_->CloneGeogCS() : nullptr;
   return geographic != nullptr ? CoordinateSystem(geographic) : *this;
+}
+
+// Hotine's oblique Mercator is the one projection that GeoTIFF holds whose axes can have any direction.
+std::optional<CoordinateSystem> CoordinateSystem::local_projection(const Vec2& origin, double turn) const {
+  // In degrees: the direction of its line of true scale. Any serves for a map this small, but for due north or east.
+  constexpr double kAzimuth = 45;
+  // In metres.
+  constexpr double kOriginTolerance = 1e-3;
+  const Vec3 place = on_body({origin})[0];
+  if (!place.allFinite()) return {};
+  const double latitude = std::atan2(place.z(), (1 - system_->GetSquaredEccentricity()) * place.head<2>().norm());
+  // On planets longitudes often run westward, and then the projection wants the other sign.
+  for (const double sign : {1, -1}) {
+    const CoordinateSystem local(new OGRSpatialReference());
+    local.system_->SetProjCS("Shadowline site map");
+    local.system_->CopyGeogCSFrom(system_.get());
+    local.system_->SetHOMAC(degrees(latitude), sign * degrees(std::atan2(place.y(), place.x())), kAzimuth,
+                            degrees(wrap_angle(radians(kAzimuth) + turn)), 1, 0, 0);
+    if (convert({origin}, local)[0].norm() < kOriginTolerance) return local;
+  }
+  return {};
+}
+
+std::string CoordinateSystem::wkt() const {
+  char* text = nullptr;
+  system_->exportToWkt(&text);
+  std::string result = text != nullptr ? text : "";
+  CPLFree(text);
+  return result;
 }
 
 std::vector<Vec2> CoordinateSystem::convert(std::vector<Vec2> points, const CoordinateSystem& target) const {

@@ -3,6 +3,7 @@
 #include <cpl_string.h>
 #include <gdal_priv.h>
 
+#include "core/call.h"
 #include "core/error.h"
 #include "io/maps/raster_file.h"
 
@@ -36,9 +37,10 @@ CPLStringList creation_options(const cv::Mat& pixels, const RasterInfo& info) {
   return options;
 }
 
-Dataset create_tiff(const fs::path& path, const cv::Mat& pixels, const RasterInfo& info) {
+// `pixels` gives only the type.
+Dataset create_tiff(const fs::path& path, cv::Size size, const cv::Mat& pixels, const RasterInfo& info) {
   return Dataset([&] {
-    Dataset::Handle handle(GDALCreate(GDALGetDriverByName("GTiff"), path.c_str(), pixels.cols, pixels.rows,
+    Dataset::Handle handle(GDALCreate(GDALGetDriverByName("GTiff"), path.c_str(), size.width, size.height,
                                       pixels.channels(), gdal_type(pixels.depth()),
                                       creation_options(pixels, info).List()));
     if (!handle) throw std::runtime_error(gdal_message());
@@ -68,9 +70,9 @@ void set_raster_info(const Dataset& dataset, const RasterInfo& info, bool floati
   }
 }
 
-void write_bands(const Dataset& dataset, const cv::Mat& pixels) {
+void write_bands(const Dataset& dataset, cv::Point corner, const cv::Mat& pixels) {
   const auto sample = static_cast<GSpacing>(pixels.elemSize1());
-  check_gdal(GDALDatasetRasterIOEx(dataset.get(), GF_Write, 0, 0, pixels.cols, pixels.rows, pixels.data, pixels.cols,
+  check_gdal(GDALDatasetRasterIOEx(dataset.get(), GF_Write, corner.x, corner.y, pixels.cols, pixels.rows, pixels.data, pixels.cols,
                                    pixels.rows, gdal_type(pixels.depth()), pixels.channels(), nullptr,
                                    sample * pixels.channels(), static_cast<GSpacing>(pixels.step), sample, nullptr));
 }
@@ -87,17 +89,23 @@ void add_overviews(const Dataset& dataset, bool categorical) {
 }
 
 // `grid` is null for an image that lies nowhere.
-void write_raster(const fs::path& path, const cv::Mat& pixels, const Grid* grid, const RasterInfo& info) {
+// `pixels` gives only the type, and `fill` writes the bands.
+void write_raster(const fs::path& path, cv::Size size, const cv::Mat& pixels, const Grid* grid, const RasterInfo& info,
+                  const std::function<void(const Dataset&)>& fill) {
   write_atomically(path, [&](const fs::path& temporary) {
     const HoldUnwrittenTiles hold;
-    Dataset dataset = create_tiff(temporary, pixels, info);
+    Dataset dataset = create_tiff(temporary, size, pixels, info);
     if (grid != nullptr) set_georeference(dataset, *grid);
     set_raster_info(dataset, info, pixels.depth() >= CV_32F);
-    write_bands(dataset, pixels);
+    fill(dataset);
     if (grid != nullptr) add_overviews(dataset, info.categorical);
     dataset.close();  // tiles reach the disk here, and only GDAL's error state tells of a full one
     check_gdal(CPLGetLastErrorType());
   });
+}
+
+void write_raster(const fs::path& path, const cv::Mat& pixels, const Grid* grid, const RasterInfo& info) {
+  write_raster(path, pixels.size(), pixels, grid, info, [&](const Dataset& dataset) { write_bands(dataset, {}, pixels); });
 }
 
 // The heights themselves: as 32-bit floats if that loses nothing, and else as doubles.
@@ -120,6 +128,26 @@ void write_geotiff(const fs::path& path, const cv::Mat& pixels, const Grid& grid
   ensure(pixels.size() == grid.size, "a raster has the size of its grid");
   const bool shifted = info.heights && grid.height_origin != 0;
   write_raster(path, shifted ? absolute_heights(pixels, grid.height_origin) : pixels, &grid, info);
+}
+
+void write_geotiff_in_parts(const fs::path& path, const std::function<cv::Mat(const cv::Rect&)>& part, const Grid& grid,
+                            const RasterInfo& info) {
+  // A row of GDAL's tiles.
+  constexpr int kRowsAtOnce = 256;
+  const auto stored_part = [&](const cv::Rect& area) {
+    cv::Mat pixels = part(area);
+    if (info.heights && grid.height_origin != 0) pixels.convertTo(pixels, CV_64F);
+    if (pixels.depth() == CV_64F) pixels += grid.height_origin;
+    return pixels;
+  };
+  write_raster(path, grid.size, stored_part({0, 0, 1, 1}), &grid, info, [&](const Dataset& dataset) {
+    for (int row = 0; row < grid.size.height; row += kRowsAtOnce) {
+      stop_if_cancelled();
+      const cv::Rect area(0, row, grid.size.width, std::min(kRowsAtOnce, grid.size.height - row));
+      write_bands(dataset, area.tl(), stored_part(area));
+      GDALFlushCache(dataset.get());
+    }
+  });
 }
 
 void write_tiff(const fs::path& path, const cv::Mat& pixels, const RasterInfo& info) {

@@ -23,6 +23,9 @@ struct RasterInfo {
 
 // A tiled, compressed GeoTIFF with overviews. Without a georeference its coordinate system is local, in metres.
 void write_geotiff(const fs::path& path, const cv::Mat& pixels, const Grid& grid, const RasterInfo& info);
+// The same without holding all of it: `part` gives new pixels for any of the grid's columns and rows.
+void write_geotiff_in_parts(const fs::path& path, const std::function<cv::Mat(const cv::Rect&)>& part, const Grid& grid,
+                            const RasterInfo& info);
 // The same for an image, which lies nowhere.
 void write_tiff(const fs::path& path, const cv::Mat& pixels, const RasterInfo& info);
 

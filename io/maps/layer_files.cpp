@@ -117,6 +117,21 @@ constexpr const char* kRocksFile = "costmap/rocks.geojson";
 }  // namespace
 
 void write_dem(const fs::path& root, const Dem& dem, const Metadata& metadata) { write_layers(root, dem, metadata); }
+
+void write_dem(const fs::path& root, const TiledDem& dem, const Metadata& metadata) {
+  Dem corner = dem.window({0, 0, 1, 1});
+  std::vector<LayerFile> layers = layers_of(corner);
+  parallel_for(static_cast<int>(layers.size()), [&](int index) {
+    LayerFile& layer = layers[index];
+    layer.info.metadata = metadata;
+    const auto part = [&](const cv::Rect& area) {
+      Dem window = dem.window(area);
+      return *layers_of(window)[index].pixels;
+    };
+    if (!layer.pixels->empty()) write_geotiff_in_parts(root / layer.file, part, dem.grid, layer.info);
+  });
+}
+
 Dem read_dem(const fs::path& root) { return read_layers<Dem>(root); }
 
 Dem as_stored(const fs::path& root, Dem dem) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/types/cost_map.h"
-#include "core/types/terrain.h"
+#include "core/types/tiled_dem.h"
 #include "io/text/json.h"
 
 // The DEM and the cost map as the files of a work directory.
@@ -11,6 +11,7 @@ using Metadata = std::map<std::string, std::string>;
 
 // Layers that are empty are left out, and are empty again when read.
 void write_dem(const fs::path& root, const Dem& dem, const Metadata& metadata);
+void write_dem(const fs::path& root, const TiledDem& dem, const Metadata& metadata);
 Dem read_dem(const fs::path& root);
 // What `read_dem` would give for the DEM that was just written there, without decoding its layers.
 Dem as_stored(const fs::path& root, Dem dem);

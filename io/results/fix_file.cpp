@@ -1,6 +1,6 @@
 #include "io/results/fix_file.h"
 
-#include "io/text/json.h"
+#include "io/results/poses_file.h"
 
 namespace shadowline {
 
@@ -21,10 +21,7 @@ void write_fix(const fs::path& path, const Fix& fix, const HeadAngles& aim) {
                {"residual", fix.residual},
                {"aim", {{"pan", degrees(aim.pan)}, {"tilt", degrees(aim.tilt)}}}};
   for (const int marker : fix.markers) json["markers"].push_back(marker + 1);
-  const Mat6 covariance = covariance_in_degrees(fix);
-  for (int row = 0; row < 6; ++row) {
-    for (int column = 0; column < 6; ++column) json["covariance"][row].push_back(covariance(row, column));
-  }
+  json["covariance"] = covariance_json(fix.covariance);
   write_json(path, json);
 }
 

@@ -61,12 +61,25 @@ void read_rings(const Node& rings, Scene& scene) {
   }
 }
 
+TraverseOptions read_traverse(const Node& node) {
+  node.allow_keys({"stops", "step", "turn", "slip", "heading_sigma", "inclinometer_sigma", "sun_step"});
+  TraverseOptions traverse;
+  node.read("stops", traverse.stops, 2, limits::kStops);
+  node.read_length("step", traverse.step, 0.01, 50);
+  node.read_angle("turn", traverse.turn, -180, 180);
+  node.read("slip", traverse.slip, 0, 1);
+  node.read_angle("heading_sigma", traverse.heading_sigma, 0, 90);
+  node.read_angle("inclinometer_sigma", traverse.inclinometer_sigma, 0, 5);
+  node.read_angle("sun_step", traverse.sun_step, -180, 180);
+  return traverse;
+}
+
 }  // namespace
 
 SceneFile read_scene(const fs::path& path) {
   const Node document = read_document(path);
   document.allow_keys({"format", "name", "terrain", "sun", "camera", "head", "attitude", "rings", "knock",
-                       "encoder_sigma", "lens_error", "truth_cell"});
+                       "encoder_sigma", "lens_error", "truth_cell", "traverse"});
   SceneFile file;
   Scene& scene = file.scene;
   if (const Node* name = document.find("name")) scene.name = name->text();
@@ -84,6 +97,7 @@ SceneFile read_scene(const fs::path& path) {
   document.read_angle("knock", scene.knock, 0, 10);
   document.read_angle("encoder_sigma", scene.encoder_sigma, 0, 2);
   if (const Node* error = document.find("lens_error")) read_lens_error(*error, scene.lens_error);
+  if (const Node* traverse = document.find("traverse")) scene.traverse = read_traverse(*traverse);
   document.read_length("truth_cell", file.truth_cell, scene.landscape.radius / 4000, 1);
   return file;
 }
@@ -96,14 +110,15 @@ std::string site_file_text(const Scene& scene, const Survey& survey) {
         "  {}:\n    size: [{}, {}]\n    fx: {}\n    fy: {}\n    cx: {}\n    cy: {}\n    distortion: [{}, 0, 0, 0, 0]\n",
         kEyeNames[eye], lens.size.width, lens.size.height, lens.fx, lens.fy, lens.cx, lens.cy, lens.distortion[0]);
   }
-  const Mat3& turn = scene.map_from_lander;
+  const Vec3& position = survey.map_from_vehicle.translation;
+  if (scene.traverse) text += fmt::format("position: [{:.12g}]\n", fmt::join(position.begin(), position.end(), ", "));
+  const Vec3 angles = rpy_from_rotation(survey.map_from_vehicle.rotation);
   return text + fmt::format(
                     "head:\n  baseline: {}\n  toe_in: {:.12g}\n  height: {}\n  offset: [{}]\nattitude: {{roll: "
                     "{:.12g}, pitch: {:.12g}, yaw: {:.12g}}}\nviews: views.csv\n",
                     scene.baseline, degrees(scene.toe_in), scene.height,
                     fmt::join(scene.offset.data(), scene.offset.data() + 3, ", "),
-                    degrees(std::atan2(turn(2, 1), turn(2, 2))), degrees(-std::asin(turn(2, 0))),
-                    degrees(std::atan2(turn(1, 0), turn(0, 0))));
+                    degrees(angles.x()), degrees(angles.y()), degrees(angles.z()));
 }
 
 std::string views_table_text(const Survey& survey) {

@@ -71,6 +71,23 @@ std::vector<std::string> split(std::string_view text, std::string_view separator
   return pieces;
 }
 
+bool precedes_naturally(std::string_view first, std::string_view second) {
+  // Numbers that are padded to one width sort as text does.
+  const auto padded = [](std::string_view text) {
+    constexpr std::size_t kWidth = 20;
+    std::string result;
+    for (std::size_t at = 0; at < text.size();) {
+      const std::size_t digits = std::min(text.find_first_not_of("0123456789", at), text.size()) - at;
+      if (digits > 0 && digits < kWidth) result.append(kWidth - digits, '0');
+      const std::size_t taken = std::max<std::size_t>(digits, 1);
+      result += lower(text.substr(at, taken));
+      at += taken;
+    }
+    return result;
+  };
+  return std::pair(padded(first), first) < std::pair(padded(second), second);
+}
+
 std::string with_decimal_points(std::string text) {
   std::replace(text.begin(), text.end(), ',', '.');
   return text;

@@ -18,6 +18,9 @@ std::string trim(std::string_view text);
 std::vector<std::string> split(std::string_view text, std::string_view separators);
 inline bool contains(std::string_view text, std::string_view part) { return text.find(part) != std::string_view::npos; }
 
+// Whether the first comes before the second if runs of digits count as numbers, as "stop9" does before "stop10".
+bool precedes_naturally(std::string_view first, std::string_view second);
+
 // With a point for each comma.
 std::string with_decimal_points(std::string text);
 // A finite number that fills the text. A leading + and the typographic minus are accepted.

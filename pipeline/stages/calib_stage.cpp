@@ -1,5 +1,6 @@
 #include "calib/calibrate.h"
 #include "calib/given_calibration.h"
+#include "calib/traverse_calibration.h"
 #include "core/call.h"
 #include "core/error.h"
 #include "io/cameras/calibration_file.h"
@@ -28,12 +29,8 @@ bool calibrates_itself(const api::Settings& settings) {
 // A calibration that was given, or whose frames are gone, is all there is.
 bool can_calibrate_again(const WorkDirectory& work) { return calibrates_itself(work.settings()) && work.has_frames(); }
 
-Json calib_inputs(const WorkDirectory& work) {
-  Json survey = to_json(*work.survey());
-  Json inputs = {{"the head", Json::array({survey["head"], survey["map_from_vehicle"], survey["ground_height"]})}};
-  if (survey.contains("lens_tolerances")) inputs["the lenses' tolerance"] = survey["lens_tolerances"];
-  if (survey.contains("vehicle_origin")) inputs["the vehicle's place"] = survey["vehicle_origin"];
-  for (Json& view : survey["views"]) {
+void add_inputs_of_views(const WorkDirectory& work, Json views, Json& inputs) {
+  for (Json& view : views) {
     for (const char* eye : kEyeNames) {
       // The frame's content covers these files.
       view[eye].erase("sidecar");
@@ -44,6 +41,19 @@ Json calib_inputs(const WorkDirectory& work) {
       }
     }
     inputs["view " + view["name"].get<std::string>()] = hash_bytes(view.dump());
+  }
+}
+
+Json calib_inputs(const WorkDirectory& work) {
+  Json inputs = Json::object();
+  for (const Survey& stop : work.stops()) {
+    if (stop.views.empty()) continue;
+    Json survey = to_json(stop);
+    const std::string at = work.is_traverse() ? " at " + stop.name : "";
+    inputs["the head" + at] = Json::array({survey["head"], survey["map_from_vehicle"], survey["ground_height"]});
+    if (survey.contains("lens_tolerances")) inputs["the lenses' tolerance" + at] = survey["lens_tolerances"];
+    if (survey.contains("vehicle_origin")) inputs["the vehicle's place" + at] = survey["vehicle_origin"];
+    add_inputs_of_views(work, survey["views"], inputs);
   }
   return inputs;
 }
@@ -63,24 +73,32 @@ void list_parameters(const Calibration& calibration) {
 }
 
 void require_all_known_files(const WorkDirectory& work) {
-  for (const View& view : work.survey()->views) work.require_known_files(view);
+  for (const View* view : work.views()) work.require_known_files(*view);
 }
 
-Calibration calibrate_from_terrain(const WorkDirectory& work) {
+Calibration calibrate_from_terrain(const WorkDirectory& work, const Survey& survey) {
   const FrameSource frames = [&](const View& view) {
     if (work.unusable_views().contains(view.name)) throw InputError("{}", work.unusable_views().at(view.name));
     return read_pair(view);
   };
   try {
-    return calibrate(*work.survey(), frames, {.loose_lenses = work.settings().refine_lenses.value_or(false)},
+    return calibrate(survey, frames, {.loose_lenses = work.settings().refine_lenses.value_or(false)},
                      progress_of("calib"));
   } catch (const InputError& error) {
-    throw InputError("site {}: {}", work.survey()->name, error.what());
+    throw InputError("site {}: {}", survey.name, error.what());
+  } catch (const NoAnswer& error) {
+    if (!work.is_traverse()) throw;
+    throw NoAnswer("site {}: {}", survey.name, error.what());
   }
 }
 
-Calibration calibrate_from_file(const Survey& survey, const fs::path& file) {
-  Calibration calibration = apply_calibration(survey, read_calibration(file));
+Calibration calibrate_each_head(const WorkDirectory& work, const std::function<Calibration(const Survey&)>& calibrate_survey) {
+  return work.is_traverse() ? calibrate_traverse(work.stops(), calibrate_survey) : calibrate_survey(work.stops()[0]);
+}
+
+Calibration calibrate_from_file(const WorkDirectory& work, const fs::path& file) {
+  const Calibration given = read_calibration(file);
+  Calibration calibration = work.is_traverse() ? apply_to_traverse(work.stops(), given) : apply_calibration(work.stops()[0], given);
   if (calibration.views.empty()) {
     throw InputError(
         "{}: it has none of this site's views, and no head model with a view to take the lenses from; check the "
@@ -106,16 +124,16 @@ StageReport run_calib(const WorkDirectory& work) {
   StageReport report;
   if (calibrates_itself(settings)) {
     require_all_known_files(work);
-    calibration = calibrate_from_terrain(work);
+    calibration = calibrate_each_head(work, [&](const Survey& survey) { return calibrate_from_terrain(work, survey); });
     // They may have gone meanwhile.
     require_all_known_files(work);
     list_parameters(calibration);
     report.line = residuals_line(calibration);
   } else if (settings.calibration.empty()) {
-    calibration = stated_calibration(*work.survey());
-    report.line = fmt::format("the cameras as {}", calibration.head ? "drawn" : "labelled");
+    calibration = calibrate_each_head(work, stated_calibration);
+    report.line = fmt::format("the cameras as {}", is_of_mission_images(work.stops()[0]) ? "labelled" : "drawn");
   } else {
-    calibration = calibrate_from_file(*work.survey(), to_path(settings.calibration));
+    calibration = calibrate_from_file(work, to_path(settings.calibration));
     report.line = "the cameras from " + settings.calibration.filename().string();
   }
   store_calibration(work, calibration);
@@ -134,7 +152,7 @@ const Stage& calib_stage() {
                                          .example = "shadowline calib out --refine-lenses",
                                          .options = calib_options},
                                .version = 3,
-                               .needs_images = true,
+                               .source = StageSource::kImages,
                                .options_exclude_each_other = true,
                                .products = {kCalibrationFile},
                                .check_settings = check_calib_settings,

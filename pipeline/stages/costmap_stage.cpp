@@ -2,6 +2,7 @@
 
 #include "core/call.h"
 #include "io/maps/overlay_file.h"
+#include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/workspace/edits.h"
 #include "pipeline/workspace/standing_vehicle.h"
@@ -43,11 +44,11 @@ Options costmap_options(api::Settings& settings) {
 }
 
 Json costmap_inputs(const WorkDirectory& work) {
-  const std::optional<Survey>& survey = work.survey();
+  const Survey* survey = work.is_from_dem() ? nullptr : &work.stops().back();
   Json inputs = {{kDrawnZones, fs::exists(work / kDrawnZones) ? hash_file(work / kDrawnZones) : ""},
-                 {"the vehicle's safe radius", survey && survey->head ? survey->safe_radius : 0}};
+                 {"the vehicle's safe radius", survey != nullptr ? survey->safe_radius : 0}};
   // Only if so, since older records lack it and are not stale for that.
-  if (survey && survey->is_rover) inputs["whether the vehicle is the rover"] = true;
+  if (survey != nullptr && survey->is_rover) inputs["whether the vehicle is the rover"] = true;
   return inputs;
 }
 
@@ -57,8 +58,9 @@ RosMode ros_mode_of(const api::Settings& settings) {
 }
 
 StageReport run_costmap(const WorkDirectory& work) {
-  const Dem dem = load_dem(work);
   const Rover rover = work.rover();
+  double under_overhangs = 0;
+  const Dem dem = load_ground(work, rover, &under_overhangs);
   CostMapOptions options;
   std::vector<std::string> off_map;
   StageReport report;
@@ -70,7 +72,7 @@ StageReport run_costmap(const WorkDirectory& work) {
     warn_of_coarse_cells(dem.grid, rover);
   });
   for (const std::string& message : off_map) report.add_fault(message);
-  if (const std::optional<Survey>& survey = work.survey()) {
+  if (const std::optional<Survey> survey = load_standing_vehicle(work)) {
     options.blind_patch = blind_patch_of(*survey, rover, work.settings().safe_radius, dem.grid.finest());
     options.vehicle_boxes = boxes_in_the_way(*survey, rover);
   }
@@ -100,10 +102,14 @@ StageReport run_costmap(const WorkDirectory& work) {
   if (taken_as_safe >= kSmallestShownArea) {
     report.line += fmt::format("; {:.1f} m² is unseen and taken as safe", taken_as_safe);
   }
+  if (under_overhangs > 0) report.figures["overhang_area"] = under_overhangs;
+  if (under_overhangs >= kSmallestShownArea) {
+    report.line += fmt::format("; {:.1f} m² lies under overhangs that it fits beneath", under_overhangs);
+  }
   if (uncertain >= kSmallestShownArea) {
     report.line += fmt::format("; {:.1f} m² is too uncertain to be green", uncertain);
   }
-  if (const std::string preset = work.survey() ? fitting_preset(*work.survey()) : "";
+  if (const std::string preset = work.is_from_dem() ? "" : fitting_preset(work.stops().back());
       !preset.empty() && work.settings().rover.empty()) {
     report.line += fmt::format("; for the rover that took these images, give --rover {}", preset);
   }
@@ -150,11 +156,11 @@ const Stage& costmap_stage() {
                 .options = costmap_options,
                 .starts_from_dem = true},
       .version = 4,
-      .needs = {&dem_stage()},
+      .needs = {&poses_stage(), &dem_stage()},
       .products = costmap_stage_products(),
       .inputs = costmap_inputs,
       // An archive without its frames keeps the map that its plans were made on.
-      .can_be_redone = [](const WorkDirectory& work) { return !work.survey() || work.has_frames(); },
+      .can_be_redone = [](const WorkDirectory& work) { return work.is_from_dem() || work.has_frames(); },
       .run = run_costmap};
   return kStage;
 }

@@ -1,10 +1,12 @@
 #include "core/call.h"
 #include "core/known_values.h"
+#include "core/statistics.h"
 #include "dem/build_dem.h"
 #include "dem/given_heights.h"
 #include "dem/ground_check.h"
 #include "io/maps/dem_file.h"
 #include "pipeline/stages/products.h"
+#include "pipeline/stages/traverse_dem.h"
 
 namespace shadowline {
 namespace {
@@ -12,12 +14,13 @@ namespace {
 constexpr const char* kFilledDemFile = "dem/dem_filled.tif";
 
 Options dem_options(api::Settings& settings) {
-  return {number_option("--cell", "The DEM's cell in metres (default: what the cameras resolve)", settings.cell, 1e-4,
+  const Options of_grid = {number_option("--cell", "The DEM's cell in metres (default: what the cameras resolve)", settings.cell, 1e-4,
                         1000),
           number_option("--radius", "How far the DEM reaches each way, in metres (default: as far as is useful)",
                         settings.radius, 0.01, 1e5),
           flag_option("--fill-holes", "Also write dem_filled.tif, with guesses where nothing was measured",
                       settings.fill_holes)};
+  return joined({of_grid, anchor_options(settings)});
 }
 
 // A grid that is too large is refused before the pairs are matched.
@@ -28,8 +31,12 @@ void check_dem_settings(const api::Settings& settings) {
 }
 
 Json dem_inputs(const WorkDirectory& work) {
-  if (work.survey()) return {{"--dem", nullptr}, {"the site's metadata", work.survey()->metadata}};
-  return {{"--dem", work.ready_dem_content()}, {"the site's metadata", nullptr}};
+  if (work.is_from_dem()) return {{"--dem", work.ready_dem_content()}, {"the site's metadata", nullptr}};
+  Json inputs = {{"--dem", nullptr}, {"the site's metadata", raster_metadata(work)}};
+  for (const Survey& stop : work.stops()) {
+    if (!stop.cloud.empty()) inputs["the cloud of " + stop.name] = work.content(stop.cloud);
+  }
+  return inputs;
 }
 
 Dem dem_from_views(const WorkDirectory& work) {
@@ -60,43 +67,92 @@ void write_filled_dem(const WorkDirectory& work, const Dem& dem) {
   write_geotiff(work / kFilledDemFile, fill_holes(dem), dem.grid, info);
 }
 
-void report_uncertainty(const Dem& dem, StageReport& report) {
+// What the report says of a DEM.
+struct DemFigures {
+  Grid grid;
+  // By `CellState`.
+  std::array<double, 4> areas{};
+  // Medians; zero for a DEM without a sigma.
+  double sigma = 0;
+  double shape_sigma = 0;
+  double placing_sigma = 0;
+
+  void add_areas(const cv::Mat1b& states) {
+    for (std::size_t state = 0; state < areas.size(); ++state) {
+      areas[state] += cv::countNonZero(states == static_cast<double>(state)) * grid.cell_x * grid.cell_y;
+    }
+  }
+};
+
+DemFigures figures_of(const Dem& dem) {
+  DemFigures figures{.grid = dem.grid, .sigma = median_of_known(dem.sigma), .shape_sigma = dem.shape_sigma, .placing_sigma = dem.placing_sigma};
+  figures.add_areas(dem.state);
+  return figures;
+}
+
+DemFigures figures_of(const TiledDem& dem) {
+  // A prime, so that the sampled cells do not line up.
+  constexpr std::size_t kSampleStride = 37;
+  DemFigures figures{.grid = dem.grid};
+  std::vector<float> sigmas;
+  std::vector<float> shape_sigmas;
+  std::vector<float> placing_variances;
+  for (const auto& [corner, tile] : dem.tiles) {
+    const cv::Rect on_grid = (cells_of(corner) & cells_of(dem.grid)) - cells_of(corner).tl();
+    if (!on_grid.empty()) figures.add_areas(tile.state(on_grid));
+    for (std::size_t index = 0; index < tile.sigma.total(); index += kSampleStride) {
+      if (tile.state[0][index] != kCellMeasured) continue;
+      sigmas.push_back(tile.sigma[0][index]);
+      shape_sigmas.push_back(tile.local_sigma[0][index]);
+      placing_variances.push_back(square(sigmas.back()) - square(shape_sigmas.back()));
+    }
+  }
+  figures.sigma = median(sigmas);
+  figures.shape_sigma = median(shape_sigmas);
+  figures.placing_sigma = std::sqrt(median(placing_variances));
+  return figures;
+}
+
+void report_figures(const DemFigures& figures, StageReport& report) {
   // In metres. No rover could be driven on such a map, so something is wrong with its input.
   constexpr double kUselessSigma = 0.5;
-  const float sigma = median_of_known(dem.sigma);
-  if (sigma == 0) return;
-  report.figures.update(
-      {{"median_sigma", sigma}, {"shape_sigma", dem.shape_sigma}, {"placing_sigma", dem.placing_sigma}});
-  report.line +=
-      fmt::format("; the shape is typically good to {:.1f} mm, and its placing (height and tilt) to {:.1f} mm",
-                  1000 * dem.shape_sigma, 1000 * dem.placing_sigma);
-  if (sigma > kUselessSigma) {
-    report.warnings.push_back(
-        fmt::format("the heights are uncertain by {:.1f} m: check the calibration, or use a smaller --radius", sigma));
+  const Grid& grid = figures.grid;
+  report.figures = {{"measured_area", figures.areas[kCellMeasured]},
+                    {"occluded_area", figures.areas[kCellOccluded]},
+                    {"unmatched_area", figures.areas[kCellUnmatched]}};
+  report.line = fmt::format("{} × {} cells of {:.4g} m, {:.1f} m² measured", grid.size.width, grid.size.height, grid.finest(),
+                            figures.areas[kCellMeasured]);
+  if (figures.sigma == 0) return;
+  report.figures.update({{"median_sigma", figures.sigma}, {"shape_sigma", figures.shape_sigma}, {"placing_sigma", figures.placing_sigma}});
+  report.line += fmt::format("; the shape is typically good to {:.1f} mm, and its placing (height and tilt) to {:.1f} mm",
+                             1000 * figures.shape_sigma, 1000 * figures.placing_sigma);
+  if (figures.sigma > kUselessSigma) {
+    report.warnings.push_back(fmt::format("the heights are uncertain by {:.1f} m: check the calibration, or use a smaller --radius", figures.sigma));
   }
 }
 
-StageReport run_dem(const WorkDirectory& work) {
+// For a single site or a ready DEM.
+Dem make_and_store_dem(const WorkDirectory& work, const std::optional<MapAnchor>& anchor, StageReport& report) {
   Dem dem;
-  StageReport report;
-  report.warnings = collect_warnings([&] { dem = work.survey() ? dem_from_views(work) : dem_from_file(work); });
-  if (const auto doubt = work.survey() ? question_ground(dem, *work.survey()) : std::nullopt) report.add_fault(*doubt);
+  report.warnings = collect_warnings([&] { dem = work.is_from_dem() ? dem_from_file(work) : dem_from_views(work); });
+  if (const auto doubt = work.is_from_dem() ? std::nullopt : question_ground(dem, work.stops()[0])) report.add_fault(*doubt);
+  if (anchor) dem.grid = anchor->applied_to(dem.grid);
   store_dem(work, dem);
-  if (work.settings().fill_holes.value_or(false)) write_filled_dem(work, dem);
+  return dem;
+}
 
-  const auto area = [&](CellState state) {
-    return cv::countNonZero(dem.state == state) * dem.grid.cell_x * dem.grid.cell_y;
-  };
-  const double measured = area(kCellMeasured);
-  report.figures = {
-      {"measured_area", measured}, {"occluded_area", area(kCellOccluded)}, {"unmatched_area", area(kCellUnmatched)}};
-  report.line = fmt::format("{} × {} cells of {:.4g} m, {:.1f} m² measured", dem.grid.size.width, dem.grid.size.height,
-                            dem.grid.finest(), measured);
-  report_uncertainty(dem, report);
-  if (measured == 0) {
-    report.no_answer =
-        work.survey() ? "no matched ground lies on the grid; try a larger --radius" : "the DEM has no heights";
+StageReport run_dem(const WorkDirectory& work) {
+  const std::optional<MapAnchor> anchor = anchor_of(work.settings());
+  StageReport report;
+  const DemFigures figures = work.is_traverse() ? figures_of(merge_and_store_stops(work, anchor, report))
+                                                : figures_of(make_and_store_dem(work, anchor, report));
+  report_figures(figures, report);
+  if (figures.areas[kCellMeasured] == 0) {
+    report.no_answer = work.is_from_dem() ? "the DEM has no heights" : "no matched ground lies on the grid; try a larger --radius";
   }
+  if (figures.grid.size.empty()) return report;
+  if (work.settings().fill_holes.value_or(false)) write_filled_dem(work, load_dem(work));
+  if (anchor) store_anchor(work, *anchor, figures.grid.finest(), report);
   return report;
 }
 
@@ -104,7 +160,7 @@ bool has_source_of_dem(const WorkDirectory& work) { return work.has_frames() || 
 
 std::vector<std::string> dem_stage_products() {
   std::vector<std::string> products = dem_products();
-  products.emplace_back(kFilledDemFile);
+  products.insert(products.end(), {kFilledDemFile, kLevelsFile, kStopsFile, kAnchorFile});
   return products;
 }
 
@@ -116,7 +172,7 @@ const Stage& dem_stage() {
                                          .example = "shadowline dem out --cell 0.01 --radius 6",
                                          .options = dem_options},
                                .version = 3,
-                               .needs = {&calib_stage(), &stereo_stage()},
+                               .needs = {&calib_stage(), &stereo_stage(), &poses_stage()},
                                .products = dem_stage_products(),
                                .check_settings = check_dem_settings,
                                .inputs = dem_inputs,

@@ -7,6 +7,9 @@
 namespace shadowline {
 namespace {
 
+// No mesh format holds a coordinate system, so it lies beside them.
+constexpr const char* kMeshSystemFile = "mesh/terrain.prj";
+
 Options mesh_options(api::Settings& settings) {
   return {number_option("--max-error", "How far the mesh may be from a measured cell, in metres (default 0.01)",
                         settings.max_error, 0, 1e4),
@@ -38,6 +41,7 @@ StageReport run_mesh(const WorkDirectory& work) {
       [&] { store_mesh(work, model); },
       [&] { store_picture(work, kMeshTextureFile, texture, texture_png); },
   });
+  if (!work.settings().crs.empty()) write_bytes(work / kMeshSystemFile, dem.grid.georeference.value().wkt);
   StageReport report{
       .line = fmt::format("{} triangles, within {:.1f} mm of the DEM", mesh.triangles.size(), 1000 * mesh.max_error)};
   if (mesh.max_error > options.max_error + kRounding) {
@@ -56,8 +60,8 @@ const Stage& mesh_stage() {
                 .options = mesh_options},
       .version = 2,
       .needs = {&dem_stage()},
-      .products = {"mesh/terrain.glb", "mesh/terrain.obj", "mesh/terrain.mtl", kMeshFile, kMeshTextureFile},
-      .can_be_redone = [](const WorkDirectory& work) { return !work.survey() || work.has_frames(); },
+      .products = {"mesh/terrain.glb", "mesh/terrain.obj", "mesh/terrain.mtl", kMeshFile, kMeshTextureFile, kMeshSystemFile},
+      .can_be_redone = [](const WorkDirectory& work) { return work.is_from_dem() || work.has_frames(); },
       .run = run_mesh};
   return kStage;
 }

@@ -1,34 +1,69 @@
 #include "core/call.h"
 #include "dem/build_dem.h"
+#include "dem/merge/merge_clouds.h"
 #include "dem/panorama.h"
+#include "io/clouds/cloud_file.h"
 #include "io/images/image_file.h"
 #include "io/images/panorama_file.h"
+#include "pipeline/stages/anchoring.h"
+#include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
 
 namespace shadowline {
 namespace {
 
 constexpr const char* kPointCloudFile = "panorama/points.ply";
+constexpr const char* kLasFile = "panorama/points.las";
+// A file of 30 MB, which viewers turn smoothly.
+constexpr double kCloudPoints = 2e6;
 
-// The point cloud reaches as far as the DEM.
-Json panorama_inputs(const WorkDirectory& work) { return {{"--radius", work.setting_content("radius")}}; }
+// The point cloud reaches as far as the DEM, and lies where that does.
+Json panorama_inputs(const WorkDirectory& work) {
+  Json inputs = {{"--radius", work.setting_content("radius")}};
+  for (const std::string key : {"crs", "origin", "control"}) {
+    if (const Json content = work.setting_content(key); !content.is_null()) inputs["--" + key] = content;
+  }
+  for (const Survey& stop : work.stops()) {
+    if (!stop.cloud.empty()) inputs["the cloud of " + stop.name] = work.content(stop.cloud);
+  }
+  return inputs;
+}
 
-StageReport run_panorama(const WorkDirectory& work) {
-  // A file of 30 MB, which viewers turn smoothly.
-  constexpr double kCloudPoints = 2e6;
+// Returns the start of the stage's line.
+std::string store_panorama(const WorkDirectory& work, const Panorama& panorama) {
+  store_picture(work, kPanoramaFile, panorama.image, encode_png(panorama.image));
+  write_panorama_geometry(work / kPanoramaGeometryFile, panorama);
+  return fmt::format("{} × {} pixels, and ", panorama.image.cols, panorama.image.rows);
+}
+
+std::vector<ColouredPoint> picture_site(const WorkDirectory& work, std::string& line) {
   const ViewSource source = load_views(work);
   const Radiometry radiometry = load_radiometry(work);
   const double radius = work.settings().radius.value_or(resolvable_radius(source));
   const Panorama panorama = build_panorama(source, radiometry, progress_of("panorama"));
   std::vector<ColouredPoint> cloud;
   parallel_invoke({
-      [&] { store_picture(work, kPanoramaFile, panorama.image, encode_png(panorama.image)); },
+      [&] { line = store_panorama(work, panorama); },
       [&] { cloud = build_point_cloud(source, radiometry, radius, kCloudPoints); },
   });
+  return cloud;
+}
+
+// The panorama is that of the last stop that has one.
+std::vector<ColouredPoint> picture_traverse(const WorkDirectory& work, std::string& line) {
+  const std::vector<MappedStop> stops = load_mapped_stops(work);
+  const auto last = std::find_if(stops.rbegin(), stops.rend(), [](const MappedStop& stop) { return !stop.source.views.empty(); });
+  if (last != stops.rend()) line = store_panorama(work, build_panorama(last->source, estimate_radiometry(last->source)));
+  return merge_clouds(stops, work.settings().radius, kCloudPoints, progress_of("panorama"));
+}
+
+StageReport run_panorama(const WorkDirectory& work) {
+  const std::optional<MapAnchor> anchor = anchor_of(work.settings());
+  std::string line;
+  const std::vector<ColouredPoint> cloud = work.is_traverse() ? picture_traverse(work, line) : picture_site(work, line);
   write_ply(work / kPointCloudFile, cloud);
-  write_panorama_geometry(work / kPanoramaGeometryFile, panorama);
-  return {.line = fmt::format("{} × {} pixels, and a cloud of {} points", panorama.image.cols, panorama.image.rows,
-                              cloud.size())};
+  if (anchor || work.is_traverse()) write_las(work / kLasFile, cloud, anchor ? anchor->wkt : "", anchor ? anchor->origin.z() : 0);
+  return {.line = fmt::format("{}a cloud of {} points", line, cloud.size())};
 }
 
 }  // namespace
@@ -37,9 +72,9 @@ const Stage& panorama_stage() {
   static const Stage kStage = {.about = {.name = "panorama",
                                          .summary = "Make the panorama mosaic and the point cloud",
                                          .example = "shadowline panorama out"},
-                               .needs = {&calib_stage(), &stereo_stage()},
-                               .needs_images = true,
-                               .products = {kPanoramaFile, kPanoramaGeometryFile, kPointCloudFile},
+                               .needs = {&calib_stage(), &stereo_stage(), &poses_stage()},
+                               .source = StageSource::kSurvey,
+                               .products = {kPanoramaFile, kPanoramaGeometryFile, kPointCloudFile, kLasFile},
                                .inputs = panorama_inputs,
                                .run = run_panorama};
   return kStage;

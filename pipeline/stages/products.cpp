@@ -1,10 +1,12 @@
 #include "pipeline/stages/products.h"
 
 #include "core/parallel.h"
+#include "dem/merge/ground_under.h"
 #include "io/cameras/calibration_file.h"
 #include "io/cameras/survey_json.h"
 #include "io/images/image_file.h"
 #include "io/maps/geotiff.h"
+#include "io/maps/levels_file.h"
 
 namespace shadowline {
 namespace {
@@ -71,40 +73,61 @@ cv::Mat load_view_raster(const WorkDirectory& work, const std::string& view, Vie
       file, [&] { return read_tiff(work / file); }, matrix_bytes);
 }
 
-ViewSource load_views(const WorkDirectory& work) {
-  const Calibration calibration = load_calibration(work);
-  const Json matched = stereo_stage().record(work).details().at("views");
-  ViewSource source{.ground_in_map = work.survey()->ground_in_map(),
-                    .vehicle_in_map = work.survey()->map_from_vehicle.translation.head<2>()};
-  std::vector<std::string> names;
-  for (const auto& [name, figures] : matched.items()) {
-    const Rectification rectification = rectification_from_json(view_record(work, name).details().at("rectification"));
-    source.views.emplace_back(rectification, calibration.views.at(name));
-    names.push_back(name);
+std::vector<ViewSource> load_views(const WorkDirectory& work, const std::vector<Survey>& stops, const Calibration& calibration) {
+  const Json matched = work.views().empty() ? Json::object() : stereo_stage().record(work).details().at("views");
+  std::vector<ViewSource> sources;
+  for (const Survey& stop : stops) {
+    std::vector<std::string> names;
+    for (const View& view : stop.views) {
+      if (matched.contains(view.name)) names.push_back(view.name);
+    }
+    std::ranges::sort(names);
+    ViewSource& source = sources.emplace_back(
+        ViewSource{.ground_in_map = stop.ground_in_map(), .vehicle_in_map = stop.map_from_vehicle.translation.head<2>()});
+    for (const std::string& name : names) {
+      const Rectification rectification = rectification_from_json(view_record(work, name).details().at("rectification"));
+      source.views.emplace_back(rectification, calibration.views.at(name));
+    }
+    const auto load = [&work, names](int view, ViewRaster raster) { return load_view_raster(work, names[view], raster); };
+    source.load_map = [load](int view) {
+      return DisparityMap{load(view, ViewRaster::kDisparity), load(view, ViewRaster::kSigma), load(view, ViewRaster::kReason)};
+    };
+    source.load_picture = [load](int view) { return load(view, ViewRaster::kPicture); };
   }
-  const auto load = [&work, names](int view, ViewRaster raster) { return load_view_raster(work, names[view], raster); };
-  source.load_map = [load](int view) {
-    return DisparityMap{load(view, ViewRaster::kDisparity), load(view, ViewRaster::kSigma),
-                        load(view, ViewRaster::kReason)};
-  };
-  source.load_picture = [load](int view) { return load(view, ViewRaster::kPicture); };
-  return source;
+  return sources;
 }
+
+ViewSource load_views(const WorkDirectory& work) { return load_views(work, work.stops(), load_calibration(work)).at(0); }
 
 Radiometry load_radiometry(const WorkDirectory& work) {
   return work.cache().fetch<Radiometry>(kRadiometryProduct, [&] { return estimate_radiometry(load_views(work)); });
 }
 
-Metadata raster_metadata(const WorkDirectory& work) { return work.survey() ? work.survey()->metadata : Metadata(); }
+Metadata raster_metadata(const WorkDirectory& work) { return work.is_from_dem() ? Metadata() : work.stops()[0].metadata; }
 
 void store_dem(const WorkDirectory& work, const Dem& dem) {
   write_dem(work.root(), dem, raster_metadata(work));
   work.cache().keep(kDemProduct, as_stored(work.root(), dem), bytes_of(dem));
 }
 
+void store_dem(const WorkDirectory& work, const TiledDem& dem) {
+  write_dem(work.root(), dem, raster_metadata(work));
+  std::vector<SurfaceLevel> on_grid;
+  std::ranges::copy_if(dem.levels, std::back_inserter(on_grid), [&](const SurfaceLevel& level) { return dem.grid.contains(level.cell); });
+  write_levels(work / kLevelsFile, on_grid, dem.grid);
+}
+
 Dem load_dem(const WorkDirectory& work) {
   return work.cache().fetch<Dem>(
       kDemProduct, [&] { return read_dem(work.root()); }, [](const Dem& dem) { return bytes_of(dem); });
+}
+
+Dem load_ground(const WorkDirectory& work, const Rover& rover, double* area) {
+  Dem dem = load_dem(work);
+  if (!work.is_traverse()) return dem;
+  const int cells = lower_to_ground_under(read_levels(work / kLevelsFile, dem.grid), rover.height() + rover.safety_margin, dem);
+  if (area != nullptr) *area = cells * dem.grid.cell_x * dem.grid.cell_y;
+  return dem;
 }
 
 void store_cost_map(const WorkDirectory& work, const CostMap& map) {

@@ -11,6 +11,7 @@
 namespace shadowline {
 
 constexpr const char* kCalibrationFile = "calib/calibration.json";
+constexpr const char* kLevelsFile = "dem/surfaces.csv";
 constexpr const char* kMeshFile = "mesh/terrain.ply";
 constexpr const char* kMeshTextureFile = "mesh/texture.png";
 constexpr const char* kPanoramaFile = "panorama/panorama.png";
@@ -25,13 +26,18 @@ std::vector<std::string> view_products(const std::string& view);
 Record view_record(const WorkDirectory& work, const std::string& view);
 void store_view(const WorkDirectory& work, const std::string& view, const DisparityView& matched);
 cv::Mat load_view_raster(const WorkDirectory& work, const std::string& view, ViewRaster raster);
-// The matched views with their calibrated pointing. The source refers to `work`.
+// For each of these stops, its matched views as `calibration` points them. The sources refer to `work`.
+std::vector<ViewSource> load_views(const WorkDirectory& work, const std::vector<Survey>& stops, const Calibration& calibration);
+// Those of a single site.
 ViewSource load_views(const WorkDirectory& work);
 // Their exposures. These have no file, and are solved once in a run.
 Radiometry load_radiometry(const WorkDirectory& work);
 
 void store_dem(const WorkDirectory& work, const Dem& dem);
+void store_dem(const WorkDirectory& work, const TiledDem& dem);
 Dem load_dem(const WorkDirectory& work);
+// The DEM with the ground under each overhang that the rover passes beneath. `area` gets that ground's, in square metres.
+Dem load_ground(const WorkDirectory& work, const Rover& rover, double* area = nullptr);
 
 void store_cost_map(const WorkDirectory& work, const CostMap& map);
 CostMap load_cost_map(const WorkDirectory& work);

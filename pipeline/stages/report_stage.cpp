@@ -6,6 +6,7 @@
 #include "io/maps/geotiff.h"
 #include "io/presets.h"
 #include "mesh/triangulate.h"
+#include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/stages/staleness.h"
 #include "pipeline/workspace/edits.h"
@@ -34,6 +35,13 @@ std::vector<std::string> warnings_about_input(const WorkDirectory& work) {
   return warnings;
 }
 
+// Empty for a ready DEM.
+std::string survey_name(const WorkDirectory& work) {
+  if (work.is_from_dem()) return "";
+  const std::string& first = work.stops()[0].name;
+  return work.stops().size() == 1 ? first : fmt::format("{} to {}", first, work.stops().back().name);
+}
+
 Json verdict_data(const WorkDirectory& work, const CostMap& map) {
   std::vector<std::string> warnings = warnings_about_input(work);
   std::map<std::string, std::string> skipped = work.unusable_views();
@@ -48,7 +56,7 @@ Json verdict_data(const WorkDirectory& work, const CostMap& map) {
           {"costmap", costmap_stage().record(work).details()},
           {"rover", work.rover().name},
           {"cell", map.grid.finest()},
-          {"views", work.survey() ? work.survey()->views.size() : 0},
+          {"views", work.views().size()},
           {"skipped", skipped},
           {"warnings", warnings}};
 }
@@ -106,6 +114,7 @@ Json surface_data(const WorkDirectory& work, const Dem& dem) {
 }
 
 Json map_data(const WorkDirectory& work, const Dem& dem, const CostMap& map) {
+  const std::optional<Survey> standing = load_standing_vehicle(work);
   const Grid& grid = dem.grid;
   const Vec2 unit = grid.metres_per_unit();
   const cv::Rect known = cv::boundingRect(map.zones);
@@ -117,9 +126,9 @@ Json map_data(const WorkDirectory& work, const Dem& dem, const CostMap& map) {
   Json json = {{"bounds", corners({{}, grid.size})},     {"known", corners(known)},
                {"metresPerUnit", {unit.x(), unit.y()}},  {"hazards", kHazardNames},
                {"values", value_layers(dem, map)},       {"rocks", Json::array()},
-               {"hasVehicle", work.survey().has_value()}};
+               {"hasVehicle", standing.has_value()}};
   // The page takes the origin unless it is told otherwise.
-  if (const Vec3 vehicle = work.survey() ? work.survey()->map_from_vehicle.translation : Vec3::Zero();
+  if (const Vec3 vehicle = standing ? standing->map_from_vehicle.translation : Vec3::Zero();
       !vehicle.isZero()) {
     json["vehicle"] = {vehicle.x(), vehicle.y()};
   }
@@ -150,7 +159,7 @@ Json panorama_data(const WorkDirectory& work) {
 StageReport run_report(const WorkDirectory& work) {
   const Dem dem = load_dem(work);
   const CostMap map = load_cost_map(work);
-  const bool images = work.survey().has_value();
+  const bool images = !work.views().empty();
   const std::vector<std::pair<const char*, std::function<Json()>>> parts = {
       {"map", [&] { return map_data(work, dem, map); }},
       {"mesh", [&] { return surface_data(work, dem); }},
@@ -159,10 +168,11 @@ StageReport run_report(const WorkDirectory& work) {
       {"pairs", [&] { return images ? pair_data(work) : Json::array(); }}};
   std::vector<Json> made(parts.size());
   parallel_for(static_cast<int>(parts.size()), [&](int index) { made[index] = parts[index].second(); });
-  Json data = {{"name", images ? work.survey()->name : work.ready_dem().filename().string()},
+  Json data = {{"name", work.is_from_dem() ? work.ready_dem().filename().string() : survey_name(work)},
                {"verdict", verdict_data(work, map)},
-               {"edits", read_edits(work.root(), labelled_pose(work.survey()))},
+               {"edits", read_edits(work.root(), labelled_pose(load_standing_vehicle(work)))},
                {"calibration", images ? read_json(work / kCalibrationFile) : Json()}};
+  if (work.is_traverse()) data["traverse"] = read_json(work / kPosesFile);
   for (std::size_t i = 0; i < parts.size(); ++i) data[parts[i].first] = std::move(made[i]);
   write_bytes(work / "report/data.js", data_script(data));
   for (const char* file : kWebFiles) write_bytes(work / "report" / file, read_bytes(data_folder() / "web" / file));
@@ -185,7 +195,7 @@ Json report_inputs(const WorkDirectory& work) {
       {kPlanEdits, fs::exists(work / kPlanEdits) ? hash_file(work / kPlanEdits) : ""},
       {"the site's name or warnings",
        hash_bytes(
-           Json::array({work.survey() ? work.survey()->name : "", warnings, work.unusable_views().size()}).dump())}};
+           Json::array({survey_name(work), warnings, work.unusable_views().size()}).dump())}};
 }
 
 std::vector<std::string> report_products() {
@@ -202,7 +212,7 @@ const Stage& report_stage() {
       .about = {.name = "report",
                 .summary = "Make the report, with the latest plans, evaluations and drives",
                 .example = "shadowline report out"},
-      .needs = {&calib_stage(), &stereo_stage(), &dem_stage(), &costmap_stage(), &mesh_stage(), &panorama_stage()},
+      .needs = {&calib_stage(), &stereo_stage(), &poses_stage(), &dem_stage(), &costmap_stage(), &mesh_stage(), &panorama_stage()},
       .products = report_products(),
       .inputs = report_inputs,
       .run = run_report};

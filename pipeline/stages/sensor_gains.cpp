@@ -19,6 +19,13 @@ double angle_between(const View& first, const View& second) {
   return std::acos(std::clamp(axis(first).dot(axis(second)), -1.0, 1.0));
 }
 
+// Of a traverse only the first stop with a head is learned from, so that adding a stop leaves the others' matches valid.
+// Null if there is none.
+const Survey* stop_to_learn_from(const WorkDirectory& work) {
+  const auto found = std::ranges::find_if(work.stops(), [](const Survey& stop) { return stop.head.has_value(); });
+  return found != work.stops().end() ? &*found : nullptr;
+}
+
 // Returns views that point as far apart as can be, each the farthest from those before it. Only a site's frames are
 // known to come from one pair of sensors, whole.
 std::vector<const View*> views_to_learn_from(const WorkDirectory& work) {
@@ -28,10 +35,11 @@ std::vector<const View*> views_to_learn_from(const WorkDirectory& work) {
   constexpr double kLeastShift = 64;
   // Learning takes over 100 bytes a pixel, which for larger frames would be more than any stage needs.
   constexpr int kMostPixels = 10'000'000;
-  if (!work.survey()->head) return {};
+  const Survey* stop = stop_to_learn_from(work);
+  if (stop == nullptr) return {};
   // Each with its angle to the nearest view that is taken.
   std::vector<std::pair<double, const View*>> candidates;
-  for (const View& view : work.survey()->views) {
+  for (const View& view : stop->views) {
     if (view.cameras[kLeft].lens.size.area() > kMostPixels) return {};
     if (!work.unusable_views().contains(view.name)) candidates.emplace_back(kPi, &view);
   }
@@ -118,6 +126,11 @@ void SensorGains::bring_up_to_date() {
 
 void SensorGains::bring_up_to_date_in_memory() {
   if (!staleness().empty()) learn();
+}
+
+bool SensorGains::are_of(const Survey& stop) const {
+  const Survey* learned_from = stop_to_learn_from(work_);
+  return learned_from != nullptr && (learned_from == &stop || have_same_head(*learned_from, stop));
 }
 
 Json SensorGains::digest(int eye) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/types/frame.h"
 #include "pipeline/stages/stage.h"
 
 // The flaws that stay put in each eye's frames. All views share them, so they have a record of their own in the stereo
@@ -18,6 +19,8 @@ class SensorGains {
   // The same without storing, for one of several processes that share the work directory.
   void bring_up_to_date_in_memory();
 
+  // Whether the stop's frames come from the sensors that they are learned for.
+  bool are_of(const Survey& stop) const;
   // Changes whenever the eye's gains do; null for a clean sensor.
   Json digest(int eye) const;
   // What was found, for each eye that is not clean.

@@ -4,8 +4,14 @@
 
 namespace shadowline {
 
+bool Stage::applies_to(const WorkDirectory& work) const {
+  if (source == StageSource::kSurvey) return !work.is_from_dem();
+  if (source == StageSource::kImages) return !work.views().empty();
+  return source == StageSource::kAny || work.is_traverse();
+}
+
 std::vector<const Stage*> all_stages() {
-  return {&calib_stage(), &stereo_stage(),   &dem_stage(),   &costmap_stage(),
+  return {&calib_stage(), &stereo_stage(), &poses_stage(), &dem_stage(),   &costmap_stage(),
           &mesh_stage(),  &panorama_stage(), &report_stage()};
 }
 

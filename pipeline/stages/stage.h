@@ -41,6 +41,9 @@ struct ViewWork {
   std::function<void(const WorkDirectory&, const std::string& view)> run;
 };
 
+// What a stage works from. A survey is anything but a ready DEM: a site or a traverse, of images or point clouds.
+enum class StageSource { kAny, kSurvey, kImages, kTraverse };
+
 // A step of the pipeline. It takes what earlier stages made through products.h, and hands its own on there. Its record
 // and most of its products are in the folder of its name.
 struct Stage {
@@ -49,8 +52,8 @@ struct Stage {
   int version = 1;
   // The stages whose products it takes.
   std::vector<const Stage*> needs;
-  // If so, a work directory that is made from a ready DEM goes without it.
-  bool needs_images = false;
+  // A work directory that is made from anything else goes without it.
+  StageSource source = StageSource::kAny;
   // If so, at most one of its options may be given, and giving one drops the others from the work directory.
   bool options_exclude_each_other = false;
   // Every file that it may write.
@@ -66,12 +69,13 @@ struct Stage {
   std::function<StageReport(const WorkDirectory&)> run;
 
   const std::string& name() const { return about.name; }
-  bool applies_to(const WorkDirectory& work) const { return !needs_images || work.survey(); }
+  bool applies_to(const WorkDirectory& work) const;
   Record record(const WorkDirectory& work) const { return {work.root(), name() + "/record.json"}; }
 };
 
 const Stage& calib_stage();
 const Stage& stereo_stage();
+const Stage& poses_stage();
 const Stage& dem_stage();
 const Stage& costmap_stage();
 const Stage& mesh_stage();

@@ -125,7 +125,7 @@ StageReport run_stereo(const WorkDirectory& work) {
   report.figures = {{"digest", views_digest(jobs)}, {"views", views}, {"pixels", totals}, {"skipped", Json::object()}};
   const std::int64_t matched = totals["matched"];
   report.line = fmt::format("{} of {} pairs, with {}% of the ground in their common field matched", views.size(),
-                            work.survey()->views.size(), 100 * matched / std::max<std::int64_t>(ground, 1));
+                            work.views().size(), 100 * matched / std::max<std::int64_t>(ground, 1));
   report_sensor_flaws(gains, report);
   warn_of_wide_windows(jobs, report);
   if (views.empty()) {
@@ -189,7 +189,7 @@ const Stage& stereo_stage() {
                 .options = stereo_options},
       .version = kStereoVersion,
       .needs = {&calib_stage()},
-      .needs_images = true,
+      .source = StageSource::kImages,
       .can_be_redone = [](const WorkDirectory& work) { return work.has_frames(); },
       .view_work = ViewWork{.staleness = staleness_of_views, .pending = pending_views, .run = match_one_view},
       .run = run_stereo};

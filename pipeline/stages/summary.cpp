@@ -7,9 +7,7 @@
 namespace shadowline {
 
 Summary::Summary(const WorkDirectory& work) : work_(work), result_{.directory = work.root().string()} {
-  if (work.survey()) {
-    for (const View& view : work.survey()->views) json_["views"][view.name] = {{"status", "ok"}};
-  }
+  for (const View* view : work.views()) json_["views"][view->name] = {{"status", "ok"}};
   for (const std::string& warning : work.input_warnings()) {
     add_warning(warning);
     if (warning.starts_with(kLeftOverWarning)) faults_.push_back(warning);

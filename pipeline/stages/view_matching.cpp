@@ -63,7 +63,8 @@ Json view_inputs(const WorkDirectory& work, const SensorGains& gains, const View
         Json::array({work.content(frame.path), frame.mask.empty(), work.content(frame.mask), frame.bayer});
     if (!frame.flat.empty()) inputs[fmt::format("the {} flat field", kEyeNames[eye])] = work.content(frame.flat);
     const std::string gain = fmt::format("the {} sensor's gain", kEyeNames[eye]);
-    const Json gain_digest = has_frames ? gains.digest(eye) : job.record.inputs().value(gain, Json());
+    const Json learned = job.takes_gains ? gains.digest(eye) : Json();
+    const Json gain_digest = has_frames ? learned : job.record.inputs().value(gain, Json());
     if (!gain_digest.is_null()) inputs[gain] = gain_digest;
     const std::string lens = fmt::format("the {} lens", kEyeNames[eye]);
     inputs[lens] = lens_input(job.cameras[eye].lens, job.record, lens);
@@ -94,7 +95,7 @@ Json match_and_store(const WorkDirectory& work, const SensorGains& gains, const 
   DisparityView matched;
   try {
     std::array<Frame, 2> frames = read_pair(*job.view);
-    gains.correct(frames);
+    if (job.takes_gains) gains.correct(frames);
     matched = match_view(std::move(frames), job.cameras, job.surroundings, matcher_settings(work.settings().matcher));
   } catch (const InputError& error) {
     work.require_known_files(*job.view);
@@ -120,14 +121,18 @@ MatchOptions matcher_settings(std::optional<api::Matcher> matcher) {
 std::vector<ViewToMatch> views_to_match(const WorkDirectory& work, const SensorGains& gains) {
   const Calibration calibration = load_calibration(work);
   std::vector<ViewToMatch> jobs;
-  for (const View& view : work.survey()->views) {
-    if (!calibration.views.contains(view.name) || work.unusable_views().contains(view.name)) continue;
-    ViewToMatch job{.view = &view,
-                    .cameras = calibration.views.at(view.name).cameras,
-                    .surroundings = surroundings_of(*work.survey(), view),
-                    .record = view_record(work, view.name)};
-    job.inputs = view_inputs(work, gains, job);
-    jobs.push_back(std::move(job));
+  for (const Survey& stop : work.stops()) {
+    const bool takes_gains = gains.are_of(stop);
+    for (const View& view : stop.views) {
+      if (!calibration.views.contains(view.name) || work.unusable_views().contains(view.name)) continue;
+      ViewToMatch job{.view = &view,
+                      .cameras = calibration.views.at(view.name).cameras,
+                      .surroundings = surroundings_of(stop, view),
+                      .takes_gains = takes_gains,
+                      .record = view_record(work, view.name)};
+      job.inputs = view_inputs(work, gains, job);
+      jobs.push_back(std::move(job));
+    }
   }
   return jobs;
 }

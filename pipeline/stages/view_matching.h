@@ -14,6 +14,8 @@ struct ViewToMatch {
   const View* view = nullptr;
   StereoCameras cameras;
   Surroundings surroundings;
+  // Whether the sensors whose gains were learned took it.
+  bool takes_gains = true;
   // Its details hold either "skipped", with the reason, or "rectification" and "pixels".
   Record record;
   // What the record must hold to be current.

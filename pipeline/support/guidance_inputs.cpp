@@ -2,19 +2,19 @@
 
 #include "core/error.h"
 #include "io/driving/rover_file.h"
-#include "pipeline/stages/products.h"
+#include "pipeline/stages/placed_stops.h"
 
 namespace shadowline {
 
 StereoHead calibrated_head(const WorkDirectory& work) {
-  if (!work.survey() || !work.survey()->head) {
+  if (work.is_from_dem() || !work.stops().back().head) {
     throw InputError("{}: it was not made from a site file, so it has no pan-tilt head to look with",
                      work.root().string());
   }
   if (!calib_stage().record(work).complete()) {
     throw InputError("{0}: it has no calibration; make one with `shadowline calib {0}`", work.root().string());
   }
-  const Calibration calibration = load_calibration(work);
+  const Calibration calibration = load_placed_calibration(work);
   if (!calibration.head || calibration.views.empty()) {
     throw NoAnswer("{}: its calibration has no usable view", work.root().string());
   }

@@ -3,6 +3,7 @@
 #include "core/call.h"
 #include "core/error.h"
 #include "io/maps/geotiff.h"
+#include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/stages/staleness.h"
 #include "pipeline/workspace/standing_vehicle.h"
@@ -32,22 +33,25 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
   if (!reasons.empty()) {
     warn("the cost map is stale ({}): renew it with `shadowline costmap {}`", reasons[0], root);
   }
-  for (const Stage* stage : {&dem_stage(), &costmap_stage()}) {
+  for (const Stage* stage : {&poses_stage(), &dem_stage(), &costmap_stage()}) {
     const Record record = stage->record(work);
-    if (!record.complete()) continue;
+    if (!stage->applies_to(work) || !record.complete()) continue;
     for (const std::string& fault : report_of(record).faults) warn_once(fault);
   }
   MapData data{
       .costs = load_cost_map(work), .rover = work.rover(), .digest = map_digest(work), .is_stale = !reasons.empty()};
-  if (with_mesh && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile)) data.mesh = load_mesh(work);
+  // The mesh and the DEM have the tops of overhangs, where the cost map has the ground under them.
+  const bool passes_under = costmap_stage().record(work).details().contains("overhang_area");
+  if (with_mesh && !passes_under && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile)) data.mesh = load_mesh(work);
   if (const fs::path sigma = work / "dem/sigma_local.tif"; fs::exists(sigma)) {
-    data.sigma = fill_smoothly(read_tiff(sigma));
+    data.sigma = fill_smoothly(passes_under ? load_ground(work, data.rover).local_sigma : cv::Mat1f(read_tiff(sigma)));
   }
   if (!data.sigma.empty() && data.sigma.size() != data.costs.grid.size) {
     throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`", root);
   }
-  if (work.survey()) data.cameras = work.survey()->views.at(0).cameras[kLeft].map_from_camera.translation;
-  data.rover_pose = labelled_pose(work.survey());
+  const std::optional<Survey> standing = load_standing_vehicle(work);
+  if (standing && !standing->views.empty()) data.cameras = standing->views[0].cameras[kLeft].map_from_camera.translation;
+  data.rover_pose = labelled_pose(standing);
   doubt_unseen_ground(data);
   return data;
 }

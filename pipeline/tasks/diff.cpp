@@ -54,7 +54,7 @@ ProductChange calibration_change(const WorkDirectory& before, const WorkDirector
 
 std::vector<ProductChange> compare_products(const WorkDirectory& before, const WorkDirectory& after,
                                             const fs::path& folder) {
-  if (before.survey() && after.survey() && before.survey()->metadata != after.survey()->metadata) {
+  if (!before.is_from_dem() && !after.is_from_dem() && raster_metadata(before) != raster_metadata(after)) {
     throw InputError("{} and {} are maps of different rover positions, so their cells are not the same ground",
                      before.root().string(), after.root().string());
   }

@@ -1,6 +1,7 @@
 #include "core/error.h"
 #include "io/maps/geotiff.h"
 #include "pipeline/api/tools.h"
+#include "pipeline/stages/anchoring.h"
 #include "pipeline/stages/run_stages.h"
 #include "pipeline/support/api_call.h"
 
@@ -45,6 +46,8 @@ std::vector<std::string> prepare_settings(api::Settings& settings) {
     for (const std::string& key : check_exclusive_options(*stage, settings)) displaced.push_back(key);
     if (stage->check_settings) stage->check_settings(settings);
   }
+  if (!settings.origin.empty()) displaced.emplace_back("control");
+  if (!settings.control.empty()) displaced.emplace_back("origin");
   // A later command may be given in another folder.
   if (fs::is_regular_file(settings.rover)) settings.rover = fs::canonical(settings.rover).string();
   return displaced;
@@ -53,6 +56,9 @@ std::vector<std::string> prepare_settings(api::Settings& settings) {
 void refuse_new_grid(const api::Settings& settings, const fs::path& root) {
   if (settings.cell || settings.radius) {
     throw InputError("{}: it was made from a DEM, whose grid it keeps; resample that with gdalwarp", root.string());
+  }
+  if (!settings.crs.empty() || !settings.origin.empty() || !settings.control.empty()) {
+    throw InputError("{}: it was made from a DEM, whose place it keeps; set that with gdal_edit.py -a_srs", root.string());
   }
 }
 
@@ -83,6 +89,8 @@ api::RunResult start_and_run(api::RunRequest request, const api::Context& contex
                        root.string());
     }
   }
+  // One that cannot be used is refused before any work is done.
+  anchor_of(request.settings);
   return run_stages(WorkDirectory(root, source, request.settings, product_names()), run);
 }
 
@@ -90,7 +98,7 @@ api::RunResult change_and_run(api::UpdateRequest request, const api::Context& co
   const std::vector<std::string> displaced = prepare_settings(request.settings);
   const StageRun run = stage_run(request, context);
   WorkDirectory work(to_path(request.directory), WorkDirectory::Access::kWrite);
-  if (!work.survey()) refuse_new_grid(request.settings, work.root());
+  if (work.is_from_dem()) refuse_new_grid(request.settings, work.root());
   work.change_settings(request.settings, displaced);
   return run_stages(work, run);
 }
@@ -99,7 +107,7 @@ api::RunResult change_and_run(api::UpdateRequest request, const api::Context& co
 
 Options run_options(api::RunRequest& request) {
   return joined(
-      {{required(paths_option("INPUT", "A site file, a folder that holds site.yaml, or labelled mission images",
+      {{required(paths_option("INPUT", "A site file or its folder, several for a traverse, a folder of such folders, or labelled mission images",
                               request.inputs)),
         output_option("The work directory", request.output)},
        setting_options(request.settings),

@@ -1,7 +1,7 @@
 #include "core/error.h"
 #include "io/maps/geotiff.h"
 #include "pipeline/api/tools.h"
-#include "pipeline/stages/stage.h"
+#include "pipeline/stages/placed_stops.h"
 #include "pipeline/support/api_call.h"
 #include "pipeline/support/background_job.h"
 #include "pipeline/workspace/edits.h"
@@ -14,7 +14,7 @@ namespace {
 constexpr const char* kServedPlan = "served/plan.json";
 
 std::optional<Pose2> rover_pose_in(const fs::path& root) {
-  return labelled_pose(WorkDirectory(root, WorkDirectory::Access::kRead).survey());
+  return labelled_pose(load_standing_vehicle(WorkDirectory(root, WorkDirectory::Access::kRead)));
 }
 
 void renew(const api::Path& root, const Stage& until, const api::Context& context) {

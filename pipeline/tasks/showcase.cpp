@@ -12,7 +12,7 @@ namespace {
 
 ShowcaseDrive choose_and_write_showcase(const WorkDirectory& work, const std::string& straight) {
   const MapData map = load_map_data(work, /*with_mesh=*/false);
-  const Vec2 vehicle = work.survey().value().map_from_vehicle.translation.head<2>();
+  const Vec2 vehicle = work.stops().at(0).map_from_vehicle.translation.head<2>();
   const Terrain terrain = map.terrain();
   const auto ends = choose_showcase_drive({{map.costs.grid, map.costs.cost}, map.rover, &terrain}, vehicle);
   if (!ends) throw NoAnswer("this seed's terrain has no path out from the lander; try another --seed");

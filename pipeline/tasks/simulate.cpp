@@ -1,5 +1,6 @@
 #include "core/call.h"
 #include "core/error.h"
+#include "core/types/tiled_dem.h"
 #include "io/cameras/calibration_file.h"
 #include "io/images/image_file.h"
 #include "io/maps/geotiff.h"
@@ -9,7 +10,7 @@
 #include "pipeline/support/api_call.h"
 #include "pipeline/workspace/record.h"
 #include "pipeline/workspace/results.h"
-#include "sim/site.h"
+#include "sim/traverse.h"
 
 namespace shadowline {
 namespace {
@@ -17,44 +18,96 @@ namespace {
 // Raised whenever the same scene and seed would give other images.
 constexpr int kSimulatorVersion = 2;
 
-void write_site(const SceneFile& file, const SimulatedSite& site, const fs::path& folder) {
+constexpr const char* kTrueDemFile = "truth/dem.tif";
+constexpr const char* kTrueVisibilityFile = "truth/visibility.tif";
+constexpr const char* kTrueCamerasFile = "truth/calibration.json";
+constexpr const char* kTruePosesFile = "truth/poses.json";
+
+// What `write_site` writes, within a folder that is empty or ends in a slash.
+void add_files_of_site(const Survey& survey, const std::string& folder, std::vector<std::string>& files) {
+  files.insert(files.end(), {folder + "site.yaml", folder + "views.csv", folder + kTrueCamerasFile});
+  for (const View& view : survey.views) files.insert(files.end(), {folder + view.frames[kLeft].path, folder + view.frames[kRight].path});
+}
+
+void write_site(const Scene& scene, const SimulatedSite& site, const fs::path& folder, const Progress& progress) {
   const std::vector<View>& views = site.survey().views;
   const auto write_frame = [&](int frame) {
     const int view = frame / 2;
     const int eye = frame % 2;
     write_png(folder / views[view].frames[eye].path, site.render(view, eye));
   };
-  parallel_for(2 * static_cast<int>(views.size()), write_frame, progress_of("simulate"));
-  const Grid grid = square_grid(file.truth_cell, file.scene.landscape.radius);
-  write_geotiff(folder / "truth/dem.tif", site.true_heights(grid), grid, {"true height", "m"});
-  write_geotiff(folder / "truth/visibility.tif", site.true_visibility(grid), grid,
-                {.description = "0 out of view, 1 occluded, 2 seen by both eyes", .no_data = 255, .categorical = true});
-  write_json(folder / "truth/calibration.json", to_json(site.truth()));
+  parallel_for(2 * static_cast<int>(views.size()), write_frame, progress);
+  write_json(folder / kTrueCamerasFile, to_json(site.truth()));
   write_bytes(folder / "views.csv", views_table_text(site.survey()));
-  write_bytes(folder / "site.yaml", site_file_text(file.scene, site.survey()));
+  write_bytes(folder / "site.yaml", site_file_text(scene, site.survey()));
+}
+
+void write_true_terrain(const cv::Mat1f& heights, const cv::Mat1b& visibility, const Grid& grid, const fs::path& folder) {
+  write_geotiff(folder / kTrueDemFile, heights, grid, {"true height", "m"});
+  write_geotiff(folder / kTrueVisibilityFile, visibility, grid,
+                {.description = "0 out of view, 1 occluded, 2 seen by both eyes", .no_data = 255, .categorical = true});
+}
+
+std::string simulated_stop_name(const SimulatedStop& stop) { return fmt::format("stop{}", stop.index); }
+
+// A folder for each stop, beside the truth of the whole traverse.
+void write_traverse(const SceneFile& file, const SimulatedSite& first, const std::vector<SimulatedStop>& stops,
+                    std::uint64_t seed, const fs::path& folder) {
+  // In the cameras' heights: as far as a stop's ground counts as seen, which is as far as its map reaches.
+  constexpr double kSightInHeights = 7;
+  const Grid grid = square_grid(file.truth_cell, file.scene.landscape.radius);
+  cv::Mat1b visibility = cv::Mat1b::zeros(grid.size);
+  Json poses;
+  for (const SimulatedStop& stop : stops) {
+    const SimulatedSite site = simulate_stop(file.scene, first.landscape(), seed, stop);
+    write_site(file.scene, site, folder / simulated_stop_name(stop), {});
+    const Pose& pose = stop.map_from_vehicle;
+    const Vec2 reach = Vec2::Constant(kSightInHeights * file.scene.height);
+    const cv::Rect near = grid.cells_in({pose.translation.head<2>() - reach, pose.translation.head<2>() + reach});
+    cv::Mat1b of_near = visibility(near);
+    const cv::Mat1b seen = site.true_visibility(grid_of_cells(near + cells_of(grid).tl(), grid.cell_x));
+    seen.copyTo(of_near, seen > of_near);
+    poses["stops"][simulated_stop_name(stop)] = {{"rotation", to_json(pose.rotation)}, {"origin", to_json(pose.translation)}};
+    progress_of("simulate")(stop.index + 1, stops.size());
+  }
+  write_true_terrain(first.true_heights(grid), visibility, grid, folder);
+  write_json(folder / kTruePosesFile, poses);
 }
 
 void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const fs::path& folder) {
   const SceneFile file = read_scene(scene_file);
+  const Scene& scene = file.scene;
+  if (scene.traverse && traverse_radius(*scene.traverse) > scene.landscape.radius) {
+    throw InputError("{}: the traverse goes {:.1f} m from the middle, which is past terrain.radius; raise that, or turn more",
+                     scene_file.string(), traverse_radius(*scene.traverse));
+  }
   require_folder(folder, "the site");
   Record record(folder, "truth/record.json");
   const Json inputs = {{"the scene", hash_file(scene_file)}, {"--seed", seed}, {kAlgorithmInput, kSimulatorVersion}};
   if (record.staleness(inputs).empty()) return;
-  if (record.inputs().empty() && (fs::exists(folder / "site.yaml") || fs::exists(folder / "views.csv"))) {
+  if (record.inputs().empty() && (fs::exists(folder / "site.yaml") || fs::exists(folder / "views.csv") || fs::exists(folder / "stop0"))) {
     throw InputError("{}: it already holds a site that was not simulated; name another folder", folder.string());
   }
-  const SimulatedSite site(file.scene, seed);
-  std::vector<std::string> products = {"site.yaml", "views.csv", "truth/dem.tif", "truth/visibility.tif",
-                                       "truth/calibration.json"};
-  for (const View& view : site.survey().views) {
-    products.insert(products.end(), {view.frames[kLeft].path, view.frames[kRight].path});
-  }
+  const SimulatedSite site(scene, seed);
+  const std::vector<SimulatedStop> stops = scene.traverse ? simulate_stops(scene, site.landscape(), seed) : std::vector<SimulatedStop>();
+  std::vector<std::string> products = {kTrueDemFile, kTrueVisibilityFile, kTruePosesFile};
+  for (const SimulatedStop& stop : stops) add_files_of_site(site.survey(), simulated_stop_name(stop) + "/", products);
+  if (stops.empty()) add_files_of_site(site.survey(), "", products);
+  // An earlier scene's site file or further stops would pass for a part of this one.
+  record.discard();
+  record = Record(folder, "truth/record.json");
   record.produce(inputs, products, [&] {
-    write_site(file, site, folder);
+    if (scene.traverse) {
+      write_traverse(file, site, stops, seed, folder);
+    } else {
+      write_site(scene, site, folder, progress_of("simulate"));
+      const Grid grid = square_grid(file.truth_cell, scene.landscape.radius);
+      write_true_terrain(site.true_heights(grid), site.true_visibility(grid), grid, folder);
+    }
     return Json::object();
   });
-  inform("{:<9} {} pairs of {} × {} pixels", "simulate", site.survey().views.size(), file.scene.size.width,
-         file.scene.size.height);
+  inform("{:<9} {}{} pairs of {} × {} pixels", "simulate", scene.traverse ? fmt::format("{} stops, each with ", stops.size()) : "",
+         site.survey().views.size(), scene.size.width, scene.size.height);
 }
 
 }  // namespace

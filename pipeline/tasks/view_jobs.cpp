@@ -9,7 +9,7 @@ namespace {
 
 std::vector<std::string> pending_view_lines(const WorkDirectory& work) {
   // Every view's work starts from its calibrated cameras.
-  if (!work.survey() || !own_staleness(work, calib_stage()).empty()) {
+  if (work.views().empty() || !own_staleness(work, calib_stage()).empty()) {
     throw InputError("{0}: it has no current calibration; make one with `shadowline run INPUT -o {0} --until calib`",
                      work.root().string());
   }
@@ -32,7 +32,7 @@ void run_view(const api::Path& directory, const std::string& stage, const std::s
               const api::Context& context) {
   run_as_call(context, [&] {
     const WorkDirectory work(to_path(directory), WorkDirectory::Access::kRead);
-    if (!work.survey()) throw InputError("{}: it was made from a DEM, and has no views", work.root().string());
+    if (work.views().empty()) throw InputError("{}: it was not made from images, and has no views", work.root().string());
     stage_named(stage).view_work.value().run(work, view);
   });
 }

@@ -25,26 +25,26 @@ std::set<std::string> image_files_of(const View& view) {
   return files;
 }
 
-std::set<std::string> image_files_of(const Survey& survey) {
+std::set<std::string> image_files_of(const std::vector<Survey>& stops) {
   std::set<std::string> files;
-  for (const View& view : survey.views) files.merge(image_files_of(view));
+  for (const View* view : views_of(stops)) files.merge(image_files_of(*view));
   return files;
 }
 
-bool has_any_file(const View& view) {
-  return std::ranges::any_of(image_files_of(view), [](const std::string& file) { return fs::exists(file); });
+bool has_any_file(const View* view) {
+  return std::ranges::any_of(image_files_of(*view), [](const std::string& file) { return fs::exists(file); });
 }
 
 // Removing all of a pair's files is the way to take it out of a folder.
-bool has_lost_some_files(const View& view) {
-  return has_any_file(view) && !std::ranges::all_of(image_files_of(view), can_be_read);
+bool has_lost_some_files(const View* view) {
+  return has_any_file(view) && !std::ranges::all_of(image_files_of(*view), can_be_read);
 }
 
 // The hash of each frame, mask and flat field, by its path. It is empty if one of its files cannot be read.
-std::map<std::string, std::string> hash_frame_files(const Survey& survey) {
+std::map<std::string, std::string> hash_frame_files(const std::vector<Survey>& stops) {
   std::map<std::string, std::vector<std::string>> parts;
-  for (const View& view : survey.views) {
-    for (const FrameFile& frame : view.frames) {
+  for (const View* view : views_of(stops)) {
+    for (const FrameFile& frame : view->frames) {
       parts[frame.mask] = {frame.mask};
       parts[frame.flat] = {frame.flat};
       parts[frame.path] = frame.image_files();
@@ -115,34 +115,44 @@ void InputFiles::note_dem(const std::string& path) {
   for (std::size_t index = 1; index < dem_files_.size(); ++index) note_file(dem_files_[index]);
 }
 
-void InputFiles::note_frames(const Survey& survey, const std::function<bool(const View&)>& has_products) {
+void InputFiles::note_frames(const std::vector<Survey>& stops, const std::function<bool(const View&)>& has_products) {
   std::set<std::string> still_needed;
-  for (const View& view : survey.views) {
-    if (!has_products(view)) continue;
-    for (const FrameFile& frame : view.frames) still_needed.insert({frame.path, frame.mask, frame.flat});
+  for (const View* view : views_of(stops)) {
+    if (!has_products(*view)) continue;
+    for (const FrameFile& frame : view->frames) still_needed.insert({frame.path, frame.mask, frame.flat});
   }
-  for (const auto& [path, hash] : hash_frame_files(survey)) {
+  for (const auto& [path, hash] : hash_frame_files(stops)) {
     if (!hash.empty() || !still_needed.contains(path)) contents_[path] = hash;
   }
+  for (const Survey& stop : stops) {
+    if (!stop.cloud.empty()) note_file(stop.cloud);
+  }
 }
 
-void InputFiles::find_absent_frames(const Survey& survey) {
-  for (const View& view : survey.views) std::ranges::copy(absent_from(view), std::inserter(absent_, absent_.end()));
+void InputFiles::find_absent_frames(const std::vector<Survey>& stops) {
+  for (const View* view : views_of(stops)) std::ranges::copy(absent_from(*view), std::inserter(absent_, absent_.end()));
+  for (const Survey& stop : stops) {
+    if (!stop.cloud.empty() && !fs::exists(stop.cloud)) absent_.insert(stop.cloud);
+  }
 }
 
-bool has_any_frame(const Survey& survey) { return std::ranges::any_of(survey.views, has_any_file); }
+bool has_any_frame(const std::vector<Survey>& stops) {
+  const auto has_cloud = [](const Survey& stop) { return !stop.cloud.empty() && fs::exists(stop.cloud); };
+  return std::ranges::any_of(views_of(stops), has_any_file) || std::ranges::any_of(stops, has_cloud);
+}
 
-SurveyInput read_survey_again(const std::vector<fs::path>& inputs, const std::optional<SurveyInput>& earlier) {
-  if (!earlier || earlier->survey.head || std::ranges::none_of(earlier->survey.views, has_lost_some_files)) {
+SurveyInput read_survey_again(const std::vector<fs::path>& inputs, const SurveyInput& earlier) {
+  if (earlier.stops.empty() || !is_of_mission_images(earlier.stops[0]) ||
+      std::ranges::none_of(views_of(earlier.stops), has_lost_some_files)) {
     return read_survey(inputs);
   }
   try {
     SurveyInput input = read_survey(inputs);
-    if (!std::ranges::includes(image_files_of(earlier->survey), image_files_of(input.survey))) return input;
+    if (!std::ranges::includes(image_files_of(earlier.stops), image_files_of(input.stops))) return input;
   } catch (const InputError&) {
     // Most likely the pair that has lost its files was the only one. Any other fault shows once they are back.
   }
-  return *earlier;
+  return earlier;
 }
 
 }  // namespace shadowline

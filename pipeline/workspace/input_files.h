@@ -3,7 +3,7 @@
 #include <map>
 #include <set>
 
-#include "io/labels/mission_images.h"
+#include "io/survey_input.h"
 #include "io/text/json.h"
 
 namespace shadowline {
@@ -20,7 +20,7 @@ class InputFiles {
   std::string content(const std::string& path) const;
   // The DEM's own file, and then those that belong to it. Empty for a directory that an older release wrote.
   const std::vector<std::string>& dem_files() const { return dem_files_; }
-  // The frames' and the DEM's files that have a hash, and are not there now.
+  // The frames', the clouds' and the DEM's files that have a hash, and are not there now.
   const std::set<std::string>& absent() const { return absent_; }
   // The same for one view, at this moment.
   std::vector<std::string> absent_from(const View& view) const;
@@ -29,9 +29,10 @@ class InputFiles {
   void note_file(const std::string& path);
   void note_dem(const std::string& path);
   // A view's files that have gone lose their hash unless it `has_products`, and the view is then skipped.
-  void note_frames(const Survey& survey, const std::function<bool(const View&)>& has_products);
+  // The stops' clouds count as frames here and below.
+  void note_frames(const std::vector<Survey>& stops, const std::function<bool(const View&)>& has_products);
   // Only looks for them.
-  void find_absent_frames(const Survey& survey);
+  void find_absent_frames(const std::vector<Survey>& stops);
 
  private:
   std::map<std::string, std::string> contents_;
@@ -39,11 +40,11 @@ class InputFiles {
   std::set<std::string> absent_;
 };
 
-// Whether any file of any frame is there.
-bool has_any_frame(const Survey& survey);
+// Whether any file of any frame, or any cloud, is there.
+bool has_any_frame(const std::vector<Survey>& stops);
 
 // Like `read_survey`. Mission images are whatever is there, so a pair that has lost some of its files would silently
-// drop out. In that case the `earlier` input stays, unless new images have come.
-SurveyInput read_survey_again(const std::vector<fs::path>& inputs, const std::optional<SurveyInput>& earlier);
+// drop out. In that case the `earlier` input stays, unless new images have come. It may have no stops.
+SurveyInput read_survey_again(const std::vector<fs::path>& inputs, const SurveyInput& earlier);
 
 }  // namespace shadowline

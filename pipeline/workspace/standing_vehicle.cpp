@@ -20,7 +20,10 @@ Spacecraft spacecraft_of(const Survey& survey) {
   return survey.head || name == survey.metadata.end() ? Spacecraft() : spacecraft_named(name->second);
 }
 
-bool is_a_rover(const Survey& survey) { return survey.head ? survey.is_rover : !spacecraft_of(survey).is_lander; }
+bool is_a_rover(const Survey& survey) {
+  const bool has_driven = survey.odometry.has_value();
+  return has_driven || (survey.head ? survey.is_rover : !spacecraft_of(survey).is_lander);
+}
 
 bool is_this_rover(const Survey& survey, const Rover& rover) {
   const std::string preset = fitting_preset(survey);
@@ -38,15 +41,17 @@ std::optional<Pose2> labelled_pose(const std::optional<Survey>& survey) {
 std::string fitting_preset(const Survey& survey) { return spacecraft_of(survey).preset; }
 
 BlindPatch blind_patch_of(const Survey& survey, const Rover& rover, std::optional<double> safe_radius, double cell) {
-  BlindPatch patch{.radius = safe_radius.value_or(survey.head ? survey.safe_radius : 0),
+  BlindPatch patch{.radius = safe_radius.value_or(survey.safe_radius),
                    .ground = survey.ground_in_map(),
                    .centre = survey.map_from_vehicle.translation.head<2>()};
-  const bool is_fixed_head = survey.head && !survey.is_rover;
+  const bool is_fixed_head = survey.head && !is_a_rover(survey);
   if (is_fixed_head || safe_radius == 0) return patch;
 
   const std::string preset = fitting_preset(survey);
   const double of_spacecraft = preset.empty() ? 0 : read_rover(preset).keep_out_radius();
   patch.standing_radius = std::max(rover.keep_out_radius(), of_spacecraft) + kStandingSlackCells * cell;
+  // A scan's first returns say nothing of the ground between them.
+  if (survey.views.empty()) return patch;
   patch.approach_range = kApproachRange;
   patch.eye = survey.views.at(0).cameras[kLeft].map_from_camera.translation.head<2>();
   return patch;

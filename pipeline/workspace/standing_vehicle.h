@@ -9,7 +9,7 @@
 // it.
 namespace shadowline {
 
-// How the rover stands, if the input says so: the labels of a rover's images, or a site file's `is_rover`.
+// How the rover stands, if the input says so: the labels of a rover's images, a site file's `is_rover`, or a traverse.
 std::optional<Pose2> labelled_pose(const std::optional<Survey>& survey);
 
 // The rover preset that describes the spacecraft of mission images; empty if there is none.

@@ -83,15 +83,16 @@ void require_free(const fs::path& root, const std::vector<std::string>& product_
   }
 }
 
-const char* way_out_of_absence(const std::optional<Survey>& survey) {
-  if (!survey) return "restore it, or name another folder for the DEM without it";
-  return survey->head ? "restore the frames, or take the view out of the site file"
-                      : "restore the frames, or remove the rest of the pair";
+const char* way_out_of_absence(const std::vector<Survey>& stops) {
+  if (stops.empty()) return "restore it, or name another folder for the DEM without it";
+  if (views_of(stops).empty()) return "restore the cloud, or take its stop out of the traverse";
+  return is_of_mission_images(stops[0]) ? "restore the frames, or remove the rest of the pair"
+                                        : "restore the frames, or take the view out of the site file";
 }
 
-void require_flat_fields(const Survey& survey) {
-  for (const View& view : survey.views) {
-    for (const FrameFile& frame : view.frames) {
+void require_flat_fields(const std::vector<Survey>& stops) {
+  for (const View* view : views_of(stops)) {
+    for (const FrameFile& frame : view->frames) {
       if (frame.flat.empty() || fs::exists(frame.flat)) continue;
       throw InputError("{}: no such file; restore the flat field, or take `flat` out of the site file", frame.flat);
     }
@@ -101,6 +102,14 @@ void require_flat_fields(const Survey& survey) {
 // Whether the pairs have been matched, and this one gave nothing. It then has nothing to lose.
 bool was_skipped(const fs::path& root, const View& view) {
   return fs::exists(root / "stereo") && !fs::exists(root / "stereo" / view.name / "disparity.tif");
+}
+
+// A single site is stored as "survey", and a traverse as "stops".
+std::vector<Survey> stops_of_project(const Json& project) {
+  if (project.contains("survey")) return {survey_from_json(project["survey"])};
+  std::vector<Survey> stops;
+  for (const Json& stop : project.value("stops", Json::array())) stops.push_back(survey_from_json(stop));
+  return stops;
 }
 
 Json read_project(const fs::path& root) {
@@ -130,11 +139,11 @@ WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::we
     files_.load(project);
     settings_ = settings_from_json(project.at("settings"));
     ready_dem_ = project.at("settings").value("dem", "");
-    if (project.contains("survey")) survey_ = survey_from_json(project["survey"]);
+    stops_ = stops_of_project(project);
   });
   const auto is_there = [](const std::string& input) { return fs::exists(input); };
-  if (survey_ && has_any_frame(*survey_) && std::all_of(inputs_.begin(), inputs_.end(), is_there)) read_input();
-  if (survey_) files_.find_absent_frames(*survey_);
+  if (has_any_frame(stops_) && std::all_of(inputs_.begin(), inputs_.end(), is_there)) read_input();
+  files_.find_absent_frames(stops_);
   find_unusable_views();
   read_settings_files();
 }
@@ -152,13 +161,13 @@ WorkDirectory::WorkDirectory(const fs::path& root, const Source& source, api::Se
     reading_json(root_ / "project.json", [&] {
       earlier_settings = settings_from_json(earlier.at("settings"));
       if (earlier.contains("files")) files_.load(earlier);
-      if (!earlier.contains("survey") || earlier.at("inputs") != inputs_) return;
-      survey_ = survey_from_json(earlier["survey"]);
+      if (earlier.at("inputs") != inputs_) return;
+      stops_ = stops_of_project(earlier);
       earlier.at("warnings").get_to(input_warnings_);
     });
   }
   read_input();
-  if (survey_) files_.find_absent_frames(*survey_);
+  files_.find_absent_frames(stops_);
   find_unusable_views();
   read_settings_files();
   // A rover file that is wrong is refused before any work is done.
@@ -172,30 +181,30 @@ WorkDirectory::WorkDirectory(const fs::path& root, const Source& source, api::Se
 }
 
 bool WorkDirectory::is_from_images(const fs::path& root) {
-  return exists(root) && read_json(root / "project.json").contains("survey");
+  if (!exists(root)) return false;
+  const Json project = read_json(root / "project.json");
+  return project.contains("survey") || project.contains("stops");
 }
 
 void WorkDirectory::read_input() {
   if (inputs_.empty()) return;
-  const std::optional<SurveyInput> earlier =
-      survey_ ? std::optional<SurveyInput>({*survey_, input_warnings_}) : std::nullopt;
-  SurveyInput input = read_survey_again({inputs_.begin(), inputs_.end()}, earlier);
-  survey_ = std::move(input.survey);
+  SurveyInput input = read_survey_again({inputs_.begin(), inputs_.end()}, {stops_, input_warnings_});
+  stops_ = std::move(input.stops);
   input_warnings_ = std::move(input.warnings);
-  const bool is_archive = !has_any_frame(*survey_);
-  if (!is_archive) require_flat_fields(*survey_);
-  files_.note_frames(*survey_, [&](const View& view) { return is_archive || !was_skipped(root_, view); });
+  const bool is_archive = !has_any_frame(stops_);
+  if (!is_archive) require_flat_fields(stops_);
+  files_.note_frames(stops_, [&](const View& view) { return is_archive || !was_skipped(root_, view); });
 }
 
 std::vector<std::string> WorkDirectory::absence_warnings() const {
-  const bool is_archive = survey_ ? !has_any_frame(*survey_) : !fs::exists(ready_dem_);
+  const bool is_archive = is_from_dem() ? !fs::exists(ready_dem_) : !has_any_frame(stops_);
   if (is_archive) return {};
   std::vector<std::string> warnings;
   if (const std::set<std::string>& absent = files_.absent(); !absent.empty()) {
     const std::string others = absent.size() > 1 ? fmt::format(", nor are {} more", absent.size() - 1) : "";
     warnings.push_back(fmt::format("{} is {}{}, and what was made from it is kept; {}", *absent.begin(),
                                    fs::exists(*absent.begin()) ? "not readable" : "not there", others,
-                                   way_out_of_absence(survey_)));
+                                   way_out_of_absence(stops_)));
   }
   api::Settings settings = settings_;
   for (const Option& option : setting_options(settings)) {
@@ -213,13 +222,13 @@ void WorkDirectory::require_known_files(const View& view) const {
   if (absent.empty()) return;
   throw InputError("{}: {}, and this change needs view {} again, so its matches are kept as they are; {}", absent[0],
                    fs::exists(absent[0]) ? "empty or unreadable" : "no such file", view.name,
-                   way_out_of_absence(survey_));
+                   way_out_of_absence(stops_));
 }
 
 void WorkDirectory::require_ready_dem() const {
   if (files_.absent().empty()) return;
   throw InputError("{}: no such file, and this change needs the DEM again, so nothing is changed; {}",
-                   *files_.absent().begin(), way_out_of_absence(survey_));
+                   *files_.absent().begin(), way_out_of_absence(stops_));
 }
 
 Json WorkDirectory::ready_dem_content() const {
@@ -229,22 +238,21 @@ Json WorkDirectory::ready_dem_content() const {
 }
 
 void WorkDirectory::find_unusable_views() {
-  if (!survey_) return;
   // The file that each content was first seen in, among the usable views.
   std::map<std::string, std::string> first_use;
-  for (const View& view : survey_->views) {
+  for (const View* view : views()) {
     std::map<std::string, std::string> own_use;
-    for (const FrameFile& frame : view.frames) {
+    for (const FrameFile& frame : view->frames) {
       const std::string hash = content(frame.path);
       if (hash.empty()) continue;
       const auto& uses = first_use.contains(hash) ? first_use : own_use;
       if (uses.contains(hash)) {
-        unusable_views_[view.name] =
+        unusable_views_[view->name] =
             fmt::format("{}: a duplicate of {}; list the right frame", frame.path, uses.at(hash));
       }
       own_use.emplace(hash, frame.path);
     }
-    if (!unusable_views_.contains(view.name)) first_use.merge(own_use);
+    if (!unusable_views_.contains(view->name)) first_use.merge(own_use);
   }
 }
 
@@ -302,7 +310,13 @@ void WorkDirectory::save() {
                   {"rover", rover_text_}};
   if (!ready_dem_.empty()) project["settings"]["dem"] = ready_dem_.string();
   files_.store(project);
-  if (survey_) project["survey"] = to_json(*survey_);
+  for (const Survey& stop : stops_) {
+    if (is_traverse()) {
+      project["stops"].push_back(to_json(stop));
+    } else {
+      project["survey"] = to_json(stop);
+    }
+  }
   write_json(root_ / "project.json", with_folder_replaced(project, root_.string() + "/", kInside));
 }
 

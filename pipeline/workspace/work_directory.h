@@ -46,15 +46,19 @@ class WorkDirectory {
   // What stages have handed on during this object's life.
   ProductCache& cache() const { return cache_; }
 
-  // Empty for a directory made from a ready DEM.
-  const std::optional<Survey>& survey() const { return survey_; }
+  // As the input states them: one for a single site, and none for a directory made from a ready DEM.
+  const std::vector<Survey>& stops() const { return stops_; }
+  bool is_from_dem() const { return stops_.empty(); }
+  bool is_traverse() const { return !stops_.empty() && stops_[0].odometry; }
+  // Those of all stops.
+  std::vector<const View*> views() const { return views_of(stops_); }
   // Empty for a directory made from images.
   const fs::path& ready_dem() const { return ready_dem_; }
   const std::vector<std::string>& input_warnings() const { return input_warnings_; }
   // Views whose frames are missing or duplicates, with the reason.
   const std::map<std::string, std::string>& unusable_views() const { return unusable_views_; }
-  // False for a directory that is used without its images, or without some from which products were made.
-  bool has_frames() const { return survey_ && files_.absent().empty() && has_any_frame(*survey_); }
+  // False for a directory that is used without its images and clouds, or without some from which products were made.
+  bool has_frames() const { return files_.absent().empty() && has_any_frame(stops_); }
   // The same for a ready DEM and the files that belong to it.
   bool has_ready_dem() const { return !ready_dem_.empty() && files_.absent().empty(); }
   // For those that are away while others are there. A directory that has none is an archive, and needs no warning.
@@ -83,7 +87,7 @@ class WorkDirectory {
   std::vector<std::string> inputs_;
   fs::path ready_dem_;
   api::Settings settings_;
-  std::optional<Survey> survey_;
+  std::vector<Survey> stops_;
   std::vector<std::string> input_warnings_;
   std::map<std::string, std::string> unusable_views_;
   InputFiles files_;

@@ -46,10 +46,15 @@ struct Settings {
 
   std::optional<double> max_error;
   std::optional<int> max_triangles;
+
+  // A coordinate system, and in it either the map's origin as "X,Y" or "X,Y,Z", or a file of control points.
+  std::string crs;
+  std::string origin;
+  Path control;
 };
 
 struct RunRequest {
-  // A site file, a folder that holds site.yaml, or labelled mission images.
+  // Site files, folders that hold site.yaml or such folders, or labelled mission images.
   std::vector<Path> inputs;
   // Instead of `inputs`, anyone's DEM.
   Path dem;

@@ -1,0 +1,148 @@
+#include "calib/traverse_calibration.h"
+
+#include "calib/given_calibration.h"
+#include "core/error.h"
+
+namespace shadowline {
+namespace {
+
+using StopGroup = std::vector<const Survey*>;
+
+// The stops that have cameras, with those of one head together.
+std::vector<StopGroup> group_by_head(const std::vector<Survey>& stops) {
+  std::vector<StopGroup> groups;
+  for (const Survey& stop : stops) {
+    if (stop.views.empty()) continue;
+    const auto same = std::ranges::find_if(groups, [&](const StopGroup& group) { return have_same_head(*group[0], stop); });
+    if (same == groups.end()) {
+      groups.push_back({&stop});
+    } else {
+      same->push_back(&stop);
+    }
+  }
+  return groups;
+}
+
+// All the views of the stops, as if the vehicle had stood level at the map's origin for each.
+Survey joint_survey(const StopGroup& group) {
+  Survey joint = standing_at(*group[0], Pose());
+  if (group.size() > 1) joint.name += " to " + group.back()->name;
+  for (int index = 1; index < std::ssize(group); ++index) {
+    Survey stop = standing_at(*group[index], Pose());
+    for (View& view : stop.views) view.stop = index;
+    joint.views.insert(joint.views.end(), stop.views.begin(), stop.views.end());
+  }
+  return joint;
+}
+
+void move_cameras_of_stop(const Survey& stop, const Pose& motion, Calibration& calibration) {
+  for (const View& view : stop.views) {
+    if (!calibration.views.contains(view.name)) continue;
+    for (Camera& camera : calibration.views.at(view.name).cameras) camera.map_from_camera = motion * camera.map_from_camera;
+  }
+}
+
+// From a calibration of their `joint_survey` to one of the stops as they are stated.
+Calibration at_stated_poses(Calibration calibration, const StopGroup& group) {
+  for (const Survey* stop : group) {
+    move_cameras_of_stop(*stop, stop->map_from_vehicle, calibration);
+    for (const View& view : stop->views) {
+      if (!calibration.views.contains(view.name)) continue;
+      std::optional<Pose>& listed = calibration.views.at(view.name).listed_pose;
+      if (listed) listed = view.cameras[kLeft].map_from_camera;
+    }
+  }
+  if (calibration.head) calibration.head->map_from_lander = group.back()->map_from_vehicle;
+  return calibration;
+}
+
+// Adds the calibration of other cameras. The residuals become the worse of the two, and the fit is no longer of all.
+void add_other_cameras(Calibration other, const std::string& first_stop, Calibration& all) {
+  all.views.merge(other.views);
+  all.rejected.merge(other.rejected);
+  for (CalibratedParameter& parameter : other.parameters) {
+    parameter.name = first_stop + "/" + parameter.name;
+    all.parameters.push_back(parameter);
+  }
+  for (const std::string& warning : other.warnings) {
+    if (std::ranges::count(all.warnings, warning) == 0) all.warnings.push_back(warning);
+  }
+  for (const auto residual : {&Calibration::epipolar_before, &Calibration::epipolar_after,
+                              &Calibration::reprojection_before, &Calibration::reprojection_after}) {
+    all.*residual = std::max(all.*residual, other.*residual);
+  }
+  all.head.reset();
+  all.fit.reset();
+}
+
+bool has_view_of(const Calibration& calibration, const StopGroup& group) {
+  return std::ranges::any_of(group, [&](const Survey* stop) {
+    return std::ranges::any_of(stop->views, [&](const View& view) { return calibration.views.contains(view.name); });
+  });
+}
+
+// The calibration with its head at the stop, as far as the stop's views say where that stood when it was made. So a
+// stop whose position has been edited since takes its cameras along.
+Calibration as_made_at(Calibration given, const Survey& stop) {
+  if (!given.head || !stop.head) return given;
+  given.head->map_from_lander = stop.map_from_vehicle;
+  for (const View& view : stop.views) {
+    if (!given.views.contains(view.name)) continue;
+    const std::optional<Pose>& listed = given.views.at(view.name).listed_pose;
+    if (!listed) continue;
+    const Pose motion = *listed * view.cameras[kLeft].map_from_camera.inverse();
+    given.head->map_from_lander = motion * stop.map_from_vehicle;
+    break;
+  }
+  return given;
+}
+
+}  // namespace
+
+Calibration calibrate_traverse(const std::vector<Survey>& stops,
+                               const std::function<Calibration(const Survey&)>& calibrate_survey) {
+  std::optional<Calibration> all;
+  for (const StopGroup& group : group_by_head(stops)) {
+    const Calibration own =
+        group[0]->head ? at_stated_poses(calibrate_survey(joint_survey(group)), group) : calibrate_survey(*group[0]);
+    if (all) {
+      add_other_cameras(own, group[0]->name, *all);
+    } else {
+      all = own;
+    }
+  }
+  return all.value_or(Calibration());
+}
+
+Calibration apply_to_traverse(const std::vector<Survey>& stops, const Calibration& given) {
+  const std::vector<StopGroup> groups = group_by_head(stops);
+  Calibration all = given;
+  all.source = "file";
+  all.views.clear();
+  all.rejected.clear();
+  for (const StopGroup& group : groups) {
+    Calibration for_group = given;
+    if (groups.size() > 1 && !has_view_of(given, group)) for_group.head.reset();
+    for (const Survey* stop : group) {
+      Calibration own = apply_calibration(*stop, as_made_at(for_group, *stop));
+      all.views.merge(own.views);
+      all.rejected.merge(own.rejected);
+      all.head = own.head;
+    }
+  }
+  if (groups.size() != 1) all.head.reset();
+  return all;
+}
+
+Calibration corrected_calibration(Calibration calibration, const std::vector<Survey>& stops,
+                                  const std::vector<Pose>& corrections) {
+  ensure(corrections.size() == stops.size(), "each stop has a correction");
+  for (std::size_t index = 0; index < stops.size(); ++index) {
+    const Survey& stop = stops[index];
+    move_cameras_of_stop(stop, corrections[index], calibration);
+    if (calibration.head && stop.head) calibration.head->map_from_lander = corrections[index] * stop.map_from_vehicle;
+  }
+  return calibration;
+}
+
+}  // namespace shadowline

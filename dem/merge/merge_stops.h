@@ -1,0 +1,31 @@
+#pragma once
+
+#include "core/parallel.h"
+#include "core/types/tiled_dem.h"
+#include "core/types/traverse.h"
+#include "core/view_source.h"
+
+namespace shadowline {
+
+// One stop at its solved pose. It has views or a cloud.
+struct MappedStop {
+  PlacedStop placed;
+  ViewSource source;
+  // Loads the cloud's points in the map.
+  std::function<std::vector<Vec3>()> load_cloud;
+};
+
+struct MergeOptions {
+  // In metres. The default is what the stops resolve, or coarser for a long traverse.
+  std::optional<double> cell;
+  // Of a square about the map's origin. Without it the grid covers what was seen.
+  std::optional<double> radius;
+  // Is shown each stop's own DEM with its index, one at a time. May be empty.
+  std::function<void(int stop, const Dem&)> inspect;
+};
+
+// The map of a traverse. It has no tiles if nothing was seen on the grid. Throws `InputError` if that would be too
+// large. The result does not depend on the number of threads.
+TiledDem merge_stops(const std::vector<MappedStop>& stops, const MergeOptions& options, const Progress& progress = {});
+
+}  // namespace shadowline

@@ -1,0 +1,103 @@
+#include "core/call.h"
+#include "io/clouds/cloud_file.h"
+#include "pipeline/stages/placed_stops.h"
+#include "pipeline/stages/products.h"
+#include "traverse/place_stops.h"
+
+namespace shadowline {
+namespace {
+
+Json poses_inputs(const WorkDirectory& work) {
+  Json inputs = Json::object();
+  for (const Survey& stop : work.stops()) {
+    const Odometry& odometry = stop.odometry.value();
+    inputs["the order of the stops"].push_back(stop.name);
+    inputs["stop " + stop.name] = {to_json(stop.map_from_vehicle), odometry.has_position, odometry.has_attitude,
+                                   stop.cloud.empty() ? "" : work.content(stop.cloud)};
+  }
+  return inputs;
+}
+
+std::vector<StopInput> stops_to_place(const WorkDirectory& work) {
+  const std::vector<ViewSource> sources = load_views(work, work.stops(), work.views().empty() ? Calibration() : load_calibration(work));
+  std::vector<StopInput> inputs;
+  for (const Survey& stop : work.stops()) {
+    StopInput input{stop.name, stop.map_from_vehicle, stop.odometry.value(), sources[inputs.size()]};
+    if (!stop.cloud.empty()) input.load_cloud = [&stop] { return read_cloud(stop.cloud); };
+    inputs.push_back(input);
+  }
+  return inputs;
+}
+
+// A group of stops that no link ties to the first, by the index of its own first.
+std::string untied_group_fault(const Placing& placing, int group) {
+  std::vector<std::string> others;
+  for (int index = group + 1; index < std::ssize(placing.stops); ++index) {
+    if (placing.stops[index].group == group) others.push_back(placing.stops[index].name);
+  }
+  const PlacedStop& stop = placing.stops[group];
+  const std::string with = others.empty() ? "" : fmt::format(" (with {})", fmt::join(others, ", "));
+  const std::string outcome =
+      stop.is_located ? fmt::format("it stays at its odometry, which may be {:.2f} m off, and its ground is kept apart in the map",
+                                    horizontal_sigma(stop.covariance))
+                      : "it has no position either, so it is left out of the map";
+  return fmt::format("stop {}{} cannot be tied to the first stop, since no ground that they share was found: {}", stop.name,
+                     with, outcome);
+}
+
+// Stops that are linked, but only over ground that does not hold them.
+void question_tied_stops(const Placing& placing, StageReport& report) {
+  // In metres. A stop that is this uncertain against its neighbours may double their rocks.
+  constexpr double kLooseSigma = 0.05;
+  std::vector<std::string> loose;
+  for (int index = 0; index < std::ssize(placing.stops); ++index) {
+    const auto holds_it = [&](const StopLink& link) { return link.is_used && link.to == index && link.free_directions == 0; };
+    const PlacedStop& stop = placing.stops[index];
+    if (stop.group == index || std::ranges::any_of(placing.links, holds_it)) continue;
+    if (horizontal_sigma(stop.covariance) > kLooseSigma) loose.push_back(stop.name);
+  }
+  if (loose.empty()) return;
+  report.add_fault(fmt::format("only odometry places {} along the ground, which is too flat and plain to hold it: rocks may "
+                               "be misplaced or doubled there", fmt::join(loose, ", ")));
+}
+
+StageReport run_poses(const WorkDirectory& work) {
+  const Placing placing = place_stops(stops_to_place(work), progress_of("poses"));
+  store_placing(work, placing);
+
+  StageReport report;
+  int tied = 0;
+  double largest_sigma = 0;
+  for (int index = 0; index < std::ssize(placing.stops); ++index) {
+    const PlacedStop& stop = placing.stops[index];
+    if (index > 0 && stop.group == index) report.add_fault(untied_group_fault(placing, index));
+    if (stop.group != 0) continue;
+    ++tied;
+    largest_sigma = std::max(largest_sigma, horizontal_sigma(stop.covariance));
+  }
+  question_tied_stops(placing, report);
+  const auto used = std::ranges::count(placing.links, true, &StopLink::is_used);
+  report.line = fmt::format("{} of {} stops tied by {} links, the least certain to {:.1f} mm", tied, placing.stops.size(), used,
+                            1000 * largest_sigma);
+  if (const auto dropped = std::ssize(placing.links) - used; dropped > 0) {
+    report.line += fmt::format("; {} more contradict them and are left out", dropped);
+  }
+  return report;
+}
+
+}  // namespace
+
+const Stage& poses_stage() {
+  static const Stage kStage = {.about = {.name = "poses",
+                                         .summary = "Place the stops of a traverse against each other",
+                                         .example = "shadowline poses out"},
+                               .needs = {&calib_stage(), &stereo_stage()},
+                               .source = StageSource::kTraverse,
+                               .products = {kPosesFile, kPlacedCamerasFile},
+                               .inputs = poses_inputs,
+                               .can_be_redone = [](const WorkDirectory& work) { return work.has_frames(); },
+                               .run = run_poses};
+  return kStage;
+}
+
+}  // namespace shadowline

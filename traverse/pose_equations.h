@@ -1,0 +1,61 @@
+#pragma once
+
+#include <vector>
+
+#include "core/types/traverse.h"
+
+// The least-squares problem of one stop's pose in another's frame. A step is a shift of b's origin and a rotation
+// vector about it, along a's axes.
+namespace shadowline {
+
+// One equation on a step of `a_from_b`: residual + slopes · step = 0, in standard deviations, and with its robust
+// weight applied.
+struct PoseRow {
+  Vec6 slopes;
+  double residual = 0;
+  // Where on the ground it was measured.
+  Vec2 place;
+};
+
+// The normal equations of such rows. The information may be singular.
+struct PoseEquations {
+  Mat6 information = Mat6::Zero();
+  Vec6 gradient = Vec6::Zero();
+
+  // Zero in the directions that the equations leave open.
+  Vec6 step() const;
+  PoseEquations operator+(const PoseEquations& other) const {
+    return {information + other.information, gradient + other.gradient};
+  }
+  PoseEquations operator/(double factor) const { return {information / factor, gradient / factor}; }
+};
+
+PoseEquations sum_of_rows(const std::vector<PoseRow>& rows);
+
+// How many times larger the variance of the rows' solution is than if their errors were independent; 1 or more. It is
+// a cluster-robust estimate, from how differently the parts of the overlap pull at the pose.
+double variance_inflation(const std::vector<PoseRow>& rows);
+
+// The inverse within the directions that have any information.
+Mat6 inverse_where_known(const Mat6& information);
+int constrained_directions(const Mat6& information);
+
+inline Pose stepped(const Pose& a_from_b, const Vec6& step) {
+  return {rotation_from_vector(step.tail<3>()) * a_from_b.rotation, a_from_b.translation + step.head<3>()};
+}
+
+// The step that leads from the first pose to the second.
+inline Vec6 step_between(const Pose& from, const Pose& to) {
+  Vec6 step;
+  step << to.translation - from.translation, vector_from_rotation(to.rotation * from.rotation.transpose());
+  return step;
+}
+
+// The factor that Cauchy's loss puts on a row whose error is `sigmas`, if good rows have errors of about `spread`.
+inline double cauchy_factor(double sigmas, double spread) {
+  // In spreads. At this scale it keeps 95% of the efficiency of least squares (Holland and Welsch 1977).
+  constexpr double kScale = 2.4;
+  return 1 / std::sqrt(1 + square(sigmas / (kScale * spread)));
+}
+
+}  // namespace shadowline

@@ -1,0 +1,134 @@
+#include "traverse/registration.h"
+
+#include "traverse/ground_patches.h"
+#include "traverse/icp.h"
+#include "traverse/point_pairs.h"
+
+namespace shadowline {
+namespace {
+
+// The outcome of registering from one start.
+struct Attempt {
+  Registration registration;
+  // As `SurfaceFit::misfit`.
+  double misfit = kDoubleInfinity;
+
+  bool is_confirmed_by_pictures() const { return registration.image_pairs > 0; }
+};
+
+// The surfaces and the pictures, each weighted by how far its own errors are shared.
+struct JointEquations {
+  SurfaceFit fit;
+  PoseEquations of_surfaces;
+  PoseEquations of_pictures;
+
+  JointEquations(const StopModel& a, const StopModel& b, const std::vector<PointPair>& pairs, const Pose& a_from_b)
+      : fit(fit_surfaces(a.surfaces().back(), b.surfaces().back(), a_from_b)),
+        of_surfaces(fit.equations / variance_inflation(fit.rows)) {
+    const std::vector<PoseRow> rows = rows_of_pairs(pairs, a_from_b);
+    of_pictures = sum_of_rows(rows) / variance_inflation(rows);
+  }
+
+  PoseEquations sum() const { return of_surfaces + of_pictures; }
+
+  // At their common solution: how many times the variance must grow for the two to agree (Birge's ratio), or 1.
+  double disagreement() const {
+    const int redundant = constrained_directions(of_surfaces.information) +
+                          constrained_directions(of_pictures.information) - constrained_directions(sum().information);
+    const double chi_squared = -of_surfaces.gradient.dot(of_surfaces.step()) - of_pictures.gradient.dot(of_pictures.step());
+    return redundant > 0 ? std::max(chi_squared / redundant, 1.0) : 1;
+  }
+};
+
+// Iterates from `a_from_b`, and returns the equations at the pose that it leaves there.
+JointEquations converge(const StopModel& a, const StopModel& b, const std::vector<PointPair>& pairs, Pose& a_from_b) {
+  // Pairs that come and go keep the steps from ending, so a step of under a standard deviation is small enough.
+  constexpr int kMostSteps = 10;
+  JointEquations equations(a, b, pairs, a_from_b);
+  for (int count = 0; count < kMostSteps; ++count) {
+    const PoseEquations sum = equations.sum();
+    const Vec6 step = sum.step();
+    a_from_b = stepped(a_from_b, step);
+    equations = JointEquations(a, b, pairs, a_from_b);
+    if (step.dot(sum.information * step) < 1) break;
+  }
+  return equations;
+}
+
+// The patches of ground that agree on one pose near `a_from_b`, which becomes that pose. None if there is none.
+std::vector<PointPair> agreeing_patches(const StopModel& a, const StopModel& b, Pose& a_from_b) {
+  // Chance matches lie anywhere in the search, and one in five or fewer agrees with any one pose.
+  constexpr double kLeastAgreeingShare = 0.6;
+  const std::vector<PointPair> patches = match_ground_patches(a.ground(), b.ground(), a_from_b);
+  const std::optional<Pose> pose = consensus_pose(patches);
+  if (!pose) return {};
+  std::vector<PointPair> agreeing = pairs_agreeing_with(patches, *pose);
+  if (static_cast<double>(agreeing.size()) < kLeastAgreeingShare * static_cast<double>(patches.size())) return {};
+  a_from_b = *pose;
+  return agreeing;
+}
+
+// Adds what the calibration leaves uncertain of the distance between the stops: (Λ⁻¹ + C)⁻¹, for a singular Λ too.
+Mat6 with_scale_error(const Mat6& information, const Pose& a_from_b, double scale_sigma) {
+  Vec6 error = Vec6::Zero();
+  error.head<3>() = scale_sigma * a_from_b.translation;
+  const Vec6 felt = information * error;
+  return information - felt * felt.transpose() / (1 + error.dot(felt));
+}
+
+// `features` are pairs that agree with the start, or none.
+Attempt register_from(const StopModel& a, const StopModel& b, Pose a_from_b, const std::vector<PointPair>& features) {
+  Pose by_patches = a_from_b;
+  std::vector<PointPair> pairs = agreeing_patches(a, b, by_patches);
+  // A patch is matched best where it needs no shift, so they are matched again from the pose that they gave.
+  if (!pairs.empty()) pairs = agreeing_patches(a, b, by_patches);
+  if (features.empty()) a_from_b = by_patches;
+  pairs.insert(pairs.end(), features.begin(), features.end());
+
+  const JointEquations equations = converge(a, b, pairs, a_from_b);
+  const std::size_t agreeing = pairs_agreeing_with(pairs, a_from_b).size();
+  const bool pairs_hold = agreeing >= kFewestAgreeingPairs && 2 * agreeing > pairs.size();
+  if (!pairs.empty() && !pairs_hold) return {};
+  const Mat6 information = equations.sum().information / equations.disagreement();
+  return {{.a_from_b = a_from_b,
+           .information = with_scale_error(information, a_from_b, std::max(a.scale_sigma(), b.scale_sigma())),
+           .surface_pairs = static_cast<int>(equations.fit.rows.size()),
+           .image_pairs = static_cast<int>(agreeing)},
+          equations.fit.misfit};
+}
+
+Attempt register_by_features(const StopModel& a, const StopModel& b) {
+  const std::vector<PointPair> pairs = match_features(a.features(), b.features());
+  const std::optional<Pose> pose = consensus_pose(pairs);
+  return pose ? register_from(a, b, *pose, pairs_agreeing_with(pairs, *pose)) : Attempt();
+}
+
+// Without the pictures' word, the surfaces must overlap well and coincide within their noise.
+bool surfaces_coincide(const Attempt& attempt) {
+  constexpr int kFewestSurfacePairs = 300;
+  // The covariances are rough, so this leaves some room. Unrelated ground misses by several times as much.
+  constexpr double kMostMisfit = 2;
+  return attempt.registration.surface_pairs >= kFewestSurfacePairs && attempt.misfit < kMostMisfit;
+}
+
+}  // namespace
+
+std::optional<Registration> register_stops(const StopModel& a, const StopModel& b, const std::optional<Pose>& guess) {
+  const Pose start = guess.value_or(Pose());
+  const auto from_rough_alignment = [&] { return register_from(a, b, align_roughly(a.surfaces(), b.surfaces(), start), {}); };
+  // For ground that is too flat or too small to align roughly, where that would only spoil a good guess.
+  const auto from_start = [&] { return register_from(a, b, start, {}); };
+  const auto from_features = [&] { return register_by_features(a, b); };
+  using Ways = std::vector<std::function<Attempt()>>;
+  Attempt best;
+  // The cheapest that is likely to work comes first.
+  for (const auto& way : guess ? Ways{from_rough_alignment, from_start, from_features} : Ways{from_features, from_rough_alignment}) {
+    const Attempt attempt = way();
+    if (attempt.is_confirmed_by_pictures()) return attempt.registration;
+    if (surfaces_coincide(attempt) && attempt.misfit < best.misfit) best = attempt;
+  }
+  if (!surfaces_coincide(best)) return {};
+  return best.registration;
+}
+
+}  // namespace shadowline

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <mutex>
+
+#include "traverse/features.h"
+
+namespace shadowline {
+
+// One stop, as its input has it.
+struct StopInput {
+  std::string name;
+  // `map_from_vehicle`.
+  Pose stated;
+  Odometry odometry;
+  // Its matched views, placed by the stated pose. It may have none.
+  ViewSource source;
+  // For a point cloud, loads its points in the vehicle's frame. Else empty.
+  std::function<std::vector<Vec3>()> load_cloud;
+};
+
+// What registration needs of a stop, small enough that a whole traverse fits in memory. Everything is in the stop's
+// frame, which has its origin at the vehicle's, and the axes of the map as they are if the stated attitude is right.
+class StopModel {
+ public:
+  explicit StopModel(const StopInput& input);
+
+  // From the coarsest to the finest.
+  const std::vector<SurfelCloud>& surfaces() const { return surfaces_; }
+  const GroundPicture& ground() const { return ground_; }
+  // They are slow to find and often not needed, so the first call finds them. Any thread may call it.
+  const StopFeatures& features() const;
+  // The disc on the map that holds most of what it saw.
+  const Vec2& seen_centre() const { return seen_centre_; }
+  double seen_radius() const { return seen_radius_; }
+  // The share by which the calibration may have all its ranges wrong.
+  double scale_sigma() const { return scale_sigma_; }
+  // In radians: how far its views together may be turned against the vehicle.
+  double pointing_sigma() const { return pointing_sigma_; }
+
+ private:
+  void model_views();
+  void model_cloud(const std::vector<Vec3>& points, const Mat3& stop_from_vehicle);
+  void measure_extent();
+
+  ViewSource source_;
+  std::vector<SurfelCloud> surfaces_;
+  GroundPicture ground_;
+  Vec2 seen_centre_ = Vec2::Zero();
+  double seen_radius_ = 0;
+  double scale_sigma_ = 0;
+  double pointing_sigma_ = 0;
+  mutable std::once_flag found_features_;
+  mutable StopFeatures features_;
+};
+
+}  // namespace shadowline
