@@ -133,9 +133,15 @@ MeasuredPoint GroundPicture::point_at(const Vec2& pixel, double sigma) const {
   // In pixels: what is left of the matches' errors in a height that is the mean of many.
   constexpr double kMeanDisparitySigma = 0.1;
   constexpr double kMeanPixelSigma = 0.2;
+  // In the heights' cells: a little more than a patch reaches.
+  constexpr double kSlopeReach = 4;
   const Vec2 place = grid.centre(pixel.x(), pixel.y());
   MeasuredPoint point = stereo_point(view.value(), {place.x(), place.y(), height_at(place)}, kMeanDisparitySigma, kMeanPixelSigma);
   point.covariance += square(sigma * grid.cell_x) * Mat3::Identity();
+  const double reach = kSlopeReach * height_grid.cell_x;
+  const Vec3 normal = Vec3(height_at(place - Vec2(reach, 0)) - height_at(place + Vec2(reach, 0)),
+                           height_at(place - Vec2(0, reach)) - height_at(place + Vec2(0, reach)), 2 * reach).normalized();
+  point.per_bias = BiasModel::of(*view).shifts(point.position - view->map_from_rectified.translation, normal);
   return point;
 }
 

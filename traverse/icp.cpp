@@ -14,6 +14,8 @@ struct SurfelPair {
   Vec3 normal_b;
   double distance = 0;
   double sigma = 0;
+  // What each `RangeBias` adds to the distance.
+  Vec2 by_bias = Vec2::Zero();
 };
 
 // Empty if the two are not pieces of one surface.
@@ -37,6 +39,7 @@ std::optional<SurfelPair> pair_surfels(const Surfel& a, const Surfel& b, const P
   const double lean = (pair.normal_a - pair.normal_b).dot(sideways) / 2;
   pair.sigma = std::sqrt(normal.dot(a.covariance.cast<double>() * normal) +
                          normal_in_b.dot(b.covariance.cast<double>() * normal_in_b) + square(lean));
+  pair.by_bias = (b.per_bias - a.per_bias).cast<double>();
   return pair;
 }
 
@@ -68,15 +71,12 @@ PoseEquations without_false_constraints(const PoseEquations& equations, const Ma
   const Mat6 whole = equations.information + kRidge * equations.information.trace() * Mat6::Identity();
   // The directions v have vᵀ whole v = 1, and their shares as eigenvalues.
   const Eigen::GeneralizedSelfAdjointEigenSolver<Mat6> directions((shared + shared.transpose()) / 2, whole);
-  PoseEquations kept;
+  Mat6 projection = Mat6::Zero();
   for (int index = 0; index < Vec6::SizeAtCompileTime; ++index) {
-    if (!(directions.eigenvalues()[index] > kLeastSharedShare)) continue;
     const Vec6 direction = directions.eigenvectors().col(index);
-    const Vec6 slopes = whole * direction;
-    kept.information += slopes * slopes.transpose();
-    kept.gradient += slopes * direction.dot(equations.gradient);
+    if (directions.eigenvalues()[index] > kLeastSharedShare) projection += whole * direction * direction.transpose();
   }
-  return kept;
+  return {projection * whole * projection.transpose(), projection * equations.gradient, projection * equations.coupling};
 }
 
 }  // namespace
@@ -96,7 +96,7 @@ SurfaceFit fit_surfaces(const SurfelCloud& a, const SurfelCloud& b, const Pose& 
     // While the surfaces are apart the loss is as wide as their misfit, so that no pair is given up too early.
     const double weight = cauchy_factor(pair.distance / pair.sigma, std::max(fit.misfit, 1.0)) / pair.sigma;
     const Eigen::Matrix<double, 6, 3> by_normal = weight * point_by_pose(pair.lever).transpose();
-    fit.rows.push_back({by_normal * (pair.normal_a + pair.normal_b).normalized(), weight * pair.distance, pair.place.head<2>()});
+    fit.rows.push_back({by_normal * (pair.normal_a + pair.normal_b).normalized(), weight * pair.distance, pair.place.head<2>(), weight * pair.by_bias});
     shared += by_normal * pair.normal_a * (by_normal * pair.normal_b).transpose();
   }
   fit.equations = without_false_constraints(sum_of_rows(fit.rows), shared);

@@ -68,6 +68,31 @@ class Placer {
     solved_ = solve_pose_graph(graph_);
   }
 
+  // Estimates the range biases from the links that hold, corrects all links for them, and solves again.
+  void correct_for_biases() {
+    // In the priors' variances. Neither bias is quite the same all along a traverse, nor has it exactly its model's shape.
+    constexpr double kLeastVariance = 0.04;
+    Mat2 information = Mat2::Identity();
+    Vec2 weighted_values = Vec2::Zero();
+    for (std::size_t index = 0; index < biases_.size(); ++index) {
+      if (!solved_.is_used[index]) continue;
+      information += biases_[index].information;
+      weighted_values += biases_[index].weighted_values;
+    }
+    const auto corrected = [&](PoseGraph graph, const Vec2& biases) {
+      for (std::size_t index = 0; index < biases_.size(); ++index) {
+        graph.links[index].measured = stepped(graph.links[index].measured, biases_[index].pose_per_bias * biases);
+      }
+      return graph;
+    };
+    graph_ = corrected(graph_, information.inverse() * weighted_values);
+    solved_ = solve_pose_graph(graph_);
+    const Mat2 spread = (information.inverse() + kLeastVariance * Mat2::Identity()).llt().matrixL();
+    for (const int bias : {kGrazingBias, kParallaxBias}) {
+      poses_at_bias_sigmas_[bias] = solve_pose_graph(corrected(graph_, spread.col(bias))).poses;
+    }
+  }
+
   Placing result() const {
     Placing placing{.links = links_};
     const std::vector<int> groups = tied_groups();
@@ -98,6 +123,7 @@ class Placer {
     // With nothing to hold the free directions, the stop could be anywhere along them.
     if (free_directions > 0 && !candidate.guess) return;
     graph_.links.push_back({candidate.from, candidate.to, found.a_from_b, found.information});
+    biases_.push_back(found.bias);
     links_.push_back({.from = candidate.from,
                       .to = candidate.to,
                       .surface_pairs = found.surface_pairs,
@@ -134,15 +160,22 @@ class Placer {
     return groups;
   }
 
-  // What all links share, so that the graph cannot average it away: the calibration's scale, and how the views are
+  // What all links share, so that the graph cannot average it away: the range biases, and how the views are
   // turned against the vehicle, at this stop and at the first.
   Mat6 shared_covariance(int stop) const {
     const Vec3 way = solved_.poses[stop].translation - solved_.poses[0].translation;
-    Eigen::Matrix<double, 6, 3> by_first_turn;
-    by_first_turn << -cross_matrix(way), Mat3::Identity();
-    Mat6 covariance = square(models_[0]->pointing_sigma()) * by_first_turn * by_first_turn.transpose();
-    covariance.topLeftCorner<3, 3>() += square(models_[stop]->scale_sigma()) * way * way.transpose();
-    covariance.bottomRightCorner<3, 3>() += square(models_[stop]->pointing_sigma()) * Mat3::Identity();
+    // Views that are turned at the first stop turn the whole traverse about it. Those at this stop turn it back.
+    const Mat3 first_turns = stops_[0].stated.rotation * stops_[0].mounting_sigmas.asDiagonal();
+    Eigen::Matrix<double, 6, 3> by_first;
+    by_first << -cross_matrix(way) * first_turns, first_turns;
+    Eigen::Matrix<double, 6, 3> by_own;
+    by_own << Mat3::Zero(), -solved_.poses[stop].rotation * stops_[stop].stated.rotation * stops_[stop].mounting_sigmas.asDiagonal();
+    Mat6 covariance = by_first * by_first.transpose() + by_own * by_own.transpose();
+    if (stops_[stop].has_first_head) covariance = (by_first + by_own) * (by_first + by_own).transpose();
+    for (const std::vector<Pose>& poses : poses_at_bias_sigmas_) {
+      const Vec6 shift = step_between(solved_.poses[stop], poses[stop]);
+      covariance += shift * shift.transpose();
+    }
     return covariance;
   }
 
@@ -170,9 +203,12 @@ class Placer {
   const Progress& progress_;
   std::vector<std::unique_ptr<StopModel>> models_;
   PoseGraph graph_;
-  // In the order of the graph's.
+  // Both in the order of the graph's links.
   std::vector<StopLink> links_;
+  std::vector<BiasEvidence> biases_;
   SolvedGraph solved_;
+  // The solutions for two independent errors of the range biases, each of one standard deviation.
+  std::array<std::vector<Pose>, 2> poses_at_bias_sigmas_;
 };
 
 }  // namespace
@@ -182,6 +218,7 @@ Placing place_stops(const std::vector<StopInput>& stops, const Progress& progres
   Placer placer(stops, progress);
   placer.link_and_solve(placer.consecutive_stops(), /*pass=*/1);
   placer.link_and_solve(placer.near_stops(), /*pass=*/2);
+  placer.correct_for_biases();
   return placer.result();
 }
 

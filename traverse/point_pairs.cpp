@@ -67,7 +67,10 @@ std::vector<PoseRow> rows_of_pairs(const std::vector<PointPair>& pairs, const Po
     const Vec3 error = whiten * (lever + a_from_b.translation - pair.in_a.position);
     const double factor = cauchy_factor(error.norm(), kUsualSigmas);
     const Eigen::Matrix<double, 3, 6> slopes = factor * whiten * point_by_pose(lever);
-    for (int axis = 0; axis < 3; ++axis) rows.push_back({slopes.row(axis), factor * error[axis], pair.in_a.position.head<2>()});
+    const Eigen::Matrix<double, 3, 2> by_bias = factor * whiten * (a_from_b.rotation * pair.in_b.per_bias - pair.in_a.per_bias);
+    for (int axis = 0; axis < 3; ++axis) {
+      rows.push_back({slopes.row(axis), factor * error[axis], pair.in_a.position.head<2>(), by_bias.row(axis)});
+    }
   }
   return rows;
 }

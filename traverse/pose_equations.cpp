@@ -15,11 +15,20 @@ constexpr double kNegligibleInformation = 1e-10;
 
 Vec6 PoseEquations::step() const { return -inverse_where_known(information) * gradient; }
 
+PosePerBias PoseEquations::step_per_bias() const { return -inverse_where_known(information) * coupling; }
+
+PoseEquations PoseEquations::operator+(const PoseEquations& other) const {
+  return {information + other.information, gradient + other.gradient, coupling + other.coupling};
+}
+
+PoseEquations PoseEquations::operator/(double factor) const { return {information / factor, gradient / factor, coupling / factor}; }
+
 PoseEquations sum_of_rows(const std::vector<PoseRow>& rows) {
   PoseEquations equations;
   for (const PoseRow& row : rows) {
     equations.information += row.slopes * row.slopes.transpose();
     equations.gradient += row.residual * row.slopes;
+    equations.coupling += row.slopes * row.by_bias.transpose();
   }
   return equations;
 }

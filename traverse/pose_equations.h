@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "core/types/traverse.h"
+#include "traverse/range_bias.h"
 
 // The least-squares problem of one stop's pose in another's frame. A step is a shift of b's origin and a rotation
 // vector about it, along a's axes.
@@ -15,19 +16,22 @@ struct PoseRow {
   double residual = 0;
   // Where on the ground it was measured.
   Vec2 place;
+  // What each `RangeBias` adds to the residual.
+  Vec2 by_bias = Vec2::Zero();
 };
 
 // The normal equations of such rows. The information may be singular.
 struct PoseEquations {
   Mat6 information = Mat6::Zero();
   Vec6 gradient = Vec6::Zero();
+  // What each `RangeBias` adds to the gradient.
+  PosePerBias coupling = PosePerBias::Zero();
 
-  // Zero in the directions that the equations leave open.
+  // For biases of zero. It is zero in the directions that the equations leave open.
   Vec6 step() const;
-  PoseEquations operator+(const PoseEquations& other) const {
-    return {information + other.information, gradient + other.gradient};
-  }
-  PoseEquations operator/(double factor) const { return {information / factor, gradient / factor}; }
+  PosePerBias step_per_bias() const;
+  PoseEquations operator+(const PoseEquations& other) const;
+  PoseEquations operator/(double factor) const;
 };
 
 PoseEquations sum_of_rows(const std::vector<PoseRow>& rows);

@@ -31,11 +31,30 @@ struct JointEquations {
 
   PoseEquations sum() const { return of_surfaces + of_pictures; }
 
-  // At their common solution: how many times the variance must grow for the two to agree (Birge's ratio), or 1.
+  // A range bias moves the surfaces' solution and the pictures' differently, so the gap between the two measures it.
+  // Either alone shows it too, but only through its exact shape, which the model does not have.
+  BiasEvidence bias_evidence() const {
+    const PoseEquations both = sum();
+    BiasEvidence evidence{.pose_per_bias = both.step_per_bias()};
+    for (const PoseEquations* own : {&of_surfaces, &of_pictures}) {
+      const PosePerBias gap_per_bias = own->step_per_bias() - evidence.pose_per_bias;
+      evidence.information += gap_per_bias.transpose() * own->information * gap_per_bias;
+      evidence.weighted_values -= gap_per_bias.transpose() * own->information * (own->step() - both.step());
+    }
+    return evidence;
+  }
+
+  // How many times the variance must grow for the two to agree, but for what biases explain (Birge's ratio), or 1.
   double disagreement() const {
+    const PoseEquations both = sum();
     const int redundant = constrained_directions(of_surfaces.information) +
-                          constrained_directions(of_pictures.information) - constrained_directions(sum().information);
-    const double chi_squared = -of_surfaces.gradient.dot(of_surfaces.step()) - of_pictures.gradient.dot(of_pictures.step());
+                          constrained_directions(of_pictures.information) - constrained_directions(both.information);
+    const BiasEvidence bias = bias_evidence();
+    double chi_squared = -bias.weighted_values.dot((bias.information + Mat2::Identity()).inverse() * bias.weighted_values);
+    for (const PoseEquations* own : {&of_surfaces, &of_pictures}) {
+      const Vec6 gap = own->step() - both.step();
+      chi_squared += gap.dot(own->information * gap);
+    }
     return redundant > 0 ? std::max(chi_squared / redundant, 1.0) : 1;
   }
 };
@@ -68,14 +87,6 @@ std::vector<PointPair> agreeing_patches(const StopModel& a, const StopModel& b, 
   return agreeing;
 }
 
-// Adds what the calibration leaves uncertain of the distance between the stops: (Λ⁻¹ + C)⁻¹, for a singular Λ too.
-Mat6 with_scale_error(const Mat6& information, const Pose& a_from_b, double scale_sigma) {
-  Vec6 error = Vec6::Zero();
-  error.head<3>() = scale_sigma * a_from_b.translation;
-  const Vec6 felt = information * error;
-  return information - felt * felt.transpose() / (1 + error.dot(felt));
-}
-
 // `features` are pairs that agree with the start, or none.
 Attempt register_from(const StopModel& a, const StopModel& b, Pose a_from_b, const std::vector<PointPair>& features) {
   Pose by_patches = a_from_b;
@@ -89,18 +100,27 @@ Attempt register_from(const StopModel& a, const StopModel& b, Pose a_from_b, con
   const std::size_t agreeing = pairs_agreeing_with(pairs, a_from_b).size();
   const bool pairs_hold = agreeing >= kFewestAgreeingPairs && 2 * agreeing > pairs.size();
   if (!pairs.empty() && !pairs_hold) return {};
-  const Mat6 information = equations.sum().information / equations.disagreement();
+  const double disagreement = equations.disagreement();
+  BiasEvidence bias = equations.bias_evidence();
+  bias.information /= disagreement;
+  bias.weighted_values /= disagreement;
   return {{.a_from_b = a_from_b,
-           .information = with_scale_error(information, a_from_b, std::max(a.scale_sigma(), b.scale_sigma())),
+           .information = equations.sum().information / disagreement,
            .surface_pairs = static_cast<int>(equations.fit.rows.size()),
-           .image_pairs = static_cast<int>(agreeing)},
+           .image_pairs = static_cast<int>(agreeing),
+           .bias = bias},
           equations.fit.misfit};
 }
 
 Attempt register_by_features(const StopModel& a, const StopModel& b) {
+  // Stops that share no ground still have chance matches, and a repeated pattern makes a few of those agree.
+  constexpr double kLeastAgreeingShare = 0.25;
   const std::vector<PointPair> pairs = match_features(a.features(), b.features());
   const std::optional<Pose> pose = consensus_pose(pairs);
-  return pose ? register_from(a, b, *pose, pairs_agreeing_with(pairs, *pose)) : Attempt();
+  if (!pose) return {};
+  const std::vector<PointPair> agreeing = pairs_agreeing_with(pairs, *pose);
+  if (static_cast<double>(agreeing.size()) < kLeastAgreeingShare * static_cast<double>(pairs.size())) return {};
+  return register_from(a, b, *pose, agreeing);
 }
 
 // Without the pictures' word, the surfaces must overlap well and coincide within their noise.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "traverse/range_bias.h"
 #include "traverse/stop_model.h"
 
 namespace shadowline {
@@ -11,6 +12,8 @@ struct Registration {
   Mat6 information = Mat6::Zero();
   int surface_pairs = 0;
   int image_pairs = 0;
+  // The pose is that for range biases of zero.
+  BiasEvidence bias;
 };
 
 // Registers by the surfaces, and by the pictures where those match. Without a `guess`, as for stops without odometry,

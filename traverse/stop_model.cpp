@@ -64,7 +64,7 @@ void StopModel::model_views() {
     std::ranges::transform(points.back(), std::back_inserter(ranges), &RangedPoint::range);
   }
   if (ranges.empty()) {
-    surfaces_ = surfel_pyramid({}, /*spacing=*/1);
+    surfaces_ = surfel_pyramid({}, /*spacing=*/1, BiasModel());
     return;
   }
 
@@ -76,10 +76,8 @@ void StopModel::model_views() {
     const Vec3& eye = source_.views[index].map_from_rectified.translation;
     for (const RangedPoint& point : points[index]) voxels.add(point.position.cast<double>(), eye, square(point.range_sigma));
   }
-  surfaces_ = surfel_pyramid(voxels.voxels(), spacing);
+  surfaces_ = surfel_pyramid(voxels.voxels(), spacing, BiasModel::of(first));
   ground_ = picture_ground(source_, surfaces_.back(), range);
-  scale_sigma_ = stereo_range_sigma(first, range, /*disparity_sigma=*/0) / range;
-  pointing_sigma_ = first.uncertainty.ray;
 }
 
 void StopModel::model_cloud(const std::vector<Vec3>& points, const Mat3& stop_from_vehicle) {
@@ -88,7 +86,7 @@ void StopModel::model_cloud(const std::vector<Vec3>& points, const Mat3& stop_fr
   const double spacing = kMostSpacingPerRange * median_range(points);
   VoxelGrid voxels(spacing, kReturnsPerError);
   for (const Vec3& point : points) voxels.add(stop_from_vehicle * point, Vec3::Zero(), square(scanner_range_sigma(point.norm())));
-  surfaces_ = surfel_pyramid(voxels.voxels(), spacing);
+  surfaces_ = surfel_pyramid(voxels.voxels(), spacing, BiasModel());
 }
 
 void StopModel::measure_extent() {

@@ -14,6 +14,10 @@ struct StopInput {
   Odometry odometry;
   // Its matched views, placed by the stated pose. It may have none.
   ViewSource source;
+  // In radians about the vehicle's axes: how far the calibration may have all its views turned.
+  Vec3 mounting_sigmas = Vec3::Zero();
+  // If so, that error is the same as at the first stop.
+  bool has_first_head = false;
   // For a point cloud, loads its points in the vehicle's frame. Else empty.
   std::function<std::vector<Vec3>()> load_cloud;
 };
@@ -32,10 +36,6 @@ class StopModel {
   // The disc on the map that holds most of what it saw.
   const Vec2& seen_centre() const { return seen_centre_; }
   double seen_radius() const { return seen_radius_; }
-  // The share by which the calibration may have all its ranges wrong.
-  double scale_sigma() const { return scale_sigma_; }
-  // In radians: how far its views together may be turned against the vehicle.
-  double pointing_sigma() const { return pointing_sigma_; }
 
  private:
   void model_views();
@@ -47,8 +47,6 @@ class StopModel {
   GroundPicture ground_;
   Vec2 seen_centre_ = Vec2::Zero();
   double seen_radius_ = 0;
-  double scale_sigma_ = 0;
-  double pointing_sigma_ = 0;
   mutable std::once_flag found_features_;
   mutable StopFeatures features_;
 };

@@ -59,6 +59,13 @@ std::optional<Surfel> fit_surfel(const Voxel& voxel, const std::vector<Vec3>& ne
   return Surfel{voxel.mean.position.cast<float>(), normal.cast<float>(), covariance.cast<float>()};
 }
 
+std::vector<Voxel> coarser_voxels(const std::vector<Voxel>& voxels, double spacing) {
+  // A voxel's error is mostly one that its neighbours share, so averaging does not shrink it.
+  VoxelGrid coarser(spacing, /*points_per_error=*/kDoubleInfinity);
+  for (const Voxel& voxel : voxels) coarser.add(voxel.mean.position, voxel.eye, voxel.mean.covariance.trace());
+  return coarser.voxels();
+}
+
 }  // namespace
 
 void VoxelGrid::add(const Vec3& position, const Vec3& eye, double range_variance) {
@@ -88,7 +95,7 @@ std::vector<Voxel> VoxelGrid::voxels() const {
   return all;
 }
 
-SurfelCloud::SurfelCloud(const std::vector<Voxel>& voxels, double spacing) : spacing_(spacing) {
+SurfelCloud::SurfelCloud(const std::vector<Voxel>& voxels, double spacing, const BiasOfVoxel& bias_of) : spacing_(spacing) {
   // In spacings: far enough to join the sparse rows of distant ground.
   constexpr float kNeighbourReach = 4;
   if (voxels.empty()) return;
@@ -101,7 +108,10 @@ SurfelCloud::SurfelCloud(const std::vector<Voxel>& voxels, double spacing) : spa
     const float reach = kNeighbourReach * static_cast<float>(spacing);
     neighbours.resize(of_voxels.search(voxel.mean.position.cast<float>(), reach, found));
     for (std::size_t i = 0; i < neighbours.size(); ++i) neighbours[i] = voxels[found[i]].mean.position;
-    if (const auto surfel = fit_surfel(voxel, neighbours, spacing)) surfels_.push_back(*surfel);
+    std::optional<Surfel> surfel = fit_surfel(voxel, neighbours, spacing);
+    if (!surfel) continue;
+    if (bias_of) surfel->per_bias = bias_of(voxel, surfel->normal).cast<float>();
+    surfels_.push_back(*surfel);
   }
   if (surfels_.empty()) return;
   surfels_.shrink_to_fit();
@@ -115,20 +125,20 @@ const Surfel* SurfelCloud::nearest(const Eigen::Vector3f& place, float reach) co
   return tree_ && tree_->search(place, reach, found) > 0 ? &surfels_[found[0]] : nullptr;
 }
 
-std::vector<SurfelCloud> surfel_pyramid(std::vector<Voxel> voxels, double spacing) {
+std::vector<SurfelCloud> surfel_pyramid(const std::vector<Voxel>& voxels, double spacing, const BiasModel& biases) {
   // The coarsest voxels are then a fifth of the usual range wide, which is about what odometry is off by.
-  constexpr int kLevels = 3;
   constexpr double kCoarsening = 3;
-  std::vector<SurfelCloud> levels = {SurfelCloud(voxels, spacing)};
-  while (levels.size() < kLevels) {
-    spacing *= kCoarsening;
-    // A voxel's error is mostly one that its neighbours share, so averaging does not shrink it.
-    VoxelGrid coarser(spacing, /*points_per_error=*/kDoubleInfinity);
-    for (const Voxel& voxel : voxels) coarser.add(voxel.mean.position, voxel.eye, voxel.mean.covariance.trace());
-    voxels = coarser.voxels();
-    levels.emplace(levels.begin(), voxels, spacing);
-  }
-  return levels;
+  const double middle_spacing = kCoarsening * spacing;
+  const double coarse_spacing = kCoarsening * middle_spacing;
+  const std::vector<Voxel> middle_voxels = coarser_voxels(voxels, middle_spacing);
+  const SurfelCloud middle(middle_voxels, middle_spacing);
+  // A fine normal's noise would make the biases seem smaller than they are, so they go by the next coarser one.
+  const auto bias_of = [&](const Voxel& voxel, const Eigen::Vector3f& own_normal) -> Vec2 {
+    const Surfel* around = middle.nearest(voxel.mean.position.cast<float>(), static_cast<float>(middle_spacing));
+    const Vec3 normal = (around != nullptr ? around->normal : own_normal).cast<double>();
+    return biases.shifts(voxel.mean.position - voxel.eye, normal).transpose() * normal;
+  };
+  return {SurfelCloud(coarser_voxels(middle_voxels, coarse_spacing), coarse_spacing), middle, SurfelCloud(voxels, spacing, bias_of)};
 }
 
 }  // namespace shadowline

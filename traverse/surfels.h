@@ -14,6 +14,8 @@ struct Surfel {
   Eigen::Vector3f normal;
   // The measurement's, and along the normal also the surface's roughness.
   Eigen::Matrix3f covariance;
+  // As from `BiasModel::shifts`, along the normal.
+  Eigen::Vector2f per_bias = Eigen::Vector2f::Zero();
 };
 
 // The mean of the points that one cube of space holds.
@@ -50,8 +52,11 @@ class VoxelGrid {
 // A stop's surface at one resolution, in which the piece nearest to a place is quickly found.
 class SurfelCloud {
  public:
+  // Gives `Surfel::per_bias` from a surfel's voxel and normal.
+  using BiasOfVoxel = std::function<Vec2(const Voxel&, const Eigen::Vector3f&)>;
+
   // Fits a plane to each voxel and its neighbours. Those that have none, such as a scanner's lone line, are left out.
-  SurfelCloud(const std::vector<Voxel>& voxels, double spacing);
+  SurfelCloud(const std::vector<Voxel>& voxels, double spacing, const BiasOfVoxel& bias_of = {});
 
   const std::vector<Surfel>& surfels() const { return surfels_; }
   // In metres: the side of the voxels.
@@ -67,7 +72,7 @@ class SurfelCloud {
   std::shared_ptr<const Tree> tree_;
 };
 
-// The surface of these voxels, which have the side `spacing`, at several resolutions from the coarsest to that one.
-std::vector<SurfelCloud> surfel_pyramid(std::vector<Voxel> voxels, double spacing);
+// The surface of these voxels, which have the side `spacing`, at three resolutions from the coarsest to that one.
+std::vector<SurfelCloud> surfel_pyramid(const std::vector<Voxel>& voxels, double spacing, const BiasModel& biases);
 
 }  // namespace shadowline

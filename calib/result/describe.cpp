@@ -33,6 +33,7 @@ void describe_views(const Bundle& bundle, const Eigen::MatrixXd& covariance, con
     entry.neighbour_matches = matches[view];
     entry.pointing_determined = matches[view] > 0;
     entry.pointing_sigma = sensitivity.pointing_sigma(covariance);
+    entry.heading_sigma = sensitivity.heading_sigma(covariance);
     entry.vergence_sigma = sensitivity.vergence_sigma(covariance);
     entry.uncertainty = widened_by_pattern(sensitivity.uncertainty(covariance), fit.pattern, entry.cameras[kLeft].lens);
   }

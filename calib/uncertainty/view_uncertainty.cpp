@@ -61,6 +61,7 @@ ViewSensitivity::ViewSensitivity(const Bundle& bundle, int view, const std::vect
   std::vector<Track> probes = probes_of(tracks, cameras);
   const ProbeAngles angles = probe_angles(probes, cameras);
   axis_tips_.resize(2, values.size());
+  heading_.resize(1, values.size());
   vergence_.resize(1, values.size());
   height_.resize(1, values.size());
   elevations_.resize(std::ssize(probes), values.size());
@@ -72,7 +73,9 @@ ViewSensitivity::ViewSensitivity(const Bundle& bundle, int view, const std::vect
     const Pose& moved_left = moved[kLeft].map_from_camera;
     const Mat3 rig_turn = cameras.left_from_right().rotation.transpose() * moved.left_from_right().rotation;
     const ProbeAngles moved_angles = probe_angles(probes, moved);
-    axis_tips_.col(i) = vector_from_rotation(moved_left.rotation * left.rotation.transpose()).head<2>() / step;
+    const Vec3 turn = vector_from_rotation(moved_left.rotation * left.rotation.transpose());
+    axis_tips_.col(i) = turn.head<2>() / step;
+    heading_(0, i) = turn.z() / step;
     vergence_(0, i) = vector_from_rotation(rig_turn).y() / step;
     height_(0, i) = (moved_left.translation.z() - left.translation.z()) / step;
     elevations_.col(i) = (moved_angles.elevations - angles.elevations) / step;

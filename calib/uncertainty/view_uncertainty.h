@@ -13,6 +13,7 @@ class ViewSensitivity {
 
   // Each takes the covariance of `Bundle::values`.
   double pointing_sigma(const Eigen::MatrixXd& covariance) const { return sigma(axis_tips_, covariance); }
+  double heading_sigma(const Eigen::MatrixXd& covariance) const { return sigma(heading_, covariance); }
   double vergence_sigma(const Eigen::MatrixXd& covariance) const { return sigma(vergence_, covariance); }
   ViewUncertainty uncertainty(const Eigen::MatrixXd& covariance) const;
   // The derivatives of the parallax by the view's parameters, on average over the frame.
@@ -24,8 +25,9 @@ class ViewSensitivity {
 
   std::vector<Eigen::Index> indices_;
   // Each has a column for each of the view's parameters. The last two have a row for each probed point.
-  // `axis_tips_` is the left camera's turn about the map's two level axes.
+  // `axis_tips_` is the left camera's turn about the map's two level axes, and `heading_` that about the third.
   Eigen::MatrixXd axis_tips_;
+  Eigen::MatrixXd heading_;
   Eigen::MatrixXd vergence_;
   Eigen::MatrixXd height_;
   Eigen::MatrixXd elevations_;

@@ -33,6 +33,8 @@ struct CalibratedView {
   // The left camera as the input stated it, which tells this view from a later one of the same name.
   std::optional<Pose> listed_pose;
   ViewUncertainty uncertainty;
+  // The standard deviation, in radians, of its turn about the vertical. It matters only between stops.
+  double heading_sigma = 0;
 };
 
 // How far one quantity moved from the drawing or the labels.

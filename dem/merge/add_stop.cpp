@@ -124,7 +124,11 @@ void add_stop(const StopSurfaces& surfaces, const PlacedStop& stop, LevelMap& ma
       const auto state = static_cast<CellState>(dem.state(y, x));
       if (state == kCellOutOfView || left_alone(y, x) != 0) continue;
       const cv::Point cell = corner + cv::Point(x, y);
-      map.add_facts(cell, {dem.ceiling(y, x), state, static_cast<std::uint16_t>(stop.group)});
+      LevelMap::CellFacts facts{dem.ceiling(y, x), state, static_cast<std::uint16_t>(stop.group)};
+      const auto range = static_cast<float>((dem.grid.centre(x, y) - stop.solved.translation.head<2>()).norm());
+      if (state == kCellOccluded) facts.hidden_range = range;
+      if (state == kCellMeasured) facts.measured_range = range;
+      map.add_facts(cell, facts);
       if (state == kCellMeasured) map.add_level(cell, maker.main_level({x, y}));
     }
   }

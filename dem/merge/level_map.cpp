@@ -24,6 +24,22 @@ void set_top_surface(const Level& top, cv::Point cell, Dem& dem) {
   }
 }
 
+// From afar, matching carries a rock's top over the ground behind it. So a poor height is given up if the cell is hidden
+// from a nearer stop, and only says how high the ground can be.
+void set_lone_surface(const Level& level, const LevelMap::CellFacts& facts, cv::Point cell, Dem& dem) {
+  // A height is poor from the larger of these, in cells and in metres. With less, more ground that a far stop really saw
+  // is given up too.
+  constexpr double kPoorInCells = 0.75;
+  constexpr double kPoorInMetres = 0.015;
+  const double poor_sigma = std::max(kPoorInCells * dem.grid.cell_x, kPoorInMetres);
+  if (facts.hidden_range >= facts.measured_range || level.local_variance < square(poor_sigma)) {
+    set_top_surface(level, cell, dem);
+    return;
+  }
+  dem.state(cell) = kCellOccluded;
+  dem.ceiling(cell) = std::fmax(facts.ceiling, level.height);
+}
+
 }  // namespace
 
 int LevelMap::Tile::level_near(int index, float height) const {
@@ -47,7 +63,9 @@ std::vector<Level> LevelMap::Tile::levels_of(int index) const {
 
 void LevelMap::add_facts(cv::Point cell, const CellFacts& facts) {
   Cell& known = tiles_[tile_of(cell)].cells[index_in_tile(cell)];
-  known.ceiling = std::fmin(known.ceiling, facts.ceiling);
+  if (!std::isnan(facts.ceiling) && (facts.hidden_range < known.hidden_range || std::isnan(known.ceiling))) known.ceiling = facts.ceiling;
+  known.hidden_range = std::min(known.hidden_range, facts.hidden_range);
+  known.measured_range = std::min(known.measured_range, facts.measured_range);
   known.state = std::ranges::max(known.state, facts.state, {}, precedence);
   known.group = facts.group;
 }
@@ -111,11 +129,14 @@ Dem LevelMap::finish_tile(const TileCorner& corner, const Tile& tile, TiledDem& 
     if (known.first == kNoLevel) {
       dem.ceiling(cell) = known.ceiling;
     } else if (tile.levels[known.first].next == kNoLevel) {
-      set_top_surface(tile.levels[known.first], cell, dem);
+      set_lone_surface(tile.levels[known.first], known, cell, dem);
     } else {
       const std::vector<ResolvedLevel> levels = resolve_levels(tile.levels_of(index), tile.columns.at(index));
+      if (levels.size() == 1) {
+        set_lone_surface(levels[0], known, cell, dem);
+        continue;
+      }
       set_top_surface(levels.back(), cell, dem);
-      if (levels.size() == 1) continue;
       for (const ResolvedLevel& level : levels) {
         result.levels.push_back({.cell = corner_in_grid + cell,
                                  .height = level.height,

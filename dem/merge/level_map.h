@@ -16,11 +16,15 @@ class LevelMap {
     CellState state = kCellOutOfView;
     // The `PlacedStop::group` of the stops that saw it.
     std::uint16_t group = 0;
+    // In metres, to the nearest stop that it was hidden from, and to the nearest that measured it.
+    float hidden_range = kInfinity;
+    float measured_range = kInfinity;
   };
 
   explicit LevelMap(double cell) : cell_(cell) {}
 
-  // Of what the stops say, measured counts before occluded, and that before unmatched. The lowest ceiling counts.
+  // Of what the stops say, measured counts before occluded, and that before unmatched. The nearest stop's ceiling
+  // counts, since a far one's may even lie under the ground.
   void add_facts(cv::Point cell, const CellFacts& facts);
   // Merges it with the cell's nearest level if that is the same surface, and else adds it.
   void add_level(cv::Point cell, const Level& level);

@@ -43,6 +43,7 @@ Json view_json(const CalibratedView& view) {
                {"pointing_determined", view.pointing_determined}};
   json["ray_sigma"] = degrees(view.uncertainty.ray);
   json["parallax_sigma"] = degrees(view.uncertainty.parallax);
+  json["heading_sigma"] = degrees(view.heading_sigma);
   json["height_sigma"] = view.uncertainty.height;
   for (const int eye : {kLeft, kRight}) {
     json[kEyeNames[eye]] = to_json(view.cameras[eye].map_from_camera);
@@ -66,6 +67,7 @@ CalibratedView view_from_json(const Json& json) {
   view.uncertainty = {.ray = radians(json.value("ray_sigma", degrees(view.pointing_sigma))),
                       .parallax = radians(json.value("parallax_sigma", degrees(view.vergence_sigma))),
                       .height = json.value("height_sigma", 0.0)};
+  view.heading_sigma = radians(json.value("heading_sigma", degrees(view.pointing_sigma)));
   for (const int eye : {kLeft, kRight}) {
     const Json& camera = json.at(kEyeNames[eye]);
     view.cameras[eye].map_from_camera = pose_from_json(camera);

@@ -1,4 +1,5 @@
 #include "core/call.h"
+#include "core/statistics.h"
 #include "io/clouds/cloud_file.h"
 #include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
@@ -18,11 +19,24 @@ Json poses_inputs(const WorkDirectory& work) {
   return inputs;
 }
 
+// From what is typical of the stop's views.
+Vec3 mounting_sigmas(const Survey& stop, const Calibration& calibration) {
+  std::vector<double> tips;
+  std::vector<double> headings;
+  for (const View& view : stop.views) {
+    if (!calibration.views.contains(view.name)) continue;
+    tips.push_back(calibration.views.at(view.name).uncertainty.ray);
+    headings.push_back(calibration.views.at(view.name).heading_sigma);
+  }
+  return {median(tips), median(tips), median(headings)};
+}
+
 std::vector<StopInput> stops_to_place(const WorkDirectory& work) {
-  const std::vector<ViewSource> sources = load_views(work, work.stops(), work.views().empty() ? Calibration() : load_calibration(work));
+  const Calibration calibration = work.views().empty() ? Calibration() : load_calibration(work);
+  const std::vector<ViewSource> sources = load_views(work, work.stops(), calibration);
   std::vector<StopInput> inputs;
   for (const Survey& stop : work.stops()) {
-    StopInput input{stop.name, stop.map_from_vehicle, stop.odometry.value(), sources[inputs.size()]};
+    StopInput input{stop.name, stop.map_from_vehicle, stop.odometry.value(), sources[inputs.size()], mounting_sigmas(stop, calibration), have_same_head(work.stops()[0], stop)};
     if (!stop.cloud.empty()) input.load_cloud = [&stop] { return read_cloud(stop.cloud); };
     inputs.push_back(input);
   }

@@ -10,6 +10,7 @@ import { addOverlays } from "./overlays";
 import { showPairs, showPanorama } from "./pictures";
 import { showResults } from "./results";
 import { showScene } from "./scene";
+import { addTraverseOverlays, showTraverse } from "./traverse";
 import type { Report } from "./types";
 import { Values } from "./values";
 import { showVerdict } from "./verdict";
@@ -20,6 +21,7 @@ async function show(report: Report): Promise<void> {
   const contents = {
     "scene-section": report.mesh,
     results: report.results.length,
+    traverse: report.traverse,
     panorama: report.panorama,
     pairs: report.pairs.length,
     calibration: report.calibration,
@@ -30,6 +32,7 @@ async function show(report: Report): Promise<void> {
   }
   showVerdict(report);
   showResults(report.results);
+  if (report.traverse) showTraverse(report.traverse);
   if (report.panorama) showPanorama(report.panorama);
   if (report.pairs.length) showPairs(report.pairs);
   if (report.calibration) showCalibration(report.calibration);
@@ -37,6 +40,7 @@ async function show(report: Report): Promise<void> {
   const [values, edits] = await Promise.all([Values.load(report.map), loadEdits()]);
   byId("planning").hidden = !edits;
   const view = new MapView(report.map, values);
+  if (report.traverse) addTraverseOverlays(view, report.traverse);
   addOverlays(view, report);
   if (edits) goLive(view, report, edits);
   else for (const mark of editMarks(view, report.edits)) mark.addTo(view.leaflet);

@@ -10,9 +10,9 @@ const TRACK_COLOURS = { true: "#ffffff", estimated: "#a3e635", dead_reckoning: "
 
 // Leaflet takes a string for HTML.
 export const label = (text: string) => element("span", {}, text);
-const lineClass = (text: string, colour: string) => ({ label: text, colour, pattern: "line" });
+export const lineClass = (text: string, colour: string) => ({ label: text, colour, pattern: "line" });
 
-function outlinedLine(view: MapView, places: number[][], options: L.PolylineOptions, text: string): L.Layer[] {
+export function outlinedLine(view: MapView, places: number[][], options: L.PolylineOptions, text: string): L.Layer[] {
   const points = places.map((place) => view.at(place));
   const weight = options.weight ?? 3;
   return [

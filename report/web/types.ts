@@ -119,6 +119,28 @@ export type Pair = {
   reasons: Picture;
 };
 
+export interface TraverseStop {
+  origin: [number, number, number];
+  heading: number;
+  odometry: { origin: [number, number, number] };
+  /** 6 × 6: the origin in metres, then the rotation in degrees. */
+  covariance: number[][];
+  tied: boolean;
+  mapped: boolean;
+}
+export interface TraverseLink {
+  from: string;
+  to: string;
+  surface_pairs: number;
+  image_pairs: number;
+  free_directions: number;
+  position_error: number;
+  rotation_error: number;
+  error_in_sigmas: number;
+  used: boolean;
+}
+export type Traverse = { order: string[]; stops: Record<string, TraverseStop>; links: TraverseLink[] };
+
 export interface Report {
   name: string;
   verdict: {
@@ -143,6 +165,7 @@ export interface Report {
   panorama: { image: string; firstHeading: number; span: number } | null;
   pairs: Pair[];
   calibration: Calibration | null;
+  traverse?: Traverse;
   results: Result[];
   edits: Edits;
 }

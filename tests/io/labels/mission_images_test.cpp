@@ -30,7 +30,8 @@ TEST(Mission, PairsLabelledImagesInAnEastNorthUpMapAndNamesWhatIsLeftOver) {
   scratch.write("r.img", pds3_image("RIGHT", 1));
   scratch.write("alone.IMG", pds3_image("LEFT", 2));
   scratch.write("notes.txt", "no image");
-  const auto [survey, warnings] = read_survey({scratch / ""});
+  const auto [stops, warnings] = read_survey({scratch / ""});
+  const Survey& survey = stops.at(0);
   ASSERT_EQ(survey.views.size(), 1U);
   const Pose& left = survey.views[0].cameras[kLeft].map_from_camera;
   EXPECT_LT((left.translation - Vec3(1, 0.2, 2)).norm(), 1e-6);
@@ -38,7 +39,7 @@ TEST(Mission, PairsLabelledImagesInAnEastNorthUpMapAndNamesWhatIsLeftOver) {
   EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr("alone.IMG: no right image")));
 
   scratch.write("partner.IMG", pds3_image("RIGHT", 2));
-  EXPECT_THAT(error_of([&] { read_survey({scratch / ""}); }), HasSubstr("one rover position"));
+  EXPECT_EQ(read_survey({scratch / ""}).stops.size(), 2U);
 }
 
 TEST(Mission, ReadsBothOrdersOfARawImageRecord) {
@@ -74,7 +75,8 @@ TEST(Mission, PairsEyesThatSeeTheSameGround) {
   // Parallel, but so narrow that they share no ground.
   scratch.write("dl.IMG", LabelledEye{"LEFT", 40, 60, 20000}.pds3());
   scratch.write("dr.IMG", LabelledEye{"RIGHT", 41, 60, 20000}.pds3());
-  const auto [survey, warnings] = read_survey({scratch / ""});
+  const auto [stops, warnings] = read_survey({scratch / ""});
+  const Survey& survey = stops.at(0);
   EXPECT_THAT(paired_names(survey), testing::ElementsAre("al+ar", "bl+br", "cl+cr"));
   EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr("dl.IMG: no right image sees"), HasSubstr("dr.IMG")));
 }
@@ -95,7 +97,8 @@ TEST(Mission, PicksOneImageOfEachExposureFromAnArchivesFolder) {
   }
   scratch.write("copy.LBL", replaced(LabelledEye{.more = "SPACECRAFT_CLOCK_START_COUNT = 900"}.pds3(), "= 33",
                                      R"(= ("LEFT_900EDR_M1.IMG", 33))"));
-  const auto [survey, warnings] = read_survey({scratch / ""});
+  const auto [stops, warnings] = read_survey({scratch / ""});
+  const Survey& survey = stops.at(0);
   EXPECT_THAT(paired_names(survey),
               testing::ElementsAre("LEFT_500RAD_M2+RIGHT_500RAD_M2", "LEFT_900EDR_M1+RIGHT_900EDR_M1"));
   EXPECT_THAT(
@@ -114,7 +117,7 @@ TEST(Mission, JoinsTheTilesOfAFrameBeforePairing) {
     scratch.write(eye + "2.IMG", LabelledEye{.eye = eye, .window = {0, 0, 24, 64}}.pds3());
     scratch.write(eye + "3.IMG", LabelledEye{.eye = eye, .window = {20, 0, 24, 64}}.pds3());
   }
-  const Survey survey = survey_from_json(to_json(read_survey({scratch / ""}).survey));
+  const Survey survey = survey_from_json(to_json(read_survey({scratch / ""}).stops.at(0)));
   ASSERT_EQ(survey.views.size(), 1U);
   const View& view = survey.views[0];
   EXPECT_EQ(view.cameras[kRight].lens.size, cv::Size(64, 64));
@@ -134,9 +137,10 @@ TEST(Mission, StripsAndSubFramesAreNoVersionsOfTheirFrame) {
     scratch.write("nested/" + eye + "_part.IMG",
                   LabelledEye{.eye = eye, .focal_length = 320, .window = {-2, -2, 68, 68}}.pds3());
   }
-  EXPECT_EQ(read_survey({scratch / "strips"}).survey.views.at(0).frames[kLeft].tiles.size(), 8U);
+  EXPECT_EQ(read_survey({scratch / "strips"}).stops.at(0).views.at(0).frames[kLeft].tiles.size(), 8U);
   write_png(scratch / "nested/LEFT_whole2.png", cv::Mat1b(8, 8, 9));
-  const auto [survey, warnings] = read_survey({scratch / "nested"});
+  const auto [stops, warnings] = read_survey({scratch / "nested"});
+  const Survey& survey = stops.at(0);
   EXPECT_THAT(paired_names(survey), testing::ElementsAre("LEFT_part+RIGHT_part", "LEFT_whole+RIGHT_whole"));
   EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr("LEFT_whole2.png: it has no label")));
 }
@@ -151,7 +155,8 @@ TEST(Mission, ReadsAFeedAndItsHighestVersionsAndKnowsWhoseRoverItIs) {
     for (const char* name : {"NLF_0001_J01.png", "NLF_0001_J03.png", "NRF_0001_J02.png"}) {
       write_png(scratch / name, cv::Mat1b(64, 64, 9));
     }
-    const auto [survey, warnings] = read_survey({scratch / ""});
+    const auto [stops, warnings] = read_survey({scratch / ""});
+    const Survey& survey = stops.at(0);
     EXPECT_THAT(paired_names(survey), testing::ElementsAre("NLF_0001_J03+NRF_0001_J02"));
     EXPECT_EQ(survey.vehicle_boxes.size(), boxes);
     EXPECT_THAT(warnings,
