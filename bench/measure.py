@@ -1,6 +1,7 @@
 """Running programs, and printing what they measured."""
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -20,6 +21,16 @@ def output_of(*command: object, **environment: object) -> str:
     if result.returncode != 0:
         sys.exit(f"{command} failed:\n{result.stderr}")
     return result.stdout
+
+
+def fresh(name: str) -> Path:
+    shutil.rmtree(WORK / name, ignore_errors=True)
+    return WORK / name
+
+
+def stage_seconds(folder: Path) -> Figures:
+    stages = json.loads((folder / "summary.json").read_text())["stages"]
+    return {name: stage["seconds"] for name, stage in stages.items()}
 
 
 def timed(*arguments: object) -> Figures:

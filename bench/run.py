@@ -1,34 +1,24 @@
 """Measures accuracy, speed and memory beside the peers. Work directories and plots stay in build/bench."""
 import argparse
 import json
-import shutil
 import time
 from pathlib import Path
 
 import numpy as np
-from measure import ROOT, SHADOWLINE, SHARED, WORK, Figures, counters, output_of, show, timed, tool
+from measure import ROOT, SHADOWLINE, SHARED, WORK, Figures, counters, fresh, output_of, show, stage_seconds, timed, tool
 from plots import plot_range, plot_slip
 from rocks import listed_steps
 from skimage.graph import route_through_array
+from traverses import covariances, long_traverse, traverses
 
 RADII = {"lander": 10, "mast": 10, "polar": 8}
 # The defaults were chosen on other seeds.
 WEAR_SEEDS = range(21, 26)
 
 
-def fresh(name: str) -> Path:
-    shutil.rmtree(WORK / name, ignore_errors=True)
-    return WORK / name
-
-
 def run_site(name: str, *options: object) -> Figures:
     return timed("run", SHARED / "data/sites" / name, "-o", fresh(name), "--cell", 0.02, "--radius", RADII[name],
                  "--rover", SHARED / "rovers/surveyor.yaml", *options)
-
-
-def stage_seconds(folder: Path) -> Figures:
-    stages = json.loads((folder / "summary.json").read_text())["stages"]
-    return {name: stage["seconds"] for name, stage in stages.items()}
 
 
 def safety(site: Path, work: Path) -> Figures:
@@ -177,8 +167,9 @@ def scale() -> None:
 
 
 def main() -> None:
-    on_shared_data = [sites, worn, lenses, speed, middlebury, eth3d, mars, grids]
-    benchmarks = {one.__name__: one for one in [*on_shared_data, planning, evaluator, navigation, scale]}
+    on_shared_data = [sites, worn, lenses, speed, middlebury, eth3d, mars, grids, traverses]
+    simulated_alone = [planning, evaluator, navigation, scale, covariances, long_traverse]
+    benchmarks = {one.__name__: one for one in on_shared_data + simulated_alone}
     parser = argparse.ArgumentParser("./dev bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(benchmarks)} (default: all)")
     names = parser.parse_args().names or list(benchmarks)

@@ -3,17 +3,24 @@
 namespace shadowline {
 namespace {
 
-// Standard deviations. They are judgements of wheels on loose ground, and generous, so that the links decide wherever
-// they can. Each has a least value, and grows with each metre that is driven.
+// A standard deviation that has a least value, and grows with each metre that is driven.
 struct Drift {
   double least = 0;
   double per_metre = 0;
 
   double after(double distance) const { return least + per_metre * distance; }
 };
-constexpr Drift kHorizontalDrift{0.02, 0.1};
-constexpr Drift kVerticalDrift{0.02, 0.02};
-constexpr Drift kHeadingDrift{radians(1), radians(0.3)};
+
+struct OdometryDrift {
+  Drift horizontal;
+  Drift vertical;
+  Drift heading;
+};
+
+// Judgements, of wheels on loose ground and of a Mars rover's own navigation. They are generous, so that the links
+// decide wherever they can.
+constexpr OdometryDrift kWheelDrift{.horizontal = {0.02, 0.1}, .vertical = {0.02, 0.02}, .heading = {radians(1), radians(0.3)}};
+constexpr OdometryDrift kNavigatedDrift{.horizontal = {0.01, 0.02}, .vertical = {0.01, 0.005}, .heading = {radians(0.2), radians(0.01)}};
 constexpr double kInclinometerSigma = radians(0.2);
 // In metres and radians, for what the input does not state. They only keep the graph solvable.
 constexpr double kUnknownPosition = 30;
@@ -30,8 +37,9 @@ PoseEdge odometry_edge(const std::vector<StopInput>& stops, int to) {
   if (has_odometry(stops, from, to)) {
     edge.measured.translation = stops[to].stated.translation - stops[from].stated.translation;
     const double distance = edge.measured.translation.norm();
-    sigmas.head<3>() << Vec2::Constant(kHorizontalDrift.after(distance)), kVerticalDrift.after(distance);
-    if (stops[to].odometry.has_attitude) sigmas.tail<1>() << std::min(kHeadingDrift.after(distance), kUnknownAngle);
+    const OdometryDrift& drift = stops[to].is_navigated ? kNavigatedDrift : kWheelDrift;
+    sigmas.head<3>() << Vec2::Constant(drift.horizontal.after(distance)), drift.vertical.after(distance);
+    if (stops[to].odometry.has_attitude) sigmas.tail<1>() << std::min(drift.heading.after(distance), kUnknownAngle);
   }
   edge.information = sigmas.cwiseAbs2().cwiseInverse().asDiagonal();
   return edge;

@@ -12,6 +12,8 @@ struct StopInput {
   // `map_from_vehicle`.
   Pose stated;
   Odometry odometry;
+  // Whether that comes from a mission's labels, and so from the rover's visual odometry and sun sensing.
+  bool is_navigated = false;
   // Its matched views, placed by the stated pose. It may have none.
   ViewSource source;
   // In radians about the vehicle's axes: how far the calibration may have all its views turned.

@@ -64,7 +64,7 @@ class LevelMaker {
     const OtherSurface surface{cell, dem.height(cell), surfaces_.matching_variance(cell),
                                dem.ortho.empty() ? std::array<std::uint8_t, 3>() : colour_at(dem.ortho, cell)};
     Level level = level_of(surface, slope_at(cell));
-    level.local_variance = square(dem.local_sigma(cell));
+    level.local_precision = 1 / square(dem.local_sigma(cell));
     return level;
   }
 
@@ -73,7 +73,7 @@ class LevelMaker {
     constexpr float kSinglePixelFactor = 4;
     surface.variance *= kSinglePixelFactor;
     Level level = level_of(surface, Vec2::Zero());
-    level.local_variance = surface.variance;
+    level.local_precision = 1 / surface.variance;
     return level;
   }
 
@@ -87,7 +87,7 @@ class LevelMaker {
     return rise.allFinite() ? Vec2(rise / (2 * surfaces_.dem.grid.cell_x)) : Vec2::Zero();
   }
 
-  // Without its local variance.
+  // Without its local precision.
   Level level_of(const OtherSurface& surface, const Vec2& slope) const {
     const Dem& dem = surfaces_.dem;
     const Vec2 place = dem.grid.centre(surface.cell);

@@ -15,8 +15,8 @@ void set_top_surface(const Level& top, cv::Point cell, Dem& dem) {
   // For ground that only a scanner saw.
   constexpr float kPlainGrey = 128;
   dem.height(cell) = top.height;
-  dem.sigma(cell) = std::sqrt(top.local_variance + top.placing_variance);
-  dem.local_sigma(cell) = std::sqrt(top.local_variance);
+  dem.sigma(cell) = std::sqrt(top.local_variance() + top.placing_variance);
+  dem.local_sigma(cell) = std::sqrt(top.local_variance());
   for (int channel = 0; !dem.ortho.empty() && channel < dem.ortho.channels(); ++channel) {
     const int level = cvRound(top.colour_weight > 0 ? top.colour[channel] : kPlainGrey);
     // Zero is kept for no data.
@@ -25,14 +25,15 @@ void set_top_surface(const Level& top, cv::Point cell, Dem& dem) {
 }
 
 // From afar, matching carries a rock's top over the ground behind it. So a poor height is given up if the cell is hidden
-// from a nearer stop, and only says how high the ground can be.
+// from a nearer stop and it lies about at that stop's line of sight. It then only says how high the ground can be.
 void set_lone_surface(const Level& level, const LevelMap::CellFacts& facts, cv::Point cell, Dem& dem) {
   // A height is poor from the larger of these, in cells and in metres. With less, more ground that a far stop really saw
   // is given up too.
   constexpr double kPoorInCells = 0.75;
   constexpr double kPoorInMetres = 0.015;
   const double poor_sigma = std::max(kPoorInCells * dem.grid.cell_x, kPoorInMetres);
-  if (facts.hidden_range >= facts.measured_range || level.local_variance < square(poor_sigma)) {
+  const bool is_deep_in_shadow = level.height < facts.ceiling - kLevelGap;
+  if (facts.hidden_range >= facts.measured_range || is_deep_in_shadow || level.local_variance() < square(poor_sigma)) {
     set_top_surface(level, cell, dem);
     return;
   }
@@ -140,8 +141,8 @@ Dem LevelMap::finish_tile(const TileCorner& corner, const Tile& tile, TiledDem& 
       for (const ResolvedLevel& level : levels) {
         result.levels.push_back({.cell = corner_in_grid + cell,
                                  .height = level.height,
-                                 .sigma = std::sqrt(level.local_variance + level.placing_variance),
-                                 .local_sigma = std::sqrt(level.local_variance),
+                                 .sigma = std::sqrt(level.local_variance() + level.placing_variance),
+                                 .local_sigma = std::sqrt(level.local_variance()),
                                  .thickness = level.thickness});
       }
     }

@@ -6,7 +6,7 @@ namespace {
 // The level that is kept stays as uncertain as the other one had support.
 void doubt_because_of(const Level& dropped, Level& kept) {
   const float doubt = dropped.weight / (dropped.weight + kept.weight);
-  kept.local_variance += square(doubt * (dropped.height - kept.height));
+  kept.scatter += square(doubt * (dropped.height - kept.height));
 }
 
 }  // namespace
@@ -16,7 +16,8 @@ void Level::absorb(const Level& other) {
   const float share = other.weight / weight;
   const float difference = other.height - height;
   height += share * difference;
-  local_variance += share * (other.local_variance - local_variance) + share * (1 - share) * square(difference);
+  local_precision += share * (other.local_precision - local_precision);
+  scatter += share * (other.scatter - scatter) + share * (1 - share) * square(difference);
   placing_variance += share * (other.placing_variance - placing_variance);
   if (other.colour_weight == 0) return;
   colour_weight += other.colour_weight;

@@ -8,14 +8,17 @@ namespace shadowline {
 struct Level {
   float weight = 0;
   float height = 0;
-  // Of the ground's shape, which includes how far the stops disagree, and of what lifts or tips whole stops. Stops
-  // share much of both, so these are means too, and do not shrink with more stops.
-  float local_variance = 0;
+  // Stops share much of their errors, so these are means too, and do not shrink with more stops. The first is of the
+  // inverse of `Dem::local_sigma` squared: one stop that sees a cell plainly settles another's doubt about it.
+  float local_precision = 0;
   float placing_variance = 0;
+  // How far the stops disagree, as a variance.
+  float scatter = 0;
   // Without any, the weight is zero.
   float colour_weight = 0;
   std::array<float, 3> colour{};
 
+  float local_variance() const { return 1 / local_precision + scatter; }
   void absorb(const Level& other);
 };
 

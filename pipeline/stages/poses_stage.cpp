@@ -36,7 +36,8 @@ std::vector<StopInput> stops_to_place(const WorkDirectory& work) {
   const std::vector<ViewSource> sources = load_views(work, work.stops(), calibration);
   std::vector<StopInput> inputs;
   for (const Survey& stop : work.stops()) {
-    StopInput input{stop.name, stop.map_from_vehicle, stop.odometry.value(), sources[inputs.size()], mounting_sigmas(stop, calibration), have_same_head(work.stops()[0], stop)};
+    StopInput input{.name = stop.name, .stated = stop.map_from_vehicle, .odometry = stop.odometry.value(),
+ .is_navigated = is_of_mission_images(stop), .source = sources[inputs.size()], .mounting_sigmas = mounting_sigmas(stop, calibration), .has_first_head = have_same_head(work.stops()[0], stop)};
     if (!stop.cloud.empty()) input.load_cloud = [&stop] { return read_cloud(stop.cloud); };
     inputs.push_back(input);
   }
@@ -61,8 +62,8 @@ std::string untied_group_fault(const Placing& placing, int group) {
 
 // Stops that are linked, but only over ground that does not hold them.
 void question_tied_stops(const Placing& placing, StageReport& report) {
-  // In metres. A stop that is this uncertain against its neighbours may double their rocks.
-  constexpr double kLooseSigma = 0.05;
+  // In metres. A stop that is this uncertain may put a rock a wheel's width from where it is.
+  constexpr double kLooseSigma = 0.1;
   std::vector<std::string> loose;
   for (int index = 0; index < std::ssize(placing.stops); ++index) {
     const auto holds_it = [&](const StopLink& link) { return link.is_used && link.to == index && link.free_directions == 0; };
@@ -71,8 +72,8 @@ void question_tied_stops(const Placing& placing, StageReport& report) {
     if (horizontal_sigma(stop.covariance) > kLooseSigma) loose.push_back(stop.name);
   }
   if (loose.empty()) return;
-  report.add_fault(fmt::format("only odometry places {} along the ground, which is too flat and plain to hold it: rocks may "
-                               "be misplaced or doubled there", fmt::join(loose, ", ")));
+  report.add_fault(fmt::format("the ground that {} shares with other stops is too small or too plain to fix it in every "
+                               "direction, so odometry does the rest: rocks may be misplaced or doubled there", fmt::join(loose, ", ")));
 }
 
 StageReport run_poses(const WorkDirectory& work) {
