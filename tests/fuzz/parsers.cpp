@@ -5,6 +5,7 @@
 #include "io/cameras/calibration_file.h"
 #include "io/cameras/camera_file.h"
 #include "io/cameras/site_file.h"
+#include "io/clouds/cloud_file.h"
 #include "io/driving/mission_file.h"
 #include "io/driving/rover_file.h"
 #include "io/images/frame_file.h"
@@ -53,7 +54,8 @@ const std::vector<Reader> kReaders = {{'s', ".yaml", [](const fs::path& file) { 
                                       {'i', ".pgm", [](const fs::path& file) { read_frame({.path = file.string()}); }},
                                       {'k', ".json", [](const fs::path& file) { read_calibration(file); }},
                                       {'d', ".yaml", [](const fs::path& file) { read_commands(file, 1); }},
-                                      {'m', ".yaml", read_any_mission},
+                                      {'p', ".ply", [](const fs::path& file) { read_cloud(file); }},
+{'m', ".yaml", read_any_mission},
                                       {'z', ".geojson", read_any_zones}};
 
 void try_reading(std::string_view input) {
