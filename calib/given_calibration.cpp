@@ -64,7 +64,7 @@ CalibratedView unseen_view(const View& view, const Head& head, const Calibration
                         .pointing_sigma = std::hypot(seen.pointing_sigma, encoder_error),
                         .vergence_sigma = seen.vergence_sigma,
                         .uncertainty = seen.uncertainty,
- .heading_sigma = std::hypot(seen.heading_sigma, encoder_error)};
+                        .heading_sigma = std::hypot(seen.heading_sigma, encoder_error)};
   unseen.uncertainty.ray = std::hypot(seen.uncertainty.ray, encoder_error);
   const std::array<Pose, 2> poses = head.map_from_cameras(view.pan, view.tilt);
   for (const int eye : {kLeft, kRight}) unseen.cameras[eye].map_from_camera = poses[eye];
@@ -90,7 +90,7 @@ Calibration stated_calibration(const Survey& survey) {
                                .pointing_sigma = pointing,
                                .vergence_sigma = vergence,
                                .uncertainty = {.ray = pointing, .parallax = vergence},
- .heading_sigma = pointing};
+                               .heading_sigma = pointing};
   }
   return result;
 }

@@ -13,7 +13,8 @@ std::vector<StopGroup> group_by_head(const std::vector<Survey>& stops) {
   std::vector<StopGroup> groups;
   for (const Survey& stop : stops) {
     if (stop.views.empty()) continue;
-    const auto same = std::ranges::find_if(groups, [&](const StopGroup& group) { return have_same_head(*group[0], stop); });
+    const auto same =
+        std::ranges::find_if(groups, [&](const StopGroup& group) { return have_same_head(*group[0], stop); });
     if (same == groups.end()) {
       groups.push_back({&stop});
     } else {
@@ -35,23 +36,26 @@ Survey joint_survey(const StopGroup& group) {
   return joint;
 }
 
-void move_cameras_of_stop(const Survey& stop, const Pose& motion, Calibration& calibration) {
+// A calibrated view goes with its `listed_pose`, from which a later run learns where its stop stood.
+void move_views_of_stop(const Survey& stop, const Pose& motion, Calibration& calibration) {
   for (const View& view : stop.views) {
     if (!calibration.views.contains(view.name)) continue;
-    for (Camera& camera : calibration.views.at(view.name).cameras) camera.map_from_camera = motion * camera.map_from_camera;
+    CalibratedView& calibrated = calibration.views.at(view.name);
+    for (Camera& camera : calibrated.cameras) camera.map_from_camera = motion * camera.map_from_camera;
+    if (calibrated.listed_pose) calibrated.listed_pose = motion * *calibrated.listed_pose;
+  }
+}
+
+void note_listed_poses(const std::vector<Survey>& stops, Calibration& calibration) {
+  for (const View* view : views_of(stops)) {
+    if (calibration.views.contains(view->name))
+      calibration.views.at(view->name).listed_pose = view->cameras[kLeft].map_from_camera;
   }
 }
 
 // From a calibration of their `joint_survey` to one of the stops as they are stated.
 Calibration at_stated_poses(Calibration calibration, const StopGroup& group) {
-  for (const Survey* stop : group) {
-    move_cameras_of_stop(*stop, stop->map_from_vehicle, calibration);
-    for (const View& view : stop->views) {
-      if (!calibration.views.contains(view.name)) continue;
-      std::optional<Pose>& listed = calibration.views.at(view.name).listed_pose;
-      if (listed) listed = view.cameras[kLeft].map_from_camera;
-    }
-  }
+  for (const Survey* stop : group) move_views_of_stop(*stop, stop->map_from_vehicle, calibration);
   if (calibration.head) calibration.head->map_from_lander = group.back()->map_from_vehicle;
   return calibration;
 }
@@ -81,20 +85,51 @@ bool has_view_of(const Calibration& calibration, const StopGroup& group) {
   });
 }
 
-// The calibration with its head at the stop, as far as the stop's views say where that stood when it was made. So a
-// stop whose position has been edited since takes its cameras along.
-Calibration as_made_at(Calibration given, const Survey& stop) {
-  if (!given.head || !stop.head) return given;
-  given.head->map_from_lander = stop.map_from_vehicle;
+// Moves the stop's views, and the head, from where the calibration has the stop to where it is now stated. The two
+// differ if its odometry was edited, or if the calibration has the solved poses. Views that do not move alike are of
+// another panorama, and are taken out.
+void move_to_stated_pose(const Survey& stop, Calibration& given) {
+  // In metres and radians. It allows for rounding in a file.
+  constexpr double kSameMotion = 1e-4;
+  if (given.head) given.head->map_from_lander = stop.map_from_vehicle;
+  std::vector<Pose> motions;
   for (const View& view : stop.views) {
-    if (!given.views.contains(view.name)) continue;
-    const std::optional<Pose>& listed = given.views.at(view.name).listed_pose;
-    if (!listed) continue;
-    const Pose motion = *listed * view.cameras[kLeft].map_from_camera.inverse();
-    given.head->map_from_lander = motion * stop.map_from_vehicle;
-    break;
+    const auto known = given.views.find(view.name);
+    if (known == given.views.end() || !known->second.listed_pose) continue;
+    motions.push_back(view.cameras[kLeft].map_from_camera * known->second.listed_pose->inverse());
   }
-  return given;
+  if (motions.empty()) return;
+  const bool move_alike = std::ranges::all_of(
+      motions, [&](const Pose& motion) { return (motion.rotation - motions[0].rotation).norm() < kSameMotion; });
+  if (move_alike) {
+    move_views_of_stop(stop, motions[0], given);
+    return;
+  }
+  // Under another name each still lends its lenses to views that the calibration has not seen.
+  for (const View& view : stop.views) {
+    if (auto known = given.views.extract(view.name)) {
+      known.key() += "/earlier";
+      given.views.insert(std::move(known));
+    }
+  }
+}
+
+// A file that does not say where its stops stood is taken as it is, which is right only if it has them as stated.
+void warn_of_cameras_off_their_stops(const std::vector<Survey>& stops, Calibration& calibration) {
+  // In metres: more than any calibration moves a camera on its vehicle.
+  constexpr double kFarOff = 0.1;
+  for (const View* view : views_of(stops)) {
+    if (!calibration.views.contains(view->name)) continue;
+    const Vec3& centre = calibration.views.at(view->name).cameras[kLeft].map_from_camera.translation;
+    const double distance = (centre - view->cameras[kLeft].map_from_camera.translation).norm();
+    if (distance < kFarOff) continue;
+    calibration.warnings.push_back(
+        fmt::format("the calibration has view {} {:.2f} m from where its stop's position puts it, so the stops' poses "
+                    "will be as far "
+                    "off: state the positions that the calibration was made with",
+                    view->name, distance));
+    return;
+  }
 }
 
 }  // namespace
@@ -111,6 +146,7 @@ Calibration calibrate_traverse(const std::vector<Survey>& stops,
       all = own;
     }
   }
+  if (all) note_listed_poses(stops, *all);
   return all.value_or(Calibration());
 }
 
@@ -124,13 +160,16 @@ Calibration apply_to_traverse(const std::vector<Survey>& stops, const Calibratio
     Calibration for_group = given;
     if (groups.size() > 1 && !has_view_of(given, group)) for_group.head.reset();
     for (const Survey* stop : group) {
-      Calibration own = apply_calibration(*stop, as_made_at(for_group, *stop));
+      move_to_stated_pose(*stop, for_group);
+      Calibration own = apply_calibration(*stop, for_group);
       all.views.merge(own.views);
       all.rejected.merge(own.rejected);
       all.head = own.head;
     }
   }
   if (groups.size() != 1) all.head.reset();
+  warn_of_cameras_off_their_stops(stops, all);
+  note_listed_poses(stops, all);
   return all;
 }
 
@@ -139,7 +178,7 @@ Calibration corrected_calibration(Calibration calibration, const std::vector<Sur
   ensure(corrections.size() == stops.size(), "each stop has a correction");
   for (std::size_t index = 0; index < stops.size(); ++index) {
     const Survey& stop = stops[index];
-    move_cameras_of_stop(stop, corrections[index], calibration);
+    move_views_of_stop(stop, corrections[index], calibration);
     if (calibration.head && stop.head) calibration.head->map_from_lander = corrections[index] * stop.map_from_vehicle;
   }
   return calibration;

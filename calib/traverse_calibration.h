@@ -4,8 +4,8 @@
 
 #include "core/types/calibration.h"
 
-// The calibration of a traverse has the views of all stops, each placed by its stop's stated pose. It has a head only if
-// all its stops with cameras share one, and that stands at the last of them.
+// The calibration of a traverse has the views of all stops, each placed by its stop's stated pose. It has a head only
+// if all its stops with cameras share one, and that stands at the last of them.
 namespace shadowline {
 
 // Has `calibrate_survey` calibrate the stops of each head as one survey, and each stop of mission images on its own.

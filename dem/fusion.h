@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "core/types/terrain.h"
-#include "dem/view_cells.h"
 #include "core/view_source.h"
+#include "dem/view_cells.h"
 
 namespace shadowline {
 

@@ -3,8 +3,8 @@
 #include "core/parallel.h"
 #include "core/types/panorama.h"
 #include "core/types/terrain.h"
-#include "dem/radiometry.h"
 #include "core/view_source.h"
+#include "dem/radiometry.h"
 
 namespace shadowline {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "core/grid.h"
-#include "dem/view_cells.h"
 #include "core/view_source.h"
+#include "dem/view_cells.h"
 
 // The shadow-line method: a cell's height is where its vertical line meets the surface that a pair saw, and a cell
 // whose line meets none is hidden. Following each line through the disparity map would visit hundreds of pixels a

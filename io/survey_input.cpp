@@ -58,6 +58,12 @@ std::vector<fs::path> site_files_under(const fs::path& input) {
     }
   }
   if (files.empty() || holds_labels(input)) return {};
+  // A folder that is its own work directory has the products' folders too.
+  if (fs::exists(input / "project.json")) {
+    std::erase_if(others, [](const fs::path& folder) {
+      return fs::exists(folder / "record.json") || folder.filename() == "planner";
+    });
+  }
   for (const fs::path& folder : others) {
     warn("{}{}: it has no site.yaml, so it is no stop", kLeftOverWarning, folder.string());
   }
@@ -72,7 +78,8 @@ std::string stop_name_of(const fs::path& file) {
 
 // The site's stops, with their views renamed STOP_VIEW. Its position and attitude are those of the first.
 std::vector<Survey> stops_of_site(const SiteFile& site, const fs::path& file) {
-  const Survey placed = standing_at(site.survey, {site.survey.map_from_vehicle.rotation, site.position.value_or(Vec3::Zero())});
+  const Survey placed =
+      standing_at(site.survey, {site.survey.map_from_vehicle.rotation, site.position.value_or(Vec3::Zero())});
   const std::vector<std::string> names = site.stop_names.empty() ? std::vector{stop_name_of(file)} : site.stop_names;
   Survey without_views = placed;
   without_views.views.clear();

@@ -17,7 +17,9 @@ class Landscape {
   Landscape(const Grid& grid, cv::Mat1f heights, const LandscapeOptions& options, std::uint64_t seed);
 
   // The same ground under the sun of these options, which are otherwise those that it was made with.
-  Landscape relit(const LandscapeOptions& options, std::uint64_t seed) const { return {grid_, heights_, options, seed}; }
+  Landscape relit(const LandscapeOptions& options, std::uint64_t seed) const {
+    return {grid_, heights_, options, seed};
+  }
 
   // Beyond the grid, that of its border.
   double height(const Vec2& place) const;

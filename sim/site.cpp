@@ -122,11 +122,14 @@ class PanoramaSight {
 }  // namespace
 
 SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed)
-    : SimulatedSite(scene, seed, Landscape(scene.landscape, seed),
-                    {.map_from_vehicle = {.rotation = scene.map_from_lander}, .stated = {.rotation = scene.map_from_lander}}) {}
+    : SimulatedSite(
+          scene, seed, Landscape(scene.landscape, seed),
+          {.map_from_vehicle = {.rotation = scene.map_from_lander}, .stated = {.rotation = scene.map_from_lander}}) {}
 
 SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed, Landscape landscape, const SimulatedStop& stop)
-    : sensor_(scene.sensor), seed_(stop.index == 0 ? seed : Random::mix(seed) + stop.index), landscape_(std::move(landscape)) {
+    : sensor_(scene.sensor),
+      seed_(stop.index == 0 ? seed : Random::mix(seed) + stop.index),
+      landscape_(std::move(landscape)) {
   Random random(seed, kHardwareStream);
   Random stated_random(seed, kStatedLensStream);
   std::array<Lens, 2> true_lenses;

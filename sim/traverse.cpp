@@ -25,7 +25,8 @@ Pose settled_on(const Landscape& landscape, const Pose2& pose) {
   constexpr double kWheel = 0.5;
   const std::vector<Vec2> wheels = {{kWheel, kWheel}, {kWheel, -kWheel}, {-kWheel, kWheel}, {-kWheel, -kWheel}};
   const Vec3 plane = fit_plane(wheels, [&](std::size_t wheel) { return landscape.height(pose * wheels[wheel]); });
-  return {rotation_from_rpy(std::atan(plane.y()), -std::atan(plane.x()), pose.heading), {pose.position.x(), pose.position.y(), plane.z()}};
+  return {rotation_from_rpy(std::atan(plane.y()), -std::atan(plane.x()), pose.heading),
+          {pose.position.x(), pose.position.y(), plane.z()}};
 }
 
 }  // namespace
@@ -56,7 +57,8 @@ std::vector<SimulatedStop> simulate_stops(const Scene& scene, const Landscape& l
   return stops;
 }
 
-SimulatedSite simulate_stop(const Scene& scene, const Landscape& landscape, std::uint64_t seed, const SimulatedStop& stop) {
+SimulatedSite simulate_stop(const Scene& scene, const Landscape& landscape, std::uint64_t seed,
+                            const SimulatedStop& stop) {
   const double sun_turn = stop.index * scene.traverse.value().sun_step;
   LandscapeOptions light = scene.landscape;
   light.sun_heading += sun_turn;

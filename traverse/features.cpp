@@ -30,7 +30,8 @@ void add_sift_features(const cv::Mat1b& picture, const cv::Mat1b& mask, int most
   std::vector<cv::KeyPoint> found;
   cv::Mat descriptors;
   // OpenCV would take the strongest before it applies the mask.
-  cv::SIFT::create(0, kLayers, kLeastContrast, kMostEdgeRatio, kBlur, CV_8U)->detectAndCompute(picture, mask, found, descriptors);
+  cv::SIFT::create(0, kLayers, kLeastContrast, kMostEdgeRatio, kBlur, CV_8U)
+      ->detectAndCompute(picture, mask, found, descriptors);
   std::multimap<float, int, std::greater<>> by_strength;
   for (int index = 0; index < std::ssize(found); ++index) by_strength.emplace(found[index].response, index);
   for (const auto& [strength, index] : by_strength) {
@@ -70,7 +71,8 @@ void add_view_features(const ViewSource& source, int index, Features& features) 
              cv::INTER_NEAREST_EXACT);
   const auto point_at = [&](const Vec2& reduced) {
     const Vec2 pixel = (reduced.array() + 0.5) / scale - 0.5;
-    const Vec3 position = view.map_from_rectified * view.rectification.point(pixel, interpolate(map.disparity, pixel.x(), pixel.y()));
+    const Vec3 position =
+        view.map_from_rectified * view.rectification.point(pixel, interpolate(map.disparity, pixel.x(), pixel.y()));
     const double sigma = std::hypot(interpolate(map.sigma, pixel.x(), pixel.y()), kLeastDisparitySigma);
     return stereo_point(view, position, sigma, kFeatureSigma / scale);
   };
@@ -86,7 +88,9 @@ void add_feature_pairs(const Features& a, const Features& b, std::vector<PointPa
   // SIFT lists a place once for each direction that it has there, and several may find one partner. Counted again,
   // a few chance matches would pass for many.
   std::set<std::pair<double, double>> used;
-  const auto is_new = [&](const MeasuredPoint& point) { return used.emplace(point.position.x(), point.position.y()).second; };
+  const auto is_new = [&](const MeasuredPoint& point) {
+    return used.emplace(point.position.x(), point.position.y()).second;
+  };
   for (const std::vector<cv::DMatch>& best : matches) {
     if (best[0].distance >= kClearRatio * best[1].distance) continue;
     const PointPair pair{a.points[best[0].trainIdx], b.points[best[0].queryIdx]};

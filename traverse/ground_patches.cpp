@@ -14,7 +14,7 @@ constexpr int kWindowSide = kGroundPatchSide + 2 * kPatchSearch;
 template <int Side>
 using Square = Eigen::Array<float, Side, Side, Eigen::RowMajor>;
 
-// About their mean, which cells that were not seen get too.
+// The markings less `kPlainMarking`, with zero for cells that were not seen.
 template <int Side>
 Square<Side> markings_at(const cv::Mat1b& markings, cv::Point corner) {
   Square<Side> values;
@@ -28,7 +28,8 @@ Square<Side> markings_at(const cv::Mat1b& markings, cv::Point corner) {
 }
 
 // Where a cell of `base` is in the other picture.
-Vec2 pixel_in_other(const GroundPicture& base, const GroundPicture& other, const Pose& other_from_base, const Vec2& pixel) {
+Vec2 pixel_in_other(const GroundPicture& base, const GroundPicture& other, const Pose& other_from_base,
+                    const Vec2& pixel) {
   const Vec2 place = base.grid.centre(pixel.x(), pixel.y());
   return other.grid.coordinates((other_from_base * Vec3(place.x(), place.y(), base.height_at(place))).head<2>());
 }
@@ -115,7 +116,8 @@ std::optional<PatchShift> correlation_peak(const Square<kSearchSide>& scores) {
 }
 
 // The pairs have the point of `base` first.
-std::vector<PointPair> match_on_base(const GroundPicture& base, const GroundPicture& other, const Pose& other_from_base) {
+std::vector<PointPair> match_on_base(const GroundPicture& base, const GroundPicture& other,
+                                     const Pose& other_from_base) {
   const cv::Mat1b markings = markings_on_base(base, other, other_from_base);
   std::vector<PointPair> pairs;
   for (const cv::Point corner : windows_in_overlap(base.markings, markings)) {
@@ -123,7 +125,8 @@ std::vector<PointPair> match_on_base(const GroundPicture& base, const GroundPict
     const auto peak = correlation_peak(correlations(patch, markings_at<kWindowSide>(base.markings, corner)));
     if (!peak) continue;
     const Vec2 middle = Vec2(corner.x, corner.y) + Vec2::Constant((kWindowSide - 1) / 2.0);
-    PointPair pair{base.point_at(middle + peak->shift, 0), other.point_at(pixel_in_other(base, other, other_from_base, middle), 0)};
+    PointPair pair{base.point_at(middle + peak->shift, 0),
+                   other.point_at(pixel_in_other(base, other, other_from_base, middle), 0)};
     // Rows run southward.
     const Mat2 metres_per_cell = Vec2(base.grid.cell_x, -base.grid.cell_y).asDiagonal();
     pair.in_a.covariance.topLeftCorner<2, 2>() += metres_per_cell * peak->covariance * metres_per_cell;

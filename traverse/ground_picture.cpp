@@ -48,7 +48,8 @@ std::vector<std::vector<cv::Point>> cells_by_view(const GroundPicture& picture, 
   for (int y = 0; y < picture.grid.size.height; ++y) {
     for (int x = 0; x < picture.grid.size.width; ++x) {
       const Vec2 place = picture.grid.centre(x, y);
-      const Vec3 sight = Vec3(place.x(), place.y(), picture.height_at(place)) - picture.view->map_from_rectified.translation;
+      const Vec3 sight =
+          Vec3(place.x(), place.y(), picture.height_at(place)) - picture.view->map_from_rectified.translation;
       const auto nearest = std::ranges::max_element(middles, {}, [&](const Vec3& middle) { return middle.dot(sight); });
       cells[nearest - middles.begin()].emplace_back(x, y);
     }
@@ -89,12 +90,13 @@ void sample_view(const GroundPicture& picture, const ViewSource& source, int ind
     const cv::Point nearest(cvRound(pixel.x()), cvRound(pixel.y()));
     if (!cv::Rect({}, disparity.size()).contains(nearest)) continue;
     const double expected = view.rectification.disparity(pixel.x(), 1 / point.norm());
-    if (std::abs(disparity(nearest) - expected) < kSameSurface) brightness(cell) = interpolate(relative, pixel.x(), pixel.y());
+    if (std::abs(disparity(nearest) - expected) < kSameSurface)
+      brightness(cell) = interpolate(relative, pixel.x(), pixel.y());
   }
 }
 
 // A band-pass filter, divided by its own local size. `brightness` is NaN where it is not known.
-cv::Mat1b even_markings(cv::Mat1f brightness) {
+cv::Mat1b even_markings(const cv::Mat1f& brightness) {
   // In cells: the sides of the windows for the ground's shading, and for its contrast.
   constexpr int kShadingSide = 9;
   constexpr int kContrastSide = 15;
@@ -103,7 +105,8 @@ cv::Mat1b even_markings(cv::Mat1f brightness) {
   // In grey levels. Three times this still fits into a byte.
   constexpr double kContrast = 40;
   const cv::Mat1b known = known_mask(brightness);
-  const auto mean_of_known = [&](cv::Mat1f values, int side) -> cv::Mat1f {
+  const auto mean_of_known = [&](const cv::Mat1f& with_gaps, int side) -> cv::Mat1f {
+    cv::Mat1f values = with_gaps.clone();
     values.setTo(0, ~known);
     cv::Mat1f sums;
     cv::Mat1f share;
@@ -136,11 +139,13 @@ MeasuredPoint GroundPicture::point_at(const Vec2& pixel, double sigma) const {
   // In the heights' cells: a little more than a patch reaches.
   constexpr double kSlopeReach = 4;
   const Vec2 place = grid.centre(pixel.x(), pixel.y());
-  MeasuredPoint point = stereo_point(view.value(), {place.x(), place.y(), height_at(place)}, kMeanDisparitySigma, kMeanPixelSigma);
+  MeasuredPoint point =
+      stereo_point(view.value(), {place.x(), place.y(), height_at(place)}, kMeanDisparitySigma, kMeanPixelSigma);
   point.covariance += square(sigma * grid.cell_x) * Mat3::Identity();
   const double reach = kSlopeReach * height_grid.cell_x;
   const Vec3 normal = Vec3(height_at(place - Vec2(reach, 0)) - height_at(place + Vec2(reach, 0)),
-                           height_at(place - Vec2(0, reach)) - height_at(place + Vec2(0, reach)), 2 * reach).normalized();
+                           height_at(place - Vec2(0, reach)) - height_at(place + Vec2(0, reach)), 2 * reach)
+                          .normalized();
   point.per_bias = BiasModel::of(*view).shifts(point.position - view->map_from_rectified.translation, normal);
   return point;
 }

@@ -60,23 +60,34 @@ std::vector<SurfelPair> pair_surfaces(const SurfelCloud& a, const SurfelCloud& b
   return pairs;
 }
 
-// On flat ground the normals' noise makes it seem that a slide would be felt. But each stop's normals have noise of
-// their own, so `shared`, the information from the product of a's slopes and b's, holds only the true relief.
-// This keeps the directions in which that is a fair share of the whole.
-PoseEquations without_false_constraints(const PoseEquations& equations, const Mat6& shared) {
+// What the surfaces' relief gives of the information. On flat ground the normals' noise makes it seem that a slide
+// would be felt, but each stop's normals have noise of their own.
+struct ReliefInformation {
+  // From the product of a's slopes and b's, in which that noise cancels.
+  Mat6 shared = Mat6::Zero();
+  // From an error of the normals that both stops may have alike, such as the pattern of a scanner's beams.
+  Mat6 spurious = Mat6::Zero();
+};
+
+// Takes out the directions in which the shared information is no fair share of the whole.
+PoseEquations without_false_constraints(const PoseEquations& equations, const ReliefInformation& relief) {
   // Noise alone gives a share of zero, give or take a tenth.
   constexpr double kLeastSharedShare = 0.3;
   // It lets the solver factor a singular matrix.
   constexpr double kRidge = 1e-9;
   const Mat6 whole = equations.information + kRidge * equations.information.trace() * Mat6::Identity();
-  // The directions v have vᵀ whole v = 1, and their shares as eigenvalues.
-  const Eigen::GeneralizedSelfAdjointEigenSolver<Mat6> directions((shared + shared.transpose()) / 2, whole);
-  Mat6 projection = Mat6::Zero();
-  for (int index = 0; index < Vec6::SizeAtCompileTime; ++index) {
-    const Vec6 direction = directions.eigenvectors().col(index);
-    if (directions.eigenvalues()[index] > kLeastSharedShare) projection += whole * direction * direction.transpose();
-  }
-  return {projection * whole * projection.transpose(), projection * equations.gradient, projection * equations.coupling};
+  // The eigenvalues are the shares, from the least up.
+  const Eigen::GeneralizedSelfAdjointEigenSolver<Mat6> directions((relief.shared + relief.shared.transpose()) / 2,
+                                                                  whole + relief.spurious);
+  const Eigen::Index free_count = (directions.eigenvalues().array() <= kLeastSharedShare).count();
+  if (free_count == 0) return equations;
+  if (free_count == Vec6::SizeAtCompileTime) return {};
+  // Whatever a step in the free directions could explain says nothing of the others.
+  const Eigen::MatrixXd free = directions.eigenvectors().leftCols(free_count);
+  const Mat6 projection =
+      Mat6::Identity() - whole * free * (free.transpose() * whole * free).inverse() * free.transpose();
+  return {projection * whole * projection.transpose(), projection * equations.gradient,
+          projection * equations.coupling};
 }
 
 }  // namespace
@@ -86,20 +97,26 @@ SurfaceFit fit_surfaces(const SurfelCloud& a, const SurfelCloud& b, const Pose& 
   constexpr std::size_t kFewestPairs = 30;
   // The median size of a normal error, in standard deviations.
   constexpr double kMedianSigmas = 0.6745;
+  // Gentler relief than about half of this cannot be told from the sensors' own patterns.
+  constexpr double kSpuriousSlope = 0.04;
   const std::vector<SurfelPair> pairs = pair_surfaces(a, b, a_from_b);
   if (pairs.size() < kFewestPairs) return {};
   std::vector<double> errors(pairs.size());
-  std::ranges::transform(pairs, errors.begin(), [](const SurfelPair& pair) { return std::abs(pair.distance) / pair.sigma; });
+  std::ranges::transform(pairs, errors.begin(),
+                         [](const SurfelPair& pair) { return std::abs(pair.distance) / pair.sigma; });
   SurfaceFit fit{.misfit = median(errors) / kMedianSigmas};
-  Mat6 shared = Mat6::Zero();
+  ReliefInformation relief;
   for (const SurfelPair& pair : pairs) {
     // While the surfaces are apart the loss is as wide as their misfit, so that no pair is given up too early.
     const double weight = cauchy_factor(pair.distance / pair.sigma, std::max(fit.misfit, 1.0)) / pair.sigma;
     const Eigen::Matrix<double, 6, 3> by_normal = weight * point_by_pose(pair.lever).transpose();
-    fit.rows.push_back({by_normal * (pair.normal_a + pair.normal_b).normalized(), weight * pair.distance, pair.place.head<2>(), weight * pair.by_bias});
-    shared += by_normal * pair.normal_a * (by_normal * pair.normal_b).transpose();
+    fit.rows.push_back({by_normal * (pair.normal_a + pair.normal_b).normalized(), weight * pair.distance,
+                        pair.place.head<2>(), weight * pair.by_bias});
+    relief.shared += by_normal * pair.normal_a * (by_normal * pair.normal_b).transpose();
+    const Mat3 across_normal = Mat3::Identity() - pair.normal_a * pair.normal_a.transpose();
+    relief.spurious += square(kSpuriousSlope) * by_normal * across_normal * by_normal.transpose();
   }
-  fit.equations = without_false_constraints(sum_of_rows(fit.rows), shared);
+  fit.equations = without_false_constraints(sum_of_rows(fit.rows), relief);
   return fit;
 }
 

@@ -34,13 +34,16 @@ inline double stereo_range_sigma(const PlacedView& view, double range, double di
   return std::hypot(disparity_sigma, parallax_sigma) * range * range / (geometry.baseline * geometry.pixels_per_radian);
 }
 
-// A point that the view measured, on a surface that faces it. `pixel_sigma` says how well its place in the picture is known.
+// A point that the view measured, on a surface that faces it. `pixel_sigma` says how well its place in the picture is
+// known.
 inline MeasuredPoint stereo_point(const PlacedView& view, const Vec3& position, double disparity_sigma,
                                   double pixel_sigma) {
   const Vec3 sight = position - view.map_from_rectified.translation;
   const double range = sight.norm();
-  return {position, covariance_along(sight, stereo_range_sigma(view, range, disparity_sigma),
-                                     pixel_sigma * range / view.rectification.pixels_per_radian), BiasModel::of(view).shifts(sight, sight.normalized())};
+  return {position,
+          covariance_along(sight, stereo_range_sigma(view, range, disparity_sigma),
+                           pixel_sigma * range / view.rectification.pixels_per_radian),
+          BiasModel::of(view).shifts(sight, sight.normalized())};
 }
 
 }  // namespace shadowline

@@ -19,8 +19,10 @@ struct OdometryDrift {
 
 // Judgements, of wheels on loose ground and of a Mars rover's own navigation. They are generous, so that the links
 // decide wherever they can.
-constexpr OdometryDrift kWheelDrift{.horizontal = {0.02, 0.1}, .vertical = {0.02, 0.02}, .heading = {radians(1), radians(0.3)}};
-constexpr OdometryDrift kNavigatedDrift{.horizontal = {0.01, 0.02}, .vertical = {0.01, 0.005}, .heading = {radians(0.2), radians(0.01)}};
+constexpr OdometryDrift kWheelDrift{
+    .horizontal = {0.02, 0.1}, .vertical = {0.02, 0.02}, .heading = {radians(1), radians(0.3)}};
+constexpr OdometryDrift kNavigatedDrift{
+    .horizontal = {0.01, 0.02}, .vertical = {0.01, 0.005}, .heading = {radians(0.2), radians(0.01)}};
 constexpr double kInclinometerSigma = radians(0.2);
 // In metres and radians, for what the input does not state. They only keep the graph solvable.
 constexpr double kUnknownPosition = 30;
@@ -39,7 +41,9 @@ PoseEdge odometry_edge(const std::vector<StopInput>& stops, int to) {
     const double distance = edge.measured.translation.norm();
     const OdometryDrift& drift = stops[to].is_navigated ? kNavigatedDrift : kWheelDrift;
     sigmas.head<3>() << Vec2::Constant(drift.horizontal.after(distance)), drift.vertical.after(distance);
-    if (stops[to].odometry.has_attitude) sigmas.tail<1>() << std::min(drift.heading.after(distance), kUnknownAngle);
+    edge.is_along_map = from > 0 && !stops[from].odometry.has_attitude;
+    if (stops[to].odometry.has_attitude && !edge.is_along_map)
+      sigmas.tail<1>() << std::min(drift.heading.after(distance), kUnknownAngle);
   }
   edge.information = sigmas.cwiseAbs2().cwiseInverse().asDiagonal();
   return edge;

@@ -22,7 +22,8 @@ class Placer {
  public:
   Placer(const std::vector<StopInput>& stops, const Progress& progress)
       : stops_(stops), progress_(progress), models_(stops.size()), graph_(odometry_graph(stops)) {
-    parallel_for(count(), [&](int stop) { models_[stop] = std::make_unique<StopModel>(stops[stop]); }, progress_in_pass(0));
+    parallel_for(
+        count(), [&](int stop) { models_[stop] = std::make_unique<StopModel>(stops[stop]); }, progress_in_pass(0));
   }
 
   std::vector<LinkCandidate> consecutive_stops() const {
@@ -44,9 +45,12 @@ class Placer {
     const std::vector<int> groups = tied_groups();
     std::vector<LinkCandidate> candidates;
     for (int to = 2; to < count(); ++to) {
-      std::array<int, 2> taken{};
+      int recent = 0;
+      int older = 0;
       for (const auto& [separation, from] : overlapping_before(to)) {
-        if (++taken[to - from > kRecentStops ? 1 : 0] > kQuota) continue;
+        int& taken = to - from > kRecentStops ? older : recent;
+        if (taken == kQuota) continue;
+        ++taken;
         LinkCandidate& candidate = candidates.emplace_back(LinkCandidate{from, to});
         if (groups[from] == groups[to] || has_odometry(stops_, from, to)) {
           candidate.guess = solved_.poses[from].inverse() * solved_.poses[to];
@@ -70,8 +74,9 @@ class Placer {
 
   // Estimates the range biases from the links that hold, corrects all links for them, and solves again.
   void correct_for_biases() {
-    // In the priors' variances. Neither bias is quite the same all along a traverse, nor has it exactly its model's shape.
-    constexpr double kLeastVariance = 0.04;
+    // In the priors' variances. Neither bias is quite the same all along a traverse, nor has it exactly its model's
+    // shape.
+    constexpr double kLeastVariance = 0.09;
     Mat2 information = Mat2::Identity();
     Vec2 weighted_values = Vec2::Zero();
     for (std::size_t index = 0; index < biases_.size(); ++index) {
@@ -96,7 +101,8 @@ class Placer {
   Placing result() const {
     Placing placing{.links = links_};
     const std::vector<int> groups = tied_groups();
-    for (int stop = 0; stop < count(); ++stop) placing.stops.push_back(placed_stop(stop, groups[stop]));
+    const GraphCovariances covariances = pose_covariances(graph_, solved_);
+    for (int stop = 0; stop < count(); ++stop) placing.stops.push_back(placed_stop(stop, groups[stop], covariances));
     for (std::size_t index = 0; index < links_.size(); ++index) {
       const PoseEdge& edge = graph_.links[index];
       StopLink& link = placing.links[index];
@@ -122,7 +128,10 @@ class Placer {
     const int free_directions = Vec6::SizeAtCompileTime - constrained_directions(found.information);
     // With nothing to hold the free directions, the stop could be anywhere along them.
     if (free_directions > 0 && !candidate.guess) return;
-    graph_.links.push_back({candidate.from, candidate.to, found.a_from_b, found.information});
+    // The graph takes links as independent, but those of one stop share its errors. On simulated traverses this factor
+    // on their variances makes up for it.
+    constexpr double kSharedErrorFactor = 2;
+    graph_.links.push_back({candidate.from, candidate.to, found.a_from_b, found.information / kSharedErrorFactor});
     biases_.push_back(found.bias);
     links_.push_back({.from = candidate.from,
                       .to = candidate.to,
@@ -142,7 +151,8 @@ class Placer {
     };
     std::multimap<double, int> overlapping;
     for (int from = 0; from + 1 < to; ++from) {
-      const double separation = (centre(from) - centre(to)).norm() / (models_[from]->seen_radius() + models_[to]->seen_radius());
+      const double separation =
+          (centre(from) - centre(to)).norm() / (models_[from]->seen_radius() + models_[to]->seen_radius());
       if (separation < kMostSeparation) overlapping.emplace(separation, from);
     }
     return overlapping;
@@ -169,9 +179,11 @@ class Placer {
     Eigen::Matrix<double, 6, 3> by_first;
     by_first << -cross_matrix(way) * first_turns, first_turns;
     Eigen::Matrix<double, 6, 3> by_own;
-    by_own << Mat3::Zero(), -solved_.poses[stop].rotation * stops_[stop].stated.rotation * stops_[stop].mounting_sigmas.asDiagonal();
+    by_own << Mat3::Zero(),
+        -solved_.poses[stop].rotation * stops_[stop].stated.rotation * stops_[stop].mounting_sigmas.asDiagonal();
     Mat6 covariance = by_first * by_first.transpose() + by_own * by_own.transpose();
-    if (stops_[stop].has_first_head) covariance = (by_first + by_own) * (by_first + by_own).transpose();
+    // With one head the two errors are the same, and partly cancel.
+    if (stops_[stop].has_first_head) covariance += by_first * by_own.transpose() + by_own * by_first.transpose();
     for (const std::vector<Pose>& poses : poses_at_bias_sigmas_) {
       const Vec6 shift = step_between(solved_.poses[stop], poses[stop]);
       covariance += shift * shift.transpose();
@@ -179,15 +191,17 @@ class Placer {
     return covariance;
   }
 
-  PlacedStop placed_stop(int stop, int group) const {
+  PlacedStop placed_stop(int stop, int group, const GraphCovariances& covariances) const {
     const StopInput& input = stops_[stop];
     PlacedStop placed{.name = input.name,
                       .stated = input.stated,
                       .solved = input.stated,
-                      .local_covariance = solved_.local_covariances[stop],
+                      .local_covariance = covariances.local[stop],
                       .group = group,
                       .is_located = group == 0 || stops_[group].odometry.has_position};
     if (stop == 0) return placed;
+    placed.odometry_sigmas = edge_sigmas(graph_.odometry[stop - 1], solved_.poses);
+    placed.tilt_sigmas = angle_between(solved_.poses[stop].rotation.col(2), Vec3::UnitZ()) / graph_.tilt_sigmas[stop];
     const Pose stop_from_vehicle{.rotation = input.stated.rotation};
     if (stop != group) {
       const Pose group_as_stated{.translation = stops_[group].stated.translation};
@@ -195,7 +209,7 @@ class Placer {
     }
     // A group that stays at its odometry goes without the corrections of the stops before it, and is that much off too.
     const Vec6 forgone = step_between(solved_.poses[stop] * stop_from_vehicle, placed.solved);
-    placed.covariance = solved_.covariances[stop] + shared_covariance(stop) + forgone * forgone.transpose();
+    placed.covariance = covariances.against_first[stop] + shared_covariance(stop) + forgone * forgone.transpose();
     return placed;
   }
 

@@ -22,7 +22,8 @@ double squared_sigmas(const PointPair& pair, const Pose& a_from_b) {
 // Gauss-Newton steps from a pose that is roughly right.
 Pose fitted_to_pairs(const std::vector<PointPair>& pairs, Pose a_from_b) {
   constexpr int kSteps = 4;
-  for (int step = 0; step < kSteps; ++step) a_from_b = stepped(a_from_b, sum_of_rows(rows_of_pairs(pairs, a_from_b)).step());
+  for (int step = 0; step < kSteps; ++step)
+    a_from_b = stepped(a_from_b, sum_of_rows(rows_of_pairs(pairs, a_from_b)).step());
   return a_from_b;
 }
 
@@ -67,7 +68,8 @@ std::vector<PoseRow> rows_of_pairs(const std::vector<PointPair>& pairs, const Po
     const Vec3 error = whiten * (lever + a_from_b.translation - pair.in_a.position);
     const double factor = cauchy_factor(error.norm(), kUsualSigmas);
     const Eigen::Matrix<double, 3, 6> slopes = factor * whiten * point_by_pose(lever);
-    const Eigen::Matrix<double, 3, 2> by_bias = factor * whiten * (a_from_b.rotation * pair.in_b.per_bias - pair.in_a.per_bias);
+    const Eigen::Matrix<double, 3, 2> by_bias =
+        factor * whiten * (a_from_b.rotation * pair.in_b.per_bias - pair.in_a.per_bias);
     for (int axis = 0; axis < 3; ++axis) {
       rows.push_back({slopes.row(axis), factor * error[axis], pair.in_a.position.head<2>(), by_bias.row(axis)});
     }
@@ -77,8 +79,9 @@ std::vector<PoseRow> rows_of_pairs(const std::vector<PointPair>& pairs, const Po
 
 std::vector<PointPair> pairs_agreeing_with(const std::vector<PointPair>& pairs, const Pose& a_from_b) {
   std::vector<PointPair> agreeing;
-  std::ranges::copy_if(pairs, std::back_inserter(agreeing),
-                       [&](const PointPair& pair) { return squared_sigmas(pair, a_from_b) < square(kAgreementSigmas); });
+  std::ranges::copy_if(pairs, std::back_inserter(agreeing), [&](const PointPair& pair) {
+    return squared_sigmas(pair, a_from_b) < square(kAgreementSigmas);
+  });
   return agreeing;
 }
 
@@ -95,7 +98,9 @@ std::optional<Pose> consensus_pose(const std::vector<PointPair>& pairs) {
     const PointPair& first = pairs[random.index(pairs.size())];
     const PointPair& second = pairs[random.index(pairs.size())];
     const PointPair& third = pairs[random.index(pairs.size())];
-    if (!keep_their_distance(first, second) || !keep_their_distance(second, third) || !keep_their_distance(third, first)) continue;
+    if (!keep_their_distance(first, second) || !keep_their_distance(second, third) ||
+        !keep_their_distance(third, first))
+      continue;
     ++trials;
     Pose pose = pose_of_sample({first, second, third});
     if (truncated_cost(pairs, pose) >= best_cost) continue;

@@ -21,7 +21,9 @@ PoseEquations PoseEquations::operator+(const PoseEquations& other) const {
   return {information + other.information, gradient + other.gradient, coupling + other.coupling};
 }
 
-PoseEquations PoseEquations::operator/(double factor) const { return {information / factor, gradient / factor, coupling / factor}; }
+PoseEquations PoseEquations::operator/(double factor) const {
+  return {information / factor, gradient / factor, coupling / factor};
+}
 
 PoseEquations sum_of_rows(const std::vector<PoseRow>& rows) {
   PoseEquations equations;

@@ -36,14 +36,17 @@ struct EdgeCost {
   Pose measured;
   // Its square is the information.
   Mat6 whiten;
+  bool is_along_map = false;
 
   template <typename T>
   bool operator()(const T* from_step, const T* to_step, T* residuals) const {
     const Matrix3<T> from_from_map = stepped_rotation(from, from_step).transpose();
-    const Vector3<T> apart = (to.translation - from.translation).cast<T>() + Vector3<T>::Map(to_step) - Vector3<T>::Map(from_step);
+    const Vector3<T> apart =
+        (to.translation - from.translation).cast<T>() + Vector3<T>::Map(to_step) - Vector3<T>::Map(from_step);
     const Matrix3<T> turn = from_from_map * stepped_rotation(to, to_step) * measured.rotation.transpose().cast<T>();
     Eigen::Matrix<T, kPoseSize, 1> error;
-    error.template head<3>() = from_from_map * apart - measured.translation.cast<T>();
+    error.template head<3>() =
+        (is_along_map ? apart : Vector3<T>(from_from_map * apart)) - measured.translation.cast<T>();
     ceres::RotationMatrixToAngleAxis(turn.data(), error.data() + 3);
     Eigen::Matrix<T, kPoseSize, 1>::Map(residuals) = whiten.cast<T>() * error;
     return true;
@@ -80,7 +83,8 @@ class GraphProblem {
     for (const PoseEdge& edge : graph.links) add_edge(edge, link_sigmas);
     for (std::size_t stop = 1; stop < poses_.size(); ++stop) {
       if (std::isinf(graph.tilt_sigmas[stop])) continue;
-      auto* cost = new ceres::AutoDiffCostFunction<TiltCost, 2, kPoseSize>(new TiltCost{poses_[stop], graph.tilt_sigmas[stop]});
+      auto* cost =
+          new ceres::AutoDiffCostFunction<TiltCost, 2, kPoseSize>(new TiltCost{poses_[stop], graph.tilt_sigmas[stop]});
       problem_.AddResidualBlock(cost, new ceres::CauchyLoss(kRobustSigmas), steps_[stop].data());
     }
   }
@@ -107,15 +111,17 @@ class GraphProblem {
     ceres::CRSMatrix slopes;
     ensure(problem_.Evaluate(options, nullptr, nullptr, nullptr, &slopes), "a solved pose graph can be evaluated");
     const Eigen::Map<Eigen::SparseMatrix<double, Eigen::RowMajor>> jacobian(
-        slopes.num_rows, slopes.num_cols, std::ssize(slopes.values), slopes.rows.data(), slopes.cols.data(), slopes.values.data());
+        slopes.num_rows, slopes.num_cols, std::ssize(slopes.values), slopes.rows.data(), slopes.cols.data(),
+        slopes.values.data());
     return jacobian.transpose() * jacobian;
   }
 
  private:
   void add_edge(const PoseEdge& edge, double robust_sigmas) {
-    auto* cost = new ceres::AutoDiffCostFunction<EdgeCost, kPoseSize, kPoseSize, kPoseSize>(
-        new EdgeCost{poses_[edge.from], poses_[edge.to], edge.measured, root_of_information(edge.information)});
-    problem_.AddResidualBlock(cost, new ceres::CauchyLoss(robust_sigmas), steps_[edge.from].data(), steps_[edge.to].data());
+    auto* cost = new ceres::AutoDiffCostFunction<EdgeCost, kPoseSize, kPoseSize, kPoseSize>(new EdgeCost{
+        poses_[edge.from], poses_[edge.to], edge.measured, root_of_information(edge.information), edge.is_along_map});
+    problem_.AddResidualBlock(cost, new ceres::CauchyLoss(robust_sigmas), steps_[edge.from].data(),
+                              steps_[edge.to].data());
   }
 
   std::vector<Pose> poses_;
@@ -135,7 +141,11 @@ std::vector<Pose> chained_poses(const PoseGraph& graph) {
     chosen[link.to - 1] = &link;
   }
   std::vector<Pose> poses = {graph.first};
-  for (const PoseEdge* edge : chosen) poses.push_back(poses[edge->from] * edge->measured);
+  for (const PoseEdge* edge : chosen) {
+    Pose pose = poses[edge->from] * edge->measured;
+    if (edge->is_along_map) pose.translation = poses[edge->from].translation + edge->measured.translation;
+    poses.push_back(pose);
+  }
   return poses;
 }
 
@@ -160,23 +170,21 @@ double cost_with_switches(const PoseGraph& graph, const std::vector<Pose>& poses
   return cost;
 }
 
-void set_covariances(const PoseGraph& graph, SolvedGraph& solved) {
-  const Eigen::SparseMatrix<double> information = GraphProblem(graph, solved.poses, kRobustSigmas).information();
-  const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factor(information);
-  if (factor.info() != Eigen::Success) throw NoAnswer("the stops cannot be placed: their poses have no covariance");
-  for (Eigen::Index first = 0; first < information.rows(); first += kPoseSize) {
-    Eigen::MatrixXd own = Eigen::MatrixXd::Zero(information.rows(), kPoseSize);
-    own.middleRows<kPoseSize>(first).setIdentity();
-    const Mat6 covariance = Eigen::MatrixXd(factor.solve(own)).middleRows<kPoseSize>(first);
-    solved.covariances.emplace_back((covariance + covariance.transpose()) / 2);
-    solved.local_covariances.emplace_back(Mat6(information.block(first, first, kPoseSize, kPoseSize).toDense()).inverse());
+PoseGraph with_used_links(const PoseGraph& graph, const std::vector<bool>& is_used) {
+  PoseGraph trusted = graph;
+  trusted.links.clear();
+  for (std::size_t index = 0; index < is_used.size(); ++index) {
+    if (is_used[index]) trusted.links.push_back(graph.links[index]);
   }
+  return trusted;
 }
 
 }  // namespace
 
 Vec6 edge_error(const PoseEdge& edge, const std::vector<Pose>& poses) {
-  return step_between(edge.measured, poses[edge.from].inverse() * poses[edge.to]);
+  Pose solved = poses[edge.from].inverse() * poses[edge.to];
+  if (edge.is_along_map) solved.translation = poses[edge.to].translation - poses[edge.from].translation;
+  return step_between(edge.measured, solved);
 }
 
 double edge_sigmas(const PoseEdge& edge, const std::vector<Pose>& poses) {
@@ -186,7 +194,7 @@ double edge_sigmas(const PoseEdge& edge, const std::vector<Pose>& poses) {
 
 SolvedGraph solve_pose_graph(const PoseGraph& graph) {
   ensure(graph.tilt_sigmas.size() == graph.odometry.size() + 1, "each stop but the first has an edge of odometry");
-  SolvedGraph solved{.poses = chained_poses(graph), .covariances = {Mat6::Zero()}, .local_covariances = {Mat6::Zero()}};
+  SolvedGraph solved{.poses = chained_poses(graph)};
   if (graph.odometry.empty()) return solved;
 
   // Starting from the chain withstands any false loop closure, but believes a false link of the chain itself.
@@ -195,15 +203,26 @@ SolvedGraph solve_pose_graph(const PoseGraph& graph) {
   solved.poses = GraphProblem(graph, solved.poses, kRobustSigmas).solve();
   if (cost_with_switches(graph, narrowed) < cost_with_switches(graph, solved.poses)) solved.poses = narrowed;
 
-  PoseGraph trusted = graph;
-  trusted.links.clear();
-  for (const PoseEdge& link : graph.links) {
-    solved.is_used.push_back(edge_sigmas(link, solved.poses) < kFalseSigmas);
-    if (solved.is_used.back()) trusted.links.push_back(link);
-  }
-  solved.poses = GraphProblem(trusted, solved.poses, kRobustSigmas).solve();
-  set_covariances(trusted, solved);
+  for (const PoseEdge& link : graph.links) solved.is_used.push_back(edge_sigmas(link, solved.poses) < kFalseSigmas);
+  solved.poses = GraphProblem(with_used_links(graph, solved.is_used), solved.poses, kRobustSigmas).solve();
   return solved;
+}
+
+GraphCovariances pose_covariances(const PoseGraph& graph, const SolvedGraph& solved) {
+  GraphCovariances covariances{.against_first = {Mat6::Zero()}, .local = {Mat6::Zero()}};
+  if (graph.odometry.empty()) return covariances;
+  const Eigen::SparseMatrix<double> information =
+      GraphProblem(with_used_links(graph, solved.is_used), solved.poses, kRobustSigmas).information();
+  const Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>> factor(information);
+  if (factor.info() != Eigen::Success) throw NoAnswer("the stops cannot be placed: their poses have no covariance");
+  for (Eigen::Index first = 0; first < information.rows(); first += kPoseSize) {
+    Eigen::MatrixXd own = Eigen::MatrixXd::Zero(information.rows(), kPoseSize);
+    own.middleRows<kPoseSize>(first).setIdentity();
+    const Mat6 covariance = Eigen::MatrixXd(factor.solve(own)).middleRows<kPoseSize>(first);
+    covariances.against_first.emplace_back((covariance + covariance.transpose()) / 2);
+    covariances.local.emplace_back(Mat6(information.block(first, first, kPoseSize, kPoseSize).toDense()).inverse());
+  }
+  return covariances;
 }
 
 }  // namespace shadowline

@@ -13,13 +13,16 @@ struct PoseEdge {
   Pose measured;
   // Of a step of that pose, as in pose_equations.h. It may be singular.
   Mat6 information = Mat6::Zero();
+  // If so, the measured translation is along the map's axes, as it is where the first stop's heading is not known.
+  bool is_along_map = false;
 };
 
 // A pose here is `map_from_stop`, for a stop's frame whose z axis is up if its inclinometer is right.
 struct PoseGraph {
   // The first stop stays here.
   Pose first;
-  // From each stop but the first to an earlier one, with information in every direction, in the order of `to`.
+  // One edge from an earlier stop to each stop but the first, with information in every direction, in the order of
+  // `to`.
   std::vector<PoseEdge> odometry;
   // Each from an earlier stop to a later one. Any of them may be false.
   std::vector<PoseEdge> links;
@@ -31,13 +34,17 @@ struct SolvedGraph {
   std::vector<Pose> poses;
   // For each link: whether it agrees with the rest, so that it counts.
   std::vector<bool> is_used;
-  // For each stop, as in `PlacedStop`.
-  std::vector<Mat6> covariances;
-  std::vector<Mat6> local_covariances;
 };
 
-// Throws `NoAnswer` if the solver fails.
+// For each stop, as in `PlacedStop`.
+struct GraphCovariances {
+  std::vector<Mat6> against_first;
+  std::vector<Mat6> local;
+};
+
+// Both throw `NoAnswer` if the solver fails.
 SolvedGraph solve_pose_graph(const PoseGraph& graph);
+GraphCovariances pose_covariances(const PoseGraph& graph, const SolvedGraph& solved);
 
 // From where the edge puts its later stop to where the poses do, as a step.
 Vec6 edge_error(const PoseEdge& edge, const std::vector<Pose>& poses);

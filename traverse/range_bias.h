@@ -2,9 +2,9 @@
 
 #include "core/view_source.h"
 
-// Two small errors of range that all stops share. Each bends a stop's ground into a shallow bowl or cone, and two of those
-// fit best if one is tipped, so a traverse would curl up. All links together estimate them, and are corrected for them.
-// Each is counted in the standard deviations of its prior.
+// Two small errors of range that all stops share. Each bends a stop's ground into a shallow bowl or cone, and two of
+// those fit best if one is tipped, so a traverse would curl up. All links together estimate them, and are corrected for
+// them. Each is counted in the standard deviations of its prior.
 //  - The grazing bias: a camera that looks along rough ground sees more of its bumps than of its hollows, and measures
 //    it too high by a share of a pixel's length on the ground. That is about a millimetre at 4 m.
 //  - The parallax bias: what calibration leaves uncertain of the angle between the eyes. It also scales the traverse.

@@ -50,7 +50,8 @@ struct JointEquations {
     const int redundant = constrained_directions(of_surfaces.information) +
                           constrained_directions(of_pictures.information) - constrained_directions(both.information);
     const BiasEvidence bias = bias_evidence();
-    double chi_squared = -bias.weighted_values.dot((bias.information + Mat2::Identity()).inverse() * bias.weighted_values);
+    double chi_squared =
+        -bias.weighted_values.dot((bias.information + Mat2::Identity()).inverse() * bias.weighted_values);
     for (const PoseEquations* own : {&of_surfaces, &of_pictures}) {
       const Vec6 gap = own->step() - both.step();
       chi_squared += gap.dot(own->information * gap);
@@ -112,6 +113,27 @@ Attempt register_from(const StopModel& a, const StopModel& b, Pose a_from_b, con
           equations.fit.misfit};
 }
 
+// Rough alignment slides along any direction that the ground leaves open. Such a slide is taken back.
+Attempt register_from_afar(const StopModel& a, const StopModel& b, const Pose& guess) {
+  Attempt attempt = register_from(a, b, align_roughly(a.surfaces(), b.surfaces(), guess), {});
+  const Registration& found = attempt.registration;
+  if (constrained_directions(found.information) == Vec6::SizeAtCompileTime) return attempt;
+  const Vec6 slide = step_between(guess, found.a_from_b);
+  return register_from(a, b, stepped(guess, inverse_where_known(found.information) * found.information * slide), {});
+}
+
+// Surfaces alone share errors over their whole overlap, which no scatter within it shows. This adds a variance C for
+// those to the information Λ, as (Λ⁻¹ + C)⁻¹ but for a singular Λ too.
+Mat6 with_shared_errors(const Mat6& information) {
+  // In metres and radians. They are judgements of a scanner's calibration.
+  constexpr double kShift = 0.003;
+  constexpr double kTurn = 0.0015;
+  const Eigen::DiagonalMatrix<double, 6> variances(square(kShift), square(kShift), square(kShift), square(kTurn),
+                                                   square(kTurn), square(kTurn));
+  const Mat6 lessened = (Mat6::Identity() + information * variances).inverse() * information;
+  return (lessened + lessened.transpose()) / 2;
+}
+
 Attempt register_by_features(const StopModel& a, const StopModel& b) {
   // Stops that share no ground still have chance matches, and a repeated pattern makes a few of those agree.
   constexpr double kLeastAgreeingShare = 0.25;
@@ -123,7 +145,7 @@ Attempt register_by_features(const StopModel& a, const StopModel& b) {
   return register_from(a, b, *pose, agreeing);
 }
 
-// Without the pictures' word, the surfaces must overlap well and coincide within their noise.
+// If the pictures confirm nothing, the surfaces must overlap well and coincide within their noise.
 bool surfaces_coincide(const Attempt& attempt) {
   constexpr int kFewestSurfacePairs = 300;
   // The covariances are rough, so this leaves some room. Unrelated ground misses by several times as much.
@@ -135,19 +157,21 @@ bool surfaces_coincide(const Attempt& attempt) {
 
 std::optional<Registration> register_stops(const StopModel& a, const StopModel& b, const std::optional<Pose>& guess) {
   const Pose start = guess.value_or(Pose());
-  const auto from_rough_alignment = [&] { return register_from(a, b, align_roughly(a.surfaces(), b.surfaces(), start), {}); };
+  const auto from_rough_alignment = [&] { return register_from_afar(a, b, start); };
   // For ground that is too flat or too small to align roughly, where that would only spoil a good guess.
   const auto from_start = [&] { return register_from(a, b, start, {}); };
   const auto from_features = [&] { return register_by_features(a, b); };
   using Ways = std::vector<std::function<Attempt()>>;
   Attempt best;
   // The cheapest that is likely to work comes first.
-  for (const auto& way : guess ? Ways{from_rough_alignment, from_start, from_features} : Ways{from_features, from_rough_alignment}) {
+  for (const auto& way :
+       guess ? Ways{from_rough_alignment, from_start, from_features} : Ways{from_features, from_rough_alignment}) {
     const Attempt attempt = way();
     if (attempt.is_confirmed_by_pictures()) return attempt.registration;
     if (surfaces_coincide(attempt) && attempt.misfit < best.misfit) best = attempt;
   }
   if (!surfaces_coincide(best)) return {};
+  best.registration.information = with_shared_errors(best.registration.information);
   return best.registration;
 }
 

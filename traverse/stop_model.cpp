@@ -70,11 +70,13 @@ void StopModel::model_views() {
 
   const double range = median(ranges);
   const PlacedView& first = source_.views[0];
-  const double spacing = range * std::min(kSpacingInPixels / first.rectification.pixels_per_radian, kMostSpacingPerRange);
+  const double spacing =
+      range * std::min(kSpacingInPixels / first.rectification.pixels_per_radian, kMostSpacingPerRange);
   VoxelGrid voxels(spacing, std::max(kPixelsPerError / (step * step), 1.0));
   for (std::size_t index = 0; index < points.size(); ++index) {
     const Vec3& eye = source_.views[index].map_from_rectified.translation;
-    for (const RangedPoint& point : points[index]) voxels.add(point.position.cast<double>(), eye, square(point.range_sigma));
+    for (const RangedPoint& point : points[index])
+      voxels.add(point.position.cast<double>(), eye, square(point.range_sigma));
   }
   surfaces_ = surfel_pyramid(voxels.voxels(), spacing, BiasModel::of(first));
   ground_ = picture_ground(source_, surfaces_.back(), range);
@@ -85,7 +87,8 @@ void StopModel::model_cloud(const std::vector<Vec3>& points, const Mat3& stop_fr
   constexpr double kReturnsPerError = 8;
   const double spacing = kMostSpacingPerRange * median_range(points);
   VoxelGrid voxels(spacing, kReturnsPerError);
-  for (const Vec3& point : points) voxels.add(stop_from_vehicle * point, Vec3::Zero(), square(scanner_range_sigma(point.norm())));
+  for (const Vec3& point : points)
+    voxels.add(stop_from_vehicle * point, Vec3::Zero(), square(scanner_range_sigma(point.norm())));
   surfaces_ = surfel_pyramid(voxels.voxels(), spacing, BiasModel());
 }
 

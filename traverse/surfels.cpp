@@ -95,7 +95,8 @@ std::vector<Voxel> VoxelGrid::voxels() const {
   return all;
 }
 
-SurfelCloud::SurfelCloud(const std::vector<Voxel>& voxels, double spacing, const BiasOfVoxel& bias_of) : spacing_(spacing) {
+SurfelCloud::SurfelCloud(const std::vector<Voxel>& voxels, double spacing, const BiasOfVoxel& bias_of)
+    : spacing_(spacing) {
   // In spacings: far enough to join the sparse rows of distant ground.
   constexpr float kNeighbourReach = 4;
   if (voxels.empty()) return;
@@ -138,7 +139,8 @@ std::vector<SurfelCloud> surfel_pyramid(const std::vector<Voxel>& voxels, double
     const Vec3 normal = (around != nullptr ? around->normal : own_normal).cast<double>();
     return biases.shifts(voxel.mean.position - voxel.eye, normal).transpose() * normal;
   };
-  return {SurfelCloud(coarser_voxels(middle_voxels, coarse_spacing), coarse_spacing), middle, SurfelCloud(voxels, spacing, bias_of)};
+  return {SurfelCloud(coarser_voxels(middle_voxels, coarse_spacing), coarse_spacing), middle,
+          SurfelCloud(voxels, spacing, bias_of)};
 }
 
 }  // namespace shadowline

@@ -16,7 +16,8 @@ std::vector<std::vector<int>> find_rings(const Survey& survey) {
   constexpr std::size_t kFewestRingViews = 3;
   std::vector<int> in_order(survey.views.size());
   std::iota(in_order.begin(), in_order.end(), 0);
-  std::ranges::stable_sort(in_order, {}, [&](int view) { return std::pair(survey.views[view].stop, survey.views[view].tilt); });
+  std::ranges::stable_sort(in_order, {},
+                           [&](int view) { return std::pair(survey.views[view].stop, survey.views[view].tilt); });
   const auto same_ring = [](const View& lowest, const View& view) {
     return view.stop == lowest.stop && view.tilt - lowest.tilt <= kRingTiltSpread;
   };

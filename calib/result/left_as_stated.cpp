@@ -76,7 +76,9 @@ void warn_of_unlinked_views(const Survey& survey, Calibration& result) {
     const std::string& name = survey.views[view].name;
     if (!result.views.contains(name) || result.views.at(name).pointing_determined) continue;
     // A head's views are meant to join up. Mission images may well lie apart.
-    const bool should_be_linked = survey.head ? std::ranges::count(survey.views, survey.views[view].stop, &View::stop) > 1 : overlaps_another(fields, view);
+    const bool should_be_linked = survey.head
+                                      ? std::ranges::count(survey.views, survey.views[view].stop, &View::stop) > 1
+                                      : overlaps_another(fields, view);
     if (should_be_linked) names.push_back(name);
   }
   if (names.empty()) return;

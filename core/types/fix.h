@@ -17,7 +17,6 @@ struct HeadAngles {
 // For each eye the dark frame, then one for each of the rover's markers; an empty one was not taken.
 using MarkerFrames = std::array<std::vector<cv::Mat>, 2>;
 
-
 // Where the rover is.
 struct Fix {
   // x, y and z of the ground under its centre; then roll, pitch and heading, as in `rotation_from_rpy`.

@@ -12,7 +12,8 @@ cv::Rect cells_of(const Grid& grid) {
 
 Dem blank_dem(const Grid& grid, int channels) {
   Dem dem{.grid = grid, .state = cv::Mat1b(grid.size, kCellOutOfView)};
-  for (cv::Mat1f* layer : {&dem.height, &dem.sigma, &dem.local_sigma, &dem.ceiling}) *layer = cv::Mat1f(grid.size, kNan);
+  for (cv::Mat1f* layer : {&dem.height, &dem.sigma, &dem.local_sigma, &dem.ceiling})
+    *layer = cv::Mat1f(grid.size, kNan);
   if (channels > 0) dem.ortho = cv::Mat::zeros(grid.size, CV_8UC(channels));
   return dem;
 }
@@ -30,7 +31,8 @@ Dem TiledDem::window(const cv::Rect& area) const {
       const auto copy = [&](const cv::Mat& from, const cv::Mat& to) {
         if (!to.empty()) from(common - cv::Point(column, row)).copyTo(to(common - wanted.tl()));
       };
-      for (const auto layer : {&Dem::height, &Dem::sigma, &Dem::local_sigma, &Dem::ceiling}) copy(tile.*layer, dem.*layer);
+      for (const auto layer : {&Dem::height, &Dem::sigma, &Dem::local_sigma, &Dem::ceiling})
+        copy(tile.*layer, dem.*layer);
       copy(tile.state, dem.state);
       copy(tile.ortho, dem.ortho);
     }

@@ -9,6 +9,7 @@ namespace shadowline {
 // The cells of a traverse are counted from the map's origin: cell (0, 0) has its north-west corner there, columns run
 // east and rows south. They come in square tiles with so many along a side.
 constexpr int kTileSide = 128;
+static_assert((kTileSide & (kTileSide - 1)) == 0, "masks find a cell's tile, for negative columns and rows too");
 
 // The first column and row of a tile.
 using TileCorner = std::pair<int, int>;

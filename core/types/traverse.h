@@ -22,6 +22,9 @@ struct PlacedStop {
   int group = 0;
   // False if neither a link nor the input says where it is, so that its ground cannot go into the map.
   bool is_located = true;
+  // How far the solution is from the odometry that leads to it and from its stated tilt, in their standard deviations.
+  double odometry_sigmas = 0;
+  double tilt_sigmas = 0;
 
   // Moves what is placed by the stated pose to where the solved one has it.
   Pose correction() const { return solved * stated.inverse(); }

@@ -69,7 +69,7 @@ class LevelMaker {
   }
 
   Level other_level(OtherSurface surface) const {
-    // It is one view's word for one pixel, against the mean of many that the DEM has.
+    // It comes from one pixel of one view, where the DEM has the mean of many.
     constexpr float kSinglePixelFactor = 4;
     surface.variance *= kSinglePixelFactor;
     Level level = level_of(surface, Vec2::Zero());
@@ -94,15 +94,24 @@ class LevelMaker {
     const Vec3 lever = Vec3(place.x(), place.y(), surface.height) - stop_.solved.translation;
     // Moving the surface raises it at a fixed place by its rise, less its slope times its shift.
     const Vec6 rise_by_pose = point_by_pose(lever).transpose() * Vec3(-slope.x(), -slope.y(), 1);
-    const auto variance_from = [&](const Mat6& covariance) { return static_cast<float>(rise_by_pose.dot(covariance * rise_by_pose)); };
-    const float of_calibration = std::max(square(dem.sigma(surface.cell)) - square(dem.local_sigma(surface.cell)), 0.0F);
+    const auto variance_from = [&](const Mat6& covariance) {
+      return static_cast<float>(rise_by_pose.dot(covariance * rise_by_pose));
+    };
+    const float of_calibration =
+        std::max(square(dem.sigma(surface.cell)) - square(dem.local_sigma(surface.cell)), 0.0F);
     // Neighbours share the error that has built up along the traverse, so only the local one tells between them.
     const float weight = 1 / (surface.variance + of_calibration + variance_from(stop_.local_covariance));
-    Level level{.weight = weight, .height = surface.height, .placing_variance = of_calibration + variance_from(stop_.covariance)};
+    Level level{.weight = weight,
+                .height = surface.height,
+                .placing_variance = of_calibration + variance_from(stop_.covariance)};
+    level.is_scanned = dem.ortho.empty();
     if (surface.colour[0] == 0) return level;
-    // The nearest stop has the sharpest picture. The power lets it take over within a metre or two, without a seam.
-    level.colour_weight = static_cast<float>(std::pow(1 + lever.head<2>().squaredNorm(), -3));
-    for (int channel = 0; channel < 3; ++channel) level.colour[channel] = gains_[channel] * static_cast<float>(surface.colour[channel]);
+    // The nearest stop has the sharpest picture. With this power of the distance it takes over within a metre or two,
+    // without a seam.
+    constexpr double kDistancePower = -6;
+    level.colour_weight = static_cast<float>(std::pow(std::hypot(1, lever.head<2>().norm()), kDistancePower));
+    for (int channel = 0; channel < 3; ++channel)
+      level.colour[channel] = gains_[channel] * static_cast<float>(surface.colour[channel]);
     return level;
   }
 
@@ -113,7 +122,7 @@ class LevelMaker {
 
 }  // namespace
 
-void add_stop(const StopSurfaces& surfaces, const PlacedStop& stop, LevelMap& map) {
+bool add_stop(const StopSurfaces& surfaces, const PlacedStop& stop, LevelMap& map) {
   const Dem& dem = surfaces.dem;
   const cv::Point corner = cells_of(dem.grid).tl();
   // The first group is added first, and has no other to keep away from.
@@ -135,6 +144,8 @@ void add_stop(const StopSurfaces& surfaces, const PlacedStop& stop, LevelMap& ma
   for (const OtherSurface& surface : surfaces.others) {
     if (left_alone(surface.cell) == 0) map.add_level(corner + surface.cell, maker.other_level(surface));
   }
+  const cv::Point own_cell = dem.grid.cell_at(stop.solved.translation.head<2>());
+  return !dem.grid.contains(own_cell) || left_alone(own_cell) == 0;
 }
 
 }  // namespace shadowline

@@ -11,6 +11,7 @@ namespace shadowline {
 //
 // Stops that no link ties together may be misplaced against each other. So a stop adds nothing in or near the view of
 // another group, and the ground between the two stays unknown.
-void add_stop(const StopSurfaces& surfaces, const PlacedStop& stop, LevelMap& map);
+// Returns false if that covers the place where the stop itself stands.
+bool add_stop(const StopSurfaces& surfaces, const PlacedStop& stop, LevelMap& map);
 
 }  // namespace shadowline

@@ -24,11 +24,12 @@ void set_top_surface(const Level& top, cv::Point cell, Dem& dem) {
   }
 }
 
-// From afar, matching carries a rock's top over the ground behind it. So a poor height is given up if the cell is hidden
-// from a nearer stop and it lies about at that stop's line of sight. It then only says how high the ground can be.
+// From afar, matching carries a rock's top over the ground behind it. So a poor height is given up if the cell is
+// hidden from a nearer stop and it lies about at that stop's line of sight. It then only says how high the ground can
+// be.
 void set_lone_surface(const Level& level, const LevelMap::CellFacts& facts, cv::Point cell, Dem& dem) {
-  // A height is poor from the larger of these, in cells and in metres. With less, more ground that a far stop really saw
-  // is given up too.
+  // A height is poor from the larger of these, in cells and in metres. With less, more ground that a far stop really
+  // saw is given up too.
   constexpr double kPoorInCells = 0.75;
   constexpr double kPoorInMetres = 0.015;
   const double poor_sigma = std::max(kPoorInCells * dem.grid.cell_x, kPoorInMetres);
@@ -64,7 +65,8 @@ std::vector<Level> LevelMap::Tile::levels_of(int index) const {
 
 void LevelMap::add_facts(cv::Point cell, const CellFacts& facts) {
   Cell& known = tiles_[tile_of(cell)].cells[index_in_tile(cell)];
-  if (!std::isnan(facts.ceiling) && (facts.hidden_range < known.hidden_range || std::isnan(known.ceiling))) known.ceiling = facts.ceiling;
+  if (!std::isnan(facts.ceiling) && (facts.hidden_range < known.hidden_range || std::isnan(known.ceiling)))
+    known.ceiling = facts.ceiling;
   known.hidden_range = std::min(known.hidden_range, facts.hidden_range);
   known.measured_range = std::min(known.measured_range, facts.measured_range);
   known.state = std::ranges::max(known.state, facts.state, {}, precedence);

@@ -5,8 +5,8 @@
 
 namespace shadowline {
 
-// A multi-level surface map (Triebel, Pfaff and Burgard 2006). It has tiles only where something was seen, and its cells
-// are counted as in tiled_dem.h.
+// A multi-level surface map (Triebel, Pfaff and Burgard 2006). It has tiles only where something was seen, and its
+// cells are counted as in tiled_dem.h.
 class LevelMap {
  public:
   // What is known of a cell beside its levels.
@@ -64,7 +64,9 @@ class LevelMap {
     std::vector<Level> levels_of(int index) const;
   };
 
-  static int index_in_tile(cv::Point cell) { return (cell.y & (kTileSide - 1)) * kTileSide + (cell.x & (kTileSide - 1)); }
+  static int index_in_tile(cv::Point cell) {
+    return (cell.y & (kTileSide - 1)) * kTileSide + (cell.x & (kTileSide - 1));
+  }
   static cv::Point cell_in_tile(int index) { return {index % kTileSide, index / kTileSide}; }
   Dem finish_tile(const TileCorner& corner, const Tile& tile, TiledDem& result) const;
 

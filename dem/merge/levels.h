@@ -12,11 +12,13 @@ struct Level {
   // inverse of `Dem::local_sigma` squared: one stop that sees a cell plainly settles another's doubt about it.
   float local_precision = 0;
   float placing_variance = 0;
-  // How far the stops disagree, as a variance.
+  // The variance that the stops' disagreement adds.
   float scatter = 0;
   // Without any, the weight is zero.
   float colour_weight = 0;
   std::array<float, 3> colour{};
+  // Whether a scanner had a return from it.
+  bool is_scanned = false;
 
   float local_variance() const { return 1 / local_precision + scatter; }
   void absorb(const Level& other);

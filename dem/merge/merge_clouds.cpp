@@ -24,8 +24,8 @@ std::vector<ColouredPoint> points_of_stop(const MappedStop& stop, double most) {
 
 }  // namespace
 
-std::vector<ColouredPoint> merge_clouds(const std::vector<MappedStop>& stops, const std::optional<double>& radius, double most,
-                                        const Progress& progress) {
+std::vector<ColouredPoint> merge_clouds(const std::vector<MappedStop>& stops, const std::optional<double>& radius,
+                                        double most, const Progress& progress) {
   const auto is_outside = [&](const ColouredPoint& point) {
     return radius && std::max(std::abs(point.position[0]), std::abs(point.position[1])) > *radius;
   };

@@ -22,14 +22,17 @@ StopReach reach_of(const MappedStop& stop, int index) {
   constexpr double kScanCellPerRange = 0.02;
   constexpr double kShareOfReturns = 0.99;
   const Vec3& origin = stop.placed.solved.translation;
-  const auto square_of = [&](double radius) { return Box2(origin.head<2>().array() - radius, origin.head<2>().array() + radius); };
+  const auto square_of = [&](double radius) {
+    return Box2(origin.head<2>().array() - radius, origin.head<2>().array() + radius);
+  };
   if (!stop.load_cloud) {
     const double radius = resolvable_radius(stop.source);
     return {index, square_of(radius), resolvable_cell(stop.source, radius)};
   }
   std::vector<double> ranges;
   for (const Vec3& point : stop.load_cloud()) ranges.push_back((point - origin).norm());
-  return {index, square_of(std::ceil(quantile(ranges, kShareOfReturns))), round_up_nicely(kScanCellPerRange * median(ranges))};
+  return {index, square_of(std::ceil(quantile(ranges, kShareOfReturns))),
+          round_up_nicely(kScanCellPerRange * median(ranges))};
 }
 
 // Of the stops that can go into the map, group by group, and within a group as they were driven.
@@ -37,7 +40,8 @@ std::vector<StopReach> reaches_of(const std::vector<MappedStop>& stops) {
   std::vector<StopReach> reaches;
   for (int index = 0; index < std::ssize(stops); ++index) {
     const MappedStop& stop = stops[index];
-    if (stop.placed.is_located && (stop.load_cloud || !stop.source.views.empty())) reaches.push_back(reach_of(stop, index));
+    if (stop.placed.is_located && (stop.load_cloud || !stop.source.views.empty()))
+      reaches.push_back(reach_of(stop, index));
   }
   std::ranges::stable_sort(reaches, {}, [&](const StopReach& reach) { return stops[reach.stop].placed.group; });
   return reaches;
@@ -65,9 +69,10 @@ cv::Rect cells_over(const Box2& area, double cell) {
 cv::Rect allowed_cells(const Box2& area, double cell, const std::optional<double>& radius) {
   if (radius) return cells_of(square_grid(cell, *radius));
   if (area.volume() / square(cell) > limits::kGridCells) {
-    throw InputError("the stops reach over {:.0f} × {:.0f} m, which with --cell {} is more than the limit of {} cells: "
-                     "use a larger cell, or map the traverse in parts",
-                     area.sizes().x(), area.sizes().y(), cell, limits::kGridCells);
+    throw InputError(
+        "the stops reach over {:.0f} × {:.0f} m, which with --cell {} is more than the limit of {} cells: "
+        "use a larger cell, or map the traverse in parts",
+        area.sizes().x(), area.sizes().y(), cell, limits::kGridCells);
   }
   return cells_over(area, cell);
 }
@@ -90,22 +95,23 @@ int add_stops(const std::vector<MappedStop>& stops, const std::vector<StopWindow
         stop.load_cloud ? surfaces_of_scan(grid, stop.load_cloud(), stop.placed.solved.translation)
                         : surfaces_of_views(grid, stop.source));
     return [&, surfaces, number] {
-      if (options.inspect) options.inspect(number, surfaces->dem);
       if (!surfaces->dem.ortho.empty()) channels = std::max(channels, surfaces->dem.ortho.channels());
-      add_stop(*surfaces, stop.placed, map);
+      const bool is_on_own_ground = add_stop(*surfaces, stop.placed, map);
+      if (options.inspect) options.inspect(number, surfaces->dem, !is_on_own_ground);
     };
   };
   parallel_in_order(static_cast<int>(windows.size()), measure, progress);
   return channels;
 }
 
-void find_open_space(const std::vector<MappedStop>& stops, const std::vector<StopWindow>& windows, LevelMap& map) {
+void find_open_space(const std::vector<MappedStop>& stops, const std::vector<StopWindow>& windows, double cell,
+                     LevelMap& map) {
   map.make_columns();
   for (const StopWindow& window : windows) {
     const MappedStop& stop = stops[window.stop];
     const std::vector<Column*> columns = map.columns_in(window.cells, stop.placed.group);
     if (stop.load_cloud) {
-      mark_open_space(stop.load_cloud(), stop.placed.solved.translation, columns);
+      mark_open_space(stop.load_cloud(), stop.placed.solved.translation, cell, columns);
     } else {
       mark_open_space(stop.source, columns);
     }
@@ -133,7 +139,7 @@ TiledDem merge_stops(const std::vector<MappedStop>& stops, const MergeOptions& o
   LevelMap map(cell);
   const int channels = add_stops(stops, windows, cell, options, map, progress);
   if (map.measured_cells().empty()) return {};
-  find_open_space(stops, windows, map);
+  find_open_space(stops, windows, cell, map);
   const cv::Rect seen = map.measured_cells() - cv::Point(kBorder, kBorder) + cv::Size(2 * kBorder, 2 * kBorder);
   return map.finish(options.radius ? allowed : seen, channels);
 }

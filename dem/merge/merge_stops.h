@@ -20,8 +20,9 @@ struct MergeOptions {
   std::optional<double> cell;
   // Of a square about the map's origin. Without it the grid covers what was seen.
   std::optional<double> radius;
-  // Is shown each stop's own DEM with its index, one at a time. May be empty.
-  std::function<void(int stop, const Dem&)> inspect;
+  // Is shown each stop's own DEM, one at a time, and whether the map has another group's ground where that stop stands.
+  // May be empty.
+  std::function<void(int stop, const Dem&, bool is_on_other_ground)> inspect;
 };
 
 // The map of a traverse. It has no tiles if nothing was seen on the grid. Throws `InputError` if that would be too

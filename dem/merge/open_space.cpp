@@ -6,13 +6,13 @@
 namespace shadowline {
 namespace {
 
-// Marks the samples of the columns at which `is_seen_through(point)` holds.
+// Marks the samples of the columns at which `is_open(point)` holds.
 template <typename Test>
-void mark_samples(std::span<Column* const> columns, const Test& is_seen_through) {
+void mark_samples(std::span<Column* const> columns, const Test& is_open) {
   for (Column* column : columns) {
     for (int sample = 0; sample < column->samples(); ++sample) {
       if (column->is_open[sample]) continue;
-      column->is_open[sample] = is_seen_through(Vec3(column->place.x(), column->place.y(), column->height_of(sample)));
+      column->is_open[sample] = is_open(Vec3(column->place.x(), column->place.y(), column->height_of(sample)));
     }
   }
 }
@@ -36,7 +36,8 @@ class RangeImage {
 
   static cv::Point bin_of(const Vec3& direction) {
     const double elevation = std::atan2(direction.z(), direction.head<2>().norm());
-    return {cvFloor((std::atan2(direction.y(), direction.x()) / kPi + 1) * kRows), cvFloor((elevation / kPi + 0.5) * kRows)};
+    return {cvFloor((std::atan2(direction.y(), direction.x()) / kPi + 1) * kRows),
+            cvFloor((elevation / kPi + 0.5) * kRows)};
   }
 
   cv::Mat1f ranges_;
@@ -53,11 +54,23 @@ int Column::samples() const {
   return std::clamp(cvRound((high - low) / kFinestSpacing), 1, kMostSamples);
 }
 
-std::optional<float> Column::highest_open(float above, float below) const {
-  for (int sample = samples() - 1; sample >= 0 && height_of(sample) > above; --sample) {
-    if (is_open[sample] && height_of(sample) < below) return height_of(sample);
+std::optional<float> Column::top_of_opening(float above, float below) const {
+  std::optional<float> top;
+  for (int sample = 0; sample < samples() && height_of(sample) < below; ++sample) {
+    if (height_of(sample) <= above) continue;
+    if (top && !is_open[sample]) break;
+    if (is_open[sample]) top = height_of(sample);
   }
-  return {};
+  return top;
+}
+
+bool Column::is_seen_through(float height, float depth) const {
+  for (int sample = 0; sample < samples(); ++sample) {
+    // At least the samples on both sides of the height count, however far apart they are.
+    const float rise = height_of(sample) - height;
+    if (rise > -std::max(depth, spacing()) && rise < spacing() && !is_open[sample]) return false;
+  }
+  return true;
 }
 
 void mark_open_space(const ViewSource& source, std::span<Column* const> columns) {
@@ -87,13 +100,15 @@ void mark_open_space(const ViewSource& source, std::span<Column* const> columns)
   }
 }
 
-void mark_open_space(const std::vector<Vec3>& points, const Vec3& scanner, std::span<Column* const> columns) {
-  // In metres: a cell's returns lie anywhere in it, and its column is at its centre.
-  constexpr double kClearRange = 0.1;
+void mark_open_space(const std::vector<Vec3>& points, const Vec3& scanner, double cell,
+                     std::span<Column* const> columns) {
+  // In metres. A cell's returns lie anywhere in it, and its column is at its centre.
+  constexpr double kLeastClearRange = 0.1;
+  const double clear_range = std::max(cell, kLeastClearRange);
   const RangeImage image(points, scanner);
   mark_samples(columns, [&](const Vec3& point) {
     const double range = (point - scanner).norm();
-    return image.range_towards(point - scanner) > range + kClearSigmas * scanner_range_sigma(range) + kClearRange;
+    return image.range_towards(point - scanner) > range + kClearSigmas * scanner_range_sigma(range) + clear_range;
   });
 }
 

@@ -15,18 +15,22 @@ struct Column {
   Vec2 place;
   float low = 0;
   float high = 0;
-  // For evenly spaced heights, from the lowest up.
+  // For evenly spaced heights, from just above `low` up to `high` itself.
   std::bitset<kMostSamples> is_open;
 
   int samples() const;
   float spacing() const { return (high - low) / static_cast<float>(samples()); }
-  float height_of(int sample) const { return low + (static_cast<float>(sample) + 0.5F) * spacing(); }
-  // The highest open sample between two heights; empty if there is none.
-  std::optional<float> highest_open(float above, float below) const;
+  float height_of(int sample) const { return low + static_cast<float>(sample + 1) * spacing(); }
+  // Of the samples between two heights, the top of the lowest unbroken run of open ones; empty if none is open. What
+  // breaks the run may be a bar that no level stands for, so the space above it does not count.
+  std::optional<float> top_of_opening(float above, float below) const;
+  // Whether lines of sight passed through this height and the `depth` metres under it.
+  bool is_seen_through(float height, float depth) const;
 };
 
-// These mark the samples behind which a stop saw something.
+// These mark the samples behind which a stop saw something. `cell` is the side of the map's, in metres.
 void mark_open_space(const ViewSource& source, std::span<Column* const> columns);
-void mark_open_space(const std::vector<Vec3>& points, const Vec3& scanner, std::span<Column* const> columns);
+void mark_open_space(const std::vector<Vec3>& points, const Vec3& scanner, double cell,
+                     std::span<Column* const> columns);
 
 }  // namespace shadowline

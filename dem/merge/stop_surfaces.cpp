@@ -14,7 +14,9 @@ namespace {
 class ExtremeSurfaces {
  public:
   explicit ExtremeSurfaces(cv::Size size)
-      : width_(size.width), lowest_(size.area(), {.height = kInfinity}), highest_(size.area(), {.height = -kInfinity}) {}
+      : width_(size.width),
+        lowest_(size.area(), {.height = kInfinity}),
+        highest_(size.area(), {.height = -kInfinity}) {}
 
   void add(const ViewCells& cells) {
     cells.for_each([&](cv::Point cell, const CellSample& sample) {
@@ -97,7 +99,8 @@ StopSurfaces surfaces_of_scan(const Grid& grid, const std::vector<Vec3>& points,
   for (const Vec3& point : points) {
     const cv::Point cell = grid.cell_at(point.head<2>());
     if (!grid.contains(cell)) continue;
-    returns.push_back({cell, static_cast<float>(point.z()), static_cast<float>(scanner_range_sigma((point - scanner).norm()))});
+    returns.push_back(
+        {cell, static_cast<float>(point.z()), static_cast<float>(scanner_range_sigma((point - scanner).norm()))});
   }
   std::ranges::sort(returns, {}, [](const ScanReturn& one) { return std::tuple(one.cell.y, one.cell.x, one.height); });
 

@@ -176,9 +176,10 @@ Vec3 read_position(const Node& position) {
   constexpr double kFurthest = 1e4;
   Vec3 place = position.vector();
   if (place.lpNorm<Eigen::Infinity>() > kFurthest) {
-    position.fail(fmt::format("position is over {} m from the map's origin: write metres from a place near the traverse, "
-                              "and give that place with --crs and --origin",
-                              kFurthest));
+    position.fail(
+        fmt::format("position is over {} m from the map's origin: write metres from a place near the traverse, "
+                    "and give that place with --crs and --origin",
+                    kFurthest));
   }
   return place;
 }

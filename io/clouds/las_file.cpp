@@ -62,7 +62,8 @@ std::vector<Vec3> parse_las_points(std::string_view file) {
     throw std::invalid_argument("it is compressed as LAZ; unpack it with laszip or `pdal translate`");
   }
   PointRecords records{.count = las_value<std::uint32_t>(file, kLasShortPointCount)};
-  const bool has_long_count = las_value<std::uint16_t>(file, kLasHeaderSize) >= kLasHeaderEnd && file.size() >= kLasHeaderEnd;
+  const bool has_long_count =
+      las_value<std::uint16_t>(file, kLasHeaderSize) >= kLasHeaderEnd && file.size() >= kLasHeaderEnd;
   if (records.count == 0 && has_long_count) records.count = las_value<std::uint64_t>(file, kLasPointCount);
   for (const char* name : {"x", "y", "z"}) records.add_field(name, {StoredNumber::Kind::kSigned, 4});
   const std::size_t point_bytes = las_value<std::uint16_t>(file, kLasPointBytes);

@@ -77,7 +77,8 @@ std::vector<Vec3> read_compressed_pcd(const PointRecords& records, std::string_v
   for (int axis = 0; axis < 3; ++axis) {
     const PointRecords::Coordinate& coordinate = records.coordinates[axis];
     for (std::size_t index = 0; index < records.count; ++index) {
-      points[index][axis] = coordinate.type.read(&fields[coordinate.offset * records.count + index * coordinate.type.bytes]);
+      points[index][axis] =
+          coordinate.type.read(&fields[coordinate.offset * records.count + index * coordinate.type.bytes]);
     }
   }
   return points;

@@ -12,10 +12,10 @@ namespace {
 StoredNumber ply_type(const std::string& name, bool is_big_endian) {
   using enum StoredNumber::Kind;
   static const std::map<std::string, StoredNumber> kTypes = {
-      {"char", {kSigned, 1}},     {"int8", {kSigned, 1}},     {"uchar", {kUnsigned, 1}}, {"uint8", {kUnsigned, 1}},
-      {"short", {kSigned, 2}},    {"int16", {kSigned, 2}},    {"ushort", {kUnsigned, 2}}, {"uint16", {kUnsigned, 2}},
-      {"int", {kSigned, 4}},      {"int32", {kSigned, 4}},    {"uint", {kUnsigned, 4}},  {"uint32", {kUnsigned, 4}},
-      {"float", {kFloat, 4}},     {"float32", {kFloat, 4}},   {"double", {kFloat, 8}},   {"float64", {kFloat, 8}}};
+      {"char", {kSigned, 1}},  {"int8", {kSigned, 1}},   {"uchar", {kUnsigned, 1}},  {"uint8", {kUnsigned, 1}},
+      {"short", {kSigned, 2}}, {"int16", {kSigned, 2}},  {"ushort", {kUnsigned, 2}}, {"uint16", {kUnsigned, 2}},
+      {"int", {kSigned, 4}},   {"int32", {kSigned, 4}},  {"uint", {kUnsigned, 4}},   {"uint32", {kUnsigned, 4}},
+      {"float", {kFloat, 4}},  {"float32", {kFloat, 4}}, {"double", {kFloat, 8}},    {"float64", {kFloat, 8}}};
   if (!kTypes.contains(name)) {
     throw std::invalid_argument(
         fmt::format("a property of type \"{:.20}\" stands among or before its vertices; save only the points", name));

@@ -11,13 +11,13 @@
 namespace shadowline {
 namespace {
 
+constexpr std::string_view kWhiteSpace = " \t\r\n";
 constexpr const char* kCutShort = "it ends before its last point; fetch it again";
 
 // Takes the first word off the text. It is empty at the end.
 std::string_view take_word(std::string_view& text) {
-  constexpr std::string_view kSpace = " \t\r\n";
-  text.remove_prefix(std::min(text.find_first_not_of(kSpace), text.size()));
-  const std::string_view word = text.substr(0, text.find_first_of(kSpace));
+  text.remove_prefix(std::min(text.find_first_not_of(kWhiteSpace), text.size()));
+  const std::string_view word = text.substr(0, text.find_first_of(kWhiteSpace));
   text.remove_prefix(word.size());
   return word;
 }
@@ -41,7 +41,8 @@ double StoredNumber::read(const char* at) const {
     bits = bits << 8U | static_cast<std::uint8_t>(at[is_big_endian ? i : bytes - 1 - i]);
   }
   if (kind == Kind::kFloat) {
-    return bytes == sizeof(float) ? std::bit_cast<float>(static_cast<std::uint32_t>(bits)) : std::bit_cast<double>(bits);
+    return bytes == sizeof(float) ? std::bit_cast<float>(static_cast<std::uint32_t>(bits))
+                                  : std::bit_cast<double>(bits);
   }
   const auto value = static_cast<double>(bits);
   const double span = std::ldexp(1.0, static_cast<int>(8 * bytes));
@@ -67,7 +68,8 @@ void PointRecords::check() const {
     throw std::invalid_argument("its points lack one of x, y and z");
   }
   if (count > limits::kCloudPoints) {
-    throw std::invalid_argument(fmt::format("it has {} points, and the limit is {}; thin it", count, limits::kCloudPoints));
+    throw std::invalid_argument(
+        fmt::format("it has {} points, and the limit is {}; thin it", count, limits::kCloudPoints));
   }
 }
 
@@ -87,13 +89,20 @@ std::vector<Vec3> PointRecords::read_text(std::string_view data) const {
   check();
   if (data.size() / words < count) throw std::invalid_argument(kCutShort);
   std::vector<Vec3> points(count);
-  for (Vec3& point : points) {
-    for (std::size_t place = 0; place < words; ++place) {
-      const std::string_view word = take_word(data);
-      if (word.empty()) throw std::invalid_argument(kCutShort);
+  for (std::size_t index = 0; index < count; ++index) {
+    data.remove_prefix(std::min(data.find_first_not_of(kWhiteSpace), data.size()));
+    if (data.empty()) throw std::invalid_argument(kCutShort);
+    std::string_view line = data.substr(0, data.find('\n'));
+    data.remove_prefix(line.size());
+    std::size_t place = 0;
+    for (std::string_view word = take_word(line); !word.empty(); word = take_word(line), ++place) {
       for (int axis = 0; axis < 3; ++axis) {
-        if (coordinates[axis].word == place) point[axis] = parse_coordinate(word);
+        if (coordinates[axis].word == place) points[index][axis] = parse_coordinate(word);
       }
+    }
+    if (place != words) {
+      throw std::invalid_argument(
+          fmt::format("its point {} has {} values, and the header declares {}", index + 1, place, words));
     }
   }
   return points;

@@ -102,8 +102,10 @@ std::optional<CoordinateSystem> CoordinateSystem::local_projection(const Vec2& o
   constexpr double kAzimuth = 45;
   // In metres.
   constexpr double kOriginTolerance = 1e-3;
+  // In metres. Nearer to a pole, PROJ's inverse of the projection breaks down.
+  constexpr double kNearestPole = 25;
   const Vec3 place = on_body({origin})[0];
-  if (!place.allFinite()) return {};
+  if (!place.allFinite() || place.head<2>().norm() < kNearestPole) return {};
   const double latitude = std::atan2(place.z(), (1 - system_->GetSquaredEccentricity()) * place.head<2>().norm());
   // On planets longitudes often run westward, and then the projection wants the other sign.
   for (const double sign : {1, -1}) {
@@ -115,6 +117,22 @@ std::optional<CoordinateSystem> CoordinateSystem::local_projection(const Vec2& o
     if (convert({origin}, local)[0].norm() < kOriginTolerance) return local;
   }
   return {};
+}
+
+bool CoordinateSystem::is_meant_for(const Vec2& point) const {
+  // In degrees. A zone is often used a little beyond its edge.
+  constexpr double kMargin = 1;
+  double west = 0;
+  double south = 0;
+  double east = 0;
+  double north = 0;
+  // An area that is not known has bounds of -1000.
+  if (!system_->GetAreaOfUse(&west, &south, &east, &north, nullptr) || south < -90) return true;
+  const Vec3 place = on_body({point})[0];
+  const double latitude = degrees(std::asin(place.normalized().z()));
+  const double width = east >= west ? east - west : east - west + 360;
+  const double from_middle = degrees(wrap_angle(std::atan2(place.y(), place.x()) - radians(west + width / 2)));
+  return latitude > south - kMargin && latitude < north + kMargin && std::abs(from_middle) < width / 2 + kMargin;
 }
 
 std::string CoordinateSystem::wkt() const {

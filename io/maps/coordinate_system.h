@@ -31,9 +31,12 @@ class CoordinateSystem {
   // Longitude and latitude on its own body. Only if it lies on one.
   CoordinateSystem geographic() const;
   // A projection on its own body that is true to scale around `origin`, which is a point in this system and becomes
-  // (0, 0). Its y axis is turned `turn` radians counter-clockwise from true north. Empty if there is none, as at a pole.
+  // (0, 0). Its y axis is turned `turn` radians counter-clockwise from true north. Empty if there is none, as beside a
+  // pole.
   std::optional<CoordinateSystem> local_projection(const Vec2& origin, double turn) const;
   std::string wkt() const;
+  // False if the point lies well outside the area that the system is meant for, where it states one.
+  bool is_meant_for(const Vec2& point) const;
   // The points in another system. NaN for those that have no place there.
   std::vector<Vec2> convert(std::vector<Vec2> points, const CoordinateSystem& target) const;
   // The points on the ellipsoid, in metres from the body's centre. NaN for those that have no place on it.

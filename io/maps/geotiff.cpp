@@ -29,20 +29,20 @@ struct HoldUnwrittenTiles {
 };
 
 // The fastest level of each codec. Predictor 2 stores differences of integers along a row, and 3 those of floats.
-CPLStringList creation_options(const cv::Mat& pixels, const RasterInfo& info) {
+CPLStringList creation_options(int type, const RasterInfo& info) {
   CPLStringList options(CSLTokenizeString(info.quick ? "TILED=YES COMPRESS=ZSTD ZSTD_LEVEL=1"
                                                      : "TILED=YES COMPRESS=DEFLATE ZLEVEL=1 BIGTIFF=IF_SAFER"));
-  options.AddString(pixels.depth() >= CV_32F && !info.quick ? "PREDICTOR=3" : "PREDICTOR=2");
-  if (pixels.channels() == 3) options.AddString("PHOTOMETRIC=RGB");
+  options.AddString(CV_MAT_DEPTH(type) >= CV_32F && !info.quick ? "PREDICTOR=3" : "PREDICTOR=2");
+  if (CV_MAT_CN(type) == 3) options.AddString("PHOTOMETRIC=RGB");
   return options;
 }
 
-// `pixels` gives only the type.
-Dataset create_tiff(const fs::path& path, cv::Size size, const cv::Mat& pixels, const RasterInfo& info) {
+// `type` is OpenCV's.
+Dataset create_tiff(const fs::path& path, cv::Size size, int type, const RasterInfo& info) {
   return Dataset([&] {
     Dataset::Handle handle(GDALCreate(GDALGetDriverByName("GTiff"), path.c_str(), size.width, size.height,
-                                      pixels.channels(), gdal_type(pixels.depth()),
-                                      creation_options(pixels, info).List()));
+                                      CV_MAT_CN(type), gdal_type(CV_MAT_DEPTH(type)),
+                                      creation_options(type, info).List()));
     if (!handle) throw std::runtime_error(gdal_message());
     return handle;
   });
@@ -72,8 +72,8 @@ void set_raster_info(const Dataset& dataset, const RasterInfo& info, bool floati
 
 void write_bands(const Dataset& dataset, cv::Point corner, const cv::Mat& pixels) {
   const auto sample = static_cast<GSpacing>(pixels.elemSize1());
-  check_gdal(GDALDatasetRasterIOEx(dataset.get(), GF_Write, corner.x, corner.y, pixels.cols, pixels.rows, pixels.data, pixels.cols,
-                                   pixels.rows, gdal_type(pixels.depth()), pixels.channels(), nullptr,
+  check_gdal(GDALDatasetRasterIOEx(dataset.get(), GF_Write, corner.x, corner.y, pixels.cols, pixels.rows, pixels.data,
+                                   pixels.cols, pixels.rows, gdal_type(pixels.depth()), pixels.channels(), nullptr,
                                    sample * pixels.channels(), static_cast<GSpacing>(pixels.step), sample, nullptr));
 }
 
@@ -89,14 +89,14 @@ void add_overviews(const Dataset& dataset, bool categorical) {
 }
 
 // `grid` is null for an image that lies nowhere.
-// `pixels` gives only the type, and `fill` writes the bands.
-void write_raster(const fs::path& path, cv::Size size, const cv::Mat& pixels, const Grid* grid, const RasterInfo& info,
+// `fill` writes the bands.
+void write_raster(const fs::path& path, cv::Size size, int type, const Grid* grid, const RasterInfo& info,
                   const std::function<void(const Dataset&)>& fill) {
   write_atomically(path, [&](const fs::path& temporary) {
     const HoldUnwrittenTiles hold;
-    Dataset dataset = create_tiff(temporary, size, pixels, info);
+    Dataset dataset = create_tiff(temporary, size, type, info);
     if (grid != nullptr) set_georeference(dataset, *grid);
-    set_raster_info(dataset, info, pixels.depth() >= CV_32F);
+    set_raster_info(dataset, info, CV_MAT_DEPTH(type) >= CV_32F);
     fill(dataset);
     if (grid != nullptr) add_overviews(dataset, info.categorical);
     dataset.close();  // tiles reach the disk here, and only GDAL's error state tells of a full one
@@ -105,7 +105,8 @@ void write_raster(const fs::path& path, cv::Size size, const cv::Mat& pixels, co
 }
 
 void write_raster(const fs::path& path, const cv::Mat& pixels, const Grid* grid, const RasterInfo& info) {
-  write_raster(path, pixels.size(), pixels, grid, info, [&](const Dataset& dataset) { write_bands(dataset, {}, pixels); });
+  write_raster(path, pixels.size(), pixels.type(), grid, info,
+               [&](const Dataset& dataset) { write_bands(dataset, {}, pixels); });
 }
 
 // The heights themselves: as 32-bit floats if that loses nothing, and else as doubles.
@@ -140,7 +141,7 @@ void write_geotiff_in_parts(const fs::path& path, const std::function<cv::Mat(co
     if (pixels.depth() == CV_64F) pixels += grid.height_origin;
     return pixels;
   };
-  write_raster(path, grid.size, stored_part({0, 0, 1, 1}), &grid, info, [&](const Dataset& dataset) {
+  write_raster(path, grid.size, stored_part({0, 0, 1, 1}).type(), &grid, info, [&](const Dataset& dataset) {
     for (int row = 0; row < grid.size.height; row += kRowsAtOnce) {
       stop_if_cancelled();
       const cv::Rect area(0, row, grid.size.width, std::min(kRowsAtOnce, grid.size.height - row));

@@ -14,8 +14,9 @@ void write_levels(const fs::path& path, const std::vector<SurfaceLevel>& levels,
   std::string text(kLevelsHeader);
   for (const SurfaceLevel& level : levels) {
     const Vec2 place = grid.centre(level.cell);
-    text += fmt::format("{:.5f},{:.5f},{:.4f},{:.4f},{:.4f},{}\n", place.x(), place.y(), grid.height_origin + level.height,
-                        level.sigma, level.local_sigma, std::isnan(level.thickness) ? "" : fmt::format("{:.4f}", level.thickness));
+    text += fmt::format("{:.5f},{:.5f},{:.4f},{:.4f},{:.4f},{}\n", place.x(), place.y(),
+                        grid.height_origin + level.height, level.sigma, level.local_sigma,
+                        std::isnan(level.thickness) ? "" : fmt::format("{:.4f}", level.thickness));
   }
   write_bytes(path, text);
 }
@@ -23,7 +24,9 @@ void write_levels(const fs::path& path, const std::vector<SurfaceLevel>& levels,
 std::vector<SurfaceLevel> read_levels(const fs::path& path, const Grid& grid) {
   // The thickness may be empty.
   constexpr std::size_t kRequiredColumns = 5;
-  const auto damaged = [&] { return InputError("{}: it does not fit the DEM; run the dem stage again", path.string()); };
+  const auto damaged = [&] {
+    return InputError("{}: it does not fit the DEM; run the dem stage again", path.string());
+  };
   const std::string text = read_bytes(path);
   if (!text.starts_with(kLevelsHeader)) throw damaged();
   std::vector<SurfaceLevel> levels;

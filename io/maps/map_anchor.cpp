@@ -18,21 +18,26 @@ struct ControlPoint {
 };
 
 CoordinateSystem system_on_a_body(const std::string& crs) {
-  CoordinateSystem system(crs);
+  CoordinateSystem system(trim(crs));
   if (!system.lies_on_a_body()) {
-    throw InputError("--crs \"{:.60}\" is no coordinate system of a planet; give a name such as EPSG:32612 or "
-                     "IAU_2015:49900, or the text that `gdalsrsinfo -o wkt1 IMAGE` prints", crs);
+    throw InputError(
+        "--crs \"{:.60}\" is no coordinate system of a planet that can be used; give a name such as EPSG:32612 or "
+        "IAU_2015:49900, or the text that `gdalsrsinfo -o wkt1 IMAGE` prints",
+        crs);
   }
   return system;
 }
 
 // `source` says in a message where the place comes from.
-CoordinateSystem projection_about(const CoordinateSystem& system, const Vec2& origin, double turn, const std::string& source) {
+CoordinateSystem projection_about(const CoordinateSystem& system, const Vec2& origin, double turn,
+                                  const std::string& source) {
   const bool past_pole = system.is_geographic() && std::abs(origin.y()) >= 90;
   const std::optional<CoordinateSystem> local = past_pole ? std::nullopt : system.local_projection(origin, turn);
   if (!local) {
-    throw InputError("{}: {}, {} is nowhere in --crs, or is a pole, which has no north; give the easting or longitude first",
-                     source, origin.x(), origin.y());
+    throw InputError(
+        "{}: the map's origin, {:.10g}, {:.10g}, is nowhere in --crs, or within 25 m of a pole; give the easting or "
+        "longitude first, and in a system whose longitudes run eastward, such as IAU_2015:49900",
+        source, origin.x(), origin.y());
   }
   return *local;
 }
@@ -42,7 +47,9 @@ std::vector<ControlPoint> read_control_points(const fs::path& path) {
   if (table.items().empty()) table.fail("it lists no control points; add a row with map_x, map_y, x and y");
   std::vector<ControlPoint> points;
   for (const Node& row : table.items()) {
-    const auto number = [&](const char* column) { return row.at(column).number(-limits::kCoordinate, limits::kCoordinate); };
+    const auto number = [&](const char* column) {
+      return row.at(column).number(-limits::kCoordinate, limits::kCoordinate);
+    };
     const Node* name = row.find("name");
     ControlPoint point{.name = name != nullptr ? name->text() : fmt::format("point {}", points.size() + 1),
                        .in_map = {number("map_x"), number("map_y")},
@@ -60,7 +67,8 @@ std::vector<Vec2> control_in(const CoordinateSystem& local, const CoordinateSyst
   std::ranges::transform(points, places.begin(), &ControlPoint::in_system);
   places = system.convert(places, local);
   for (std::size_t index = 0; index < places.size(); ++index) {
-    if (!places[index].allFinite()) throw InputError("{}: {} is nowhere in --crs; check its x and y", path.string(), points[index].name);
+    if (!places[index].allFinite())
+      throw InputError("{}: {} is nowhere in --crs; check its x and y", path.string(), points[index].name);
   }
   return places;
 }
@@ -108,7 +116,9 @@ MapAnchor anchor_at_origin(const std::string& crs, const std::string& origin) {
   }
   numbers.resize(3);
   const Vec3 place(numbers.data());
-  return {.wkt = projection_about(system, place.head<2>(), 0, "--origin").wkt(), .origin = place};
+  return {.wkt = projection_about(system, place.head<2>(), 0, "--origin").wkt(),
+          .origin = place,
+          .is_in_area_of_use = system.is_meant_for(place.head<2>())};
 }
 
 MapAnchor anchor_by_control(const std::string& crs, const fs::path& table) {
@@ -126,18 +136,27 @@ MapAnchor anchor_by_control(const std::string& crs, const fs::path& table) {
   }
   const CoordinateSystem local = projection_about(system, anchor.origin.head<2>(), anchor.turn, table.string());
   anchor.wkt = local.wkt();
+  anchor.is_in_area_of_use = system.is_meant_for(anchor.origin.head<2>());
   const std::vector<Vec2> places = control_in(local, system, points, table);
   for (std::size_t index = 0; index < points.size(); ++index) {
     const Vec2 miss = places[index] - points[index].in_map;
     const double height_miss = points[index].lift.value_or(anchor.origin.z()) - anchor.origin.z();
     anchor.residuals.emplace_back(points[index].name, Vec3(miss.x(), miss.y(), height_miss));
   }
+  for (const ControlPoint& first : points) {
+    for (const ControlPoint& second : points) anchor.spread += (first.in_map - second.in_map).squaredNorm();
+  }
+  anchor.spread = std::sqrt(anchor.spread / 2) / static_cast<double>(points.size());
   return anchor;
 }
 
 Json to_json(const MapAnchor& anchor) {
-  Json json = {{"projection", anchor.wkt}, {"origin", to_json(anchor.origin)}, {"turn", degrees(anchor.turn)}, {"control", Json::array()}};
-  for (const auto& [name, residual] : anchor.residuals) json["control"].push_back({{"name", name}, {"residual", to_json(residual)}});
+  Json json = {{"projection", anchor.wkt},
+               {"origin", to_json(anchor.origin)},
+               {"turn", degrees(anchor.turn)},
+               {"control", Json::array()}};
+  for (const auto& [name, residual] : anchor.residuals)
+    json["control"].push_back({{"name", name}, {"residual", to_json(residual)}});
   return json;
 }
 

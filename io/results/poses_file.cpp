@@ -14,9 +14,13 @@ Mat6 covariance_from_json(const Json& json) {
   return file_units().inverse() * covariance * file_units().inverse();
 }
 
-Json vehicle_pose_json(const Pose& pose) { return {{"rotation", to_json(pose.rotation)}, {"origin", to_json(pose.translation)}}; }
+Json vehicle_pose_json(const Pose& pose) {
+  return {{"rotation", to_json(pose.rotation)}, {"origin", to_json(pose.translation)}};
+}
 
-Pose vehicle_pose_from_json(const Json& json) { return {rotation_from_json(json.at("rotation")), vector_from_json(json.at("origin"))}; }
+Pose vehicle_pose_from_json(const Json& json) {
+  return {rotation_from_json(json.at("rotation")), vector_from_json(json.at("origin"))};
+}
 
 Json stop_json(const PlacedStop& stop, const Placing& placing) {
   const Vec3 angles = degrees(1) * rpy_from_rotation(stop.solved.rotation);
@@ -51,7 +55,8 @@ Json covariance_json(const Mat6& covariance) {
   const Mat6 in_file = file_units() * covariance * file_units();
   Json json;
   for (int row = 0; row < in_file.rows(); ++row) {
-    for (int column = 0; column < in_file.cols(); ++column) json[row].push_back((in_file(row, column) + in_file(column, row)) / 2);
+    for (int column = 0; column < in_file.cols(); ++column)
+      json[row].push_back((in_file(row, column) + in_file(column, row)) / 2);
   }
   return json;
 }
@@ -72,13 +77,14 @@ std::vector<PlacedStop> placed_stops_from_json(const Json& json, const fs::path&
     const std::vector<std::string> order = json.at("order");
     for (const std::string& name : order) {
       const Json& stop = json.at("stops").at(name);
-      stops.push_back({.name = name,
-                       .stated = vehicle_pose_from_json(stop.at("odometry")),
-                       .solved = vehicle_pose_from_json(stop),
-                       .covariance = covariance_from_json(stop.at("covariance")),
-                       .local_covariance = covariance_from_json(stop.at("local_covariance")),
-                       .group = static_cast<int>(std::ranges::find(order, stop.at("group").get<std::string>()) - order.begin()),
-                       .is_located = stop.at("mapped")});
+      stops.push_back(
+          {.name = name,
+           .stated = vehicle_pose_from_json(stop.at("odometry")),
+           .solved = vehicle_pose_from_json(stop),
+           .covariance = covariance_from_json(stop.at("covariance")),
+           .local_covariance = covariance_from_json(stop.at("local_covariance")),
+           .group = static_cast<int>(std::ranges::find(order, stop.at("group").get<std::string>()) - order.begin()),
+           .is_located = stop.at("mapped")});
     }
   });
   return stops;

@@ -117,8 +117,8 @@ std::string site_file_text(const Scene& scene, const Survey& survey) {
                     "head:\n  baseline: {}\n  toe_in: {:.12g}\n  height: {}\n  offset: [{}]\nattitude: {{roll: "
                     "{:.12g}, pitch: {:.12g}, yaw: {:.12g}}}\nviews: views.csv\n",
                     scene.baseline, degrees(scene.toe_in), scene.height,
-                    fmt::join(scene.offset.data(), scene.offset.data() + 3, ", "),
-                    degrees(angles.x()), degrees(angles.y()), degrees(angles.z()));
+                    fmt::join(scene.offset.data(), scene.offset.data() + 3, ", "), degrees(angles.x()),
+                    degrees(angles.y()), degrees(angles.z()));
 }
 
 std::string views_table_text(const Survey& survey) {

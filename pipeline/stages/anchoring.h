@@ -13,7 +13,7 @@ Options anchor_options(api::Settings& settings);
 // Empty if the settings give none. Throws `InputError` if they give a part of one, or one that cannot be used.
 std::optional<MapAnchor> anchor_of(const api::Settings& settings);
 
-// Writes `kAnchorFile`, and reports how well the control points fit. `cell` is the map's.
-void store_anchor(const WorkDirectory& work, const MapAnchor& anchor, double cell, StageReport& report);
+// Writes `kAnchorFile`, and reports how well the control points fit.
+void store_anchor(const WorkDirectory& work, const MapAnchor& anchor, StageReport& report);
 
 }  // namespace shadowline

@@ -92,13 +92,15 @@ Calibration calibrate_from_terrain(const WorkDirectory& work, const Survey& surv
   }
 }
 
-Calibration calibrate_each_head(const WorkDirectory& work, const std::function<Calibration(const Survey&)>& calibrate_survey) {
+Calibration calibrate_each_head(const WorkDirectory& work,
+                                const std::function<Calibration(const Survey&)>& calibrate_survey) {
   return work.is_traverse() ? calibrate_traverse(work.stops(), calibrate_survey) : calibrate_survey(work.stops()[0]);
 }
 
 Calibration calibrate_from_file(const WorkDirectory& work, const fs::path& file) {
   const Calibration given = read_calibration(file);
-  Calibration calibration = work.is_traverse() ? apply_to_traverse(work.stops(), given) : apply_calibration(work.stops()[0], given);
+  Calibration calibration =
+      work.is_traverse() ? apply_to_traverse(work.stops(), given) : apply_calibration(work.stops()[0], given);
   if (calibration.views.empty()) {
     throw InputError(
         "{}: it has none of this site's views, and no head model with a view to take the lenses from; check the "

@@ -1,6 +1,7 @@
 #include "pipeline/stages/costmap_stage.h"
 
 #include "core/call.h"
+#include "io/cameras/survey_json.h"
 #include "io/maps/overlay_file.h"
 #include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
@@ -46,9 +47,13 @@ Options costmap_options(api::Settings& settings) {
 Json costmap_inputs(const WorkDirectory& work) {
   const Survey* survey = work.is_from_dem() ? nullptr : &work.stops().back();
   Json inputs = {{kDrawnZones, fs::exists(work / kDrawnZones) ? hash_file(work / kDrawnZones) : ""},
-                 {"the vehicle's safe radius", survey != nullptr ? survey->safe_radius : 0}};
+                 {"the vehicle's safe radius", survey != nullptr ? declared_safe_radius(*survey) : 0}};
   // Only if so, since older records lack it and are not stale for that.
   if (survey != nullptr && survey->is_rover) inputs["whether the vehicle is the rover"] = true;
+  // For images, the earlier stages have these among their inputs.
+  if (survey != nullptr && !survey->cloud.empty())
+    inputs["the last stop's vehicle"] =
+        hash_bytes(to_json(*survey).at("vehicle_boxes").dump() + std::to_string(survey->ground_height));
   return inputs;
 }
 
@@ -59,8 +64,8 @@ RosMode ros_mode_of(const api::Settings& settings) {
 
 StageReport run_costmap(const WorkDirectory& work) {
   const Rover rover = work.rover();
-  double under_overhangs = 0;
-  const Dem dem = load_ground(work, rover, &under_overhangs);
+  const RoverGround ground = load_ground(work, rover);
+  const Dem& dem = ground.dem;
   CostMapOptions options;
   std::vector<std::string> off_map;
   StageReport report;
@@ -102,9 +107,9 @@ StageReport run_costmap(const WorkDirectory& work) {
   if (taken_as_safe >= kSmallestShownArea) {
     report.line += fmt::format("; {:.1f} m² is unseen and taken as safe", taken_as_safe);
   }
-  if (under_overhangs > 0) report.figures["overhang_area"] = under_overhangs;
-  if (under_overhangs >= kSmallestShownArea) {
-    report.line += fmt::format("; {:.1f} m² lies under overhangs that it fits beneath", under_overhangs);
+  if (ground.overhang_area > 0) report.figures["overhang_area"] = ground.overhang_area;
+  if (ground.overhang_area >= kSmallestShownArea) {
+    report.line += fmt::format("; {:.1f} m² lies under overhangs that it fits beneath", ground.overhang_area);
   }
   if (uncertain >= kSmallestShownArea) {
     report.line += fmt::format("; {:.1f} m² is too uncertain to be green", uncertain);

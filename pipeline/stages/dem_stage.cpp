@@ -14,12 +14,13 @@ namespace {
 constexpr const char* kFilledDemFile = "dem/dem_filled.tif";
 
 Options dem_options(api::Settings& settings) {
-  const Options of_grid = {number_option("--cell", "The DEM's cell in metres (default: what the cameras resolve)", settings.cell, 1e-4,
-                        1000),
-          number_option("--radius", "How far the DEM reaches each way, in metres (default: as far as is useful)",
-                        settings.radius, 0.01, 1e5),
-          flag_option("--fill-holes", "Also write dem_filled.tif, with guesses where nothing was measured",
-                      settings.fill_holes)};
+  const Options of_grid = {
+      number_option("--cell", "The DEM's cell in metres (default: what the cameras resolve)", settings.cell, 1e-4,
+                    1000),
+      number_option("--radius", "How far the DEM reaches each way, in metres (default: as far as is useful)",
+                    settings.radius, 0.01, 1e5),
+      flag_option("--fill-holes", "Also write dem_filled.tif, with guesses where nothing was measured",
+                  settings.fill_holes)};
   return joined({of_grid, anchor_options(settings)});
 }
 
@@ -85,7 +86,10 @@ struct DemFigures {
 };
 
 DemFigures figures_of(const Dem& dem) {
-  DemFigures figures{.grid = dem.grid, .sigma = median_of_known(dem.sigma), .shape_sigma = dem.shape_sigma, .placing_sigma = dem.placing_sigma};
+  DemFigures figures{.grid = dem.grid,
+                     .sigma = median_of_known(dem.sigma),
+                     .shape_sigma = dem.shape_sigma,
+                     .placing_sigma = dem.placing_sigma};
   figures.add_areas(dem.state);
   return figures;
 }
@@ -117,17 +121,21 @@ void report_figures(const DemFigures& figures, StageReport& report) {
   // In metres. No rover could be driven on such a map, so something is wrong with its input.
   constexpr double kUselessSigma = 0.5;
   const Grid& grid = figures.grid;
-  report.figures = {{"measured_area", figures.areas[kCellMeasured]},
-                    {"occluded_area", figures.areas[kCellOccluded]},
-                    {"unmatched_area", figures.areas[kCellUnmatched]}};
-  report.line = fmt::format("{} × {} cells of {:.4g} m, {:.1f} m² measured", grid.size.width, grid.size.height, grid.finest(),
-                            figures.areas[kCellMeasured]);
+  report.figures.update({{"measured_area", figures.areas[kCellMeasured]},
+                         {"occluded_area", figures.areas[kCellOccluded]},
+                         {"unmatched_area", figures.areas[kCellUnmatched]}});
+  report.line = fmt::format("{} × {} cells of {:.4g} m, {:.1f} m² measured", grid.size.width, grid.size.height,
+                            grid.finest(), figures.areas[kCellMeasured]);
   if (figures.sigma == 0) return;
-  report.figures.update({{"median_sigma", figures.sigma}, {"shape_sigma", figures.shape_sigma}, {"placing_sigma", figures.placing_sigma}});
-  report.line += fmt::format("; the shape is typically good to {:.1f} mm, and its placing (height and tilt) to {:.1f} mm",
-                             1000 * figures.shape_sigma, 1000 * figures.placing_sigma);
+  report.figures.update({{"median_sigma", figures.sigma},
+                         {"shape_sigma", figures.shape_sigma},
+                         {"placing_sigma", figures.placing_sigma}});
+  report.line +=
+      fmt::format("; the shape is typically good to {:.1f} mm, and its placing (height and tilt) to {:.1f} mm",
+                  1000 * figures.shape_sigma, 1000 * figures.placing_sigma);
   if (figures.sigma > kUselessSigma) {
-    report.warnings.push_back(fmt::format("the heights are uncertain by {:.1f} m: check the calibration, or use a smaller --radius", figures.sigma));
+    report.warnings.push_back(fmt::format(
+        "the heights are uncertain by {:.1f} m: check the calibration, or use a smaller --radius", figures.sigma));
   }
 }
 
@@ -135,7 +143,8 @@ void report_figures(const DemFigures& figures, StageReport& report) {
 Dem make_and_store_dem(const WorkDirectory& work, const std::optional<MapAnchor>& anchor, StageReport& report) {
   Dem dem;
   report.warnings = collect_warnings([&] { dem = work.is_from_dem() ? dem_from_file(work) : dem_from_views(work); });
-  if (const auto doubt = work.is_from_dem() ? std::nullopt : question_ground(dem, work.stops()[0])) report.add_fault(*doubt);
+  if (const auto doubt = work.is_from_dem() ? std::nullopt : question_ground(dem, work.stops()[0]))
+    report.add_fault(*doubt);
   if (anchor) dem.grid = anchor->applied_to(dem.grid);
   store_dem(work, dem);
   return dem;
@@ -148,11 +157,12 @@ StageReport run_dem(const WorkDirectory& work) {
                                                 : figures_of(make_and_store_dem(work, anchor, report));
   report_figures(figures, report);
   if (figures.areas[kCellMeasured] == 0) {
-    report.no_answer = work.is_from_dem() ? "the DEM has no heights" : "no matched ground lies on the grid; try a larger --radius";
+    report.no_answer =
+        work.is_from_dem() ? "the DEM has no heights" : "no matched ground lies on the grid; try a larger --radius";
   }
   if (figures.grid.size.empty()) return report;
   if (work.settings().fill_holes.value_or(false)) write_filled_dem(work, load_dem(work));
-  if (anchor) store_anchor(work, *anchor, figures.grid.finest(), report);
+  if (anchor) store_anchor(work, *anchor, report);
   return report;
 }
 

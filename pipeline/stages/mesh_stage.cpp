@@ -60,7 +60,8 @@ const Stage& mesh_stage() {
                 .options = mesh_options},
       .version = 2,
       .needs = {&dem_stage()},
-      .products = {"mesh/terrain.glb", "mesh/terrain.obj", "mesh/terrain.mtl", kMeshFile, kMeshTextureFile, kMeshSystemFile},
+      .products = {"mesh/terrain.glb", "mesh/terrain.obj", "mesh/terrain.mtl", kMeshFile, kMeshTextureFile,
+                   kMeshSystemFile},
       .can_be_redone = [](const WorkDirectory& work) { return work.is_from_dem() || work.has_frames(); },
       .run = run_mesh};
   return kStage;

@@ -29,41 +29,52 @@ Json panorama_inputs(const WorkDirectory& work) {
   return inputs;
 }
 
-// Returns the start of the stage's line.
-std::string store_panorama(const WorkDirectory& work, const Panorama& panorama) {
+// The panorama's size is empty if no stop has one.
+struct Pictures {
+  cv::Size panorama;
+  std::vector<ColouredPoint> cloud;
+};
+
+void store_panorama(const WorkDirectory& work, const Panorama& panorama) {
   store_picture(work, kPanoramaFile, panorama.image, encode_png(panorama.image));
   write_panorama_geometry(work / kPanoramaGeometryFile, panorama);
-  return fmt::format("{} × {} pixels, and ", panorama.image.cols, panorama.image.rows);
 }
 
-std::vector<ColouredPoint> picture_site(const WorkDirectory& work, std::string& line) {
+// Both of these store the panorama.
+Pictures picture_site(const WorkDirectory& work) {
   const ViewSource source = load_views(work);
   const Radiometry radiometry = load_radiometry(work);
   const double radius = work.settings().radius.value_or(resolvable_radius(source));
   const Panorama panorama = build_panorama(source, radiometry, progress_of("panorama"));
-  std::vector<ColouredPoint> cloud;
+  Pictures pictures{.panorama = panorama.image.size()};
   parallel_invoke({
-      [&] { line = store_panorama(work, panorama); },
-      [&] { cloud = build_point_cloud(source, radiometry, radius, kCloudPoints); },
+      [&] { store_panorama(work, panorama); },
+      [&] { pictures.cloud = build_point_cloud(source, radiometry, radius, kCloudPoints); },
   });
-  return cloud;
+  return pictures;
 }
 
 // The panorama is that of the last stop that has one.
-std::vector<ColouredPoint> picture_traverse(const WorkDirectory& work, std::string& line) {
+Pictures picture_traverse(const WorkDirectory& work) {
   const std::vector<MappedStop> stops = load_mapped_stops(work);
-  const auto last = std::find_if(stops.rbegin(), stops.rend(), [](const MappedStop& stop) { return !stop.source.views.empty(); });
-  if (last != stops.rend()) line = store_panorama(work, build_panorama(last->source, estimate_radiometry(last->source)));
-  return merge_clouds(stops, work.settings().radius, kCloudPoints, progress_of("panorama"));
+  Pictures pictures{.cloud = merge_clouds(stops, work.settings().radius, kCloudPoints, progress_of("panorama"))};
+  const auto last =
+      std::find_if(stops.rbegin(), stops.rend(), [](const MappedStop& stop) { return !stop.source.views.empty(); });
+  if (last == stops.rend()) return pictures;
+  const Panorama panorama = build_panorama(last->source, estimate_radiometry(last->source));
+  store_panorama(work, panorama);
+  pictures.panorama = panorama.image.size();
+  return pictures;
 }
 
 StageReport run_panorama(const WorkDirectory& work) {
   const std::optional<MapAnchor> anchor = anchor_of(work.settings());
-  std::string line;
-  const std::vector<ColouredPoint> cloud = work.is_traverse() ? picture_traverse(work, line) : picture_site(work, line);
+  const auto [size, cloud] = work.is_traverse() ? picture_traverse(work) : picture_site(work);
   write_ply(work / kPointCloudFile, cloud);
-  if (anchor || work.is_traverse()) write_las(work / kLasFile, cloud, anchor ? anchor->wkt : "", anchor ? anchor->origin.z() : 0);
-  return {.line = fmt::format("{}a cloud of {} points", line, cloud.size())};
+  if (anchor || work.is_traverse())
+    write_las(work / kLasFile, cloud, anchor ? anchor->wkt : "", anchor ? anchor->origin.z() : 0);
+  const std::string mosaic = size.empty() ? "" : fmt::format("{} × {} pixels, and ", size.width, size.height);
+  return {.line = fmt::format("{}a cloud of {} points", mosaic, cloud.size())};
 }
 
 }  // namespace

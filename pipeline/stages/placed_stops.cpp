@@ -21,7 +21,8 @@ void store_placing(const WorkDirectory& work, const Placing& placing) {
   if (work.views().empty()) return;
   std::vector<Pose> corrections(placing.stops.size());
   std::ranges::transform(placing.stops, corrections.begin(), &PlacedStop::correction);
-  write_json(work / kPlacedCamerasFile, to_json(corrected_calibration(load_calibration(work), work.stops(), corrections)));
+  write_json(work / kPlacedCamerasFile,
+             to_json(corrected_calibration(load_calibration(work), work.stops(), corrections)));
 }
 
 std::vector<MappedStop> load_mapped_stops(const WorkDirectory& work) {
@@ -29,8 +30,10 @@ std::vector<MappedStop> load_mapped_stops(const WorkDirectory& work) {
   ensure(placed.size() == work.stops().size(), "the poses are those of the directory's stops");
   std::vector<Survey> stops;
   stops.reserve(placed.size());
-  for (std::size_t index = 0; index < placed.size(); ++index) stops.push_back(standing_at(work.stops()[index], placed[index].solved));
-  const std::vector<ViewSource> sources = load_views(work, stops, work.views().empty() ? Calibration() : load_placed_calibration(work));
+  for (std::size_t index = 0; index < placed.size(); ++index)
+    stops.push_back(standing_at(work.stops()[index], placed[index].solved));
+  const std::vector<ViewSource> sources =
+      load_views(work, stops, work.views().empty() ? Calibration() : load_placed_calibration(work));
   std::vector<MappedStop> mapped;
   for (std::size_t index = 0; index < placed.size(); ++index) {
     MappedStop& stop = mapped.emplace_back(MappedStop{placed[index], sources[index]});
@@ -56,6 +59,7 @@ std::optional<Survey> load_standing_vehicle(const WorkDirectory& work) {
   if (work.is_from_dem()) return {};
   if (!work.is_traverse()) return work.stops()[0];
   if (!fs::exists(work / kPosesFile)) return {};
+  if (const Record dem = dem_stage().record(work); dem.complete() && dem.details().contains(kLastStopIsLost)) return {};
   const Survey& last = work.stops().back();
   // A stop may have been added since they were placed.
   for (const PlacedStop& placed : load_placed_stops(work)) {

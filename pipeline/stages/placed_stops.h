@@ -10,6 +10,9 @@ constexpr const char* kPosesFile = "poses/poses.json";
 // The calibration with each stop's cameras at its solved pose.
 constexpr const char* kPlacedCamerasFile = "poses/cameras.json";
 
+// The dem stage's record has this key if the map shows another group's ground where the last stop stands.
+constexpr const char* kLastStopIsLost = "last_stop_is_lost";
+
 void store_placing(const WorkDirectory& work, const Placing& placing);
 
 // In the order of the directory's stops. They refer to `work`.

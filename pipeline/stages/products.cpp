@@ -73,7 +73,8 @@ cv::Mat load_view_raster(const WorkDirectory& work, const std::string& view, Vie
       file, [&] { return read_tiff(work / file); }, matrix_bytes);
 }
 
-std::vector<ViewSource> load_views(const WorkDirectory& work, const std::vector<Survey>& stops, const Calibration& calibration) {
+std::vector<ViewSource> load_views(const WorkDirectory& work, const std::vector<Survey>& stops,
+                                   const Calibration& calibration) {
   const Json matched = work.views().empty() ? Json::object() : stereo_stage().record(work).details().at("views");
   std::vector<ViewSource> sources;
   for (const Survey& stop : stops) {
@@ -82,28 +83,36 @@ std::vector<ViewSource> load_views(const WorkDirectory& work, const std::vector<
       if (matched.contains(view.name)) names.push_back(view.name);
     }
     std::ranges::sort(names);
-    ViewSource& source = sources.emplace_back(
-        ViewSource{.ground_in_map = stop.ground_in_map(), .vehicle_in_map = stop.map_from_vehicle.translation.head<2>()});
+    ViewSource& source = sources.emplace_back(ViewSource{
+        .ground_in_map = stop.ground_in_map(), .vehicle_in_map = stop.map_from_vehicle.translation.head<2>()});
     for (const std::string& name : names) {
-      const Rectification rectification = rectification_from_json(view_record(work, name).details().at("rectification"));
+      const Rectification rectification =
+          rectification_from_json(view_record(work, name).details().at("rectification"));
       source.views.emplace_back(rectification, calibration.views.at(name));
     }
-    const auto load = [&work, names](int view, ViewRaster raster) { return load_view_raster(work, names[view], raster); };
+    const auto load = [&work, names](int view, ViewRaster raster) {
+      return load_view_raster(work, names[view], raster);
+    };
     source.load_map = [load](int view) {
-      return DisparityMap{load(view, ViewRaster::kDisparity), load(view, ViewRaster::kSigma), load(view, ViewRaster::kReason)};
+      return DisparityMap{load(view, ViewRaster::kDisparity), load(view, ViewRaster::kSigma),
+                          load(view, ViewRaster::kReason)};
     };
     source.load_picture = [load](int view) { return load(view, ViewRaster::kPicture); };
   }
   return sources;
 }
 
-ViewSource load_views(const WorkDirectory& work) { return load_views(work, work.stops(), load_calibration(work)).at(0); }
+ViewSource load_views(const WorkDirectory& work) {
+  return load_views(work, work.stops(), load_calibration(work)).at(0);
+}
 
 Radiometry load_radiometry(const WorkDirectory& work) {
   return work.cache().fetch<Radiometry>(kRadiometryProduct, [&] { return estimate_radiometry(load_views(work)); });
 }
 
-Metadata raster_metadata(const WorkDirectory& work) { return work.is_from_dem() ? Metadata() : work.stops()[0].metadata; }
+Metadata raster_metadata(const WorkDirectory& work) {
+  return work.is_from_dem() ? Metadata() : work.stops()[0].metadata;
+}
 
 void store_dem(const WorkDirectory& work, const Dem& dem) {
   write_dem(work.root(), dem, raster_metadata(work));
@@ -113,7 +122,8 @@ void store_dem(const WorkDirectory& work, const Dem& dem) {
 void store_dem(const WorkDirectory& work, const TiledDem& dem) {
   write_dem(work.root(), dem, raster_metadata(work));
   std::vector<SurfaceLevel> on_grid;
-  std::ranges::copy_if(dem.levels, std::back_inserter(on_grid), [&](const SurfaceLevel& level) { return dem.grid.contains(level.cell); });
+  std::ranges::copy_if(dem.levels, std::back_inserter(on_grid),
+                       [&](const SurfaceLevel& level) { return dem.grid.contains(level.cell); });
   write_levels(work / kLevelsFile, on_grid, dem.grid);
 }
 
@@ -122,12 +132,12 @@ Dem load_dem(const WorkDirectory& work) {
       kDemProduct, [&] { return read_dem(work.root()); }, [](const Dem& dem) { return bytes_of(dem); });
 }
 
-Dem load_ground(const WorkDirectory& work, const Rover& rover, double* area) {
+RoverGround load_ground(const WorkDirectory& work, const Rover& rover) {
   Dem dem = load_dem(work);
-  if (!work.is_traverse()) return dem;
-  const int cells = lower_to_ground_under(read_levels(work / kLevelsFile, dem.grid), rover.height() + rover.safety_margin, dem);
-  if (area != nullptr) *area = cells * dem.grid.cell_x * dem.grid.cell_y;
-  return dem;
+  if (!work.is_traverse()) return {dem};
+  const int cells =
+      lower_to_ground_under(read_levels(work / kLevelsFile, dem.grid), rover.height() + rover.safety_margin, dem);
+  return {dem, cells * dem.grid.cell_x * dem.grid.cell_y};
 }
 
 void store_cost_map(const WorkDirectory& work, const CostMap& map) {

@@ -27,7 +27,8 @@ Record view_record(const WorkDirectory& work, const std::string& view);
 void store_view(const WorkDirectory& work, const std::string& view, const DisparityView& matched);
 cv::Mat load_view_raster(const WorkDirectory& work, const std::string& view, ViewRaster raster);
 // For each of these stops, its matched views as `calibration` points them. The sources refer to `work`.
-std::vector<ViewSource> load_views(const WorkDirectory& work, const std::vector<Survey>& stops, const Calibration& calibration);
+std::vector<ViewSource> load_views(const WorkDirectory& work, const std::vector<Survey>& stops,
+                                   const Calibration& calibration);
 // Those of a single site.
 ViewSource load_views(const WorkDirectory& work);
 // Their exposures. These have no file, and are solved once in a run.
@@ -36,8 +37,13 @@ Radiometry load_radiometry(const WorkDirectory& work);
 void store_dem(const WorkDirectory& work, const Dem& dem);
 void store_dem(const WorkDirectory& work, const TiledDem& dem);
 Dem load_dem(const WorkDirectory& work);
-// The DEM with the ground under each overhang that the rover passes beneath. `area` gets that ground's, in square metres.
-Dem load_ground(const WorkDirectory& work, const Rover& rover, double* area = nullptr);
+
+// The DEM with the ground under each overhang that a rover passes beneath, and that ground's area in square metres.
+struct RoverGround {
+  Dem dem;
+  double overhang_area = 0;
+};
+RoverGround load_ground(const WorkDirectory& work, const Rover& rover);
 
 void store_cost_map(const WorkDirectory& work, const CostMap& map);
 CostMap load_cost_map(const WorkDirectory& work);

@@ -123,13 +123,12 @@ Json map_data(const WorkDirectory& work, const Dem& dem, const CostMap& map) {
     const Vec2 high = grid.centre(cells.br().x - 0.5, cells.y - 0.5);
     return Json{{"west", low.x()}, {"south", low.y()}, {"east", high.x()}, {"north", high.y()}};
   };
-  Json json = {{"bounds", corners({{}, grid.size})},     {"known", corners(known)},
-               {"metresPerUnit", {unit.x(), unit.y()}},  {"hazards", kHazardNames},
-               {"values", value_layers(dem, map)},       {"rocks", Json::array()},
+  Json json = {{"bounds", corners({{}, grid.size})},    {"known", corners(known)},
+               {"metresPerUnit", {unit.x(), unit.y()}}, {"hazards", kHazardNames},
+               {"values", value_layers(dem, map)},      {"rocks", Json::array()},
                {"hasVehicle", standing.has_value()}};
   // The page takes the origin unless it is told otherwise.
-  if (const Vec3 vehicle = standing ? standing->map_from_vehicle.translation : Vec3::Zero();
-      !vehicle.isZero()) {
+  if (const Vec3 vehicle = standing ? standing->map_from_vehicle.translation : Vec3::Zero(); !vehicle.isZero()) {
     json["vehicle"] = {vehicle.x(), vehicle.y()};
   }
   for (const Rock& rock : map.rocks) {
@@ -189,13 +188,11 @@ Json report_inputs(const WorkDirectory& work) {
   const Json warnings = about_input.empty() ? Json(0) : Json(about_input);
   Json page = Json::array();
   for (const char* file : kWebFiles) page.push_back(hash_file(data_folder() / "web" / file));
-  return {
-      {"a plan, evaluation or drive", hash_bytes(results.dump())},
-      {"the page", page},
-      {kPlanEdits, fs::exists(work / kPlanEdits) ? hash_file(work / kPlanEdits) : ""},
-      {"the site's name or warnings",
-       hash_bytes(
-           Json::array({survey_name(work), warnings, work.unusable_views().size()}).dump())}};
+  return {{"a plan, evaluation or drive", hash_bytes(results.dump())},
+          {"the page", page},
+          {kPlanEdits, fs::exists(work / kPlanEdits) ? hash_file(work / kPlanEdits) : ""},
+          {"the site's name or warnings",
+           hash_bytes(Json::array({survey_name(work), warnings, work.unusable_views().size()}).dump())}};
 }
 
 std::vector<std::string> report_products() {
@@ -208,14 +205,14 @@ std::vector<std::string> report_products() {
 }  // namespace
 
 const Stage& report_stage() {
-  static const Stage kStage = {
-      .about = {.name = "report",
-                .summary = "Make the report, with the latest plans, evaluations and drives",
-                .example = "shadowline report out"},
-      .needs = {&calib_stage(), &stereo_stage(), &poses_stage(), &dem_stage(), &costmap_stage(), &mesh_stage(), &panorama_stage()},
-      .products = report_products(),
-      .inputs = report_inputs,
-      .run = run_report};
+  static const Stage kStage = {.about = {.name = "report",
+                                         .summary = "Make the report, with the latest plans, evaluations and drives",
+                                         .example = "shadowline report out"},
+                               .needs = {&calib_stage(), &stereo_stage(), &poses_stage(), &dem_stage(),
+                                         &costmap_stage(), &mesh_stage(), &panorama_stage()},
+                               .products = report_products(),
+                               .inputs = report_inputs,
+                               .run = run_report};
   return kStage;
 }
 

@@ -19,8 +19,8 @@ double angle_between(const View& first, const View& second) {
   return std::acos(std::clamp(axis(first).dot(axis(second)), -1.0, 1.0));
 }
 
-// Of a traverse only the first stop with a head is learned from, so that adding a stop leaves the others' matches valid.
-// Null if there is none.
+// Of a traverse only the first stop with a head is learned from, so that adding a stop leaves the others' matches
+// valid. Null if there is none.
 const Survey* stop_to_learn_from(const WorkDirectory& work) {
   const auto found = std::ranges::find_if(work.stops(), [](const Survey& stop) { return stop.head.has_value(); });
   return found != work.stops().end() ? &*found : nullptr;

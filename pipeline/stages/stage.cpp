@@ -11,8 +11,8 @@ bool Stage::applies_to(const WorkDirectory& work) const {
 }
 
 std::vector<const Stage*> all_stages() {
-  return {&calib_stage(), &stereo_stage(), &poses_stage(), &dem_stage(),   &costmap_stage(),
-          &mesh_stage(),  &panorama_stage(), &report_stage()};
+  return {&calib_stage(),   &stereo_stage(), &poses_stage(),    &dem_stage(),
+          &costmap_stage(), &mesh_stage(),   &panorama_stage(), &report_stage()};
 }
 
 const Stage& stage_named(const std::string& name) {

@@ -47,8 +47,9 @@ Staleness stage_staleness(const WorkDirectory& work) {
 std::vector<const Stage*> stages_until(const WorkDirectory& work, const Stage* last) {
   if (last != nullptr && !last->applies_to(work)) {
     const char* source = work.is_traverse() ? "point clouds" : "a single site";
-    throw InputError("{}: it was made from {}, and {} needs {}", work.root().string(), work.is_from_dem() ? "a DEM" : source,
-                     last->name(), last->source == StageSource::kTraverse ? "a traverse" : "images");
+    throw InputError("{}: it was made from {}, and {} needs {}", work.root().string(),
+                     work.is_from_dem() ? "a DEM" : source, last->name(),
+                     last->source == StageSource::kTraverse ? "a traverse" : "images");
   }
   const std::vector<const Stage*> all = all_stages();
   std::set<const Stage*> wanted = last != nullptr ? std::set{last} : std::set(all.begin(), all.end());

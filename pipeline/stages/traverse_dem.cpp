@@ -15,9 +15,11 @@ void write_stop_places(const fs::path& path, const std::vector<MappedStop>& stop
     const PlacedStop& placed = stop.placed;
     if (!placed.is_located) continue;
     const Vec3 place = placed.solved.translation + Vec3(0, 0, grid.height_origin);
-    features.push_back({{"type", "Feature"},
-                        {"geometry", {{"type", "Point"}, {"coordinates", to_json(place)}}},
-                        {"properties", {{"name", placed.name}, {"sigma", horizontal_sigma(placed.covariance)}, {"tied", placed.group == 0}}}});
+    features.push_back(
+        {{"type", "Feature"},
+         {"geometry", {{"type", "Point"}, {"coordinates", to_json(place)}}},
+         {"properties",
+          {{"name", placed.name}, {"sigma", horizontal_sigma(placed.covariance)}, {"tied", placed.group == 0}}}});
   }
   write_json(path, geojson_collection(features, grid));
 }
@@ -29,8 +31,9 @@ TiledDem merge_and_store_stops(const WorkDirectory& work, const std::optional<Ma
   // A wrong head is wrong at every stop, so the first doubt speaks for all.
   std::optional<std::string> first_doubt;
   std::vector<std::string> doubted;
-  const auto question_stop = [&](int index, const Dem& dem) {
+  const auto question_stop = [&](int index, const Dem& dem, bool is_on_other_ground) {
     const Survey& stop = work.stops()[index];
+    if (is_on_other_ground && &stop == &work.stops().back()) report.figures[kLastStopIsLost] = true;
     if (stop.views.empty()) return;
     const auto doubt = question_ground(dem, standing_at(stop, stops[index].placed.solved));
     if (!doubt) return;
@@ -42,6 +45,11 @@ TiledDem merge_and_store_stops(const WorkDirectory& work, const std::optional<Ma
     dem = merge_stops(stops, {work.settings().cell, work.settings().radius, question_stop}, progress_of("dem"));
   });
   if (first_doubt) report.add_fault(fmt::format("at {}, {}", fmt::join(doubted, ", "), *first_doubt));
+  if (report.figures.contains(kLastStopIsLost)) {
+    report.add_fault(
+        fmt::format("the last stop, {}, stands on ground that it is not tied to, so plans cannot start from it",
+                    work.stops().back().name));
+  }
   if (dem.tiles.empty()) return dem;
   if (anchor) dem.grid = anchor->applied_to(dem.grid);
   store_dem(work, dem);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "pipeline/stages/anchoring.h"
 #include "core/types/tiled_dem.h"
+#include "pipeline/stages/anchoring.h"
 
 namespace shadowline {
 

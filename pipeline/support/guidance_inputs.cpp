@@ -15,6 +15,10 @@ StereoHead calibrated_head(const WorkDirectory& work) {
     throw InputError("{0}: it has no calibration; make one with `shadowline calib {0}`", work.root().string());
   }
   const Calibration calibration = load_placed_calibration(work);
+  if (work.is_traverse() && (!calibration.head || !load_standing_vehicle(work))) {
+    throw NoAnswer("{}: its last stop has no place in the map, or its stops do not share one head",
+                   work.root().string());
+  }
   if (!calibration.head || calibration.views.empty()) {
     throw NoAnswer("{}: its calibration has no usable view", work.root().string());
   }

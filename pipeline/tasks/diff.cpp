@@ -1,3 +1,4 @@
+#include "core/call.h"
 #include "core/error.h"
 #include "io/maps/geotiff.h"
 #include "pipeline/api/tools.h"
@@ -57,6 +58,10 @@ std::vector<ProductChange> compare_products(const WorkDirectory& before, const W
   if (!before.is_from_dem() && !after.is_from_dem() && raster_metadata(before) != raster_metadata(after)) {
     throw InputError("{} and {} are maps of different rover positions, so their cells are not the same ground",
                      before.root().string(), after.root().string());
+  }
+  for (const char* key : {"crs", "origin", "control"}) {
+    if (before.setting_content(key) == after.setting_content(key)) continue;
+    warn("the two differ in --{}, so their heights may be counted from different levels", key);
   }
   const auto both_have = [&](const Stage& stage) {
     return stage.record(before).complete() && stage.record(after).complete();

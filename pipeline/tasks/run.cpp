@@ -58,7 +58,8 @@ void refuse_new_grid(const api::Settings& settings, const fs::path& root) {
     throw InputError("{}: it was made from a DEM, whose grid it keeps; resample that with gdalwarp", root.string());
   }
   if (!settings.crs.empty() || !settings.origin.empty() || !settings.control.empty()) {
-    throw InputError("{}: it was made from a DEM, whose place it keeps; set that with gdal_edit.py -a_srs", root.string());
+    throw InputError("{}: it was made from a DEM, whose place it keeps; set that with gdal_edit.py -a_srs",
+                     root.string());
   }
 }
 
@@ -85,7 +86,7 @@ api::RunResult start_and_run(api::RunRequest request, const api::Context& contex
     refuse_new_grid(request.settings, root);
     read_grid(source.dem);
     if (WorkDirectory::is_from_images(root)) {
-      throw InputError("{}: it holds a map made from images, which the DEM would replace; name another folder",
+      throw InputError("{}: it holds a map made from images or scans, which the DEM would replace; name another folder",
                        root.string());
     }
   }
@@ -107,8 +108,10 @@ api::RunResult change_and_run(api::UpdateRequest request, const api::Context& co
 
 Options run_options(api::RunRequest& request) {
   return joined(
-      {{required(paths_option("INPUT", "A site file or its folder, several for a traverse, a folder of such folders, or labelled mission images",
-                              request.inputs)),
+      {{required(paths_option(
+            "INPUT",
+            "A site file or its folder, several for a traverse, a folder of such folders, or labelled mission images",
+            request.inputs)),
         output_option("The work directory", request.output)},
        setting_options(request.settings),
        {until_option(request.until), nodes_option(request.nodes), strict_option(request.strict)}});

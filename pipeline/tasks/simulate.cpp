@@ -26,7 +26,8 @@ constexpr const char* kTruePosesFile = "truth/poses.json";
 // What `write_site` writes, within a folder that is empty or ends in a slash.
 void add_files_of_site(const Survey& survey, const std::string& folder, std::vector<std::string>& files) {
   files.insert(files.end(), {folder + "site.yaml", folder + "views.csv", folder + kTrueCamerasFile});
-  for (const View& view : survey.views) files.insert(files.end(), {folder + view.frames[kLeft].path, folder + view.frames[kRight].path});
+  for (const View& view : survey.views)
+    files.insert(files.end(), {folder + view.frames[kLeft].path, folder + view.frames[kRight].path});
 }
 
 void write_site(const Scene& scene, const SimulatedSite& site, const fs::path& folder, const Progress& progress) {
@@ -42,7 +43,8 @@ void write_site(const Scene& scene, const SimulatedSite& site, const fs::path& f
   write_bytes(folder / "site.yaml", site_file_text(scene, site.survey()));
 }
 
-void write_true_terrain(const cv::Mat1f& heights, const cv::Mat1b& visibility, const Grid& grid, const fs::path& folder) {
+void write_true_terrain(const cv::Mat1f& heights, const cv::Mat1b& visibility, const Grid& grid,
+                        const fs::path& folder) {
   write_geotiff(folder / kTrueDemFile, heights, grid, {"true height", "m"});
   write_geotiff(folder / kTrueVisibilityFile, visibility, grid,
                 {.description = "0 out of view, 1 occluded, 2 seen by both eyes", .no_data = 255, .categorical = true});
@@ -67,7 +69,8 @@ void write_traverse(const SceneFile& file, const SimulatedSite& first, const std
     cv::Mat1b of_near = visibility(near);
     const cv::Mat1b seen = site.true_visibility(grid_of_cells(near + cells_of(grid).tl(), grid.cell_x));
     seen.copyTo(of_near, seen > of_near);
-    poses["stops"][simulated_stop_name(stop)] = {{"rotation", to_json(pose.rotation)}, {"origin", to_json(pose.translation)}};
+    poses["stops"][simulated_stop_name(stop)] = {{"rotation", to_json(pose.rotation)},
+                                                 {"origin", to_json(pose.translation)}};
     progress_of("simulate")(stop.index + 1, stops.size());
   }
   write_true_terrain(first.true_heights(grid), visibility, grid, folder);
@@ -78,18 +81,21 @@ void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const 
   const SceneFile file = read_scene(scene_file);
   const Scene& scene = file.scene;
   if (scene.traverse && traverse_radius(*scene.traverse) > scene.landscape.radius) {
-    throw InputError("{}: the traverse goes {:.1f} m from the middle, which is past terrain.radius; raise that, or turn more",
-                     scene_file.string(), traverse_radius(*scene.traverse));
+    throw InputError(
+        "{}: the traverse goes {:.1f} m from the middle, which is past terrain.radius; raise that, or turn more",
+        scene_file.string(), traverse_radius(*scene.traverse));
   }
   require_folder(folder, "the site");
   Record record(folder, "truth/record.json");
   const Json inputs = {{"the scene", hash_file(scene_file)}, {"--seed", seed}, {kAlgorithmInput, kSimulatorVersion}};
   if (record.staleness(inputs).empty()) return;
-  if (record.inputs().empty() && (fs::exists(folder / "site.yaml") || fs::exists(folder / "views.csv") || fs::exists(folder / "stop0"))) {
+  if (record.inputs().empty() &&
+      (fs::exists(folder / "site.yaml") || fs::exists(folder / "views.csv") || fs::exists(folder / "stop0"))) {
     throw InputError("{}: it already holds a site that was not simulated; name another folder", folder.string());
   }
   const SimulatedSite site(scene, seed);
-  const std::vector<SimulatedStop> stops = scene.traverse ? simulate_stops(scene, site.landscape(), seed) : std::vector<SimulatedStop>();
+  const std::vector<SimulatedStop> stops =
+      scene.traverse ? simulate_stops(scene, site.landscape(), seed) : std::vector<SimulatedStop>();
   std::vector<std::string> products = {kTrueDemFile, kTrueVisibilityFile, kTruePosesFile};
   for (const SimulatedStop& stop : stops) add_files_of_site(site.survey(), simulated_stop_name(stop) + "/", products);
   if (stops.empty()) add_files_of_site(site.survey(), "", products);
@@ -106,8 +112,9 @@ void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const 
     }
     return Json::object();
   });
-  inform("{:<9} {}{} pairs of {} × {} pixels", "simulate", scene.traverse ? fmt::format("{} stops, each with ", stops.size()) : "",
-         site.survey().views.size(), scene.size.width, scene.size.height);
+  inform("{:<9} {}{} pairs of {} × {} pixels", "simulate",
+         scene.traverse ? fmt::format("{} stops, each with ", stops.size()) : "", site.survey().views.size(),
+         scene.size.width, scene.size.height);
 }
 
 }  // namespace

@@ -40,8 +40,10 @@ std::optional<Pose2> labelled_pose(const std::optional<Survey>& survey) {
 
 std::string fitting_preset(const Survey& survey) { return spacecraft_of(survey).preset; }
 
+double declared_safe_radius(const Survey& survey) { return is_of_mission_images(survey) ? 0 : survey.safe_radius; }
+
 BlindPatch blind_patch_of(const Survey& survey, const Rover& rover, std::optional<double> safe_radius, double cell) {
-  BlindPatch patch{.radius = safe_radius.value_or(survey.safe_radius),
+  BlindPatch patch{.radius = safe_radius.value_or(declared_safe_radius(survey)),
                    .ground = survey.ground_in_map(),
                    .centre = survey.map_from_vehicle.translation.head<2>()};
   const bool is_fixed_head = survey.head && !is_a_rover(survey);

@@ -15,6 +15,9 @@ std::optional<Pose2> labelled_pose(const std::optional<Survey>& survey);
 // The rover preset that describes the spacecraft of mission images; empty if there is none.
 std::string fitting_preset(const Survey& survey);
 
+// A site file's. The first release stored one for mission images too, which no longer counts.
+double declared_safe_radius(const Survey& survey);
+
 // `safe_radius` is the operator's, and zero turns the whole patch off. `cell` is the map's.
 BlindPatch blind_patch_of(const Survey& survey, const Rover& rover, std::optional<double> safe_radius, double cell);
 

@@ -112,6 +112,14 @@ std::vector<Survey> stops_of_project(const Json& project) {
   return stops;
 }
 
+std::vector<std::string> stops_missing_from(const std::vector<Survey>& now, const std::vector<Survey>& earlier) {
+  std::vector<std::string> names;
+  for (const Survey& stop : earlier) {
+    if (std::ranges::count(now, stop.name, &Survey::name) == 0) names.push_back(stop.name);
+  }
+  return names;
+}
+
 Json read_project(const fs::path& root) {
   Json project = read_json(root / "project.json");
   if (!project.contains("shadowline")) {
@@ -142,7 +150,7 @@ WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::we
     stops_ = stops_of_project(project);
   });
   const auto is_there = [](const std::string& input) { return fs::exists(input); };
-  if (has_any_frame(stops_) && std::all_of(inputs_.begin(), inputs_.end(), is_there)) read_input();
+  if (has_any_frame(stops_) && std::all_of(inputs_.begin(), inputs_.end(), is_there)) read_input(/*is_afresh=*/false);
   files_.find_absent_frames(stops_);
   find_unusable_views();
   read_settings_files();
@@ -166,7 +174,7 @@ WorkDirectory::WorkDirectory(const fs::path& root, const Source& source, api::Se
       earlier.at("warnings").get_to(input_warnings_);
     });
   }
-  read_input();
+  read_input(/*is_afresh=*/true);
   files_.find_absent_frames(stops_);
   find_unusable_views();
   read_settings_files();
@@ -186,11 +194,18 @@ bool WorkDirectory::is_from_images(const fs::path& root) {
   return project.contains("survey") || project.contains("stops");
 }
 
-void WorkDirectory::read_input() {
+void WorkDirectory::read_input(bool is_afresh) {
   if (inputs_.empty()) return;
   SurveyInput input = read_survey_again({inputs_.begin(), inputs_.end()}, {stops_, input_warnings_});
-  stops_ = std::move(input.stops);
-  input_warnings_ = std::move(input.warnings);
+  const std::vector<std::string> gone =
+      is_traverse() ? stops_missing_from(input.stops, stops_) : std::vector<std::string>();
+  if (gone.empty() || is_afresh) {
+    if (!gone.empty()) warn("the input no longer has {}, so the map goes without", fmt::join(gone, ", "));
+    stops_ = std::move(input.stops);
+    input_warnings_ = std::move(input.warnings);
+  } else {
+    vanished_stops_ = gone;
+  }
   const bool is_archive = !has_any_frame(stops_);
   if (!is_archive) require_flat_fields(stops_);
   files_.note_frames(stops_, [&](const View& view) { return is_archive || !was_skipped(root_, view); });
@@ -200,7 +215,12 @@ std::vector<std::string> WorkDirectory::absence_warnings() const {
   const bool is_archive = is_from_dem() ? !fs::exists(ready_dem_) : !has_any_frame(stops_);
   if (is_archive) return {};
   std::vector<std::string> warnings;
-  if (const std::set<std::string>& absent = files_.absent(); !absent.empty()) {
+  if (!vanished_stops_.empty()) {
+    warnings.push_back(
+        fmt::format("the input no longer has {}, and what was made from it is kept; restore it, or use `run` "
+                    "to go without",
+                    fmt::join(vanished_stops_, ", ")));
+  } else if (const std::set<std::string>& absent = files_.absent(); !absent.empty()) {
     const std::string others = absent.size() > 1 ? fmt::format(", nor are {} more", absent.size() - 1) : "";
     warnings.push_back(fmt::format("{} is {}{}, and what was made from it is kept; {}", *absent.begin(),
                                    fs::exists(*absent.begin()) ? "not readable" : "not there", others,

@@ -31,7 +31,7 @@ class WorkDirectory {
                 const std::vector<std::string>& product_names);
 
   static bool exists(const fs::path& root) { return fs::is_regular_file(root / "project.json"); }
-  // False for a folder that is no work directory. It takes no lock.
+  // From images or clouds. False for a folder that is no work directory. It takes no lock.
   static bool is_from_images(const fs::path& root);
 
   const fs::path& root() const { return root_; }
@@ -49,6 +49,7 @@ class WorkDirectory {
   // As the input states them: one for a single site, and none for a directory made from a ready DEM.
   const std::vector<Survey>& stops() const { return stops_; }
   bool is_from_dem() const { return stops_.empty(); }
+  // Also for a single stop that is a cloud, or that was given within a folder of stops.
   bool is_traverse() const { return !stops_.empty() && stops_[0].odometry; }
   // Those of all stops.
   std::vector<const View*> views() const { return views_of(stops_); }
@@ -77,7 +78,9 @@ class WorkDirectory {
   Json setting_content(const std::string& key) const;
 
  private:
-  void read_input();
+  // A stop that the input no longer has is dropped only when the directory is started afresh. Else all stay as they
+  // were.
+  void read_input(bool is_afresh);
   void read_settings_files();
   void find_unusable_views();
   void save();
@@ -90,6 +93,8 @@ class WorkDirectory {
   std::vector<Survey> stops_;
   std::vector<std::string> input_warnings_;
   std::map<std::string, std::string> unusable_views_;
+  // The stops that are kept although the input no longer has them.
+  std::vector<std::string> vanished_stops_;
   InputFiles files_;
   // project.json as it was before this object changed it; empty if it has not, or there was none.
   std::string earlier_project_;

@@ -45,7 +45,8 @@ export function showTraverse(traverse: Traverse): void {
     link.error_in_sigmas.toFixed(1),
     linkRemark(link),
   ]);
-  const scrolled = (headings: string[], rows: string[][]) => element("div", { className: "scroll" }, table(headings, rows));
+  const scrolled = (headings: string[], rows: string[][]) =>
+    element("div", { className: "scroll" }, table(headings, rows));
   byId("traverse").append(
     note("A link is the match of two stops' ground. Its error is how far the solved stops are from what it says."),
     element(

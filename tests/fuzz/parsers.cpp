@@ -55,7 +55,7 @@ const std::vector<Reader> kReaders = {{'s', ".yaml", [](const fs::path& file) { 
                                       {'k', ".json", [](const fs::path& file) { read_calibration(file); }},
                                       {'d', ".yaml", [](const fs::path& file) { read_commands(file, 1); }},
                                       {'p', ".ply", [](const fs::path& file) { read_cloud(file); }},
-{'m', ".yaml", read_any_mission},
+                                      {'m', ".yaml", read_any_mission},
                                       {'z', ".geojson", read_any_zones}};
 
 void try_reading(std::string_view input) {

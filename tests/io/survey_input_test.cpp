@@ -6,7 +6,8 @@ namespace shadowline {
 namespace {
 
 const std::string kRigText =
-    "cameras: {left: &lens {size: [64, 64], fx: 80, fy: 80, cx: 32, cy: 32}, right: *lens}\nhead: {baseline: 0.2, height: 1.5}\n";
+    "cameras: {left: &lens {size: [64, 64], fx: 80, fy: 80, cx: 32, cy: 32}, right: *lens}\nhead: {baseline: 0.2, "
+    "height: 1.5}\n";
 const std::string kOneView = kRigText + "views: [{name: a, left: l.png, right: r.png, pan: 0, tilt: 0}]\n";
 
 std::vector<std::string> stop_names(const SurveyInput& input) {
@@ -30,7 +31,8 @@ TEST(SurveyInput, TakesAFoldersSitesInNaturalOrderAndOthersAsGiven) {
   EXPECT_EQ(view.name, "stop10_a");
   EXPECT_LT((view.cameras[kLeft].map_from_camera.translation - Vec3(4.9, 6, 8.5)).norm(), 1e-9);
 
-  EXPECT_THAT(stop_names(read_survey({scratch / "stop10", scratch / "stop9/site.yaml"})), testing::ElementsAre("stop10", "stop9"));
+  EXPECT_THAT(stop_names(read_survey({scratch / "stop10", scratch / "stop9/site.yaml"})),
+              testing::ElementsAre("stop10", "stop9"));
   EXPECT_THAT(error_of([&] { read_survey({scratch / "stop9", scratch / "stop9"}); }), HasSubstr("give each only once"));
   EXPECT_THAT(error_of([&] { read_survey({scratch / "stop9", scratch / "truth"}); }), HasSubstr("give only sites"));
 }
@@ -62,7 +64,8 @@ TEST(SurveyInput, PlacesMissionImagesByTheirLabelsAndRefusesUnrelatedSites) {
   const auto write_pair = [&](const std::string& name, const std::string& counter, const std::string& more) {
     for (const std::string eye : {"LEFT", "RIGHT"}) {
       const std::string label = LabelledEye{.eye = eye, .more = more}.pds3();
-      scratch.write(name + eye + ".IMG", replaced(replaced(label, "(5, 1, 0)", counter), "(10, 20, 0)", name == "b" ? "(10, 20, 0)" : "(13, 24, 1)"));
+      scratch.write(name + eye + ".IMG", replaced(replaced(label, "(5, 1, 0)", counter), "(10, 20, 0)",
+                                                  name == "b" ? "(10, 20, 0)" : "(13, 24, 1)"));
     }
   };
   write_pair("b", "(5, 1, 0)", "");
@@ -73,7 +76,8 @@ TEST(SurveyInput, PlacesMissionImagesByTheirLabelsAndRefusesUnrelatedSites) {
   EXPECT_EQ(input.stops[1].map_from_vehicle.translation, Vec3(4, 3, -1));
 
   write_pair("a", "(6, 0, 0)", "");
-  EXPECT_THAT(error_of([&] { read_survey({scratch / ""}); }), HasSubstr("different sites, and no label gives the offset"));
+  EXPECT_THAT(error_of([&] { read_survey({scratch / ""}); }),
+              HasSubstr("different sites, and no label gives the offset"));
   write_pair("a", "(6, 0, 0)",
              "GROUP = SITE_COORDINATE_SYSTEM\nCOORDINATE_SYSTEM_NAME = SITE_FRAME\nORIGIN_OFFSET_VECTOR = (100, 0, 0)\n"
              "REFERENCE_COORD_SYSTEM_INDEX = 5\nEND_GROUP = SITE_COORDINATE_SYSTEM");

@@ -10,10 +10,12 @@ namespace {
 // Three simulated stops in the folder "site".
 class SimulatedTraverse {
  public:
-  explicit SimulatedTraverse(const std::string& terrain = "relief: 0.08, craters: 1, rock_density: 1", const std::string& drive = "") {
+  explicit SimulatedTraverse(const std::string& terrain = "relief: 0.08, craters: 1, rock_density: 1",
+                             const std::string& drive = "") {
     const std::string scene = fmt::format(
         "terrain: {{radius: 5, largest_rock: 0.3, {}}}\ncamera: {{size: [320, 240], field_of_view: 75, samples: 1}}\n"
-        "rings: [{{tilt: -32, views: 6}}, {{tilt: -62, views: 3}}]\ntraverse: {{stops: 3, step: 2, turn: 50, {}}}\ntruth_cell: 0.04\n",
+        "rings: [{{tilt: -32, views: 6}}, {{tilt: -62, views: 3}}]\ntraverse: {{stops: 3, step: 2, turn: 50, "
+        "{}}}\ntruth_cell: 0.04\n",
         terrain, drive);
     must_run({"simulate", scratch.write("scene.yaml", scene), "-o", site});
   }
@@ -79,7 +81,8 @@ TEST(Traverse, IsHeldOnFlatGroundByItsTextureWithPoorOdometryOrNone) {
   must_run(traverse.words({traverse.site}, {"--until", "poses"}));
   traverse.expect_true_poses();
   for (const std::string name : {"site/stop1/site.yaml", "site/stop2/site.yaml"}) {
-    traverse.scratch.write(name, replaced(replaced(read_text(traverse.scratch / name), "position:", "#"), "attitude:", "#"));
+    traverse.scratch.write(name,
+                           replaced(replaced(read_text(traverse.scratch / name), "position:", "#"), "attitude:", "#"));
   }
   must_run({"poses", traverse.out});
   traverse.expect_true_poses();
@@ -88,10 +91,12 @@ TEST(Traverse, IsHeldOnFlatGroundByItsTextureWithPoorOdometryOrNone) {
 TEST(Traverse, MatchesOnlyTheStopThatIsAddedWhenTheCalibrationIsGivenAndResumesAfterAKill) {
   const SimulatedTraverse traverse;
   must_run(traverse.words({traverse.site + "/stop0", traverse.site + "/stop1"}, {"--until", "poses"}));
-  const std::string calibration = traverse.scratch.write("calibration.json", read_bytes(traverse.out + "/calib/calibration.json"));
+  const std::string calibration =
+      traverse.scratch.write("calibration.json", read_bytes(traverse.out + "/calib/calibration.json"));
   const Words all = traverse.words({traverse.site}, {"--until", "dem", "--calibration", calibration});
   must_run(all);
-  EXPECT_THAT(matched_again(traverse.out), testing::AllOf(testing::SizeIs(9), testing::Each(testing::StartsWith("stop2_"))));
+  EXPECT_THAT(matched_again(traverse.out),
+              testing::AllOf(testing::SizeIs(9), testing::Each(testing::StartsWith("stop2_"))));
   traverse.expect_true_poses(0.02);
 
   const std::string whole = hash_file(traverse.out + "/dem/dem.tif");
@@ -105,6 +110,20 @@ TEST(Traverse, MatchesOnlyTheStopThatIsAddedWhenTheCalibrationIsGivenAndResumesA
   EXPECT_EQ(hash_file(traverse.out + "/dem/dem.tif"), whole);
 }
 
+TEST(Traverse, TakesItsOwnSolvedCamerasAsACalibrationAndKeepsAStopThatHasGone) {
+  const SimulatedTraverse traverse;
+  must_run(traverse.words({traverse.site}, {"--until", "poses"}));
+  const std::string solved = traverse.scratch.write("solved.json", read_bytes(traverse.out + "/poses/cameras.json"));
+  must_run(traverse.words({traverse.site}, {"--until", "poses", "--calibration", solved, "--strict"}));
+  traverse.expect_true_poses();
+
+  fs::rename(traverse.site + "/stop2", traverse.scratch / "away");
+  EXPECT_THAT(must_run({"dem", traverse.out}).err, HasSubstr("no longer has stop2, and what was made from it is kept"));
+  EXPECT_EQ(traverse.placed().size(), 3U);
+  EXPECT_THAT(must_run(traverse.words({traverse.site}, {"--until", "poses"})).err, HasSubstr("goes without"));
+  EXPECT_EQ(traverse.placed().size(), 2U);
+}
+
 TEST(Traverse, OfScansNamesAStopThatCannotBeTiedAndKeepsItsGroundApart) {
   const Scratch scratch;
   const Relief other = [](const Vec2& at) { return 1 + 2 * hummocks({1.7 * at.y() + 3, 1.4 * at.x()}); };
@@ -112,7 +131,8 @@ TEST(Traverse, OfScansNamesAStopThatCannotBeTiedAndKeepsItsGroundApart) {
     scratch.write(fmt::format("site/{}/scan.ply", name), ply_text(scan_of(relief, {.translation = {x, 0, 2}}, 1)));
     scratch.write(fmt::format("site/{}/site.yaml", name), fmt::format("cloud: scan.ply\nposition: [{}, 0, 2]\n", x));
   }
-  const Words run = {"run", scratch / "site", "-o", scratch / "out", "--cell", "0.2", "--crs", "EPSG:32612", "--origin", "500000,4000000,1500"};
+  const Words run = {"run", scratch / "site", "-o",         scratch / "out", "--cell",
+                     "0.2", "--crs",          "EPSG:32612", "--origin",      "500000,4000000,1500"};
   EXPECT_THAT(must_run(run).err, HasSubstr("stop b cannot be tied"));
   const Raster dem = read_raster(scratch / "out/dem/dem.tif");
   const auto height_at = [&](const Vec2& place) { return dem.values(dem.grid.cell_at(place)) - 1500; };
@@ -123,7 +143,8 @@ TEST(Traverse, OfScansNamesAStopThatCannotBeTiedAndKeepsItsGroundApart) {
   Words strict = run;
   strict.emplace_back("--strict");
   EXPECT_EQ(shadowline(strict).status, 2);
-  EXPECT_THAT(shadowline({"stereo", scratch / "out"}).err, HasSubstr("made from point clouds, and stereo needs images"));
+  EXPECT_THAT(shadowline({"stereo", scratch / "out"}).err,
+              HasSubstr("made from point clouds, and stereo needs images"));
 }
 
 // In metres.
@@ -161,7 +182,8 @@ TEST(SharedTraverses, RealFramesScansAndMarsImagesArePlaced) {
     must_run({"run", input, "-o", scratch / name, "--until", "poses", "--strict"});
     EXPECT_LT(worst_stop_error(input, scratch / name), metres) << name;
   }
-  must_run({"run", shared_data("mars/navcam-sol0709"), shared_data("mars/zcam-sol0709"), "-o", scratch / "mars", "--strict"});
+  must_run({"run", shared_data("mars/navcam-sol0709"), shared_data("mars/zcam-sol0709"), "-o", scratch / "mars",
+            "--strict"});
   const PlacedStop stop = placed_stops_from_json(read_json(scratch / "mars/poses/poses.json"), "").at(1);
   EXPECT_EQ(stop.name, "site33_drive2864");
   EXPECT_NEAR(stop.solved.translation.norm(), 5.6, 0.1);

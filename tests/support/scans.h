@@ -26,7 +26,8 @@ inline std::vector<Vec3> scan_of(const Relief& relief, const Pose& map_from_vehi
 
 inline std::string ply_text(const std::vector<Vec3>& points) {
   std::string text = fmt::format(
-      "ply\nformat ascii 1.0\nelement vertex {}\nproperty float x\nproperty float y\nproperty float z\nend_header\n", points.size());
+      "ply\nformat ascii 1.0\nelement vertex {}\nproperty float x\nproperty float y\nproperty float z\nend_header\n",
+      points.size());
   for (const Vec3& point : points) text += fmt::format("{:.4f} {:.4f} {:.4f}\n", point.x(), point.y(), point.z());
   return text;
 }

@@ -26,12 +26,14 @@ struct RingOfStops {
     sigmas << Vec3::Constant(metres), Vec3::Constant(angle);
     Vec6 error;
     for (int i = 0; i < 6; ++i) error[i] = random.normal(sigmas[i]);
-    return {from, to, stepped(truth[from].inverse() * truth[to], error), sigmas.cwiseAbs2().cwiseInverse().asDiagonal()};
+    return {from, to, stepped(truth[from].inverse() * truth[to], error),
+            sigmas.cwiseAbs2().cwiseInverse().asDiagonal()};
   }
 
   double worst_error(const SolvedGraph& solved) const {
     double worst = 0;
-    for (int stop = 0; stop < 12; ++stop) worst = std::max(worst, (solved.poses[stop].translation - truth[stop].translation).norm());
+    for (int stop = 0; stop < 12; ++stop)
+      worst = std::max(worst, (solved.poses[stop].translation - truth[stop].translation).norm());
     return worst;
   }
 
@@ -46,8 +48,9 @@ TEST(PoseGraph, GivesCovariancesThatMatchItsErrors) {
     const RingOfStops ring(seed);
     const SolvedGraph solved = solve_pose_graph(ring.graph);
     const Vec6 error = step_between(ring.truth[6], solved.poses[6]);
-    squared_sigmas += error.dot(solved.covariances[6].inverse() * error) / (6 * 100);
-    EXPECT_LT(solved.local_covariances[6].trace(), solved.covariances[6].trace());
+    const GraphCovariances covariances = pose_covariances(ring.graph, solved);
+    squared_sigmas += error.dot(covariances.against_first[6].inverse() * error) / (6 * 100);
+    EXPECT_LT(covariances.local[6].trace(), covariances.against_first[6].trace());
   }
   EXPECT_NEAR(squared_sigmas, 1, 0.2);
 }

@@ -27,9 +27,23 @@ TEST(Levels, KeepsOnlyTheTopOfSolidRockAndDropsAWeakSurfaceThatIsSeenThrough) {
   ASSERT_EQ(rock.size(), 1U);
   EXPECT_EQ(rock[0].height, 1);
   EXPECT_GE(rock[0].local_variance(), 0.25);
-  const auto phantom = resolve_levels({level_at(0, 10), level_at(1, 1)}, column_open_to(1));
+  EXPECT_EQ(resolve_levels({level_at(0, 10), level_at(1, 1)}, column_open_to(0)).back().height, 0);
+  const auto phantom = resolve_levels({level_at(0, 10), level_at(1, 1)}, column_open_to(2));
   ASSERT_EQ(phantom.size(), 1U);
   EXPECT_EQ(phantom[0].height, 0);
+}
+
+TEST(Levels, KeepsAWeakThinRailThatNoOneLookedThroughAndAnyThatWasScanned) {
+  EXPECT_EQ(resolve_levels({level_at(0, 10), level_at(1, 1)}, column_open_to(0.99F)).back().height, 1);
+  Level scanned = level_at(1, 1);
+  scanned.is_scanned = true;
+  EXPECT_EQ(resolve_levels({level_at(0, 10), scanned}, column_open_to(2)).back().height, 1);
+}
+
+TEST(Levels, CountsHeadroomOnlyUpToABarThatHasNoLevel) {
+  Column gate = column_open_to(0.9F);
+  gate.is_open[15] = false;
+  EXPECT_NEAR(resolve_levels({level_at(0, 1), level_at(1, 1)}, gate).at(1).thickness, 0.76, 0.02);
 }
 
 TEST(LevelMap, LetsANearViewOutweighAFarOneAndHoldsOnlyTheTilesThatWereSeen) {

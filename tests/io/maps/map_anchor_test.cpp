@@ -34,13 +34,20 @@ TEST(MapAnchor, FitsTheTurnAndTheShiftOfControlPointsAndGivesTheirResiduals) {
   // The map's y axis points west. At the equator this projection has true scale and north.
   const std::string crs = "+proj=eqc +R=3396190";
   const Scratch scratch;
-  const std::string table = "name,map_x,map_y,map_z,Easting,Northing,z\na,10,0,1,500,10,51\nb,0,10,0,490,0,50.3\nc,-10,0,0,500,-10,50\n";
+  const std::string table =
+      "name,map_x,map_y,map_z,Easting,Northing,z\na,10,0,1,500,10,51\nb,0,10,0,490,0,50.3\nc,-10,0,0,500,-10,50\n";
   const MapAnchor anchor = anchor_by_control(crs, scratch.write("points.csv", table));
   EXPECT_LT((anchor.origin - Vec3(500, 0, 50.1)).norm(), 1e-3);
   EXPECT_NEAR(degrees(anchor.turn), 90, 1e-3);
   EXPECT_LT((place_in(crs, anchor, {3, 4}) - Vec2(496, 3)).norm(), 1e-3);
   EXPECT_EQ(anchor.residuals.at(1).first, "b");
   EXPECT_LT((anchor.residuals[1].second - Vec3(0, 0, 0.2)).norm(), 1e-3);
+}
+
+TEST(MapAnchor, KnowsAnOriginThatIsOutsideItsZone) {
+  EXPECT_TRUE(anchor_at_origin("\nEPSG:32612", "500000,4000000").is_in_area_of_use);
+  EXPECT_FALSE(anchor_at_origin("EPSG:32612", "4000000,500000").is_in_area_of_use);
+  EXPECT_FALSE(anchor_at_origin("EPSG:32612", "-111.6,35.2").is_in_area_of_use);
 }
 
 TEST(MapAnchor, RefusesWhatLiesNowhere) {
