@@ -5,7 +5,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-from measure import ROOT, SHADOWLINE, SHARED, WORK, Figures, counters, fresh, output_of, show, stage_seconds, timed, tool
+from measure import (ROOT, SHADOWLINE, SHARED, WORK, Figures, counters, fresh, output_of, show, stage_seconds, timed,
+                     tool)
 from plots import plot_range, plot_slip
 from rocks import listed_steps
 from skimage.graph import route_through_array

@@ -24,12 +24,18 @@ def arch_path(work: Path, rover: Path) -> float:
     return float(json.loads((WORK / "arch.json").read_text())["length"])
 
 
+def peer_on(site: Path) -> Figures:
+    work = fresh("peer")
+    return tool("traverse-baseline", site, work, SHADOWLINE) | tool("score-traverse", site, work)
+
+
 def loop() -> None:
     site, work, surveyor = SHARED / "data/traverses/loop", fresh("loop"), SHARED / "rovers/surveyor.yaml"
-    show("loop", timed("run", site, "-o", work, "--cell", 0.02, "--radius", 11, "--rover", surveyor) | stage_seconds(work))
+    whole = timed("run", site, "-o", work, "--cell", 0.02, "--radius", 11, "--rover", surveyor)
+    show("loop", whole | stage_seconds(work))
     show("its poses", tool("score-traverse", site, work))
     show("its map", tool("score-site", site, work))
-    show("Open3D", tool("traverse-baseline", site, fresh("peer"), SHADOWLINE) | tool("score-traverse", site, WORK / "peer"))
+    show("Open3D", peer_on(site))
     tall = WORK / "tall.yaml"
     tall.write_text(surveyor.read_text() + "height: 1\n")
     show("through the arch", {"1 m high": arch_path(work, tall), "surveyor": arch_path(work, surveyor)})
@@ -38,10 +44,9 @@ def loop() -> None:
 def traverses() -> None:
     loop()
     for name in ("road", "scans"):
-        site = SHARED / "data/traverses" / name
-        show(name, timed("run", site, "-o", fresh(name)) | stage_seconds(WORK / name) | tool("score-traverse", site, WORK / name))
-    road = SHARED / "data/traverses/road"
-    show("OpenCV on road", tool("traverse-baseline", road, fresh("peer"), SHADOWLINE) | tool("score-traverse", road, WORK / "peer"))
+        site, work = SHARED / "data/traverses" / name, fresh(name)
+        show(name, timed("run", site, "-o", work) | stage_seconds(work) | tool("score-traverse", site, work))
+    show("OpenCV on road", peer_on(SHARED / "data/traverses/road"))
 
 
 def pose_errors(site: Path, work: Path) -> list[Figures]:
@@ -51,7 +56,7 @@ def pose_errors(site: Path, work: Path) -> list[Figures]:
     for name in truth.keys() - {"stop0"}:
         turn = Rotation.from_matrix(np.array(solved[name]["rotation"]) @ np.transpose(truth[name]["rotation"]))
         error = np.r_[np.subtract(solved[name]["origin"], truth[name]["origin"]), np.degrees(turn.as_rotvec())]
-        errors.append({"error": error, "covariance": np.array(solved[name]["covariance"]), "tied": solved[name]["tied"]})
+        errors.append(solved[name] | {"error": error})
     return errors
 
 
@@ -62,7 +67,8 @@ def summary_of(stops: list[Figures]) -> Figures:
     return {"stops": len(stops), "tied": sum(stop["tied"] for stop in stops),
             "position_mm": 1000 * np.sqrt(3 * np.mean(errors[:, :3] ** 2)),
             "rotation_mrad": 1000 * np.radians(np.sqrt(3 * np.mean(errors[:, 3:] ** 2))),
-            "within_1sigma_pct": 100 * np.mean(abs(in_sigmas) < 1), "within_3sigma_pct": 100 * np.mean(abs(in_sigmas) < 3),
+            "within_1sigma_pct": 100 * np.mean(abs(in_sigmas) < 1),
+            "within_3sigma_pct": 100 * np.mean(abs(in_sigmas) < 3),
             "mahalanobis_per_direction": np.sqrt(np.mean(squared) / 6),
             } | dict(zip(("x", "y", "z", "about_x", "about_y", "about_z"), np.sqrt(np.mean(in_sigmas ** 2, axis=0))))
 
@@ -72,8 +78,9 @@ def covariances() -> None:
     scene = WORK / "traverse.yaml"
     for seed in SEEDS:
         # Loops and open arcs in turn.
-        scene.write_text("terrain: {radius: 10, relief: 0.1, rock_density: 1}\ncamera: {size: [480, 360], field_of_view: 70}\n"
-                         f"{RINGS}traverse: {{stops: 5, step: 3, turn: {72 if seed % 2 else 15}}}\ntruth_cell: 0.2\n")
+        scene.write_text("terrain: {radius: 10, relief: 0.1, rock_density: 1}\n"
+                         "camera: {size: [480, 360], field_of_view: 70}\ntruth_cell: 0.2\n"
+                         f"{RINGS}traverse: {{stops: 5, step: 3, turn: {72 if seed % 2 else 15}}}\n")
         timed("simulate", scene, "-o", WORK / f"traverse{seed}", "--seed", seed)
         timed("run", WORK / f"traverse{seed}", "-o", fresh("placed"), "--until", "poses")
         stops += pose_errors(WORK / f"traverse{seed}", WORK / "placed")

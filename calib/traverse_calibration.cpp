@@ -48,8 +48,9 @@ void move_views_of_stop(const Survey& stop, const Pose& motion, Calibration& cal
 
 void note_listed_poses(const std::vector<Survey>& stops, Calibration& calibration) {
   for (const View* view : views_of(stops)) {
-    if (calibration.views.contains(view->name))
+    if (calibration.views.contains(view->name)) {
       calibration.views.at(view->name).listed_pose = view->cameras[kLeft].map_from_camera;
+    }
   }
 }
 

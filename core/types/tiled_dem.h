@@ -8,14 +8,14 @@ namespace shadowline {
 
 // The cells of a traverse are counted from the map's origin: cell (0, 0) has its north-west corner there, columns run
 // east and rows south. They come in square tiles with so many along a side.
-constexpr int kTileSide = 128;
-static_assert((kTileSide & (kTileSide - 1)) == 0, "masks find a cell's tile, for negative columns and rows too");
+constexpr int kMapTileSide = 128;
+static_assert((kMapTileSide & (kMapTileSide - 1)) == 0, "masks find a cell's tile, for negative columns and rows too");
 
 // The first column and row of a tile.
 using TileCorner = std::pair<int, int>;
 
-inline TileCorner tile_of(cv::Point cell) { return {cell.x & -kTileSide, cell.y & -kTileSide}; }
-inline cv::Rect cells_of(const TileCorner& tile) { return {tile.first, tile.second, kTileSide, kTileSide}; }
+inline TileCorner tile_of(cv::Point cell) { return {cell.x & -kMapTileSide, cell.y & -kMapTileSide}; }
+inline cv::Rect cells_of(const TileCorner& tile) { return {tile.first, tile.second, kMapTileSide, kMapTileSide}; }
 
 // Between such cells and a grid whose edges lie on multiples of its square cell.
 Grid grid_of_cells(const cv::Rect& cells, double cell);

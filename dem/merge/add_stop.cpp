@@ -87,6 +87,15 @@ class LevelMaker {
     return rise.allFinite() ? Vec2(rise / (2 * surfaces_.dem.grid.cell_x)) : Vec2::Zero();
   }
 
+  // From 1 inside the stop's grid to nearly 0 at its edge, which would else show as a seam.
+  float edge_fade(cv::Point cell) const {
+    // Of the grid's side.
+    constexpr float kFadeWidth = 0.08F;
+    const cv::Size size = surfaces_.dem.grid.size;
+    const int to_edge = std::min({cell.x + 1, cell.y + 1, size.width - cell.x, size.height - cell.y});
+    return std::min(static_cast<float>(to_edge) / (kFadeWidth * static_cast<float>(size.width)), 1.0F);
+  }
+
   // Without its local precision.
   Level level_of(const OtherSurface& surface, const Vec2& slope) const {
     const Dem& dem = surfaces_.dem;
@@ -100,7 +109,8 @@ class LevelMaker {
     const float of_calibration =
         std::max(square(dem.sigma(surface.cell)) - square(dem.local_sigma(surface.cell)), 0.0F);
     // Neighbours share the error that has built up along the traverse, so only the local one tells between them.
-    const float weight = 1 / (surface.variance + of_calibration + variance_from(stop_.local_covariance));
+    const float weight =
+        edge_fade(surface.cell) / (surface.variance + of_calibration + variance_from(stop_.local_covariance));
     Level level{.weight = weight,
                 .height = surface.height,
                 .placing_variance = of_calibration + variance_from(stop_.covariance)};
@@ -110,8 +120,9 @@ class LevelMaker {
     // without a seam.
     constexpr double kDistancePower = -6;
     level.colour_weight = static_cast<float>(std::pow(std::hypot(1, lever.head<2>().norm()), kDistancePower));
-    for (int channel = 0; channel < 3; ++channel)
+    for (int channel = 0; channel < 3; ++channel) {
       level.colour[channel] = gains_[channel] * static_cast<float>(surface.colour[channel]);
+    }
     return level;
   }
 

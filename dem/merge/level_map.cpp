@@ -65,8 +65,9 @@ std::vector<Level> LevelMap::Tile::levels_of(int index) const {
 
 void LevelMap::add_facts(cv::Point cell, const CellFacts& facts) {
   Cell& known = tiles_[tile_of(cell)].cells[index_in_tile(cell)];
-  if (!std::isnan(facts.ceiling) && (facts.hidden_range < known.hidden_range || std::isnan(known.ceiling)))
+  if (!std::isnan(facts.ceiling) && (facts.hidden_range < known.hidden_range || std::isnan(known.ceiling))) {
     known.ceiling = facts.ceiling;
+  }
   known.hidden_range = std::min(known.hidden_range, facts.hidden_range);
   known.measured_range = std::min(known.measured_range, facts.measured_range);
   known.state = std::ranges::max(known.state, facts.state, {}, precedence);
@@ -81,7 +82,7 @@ void LevelMap::add_level(cv::Point cell, const Level& level) {
     return;
   }
   // Most cells have one level, so the usual doubling would leave nearly half of the memory unused.
-  constexpr std::size_t kGrowth = kTileSide * kTileSide / 8;
+  constexpr std::size_t kGrowth = kMapTileSide * kMapTileSide / 8;
   if (tile.levels.size() == tile.levels.capacity()) tile.levels.reserve(tile.levels.size() + kGrowth);
   tile.levels.push_back({level, tile.cells[index].first});
   tile.cells[index].first = static_cast<int>(tile.levels.size()) - 1;

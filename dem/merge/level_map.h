@@ -54,7 +54,7 @@ class LevelMap {
   };
   struct Tile {
     // Row by row.
-    std::vector<Cell> cells = std::vector<Cell>(std::size_t{kTileSide} * kTileSide);
+    std::vector<Cell> cells = std::vector<Cell>(std::size_t{kMapTileSide} * kMapTileSide);
     std::vector<LinkedLevel> levels;
     // By the index of their cell.
     std::map<int, Column> columns;
@@ -65,9 +65,9 @@ class LevelMap {
   };
 
   static int index_in_tile(cv::Point cell) {
-    return (cell.y & (kTileSide - 1)) * kTileSide + (cell.x & (kTileSide - 1));
+    return (cell.y & (kMapTileSide - 1)) * kMapTileSide + (cell.x & (kMapTileSide - 1));
   }
-  static cv::Point cell_in_tile(int index) { return {index % kTileSide, index / kTileSide}; }
+  static cv::Point cell_in_tile(int index) { return {index % kMapTileSide, index / kMapTileSide}; }
   Dem finish_tile(const TileCorner& corner, const Tile& tile, TiledDem& result) const;
 
   double cell_;

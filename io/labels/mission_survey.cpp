@@ -165,8 +165,9 @@ std::vector<Survey> stops_from_pairs(const std::vector<EyePair>& pairs, const st
     // A rover that slipped has two positions under one drive's number.
     if (const int count = ++name_counts[stop.name]; count > 1) stop.name += fmt::format("_{}", count);
     Pose pose = stop.map_from_vehicle;
-    if (label.position && first.position)
+    if (label.position && first.position) {
       pose.translation = map_from_site() * (offset + *label.position - *first.position);
+    }
     stops.push_back(standing_at(stop, pose));
   }
   return stops;

@@ -67,8 +67,9 @@ std::vector<Vec2> control_in(const CoordinateSystem& local, const CoordinateSyst
   std::ranges::transform(points, places.begin(), &ControlPoint::in_system);
   places = system.convert(places, local);
   for (std::size_t index = 0; index < places.size(); ++index) {
-    if (!places[index].allFinite())
+    if (!places[index].allFinite()) {
       throw InputError("{}: {} is nowhere in --crs; check its x and y", path.string(), points[index].name);
+    }
   }
   return places;
 }
@@ -155,8 +156,9 @@ Json to_json(const MapAnchor& anchor) {
                {"origin", to_json(anchor.origin)},
                {"turn", degrees(anchor.turn)},
                {"control", Json::array()}};
-  for (const auto& [name, residual] : anchor.residuals)
+  for (const auto& [name, residual] : anchor.residuals) {
     json["control"].push_back({{"name", name}, {"residual", to_json(residual)}});
+  }
   return json;
 }
 

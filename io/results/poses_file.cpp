@@ -55,8 +55,9 @@ Json covariance_json(const Mat6& covariance) {
   const Mat6 in_file = file_units() * covariance * file_units();
   Json json;
   for (int row = 0; row < in_file.rows(); ++row) {
-    for (int column = 0; column < in_file.cols(); ++column)
+    for (int column = 0; column < in_file.cols(); ++column) {
       json[row].push_back((in_file(row, column) + in_file(column, row)) / 2);
+    }
   }
   return json;
 }

@@ -51,9 +51,10 @@ Json costmap_inputs(const WorkDirectory& work) {
   // Only if so, since older records lack it and are not stale for that.
   if (survey != nullptr && survey->is_rover) inputs["whether the vehicle is the rover"] = true;
   // For images, the earlier stages have these among their inputs.
-  if (survey != nullptr && !survey->cloud.empty())
+  if (survey != nullptr && !survey->cloud.empty()) {
     inputs["the last stop's vehicle"] =
         hash_bytes(to_json(*survey).at("vehicle_boxes").dump() + std::to_string(survey->ground_height));
+  }
   return inputs;
 }
 

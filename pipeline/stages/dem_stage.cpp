@@ -143,8 +143,9 @@ void report_figures(const DemFigures& figures, StageReport& report) {
 Dem make_and_store_dem(const WorkDirectory& work, const std::optional<MapAnchor>& anchor, StageReport& report) {
   Dem dem;
   report.warnings = collect_warnings([&] { dem = work.is_from_dem() ? dem_from_file(work) : dem_from_views(work); });
-  if (const auto doubt = work.is_from_dem() ? std::nullopt : question_ground(dem, work.stops()[0]))
+  if (const auto doubt = work.is_from_dem() ? std::nullopt : question_ground(dem, work.stops()[0])) {
     report.add_fault(*doubt);
+  }
   if (anchor) dem.grid = anchor->applied_to(dem.grid);
   store_dem(work, dem);
   return dem;

@@ -71,8 +71,9 @@ StageReport run_panorama(const WorkDirectory& work) {
   const std::optional<MapAnchor> anchor = anchor_of(work.settings());
   const auto [size, cloud] = work.is_traverse() ? picture_traverse(work) : picture_site(work);
   write_ply(work / kPointCloudFile, cloud);
-  if (anchor || work.is_traverse())
+  if (anchor || work.is_traverse()) {
     write_las(work / kLasFile, cloud, anchor ? anchor->wkt : "", anchor ? anchor->origin.z() : 0);
+  }
   const std::string mosaic = size.empty() ? "" : fmt::format("{} × {} pixels, and ", size.width, size.height);
   return {.line = fmt::format("{}a cloud of {} points", mosaic, cloud.size())};
 }

@@ -30,8 +30,9 @@ std::vector<MappedStop> load_mapped_stops(const WorkDirectory& work) {
   ensure(placed.size() == work.stops().size(), "the poses are those of the directory's stops");
   std::vector<Survey> stops;
   stops.reserve(placed.size());
-  for (std::size_t index = 0; index < placed.size(); ++index)
+  for (std::size_t index = 0; index < placed.size(); ++index) {
     stops.push_back(standing_at(work.stops()[index], placed[index].solved));
+  }
   const std::vector<ViewSource> sources =
       load_views(work, stops, work.views().empty() ? Calibration() : load_placed_calibration(work));
   std::vector<MappedStop> mapped;

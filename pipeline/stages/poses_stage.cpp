@@ -51,9 +51,10 @@ std::vector<StopInput> stops_to_place(const WorkDirectory& work) {
 
 // A group of stops that no link ties to the first, by the index of its own first.
 std::string untied_group_fault(const Placing& placing, int group, bool has_ground) {
-  if (!has_ground)
+  if (!has_ground) {
     return fmt::format("stop {} has no matched pair, so it stays at its odometry and adds nothing to the map",
                        placing.stops[group].name);
+  }
   std::vector<std::string> others;
   for (int index = group + 1; index < std::ssize(placing.stops); ++index) {
     if (placing.stops[index].group == group) others.push_back(placing.stops[index].name);

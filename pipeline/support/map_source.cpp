@@ -42,8 +42,9 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
       .costs = load_cost_map(work), .rover = work.rover(), .digest = map_digest(work), .is_stale = !reasons.empty()};
   // The mesh and the DEM have the tops of overhangs, where the cost map has the ground under them.
   const bool passes_under = costmap_stage().record(work).details().contains("overhang_area");
-  if (with_mesh && !passes_under && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile))
+  if (with_mesh && !passes_under && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile)) {
     data.mesh = load_mesh(work);
+  }
   if (const fs::path sigma = work / "dem/sigma_local.tif"; fs::exists(sigma)) {
     data.sigma =
         fill_smoothly(passes_under ? load_ground(work, data.rover).dem.local_sigma : cv::Mat1f(read_tiff(sigma)));
@@ -52,8 +53,9 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
     throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`", root);
   }
   const std::optional<Survey> standing = load_standing_vehicle(work);
-  if (standing && !standing->views.empty())
+  if (standing && !standing->views.empty()) {
     data.cameras = standing->views[0].cameras[kLeft].map_from_camera.translation;
+  }
   data.rover_pose = labelled_pose(standing);
   doubt_unseen_ground(data);
   return data;

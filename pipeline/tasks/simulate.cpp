@@ -26,8 +26,9 @@ constexpr const char* kTruePosesFile = "truth/poses.json";
 // What `write_site` writes, within a folder that is empty or ends in a slash.
 void add_files_of_site(const Survey& survey, const std::string& folder, std::vector<std::string>& files) {
   files.insert(files.end(), {folder + "site.yaml", folder + "views.csv", folder + kTrueCamerasFile});
-  for (const View& view : survey.views)
+  for (const View& view : survey.views) {
     files.insert(files.end(), {folder + view.frames[kLeft].path, folder + view.frames[kRight].path});
+  }
 }
 
 void write_site(const Scene& scene, const SimulatedSite& site, const fs::path& folder, const Progress& progress) {

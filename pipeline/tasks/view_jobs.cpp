@@ -32,8 +32,9 @@ void run_view(const api::Path& directory, const std::string& stage, const std::s
               const api::Context& context) {
   run_as_call(context, [&] {
     const WorkDirectory work(to_path(directory), WorkDirectory::Access::kRead);
-    if (work.views().empty())
+    if (work.views().empty()) {
       throw InputError("{}: it was not made from images, and has no views", work.root().string());
+    }
     stage_named(stage).view_work.value().run(work, view);
   });
 }

@@ -32,8 +32,9 @@ struct RingOfStops {
 
   double worst_error(const SolvedGraph& solved) const {
     double worst = 0;
-    for (int stop = 0; stop < 12; ++stop)
+    for (int stop = 0; stop < 12; ++stop) {
       worst = std::max(worst, (solved.poses[stop].translation - truth[stop].translation).norm());
+    }
     return worst;
   }
 
