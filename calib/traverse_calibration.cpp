@@ -48,9 +48,10 @@ void move_views_of_stop(const Survey& stop, const Pose& motion, Calibration& cal
 
 void note_listed_poses(const std::vector<Survey>& stops, Calibration& calibration) {
   for (const View* view : views_of(stops)) {
-    if (calibration.views.contains(view->name)) {
-      calibration.views.at(view->name).listed_pose = view->cameras[kLeft].map_from_camera;
-    }
+    if (!calibration.views.contains(view->name)) continue;
+    CalibratedView& calibrated = calibration.views.at(view->name);
+    calibrated.listed_pose = view->cameras[kLeft].map_from_camera;
+    calibrated.listed_angles = Vec2(view->pan, view->tilt);
   }
 }
 
@@ -86,49 +87,29 @@ bool has_view_of(const Calibration& calibration, const StopGroup& group) {
   });
 }
 
-// Moves the stop's views, and the head, from where the calibration has the stop to where it is now stated. The two
-// differ if its odometry was edited, or if the calibration has the solved poses. Views that do not move alike are of
-// another panorama, and are taken out.
-void move_to_stated_pose(const Survey& stop, Calibration& given) {
-  // In metres and radians. It allows for rounding in a file.
-  constexpr double kSameMotion = 1e-4;
-  if (given.head) given.head->map_from_lander = stop.map_from_vehicle;
-  std::vector<Pose> motions;
+// Takes out the calibration's views that have the name of one of the stop's, but other angles.
+void retire_other_views(const Survey& stop, Calibration& given) {
+  // In radians. It allows for rounding in a file.
+  constexpr double kSameAngles = 1e-4;
   for (const View& view : stop.views) {
     const auto known = given.views.find(view.name);
-    if (known == given.views.end() || !known->second.listed_pose) continue;
-    motions.push_back(view.cameras[kLeft].map_from_camera * known->second.listed_pose->inverse());
-  }
-  if (motions.empty()) return;
-  const bool move_alike = std::ranges::all_of(
-      motions, [&](const Pose& motion) { return (motion.rotation - motions[0].rotation).norm() < kSameMotion; });
-  if (move_alike) {
-    move_views_of_stop(stop, motions[0], given);
-    return;
-  }
-  // Under another name each still lends its lenses to views that the calibration has not seen.
-  for (const View& view : stop.views) {
-    if (auto known = given.views.extract(view.name)) {
-      known.key() += "/earlier";
-      given.views.insert(std::move(known));
-    }
+    if (known == given.views.end() || !known->second.listed_angles) continue;
+    if ((*known->second.listed_angles - Vec2(view.pan, view.tilt)).norm() < kSameAngles) continue;
+    // Under another name it still lends its lenses to views that the calibration has not seen.
+    auto retired = given.views.extract(known);
+    retired.key() += "/earlier";
+    given.views.insert(std::move(retired));
   }
 }
 
-// A file that does not say where its stops stood is taken as it is, which is right only if it has them as stated.
-void warn_of_cameras_off_their_stops(const std::vector<Survey>& stops, Calibration& calibration) {
-  // In metres: more than any calibration moves a camera on its vehicle.
-  constexpr double kFarOff = 0.1;
-  for (const View* view : views_of(stops)) {
-    if (!calibration.views.contains(view->name)) continue;
-    const Vec3& centre = calibration.views.at(view->name).cameras[kLeft].map_from_camera.translation;
-    const double distance = (centre - view->cameras[kLeft].map_from_camera.translation).norm();
-    if (distance < kFarOff) continue;
-    calibration.warnings.push_back(
-        fmt::format("the calibration has view {} {:.2f} m from where its stop's position puts it, so the stops' poses "
-                    "will be as far "
-                    "off: state the positions that the calibration was made with",
-                    view->name, distance));
+// Moves the stop's views, and the head, from where the calibration has the stop to where it is now stated. The two
+// differ if its odometry was edited, or if the calibration has the solved poses.
+void move_to_stated_pose(const Survey& stop, Calibration& given) {
+  if (given.head) given.head->map_from_lander = stop.map_from_vehicle;
+  for (const View& view : stop.views) {
+    const auto known = given.views.find(view.name);
+    if (known == given.views.end() || !known->second.listed_pose || !known->second.listed_angles) continue;
+    move_views_of_stop(stop, view.cameras[kLeft].map_from_camera * known->second.listed_pose->inverse(), given);
     return;
   }
 }
@@ -161,6 +142,7 @@ Calibration apply_to_traverse(const std::vector<Survey>& stops, const Calibratio
     Calibration for_group = given;
     if (groups.size() > 1 && !has_view_of(given, group)) for_group.head.reset();
     for (const Survey* stop : group) {
+      retire_other_views(*stop, for_group);
       move_to_stated_pose(*stop, for_group);
       Calibration own = apply_calibration(*stop, for_group);
       all.views.merge(own.views);
@@ -169,9 +151,27 @@ Calibration apply_to_traverse(const std::vector<Survey>& stops, const Calibratio
     }
   }
   if (groups.size() != 1) all.head.reset();
-  warn_of_cameras_off_their_stops(stops, all);
   note_listed_poses(stops, all);
   return all;
+}
+
+std::optional<std::string> question_cameras(const std::vector<Survey>& stops, const Calibration& calibration) {
+  // More than any calibration moves or turns a camera on its vehicle. The first is in metres.
+  constexpr double kFarOff = 0.1;
+  constexpr double kFarTurned = radians(10);
+  for (const View* view : views_of(stops)) {
+    if (!calibration.views.contains(view->name)) continue;
+    const Pose& calibrated = calibration.views.at(view->name).cameras[kLeft].map_from_camera;
+    const Pose& stated = view->cameras[kLeft].map_from_camera;
+    const double distance = (calibrated.translation - stated.translation).norm();
+    const double turn = Eigen::AngleAxisd(calibrated.rotation * stated.rotation.transpose()).angle();
+    if (distance < kFarOff && turn < kFarTurned) continue;
+    return fmt::format(
+        "the calibration has view {} {:.2f} m and {:.1f}° from where its stop puts it, so the stops' poses will be as "
+        "far off: state the positions and attitudes that the calibration was made with",
+        view->name, distance, degrees(turn));
+  }
+  return {};
 }
 
 Calibration corrected_calibration(Calibration calibration, const std::vector<Survey>& stops,

@@ -15,7 +15,10 @@ Calibration calibrate_traverse(const std::vector<Survey>& stops,
 // Like `apply_calibration`. The views of a new stop get the given head, if that is the head of their stop.
 Calibration apply_to_traverse(const std::vector<Survey>& stops, const Calibration& given);
 
-// The same with each stop's cameras, and the head, moved by the `corrections` of the stops' poses.
+// A file that does not say where its stops stood is applied as it is. This says so if that puts a camera off its stop.
+std::optional<std::string> question_cameras(const std::vector<Survey>& stops, const Calibration& calibration);
+
+// The calibration with each stop's cameras, and the head, moved by the `corrections` of the stops' poses.
 Calibration corrected_calibration(Calibration calibration, const std::vector<Survey>& stops,
                                   const std::vector<Pose>& corrections);
 

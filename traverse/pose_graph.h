@@ -13,7 +13,7 @@ struct PoseEdge {
   Pose measured;
   // Of a step of that pose, as in pose_equations.h. It may be singular.
   Mat6 information = Mat6::Zero();
-  // If so, the measured translation is along the map's axes, as it is where the first stop's heading is not known.
+  // If so, the measured translation is along the map's axes, as it is where `from` states no attitude.
   bool is_along_map = false;
 };
 

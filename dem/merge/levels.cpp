@@ -14,7 +14,7 @@ void doubt_because_of(const Level& dropped, Level& kept) {
 // In metres. A surface may have been measured this much too high or low.
 constexpr float kSurfaceSlack = 0.03F;
 
-// Empty if no opening was seen between the two. Just above the ground, noise decides what counts as open.
+// Empty if no opening was seen over the lower one. Just above the ground, noise decides what counts as open.
 std::optional<float> underside_of(const Level& upper, const Level& lower, const Column& column) {
   return column.top_of_opening(lower.height + kLevelGap, upper.height - kSurfaceSlack);
 }
@@ -26,7 +26,8 @@ bool is_wrong_match(const Level& upper, const Level& lower, const Column& column
   constexpr float kFarWorse = 0.25F;
   if (upper.is_scanned || upper.weight >= lower.weight) return false;
   if (column.is_seen_through(upper.height, kSurfaceSlack)) return true;
-  return upper.weight < kFarWorse * lower.weight && !underside_of(upper, lower, column);
+  const bool may_overhang = column.has_opening(lower.height + kLevelGap, upper.height - kSurfaceSlack);
+  return upper.weight < kFarWorse * lower.weight && !may_overhang;
 }
 
 // In a stop's DEM the edge of an overhang is a cliff, which makes all heights near it uncertain. The ground that passes

@@ -55,13 +55,22 @@ int Column::samples() const {
 }
 
 std::optional<float> Column::top_of_opening(float above, float below) const {
+  // In metres. Near the ground a far stop cannot tell open space from the ground behind it.
+  constexpr float kUnseenFoot = 0.05F;
   std::optional<float> top;
   for (int sample = 0; sample < samples() && height_of(sample) < below; ++sample) {
     if (height_of(sample) <= above) continue;
-    if (top && !is_open[sample]) break;
+    if (!is_open[sample] && (top || height_of(sample) > above + kUnseenFoot)) break;
     if (is_open[sample]) top = height_of(sample);
   }
   return top;
+}
+
+bool Column::has_opening(float above, float below) const {
+  for (int sample = 0; sample < samples() && height_of(sample) < below; ++sample) {
+    if (height_of(sample) > above && is_open[sample]) return true;
+  }
+  return false;
 }
 
 bool Column::is_seen_through(float height, float depth) const {

@@ -21,9 +21,11 @@ struct Column {
   int samples() const;
   float spacing() const { return (high - low) / static_cast<float>(samples()); }
   float height_of(int sample) const { return low + static_cast<float>(sample + 1) * spacing(); }
-  // Of the samples between two heights, the top of the lowest unbroken run of open ones; empty if none is open. What
-  // breaks the run may be a bar that no level stands for, so the space above it does not count.
+  // Of the samples between two heights, the top of the unbroken run of open ones that starts at the lower; empty if
+  // there is none. What breaks the run may be a bar that no level stands for, so the space above it does not count.
   std::optional<float> top_of_opening(float above, float below) const;
+  // Whether any of the samples between two heights is open.
+  bool has_opening(float above, float below) const;
   // Whether lines of sight passed through this height and the `depth` metres under it.
   bool is_seen_through(float height, float depth) const;
 };

@@ -50,6 +50,10 @@ Json view_json(const CalibratedView& view) {
     json[kEyeNames[eye]]["lens"] = to_json(view.cameras[eye].lens);
   }
   if (view.listed_pose) json["listed_left"] = to_json(*view.listed_pose);
+  if (view.listed_angles) {
+    json["listed_pan"] = degrees(view.listed_angles->x());
+    json["listed_tilt"] = degrees(view.listed_angles->y());
+  }
   return json;
 }
 
@@ -74,6 +78,9 @@ CalibratedView view_from_json(const Json& json) {
     if (camera.contains("lens")) view.cameras[eye].lens = lens_from_json(camera["lens"]);
   }
   if (json.contains("listed_left")) view.listed_pose = pose_from_json(json["listed_left"]);
+  if (json.contains("listed_pan")) {
+    view.listed_angles = Vec2(radians(json["listed_pan"].get<double>()), radians(json.at("listed_tilt").get<double>()));
+  }
   const double baseline = view.cameras.left_from_right().translation.norm();
   if (baseline < kShortestBaseline || baseline > kLongestBaseline) {
     throw std::invalid_argument(

@@ -131,7 +131,9 @@ bool CoordinateSystem::is_meant_for(const Vec2& point) const {
   const Vec3 place = on_body({point})[0];
   const double latitude = degrees(std::asin(place.normalized().z()));
   const double width = east >= west ? east - west : east - west + 360;
-  const double from_middle = degrees(wrap_angle(std::atan2(place.y(), place.x()) - radians(west + width / 2)));
+  // The area's longitudes are from Greenwich, whatever the system's own meridian is.
+  const double longitude = std::atan2(place.y(), place.x()) + radians(system_->GetPrimeMeridian());
+  const double from_middle = degrees(wrap_angle(longitude - radians(west + width / 2)));
   return latitude > south - kMargin && latitude < north + kMargin && std::abs(from_middle) < width / 2 + kMargin;
 }
 

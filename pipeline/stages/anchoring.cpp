@@ -5,6 +5,16 @@
 namespace shadowline {
 namespace {
 
+// In radians.
+double turn_error(const MapAnchor& anchor) {
+  // In metres: a third of a pixel of the best orbital images. The fit takes up much of the error of a few points, so
+  // their residuals alone would flatter it.
+  constexpr double kLeastPickingError = 0.1;
+  double error = kLeastPickingError;
+  for (const auto& [name, residual] : anchor.residuals) error = std::max(error, residual.head<2>().norm());
+  return std::atan2(error, anchor.spread);
+}
+
 void report_control(const WorkDirectory& work, const MapAnchor& anchor, StageReport& report) {
   // In metres: a few pixels of the best orbital images. A point that is further off is likely to be another rock.
   constexpr double kLargestResidual = 1;
@@ -20,7 +30,7 @@ void report_control(const WorkDirectory& work, const MapAnchor& anchor, StageRep
     report.add_fault(
         fmt::format("{}: the control points do not fit the map, and {} is off by {:.2f} m; {} lists them all", file,
                     name, residual.norm(), kAnchorFile));
-  } else if (anchor.residuals.size() > 1 && residual.head<2>().norm() > kLargestTurnError * anchor.spread) {
+  } else if (anchor.residuals.size() > 1 && turn_error(anchor) > kLargestTurnError) {
     report.add_fault(
         fmt::format("{}: the control points are too close together, for how well they fit, to give north; add one "
                     "further away",

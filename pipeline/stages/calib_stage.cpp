@@ -140,6 +140,9 @@ StageReport run_calib(const WorkDirectory& work) {
   }
   store_calibration(work, calibration);
   report.warnings = calibration.warnings;
+  if (work.is_traverse() && !settings.calibration.empty()) {
+    if (const auto doubt = question_cameras(work.stops(), calibration)) report.add_fault(*doubt);
+  }
   report.skipped = calibration.rejected;
   // This stage's record has these keys even when they are empty.
   report.figures = {{"warnings", Json::array()}, {"skipped", Json::object()}};

@@ -10,7 +10,7 @@ constexpr const char* kPosesFile = "poses/poses.json";
 // The calibration with each stop's cameras at its solved pose.
 constexpr const char* kPlacedCamerasFile = "poses/cameras.json";
 
-// The dem stage's record has this key if the map shows another group's ground where the last stop stands.
+// The dem stage's record has this key if the last stop is not tied to the ground that the map has under it.
 constexpr const char* kLastStopIsLost = "last_stop_is_lost";
 
 void store_placing(const WorkDirectory& work, const Placing& placing);

@@ -31,9 +31,11 @@ TiledDem merge_and_store_stops(const WorkDirectory& work, const std::optional<Ma
   // A wrong head is wrong at every stop, so the first doubt speaks for all.
   std::optional<std::string> first_doubt;
   std::vector<std::string> doubted;
+  // A stop that saw nothing has no ground of its own to stand on.
+  bool is_last_stop_lost = !stops.back().load_cloud && stops.back().source.views.empty();
   const auto question_stop = [&](int index, const Dem& dem, bool is_on_other_ground) {
     const Survey& stop = work.stops()[index];
-    if (is_on_other_ground && &stop == &work.stops().back()) report.figures[kLastStopIsLost] = true;
+    if (is_on_other_ground && &stop == &work.stops().back()) is_last_stop_lost = true;
     if (stop.views.empty()) return;
     const auto doubt = question_ground(dem, standing_at(stop, stops[index].placed.solved));
     if (!doubt) return;
@@ -45,9 +47,10 @@ TiledDem merge_and_store_stops(const WorkDirectory& work, const std::optional<Ma
     dem = merge_stops(stops, {work.settings().cell, work.settings().radius, question_stop}, progress_of("dem"));
   });
   if (first_doubt) report.add_fault(fmt::format("at {}, {}", fmt::join(doubted, ", "), *first_doubt));
-  if (report.figures.contains(kLastStopIsLost)) {
+  if (is_last_stop_lost) {
+    report.figures[kLastStopIsLost] = true;
     report.add_fault(
-        fmt::format("the last stop, {}, stands on ground that it is not tied to, so plans cannot start from it",
+        fmt::format("the last stop, {}, is not tied to the ground that it stands on, so plans cannot start from it",
                     work.stops().back().name));
   }
   if (dem.tiles.empty()) return dem;

@@ -124,13 +124,56 @@ TEST(Traverse, TakesItsOwnSolvedCamerasAsACalibrationAndKeepsAStopThatHasGone) {
   EXPECT_EQ(traverse.placed().size(), 2U);
 }
 
-TEST(Traverse, OfScansNamesAStopThatCannotBeTiedAndKeepsItsGroundApart) {
+TEST(Traverse, GivesPlansNoStartAtALastStopThatSawNothing) {
+  const SimulatedTraverse traverse;
+  for (const auto& file : fs::recursive_directory_iterator(traverse.site + "/stop2")) {
+    if (file.path().extension() == ".png") fs::resize_file(file.path(), 0);
+  }
+  EXPECT_THAT(must_run(traverse.words({traverse.site}, {"--until", "costmap"})).err,
+              HasSubstr("the last stop, stop2, is not tied to the ground"));
+  EXPECT_THAT(shadowline({"plan", traverse.out, "--to", "1,1", "-o", traverse.scratch / "plan.json"}).err,
+              HasSubstr("give the start as --from"));
+}
+
+TEST(Traverse, IsNotStrictlyOnItsPlanetByTwoControlPointsCloseTogether) {
   const Scratch scratch;
-  const Relief other = [](const Vec2& at) { return 1 + 2 * hummocks({1.7 * at.y() + 3, 1.4 * at.x()}); };
-  for (const auto& [name, x, relief] : {std::tuple("a", 0.0, Relief(hummocks)), std::tuple("b", 6.0, other)}) {
+  scratch.write("site/a/scan.ply", ply_text(scan_of(hummocks, {.translation = {0, 0, 2}}, 1)));
+  scratch.write("site/a/site.yaml", "cloud: scan.ply\nposition: [0, 0, 2]\n");
+  const auto run_with = [&](const std::string& second_point) {
+    const std::string points = scratch.write("points.csv", "map_x,map_y,x,y\n0,0,0,0\n" + second_point);
+    return shadowline({"run", scratch / "site", "-o", scratch / "out", "--cell", "0.2", "--until", "dem", "--strict",
+                       "--crs", "+proj=eqc +R=3396190", "--control", points});
+  };
+  EXPECT_EQ(run_with("8,0,8,0.25").status, 0);
+  const Outcome close = run_with("1,0,1,0.25");
+  EXPECT_EQ(close.status, 2);
+  EXPECT_THAT(close.err, HasSubstr("too close together"));
+}
+
+double other_ground(const Vec2& at) { return 1 + 2 * hummocks({1.7 * at.y() + 3, 1.4 * at.x()}); }
+
+// Stops a and b in the folder "site", so many metres apart along x, whose scans show different ground.
+void write_unrelated_scans(const Scratch& scratch, double distance) {
+  for (const auto& [name, x, relief] :
+       {std::tuple("a", 0.0, Relief(hummocks)), std::tuple("b", distance, Relief(other_ground))}) {
     scratch.write(fmt::format("site/{}/scan.ply", name), ply_text(scan_of(relief, {.translation = {x, 0, 2}}, 1)));
     scratch.write(fmt::format("site/{}/site.yaml", name), fmt::format("cloud: scan.ply\nposition: [{}, 0, 2]\n", x));
   }
+}
+
+TEST(Traverse, GivesPlansNoStartAtAnUntiedLastStopOnGroundThatAnotherSaw) {
+  const Scratch scratch;
+  write_unrelated_scans(scratch, 2);
+  EXPECT_THAT(must_run({"run", scratch / "site", "-o", scratch / "out", "--cell", "0.2"}).err,
+              HasSubstr("the last stop, b, is not tied to the ground that it stands on"));
+  const Outcome plan = shadowline({"plan", scratch / "out", "--to", "1,1", "-o", scratch / "plan.json"});
+  EXPECT_EQ(plan.status, 2);
+  EXPECT_THAT(plan.err, HasSubstr("give the start as --from"));
+}
+
+TEST(Traverse, OfScansNamesAStopThatCannotBeTiedAndKeepsItsGroundApart) {
+  const Scratch scratch;
+  write_unrelated_scans(scratch, 6);
   const Words run = {"run", scratch / "site", "-o",         scratch / "out", "--cell",
                      "0.2", "--crs",          "EPSG:32612", "--origin",      "500000,4000000,1500"};
   EXPECT_THAT(must_run(run).err, HasSubstr("stop b cannot be tied"));
@@ -138,7 +181,7 @@ TEST(Traverse, OfScansNamesAStopThatCannotBeTiedAndKeepsItsGroundApart) {
   const auto height_at = [&](const Vec2& place) { return dem.values(dem.grid.cell_at(place)) - 1500; };
   EXPECT_NEAR(height_at({4.1, 0.1}), hummocks({4.1, 0.1}), 0.03);
   EXPECT_TRUE(std::isnan(height_at({5.3, 0.1})));
-  EXPECT_NEAR(height_at({9.1, 0.1}), other({9.1, 0.1}), 0.1);
+  EXPECT_NEAR(height_at({9.1, 0.1}), other_ground({9.1, 0.1}), 0.1);
   EXPECT_THAT(read_bytes(scratch / "out/panorama/points.las", 2000), HasSubstr("WGS 84"));
   Words strict = run;
   strict.emplace_back("--strict");

@@ -44,6 +44,10 @@ TEST(Levels, CountsHeadroomOnlyUpToABarThatHasNoLevel) {
   Column gate = column_open_to(0.9F);
   gate.is_open[15] = false;
   EXPECT_NEAR(resolve_levels({level_at(0, 1), level_at(1, 1)}, gate).at(1).thickness, 0.76, 0.02);
+  // A sill up to 25 cm leaves no way through.
+  for (int sample = 0; sample < 15; ++sample) gate.is_open[sample] = false;
+  EXPECT_EQ(resolve_levels({level_at(0, 1), level_at(1, 1)}, gate).size(), 1U);
+  EXPECT_EQ(resolve_levels({level_at(0, 10), level_at(1, 1)}, gate).at(0).height, 1);
 }
 
 TEST(LevelMap, LetsANearViewOutweighAFarOneAndHoldsOnlyTheTilesThatWereSeen) {

@@ -48,6 +48,8 @@ TEST(MapAnchor, KnowsAnOriginThatIsOutsideItsZone) {
   EXPECT_TRUE(anchor_at_origin("\nEPSG:32612", "500000,4000000").is_in_area_of_use);
   EXPECT_FALSE(anchor_at_origin("EPSG:32612", "4000000,500000").is_in_area_of_use);
   EXPECT_FALSE(anchor_at_origin("EPSG:32612", "-111.6,35.2").is_in_area_of_use);
+  // Austria, with longitudes from Ferro.
+  EXPECT_TRUE(anchor_at_origin("EPSG:31282", "0,5260000").is_in_area_of_use);
 }
 
 TEST(MapAnchor, RefusesWhatLiesNowhere) {

@@ -39,6 +39,15 @@ TEST(StandingVehicle, CanTurnWhereItStandsThoughNothingAroundItWasSeen) {
   }
 }
 
+TEST(StandingVehicle, TakesTheSafeRadiusOfASiteFileButNotOneStoredWithMissionImages) {
+  Survey survey = survey_of("INSIGHT");
+  survey.safe_radius = 3;
+  const Rover rover = read_rover("idefix");
+  EXPECT_EQ(blind_patch_of(survey, rover, {}, 0.05).radius, 0);
+  survey.cloud = "scan.ply";
+  EXPECT_EQ(blind_patch_of(survey, rover, {}, 0.05).radius, 3);
+}
+
 // Perseverance reaches 2 m ahead and 1.4 m to each side.
 TEST(StandingVehicle, IsInTheWayOfASmallRoverAndNotOfItself) {
   EXPECT_TRUE(boxes_in_the_way(survey_of("M20"), read_rover("perseverance")).empty());
