@@ -43,8 +43,10 @@ TEST(PlaceStops, TakesOnlyHeightAndTiltFromFlatGround) {
 
 // A spinning scanner sees flat ground alike from everywhere, with its noise along its beams.
 TEST(PlaceStops, IsNotDrawnTogetherByAScannersOwnPattern) {
+  constexpr int kStops = 4;
   std::vector<StopInput> stops;
-  for (int stop = 0; stop < 4; ++stop) {
+  stops.reserve(kStops);
+  for (int stop = 0; stop < kStops; ++stop) {
     stops.push_back({.stated = {.translation = {0.4 * stop, 0, 0.8}}, .odometry = {true, true}, .load_cloud = [stop] {
                        Random random(stop);
                        std::vector<Vec3> points;
