@@ -87,31 +87,47 @@ bool has_view_of(const Calibration& calibration, const StopGroup& group) {
   });
 }
 
-// Takes out the calibration's views that have the name of one of the stop's, but other angles.
+// Under another name a view is no longer applied, but still lends its lenses to those that the calibration has not
+// seen.
+void retire_view(const std::string& name, Calibration& given) {
+  if (auto known = given.views.extract(name)) {
+    known.key() += "/earlier";
+    given.views.insert(std::move(known));
+  }
+}
+
+// Retires the calibration's views that have the name of one of the stop's, but other angles.
 void retire_other_views(const Survey& stop, Calibration& given) {
   // In radians. It allows for rounding in a file.
   constexpr double kSameAngles = 1e-4;
   for (const View& view : stop.views) {
     const auto known = given.views.find(view.name);
     if (known == given.views.end() || !known->second.listed_angles) continue;
-    if ((*known->second.listed_angles - Vec2(view.pan, view.tilt)).norm() < kSameAngles) continue;
-    // Under another name it still lends its lenses to views that the calibration has not seen.
-    auto retired = given.views.extract(known);
-    retired.key() += "/earlier";
-    given.views.insert(std::move(retired));
+    if ((*known->second.listed_angles - Vec2(view.pan, view.tilt)).norm() >= kSameAngles) retire_view(view.name, given);
   }
 }
 
 // Moves the stop's views, and the head, from where the calibration has the stop to where it is now stated. The two
-// differ if its odometry was edited, or if the calibration has the solved poses.
+// differ if its odometry was edited, or if the calibration has the solved poses. If the views do not all turn alike, it
+// is the head that was edited, and they are retired.
 void move_to_stated_pose(const Survey& stop, Calibration& given) {
+  // Of the rotations' difference. It allows for rounding in a file.
+  constexpr double kSameTurn = 1e-4;
   if (given.head) given.head->map_from_lander = stop.map_from_vehicle;
+  std::vector<Pose> motions;
   for (const View& view : stop.views) {
     const auto known = given.views.find(view.name);
     if (known == given.views.end() || !known->second.listed_pose || !known->second.listed_angles) continue;
-    move_views_of_stop(stop, view.cameras[kLeft].map_from_camera * known->second.listed_pose->inverse(), given);
+    motions.push_back(view.cameras[kLeft].map_from_camera * known->second.listed_pose->inverse());
+  }
+  if (motions.empty()) return;
+  const bool turn_alike = std::ranges::all_of(
+      motions, [&](const Pose& motion) { return (motion.rotation - motions[0].rotation).norm() < kSameTurn; });
+  if (turn_alike) {
+    move_views_of_stop(stop, motions[0], given);
     return;
   }
+  for (const View& view : stop.views) retire_view(view.name, given);
 }
 
 }  // namespace

@@ -15,7 +15,8 @@ Calibration calibrate_traverse(const std::vector<Survey>& stops,
 // Like `apply_calibration`. The views of a new stop get the given head, if that is the head of their stop.
 Calibration apply_to_traverse(const std::vector<Survey>& stops, const Calibration& given);
 
-// A file that does not say where its stops stood is applied as it is. This says so if that puts a camera off its stop.
+// Returns a warning if a calibrated camera is far from where its stop puts it, as when the file that it came from does
+// not say where the stops stood.
 std::optional<std::string> question_cameras(const std::vector<Survey>& stops, const Calibration& calibration);
 
 // The calibration with each stop's cameras, and the head, moved by the `corrections` of the stops' poses.

@@ -32,7 +32,8 @@ struct CalibratedView {
   bool pointing_determined = false;
   // The left camera as the input stated it, which tells this view from a later one of the same name.
   std::optional<Pose> listed_pose;
-  // Its pan and tilt as the input stated them, for a traverse. They tell a stop that was moved from a head that was.
+  // Its pan and tilt as the input stated them, for a traverse. If they are unchanged, another `listed_pose` means that
+  // the stop has moved, and not that the head has turned.
   std::optional<Vec2> listed_angles;
   ViewUncertainty uncertainty;
   // The standard deviation, in radians, of its turn about the vertical. It matters only between stops.

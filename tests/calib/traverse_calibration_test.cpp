@@ -44,6 +44,14 @@ TEST_F(CalibratedStop, KeepsTheViewsWhoseAnglesAreUnchangedWhereverItIsNowStated
   EXPECT_EQ(count_seen_views(), 0U);
 }
 
+TEST_F(CalibratedStop, KeepsNoViewIfItsHeadIsNowStatedWithARoll) {
+  for (auto& [name, view] : given.views) view.pan_error = 1e-3;
+  for (View& view : stop.views) {
+    for (Camera& camera : view.cameras) camera.map_from_camera.rotation *= rotation_z(radians(2));
+  }
+  EXPECT_EQ(count_seen_views(), 0U);
+}
+
 TEST_F(CalibratedStop, IsQuestionedIfAFileWithPosesAloneHasItTurnedOrElsewhere) {
   for (auto& [name, view] : given.views) view.listed_pose.reset();
   const auto doubt_at = [&](const Pose& pose) {
