@@ -61,6 +61,9 @@ struct ViewSource {
   Vec2 vehicle_in_map = Vec2::Zero();
 };
 
+// Returns an 8-bit grey or RGB picture as grey.
+cv::Mat1b grey_of(const cv::Mat& picture);
+
 // Returns red, green and blue from a picture with one channel or three.
 inline std::array<std::uint8_t, 3> colour_at(const cv::Mat& picture, cv::Point pixel) {
   const std::uint8_t* row = picture.ptr(pixel.y);

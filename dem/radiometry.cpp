@@ -14,13 +14,6 @@ namespace {
 // since only the expected plane places them; larger ones would not resolve the vignetting.
 constexpr int kThumbnailSide = 24;
 
-cv::Mat grey_of(const cv::Mat& picture) {
-  if (picture.channels() == 1) return picture;
-  cv::Mat grey;
-  cv::cvtColor(picture, grey, cv::COLOR_RGB2GRAY);
-  return grey;
-}
-
 // Returns the logarithm of each block's mean brightness; NaN where a block has no-data or cannot be trusted.
 cv::Mat1f thumbnail_of(const cv::Mat& picture) {
   // In 8-bit grey levels. A darker block is mostly the sensor's offset and noise, and a brighter one is clipped.

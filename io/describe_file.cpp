@@ -84,10 +84,10 @@ Facts label_facts(Label label, const fs::path& file) {
     label.notes.emplace_back("there is no camera model, so the image cannot be mapped");
   }
   facts["attitude"] = nullptr;
-  if (const auto& turn = label.attitude) {
-    facts["attitude"] = {{"roll", degrees(std::atan2((*turn)(2, 1), (*turn)(2, 2)))},
-                         {"pitch", degrees(-std::asin((*turn)(2, 0)))},
-                         {"bearing_from_north", degrees(std::atan2((*turn)(1, 0), (*turn)(0, 0)))}};
+  if (label.attitude) {
+    const Vec3 angles = rpy_from_rotation(*label.attitude);
+    facts["attitude"] = {
+        {"roll", degrees(angles.x())}, {"pitch", degrees(angles.y())}, {"bearing_from_north", degrees(angles.z())}};
   }
   facts["notes"] = label.notes;
   return facts;

@@ -66,7 +66,7 @@ void add_view_features(const ViewSource& source, int index, Features& features) 
   const double scale = std::min(std::sqrt(kStopPixels / views / map.disparity.size().area()), 1.0);
   cv::Mat1b picture;
   cv::Mat1b mask;
-  cv::resize(grey_picture(source, index), picture, {}, scale, scale, cv::INTER_AREA);
+  cv::resize(grey_of(source.load_picture(index)), picture, {}, scale, scale, cv::INTER_AREA);
   cv::resize(map.disparity > view.rectification.disparity_at_infinity() + kLeastParallax, mask, picture.size(), 0, 0,
              cv::INTER_NEAREST_EXACT);
   const auto point_at = [&](const Vec2& reduced) {

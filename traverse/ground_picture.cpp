@@ -81,7 +81,7 @@ void sample_view(const GroundPicture& picture, const ViewSource& source, int ind
   if (cells.empty()) return;
   const PlacedView& view = source.views[index];
   const cv::Mat1f disparity = source.load_map(index).disparity;
-  const cv::Mat1f relative = relative_brightness(grey_picture(source, index));
+  const cv::Mat1f relative = relative_brightness(grey_of(source.load_picture(index)));
   const Pose rectified_from_stop = view.map_from_rectified.inverse();
   for (const cv::Point cell : cells) {
     const Vec2 place = picture.grid.centre(cell);
@@ -168,14 +168,6 @@ GroundPicture picture_ground(const ViewSource& source, const SurfelCloud& surfac
   for (int index = 0; index < std::ssize(cells); ++index) sample_view(picture, source, index, cells[index], brightness);
   picture.markings = even_markings(brightness);
   return picture;
-}
-
-cv::Mat1b grey_picture(const ViewSource& source, int view) {
-  cv::Mat picture = source.load_picture(view);
-  if (picture.channels() == 1) return picture;
-  cv::Mat1b grey;
-  cv::cvtColor(picture, grey, cv::COLOR_RGB2GRAY);
-  return grey;
 }
 
 }  // namespace shadowline

@@ -28,7 +28,4 @@ constexpr int kPlainMarking = 128;
 // `range` is the distance at which the views typically see the ground, and `surface` is what they measured.
 GroundPicture picture_ground(const ViewSource& source, const SurfelCloud& surface, double range);
 
-// A view's picture as one channel.
-cv::Mat1b grey_picture(const ViewSource& source, int view);
-
 }  // namespace shadowline

@@ -14,6 +14,8 @@ cv::Mat1b near_other_groups(const Grid& grid, const PlacedStop& stop, const Leve
   constexpr double kLeastGap = 0.5;
   // In metres. A wider gap would leave nothing of the stop, and be no safer.
   constexpr double kWidestGap = 2;
+  // However coarse the grid is, cells of different groups must not touch, even at a corner.
+  constexpr double kLeastGapInCells = 2;
   const cv::Point corner = cells_of(grid).tl();
   cv::Mat1b is_free(grid.size);
   for (int y = 0; y < is_free.rows; ++y) {
@@ -25,7 +27,7 @@ cv::Mat1b near_other_groups(const Grid& grid, const PlacedStop& stop, const Leve
   cv::Mat1f distances;
   cv::distanceTransform(is_free, distances, cv::DIST_L2, cv::DIST_MASK_3);
   const double gap = std::clamp(kGapSigmas * horizontal_sigma(stop.covariance), kLeastGap, kWidestGap);
-  return distances < std::max(gap / grid.cell_x, 2.0);
+  return distances < std::max(gap / grid.cell_x, kLeastGapInCells);
 }
 
 // For each channel, the factor that brings the stop's texture to the map's: the median ratio, which shadows that have

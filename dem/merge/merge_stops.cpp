@@ -40,9 +40,7 @@ std::vector<StopReach> reaches_of(const std::vector<MappedStop>& stops) {
   std::vector<StopReach> reaches;
   for (int index = 0; index < std::ssize(stops); ++index) {
     const MappedStop& stop = stops[index];
-    if (stop.placed.is_located && (stop.load_cloud || !stop.source.views.empty())) {
-      reaches.push_back(reach_of(stop, index));
-    }
+    if (stop.placed.is_located && stop.has_ground()) reaches.push_back(reach_of(stop, index));
   }
   std::ranges::stable_sort(reaches, {}, [&](const StopReach& reach) { return stops[reach.stop].placed.group; });
   return reaches;

@@ -7,12 +7,14 @@
 
 namespace shadowline {
 
-// One stop at its solved pose. It has views or a cloud.
+// One stop at its solved pose. It has views, a cloud, or nothing if no pair was matched.
 struct MappedStop {
   PlacedStop placed;
   ViewSource source;
   // Loads the cloud's points in the map.
   std::function<std::vector<Vec3>()> load_cloud;
+
+  bool has_ground() const { return load_cloud || !source.views.empty(); }
 };
 
 struct MergeOptions {

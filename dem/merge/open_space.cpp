@@ -55,12 +55,13 @@ int Column::samples() const {
 }
 
 std::optional<float> Column::top_of_opening(float above, float below) const {
-  // In metres. Near the ground a far stop cannot tell open space from the ground behind it.
-  constexpr float kUnseenFoot = 0.05F;
+  // In metres. The run may start this far over `above`, since a far stop cannot tell low open space from the ground
+  // behind it.
+  constexpr float kMostClosedAtBottom = 0.05F;
   std::optional<float> top;
   for (int sample = 0; sample < samples() && height_of(sample) < below; ++sample) {
     if (height_of(sample) <= above) continue;
-    if (!is_open[sample] && (top || height_of(sample) > above + kUnseenFoot)) break;
+    if (!is_open[sample] && (top || height_of(sample) > above + kMostClosedAtBottom)) break;
     if (is_open[sample]) top = height_of(sample);
   }
   return top;

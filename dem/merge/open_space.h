@@ -21,7 +21,7 @@ struct Column {
   int samples() const;
   float spacing() const { return (high - low) / static_cast<float>(samples()); }
   float height_of(int sample) const { return low + static_cast<float>(sample + 1) * spacing(); }
-  // Of the samples between two heights, the top of the unbroken run of open ones that starts at the lower; empty if
+  // Of the samples between two heights, the top of the unbroken run of open ones that starts near the lower; empty if
   // there is none. What breaks the run may be a bar that no level stands for, so the space above it does not count.
   std::optional<float> top_of_opening(float above, float below) const;
   // Whether any of the samples between two heights is open.

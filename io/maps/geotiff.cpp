@@ -137,8 +137,10 @@ void write_geotiff_in_parts(const fs::path& path, const std::function<cv::Mat(co
   constexpr int kRowsAtOnce = 256;
   const auto stored_part = [&](const cv::Rect& area) {
     cv::Mat pixels = part(area);
-    if (info.heights && grid.height_origin != 0) pixels.convertTo(pixels, CV_64F);
-    if (pixels.depth() == CV_64F) pixels += grid.height_origin;
+    if (info.heights && grid.height_origin != 0) {
+      pixels.convertTo(pixels, CV_64F);
+      pixels += grid.height_origin;
+    }
     return pixels;
   };
   write_raster(path, grid.size, stored_part({0, 0, 1, 1}).type(), &grid, info, [&](const Dataset& dataset) {

@@ -4,13 +4,6 @@
 
 namespace shadowline {
 
-Mat6 covariance_in_degrees(const Fix& fix) {
-  Vec6 units = Vec6::Ones();
-  units.tail<3>().setConstant(degrees(1));
-  const Mat6 covariance = units.asDiagonal() * fix.covariance * units.asDiagonal();
-  return (covariance + covariance.transpose()) / 2;
-}
-
 void write_fix(const fs::path& path, const Fix& fix, const HeadAngles& aim) {
   Json json = {{"position", to_json(Vec3(fix.pose.head<3>()))},
                {"roll", degrees(fix.pose[3])},

@@ -14,10 +14,6 @@ Mat6 covariance_from_json(const Json& json) {
   return file_units().inverse() * covariance * file_units().inverse();
 }
 
-Json vehicle_pose_json(const Pose& pose) {
-  return {{"rotation", to_json(pose.rotation)}, {"origin", to_json(pose.translation)}};
-}
-
 Pose vehicle_pose_from_json(const Json& json) {
   return {rotation_from_json(json.at("rotation")), vector_from_json(json.at("origin"))};
 }
@@ -51,15 +47,22 @@ Json link_json(const StopLink& link, const Placing& placing) {
 
 }  // namespace
 
-Json covariance_json(const Mat6& covariance) {
+Mat6 covariance_in_degrees(const Mat6& covariance) {
   const Mat6 in_file = file_units() * covariance * file_units();
+  return (in_file + in_file.transpose()) / 2;
+}
+
+Json covariance_json(const Mat6& covariance) {
+  const Mat6 in_file = covariance_in_degrees(covariance);
   Json json;
   for (int row = 0; row < in_file.rows(); ++row) {
-    for (int column = 0; column < in_file.cols(); ++column) {
-      json[row].push_back((in_file(row, column) + in_file(column, row)) / 2);
-    }
+    for (int column = 0; column < in_file.cols(); ++column) json[row].push_back(in_file(row, column));
   }
   return json;
+}
+
+Json vehicle_pose_json(const Pose& map_from_vehicle) {
+  return {{"rotation", to_json(map_from_vehicle.rotation)}, {"origin", to_json(map_from_vehicle.translation)}};
 }
 
 Json to_json(const Placing& placing) {

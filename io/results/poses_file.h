@@ -10,7 +10,13 @@ Json to_json(const Placing& placing);
 // The stops alone, without the links. `path` is named in messages.
 std::vector<PlacedStop> placed_stops_from_json(const Json& json, const fs::path& path);
 
-// A covariance of three lengths and three angles, as files hold it: by rows, with the angles in degrees.
+// A covariance of three lengths and three angles in the units of files, metres and degrees, and symmetric to the last
+// bit.
+Mat6 covariance_in_degrees(const Mat6& covariance);
+// That covariance as an array of rows.
 Json covariance_json(const Mat6& covariance);
+
+// As the keys `rotation` and `origin`.
+Json vehicle_pose_json(const Pose& map_from_vehicle);
 
 }  // namespace shadowline

@@ -5,6 +5,7 @@
 #include "dem/given_heights.h"
 #include "dem/ground_check.h"
 #include "io/maps/dem_file.h"
+#include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/stages/traverse_dem.h"
 
@@ -34,9 +35,7 @@ void check_dem_settings(const api::Settings& settings) {
 Json dem_inputs(const WorkDirectory& work) {
   if (work.is_from_dem()) return {{"--dem", work.ready_dem_content()}, {"the site's metadata", nullptr}};
   Json inputs = {{"--dem", nullptr}, {"the site's metadata", raster_metadata(work)}};
-  for (const Survey& stop : work.stops()) {
-    if (!stop.cloud.empty()) inputs["the cloud of " + stop.name] = work.content(stop.cloud);
-  }
+  inputs.update(cloud_inputs(work));
   return inputs;
 }
 

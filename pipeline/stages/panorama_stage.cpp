@@ -23,9 +23,7 @@ Json panorama_inputs(const WorkDirectory& work) {
   for (const std::string key : {"crs", "origin", "control"}) {
     if (const Json content = work.setting_content(key); !content.is_null()) inputs["--" + key] = content;
   }
-  for (const Survey& stop : work.stops()) {
-    if (!stop.cloud.empty()) inputs["the cloud of " + stop.name] = work.content(stop.cloud);
-  }
+  inputs.update(cloud_inputs(work));
   return inputs;
 }
 

@@ -48,6 +48,14 @@ std::vector<MappedStop> load_mapped_stops(const WorkDirectory& work) {
   return mapped;
 }
 
+Json cloud_inputs(const WorkDirectory& work) {
+  Json inputs = Json::object();
+  for (const Survey& stop : work.stops()) {
+    if (!stop.cloud.empty()) inputs["the cloud of " + stop.name] = work.content(stop.cloud);
+  }
+  return inputs;
+}
+
 Calibration load_placed_calibration(const WorkDirectory& work) {
   if (!work.is_traverse()) return load_calibration(work);
   if (!fs::exists(work / kPlacedCamerasFile)) {

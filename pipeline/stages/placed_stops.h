@@ -18,6 +18,9 @@ void store_placing(const WorkDirectory& work, const Placing& placing);
 // In the order of the directory's stops. They refer to `work`.
 std::vector<MappedStop> load_mapped_stops(const WorkDirectory& work);
 
+// The content of each stop's cloud, among the inputs of a stage that loads them.
+Json cloud_inputs(const WorkDirectory& work);
+
 // The calibration with the cameras where they stood in the map, for a single site or a traverse.
 Calibration load_placed_calibration(const WorkDirectory& work);
 

@@ -32,7 +32,7 @@ TiledDem merge_and_store_stops(const WorkDirectory& work, const std::optional<Ma
   std::optional<std::string> first_doubt;
   std::vector<std::string> doubted;
   // A stop that saw nothing has no ground of its own to stand on.
-  bool is_last_stop_lost = !stops.back().load_cloud && stops.back().source.views.empty();
+  bool is_last_stop_lost = !stops.back().has_ground();
   const auto question_stop = [&](int index, const Dem& dem, bool is_on_other_ground) {
     const Survey& stop = work.stops()[index];
     if (is_on_other_ground && &stop == &work.stops().back()) is_last_stop_lost = true;

@@ -2,6 +2,7 @@
 #include "core/error.h"
 #include "io/driving/marker_frames_file.h"
 #include "io/results/fix_file.h"
+#include "io/results/poses_file.h"
 #include "io/text/strings.h"
 #include "pipeline/stages/stage.h"
 #include "pipeline/support/api_call.h"
@@ -59,7 +60,7 @@ api::LocateResult locate_result(const Fix& fix, const HeadAngles& aim) {
                            .residual = fix.residual,
                            .aim_pan = degrees(aim.pan),
                            .aim_tilt = degrees(aim.tilt)};
-  const Mat6 covariance = covariance_in_degrees(fix);
+  const Mat6 covariance = covariance_in_degrees(fix.covariance);
   for (int row = 0; row < 6; ++row) {
     for (int column = 0; column < 6; ++column) result.covariance[row][column] = covariance(row, column);
   }

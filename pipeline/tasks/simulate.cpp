@@ -5,6 +5,7 @@
 #include "io/images/image_file.h"
 #include "io/maps/geotiff.h"
 #include "io/presets.h"
+#include "io/results/poses_file.h"
 #include "io/simulation/scene_file.h"
 #include "pipeline/api/tools.h"
 #include "pipeline/support/api_call.h"
@@ -70,8 +71,7 @@ void write_traverse(const SceneFile& file, const SimulatedSite& first, const std
     cv::Mat1b of_near = visibility(near);
     const cv::Mat1b seen = site.true_visibility(grid_of_cells(near + cells_of(grid).tl(), grid.cell_x));
     seen.copyTo(of_near, seen > of_near);
-    poses["stops"][simulated_stop_name(stop)] = {{"rotation", to_json(pose.rotation)},
-                                                 {"origin", to_json(pose.translation)}};
+    poses["stops"][simulated_stop_name(stop)] = vehicle_pose_json(pose);
     progress_of("simulate")(stop.index + 1, stops.size());
   }
   write_true_terrain(first.true_heights(grid), visibility, grid, folder);

@@ -45,12 +45,8 @@ Eigen::Index row_of_sighting(std::size_t index) { return kFirstSightingRow + 2 *
 
 // As in `Fix::pose`.
 Vec6 pose_vector(const Pose& pose) {
-  const Mat3& rotation = pose.rotation;
-  const double roll = std::atan2(rotation(2, 1), rotation(2, 2));
-  const double pitch = -std::asin(std::clamp(rotation(2, 0), -1.0, 1.0));
-  const double heading = std::atan2(rotation(1, 0), rotation(0, 0));
   Vec6 vector;
-  vector << pose.translation, roll, pitch, heading;
+  vector << pose.translation, rpy_from_rotation(pose.rotation);
   return vector;
 }
 
