@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 from measure import (ROOT, SHADOWLINE, SHARED, WORK, Figures, counters, fresh, output_of, show, stage_seconds, timed,
                      tool)
+from objects import finding, loop_objects
 from plots import plot_range, plot_slip
+from reaching import reaching
 from rocks import listed_steps
 from skimage.graph import route_through_array
 from traverses import covariances, long_traverse, traverses
@@ -168,8 +170,8 @@ def scale() -> None:
 
 
 def main() -> None:
-    on_shared_data = [sites, worn, lenses, speed, middlebury, eth3d, mars, grids, traverses]
-    simulated_alone = [planning, evaluator, navigation, scale, covariances, long_traverse]
+    on_shared_data = [sites, worn, lenses, speed, middlebury, eth3d, mars, grids, traverses, loop_objects, reaching]
+    simulated_alone = [planning, evaluator, navigation, scale, covariances, long_traverse, finding]
     benchmarks = {one.__name__: one for one in on_shared_data + simulated_alone}
     parser = argparse.ArgumentParser("./dev bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(benchmarks)} (default: all)")

@@ -13,15 +13,18 @@ find_package(PNG REQUIRED)
 find_package(TBB REQUIRED)
 find_package(TIFF 4.5 REQUIRED)
 find_package(yaml-cpp REQUIRED)
+pkg_check_modules(assimp REQUIRED IMPORTED_TARGET assimp)
+pkg_check_modules(kdl REQUIRED IMPORTED_TARGET orocos-kdl)
+pkg_check_modules(urdfdom REQUIRED IMPORTED_TARGET urdfdom)
 pkg_check_modules(hdf5 REQUIRED IMPORTED_TARGET hdf5)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(turbojpeg REQUIRED IMPORTED_TARGET libturbojpeg)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash)
 
 # Debian ships OpenCV's CMake package only with every module, and we want four. CGAL's package changes global flags,
-# and its headers are all that we use.
+# and its headers are all that we use. Those of FCL and OMPL set an older standard of C++.
 function(shadowline_import target header library)
-  find_path(${target}_INCLUDE ${header} PATH_SUFFIXES opencv4 REQUIRED)
+  find_path(${target}_INCLUDE ${header} PATH_SUFFIXES opencv4 ompl-1.5 REQUIRED)
   find_library(${target}_LIBRARY ${library} REQUIRED)
   add_library(${target} UNKNOWN IMPORTED)
   set_target_properties(${target} PROPERTIES IMPORTED_LOCATION ${${target}_LIBRARY}
@@ -32,4 +35,6 @@ shadowline_import(OpenCV_imgproc opencv2/imgproc.hpp opencv_imgproc)
 shadowline_import(OpenCV_calib3d opencv2/calib3d.hpp opencv_calib3d)
 shadowline_import(OpenCV_features2d opencv2/features2d.hpp opencv_features2d)
 shadowline_import(TinyGLTF tiny_gltf.h tinygltf)
+shadowline_import(FCL fcl/config.h fcl)
+shadowline_import(OMPL ompl/config.h ompl)
 shadowline_import(CGAL_with_gmp CGAL/version.h gmp)

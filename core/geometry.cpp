@@ -35,6 +35,12 @@ Vec3 vector_from_rotation(const Mat3& rotation) {
   return turn.axis() * turn.angle();
 }
 
+Mat3 rotation_between(const Vec3& from, const Vec3& to) {
+  const Vec3 axis = from.cross(to);
+  // Between opposite directions, any axis square to them will do.
+  return rotation_from_vector(angle_between(from, to) * (axis.isZero() ? from.unitOrthogonal() : axis.normalized()));
+}
+
 Mat3 nearest_rotation(const Mat3& matrix) {
   // The orthogonal Procrustes solution U Vᵀ, with the weakest axis flipped where that would be a reflection.
   const Eigen::JacobiSVD<Mat3> svd(matrix, Eigen::ComputeFullU | Eigen::ComputeFullV);

@@ -65,6 +65,8 @@ Mat3 rotation_from_rpy(double roll, double pitch, double yaw);
 Vec3 rpy_from_rotation(const Mat3& rotation);
 Mat3 rotation_from_vector(const Vec3& axis_times_angle);
 Vec3 vector_from_rotation(const Mat3& rotation);
+// The smallest rotation that turns the direction of `from` into that of `to`.
+Mat3 rotation_between(const Vec3& from, const Vec3& to);
 // In the Frobenius norm.
 Mat3 nearest_rotation(const Mat3& matrix);
 // The matrix M with M x = vector × x.

@@ -62,6 +62,24 @@ Grid square_grid(double cell, double radius, const Vec2& centre) {
           .cell_y = cell};
 }
 
+Grid part_of_grid(const Grid& grid, const cv::Rect& cells, int block) {
+  Grid part{.size = {(cells.width + block - 1) / block, (cells.height + block - 1) / block},
+            .west = grid.west + cells.x * grid.cell_x,
+            .north = grid.north - cells.y * grid.cell_y,
+            .cell_x = block * grid.cell_x,
+            .cell_y = block * grid.cell_y,
+            .georeference = grid.georeference,
+            .height_origin = grid.height_origin};
+  if (part.georeference) {
+    auto& [west, width, no_shear_x, north, no_shear_y, minus_height] = part.georeference->transform;
+    west += cells.x * width;
+    north += cells.y * minus_height;
+    width *= block;
+    minus_height *= block;
+  }
+  return part;
+}
+
 double height_origin_near(double height) {
   // In metres. Up to here, floats are at most 0.06 mm apart.
   constexpr double kLargestPlainHeight = 1024;

@@ -12,6 +12,10 @@ constexpr int kViews = 2000;
 // Of one stop's point cloud.
 constexpr std::int64_t kCloudPoints = 50'000'000;
 constexpr int kStops = 2000;
+constexpr int kObjects = 50;
+constexpr int kArmJoints = 20;
+// Of one of an arm's meshes.
+constexpr int kCollisionTriangles = 200'000;
 constexpr int kChains = 100;
 // In one chain, or the steps of a mission.
 constexpr int kCommands = 2000;

@@ -25,7 +25,7 @@ fs::path installation_folder() {
 
 fs::path data_folder() { return installation_folder() / "share/shadowline"; }
 
-fs::path preset_or_file(const std::string& folder, const std::string& name) {
+fs::path preset_or_file(const std::string& folder, const std::string& name, const std::string& extension) {
   if (name.find_first_of("./\\") != std::string::npos) {
     require_file(name);
     return name;
@@ -34,7 +34,7 @@ fs::path preset_or_file(const std::string& folder, const std::string& name) {
   for (const fs::directory_entry& entry : fs::directory_iterator(data_folder() / folder)) {
     names.insert(entry.path().stem().string());
   }
-  if (names.contains(lower(name))) return data_folder() / folder / (lower(name) + ".yaml");
+  if (names.contains(lower(name))) return data_folder() / folder / (lower(name) + extension);
   if (fs::is_regular_file(name)) return name;
   const auto meant = closest_word(name, {names.begin(), names.end()});
   throw InputError("{}: neither a file nor one of the {} {}{}", name, folder, fmt::join(names, ", "),

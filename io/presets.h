@@ -11,6 +11,6 @@ fs::path installation_folder();
 fs::path data_folder();
 
 // The file for a preset's name in a folder of `data_folder`, or `name` itself if that is a file.
-fs::path preset_or_file(const std::string& folder, const std::string& name);
+fs::path preset_or_file(const std::string& folder, const std::string& name, const std::string& extension = ".yaml");
 
 }  // namespace shadowline

@@ -65,6 +65,12 @@ std::string data_uri(std::string_view type, std::string_view bytes) {
   return fmt::format("data:{};base64,{}", type, base64(bytes));
 }
 
+Json bounds_data(const Grid& grid, const cv::Rect& cells) {
+  const Vec2 low = grid.centre(cells.x - 0.5, cells.br().y - 0.5);
+  const Vec2 high = grid.centre(cells.br().x - 0.5, cells.y - 0.5);
+  return {{"west", low.x()}, {"south", low.y()}, {"east", high.x()}, {"north", high.y()}};
+}
+
 Json value_layers(const Dem& dem, const CostMap& map) {
   std::vector<ValueLayer> layers = {
       {.name = "height", .values = dem.height, .finest_step = 0.001, .origin = dem.grid.height_origin},

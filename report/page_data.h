@@ -10,6 +10,8 @@ namespace shadowline {
 // or read the pixels of one, so whatever its script must read is written into the script's data.
 
 std::string data_uri(std::string_view type, std::string_view bytes);
+// The outer edges of some cells, in metres.
+Json bounds_data(const Grid& grid, const cv::Rect& cells);
 // The numbers under the cursor.
 Json value_layers(const Dem& dem, const CostMap& map);
 // The mesh with its positions measured from the middle of the grid, where floats are precise enough.

@@ -170,20 +170,21 @@ void Landscape::prepare(const LandscapeOptions& options, std::uint64_t seed) {
 
   Random random(seed, kTextureStream);
   light_ = 1 + kPatchContrast * options.texture * fractal_noise(grid_.size, kLongestPatch, kPatchFalloff, random);
-  apply_sunlight(rotation_z(options.sun_heading) * rotation_y(-options.sun_elevation) * Vec3::UnitX());
+  sun_ = rotation_z(options.sun_heading) * rotation_y(-options.sun_elevation) * Vec3::UnitX();
+  apply_sunlight();
   for (cv::Mat1f& tile : markings_) {
     tile = kMarkingContrast * options.texture * white_noise({kMarkingTileSide, kMarkingTileSide}, random);
   }
 }
 
-void Landscape::apply_sunlight(const Vec3& sun) {
-  plain_light_ = illumination(sun.z(), sun);
+void Landscape::apply_sunlight() {
+  plain_light_ = illumination(sun_.z(), sun_);
   parallel_for(light_.rows, [&](int y) {
     for (int x = 0; x < light_.cols; ++x) {
       const Vec2 place = grid_.centre(x, y);
-      const Ray to_sun{Vec3(place.x(), place.y(), heights_(y, x) + kShadowRayLift), sun};
+      const Ray to_sun{Vec3(place.x(), place.y(), heights_(y, x) + kShadowRayLift), sun_};
       const bool shaded = cast(to_sun).has_value();
-      light_(y, x) *= static_cast<float>(illumination(shaded ? 0 : cell_normal(grid_, heights_, x, y).dot(sun), sun));
+      light_(y, x) *= static_cast<float>(illumination(shaded ? 0 : cell_normal(grid_, heights_, x, y).dot(sun_), sun_));
     }
   });
 }
@@ -218,6 +219,10 @@ float Landscape::brightness(const Vec3& point, double footprint) const {
   const Vec2 at = grid_.coordinates(point.head<2>());
   const float light = within_cells(light_, at) ? interpolate(light_, at.x(), at.y()) : static_cast<float>(plain_light_);
   return light * (1 + marking(point, footprint));
+}
+
+double Landscape::brightness_of_face(const Vec3& point, double cosine_to_sun, double footprint) const {
+  return illumination(cosine_to_sun, sun_) * (1 + marking(point, footprint));
 }
 
 // A few octaves of noise from the footprint up. The finest fades out and the coarsest in as the footprint grows.

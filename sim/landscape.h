@@ -27,16 +27,20 @@ class Landscape {
   std::optional<double> cast(const Ray& ray) const;
   // About 0 to 1. Markings finer than `footprint` are left out, as a pixel of that size would blur them.
   float brightness(const Vec3& point, double footprint) const;
+  // The same for a face of something that stands on it. The cosine is zero in the shade.
+  double brightness_of_face(const Vec3& point, double cosine_to_sun, double footprint) const;
+  // The unit direction towards it.
+  const Vec3& sun() const { return sun_; }
 
  private:
   void prepare(const LandscapeOptions& options, std::uint64_t seed);
-  // `sun` is the unit direction towards it.
-  void apply_sunlight(const Vec3& sun);
+  void apply_sunlight();
   // The share by which the markings brighten a point.
   float marking(const Vec3& point, double footprint) const;
 
   Grid grid_;
   cv::Mat1f heights_;
+  Vec3 sun_ = Vec3::UnitZ();
   // The brightness of each cell, without the markings.
   cv::Mat1f light_;
   // The highest ground in and next to each block, for two sizes of block.

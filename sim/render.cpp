@@ -65,39 +65,56 @@ Renderer::Renderer(const Lens& lens) : lens_(lens), corners_(lens.size + cv::Siz
   });
 }
 
-cv::Mat1f Renderer::expose(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor,
-                           const cv::Rect& area, cv::Mat1f* range) const {
+template <typename Light, typename Shade>
+cv::Mat_<Light> Renderer::gather(const Pose& map_from_camera, const Sensor& sensor, const cv::Rect& area,
+                                 const Shade& shade) const {
   ensure((area & cv::Rect({}, lens_.size)) == area, "what is rendered lies within the frame");
   ensure(sensor.samples > 0, "each pixel has a ray");
-  cv::Mat1f light(area.size(), 0.0F);
-  if (range != nullptr) *range = cv::Mat1f(area.size(), kInfinity);
+  cv::Mat_<Light> light(area.size(), Light());
   parallel_for(area.height, [&](int row) {
     for (int column = 0; column < area.width; ++column) {
       const int x = area.x + column;
       const int y = area.y + row;
       const PixelBeam beam = pixel_beam(corners_, x, y);
       if (!beam.middle.allFinite()) continue;
-      float sum = 0;
+      Light sum{};
       for (int sample = 0; sample < sensor.samples; ++sample) {
         const Ray ray{map_from_camera.translation,
                       map_from_camera.rotation * beam.sample_direction(sample, sensor.samples)};
-        const std::optional<double> distance = landscape.cast(ray);
-        if (!distance) {
-          sum += kSkyBrightness;
-          continue;
-        }
-        sum += landscape.brightness(ray.origin + *distance * ray.direction, pixel_footprint(ray, *distance, lens_));
-        if (range != nullptr) (*range)(row, column) = static_cast<float>(*distance);
+        sum += shade(ray, cv::Point(column, row));
       }
-      light(row, column) = static_cast<float>(pixel_gain(lens_, sensor, x, y) * sum / sensor.samples);
+      light(row, column) = static_cast<Light>(pixel_gain(lens_, sensor, x, y) * sum / sensor.samples);
     }
   });
   return light;
 }
 
+cv::Mat1f Renderer::expose(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor,
+                           const cv::Rect& area, cv::Mat1f* range) const {
+  if (range != nullptr) *range = cv::Mat1f(area.size(), kInfinity);
+  return gather<float>(map_from_camera, sensor, area, [&](const Ray& ray, cv::Point pixel) {
+    const std::optional<double> distance = landscape.cast(ray);
+    if (!distance) return kSkyBrightness;
+    if (range != nullptr) (*range)(pixel) = static_cast<float>(*distance);
+    return landscape.brightness(ray.origin + *distance * ray.direction, pixel_footprint(ray, *distance, lens_));
+  });
+}
+
 cv::Mat1b Renderer::render(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor,
                            std::uint64_t seed) const {
   return read_out(expose(landscape, map_from_camera, sensor, cv::Rect({}, lens_.size)), sensor.noise, seed);
+}
+
+cv::Mat3b Renderer::render_in_colour(const PaintedLandscape& landscape, const Pose& map_from_camera,
+                                     const Sensor& sensor, std::uint64_t seed) const {
+  const auto shade = [&](const Ray& ray, cv::Point /*pixel*/) -> cv::Vec3f {
+    const auto hit = landscape.cast(ray);
+    const Vec3 colour = hit ? landscape.colour(ray, *hit, pixel_footprint(ray, hit->distance, lens_))
+                            : Vec3(kSkyBrightness * landscape.light_colour());
+    return cv::Vec3d(colour.data());
+  };
+  const cv::Mat light = gather<cv::Vec3f>(map_from_camera, sensor, cv::Rect({}, lens_.size), shade);
+  return cv::Mat(read_out(light.reshape(1), sensor.noise, seed)).reshape(3);
 }
 
 cv::Mat1b read_out(const cv::Mat1f& light, double noise, std::uint64_t seed) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "core/lens.h"
-#include "sim/landscape.h"
+#include "sim/painted_objects.h"
 
 namespace shadowline {
 
@@ -17,8 +17,16 @@ class Renderer {
   // A whole frame, with noise drawn from the seed.
   cv::Mat1b render(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor,
                    std::uint64_t seed) const;
+  // The same in red, green and blue.
+  cv::Mat3b render_in_colour(const PaintedLandscape& landscape, const Pose& map_from_camera, const Sensor& sensor,
+                             std::uint64_t seed) const;
 
  private:
+  // For each pixel of `area`, the exposed mean of what `shade(ray, pixel_in_area)` gives along its rays.
+  template <typename Light, typename Shade>
+  cv::Mat_<Light> gather(const Pose& map_from_camera, const Sensor& sensor, const cv::Rect& area,
+                         const Shade& shade) const;
+
   Lens lens_;
   // The unit direction at each pixel's top left corner; NaN where the lens has none.
   cv::Mat3f corners_;

@@ -4,6 +4,7 @@
 
 #include "core/error.h"
 #include "core/parallel.h"
+#include "sim/traverse.h"
 
 namespace shadowline {
 namespace {
@@ -84,8 +85,8 @@ Eigen::Matrix2Xd encoder_errors(int views, double sigma, Random& random) {
 // Tells which points of a landscape a panorama shows.
 class PanoramaSight {
  public:
-  // Keeps a reference to the landscape. All views have the lenses of the first.
-  PanoramaSight(const Calibration& truth, const Landscape& landscape) : landscape_(landscape) {
+  // All views have the lenses of the first.
+  PanoramaSight(const Calibration& truth, const PaintedLandscape& landscape) : landscape_(landscape) {
     for (const Camera& camera : truth.views.begin()->second.cameras) fields_.emplace_back(camera.lens);
     for (const auto& [name, view] : truth.views) {
       cameras_from_map_.push_back(
@@ -114,10 +115,20 @@ class PanoramaSight {
     return !landscape_.cast({lifted, (camera_from_map.inverse().translation - lifted).normalized()});
   }
 
-  const Landscape& landscape_;
+  PaintedLandscape landscape_;
   std::vector<Field> fields_;
   std::vector<std::array<Pose, 2>> cameras_from_map_;
 };
+
+// All stops of a traverse get the same.
+std::vector<PlacedObject> objects_of(const Scene& scene, const Landscape& landscape, std::uint64_t seed) {
+  if (scene.objects.empty()) return {};
+  if (!scene.traverse) return place_objects(scene, landscape, {{.rotation = scene.map_from_lander}}, seed);
+  const std::vector<SimulatedStop> stops = simulate_stops(scene, landscape, seed);
+  std::vector<Pose> poses(stops.size());
+  std::ranges::transform(stops, poses.begin(), &SimulatedStop::map_from_vehicle);
+  return place_objects(scene, landscape, poses, seed);
+}
 
 }  // namespace
 
@@ -129,7 +140,9 @@ SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed)
 SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed, Landscape landscape, const SimulatedStop& stop)
     : sensor_(scene.sensor),
       seed_(stop.index == 0 ? seed : Random::mix(seed) + stop.index),
-      landscape_(std::move(landscape)) {
+      landscape_(std::move(landscape)),
+ objects_(objects_of(scene, landscape_, seed)),
+ colours_(scene.colours) {
   Random random(seed, kHardwareStream);
   Random stated_random(seed, kStatedLensStream);
   std::array<Lens, 2> true_lenses;
@@ -156,10 +169,9 @@ void SimulatedSite::add_ring(const Scene& scene, std::size_t index, const std::a
                              const std::array<Lens, 2>& true_lenses, Random& random) {
   const Ring& ring = scene.rings[index];
   ensure(ring.views > 0, "a ring has views");
-  const double pan_step = ring.pan_step != 0 ? ring.pan_step : 2 * kPi / ring.views;
   const Eigen::Matrix2Xd errors = encoder_errors(ring.views, scene.encoder_sigma, random);
   for (int segment = 0; segment < ring.views; ++segment) {
-    View view{.name = fmt::format("r{}s{:02}", index, segment), .pan = segment * pan_step, .tilt = ring.tilt};
+    View view{.name = fmt::format("r{}s{:02}", index, segment), .pan = ring.pan(segment), .tilt = ring.tilt};
     CalibratedView& real = truth_.views[view.name];
     real.pan_error = errors(0, segment);
     real.tilt_error = errors(1, segment);
@@ -174,19 +186,20 @@ void SimulatedSite::add_ring(const Scene& scene, std::size_t index, const std::a
   }
 }
 
-cv::Mat1b SimulatedSite::render(int view, int eye) const {
+cv::Mat SimulatedSite::render(int view, int eye) const {
   ensure(view >= 0 && view < std::ssize(survey_.views) && (eye == kLeft || eye == kRight), "the site has this frame");
   Random random(seed_, kFirstFrameStream + 2 * view + eye);
   Sensor sensor = sensor_;
   sensor.exposure *= random.uniform(kLeastExposureFactor, kMostExposureFactor);
   const Camera& camera = truth_.views.at(survey_.views[view].name).cameras[eye];
+  if (!objects_.empty()) return renderers_[eye].render_in_colour(painted(), camera.map_from_camera, sensor, random.next());
   return renderers_[eye].render(landscape_, camera.map_from_camera, sensor, random.next());
 }
 
 cv::Mat1f SimulatedSite::true_heights(const Grid& grid) const {
   cv::Mat1f heights(grid.size);
   parallel_for(heights.rows, [&](int y) {
-    for (int x = 0; x < heights.cols; ++x) heights(y, x) = static_cast<float>(landscape_.height(grid.centre(x, y)));
+    for (int x = 0; x < heights.cols; ++x) heights(y, x) = static_cast<float>(painted().top(grid.centre(x, y)));
   });
   return heights;
 }
@@ -194,7 +207,7 @@ cv::Mat1f SimulatedSite::true_heights(const Grid& grid) const {
 cv::Mat1b SimulatedSite::true_visibility(const Grid& grid) const {
   ensure(!truth_.views.empty(), "the site has a view");
   const cv::Mat1f heights = true_heights(grid);
-  const PanoramaSight sight(truth_, landscape_);
+  const PanoramaSight sight(truth_, painted());
   cv::Mat1b visibility(grid.size);
   parallel_for(heights.rows, [&](int y) {
     for (int x = 0; x < heights.cols; ++x) {

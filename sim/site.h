@@ -25,9 +25,11 @@ class SimulatedSite {
   const Survey& survey() const { return survey_; }
   const Calibration& truth() const { return truth_; }
   const Landscape& landscape() const { return landscape_; }
+  // As from `place_objects`.
+  const std::vector<PlacedObject>& objects() const { return objects_; }
 
-  // `view` is an index into the survey's views.
-  cv::Mat1b render(int view, int eye) const;
+  // `view` is an index into the survey's views. The frame is in colour if the scene has objects.
+  cv::Mat render(int view, int eye) const;
   cv::Mat1f true_heights(const Grid& grid) const;
   // 0 out of view, 1 occluded, 2 seen by both eyes of some pair.
   cv::Mat1b true_visibility(const Grid& grid) const;
@@ -36,11 +38,14 @@ class SimulatedSite {
   // Adds the views of one ring to the survey, with the stated lenses, and to the truth, with the true ones.
   void add_ring(const Scene& scene, std::size_t index, const std::array<Lens, 2>& stated_lenses,
                 const std::array<Lens, 2>& true_lenses, Random& random);
+  PaintedLandscape painted() const { return {landscape_, objects_, colours_}; }
 
   Sensor sensor_;
   // Of the frames' exposure and noise.
   std::uint64_t seed_;
   Landscape landscape_;
+  std::vector<PlacedObject> objects_;
+  SceneColours colours_;
   Survey survey_;
   Calibration truth_;
   std::vector<Renderer> renderers_;

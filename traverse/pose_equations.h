@@ -44,10 +44,6 @@ double variance_inflation(const std::vector<PoseRow>& rows);
 Mat6 inverse_where_known(const Mat6& information);
 int constrained_directions(const Mat6& information);
 
-inline Pose stepped(const Pose& a_from_b, const Vec6& step) {
-  return {rotation_from_vector(step.tail<3>()) * a_from_b.rotation, a_from_b.translation + step.head<3>()};
-}
-
 // The step that leads from the first pose to the second.
 inline Vec6 step_between(const Pose& from, const Pose& to) {
   Vec6 step;

@@ -29,6 +29,9 @@ Command plan_command();
 Command evaluate_command();
 Command locate_command();
 Command drive_command();
+// manipulation_commands.cpp
+Command find_command();
+Command reach_command();
 // tool_commands.cpp
 Command serve_command();
 Command simulate_command();

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/geometry.h"
+#include "core/types/objects.h"
 
 // What the simulator makes a landing site from.
 namespace shadowline {
@@ -41,6 +41,8 @@ struct Ring {
   int views = 1;
   // Between neighbours; zero spreads them all round.
   double pan_step = 0;
+
+  double pan(int view) const { return view * (pan_step != 0 ? pan_step : 2 * kPi / views); }
 };
 
 // How far the stated lenses are from the true ones, as standard deviations.
@@ -67,6 +69,18 @@ struct TraverseOptions {
   double sun_step = radians(10);
 };
 
+struct SceneObject {
+  ObjectModel model;
+  // Empty for a place that the seed picks.
+  std::optional<Pose2> at;
+};
+
+// Factors on red, green and blue. They show only in a scene with objects, since any other is rendered in grey.
+struct SceneColours {
+  Vec3 soil{1, 0.78, 0.6};
+  Vec3 light = Vec3::Ones();
+};
+
 struct Scene {
   std::string name = "simulated";
   LandscapeOptions landscape;
@@ -87,6 +101,10 @@ struct Scene {
   Sensor sensor;
   // Empty for a lander.
   std::optional<TraverseOptions> traverse;
+  std::vector<SceneObject> objects;
+  // Balls with the colours of the objects.
+  int decoys = 0;
+  SceneColours colours;
 };
 
 }  // namespace shadowline

@@ -60,6 +60,11 @@ inline double horizontal_sigma(const Mat6& covariance) {
   return std::sqrt(std::max(horizontal.selfadjointView<Eigen::Lower>().eigenvalues().maxCoeff(), 0.0));
 }
 
+// The pose, changed by the six numbers of an error.
+inline Pose stepped(const Pose& a_from_b, const Vec6& step) {
+  return {rotation_from_vector(step.tail<3>()) * a_from_b.rotation, a_from_b.translation + step.head<3>()};
+}
+
 // The derivative of a point's place by the six numbers of a pose's error. `lever` leads from the pose's origin to it.
 inline Eigen::Matrix<double, 3, 6> point_by_pose(const Vec3& lever) {
   Eigen::Matrix<double, 3, 6> derivative;

@@ -6,14 +6,6 @@ namespace {
 // What a file has for a metre and for a radian.
 Eigen::DiagonalMatrix<double, 6> file_units() { return {1, 1, 1, degrees(1), degrees(1), degrees(1)}; }
 
-Mat6 covariance_from_json(const Json& json) {
-  Mat6 covariance;
-  for (int row = 0; row < covariance.rows(); ++row) {
-    for (int column = 0; column < covariance.cols(); ++column) covariance(row, column) = json.at(row).at(column);
-  }
-  return file_units().inverse() * covariance * file_units().inverse();
-}
-
 Pose vehicle_pose_from_json(const Json& json) {
   return {rotation_from_json(json.at("rotation")), vector_from_json(json.at("origin"))};
 }
@@ -59,6 +51,14 @@ Json covariance_json(const Mat6& covariance) {
     for (int column = 0; column < in_file.cols(); ++column) json[row].push_back(in_file(row, column));
   }
   return json;
+}
+
+Mat6 covariance_from_json(const Json& json) {
+  Mat6 covariance;
+  for (int row = 0; row < covariance.rows(); ++row) {
+    for (int column = 0; column < covariance.cols(); ++column) covariance(row, column) = json.at(row).at(column);
+  }
+  return file_units().inverse() * covariance * file_units().inverse();
 }
 
 Json vehicle_pose_json(const Pose& map_from_vehicle) {

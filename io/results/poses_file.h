@@ -15,6 +15,7 @@ std::vector<PlacedStop> placed_stops_from_json(const Json& json, const fs::path&
 Mat6 covariance_in_degrees(const Mat6& covariance);
 // That covariance as an array of rows.
 Json covariance_json(const Mat6& covariance);
+Mat6 covariance_from_json(const Json& json);
 
 // As the keys `rotation` and `origin`.
 Json vehicle_pose_json(const Pose& map_from_vehicle);

@@ -4,6 +4,7 @@
 
 #include "core/limits.h"
 #include "io/cameras/site_file.h"
+#include "io/objects/objects_file.h"
 #include "io/text/json.h"
 
 namespace shadowline {
@@ -74,12 +75,37 @@ TraverseOptions read_traverse(const Node& node) {
   return traverse;
 }
 
+void read_colour_factors(const Node& document, std::string_view key, Vec3& factors) {
+  const Node* colour = document.find(key);
+  if (colour == nullptr) return;
+  colour->numbers(3);
+  for (int channel = 0; channel < 3; ++channel) factors[channel] = colour->items()[channel].number(2, 255) / 255;
+}
+
+void read_scene_objects(const Node& document, Scene& scene) {
+  if (const Node* objects = document.find("objects")) {
+    for (const Node& entry : object_entries(*objects)) {
+      SceneObject& object = scene.objects.emplace_back(SceneObject{object_from_node(entry, {"at"})});
+      const Node* at = entry.find("at");
+      if (at == nullptr) continue;
+      const Vec3 place = at->vector();
+      if (place.head<2>().lpNorm<Eigen::Infinity>() > scene.landscape.radius) {
+        at->fail("this place lies past terrain.radius; write [x, y, heading] in metres and degrees");
+      }
+      object.at = Pose2{place.head<2>(), radians(place.z())};
+    }
+  }
+  document.read("decoys", scene.decoys, 0, limits::kObjects);
+  read_colour_factors(document, "soil_colour", scene.colours.soil);
+  read_colour_factors(document, "light_colour", scene.colours.light);
+}
+
 }  // namespace
 
 SceneFile read_scene(const fs::path& path) {
   const Node document = read_document(path);
   document.allow_keys({"format", "name", "terrain", "sun", "camera", "head", "attitude", "rings", "knock",
-                       "encoder_sigma", "lens_error", "truth_cell", "traverse"});
+                       "encoder_sigma", "lens_error", "truth_cell", "traverse", "objects", "decoys", "soil_colour", "light_colour"});
   SceneFile file;
   Scene& scene = file.scene;
   if (const Node* name = document.find("name")) scene.name = name->text();
@@ -98,6 +124,7 @@ SceneFile read_scene(const fs::path& path) {
   document.read_angle("encoder_sigma", scene.encoder_sigma, 0, 2);
   if (const Node* error = document.find("lens_error")) read_lens_error(*error, scene.lens_error);
   if (const Node* traverse = document.find("traverse")) scene.traverse = read_traverse(*traverse);
+  read_scene_objects(document, scene);
   document.read_length("truth_cell", file.truth_cell, scene.landscape.radius / 4000, 1);
   return file;
 }

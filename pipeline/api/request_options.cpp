@@ -1,5 +1,11 @@
 #include "pipeline/api/request_options.h"
 
+#include <fmt/format.h>
+
+#include "core/geometry.h"
+#include "core/limits.h"
+#include "io/text/strings.h"
+
 namespace shadowline {
 
 Option output_option(std::string help, api::Path& field) {
@@ -38,6 +44,30 @@ Option threads_option(api::Context& context) {
   Option option{"--threads", Option::Kind::kInteger, "The most threads to use (default: one for each core)", 1, 4096};
   option.get = [&context] { return context.threads != 0 ? nlohmann::json(context.threads) : nlohmann::json(); };
   option.set = [&context](const nlohmann::json& value) { context.threads = value.get<int>(); };
+  return option;
+}
+
+std::tuple<double, double, std::optional<double>> parse_place(const std::string& flag, const std::string& text, const char* form) {
+  std::vector<double> numbers;
+  for (const std::string& word : split(text, ",")) numbers.push_back(parse_number(word).value_or(kNan));
+  const auto is_sound = [](double number) { return std::abs(number) < limits::kCoordinate; };
+  if (numbers.size() < 2 || numbers.size() > 3 || !std::all_of(numbers.begin(), numbers.end(), is_sound)) {
+    throw api::Error(api::Error::Kind::kBadInput, fmt::format("{} is \"{}\": write {}", flag, text, form));
+  }
+  return {numbers[0], numbers[1], numbers.size() == 3 ? std::optional(numbers[2]) : std::nullopt};
+}
+
+std::string place_text(double x, double y, std::optional<double> third) {
+  return fmt::format("{},{}{}", x, y, third ? fmt::format(",{}", *third) : "");
+}
+
+Option place_option(const std::string& flag, std::string help, std::optional<api::Place>& field) {
+  Option option{flag, Option::Kind::kText, std::move(help)};
+  option.get = [&field] { return field ? nlohmann::json(place_text(field->x, field->y, field->heading)) : nlohmann::json(); };
+  option.set = [&field, flag](const nlohmann::json& value) {
+    const auto [x, y, heading] = parse_place(flag, value, "X,Y or X,Y,HEADING, such as 1.5,-2,90");
+    field = api::Place{x, y, heading};
+  };
   return option;
 }
 

@@ -41,6 +41,12 @@ Option seed_option(std::optional<std::uint64_t>& field);
 Option soil_option(std::string& field);
 Option matcher_option(std::optional<api::Matcher>& field);
 Option threads_option(api::Context& context);
+// Typed as X,Y or X,Y,HEADING.
+Option place_option(const std::string& flag, std::string help, std::optional<api::Place>& field);
+
+// Two or three numbers with commas between them. A refusal names the flag, and says to write `form`.
+std::tuple<double, double, std::optional<double>> parse_place(const std::string& flag, const std::string& text, const char* form);
+std::string place_text(double x, double y, std::optional<double> third);
 
 constexpr std::uint64_t kDefaultSeed = 1;
 constexpr const char* kDefaultSoil = "mars";

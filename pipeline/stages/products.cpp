@@ -158,6 +158,10 @@ std::string map_digest(const WorkDirectory& work) {
   return hash_bytes(parts.dump());
 }
 
+std::string cameras_digest(const WorkDirectory& work) {
+  return hash_bytes(Json::array({calib_stage().record(work).digest(), poses_stage().record(work).digest()}).dump());
+}
+
 void store_mesh(const WorkDirectory& work, const TexturedMesh& model) {
   write_ply(work / kMeshFile, model);
   Mesh stored = as_stored(model);

@@ -118,12 +118,7 @@ Json map_data(const WorkDirectory& work, const Dem& dem, const CostMap& map) {
   const Grid& grid = dem.grid;
   const Vec2 unit = grid.metres_per_unit();
   const cv::Rect known = cv::boundingRect(map.zones);
-  const auto corners = [&](const cv::Rect& cells) {
-    const Vec2 low = grid.centre(cells.x - 0.5, cells.br().y - 0.5);
-    const Vec2 high = grid.centre(cells.br().x - 0.5, cells.y - 0.5);
-    return Json{{"west", low.x()}, {"south", low.y()}, {"east", high.x()}, {"north", high.y()}};
-  };
-  Json json = {{"bounds", corners({{}, grid.size})},    {"known", corners(known)},
+  Json json = {{"bounds", bounds_data(grid, {{}, grid.size})},    {"known", bounds_data(grid, known)},
                {"metresPerUnit", {unit.x(), unit.y()}}, {"hazards", kHazardNames},
                {"values", value_layers(dem, map)},      {"rocks", Json::array()},
                {"hasVehicle", standing.has_value()}};

@@ -23,6 +23,14 @@ void doubt_unseen_ground(MapData& data) {
   doubted.copyTo(data.sigma, data.costs.assumed == kUnseen);
 }
 
+void repeat_faults(const WorkDirectory& work) {
+  for (const Stage* stage : {&poses_stage(), &dem_stage(), &costmap_stage()}) {
+    const Record record = stage->record(work);
+    if (!stage->applies_to(work) || !record.complete()) continue;
+    for (const std::string& fault : report_of(record).faults) warn_once(fault);
+  }
+}
+
 MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
   const std::string root = work.root().string();
   if (!costmap_stage().record(work).complete()) {
@@ -31,13 +39,9 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
   const Staleness staleness = stage_staleness(work);
   const std::vector<std::string>& reasons = staleness.at(&costmap_stage());
   if (!reasons.empty()) {
-    warn("the cost map is stale ({}): renew it with `shadowline costmap {}`", reasons[0], root);
+    warn_once(fmt::format("the cost map is stale ({}): renew it with `shadowline costmap {}`", reasons[0], root));
   }
-  for (const Stage* stage : {&poses_stage(), &dem_stage(), &costmap_stage()}) {
-    const Record record = stage->record(work);
-    if (!stage->applies_to(work) || !record.complete()) continue;
-    for (const std::string& fault : report_of(record).faults) warn_once(fault);
-  }
+  repeat_faults(work);
   MapData data{
       .costs = load_cost_map(work), .rover = work.rover(), .digest = map_digest(work), .is_stale = !reasons.empty()};
   // The mesh and the DEM have the tops of overhangs, where the cost map has the ground under them.

@@ -38,6 +38,9 @@ struct api::CostMapAccess {
 // Raises the sigma of the ground that is taken as safe unseen.
 void doubt_unseen_ground(MapData& data);
 
+// Warns again of what the stages found wrong with the map.
+void repeat_faults(const WorkDirectory& work);
+
 // Throws `InputError` if the directory has no cost map, and warns if that is stale.
 MapData load_map_data(const WorkDirectory& work, bool with_mesh);
 

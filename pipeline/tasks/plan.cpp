@@ -1,6 +1,5 @@
 #include "core/call.h"
 #include "core/error.h"
-#include "core/limits.h"
 #include "io/driving/points_file.h"
 #include "io/maps/polygon_file.h"
 #include "io/text/strings.h"
@@ -15,27 +14,6 @@
 
 namespace shadowline {
 namespace {
-
-// Typed as X,Y or X,Y,HEADING.
-Option place_option(const std::string& flag, std::string help, std::optional<api::Place>& field) {
-  Option option{flag, Option::Kind::kText, std::move(help)};
-  option.get = [&field] {
-    if (!field) return Json();
-    return Json(fmt::format("{},{}{}", field->x, field->y, field->heading ? fmt::format(",{}", *field->heading) : ""));
-  };
-  option.set = [&field, flag](const Json& value) {
-    const std::string text = value;
-    std::vector<double> numbers;
-    for (const std::string& word : split(text, ",")) numbers.push_back(parse_number(word).value_or(kNan));
-    const auto is_sound = [](double number) { return std::abs(number) < limits::kCoordinate; };
-    if (numbers.size() < 2 || numbers.size() > 3 || !std::all_of(numbers.begin(), numbers.end(), is_sound)) {
-      throw api::Error(api::Error::Kind::kBadInput,
-                       fmt::format("{} is \"{}\": write X,Y or X,Y,HEADING, such as 1.5,-2,90", flag, text));
-    }
-    field = api::Place{numbers[0], numbers[1], numbers.size() == 3 ? std::optional(numbers[2]) : std::nullopt};
-  };
-  return option;
-}
 
 // In the raster's metres.
 Endpoint endpoint_at(const PlanningMap& map, const api::Place& place) {

@@ -4,6 +4,7 @@
 #include "io/cameras/calibration_file.h"
 #include "io/images/image_file.h"
 #include "io/maps/geotiff.h"
+#include "io/objects/objects_file.h"
 #include "io/presets.h"
 #include "io/results/poses_file.h"
 #include "io/simulation/scene_file.h"
@@ -23,6 +24,8 @@ constexpr const char* kTrueDemFile = "truth/dem.tif";
 constexpr const char* kTrueVisibilityFile = "truth/visibility.tif";
 constexpr const char* kTrueCamerasFile = "truth/calibration.json";
 constexpr const char* kTruePosesFile = "truth/poses.json";
+constexpr const char* kTrueObjectsFile = "truth/features.json";
+constexpr const char* kObjectsFile = "objects.yaml";
 
 // What `write_site` writes, within a folder that is empty or ends in a slash.
 void add_files_of_site(const Survey& survey, const std::string& folder, std::vector<std::string>& files) {
@@ -50,6 +53,20 @@ void write_true_terrain(const cv::Mat1f& heights, const cv::Mat1b& visibility, c
   write_geotiff(folder / kTrueDemFile, heights, grid, {"true height", "m"});
   write_geotiff(folder / kTrueVisibilityFile, visibility, grid,
                 {.description = "0 out of view, 1 occluded, 2 seen by both eyes", .no_data = 255, .categorical = true});
+}
+
+// What to look for, and where it is. The decoys are in neither file.
+void write_objects(const Scene& scene, const SimulatedSite& site, const fs::path& folder) {
+  std::vector<ObjectModel> models;
+  Json truth;
+  for (std::size_t index = 0; index < scene.objects.size(); ++index) {
+    const PlacedObject& object = site.objects()[index];
+    models.push_back(object.model);
+    truth["objects"][object.model.name] = {{"position", to_json(object.map_from_object.translation)},
+                                           {"rotation", to_json(object.map_from_object.rotation)}};
+  }
+  write_bytes(folder / kObjectsFile, objects_file_text(models));
+  write_json(folder / kTrueObjectsFile, truth);
 }
 
 std::string simulated_stop_name(const SimulatedStop& stop) { return fmt::format("stop{}", stop.index); }
@@ -98,6 +115,7 @@ void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const 
   const std::vector<SimulatedStop> stops =
       scene.traverse ? simulate_stops(scene, site.landscape(), seed) : std::vector<SimulatedStop>();
   std::vector<std::string> products = {kTrueDemFile, kTrueVisibilityFile, kTruePosesFile};
+  if (!scene.objects.empty()) products.insert(products.end(), {kObjectsFile, kTrueObjectsFile});
   for (const SimulatedStop& stop : stops) add_files_of_site(site.survey(), simulated_stop_name(stop) + "/", products);
   if (stops.empty()) add_files_of_site(site.survey(), "", products);
   // An earlier scene's site file or further stops would pass for a part of this one.
@@ -111,6 +129,7 @@ void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const 
       const Grid grid = square_grid(file.truth_cell, scene.landscape.radius);
       write_true_terrain(site.true_heights(grid), site.true_visibility(grid), grid, folder);
     }
+    if (!scene.objects.empty()) write_objects(scene, site, folder);
     return Json::object();
   });
   inform("{:<9} {}{} pairs of {} × {} pixels", "simulate",

@@ -14,6 +14,15 @@ void require_folder(const fs::path& folder, const char* what) {
   }
 }
 
+void require_separate_output(const fs::path& output, const std::vector<fs::path>& inputs) {
+  if (fs::is_directory(output)) throw InputError("{}: this is a folder; name a file for the output", output.string());
+  for (const fs::path& input : inputs) {
+    if (boost::system::error_code missing; fs::equivalent(output, input, missing)) {
+      throw InputError("{}: this is an input, and would be lost; name another file for the output", output.string());
+    }
+  }
+}
+
 void store_result(const WorkDirectory& work, const std::string& kind, const fs::path& output, const Json& content,
                   const std::vector<std::string>& files) {
   if (access(work.root().c_str(), W_OK) != 0) return;

@@ -2,12 +2,12 @@
 
 #include "pipeline/workspace/work_directory.h"
 
-// Plans, evaluations and drives are written where the user says. The work directory keeps a copy of each, with the
+// Results such as plans and drives are written where the user says. The work directory keeps a copy of each, with the
 // map that it was made on, so that `status` can call it stale and the report can show it.
 namespace shadowline {
 
 struct StoredResult {
-  // "plan", "evaluation" or "drive".
+  // "plan", "evaluation", "drive", "find" or "reach".
   std::string kind;
   std::string name;
   Json content;
@@ -19,6 +19,9 @@ struct StoredResult {
 
 // Throws `InputError` if a file stands where a folder for `what`, such as "the drive", is to be.
 void require_folder(const fs::path& folder, const char* what);
+
+// Throws `InputError` if writing `output` would replace one of the inputs, or a folder.
+void require_separate_output(const fs::path& output, const std::vector<fs::path>& inputs);
 
 // `content` names its map under the key "map". A later result of the same kind and output replaces this one. `files` in
 // the folder `output` are copied too. A directory that cannot be written is left alone.

@@ -1,0 +1,77 @@
+"""Finding objects."""
+import json
+from pathlib import Path
+
+import numpy as np
+from measure import ROOT, SHARED, WORK, Figures, fresh, output_of, show, timed, tool
+from scipy.spatial.transform import Rotation
+
+# The constants were chosen on the seeds below 30.
+SEEDS = range(101, 121)
+# Neither is in any scene. The second has the battery's colour, and about its size.
+ABSENT = ("  beacon: {colour: [30, 190, 60], box: [0.1, 0.1, 0.25]}\n"
+          "  can: {colour: [230, 200, 30], cylinder: {radius: 0.05, height: 0.1}}\n")
+
+
+def objects_in(file: Path) -> dict[str, Figures]:
+    return dict(json.loads(file.read_text())["objects"])
+
+
+def errors_of(true: Figures, found: Figures) -> Figures:
+    """Of the centre, and of a box's long axis or a cylinder's axis; and of each coordinate in standard deviations."""
+    column = 2 if "cylinder" in found["model"] else 0
+    axis, true_axis = np.array(found["rotation"])[:, column], np.array(true["rotation"])[:, column]
+    turn = np.degrees(np.cross(true_axis, axis) * np.sign(axis @ true_axis))
+    shift = np.subtract(found["position"], true["position"])
+    covariance = np.array(found["covariance"])
+    # The axis does not show a turn about itself.
+    across = Rotation.align_vectors([[0, 0, 1], [1, 0, 0]], [axis, turn])[0].as_matrix()[:2]
+    turn_sigmas = np.sqrt(np.diag(across @ covariance[3:, 3:] @ across.T))
+    return {"mm": 1000 * np.linalg.norm(shift), "degrees": np.degrees(np.arccos(min(abs(axis @ true_axis), 1))),
+            "sigmas": np.r_[shift / np.sqrt(np.diag(covariance)[:3]), across @ turn / turn_sigmas]}
+
+
+def simulated_site(seed: int) -> tuple[Path, Path]:
+    """The site and its work directory. The sun, the soil and the light's tint change with the seed."""
+    random = np.random.default_rng(seed)
+    redness, tint = random.uniform(0, 1), random.uniform(-1, 1)
+    scene = (ROOT / "data/scenes/objects.yaml").read_text().split("soil_colour")[0]
+    (WORK / "objects.yaml").write_text(
+        f"{scene}sun: {{heading: {random.uniform(0, 360)}, elevation: {random.uniform(20, 65)}}}\n"
+        f"soil_colour: [255, {255 - 75 * redness}, {255 - 130 * redness}]\n"
+        f"light_colour: [{205 + 50 * tint}, 205, {205 - 50 * tint}]\n")
+    site, work = fresh("objects_site"), fresh("objects_work")
+    timed("simulate", WORK / "objects.yaml", "-o", site, "--seed", seed)
+    timed("run", site, "-o", work, "--until", "stereo")
+    return site, work
+
+
+def finding() -> None:
+    errors, seconds, missed, invented = [], [], 0, 0
+    for seed in SEEDS:
+        site, work = simulated_site(seed)
+        (WORK / "wanted.yaml").write_text((site / "objects.yaml").read_text() + ABSENT)
+        seconds.append(timed("find", work, "--objects", WORK / "wanted.yaml", "-o", WORK / "found.json")["seconds"])
+        truth = objects_in(site / "truth/features.json")
+        found = {name: one for name, one in objects_in(WORK / "found.json").items() if one["found"]}
+        missed += len(truth.keys() - found.keys())
+        invented += len(found.keys() - truth.keys())
+        errors += [errors_of(truth[name], found[name]) for name in truth.keys() & found.keys()]
+    sigmas = np.abs([error["sigmas"] for error in errors])
+    show(f"{len(SEEDS)} sites",
+         {"found": len(errors), "missed": missed, "invented": invented, "median_seconds": np.median(seconds)}
+         | {f"{name}_{unit}": statistic([error[unit] for error in errors])
+            for unit in ("mm", "degrees") for name, statistic in (("median", np.median), ("worst", np.max))}
+         | {f"within_{count}sigma_pct": 100 * np.mean(sigmas < count) for count in (1, 3)})
+
+
+def loop_objects() -> None:
+    loop = SHARED / "data/traverses/loop"
+    for wear in ("", "dust", "downlink", "dusk"):
+        site, work = fresh("worn") if wear else loop, fresh("loop")
+        for stop in sorted(loop.glob("stop*")) if wear else []:
+            output_of(SHARED / "tools/wear-site", stop, site / stop.name, wear, 21)
+        timed("run", site, "-o", work, "--until", "poses")
+        search = timed("find", work, "--objects", loop / "objects.yaml", "-o", WORK / "found.json")
+        score = tool("score-traverse", loop, work, WORK / "found.json")
+        show(f"loop {wear}", search | {key: value for key, value in score.items() if key.startswith("object")})

@@ -1,0 +1,132 @@
+#include "robot/arm/arm_collisions.h"
+
+#include "core/call.h"
+#include "robot/arm/kinematics.h"
+
+namespace shadowline {
+namespace {
+
+// In clearances, between the points that stand for a part against the ground. With the steps of arm_space.cpp, no point
+// of a moving surface is as much as a clearance from one that is checked.
+constexpr double kPointSpacing = 0.5;
+
+std::vector<ArmPart> all_parts(const Arm& arm, const std::vector<ArmPart>& more) {
+  std::vector<ArmPart> parts = arm.parts;
+  parts.insert(parts.end(), more.begin(), more.end());
+  // The tool needs no shape, and must not pass through the ground all the same.
+  const Pose last_from_tip = arm.last_from_tool * Pose{.translation = {0, 0, -kPointSpacing * arm.clearance / 2}};
+  const Solid tip = Solid::box(Vec3::Constant(kPointSpacing * arm.clearance));
+  parts.push_back({"the tool's tip", arm.last_body(), transformed(last_from_tip, tip.triangles()), /*is_link=*/true});
+  return parts;
+}
+
+}  // namespace
+
+JointValues random_joints(const Arm& arm, Random& random) {
+  JointValues joints(arm.last_body());
+  for (int index = 0; index < joints.size(); ++index) {
+    joints[index] = random.uniform(arm.joints[index].lower, arm.joints[index].upper);
+  }
+  return joints;
+}
+
+ArmCollisions::ArmCollisions(const Arm& arm, const std::vector<ArmPart>& more, const GroundEnvelope& ground)
+    : arm_(arm), ground_(ground), parts_(all_parts(arm, more)), distances_(parts_), clusters_(parts_.size()) {
+  for (std::size_t part = 0; part < parts_.size(); ++part) {
+    if (parts_[part].body > 0) clusters_[part] = cover_with_points(parts_[part].surface, kPointSpacing * arm.clearance);
+  }
+  find_lever_arms();
+  choose_pairs();
+}
+
+void ArmCollisions::find_lever_arms() {
+  lever_arms_.resize(arm_.last_body());
+  // From the origin of the body at hand, to the furthest point of it and of all beyond it.
+  double reach = 0;
+  for (int body = arm_.last_body(); body > 0; --body) {
+    for (std::size_t part = 0; part < parts_.size(); ++part) {
+      if (parts_[part].body != body) continue;
+      for (const PointCluster& cluster : clusters_[part]) reach = std::max(reach, cluster.centre.norm() + cluster.radius);
+    }
+    const ArmJoint& joint = arm_.joints[body - 1];
+    lever_arms_[body - 1] = joint.slides ? 1 : reach;
+    reach += joint.parent_from_child.translation.norm() + (joint.slides ? std::max(-joint.lower, joint.upper) : 0);
+  }
+}
+
+// Whether they are links that one joint connects. Several joints with no shape between them count as one.
+bool ArmCollisions::are_joined(const ArmPart& outer, const ArmPart& inner) const {
+  const auto lies_between = [&](const ArmPart& part) { return part.body > inner.body && part.body < outer.body; };
+  return outer.is_link && inner.is_link && std::ranges::none_of(parts_, lies_between);
+}
+
+// Parts that are near each other in most poses are built that way, as in a compact wrist. They keep half of their usual
+// gap, and are not checked if that is none.
+void ArmCollisions::choose_pairs() {
+  constexpr int kSampledPoses = 15;
+  const Kinematics kinematics(arm_);
+  Random random(/*seed=*/0);
+  std::vector<std::vector<Pose>> samples(kSampledPoses);
+  for (std::vector<Pose>& bodies : samples) bodies = kinematics.rover_from_bodies(random_joints(arm_, random));
+  for (std::size_t outer = 0; outer < parts_.size(); ++outer) {
+    for (std::size_t inner = 0; inner < parts_.size(); ++inner) {
+      const ArmPart& moving = parts_[outer];
+      const ArmPart& other = parts_[inner];
+      // The tip, which is the last part, lies within an object that the fingers close on.
+      const bool is_tip_and_object = outer + 1 == parts_.size() && other.body == ArmPart::kInMap;
+      if (moving.body <= std::max(other.body, 0) || are_joined(moving, other) || is_tip_and_object) continue;
+      std::vector<double> gaps(samples.size(), 2 * arm_.clearance);
+      for (std::size_t sample = 0; sample < samples.size() && other.body != ArmPart::kInMap; ++sample) {
+        const std::vector<Pose>& bodies = samples[sample];
+        gaps[sample] = distances_.distance(outer, bodies[moving.body], inner, bodies[other.body], gaps[sample]);
+      }
+      if (median(gaps) > 0) {
+        pairs_.push_back({outer, inner, median(gaps) / 2});
+      } else {
+        warn_once(fmt::format("{} overlaps {} in most poses of the arm, so the two are not kept apart", moving.name, other.name));
+      }
+    }
+  }
+}
+
+std::optional<Vec3> ArmCollisions::point_in_ground(std::size_t part, const Pose& map_from_body, TouchingDepth touching) const {
+  const Pose& tool = arm_.last_from_tool;
+  const bool may_touch = touching && parts_[part].body == arm_.last_body();
+  for (const PointCluster& cluster : clusters_[part]) {
+    if (ground_.is_clear(map_from_body * cluster.centre, cluster.radius)) continue;
+    for (const Vec3& point : cluster.points) {
+      const Vec3 in_map = map_from_body * point;
+      const bool touches = may_touch && tool.rotation.col(2).dot(tool.translation - point) <= *touching;
+      if (!(touches ? ground_.is_on_or_above(in_map) : ground_.is_clear(in_map))) return in_map;
+    }
+  }
+  return std::nullopt;
+}
+
+std::optional<Obstruction> ArmCollisions::obstruction(const Pose& map_from_rover, const std::vector<Pose>& rover_from_bodies,
+                                                      TouchingDepth touching) const {
+  // In metres. It only tells surfaces that cross from those that do not.
+  constexpr double kHair = 1e-6;
+  for (std::size_t part = 0; part < parts_.size(); ++part) {
+    if (parts_[part].body <= 0) continue;
+    const auto point = point_in_ground(part, map_from_rover * rover_from_bodies[parts_[part].body], touching);
+    if (point) return Obstruction{.part = &parts_[part], .place = *point};
+  }
+  const Pose rover_from_map = map_from_rover.inverse();
+  for (const auto& [outer, inner, usual_gap] : pairs_) {
+    const bool is_object = parts_[inner].body == ArmPart::kInMap;
+    const double gap = touching && is_object && parts_[outer].body == arm_.last_body() ? kHair : usual_gap;
+    const Pose& inner_pose = is_object ? rover_from_map : rover_from_bodies[parts_[inner].body];
+    if (distances_.distance(outer, rover_from_bodies[parts_[outer].body], inner, inner_pose, gap) < gap) {
+      return Obstruction{.part = &parts_[outer], .other = &parts_[inner]};
+    }
+  }
+  return std::nullopt;
+}
+
+std::string ArmCollisions::describe(const Obstruction& obstruction) const {
+  return fmt::format("{} would come too near {}", obstruction.part->name,
+                     obstruction.other != nullptr ? obstruction.other->name : ground_.describe(obstruction.place));
+}
+
+}  // namespace shadowline

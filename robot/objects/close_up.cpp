@@ -1,0 +1,184 @@
+#include "robot/objects/close_up.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include "core/grid.h"
+#include "core/statistics.h"
+
+namespace shadowline {
+namespace {
+
+// In pixels across the object. The coarse close-up is quick to search in, and more than the fine one has would add
+// time and no accuracy.
+constexpr double kCoarseObjectPixels = 18;
+constexpr double kFineObjectPixels = 48;
+// A close-up reaches this far from the blob's middle, in the object's radii, and some pixels more for the blur.
+constexpr double kCloseUpReach = 1.3;
+constexpr int kCloseUpRim = 4;
+
+// What all close-ups of a sighting are made from.
+struct SightingInView {
+  const PlacedView& view;
+  const cv::Mat3b& picture;
+  const DisparityMap& map;
+  const Sighting& sighting;
+  const ObjectModel& model;
+  Paint paint;
+};
+
+CloseUpCamera camera_on(const Sighting& sighting, double radius, double object_pixels) {
+  const double pixel_size = std::max(sighting.pixel_size, 2 * radius / object_pixels);
+  const Mat3 rotation = rotation_between(Vec3::UnitZ(), sighting.ray.direction);
+  return {.map_from_camera = {rotation, sighting.ray.origin},
+          .focal_length = sighting.range / pixel_size,
+          .side = 2 * (cvCeil(kCloseUpReach * radius / pixel_size) + kCloseUpRim) + 1};
+}
+
+// For each pixel of the close-up, the place in the rectified view.
+cv::Mat2f places_in_view(const CloseUpCamera& camera, const PlacedView& view) {
+  const Mat3 rectified_from_camera = view.map_from_rectified.rotation.transpose() * camera.map_from_camera.rotation;
+  cv::Mat2f places(camera.side, camera.side);
+  for (int y = 0; y < camera.side; ++y) {
+    for (int x = 0; x < camera.side; ++x) {
+      const Vec3 direction(x - camera.middle(), y - camera.middle(), camera.focal_length);
+      const Vec2 place = view.rectification.left_pixel(rectified_from_camera * direction);
+      places(y, x) = cv::Vec2d(place.x(), place.y());
+    }
+  }
+  return places;
+}
+
+// `reduction` is the pixels of the picture in one of the result.
+cv::Mat3b resampled_picture(const cv::Mat3b& picture, const cv::Mat2f& places, double reduction) {
+  // In the result's pixels: the blur that keeps a reduced picture from aliasing.
+  constexpr double kAntiAliasBlur = 0.5;
+  const cv::Rect used = cv::boundingRect(places.reshape(2, 1)) & cv::Rect({}, picture.size());
+  cv::Mat3b part = picture(used).clone();
+  if (reduction > 1) cv::GaussianBlur(part, part, {}, kAntiAliasBlur * std::sqrt(square(reduction) - 1));
+  cv::Mat3b result;
+  cv::remap(part, result, places - cv::Scalar(used.x, used.y), cv::noArray(), cv::INTER_CUBIC, cv::BORDER_REPLICATE);
+  return result;
+}
+
+// The map's point at a pixel of the view; NaN where there is none.
+Vec3 stereo_point(const SightingInView& seen, const cv::Vec2f& place) {
+  const cv::Point pixel(cvRound(place[0]), cvRound(place[1]));
+  if (!cv::Rect({}, seen.map.disparity.size()).contains(pixel)) return Vec3::Constant(kNan);
+  return seen.view.map_from_rectified * seen.view.rectification.point(Vec2(pixel.x, pixel.y), seen.map.disparity(pixel));
+}
+
+// 255 where the object would not show if it were there.
+cv::Mat1b blind_pixels(const SightingInView& seen, const cv::Mat2f& places, const cv::Mat1b& painted) {
+  constexpr double kRangeSigmas = 2;
+  const Sighting& sighting = seen.sighting;
+  const double nearest = sighting.range - seen.model.solid.radius() - kRangeSigmas * sighting.range_sigma;
+  cv::Mat1b blind(places.size());
+  for (int y = 0; y < places.rows; ++y) {
+    for (int x = 0; x < places.cols; ++x) {
+      const cv::Point pixel(cvRound(places(y, x)[0]), cvRound(places(y, x)[1]));
+      // A rectified picture is exactly black outside the frame.
+      const bool is_lost = !cv::Rect({}, seen.picture.size()).contains(pixel) || seen.picture(pixel) == cv::Vec3b() ||
+                           seen.map.reason(pixel) == kLostData || seen.map.reason(pixel) == kVehicle;
+      const bool is_nearer = (stereo_point(seen, places(y, x)) - sighting.ray.origin).norm() < nearest;
+      blind(y, x) = is_lost || (is_nearer && painted(y, x) == 0) ? 255 : 0;
+    }
+  }
+  // Blur mixes what hides the object into the pixels beside it.
+  cv::dilate(blind, blind, cv::Mat());
+  return blind;
+}
+
+// The largest connected part of the mask.
+cv::Mat1b largest_part(const cv::Mat1b& mask) {
+  cv::Mat1i labels;
+  cv::Mat1i statistics;
+  cv::Mat centroids;
+  const int count = cv::connectedComponentsWithStats(mask, labels, statistics, centroids);
+  if (count < 2) return mask;
+  cv::Point largest;
+  cv::minMaxLoc(statistics.col(cv::CC_STAT_AREA).rowRange(1, count), nullptr, nullptr, nullptr, &largest);
+  return labels == largest.y + 1;
+}
+
+cv::Mat1d chroma_along_hue(const cv::Mat3b& picture, const Paint& paint, const cv::Mat1b& blob) {
+  const cv::Scalar mean = cv::mean(picture, blob);
+  const Vec3 hue = chroma_of(paint.balanced(cv::Vec3d(mean[0], mean[1], mean[2]))).normalized();
+  cv::Mat1d chroma(picture.size());
+  std::transform(picture.begin(), picture.end(), chroma.begin(),
+                 [&](const cv::Vec3b& pixel) { return hue.dot(paint.balanced(pixel)); });
+  return chroma;
+}
+
+cv::Mat1d weights_of(const cv::Mat1d& paint, const cv::Mat1b& is_ground) {
+  // Dust and wear vary a painted face by about this share. Fringes around it reach that share of its brightest face.
+  constexpr double kPaintVariation = 0.1;
+  constexpr double kFringeShare = 0.02;
+  constexpr double kSigmasPerMedianDeviation = 1.48;
+  std::vector<double> on_ground;
+  for (int index = 0; index < static_cast<int>(paint.total()); ++index) {
+    if (is_ground(index) != 0) on_ground.push_back(std::abs(paint(index)));
+  }
+  const double brightest = cv::norm(paint, cv::NORM_INF);
+  const double noise = std::hypot(kSigmasPerMedianDeviation * median(on_ground), kFringeShare * brightest);
+  cv::Mat1d nearby;
+  cv::dilate(paint, nearby, cv::Mat());
+  cv::Mat1d sigma;
+  cv::magnitude(kPaintVariation * nearby, cv::Mat1d(paint.size(), noise), sigma);
+  return 1 / sigma;
+}
+
+CloseUp close_up_of(const SightingInView& seen, double object_pixels, double pointing_sigma) {
+  // In levels of 255, of the brightest channel.
+  constexpr int kTooDarkForColour = 16;
+  const CloseUpCamera camera = camera_on(seen.sighting, seen.model.solid.radius(), object_pixels);
+  const cv::Mat2f places = places_in_view(camera, seen.view);
+  const cv::Mat3b picture =
+      resampled_picture(seen.picture, places, seen.view.rectification.pixels_per_radian / camera.focal_length);
+  const cv::Mat1b painted = seen.paint.mask(picture);
+  const cv::Mat1b blind = blind_pixels(seen, places, painted);
+  CloseUp close_up{.camera = camera, .blob = largest_part(painted), .pointing_sigma = pointing_sigma * camera.focal_length};
+  close_up.paint = chroma_along_hue(picture, seen.paint, close_up.blob);
+  close_up.weight = weights_of(close_up.paint, ~(painted | blind));
+  close_up.weight.setTo(0, blind);
+  cv::inRange(picture, cv::Scalar::all(0), cv::Scalar::all(kTooDarkForColour), close_up.may_be_paint);
+  close_up.may_be_paint |= painted;
+  return close_up;
+}
+
+PointsAround points_around(const SightingInView& seen, const CloseUp& close_up) {
+  // In pixels: half a matching window, within which the object's disparity and the ground's are mixed.
+  constexpr int kMixedRim = 3;
+  // In the object's radii: wide enough to show the ground's slope on all sides.
+  constexpr double kGroundReach = 2.2;
+  PointsAround points{.range_sigma = seen.sighting.range_sigma};
+  const auto collect = [&](const CloseUpCamera& camera, const cv::Mat1b& mask, std::vector<Vec3>& collected) {
+    const cv::Mat2f places = places_in_view(camera, seen.view);
+    for (int index = 0; index < static_cast<int>(places.total()); ++index) {
+      const Vec3 point = stereo_point(seen, places(index));
+      if ((mask.empty() || mask(index) != 0) && point.allFinite()) collected.push_back(point);
+    }
+  };
+  cv::Mat1b inner;
+  cv::erode(close_up.blob, inner, cv::Mat(), cv::Point(-1, -1), kMixedRim);
+  collect(close_up.camera, inner, points.on_object);
+
+  const double radius = seen.model.solid.radius();
+  collect(camera_on(seen.sighting, kGroundReach * radius, kFineObjectPixels), cv::Mat1b(), points.on_ground);
+  const double least_distance = radius + kMixedRim * seen.sighting.pixel_size;
+  std::erase_if(points.on_ground, [&](const Vec3& point) {
+    const double distance = (point - seen.sighting.position()).head<2>().norm();
+    return distance < least_distance || distance > least_distance + (kGroundReach - 1) * radius;
+  });
+  return points;
+}
+
+}  // namespace
+
+ObjectView view_of_object(const PlacedView& view, const cv::Mat3b& picture, const DisparityMap& map,
+                          const Sighting& sighting, const ObjectModel& model, double pointing_sigma) {
+  const SightingInView seen{view, picture, map, sighting, model, {model.colour, median_colour(picture, known_mask(map.disparity))}};
+  const CloseUp fine = close_up_of(seen, kFineObjectPixels, pointing_sigma);
+  return {.coarse = close_up_of(seen, kCoarseObjectPixels, pointing_sigma), .fine = fine, .points = points_around(seen, fine)};
+}
+
+}  // namespace shadowline

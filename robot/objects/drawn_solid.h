@@ -1,0 +1,27 @@
+#pragma once
+
+#include "robot/objects/close_up.h"
+
+// A solid as a close-up would show it.
+namespace shadowline {
+
+// The share of each pixel that a polygon covers. It is exact, so it changes smoothly with the corners.
+cv::Mat1d polygon_coverage(const std::vector<Vec2>& corners, int side);
+
+// Blur spreads each pixel's error over about this many, which together count as one measurement.
+constexpr double kPixelsPerSample = 10;
+
+struct DrawnSolid {
+  // The share of each pixel that the solid covers, blurred as by the lens.
+  cv::Mat1d coverage;
+  // As `CloseUp::paint`.
+  cv::Mat1d paint;
+  // How far it was shifted to meet the close-up, in standard deviations of the pointing.
+  Vec2 shift_sigmas = Vec2::Zero();
+};
+
+// The light is not known, so each face gets the brightness that suits the close-up best. So do a small shift and the
+// blur. The solid must be in front of the camera.
+DrawnSolid draw_solid(const Solid& solid, const Pose& map_from_object, const CloseUp& close_up);
+
+}  // namespace shadowline

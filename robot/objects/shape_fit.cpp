@@ -1,0 +1,258 @@
+#include "robot/objects/shape_fit.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include "core/least_squares.h"
+#include "core/parallel.h"
+#include "core/statistics.h"
+#include "core/types/traverse.h"
+#include "robot/objects/drawn_solid.h"
+
+namespace shadowline {
+namespace {
+
+// In metres and radians: how far an object sinks in or rides on pebbles, and how far it then leans.
+constexpr double kRestingHeightSigma = 0.004;
+constexpr double kRestingTiltSigma = radians(3);
+// The stereo points of a view share most of their error. So a few stand for all, and together count as one.
+constexpr int kPointsPerView = 12;
+// That of an angle which may be anything. It keeps a cylinder's turn about its axis finite.
+constexpr double kAnyAngleSigma = kPi / std::numbers::sqrt3;
+
+// A residual in standard deviations, reshaped so that its square is Cauchy's loss.
+double cauchy_residual(double sigmas) {
+  constexpr double kScale = 2.5;
+  return std::copysign(kScale * std::sqrt(std::log1p(square(sigmas / kScale))), sigmas);
+}
+
+struct GroundUnder {
+  Plane plane;
+  // In metres. It is infinite where too little ground was measured.
+  double roughness = kDoubleInfinity;
+};
+
+// Rocks around the object are left out by their distance from the plane.
+GroundUnder ground_under(const std::vector<Vec3>& points, const Vec3& near) {
+  constexpr std::size_t kFewestPoints = 30;
+  constexpr int kRounds = 4;
+  constexpr double kMostMedianDistances = 3;
+  // In metres. A faint pull towards level keeps the plane defined if the points lie along a line.
+  constexpr double kLevelPull = 0.005;
+  if (points.size() < kFewestPoints) return {.plane = {.offset = near.z()}};
+  std::vector<double> distances(points.size(), 0.0);
+  Vec3 fit = Vec3::Zero();
+  for (int round = 0; round < kRounds; ++round) {
+    const double furthest = kMostMedianDistances * median(distances);
+    Mat3 normal = Mat3::Zero();
+    Vec3 target = Vec3::Zero();
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      if (distances[i] > furthest) continue;
+      const Vec3 terms = (points[i] - near).head<2>().homogeneous();
+      normal += terms * terms.transpose() + Mat3(square(kLevelPull) * Vec3(1, 1, 0).asDiagonal());
+      target += terms * points[i].z();
+    }
+    fit = normal.ldlt().solve(target);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      distances[i] = std::abs(points[i].z() - fit.dot((points[i] - near).head<2>().homogeneous()));
+    }
+  }
+  const Vec3 up = Vec3(-fit.x(), -fit.y(), 1).normalized();
+  return {.plane = {up, up.dot(Vec3(near.x(), near.y(), fit.z()))}, .roughness = median(distances)};
+}
+
+// A pose, with the axis of the object's own frame that points up from the ground.
+struct RestingPose {
+  Pose map_from_object;
+  int up_axis = 2;
+  // Half the sum of the squared residuals is the negative logarithm of its likelihood.
+  double squared_residuals = kDoubleInfinity;
+};
+
+// The residuals of one fit, in standard deviations.
+class ShapeResiduals {
+ public:
+  ShapeResiduals(const Solid& solid, std::span<const ObjectView> views, const CloseUp ObjectView::*resolution,
+                 const GroundUnder& ground)
+      : solid_(solid), views_(views), resolution_(resolution), ground_(ground) {}
+
+  // At the pose that `step` leads to: a shift in metres, and a rotation vector about the centre.
+  std::vector<double> at(const RestingPose& start, const Vec6& step) const {
+    const Pose pose = stepped(start.map_from_object, step);
+    std::vector<double> residuals;
+    for (const ObjectView& view : views_) {
+      add_pixels(view.*resolution_, pose, residuals);
+      add_points(view.points, pose, residuals);
+    }
+    add_resting(pose, start.up_axis, residuals);
+    for (const double angle : step.tail<3>()) residuals.push_back(angle / kAnyAngleSigma);
+    return residuals;
+  }
+
+  RestingPose scored(RestingPose pose) const {
+    pose.squared_residuals = square(cv::norm(at(pose, Vec6::Zero())));
+    return pose;
+  }
+
+  RestingPose refined(RestingPose pose) const {
+    const Minimum minimum = minimise(6, count_at(pose), function_about(pose));
+    if (!minimum.found) return {pose.map_from_object, pose.up_axis};
+    pose.map_from_object = stepped(pose.map_from_object, minimum.parameters);
+    return scored(pose);
+  }
+
+  std::optional<Eigen::MatrixXd> covariance(const RestingPose& pose) const {
+    return covariance_at(Vec6::Zero(), count_at(pose), function_about(pose));
+  }
+
+ private:
+  int count_at(const RestingPose& pose) const { return static_cast<int>(at(pose, Vec6::Zero()).size()); }
+  std::function<void(const double*, double*)> function_about(const RestingPose& pose) const {
+    return [this, pose](const double* step, double* out) { std::ranges::copy(at(pose, Vec6(step)), out); };
+  }
+
+  void add_pixels(const CloseUp& close_up, const Pose& pose, std::vector<double>& residuals) const {
+    // A step of the solver that puts the camera inside the object or past it is refused by residuals of this size.
+    constexpr double kRefused = 100;
+    const double depth = (close_up.camera.map_from_camera.inverse() * pose.translation).z();
+    if (!(depth > solid_.radius())) {
+      residuals.insert(residuals.end(), close_up.paint.total() + 2, kRefused);
+      return;
+    }
+    const DrawnSolid drawn = draw_solid(solid_, pose, close_up);
+    const cv::Mat1d sigmas = close_up.weight.mul(close_up.paint - drawn.paint);
+    for (const double error : sigmas) residuals.push_back(cauchy_residual(error) / std::sqrt(kPixelsPerSample));
+    residuals.insert(residuals.end(), drawn.shift_sigmas.begin(), drawn.shift_sigmas.end());
+  }
+
+  void add_points(const PointsAround& points, const Pose& pose, std::vector<double>& residuals) const {
+    if (std::ssize(points.on_object) < kPointsPerView) return;
+    const Pose object_from_map = pose.inverse();
+    for (int i = 0; i < kPointsPerView; ++i) {
+      const Vec3& point = points.on_object[(2 * i + 1) * points.on_object.size() / kPointsPerView / 2];
+      const double sigmas = solid_.signed_distance(object_from_map * point) / points.range_sigma;
+      residuals.push_back(cauchy_residual(sigmas) / std::sqrt(kPointsPerView));
+    }
+  }
+
+  // The loss is robust, so an object that leans on a rock is still fitted where the pictures show that.
+  void add_resting(const Pose& pose, int up_axis, std::vector<double>& residuals) const {
+    if (std::isinf(ground_.roughness)) return;
+    const Vec3 up = pose.rotation.transpose() * ground_.plane.normal;
+    const double gap = ground_.plane.normal.dot(pose.translation) - ground_.plane.offset - solid_.size[up_axis] / 2;
+    residuals.push_back(cauchy_residual(gap / std::hypot(kRestingHeightSigma, ground_.roughness)));
+    const double tilt_sigma = std::hypot(kRestingTiltSigma, ground_.roughness / solid_.radius());
+    for (const int other : {1, 2}) residuals.push_back(cauchy_residual(up[(up_axis + other) % 3] / tilt_sigma));
+  }
+
+  const Solid& solid_;
+  std::span<const ObjectView> views_;
+  const CloseUp ObjectView::*resolution_;
+  const GroundUnder& ground_;
+};
+
+// Whether two poses put the solid in different places, whatever its symmetries.
+bool differ_clearly(const Solid& solid, const Pose& first, const Pose& second) {
+  // Shares of its size. For an oblong box, the second is a turn of about 7°.
+  constexpr double kClearShift = 0.2;
+  constexpr double kClearTurn = 0.1;
+  const auto spread = [&](const Pose& pose) -> Mat3 {
+    return pose.rotation * solid.size.cwiseAbs2().asDiagonal() * pose.rotation.transpose();
+  };
+  return (first.translation - second.translation).norm() > kClearShift * solid.radius() ||
+         (spread(first) - spread(second)).norm() > kClearTurn * solid.size.squaredNorm();
+}
+
+// On each of its sides, at headings a little apart, and behind the blob's middle.
+std::vector<RestingPose> starting_poses(const Solid& solid, const Sighting& sighting, const GroundUnder& ground) {
+  constexpr int kHeadingsInHalfTurn = 6;
+  const Vec3& up = ground.plane.normal;
+  const Mat3 map_from_ground = rotation_between(Vec3::UnitZ(), up);
+  std::vector<RestingPose> poses;
+  for (const int up_axis : {2, 1, 0}) {
+    Mat3 ground_from_object;
+    for (int row = 0; row < 3; ++row) ground_from_object.row(row) = Vec3::Unit((up_axis + 1 + row) % 3);
+    // Where the ray passes at the height of its centre, if the stereo range allows that.
+    const double height = ground.plane.offset + solid.size[up_axis] / 2 - up.dot(sighting.ray.origin);
+    double range = height / up.dot(sighting.ray.direction);
+    const bool is_plausible = std::abs(range - sighting.range) < solid.radius() + 2 * sighting.range_sigma;
+    if (!is_plausible || std::isinf(ground.roughness)) range = sighting.range + solid.size.minCoeff() / 2;
+    for (int heading = 0; heading < kHeadingsInHalfTurn; ++heading) {
+      const Pose pose{map_from_ground * rotation_z(heading * kPi / kHeadingsInHalfTurn) * ground_from_object,
+                      sighting.ray.origin + range * sighting.ray.direction};
+      const auto is_other = [&](const RestingPose& known) { return differ_clearly(solid, known.map_from_object, pose); };
+      if (std::ranges::all_of(poses, is_other)) poses.push_back({pose, up_axis});
+    }
+  }
+  return poses;
+}
+
+// Improves each of the poses, and returns the best `count` that differ.
+std::vector<RestingPose> best_after(const std::function<RestingPose(const RestingPose&)>& improve,
+                                    std::vector<RestingPose> poses, std::size_t count, const Solid& solid) {
+  parallel_for(static_cast<int>(poses.size()), [&](int index) { poses[index] = improve(poses[index]); });
+  std::ranges::stable_sort(poses, {}, &RestingPose::squared_residuals);
+  std::vector<RestingPose> best;
+  for (const RestingPose& pose : poses) {
+    const auto is_other = [&](const RestingPose& kept) {
+      return differ_clearly(solid, kept.map_from_object, pose.map_from_object);
+    };
+    if (best.size() < count && std::isfinite(pose.squared_residuals) && std::ranges::all_of(best, is_other)) {
+      best.push_back(pose);
+    }
+  }
+  return best;
+}
+
+// A pixel disagrees if the solid is drawn on ground, or the blob goes on outside it. Its paint must differ from the
+// drawing too, since blur alone moves the edge of a blob. A shadow that falls across a face is no disagreement.
+double rating_of(const Solid& solid, const Pose& pose, const std::vector<ObjectView>& views) {
+  // As a share of the paint nearby. A blurred edge is that far off when it has moved by about half a pixel.
+  constexpr double kClearDifference = 0.2;
+  constexpr double kNoiseSigmas = 1.5;
+  int pixels = 0;
+  int disagreeing = 0;
+  for (const ObjectView& view : views) {
+    const CloseUp& close_up = view.fine;
+    const DrawnSolid drawn = draw_solid(solid, pose, close_up);
+    const cv::Mat1b in_sight = close_up.weight > 0;
+    const cv::Mat1b is_drawn = drawn.coverage > 0.5;
+    cv::Mat1d nearby;
+    cv::dilate(cv::max(close_up.paint, drawn.paint), nearby, cv::Mat());
+    const cv::Mat1d difference = cv::abs(close_up.paint - drawn.paint);
+    const cv::Mat1b differs = (difference > kClearDifference * nearby) & (difference.mul(close_up.weight) > kNoiseSigmas);
+    // A face that is drawn nearly black differs little from the ground, but well inside it there must be paint.
+    const cv::Mat1b is_missing = is_drawn & ~close_up.may_be_paint & (differs | (drawn.coverage > 0.95));
+    const cv::Mat1b is_excess = ~is_drawn & close_up.blob & differs;
+    pixels += cv::countNonZero(in_sight & (is_drawn | is_excess));
+    disagreeing += cv::countNonZero(in_sight & (is_missing | is_excess));
+    if (getenv("DUMP")) { static std::atomic<int> n; cv::Mat1d all; cv::hconcat(std::vector<cv::Mat>{close_up.paint, drawn.paint, cv::Mat1d(cv::Mat1d(is_missing&in_sight)/255+cv::Mat1d(is_excess&in_sight)/500+cv::Mat1d(~in_sight)/1000)}, all); cv::Mat1b b; all.convertTo(b, CV_8U, 150, 30); FILE* f=fopen(fmt::format("/tmp/dump/{:.2f}_{:02}.pgm", solid.size.x(), n++).c_str(),"wb"); fprintf(f,"P5 %d %d 255\n",b.cols,b.rows); fwrite(b.data,1,b.total(),f); fclose(f);} // DEBUG
+  }
+  return pixels > 0 ? 1 - static_cast<double>(disagreeing) / pixels : 0;
+}
+
+}  // namespace
+
+std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectView>& views, const Sighting& sighting) {
+  // The search narrows from all starting poses, in a few coarse views, to the best two in all fine ones.
+  constexpr std::size_t kCoarseViews = 3;
+  constexpr std::size_t kCoarsePoses = 8;
+  constexpr std::size_t kFinePoses = 2;
+  // In squared residuals: the second pose is then about 150 times less likely.
+  constexpr double kClearlyWorse = 10;
+  const GroundUnder ground = ground_under(views.at(0).points.on_ground, sighting.position());
+  const ShapeResiduals coarse(solid, std::span(views).first(std::min(views.size(), kCoarseViews)), &ObjectView::coarse, ground);
+  const ShapeResiduals fine(solid, views, &ObjectView::fine, ground);
+  std::vector<RestingPose> poses = starting_poses(solid, sighting, ground);
+  poses = best_after(std::bind_front(&ShapeResiduals::scored, &coarse), poses, kCoarsePoses, solid);
+  poses = best_after(std::bind_front(&ShapeResiduals::refined, &coarse), poses, kFinePoses, solid);
+  poses = best_after(std::bind_front(&ShapeResiduals::refined, &fine), poses, kFinePoses, solid);
+  const std::optional<Eigen::MatrixXd> covariance = poses.empty() ? std::nullopt : fine.covariance(poses[0]);
+  if (!covariance) return std::nullopt;
+  return ShapeFit{
+      .map_from_object = poses[0].map_from_object,
+      .covariance = *covariance,
+      .rating = rating_of(solid, poses[0].map_from_object, views),
+      .is_ambiguous = poses.size() > 1 && poses[1].squared_residuals < poses[0].squared_residuals + kClearlyWorse};
+}
+
+}  // namespace shadowline

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "robot/objects/close_up.h"
+
+namespace shadowline {
+
+struct ShapeFit {
+  // As in `PlacedObject`, but without the error that the views share.
+  Pose map_from_object;
+  Mat6 covariance = Mat6::Zero();
+  // As in `ObjectCandidate`.
+  double rating = 0;
+  // Whether a clearly different pose fits about as well.
+  bool is_ambiguous = false;
+};
+
+// Fits a solid to its outline and edges in the views, to their stereo points, and to the ground that it rests on. The
+// best resolved view comes first, and `sighting` is its blob. Empty if the solver fails.
+std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectView>& views, const Sighting& sighting);
+
+}  // namespace shadowline

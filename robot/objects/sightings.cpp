@@ -1,0 +1,128 @@
+#include "robot/objects/sightings.h"
+
+#include <opencv2/imgproc.hpp>
+
+#include "core/statistics.h"
+
+namespace shadowline {
+namespace {
+
+// Fewer are a hot pixel, or a colour fringe.
+constexpr int kFewestBlobPixels = 5;
+// In pixels: the error of a small blob's disparity, and how far blur moves its outline each way.
+constexpr double kBlobDisparitySigma = 0.25;
+constexpr double kOutlineBlur = 1.5;
+
+using BlobPixels = std::vector<cv::Point>;
+
+std::vector<BlobPixels> blobs_in(const cv::Mat1b& mask) {
+  if (cv::countNonZero(mask) < kFewestBlobPixels) return {};
+  cv::Mat1i labels;
+  std::vector<BlobPixels> blobs(cv::connectedComponents(mask, labels));
+  for (int y = 0; y < labels.rows; ++y) {
+    for (int x = 0; x < labels.cols; ++x) {
+      if (labels(y, x) != 0) blobs[labels(y, x)].emplace_back(x, y);
+    }
+  }
+  std::erase_if(blobs, [](const BlobPixels& blob) { return blob.size() < kFewestBlobPixels; });
+  return blobs;
+}
+
+cv::Rect with_rim(const BlobPixels& blob, int rim, cv::Size picture) {
+  return (cv::boundingRect(blob) - cv::Point(rim, rim) + cv::Size(2 * rim, 2 * rim)) & cv::Rect({}, picture);
+}
+
+// The median in and closely around the blob, since a painted face often has a match only at its edges. Empty if too
+// little of it is matched.
+std::optional<double> disparity_of_blob(const BlobPixels& blob, const cv::Mat1f& disparity) {
+  constexpr int kRim = 3;
+  constexpr std::size_t kFewestMatched = 5;
+  const auto matched_among = [&](const BlobPixels& pixels) {
+    std::vector<float> values;
+    for (const cv::Point pixel : pixels) {
+      if (!std::isnan(disparity(pixel))) values.push_back(disparity(pixel));
+    }
+    return values;
+  };
+  std::vector<float> values = matched_among(blob);
+  if (values.size() < kFewestMatched) {
+    const cv::Mat1f near = disparity(with_rim(blob, kRim, disparity.size()));
+    std::copy_if(near.begin(), near.end(), std::back_inserter(values), [](float value) { return !std::isnan(value); });
+  }
+  if (values.size() < kFewestMatched) return std::nullopt;
+  return median(values);
+}
+
+// Compression and demosaicing blur a picture's colour more than its brightness. So the soil's colour runs into a small
+// shadow, and makes it look painted. The pixels around then lack as much chroma, and the sum over both is none.
+bool is_colour_fringe(const BlobPixels& blob, const cv::Mat3b& picture, const Paint& paint) {
+  constexpr int kFringeReach = 2;
+  // The soil's own colour varies by less than this.
+  constexpr double kSoilChromaticity = 0.035;
+  const cv::Rect area = with_rim(blob, kFringeReach, picture.size());
+  cv::Mat1b near = cv::Mat1b::zeros(area.size());
+  double brightness = 0;
+  for (const cv::Point pixel : blob) {
+    near(pixel - area.tl()) = 255;
+    brightness += paint.balanced(picture(pixel)).sum();
+  }
+  cv::dilate(near, near, cv::Mat(), cv::Point(-1, -1), kFringeReach);
+  const cv::Scalar sum = cv::mean(picture(area), near) * cv::countNonZero(near);
+  const Vec3 in_all = paint.balanced(cv::Vec3d(sum[0], sum[1], sum[2]));
+  return chroma_of(in_all).norm() < kSoilChromaticity * in_all.sum() || !paint.is_paint(chroma_of(in_all), brightness);
+}
+
+// `area` is in pixels.
+Sighting::Size judge_size(const Sighting& sighting, double area, const Solid& solid) {
+  // So much of its smallest face must show, since the rest may be hidden or in black shade.
+  constexpr double kLeastShareInSight = 0.5;
+  constexpr double kRangeSigmas = 3;
+  const double range_slack = 1 + kRangeSigmas * sighting.range_sigma / sighting.range;
+  if (sighting.radius - kOutlineBlur * sighting.pixel_size > range_slack * solid.radius()) {
+    return Sighting::Size::kTooLarge;
+  }
+  const double smallest_face = solid.volume() / solid.size.maxCoeff();
+  const double seen_area = area * square(range_slack * sighting.pixel_size);
+  return seen_area < kLeastShareInSight * smallest_face ? Sighting::Size::kTooSmall : Sighting::Size::kFitting;
+}
+
+}  // namespace
+
+std::vector<Sighting> find_sightings(const PlacedView& view, const cv::Mat3b& picture, const DisparityMap& map,
+                                     const Paint& paint, const Solid& solid) {
+  // In pixels. With less, the range is not known to a quarter.
+  constexpr double kLeastParallax = 4 * kBlobDisparitySigma;
+  const Rectification& rectification = view.rectification;
+  cv::Mat1b mask = paint.mask(picture);
+  mask.setTo(0, (map.reason == kSky) | (map.reason == kVehicle));
+  std::vector<Sighting> sightings;
+  for (const BlobPixels& blob : blobs_in(mask)) {
+    const std::optional<double> disparity = disparity_of_blob(blob, map.disparity);
+    const double parallax = disparity ? *disparity - rectification.disparity_at_infinity() : 0;
+    if (parallax < kLeastParallax || is_colour_fringe(blob, picture, paint)) continue;
+    const auto area = static_cast<double>(blob.size());
+    Vec2 middle = Vec2::Zero();
+    Vec3 chroma = Vec3::Zero();
+    for (const cv::Point pixel : blob) {
+      middle += Vec2(pixel.x, pixel.y) / area;
+      chroma += chroma_of(paint.balanced(picture(pixel)));
+    }
+    Sighting sighting{.ray = {view.map_from_rectified.translation, view.direction(middle)},
+                      .range = rectification.point(middle, *disparity).norm(),
+                      .hue_error = paint.hue_error(chroma)};
+    sighting.range_sigma = sighting.range * kBlobDisparitySigma / parallax;
+    sighting.pixel_size = sighting.range / rectification.pixels_per_radian;
+    // Towards the baseline's ends, the rows of a rectified picture lie closer together.
+    const double row_spacing = std::cos(rectification.column_angle(kLeft, middle.x()));
+    std::vector<cv::Point2f> evenly_spaced(blob.size());
+    std::ranges::transform(blob, evenly_spaced.begin(),
+                           [&](cv::Point pixel) { return cv::Point2d(pixel.x, row_spacing * pixel.y); });
+    const cv::Size2f sides = cv::minAreaRect(evenly_spaced).size;
+    sighting.radius = (std::max(sides.width, sides.height) + 1) * sighting.pixel_size / 2;
+    sighting.size = judge_size(sighting, row_spacing * area, solid);
+    sightings.push_back(sighting);
+  }
+  return sightings;
+}
+
+}  // namespace shadowline

@@ -1,0 +1,104 @@
+#include "robot/objects/votes.h"
+
+#include <map>
+#include <set>
+
+namespace shadowline {
+namespace {
+
+// Of a sighting's range.
+constexpr double kVoteSigmas = 2.5;
+
+using VoteCell = std::pair<int, int>;
+// For each cell, the indices of the sightings that vote for it.
+using Ballots = std::map<VoteCell, std::vector<std::size_t>>;
+
+// The ends, on the map, of the stretch of its ray on which the blob may lie.
+std::array<Vec2, 2> possible_stretch(const Sighting& sighting) {
+  const Vec2 doubt = kVoteSigmas * sighting.range_sigma * sighting.ray.direction.head<2>();
+  return {sighting.position().head<2>() - doubt, sighting.position().head<2>() + doubt};
+}
+
+Vec2 centre_of_vote_cell(VoteCell cell, double side) { return side * Vec2(cell.first + 0.5, cell.second + 0.5); }
+
+// A blob shows the object's near side, so its centre may be `reach` away.
+Ballots cast_ballots(const std::vector<Sighting>& sightings, double reach, double side) {
+  Ballots ballots;
+  for (std::size_t index = 0; index < sightings.size(); ++index) {
+    if (sightings[index].size != Sighting::Size::kFitting) continue;
+    const auto [near, far] = possible_stretch(sightings[index]);
+    const Vec2 low = (near.cwiseMin(far).array() - reach) / side;
+    const Vec2 high = (near.cwiseMax(far).array() + reach) / side;
+    for (int y = cvFloor(low.y()); y <= cvFloor(high.y()); ++y) {
+      for (int x = cvFloor(low.x()); x <= cvFloor(high.x()); ++x) {
+        if (distance_to_segment(centre_of_vote_cell({x, y}, side), near, far) < reach) ballots[{x, y}].push_back(index);
+      }
+    }
+  }
+  return ballots;
+}
+
+int views_among(const std::vector<Sighting>& sightings, const std::vector<std::size_t>& indices) {
+  std::set<std::pair<int, int>> views;
+  for (const std::size_t index : indices) views.emplace(sightings[index].stop, sightings[index].view);
+  return static_cast<int>(views.size());
+}
+
+VotedPlace place_of_voters(const std::vector<Sighting>& sightings, const std::vector<std::size_t>& voters,
+                           const Solid& solid) {
+  // How far the middle of a blob is from the object's centre, as a standard deviation in the object's radii.
+  constexpr double kOffCentre = 0.4;
+  const double off_centre = square(kOffCentre * solid.radius());
+  Mat3 information = Mat3::Zero();
+  Vec3 weighted_sum = Vec3::Zero();
+  for (const std::size_t index : voters) {
+    const Sighting& voter = sightings[index];
+    const Mat3 covariance = square(voter.range_sigma) * voter.ray.direction * voter.ray.direction.transpose() +
+                            (off_centre + square(voter.pixel_size)) * Mat3::Identity();
+    information += covariance.inverse();
+    weighted_sum += covariance.inverse() * voter.position();
+  }
+  // The views share much of their offset from the centre, so it does not average out.
+  return {.votes = views_among(sightings, voters),
+          .position = information.inverse() * weighted_sum,
+          .covariance = information.inverse() + off_centre * Mat3::Identity()};
+}
+
+// As `VotedPlace::sightings`. A blob of the wrong size may show that the voters saw only a part of something else.
+std::vector<Sighting> sightings_at(const Vec2& place, std::vector<Sighting> sightings, double reach) {
+  std::erase_if(sightings, [&](const Sighting& sighting) {
+    const auto [near, far] = possible_stretch(sighting);
+    return distance_to_segment(place, near, far) > reach + sighting.radius;
+  });
+  std::ranges::stable_sort(sightings, std::greater(), &Sighting::radius);
+  std::set<std::pair<int, int>> views;
+  std::erase_if(sightings, [&](const Sighting& one) { return !views.emplace(one.stop, one.view).second; });
+  std::ranges::stable_sort(sightings, {}, &Sighting::pixel_size);
+  return sightings;
+}
+
+}  // namespace
+
+Votes count_votes(const std::vector<Sighting>& sightings, const Solid& solid) {
+  const double reach = solid.radius();
+  Votes votes{.grid = {.side = reach / 2}};
+  Ballots ballots = cast_ballots(sightings, reach, votes.grid.side);
+  for (const auto& [cell, voters] : ballots) {
+    votes.grid.cells.push_back({centre_of_vote_cell(cell, votes.grid.side), views_among(sightings, voters)});
+  }
+  while (!ballots.empty()) {
+    const auto peak = std::ranges::max_element(ballots, {}, [](const auto& cell) { return cell.second.size(); });
+    const std::vector<std::size_t> voters = peak->second;
+    VotedPlace place = place_of_voters(sightings, voters, solid);
+    place.sightings = sightings_at(place.position.head<2>(), sightings, reach);
+    if (!place.sightings.empty()) votes.places.push_back(std::move(place));
+    for (auto& [cell, others] : ballots) {
+      std::erase_if(others, [&](std::size_t index) { return std::ranges::binary_search(voters, index); });
+    }
+    std::erase_if(ballots, [](const auto& cell) { return cell.second.empty(); });
+  }
+  std::ranges::stable_sort(votes.places, std::greater(), &VotedPlace::votes);
+  return votes;
+}
+
+}  // namespace shadowline

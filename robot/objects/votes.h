@@ -1,0 +1,27 @@
+#pragma once
+
+#include "robot/objects/sightings.h"
+
+namespace shadowline {
+
+// A peak of the votes.
+struct VotedPlace {
+  int votes = 0;
+  // The blobs there, of any size: the best resolved first, and only the largest of each view.
+  std::vector<Sighting> sightings;
+  // Where the voters' rays and ranges agree.
+  Vec3 position = Vec3::Zero();
+  Mat3 covariance = Mat3::Zero();
+};
+
+struct Votes {
+  VoteGrid grid;
+  // The one with the most votes first.
+  std::vector<VotedPlace> places;
+};
+
+// Each blob of a fitting size votes for all cells in which the object's centre may be (Schwendner et al., II.D). A view
+// has one vote in a cell, and each blob counts for one place.
+Votes count_votes(const std::vector<Sighting>& sightings, const Solid& solid);
+
+}  // namespace shadowline
