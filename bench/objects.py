@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 from measure import ROOT, SHARED, WORK, Figures, fresh, output_of, show, timed, tool
-from scipy.spatial.transform import Rotation
 
 # The constants were chosen on the seeds below 30.
 SEEDS = range(101, 121)
@@ -25,7 +24,7 @@ def errors_of(true: Figures, found: Figures) -> Figures:
     shift = np.subtract(found["position"], true["position"])
     covariance = np.array(found["covariance"])
     # The axis does not show a turn about itself.
-    across = Rotation.align_vectors([[0, 0, 1], [1, 0, 0]], [axis, turn])[0].as_matrix()[:2]
+    across = np.delete(found["rotation"], column, axis=1).T
     turn_sigmas = np.sqrt(np.diag(across @ covariance[3:, 3:] @ across.T))
     return {"mm": 1000 * np.linalg.norm(shift), "degrees": np.degrees(np.arccos(min(abs(axis @ true_axis), 1))),
             "sigmas": np.r_[shift / np.sqrt(np.diag(covariance)[:3]), across @ turn / turn_sigmas]}

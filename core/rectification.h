@@ -22,6 +22,10 @@ struct Rectification {
   Vec3 direction(int eye, const Vec2& pixel) const;
   // The left pixel that looks at a point.
   Vec2 left_pixel(const Vec3& point_in_rectified) const;
+  // The same for either eye, of a direction from that eye.
+  Vec2 pixel(int eye, const Vec3& direction) const {
+    return left_pixel(direction) + Vec2(pixels_per_radian * (first_column_angle[0] - first_column_angle[eye]), 0);
+  }
   double disparity_at_infinity() const { return (first_column_angle[1] - first_column_angle[0]) * pixels_per_radian; }
   // Of a point in the left eye's `column`, at 1 / inverse_range from the left camera.
   double disparity(double column, double inverse_range) const;

@@ -59,6 +59,8 @@ struct ViewSource {
   std::function<cv::Mat(int view)> load_picture;
   // Where the vehicle stood. A radius is measured from here.
   Vec2 vehicle_in_map = Vec2::Zero();
+  // Of the views, if they are those of a work directory.
+  std::vector<std::string> names;
 };
 
 // Returns an 8-bit grey or RGB picture as grey.

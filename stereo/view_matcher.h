@@ -22,4 +22,7 @@ SearchRange search_range(const Rectification& rectification, const Surroundings&
 DisparityView match_view(std::array<Frame, 2> frames, const StereoCameras& cameras, const Surroundings& surroundings,
                          const MatchOptions& options);
 
+// Either eye's picture, as `DisparityView` has the left one.
+cv::Mat rectified_picture(const Frame& frame, const StereoCameras& cameras, const Rectification& rectification, int eye);
+
 }  // namespace shadowline

@@ -97,6 +97,7 @@ std::vector<ViewSource> load_views(const WorkDirectory& work, const std::vector<
       return DisparityMap{load(view, ViewRaster::kDisparity), load(view, ViewRaster::kSigma),
                           load(view, ViewRaster::kReason)};
     };
+    source.names = names;
     source.load_picture = [load](int view) { return load(view, ViewRaster::kPicture); };
   }
   return sources;

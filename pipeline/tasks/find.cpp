@@ -1,5 +1,6 @@
 #include "core/call.h"
 #include "core/error.h"
+#include "io/images/frame_file.h"
 #include "io/objects/found_file.h"
 #include "io/objects/objects_file.h"
 #include "pipeline/api/manipulation.h"
@@ -11,6 +12,7 @@
 #include "pipeline/workspace/results.h"
 #include "robot/objects/find_objects.h"
 #include "robot/objects/viewpoint.h"
+#include "stereo/view_matcher.h"
 
 namespace shadowline {
 namespace {
@@ -29,11 +31,31 @@ void require_placed_views(const WorkDirectory& work) {
   repeat_faults(work);
 }
 
+// The work directory keeps only the left picture of a pair, so the right one is made from its frame again.
+cv::Mat right_picture(const WorkDirectory& work, const std::string& name, const Rectification& rectification) {
+  const std::vector<const View*> views = work.views();
+  try {
+    const Frame frame = read_frame_of(**std::ranges::find(views, name, &View::name), kRight);
+    return rectified_picture(frame, load_calibration(work).views.at(name).cameras, rectification, kRight);
+  } catch (const InputError&) {
+    warn_once("the right frames cannot be read, so the objects' ranges are less certain");
+    return {};
+  }
+}
+
 std::vector<SearchedStop> stops_to_search(const WorkDirectory& work) {
-  if (!work.is_traverse()) return {{.source = load_views(work), .origin = work.stops()[0].map_from_vehicle.translation}};
   std::vector<SearchedStop> stops;
-  for (const auto& [placed, source, cloud] : load_mapped_stops(work)) {
-    if (placed.is_located) stops.push_back({source, placed.solved.translation, placed.covariance, placed.local_covariance});
+  if (work.is_traverse()) {
+    for (const auto& [placed, source, cloud] : load_mapped_stops(work)) {
+      if (placed.is_located) stops.push_back({source, placed.solved.translation, placed.covariance, placed.local_covariance});
+    }
+  } else {
+    stops.push_back({load_views(work), work.stops()[0].map_from_vehicle.translation});
+  }
+  for (SearchedStop& stop : stops) {
+    stop.load_right_picture = [&work, source = stop.source](int view) {
+      return right_picture(work, source.names[view], source.views[view].rectification);
+    };
   }
   return stops;
 }

@@ -6,8 +6,10 @@ import { byId, element } from "./dom";
 import { editMarks } from "./edit_marks";
 import { goLive } from "./live";
 import { MapView } from "./map";
-import { addOverlays } from "./overlays";
+import { addObjectOverlays } from "./objects";
+import { addOverlays, titleSuffix } from "./overlays";
 import { showPairs, showPanorama } from "./pictures";
+import { addReachOverlay } from "./reach";
 import { showResults } from "./results";
 import { showScene } from "./scene";
 import { addTraverseOverlays, showTraverse } from "./traverse";
@@ -42,6 +44,11 @@ async function show(report: Report): Promise<void> {
   const view = new MapView(report.map, values);
   if (report.traverse) addTraverseOverlays(view, report.traverse);
   addOverlays(view, report);
+  const current = report.results.filter((result) => !result.stale);
+  for (const result of current) {
+    if (result.kind === "find") addObjectOverlays(view, result.content, titleSuffix(result, current));
+    if (result.kind === "reach") addReachOverlay(view, result.name, result.content, titleSuffix(result, current));
+  }
   if (edits) goLive(view, report, edits);
   else for (const mark of editMarks(view, report.edits)) mark.addTo(view.leaflet);
   document.body.dataset.ready = "true";

@@ -57,8 +57,8 @@ export class MapView {
     return [Number((lng / across).toFixed(digits)), Number((lat / up).toFixed(digits))];
   }
 
-  image(source: string, pane = "overlayPane"): L.ImageOverlay {
-    return L.imageOverlay(source, leafletBounds(this.data.bounds), { pane });
+  image(source: string, pane = "overlayPane", bounds = this.data.bounds): L.ImageOverlay {
+    return L.imageOverlay(source, leafletBounds(bounds), { pane });
   }
 
   addOverlay(title: string, layer: L.Layer, legend: Legend, shown: boolean): void {

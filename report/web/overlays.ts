@@ -2,7 +2,7 @@
 import L from "leaflet";
 import { element, words } from "./dom";
 import type { MapView } from "./map";
-import type { Drive, Evaluation, MapData, Report } from "./types";
+import type { Drive, Evaluation, MapData, Report, Result } from "./types";
 
 export const PATH_COLOUR = "#22d3ee";
 const ROCK_COLOURS = ["#fff3b0", "#ff9f1c", "#ff3b5c"];
@@ -67,6 +67,10 @@ function driveLines(view: MapView, drive: Drive): L.Layer[] {
   ];
 }
 
+/** What tells a result's overlay from those of others of its kind. */
+export const titleSuffix = (result: Result, all: Result[]) =>
+  all.filter((other) => other.kind === result.kind).length > 1 ? ` (${result.name})` : "";
+
 export function addOverlays(view: MapView, report: Report): void {
   if (report.map.hasVehicle)
     L.circleMarker(view.at(report.map.vehicle ?? [0, 0]), { radius: 5, color: "#ffffff", weight: 2 })
@@ -80,7 +84,7 @@ export function addOverlays(view: MapView, report: Report): void {
   if (paths.length)
     view.addOverlay("Paths", L.layerGroup(paths), { classes: [lineClass("planned path", PATH_COLOUR)] }, true);
   for (const result of current) {
-    const suffix = current.filter((other) => other.kind === result.kind).length > 1 ? ` (${result.name})` : "";
+    const suffix = titleSuffix(result, current);
     if (result.kind === "evaluation" && result.risk) {
       view.addOverlay(
         `Risk${suffix}`,

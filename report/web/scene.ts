@@ -2,6 +2,7 @@ import * as THREE from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { byId, element, loadImage } from "./dom";
 import { drape } from "./drape";
+import { type SceneModel, sceneModels } from "./scene_models";
 import type { Bounds, Report } from "./types";
 import type { Values } from "./values";
 
@@ -22,6 +23,23 @@ function geometryOf(mesh: NonNullable<Report["mesh"]>, { west, south, east, nort
   return geometry;
 }
 
+/** A button for each model, which moves the camera up to it, and one that moves it back. */
+function addViewButtons(models: SceneModel[], camera: THREE.Camera, controls: OrbitControls): void {
+  if (!models.length) return;
+  controls.saveState();
+  const button = (name: string, onclick: () => void) => element("button", { type: "button", onclick }, name);
+  const lookAt = (model: THREE.Object3D) => {
+    const { center, radius } = new THREE.Box3().setFromObject(model).getBoundingSphere(new THREE.Sphere());
+    controls.target.copy(center);
+    camera.position.set(1.2, -2, 1.4).multiplyScalar(Math.max(radius, 0.3)).add(center);
+    controls.update();
+  };
+  byId("scene-views").append(
+    button("Whole map", () => controls.reset()),
+    ...models.map(({ name, model }) => button(name, () => lookAt(model))),
+  );
+}
+
 export async function showScene(report: Report, values: Values): Promise<void> {
   if (!report.mesh) return;
   const frame = byId("scene");
@@ -38,10 +56,17 @@ export async function showScene(report: Report, values: Values): Promise<void> {
   const sun = new THREE.DirectionalLight("white", shading);
   sun.position.set(-1, 1, 1.2);
   const scene = new THREE.Scene().add(terrain, sun, new THREE.AmbientLight("white", 3.3 - 0.85 * shading));
+  const models = sceneModels(report.results);
+  const { west, south, east, north } = report.map.bounds;
+  for (const { model } of models) {
+    // The terrain's positions are counted from the middle of the map.
+    model.position.sub(new THREE.Vector3((west + east) / 2, (south + north) / 2, 0));
+    scene.add(model);
+  }
   scene.background = new THREE.Color("#14181f");
 
   const { center, radius } = new THREE.Box3().setFromObject(terrain).getBoundingSphere(new THREE.Sphere());
-  const camera = new THREE.PerspectiveCamera(40, 1, radius / 500, radius * 20);
+  const camera = new THREE.PerspectiveCamera(40, 1, radius / 2000, radius * 20);
   camera.up.set(0, 0, 1);
   camera.position.set(0, -1.25 * radius, 0.95 * radius).add(center);
   const controls = new OrbitControls(camera, canvas);
@@ -49,6 +74,7 @@ export async function showScene(report: Report, values: Values): Promise<void> {
   controls.update();
   const render = () => renderer.render(scene, camera);
   controls.addEventListener("change", render);
+  addViewButtons(models, camera, controls);
 
   const ground = await loadImage(report.mesh.texture);
   const [zones, paths] = [byId<HTMLInputElement>("drape-zones"), byId<HTMLInputElement>("drape-paths")];

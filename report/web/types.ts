@@ -70,10 +70,39 @@ export interface Drive {
   obstacles: Place[];
 }
 
+export type Triple = [number, number, number];
+export interface FoundObject {
+  found: boolean;
+  status: "found" | "seen_from_afar" | "not_found";
+  model: { colour: Triple; box?: Triple; cylinder?: { radius: number; height: number } };
+  position?: Triple;
+  position_sigma?: number;
+  rotation?: Triple[];
+  votes?: number;
+  rating?: number;
+  symmetries?: { axis: string; degrees: number | "any" }[];
+  look_from?: Triple;
+  other_places: { status: string }[];
+  /** Each cell has its centre's x and y, and its votes. */
+  vote_grid: { cell: number; cells: Triple[] };
+}
+export type Findings = { objects: Record<string, FoundObject> };
+
+export interface Reach {
+  at: Triple;
+  phases?: { name: string; start: number; end: number }[];
+  grasp?: { type: string; opening: number; force: number };
+  reachable_area?: number;
+  /** In metres. Each list is x, y, z in turn: the corners of triangles with the arm at its goal, and the tool's way. */
+  drawing: { rover?: number[]; arm?: number[]; track?: number[]; reachable?: Picture & { bounds: Bounds } };
+}
+
 export type Result = { name: string; stale: boolean } & (
   | { kind: "plan"; content: Plan }
   | { kind: "evaluation"; content: Evaluation; risk?: Picture; boxPlot?: string }
   | { kind: "drive"; content: Drive }
+  | { kind: "find"; content: Findings }
+  | { kind: "reach"; content: Reach }
 );
 
 export type Point = { name: string; x: number; y: number; priority: number; comment: string };

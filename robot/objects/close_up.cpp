@@ -18,30 +18,29 @@ constexpr int kCloseUpRim = 4;
 
 // What all close-ups of a sighting are made from.
 struct SightingInView {
-  const PlacedView& view;
-  const cv::Mat3b& picture;
-  const DisparityMap& map;
+  const ColourView& view;
   const Sighting& sighting;
   const ObjectModel& model;
-  Paint paint;
 };
 
-CloseUpCamera camera_on(const Sighting& sighting, double radius, double object_pixels) {
-  const double pixel_size = std::max(sighting.pixel_size, 2 * radius / object_pixels);
-  const Mat3 rotation = rotation_between(Vec3::UnitZ(), sighting.ray.direction);
-  return {.map_from_camera = {rotation, sighting.ray.origin},
-          .focal_length = sighting.range / pixel_size,
+// With `object_pixels` across a ball of `radius`, unless the view has fewer.
+CloseUpCamera camera_on(const SightingInView& seen, int eye, double radius, double object_pixels) {
+  const PlacedView& view = seen.view.placed;
+  const double pixel_size = std::max(seen.sighting.pixel_size, 2 * radius / object_pixels);
+  const Vec3 centre = view.map_from_rectified * Vec3(eye == kRight ? view.rectification.baseline : 0, 0, 0);
+  return {.map_from_camera = {rotation_between(Vec3::UnitZ(), seen.sighting.position() - centre), centre},
+          .focal_length = seen.sighting.range / pixel_size,
           .side = 2 * (cvCeil(kCloseUpReach * radius / pixel_size) + kCloseUpRim) + 1};
 }
 
-// For each pixel of the close-up, the place in the rectified view.
-cv::Mat2f places_in_view(const CloseUpCamera& camera, const PlacedView& view) {
+// For each pixel of the close-up, the place in that eye's rectified picture.
+cv::Mat2f places_in_view(const CloseUpCamera& camera, const PlacedView& view, int eye) {
   const Mat3 rectified_from_camera = view.map_from_rectified.rotation.transpose() * camera.map_from_camera.rotation;
   cv::Mat2f places(camera.side, camera.side);
   for (int y = 0; y < camera.side; ++y) {
     for (int x = 0; x < camera.side; ++x) {
       const Vec3 direction(x - camera.middle(), y - camera.middle(), camera.focal_length);
-      const Vec2 place = view.rectification.left_pixel(rectified_from_camera * direction);
+      const Vec2 place = view.rectification.pixel(eye, rectified_from_camera * direction);
       places(y, x) = cv::Vec2d(place.x(), place.y());
     }
   }
@@ -60,32 +59,34 @@ cv::Mat3b resampled_picture(const cv::Mat3b& picture, const cv::Mat2f& places, d
   return result;
 }
 
-// The map's point at a pixel of the view; NaN where there is none.
-Vec3 stereo_point(const SightingInView& seen, const cv::Vec2f& place) {
+// The map's point at a place in the left picture; NaN where there is none.
+Vec3 stereo_point(const ColourView& view, const cv::Vec2f& place) {
   const cv::Point pixel(cvRound(place[0]), cvRound(place[1]));
-  if (!cv::Rect({}, seen.map.disparity.size()).contains(pixel)) return Vec3::Constant(kNan);
-  return seen.view.map_from_rectified * seen.view.rectification.point(Vec2(pixel.x, pixel.y), seen.map.disparity(pixel));
+  if (!cv::Rect({}, view.map.disparity.size()).contains(pixel)) return Vec3::Constant(kNan);
+  return view.placed.map_from_rectified * view.placed.rectification.point(Vec2(pixel.x, pixel.y), view.map.disparity(pixel));
 }
 
-// 255 where the object would not show if it were there.
-cv::Mat1b blind_pixels(const SightingInView& seen, const cv::Mat2f& places, const cv::Mat1b& painted) {
+// 255 where the left eye sees the vehicle, or ground that is nearer than the object.
+cv::Mat1b hidden_pixels(const SightingInView& seen, const cv::Mat2f& places_in_left) {
   constexpr double kRangeSigmas = 2;
   const Sighting& sighting = seen.sighting;
   const double nearest = sighting.range - seen.model.solid.radius() - kRangeSigmas * sighting.range_sigma;
-  cv::Mat1b blind(places.size());
-  for (int y = 0; y < places.rows; ++y) {
-    for (int x = 0; x < places.cols; ++x) {
-      const cv::Point pixel(cvRound(places(y, x)[0]), cvRound(places(y, x)[1]));
-      // A rectified picture is exactly black outside the frame.
-      const bool is_lost = !cv::Rect({}, seen.picture.size()).contains(pixel) || seen.picture(pixel) == cv::Vec3b() ||
-                           seen.map.reason(pixel) == kLostData || seen.map.reason(pixel) == kVehicle;
-      const bool is_nearer = (stereo_point(seen, places(y, x)) - sighting.ray.origin).norm() < nearest;
-      blind(y, x) = is_lost || (is_nearer && painted(y, x) == 0) ? 255 : 0;
-    }
+  cv::Mat1b reasons;
+  cv::remap(seen.view.map.reason, reasons, places_in_left, cv::noArray(), cv::INTER_NEAREST);
+  cv::Mat1b hidden = reasons == kVehicle;
+  for (int index = 0; index < static_cast<int>(hidden.total()); ++index) {
+    if ((stereo_point(seen.view, places_in_left(index)) - sighting.ray.origin).norm() < nearest) hidden(index) = 255;
   }
-  // Blur mixes what hides the object into the pixels beside it.
-  cv::dilate(blind, blind, cv::Mat());
-  return blind;
+  return hidden;
+}
+
+// 255 outside the frame and where its data was lost, since a rectified picture is exactly black there.
+cv::Mat1b lost_pixels(const cv::Mat3b& picture, const cv::Mat2f& places) {
+  cv::Mat3b nearest;
+  cv::remap(picture, nearest, places, cv::noArray(), cv::INTER_NEAREST);
+  cv::Mat1b lost;
+  cv::inRange(nearest, cv::Scalar::all(0), cv::Scalar::all(0), lost);
+  return lost;
 }
 
 // The largest connected part of the mask.
@@ -127,17 +128,28 @@ cv::Mat1d weights_of(const cv::Mat1d& paint, const cv::Mat1b& is_ground) {
   return 1 / sigma;
 }
 
-CloseUp close_up_of(const SightingInView& seen, double object_pixels, double pointing_sigma) {
+// Empty if that eye does not show the paint. What hides the object from the left eye is taken to hide it from both.
+std::optional<CloseUp> close_up_of(const SightingInView& seen, int eye, double object_pixels, double pointing_sigma) {
   // In levels of 255, of the brightest channel.
   constexpr int kTooDarkForColour = 16;
-  const CloseUpCamera camera = camera_on(seen.sighting, seen.model.solid.radius(), object_pixels);
-  const cv::Mat2f places = places_in_view(camera, seen.view);
-  const cv::Mat3b picture =
-      resampled_picture(seen.picture, places, seen.view.rectification.pixels_per_radian / camera.focal_length);
-  const cv::Mat1b painted = seen.paint.mask(picture);
-  const cv::Mat1b blind = blind_pixels(seen, places, painted);
+  // In pixels. Blur mixes what hides the object into the pixels beside it.
+  constexpr int kBlindRim = 2;
+  const ColourView& view = seen.view;
+  const double radius = seen.model.solid.radius();
+  const CloseUpCamera camera = camera_on(seen, eye, radius, object_pixels);
+  const cv::Mat2f places = places_in_view(camera, view.placed, eye);
+  const cv::Mat1b lost = lost_pixels(view.pictures[eye], places);
+  if (cv::countNonZero(~lost) == 0) return std::nullopt;
+  const cv::Mat3b picture = resampled_picture(view.pictures[eye], places, view.placed.rectification.pixels_per_radian / camera.focal_length);
+  const Paint paint(seen.model.colour, median_colour(view.pictures[eye], known_mask(view.map.disparity)));
+  const cv::Mat1b painted = paint.mask(picture);
+  if (cv::countNonZero(painted) == 0) return std::nullopt;
+  const cv::Mat2f places_in_left = places_in_view(camera_on(seen, kLeft, radius, object_pixels), view.placed, kLeft);
+  cv::Mat1b blind = lost | (hidden_pixels(seen, places_in_left) & ~painted);
+  cv::dilate(blind, blind, cv::Mat(), cv::Point(-1, -1), kBlindRim);
+
   CloseUp close_up{.camera = camera, .blob = largest_part(painted), .pointing_sigma = pointing_sigma * camera.focal_length};
-  close_up.paint = chroma_along_hue(picture, seen.paint, close_up.blob);
+  close_up.paint = chroma_along_hue(picture, paint, close_up.blob);
   close_up.weight = weights_of(close_up.paint, ~(painted | blind));
   close_up.weight.setTo(0, blind);
   cv::inRange(picture, cv::Scalar::all(0), cv::Scalar::all(kTooDarkForColour), close_up.may_be_paint);
@@ -152,9 +164,9 @@ PointsAround points_around(const SightingInView& seen, const CloseUp& close_up) 
   constexpr double kGroundReach = 2.2;
   PointsAround points{.range_sigma = seen.sighting.range_sigma};
   const auto collect = [&](const CloseUpCamera& camera, const cv::Mat1b& mask, std::vector<Vec3>& collected) {
-    const cv::Mat2f places = places_in_view(camera, seen.view);
+    const cv::Mat2f places = places_in_view(camera, seen.view.placed, kLeft);
     for (int index = 0; index < static_cast<int>(places.total()); ++index) {
-      const Vec3 point = stereo_point(seen, places(index));
+      const Vec3 point = stereo_point(seen.view, places(index));
       if ((mask.empty() || mask(index) != 0) && point.allFinite()) collected.push_back(point);
     }
   };
@@ -163,7 +175,7 @@ PointsAround points_around(const SightingInView& seen, const CloseUp& close_up) 
   collect(close_up.camera, inner, points.on_object);
 
   const double radius = seen.model.solid.radius();
-  collect(camera_on(seen.sighting, kGroundReach * radius, kFineObjectPixels), cv::Mat1b(), points.on_ground);
+  collect(camera_on(seen, kLeft, kGroundReach * radius, kFineObjectPixels), cv::Mat1b(), points.on_ground);
   const double least_distance = radius + kMixedRim * seen.sighting.pixel_size;
   std::erase_if(points.on_ground, [&](const Vec3& point) {
     const double distance = (point - seen.sighting.position()).head<2>().norm();
@@ -174,11 +186,18 @@ PointsAround points_around(const SightingInView& seen, const CloseUp& close_up) 
 
 }  // namespace
 
-ObjectView view_of_object(const PlacedView& view, const cv::Mat3b& picture, const DisparityMap& map,
-                          const Sighting& sighting, const ObjectModel& model, double pointing_sigma) {
-  const SightingInView seen{view, picture, map, sighting, model, {model.colour, median_colour(picture, known_mask(map.disparity))}};
-  const CloseUp fine = close_up_of(seen, kFineObjectPixels, pointing_sigma);
-  return {.coarse = close_up_of(seen, kCoarseObjectPixels, pointing_sigma), .fine = fine, .points = points_around(seen, fine)};
+ObjectView view_of_object(const ColourView& view, const Sighting& sighting, const ObjectModel& model, double pointing_sigma) {
+  const SightingInView seen{view, sighting, model};
+  ObjectView result;
+  for (const int eye : {kLeft, kRight}) {
+    if (view.pictures[eye].empty()) continue;
+    if (auto coarse = close_up_of(seen, eye, kCoarseObjectPixels, pointing_sigma)) result.coarse.push_back(std::move(*coarse));
+    const std::optional<CloseUp> fine = close_up_of(seen, eye, kFineObjectPixels, pointing_sigma);
+    if (!fine) continue;
+    result.fine.push_back(*fine);
+    if (eye == kLeft) result.points = points_around(seen, *fine);
+  }
+  return result;
 }
 
 }  // namespace shadowline

@@ -40,15 +40,21 @@ struct PointsAround {
   std::vector<Vec3> on_ground;
 };
 
-// One view's evidence of an object, at two resolutions.
+// One view's evidence of an object. At each of two resolutions, it has a close-up for each eye that shows it.
 struct ObjectView {
-  CloseUp coarse;
-  CloseUp fine;
+  std::vector<CloseUp> coarse;
+  std::vector<CloseUp> fine;
   PointsAround points;
 };
 
+// A matched view with its rectified pictures. The right one is empty if it cannot be had in colour.
+struct ColourView {
+  PlacedView placed;
+  DisparityMap map;
+  std::array<cv::Mat3b, 2> pictures;
+};
+
 // `pointing_sigma` is in radians.
-ObjectView view_of_object(const PlacedView& view, const cv::Mat3b& picture, const DisparityMap& map,
-                          const Sighting& sighting, const ObjectModel& model, double pointing_sigma);
+ObjectView view_of_object(const ColourView& view, const Sighting& sighting, const ObjectModel& model, double pointing_sigma);
 
 }  // namespace shadowline

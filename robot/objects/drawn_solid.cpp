@@ -9,6 +9,9 @@ namespace {
 // In pixels: the blur of the chroma in a demosaiced or compressed frame, and how far its variance may be from that.
 constexpr double kChromaBlur = 0.9;
 constexpr double kBlurVarianceSigma = 0.4;
+// In pixels: how far gamma, sharpening and glare move an outline outwards or inwards. So the range of a small object
+// does not come from its apparent size.
+constexpr double kOutlineBiasSigma = 0.15;
 // A face in the shade has at least this share of the brightest one's paint. Else a face could vanish from a bad fit.
 constexpr double kDarkestFace = 0.08;
 
@@ -112,27 +115,32 @@ Eigen::VectorXd face_brightnesses(const Eigen::MatrixXd& coverages, const CloseU
   return brightnesses.cwiseMax(kDarkestFace * std::max(brightnesses.maxCoeff(), mean));
 }
 
-// Shifts and blurs the drawing to first order, as far as the pointing and the lens allow.
+// Shifts, widens and blurs the drawing to first order, as far as the pointing and the lens allow.
 void adapt_to_close_up(const CloseUp& close_up, DrawnSolid& drawn) {
   // In standard deviations: a pixel that is further off than this counts less.
   constexpr double kOutlier = 3;
   const Eigen::ArrayXd weight = pixels_of(close_up.weight);
-  Eigen::MatrixX3d changes(weight.size(), 3);
+  cv::Mat1d across;
+  cv::Mat1d down;
+  cv::Sobel(drawn.paint, across, CV_64F, 1, 0, /*ksize=*/1, /*scale=*/0.5);
+  cv::Sobel(drawn.paint, down, CV_64F, 0, 1, /*ksize=*/1, /*scale=*/0.5);
+  Eigen::MatrixX4d changes(weight.size(), 4);
+  changes.col(0) = close_up.pointing_sigma * pixels_of(across);
+  changes.col(1) = close_up.pointing_sigma * pixels_of(down);
+  // Each edge moves towards its darker side.
   cv::Mat1d derivative;
-  cv::Sobel(drawn.paint, derivative, CV_64F, 1, 0, /*ksize=*/1, close_up.pointing_sigma / 2);
-  changes.col(0) = pixels_of(derivative);
-  cv::Sobel(drawn.paint, derivative, CV_64F, 0, 1, /*ksize=*/1, close_up.pointing_sigma / 2);
-  changes.col(1) = pixels_of(derivative);
+  cv::magnitude(across, down, derivative);
+  changes.col(2) = kOutlineBiasSigma * pixels_of(derivative);
   // By the heat equation, a blur's variance changes a picture by half its Laplacian.
   cv::Laplacian(drawn.paint, derivative, CV_64F, /*ksize=*/1, kBlurVarianceSigma / 2);
-  changes.col(2) = pixels_of(derivative);
+  changes.col(3) = pixels_of(derivative);
 
   const Eigen::ArrayXd error = pixels_of(close_up.paint) - pixels_of(drawn.paint);
   const Eigen::VectorXd information = weight.square() / (1 + (weight * error / kOutlier).square()) / kPixelsPerSample;
-  const Eigen::MatrixX3d weighted = information.asDiagonal() * changes;
-  const Vec3 amounts = (weighted.transpose() * changes + Mat3::Identity()).ldlt().solve(weighted.transpose() * error.matrix());
+  const Eigen::MatrixX4d weighted = information.asDiagonal() * changes;
+  const Eigen::Vector4d amounts = (weighted.transpose() * changes + Eigen::Matrix4d::Identity()).ldlt().solve(weighted.transpose() * error.matrix());
   drawn.paint += image_of(changes * amounts, close_up.camera.side);
-  drawn.shift_sigmas = amounts.head<2>();
+  drawn.outline_sigmas = amounts.head<3>();
 }
 
 }  // namespace

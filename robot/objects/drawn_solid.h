@@ -16,12 +16,12 @@ struct DrawnSolid {
   cv::Mat1d coverage;
   // As `CloseUp::paint`.
   cv::Mat1d paint;
-  // How far it was shifted to meet the close-up, in standard deviations of the pointing.
-  Vec2 shift_sigmas = Vec2::Zero();
+  // How far it was shifted across and down, and widened, to meet the close-up. All are in standard deviations.
+  Vec3 outline_sigmas = Vec3::Zero();
 };
 
-// The light is not known, so each face gets the brightness that suits the close-up best. So do a small shift and the
-// blur. The solid must be in front of the camera.
+// The light is not known, so each face gets the brightness that suits the close-up best. So do a small shift, a small
+// widening and the blur. The solid must be in front of the camera.
 DrawnSolid draw_solid(const Solid& solid, const Pose& map_from_object, const CloseUp& close_up);
 
 }  // namespace shadowline

@@ -76,9 +76,11 @@ Mat6 covariance_of_view(const SearchedStop& stop, const Sighting& sighting) {
 
 // In radians, against the view of `first`, which the fit takes as exact.
 double relative_pointing_sigma(const std::vector<SearchedStop>& stops, const Sighting& sighting, const Sighting& first) {
-  // In pixels: what even a good calibration leaves between two views.
-  constexpr double kLeastPointingSigma = 0.1;
-  double variance = square(kLeastPointingSigma * sighting.pixel_size / sighting.range);
+  // In pixels: what even a good calibration leaves between two views, and between the eyes of one.
+  constexpr double kBetweenViews = 0.1;
+  constexpr double kBetweenEyes = 0.02;
+  const bool is_first = sighting.stop == first.stop && sighting.view == first.view;
+  double variance = square((is_first ? kBetweenEyes : kBetweenViews) * sighting.pixel_size / sighting.range);
   if (sighting.stop == first.stop) return std::sqrt(variance);
   for (const int stop : {sighting.stop, first.stop}) {
     const Vec6 variances = stops[stop].local_covariance.diagonal();
@@ -101,8 +103,11 @@ std::vector<ObjectView> views_to_fit(const std::vector<SearchedStop>& stops, con
     const double pointing_sigma = relative_pointing_sigma(stops, sighting, sightings[0]);
     if (pointing_sigma * sighting.range > kMostPointingSigma * sighting.pixel_size) continue;
     const ViewSource& source = stops[sighting.stop].source;
-    views.push_back(view_of_object(source.views[sighting.view], source.load_picture(sighting.view),
-                                   source.load_map(sighting.view), sighting, model, pointing_sigma));
+    ColourView view{source.views[sighting.view], source.load_map(sighting.view), {source.load_picture(sighting.view)}};
+    // The eyes of a further view are each shifted on their own, so its right one would add little.
+    const cv::Mat right = views.empty() ? stops[sighting.stop].load_right_picture(sighting.view) : cv::Mat();
+    if (right.channels() == 3) view.pictures[kRight] = right;
+    views.push_back(view_of_object(view, sighting, model, pointing_sigma));
   }
   return views;
 }

@@ -11,6 +11,8 @@ struct SearchedStop {
   Vec3 origin = Vec3::Zero();
   Mat6 covariance = Mat6::Zero();
   Mat6 local_covariance = Mat6::Zero();
+  // A view's rectified right picture, or an empty one if its frame is gone. It gives the range of an outline.
+  std::function<cv::Mat(int view)> load_right_picture = [](int /*view*/) { return cv::Mat(); };
 };
 
 struct ObjectSearch {

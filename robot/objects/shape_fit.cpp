@@ -68,10 +68,12 @@ struct RestingPose {
   double squared_residuals = kDoubleInfinity;
 };
 
+using Resolution = const std::vector<CloseUp> ObjectView::*;
+
 // The residuals of one fit, in standard deviations.
 class ShapeResiduals {
  public:
-  ShapeResiduals(const Solid& solid, std::span<const ObjectView> views, const CloseUp ObjectView::*resolution,
+  ShapeResiduals(const Solid& solid, std::span<const ObjectView> views, Resolution resolution,
                  const GroundUnder& ground)
       : solid_(solid), views_(views), resolution_(resolution), ground_(ground) {}
 
@@ -80,7 +82,7 @@ class ShapeResiduals {
     const Pose pose = stepped(start.map_from_object, step);
     std::vector<double> residuals;
     for (const ObjectView& view : views_) {
-      add_pixels(view.*resolution_, pose, residuals);
+      for (const CloseUp& close_up : view.*resolution_) add_pixels(close_up, pose, residuals);
       add_points(view.points, pose, residuals);
     }
     add_resting(pose, start.up_axis, residuals);
@@ -115,13 +117,13 @@ class ShapeResiduals {
     constexpr double kRefused = 100;
     const double depth = (close_up.camera.map_from_camera.inverse() * pose.translation).z();
     if (!(depth > solid_.radius())) {
-      residuals.insert(residuals.end(), close_up.paint.total() + 2, kRefused);
+      residuals.insert(residuals.end(), close_up.paint.total() + DrawnSolid().outline_sigmas.size(), kRefused);
       return;
     }
     const DrawnSolid drawn = draw_solid(solid_, pose, close_up);
     const cv::Mat1d sigmas = close_up.weight.mul(close_up.paint - drawn.paint);
     for (const double error : sigmas) residuals.push_back(cauchy_residual(error) / std::sqrt(kPixelsPerSample));
-    residuals.insert(residuals.end(), drawn.shift_sigmas.begin(), drawn.shift_sigmas.end());
+    residuals.insert(residuals.end(), drawn.outline_sigmas.begin(), drawn.outline_sigmas.end());
   }
 
   void add_points(const PointsAround& points, const Pose& pose, std::vector<double>& residuals) const {
@@ -146,7 +148,7 @@ class ShapeResiduals {
 
   const Solid& solid_;
   std::span<const ObjectView> views_;
-  const CloseUp ObjectView::*resolution_;
+  Resolution resolution_;
   const GroundUnder& ground_;
 };
 
@@ -211,8 +213,9 @@ double rating_of(const Solid& solid, const Pose& pose, const std::vector<ObjectV
   constexpr double kNoiseSigmas = 1.5;
   int pixels = 0;
   int disagreeing = 0;
-  for (const ObjectView& view : views) {
-    const CloseUp& close_up = view.fine;
+  std::vector<CloseUp> close_ups;
+  for (const ObjectView& view : views) close_ups.insert(close_ups.end(), view.fine.begin(), view.fine.end());
+  for (const CloseUp& close_up : close_ups) {
     const DrawnSolid drawn = draw_solid(solid, pose, close_up);
     const cv::Mat1b in_sight = close_up.weight > 0;
     const cv::Mat1b is_drawn = drawn.coverage > 0.5;
@@ -234,7 +237,7 @@ double rating_of(const Solid& solid, const Pose& pose, const std::vector<ObjectV
 
 std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectView>& views, const Sighting& sighting) {
   // The search narrows from all starting poses, in a few coarse views, to the best two in all fine ones.
-  constexpr std::size_t kCoarseViews = 3;
+  constexpr std::size_t kCoarseViews = 2;
   constexpr std::size_t kCoarsePoses = 8;
   constexpr std::size_t kFinePoses = 2;
   // In squared residuals: the second pose is then about 150 times less likely.
