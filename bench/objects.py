@@ -1,9 +1,11 @@
 """Finding objects."""
 import json
+import shutil
 from pathlib import Path
 
+import cv2
 import numpy as np
-from measure import ROOT, SHARED, WORK, Figures, fresh, output_of, show, timed, tool
+from measure import ROOT, SHARED, WORK, Figures, fresh, show, timed, tool
 
 # The constants were chosen on the seeds below 30.
 SEEDS = range(101, 121)
@@ -64,13 +66,23 @@ def finding() -> None:
          | {f"within_{count}sigma_pct": 100 * np.mean(sigmas < count) for count in (1, 3)})
 
 
+def worn_loop(loop: Path) -> Path:
+    """A copy under bluish light, with a soft right eye, noise and hard compression. `wear-site` would make it grey."""
+    site, random = fresh("worn"), np.random.default_rng(SEEDS[0])
+    shutil.copytree(loop, site, copy_function=shutil.copyfile)
+    for file in sorted(site.glob("stop*/images/*.jpg")):
+        image = cv2.imread(str(file)) * [1.0, 0.85, 0.7]
+        if file.stem.endswith("right"):
+            image = cv2.GaussianBlur(image, (0, 0), 1.1)
+        noisy = image + random.normal(0, 3, image.shape)
+        cv2.imwrite(str(file), noisy.clip(1, 255).astype(np.uint8), [cv2.IMWRITE_JPEG_QUALITY, 70])
+    return site
+
+
 def loop_objects() -> None:
     loop = SHARED / "data/traverses/loop"
-    for wear in ("", "dust", "downlink", "dusk"):
-        site, work = fresh("worn") if wear else loop, fresh("loop")
-        for stop in sorted(loop.glob("stop*")) if wear else []:
-            output_of(SHARED / "tools/wear-site", stop, site / stop.name, wear, 21)
-        timed("run", site, "-o", work, "--until", "poses")
-        search = timed("find", work, "--objects", loop / "objects.yaml", "-o", WORK / "found.json")
-        score = tool("score-traverse", loop, work, WORK / "found.json")
-        show(f"loop {wear}", search | {key: value for key, value in score.items() if key.startswith("object")})
+    for name, site in (("loop", loop), ("loop, worn", worn_loop(loop))):
+        timed("run", site, "-o", fresh("loop"), "--until", "poses")
+        search = timed("find", WORK / "loop", "--objects", loop / "objects.yaml", "-o", WORK / "found.json")
+        score = tool("score-traverse", loop, WORK / "loop", WORK / "found.json")
+        show(name, search | {key: value for key, value in score.items() if key.startswith("object")})

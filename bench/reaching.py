@@ -4,6 +4,7 @@ import re
 import subprocess
 import time
 from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -60,38 +61,61 @@ def room_over(truth: Raster, points: Array) -> float:
     return float((points[:, 2] - truth.at(points)).min())
 
 
-def has_room(arm: UrdfArm, truth: Raster, base: Array, joints: Array) -> bool:
-    points = moved(base, arm.moving_points(joints[None]))
+def has_room(arm: UrdfArm, ground: Raster, base: Array, rows: Array) -> bool:
+    points = moved(base, arm.moving_points(rows))
     shifts = ROOM * np.array([[0, 0, -1], [.7, 0, -.7], [-.7, 0, -.7], [0, .7, -.7], [0, -.7, -.7]])
-    return min(room_over(truth, points + shift) for shift in shifts) > 0 and arm.least_gap(joints[None]) > ROOM
+    return all(room_over(ground, points + shift) > 0 for shift in shifts) and arm.least_gap(rows) > ROOM
 
 
-def is_reachable(arm: UrdfArm, truth: Raster, base: Array, target: Array, random: np.random.Generator) -> bool:
+def placements(arm: UrdfArm, truth: Raster, base: Array, target: Array, random: np.random.Generator) -> list[Array]:
+    """Each has two rows of joints: with the tool on the true surface, and a little way back."""
     place = moved(np.linalg.inv(base), np.r_[target, truth.at(target)][None])[0]
     direction = base[:3, :3].T @ -truth.normal_at(target)
-    for _ in range(4):
+    found = []
+    for _ in range(3):
         there = arm.solve(place, direction, random.uniform(arm.lower, arm.upper))
         back = None if there is None else arm.solve(place - WAY_BACK * direction, direction, there)
-        if there is not None and back is not None and all(has_room(arm, truth, base, one) for one in (there, back)):
-            return True
-    return False
+        if back is not None and has_room(arm, truth, base, np.array([there, back])):
+            found.append(np.array([there, back]))
+    return found
 
 
-def reachable_targets(arm: UrdfArm, site: Path, work: Path, reach: float) -> list[tuple[Array, float, Array]]:
-    """Where the rover stands, its heading, and a place that the cameras saw. `reach` bounds the coordinates."""
+def highest_possible(work: Path) -> Raster:
+    """What the map leaves open: three sigmas over measured ground, and the ceiling of hidden ground. Else NaN."""
+    highest = Raster(work / "dem/dem.tif")
+    sigma, ceiling = (Raster(work / f"dem/{name}.tif").values for name in ("sigma_local", "ceiling"))
+    highest.values = np.fmax(highest.values + 3 * sigma, ceiling)
+    return highest
+
+
+@dataclass
+class Target:
+    place: Array
+    rover: Array
+    heading: float
+    # Whether the map shows that there is room, with its uncertainty and its hidden ground counted.
+    is_certain: bool
+
+
+def reachable_targets(arm: UrdfArm, site: Path, work: Path, reach: float) -> list[Target]:
+    """Places in the cameras' sight, with room on the true terrain. `reach` bounds the rover's coordinates."""
     truth, seen = Raster(site / "truth/dem.tif"), Raster(site / "truth/visibility.tif")
     zones, rocks = Raster(work / "costmap/zones.tif"), Raster(site / "truth/dem.tif")
     tops = truth.values - ndimage.grey_opening(truth.values, round(0.6 / truth.cell)) > ROCK_HEIGHT
     rocks.values = truth.cell * ndimage.distance_transform_edt(~tops)
     random = np.random.default_rng(SEED)
-    targets: list[tuple[Array, float, Array]] = []
-    while len(targets) < TARGETS:
+    dem, highest = Raster(work / "dem/dem.tif"), highest_possible(work)
+    targets: list[Target] = []
+    while sum(target.is_certain for target in targets) < TARGETS:
         place, heading = random.uniform(-reach, reach, 2), random.uniform(-np.pi, np.pi)
         target = place + random.uniform(-1, 1, 2)
         if zones.at(place, 0) not in (1, 2) or seen.at(target, 0) != 2 or not rocks.at(target) < ROCK_DISTANCE:
             continue
-        if is_reachable(arm, truth, true_stance(arm, truth, place, heading), target, random):
-            targets.append((place, heading, target))
+        base = true_stance(arm, truth, place, heading)
+        poses = placements(arm, truth, base, target, random)
+        if poses:
+            is_certain = np.isfinite(dem.at(target)) and any(has_room(arm, highest, base, pose) for pose in poses)
+            targets.append(Target(target, place, heading, is_certain))
     return targets
 
 
@@ -120,31 +144,44 @@ def replayed(arm: UrdfArm, truth: Raster, dem: Raster, result: Figures, target: 
                                or (abs(velocities) > arm.velocity).any() or (abs(accelerations) > arm.velocity).any())}
 
 
+def run_reach(work: Path, target: Target) -> tuple[subprocess.CompletedProcess[str], float]:
+    """With the seconds that the whole process takes."""
+    command = [SHADOWLINE, "reach", work, "--arm", URDF, "-o", WORK / "reach.json",
+               f"--at={target.rover[0]},{target.rover[1]},{np.degrees(target.heading)}",
+               f"--to={target.place[0]},{target.place[1]}"]
+    start = time.perf_counter()
+    outcome = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
+    return outcome, time.perf_counter() - start
+
+
 def reach_on(name: str, site: Path, work: Path, reach: float) -> None:
     arm = UrdfArm(URDF, yaml.safe_load(ROVER.read_text()))
     truth, dem = Raster(site / "truth/dem.tif"), Raster(work / "dem/dem.tif")
+    targets = reachable_targets(arm, site, work, reach)
     replays, seconds = [], []
     refusals: Counter[str] = Counter()
-    for place, heading, target in reachable_targets(arm, site, work, reach):
-        command = [SHADOWLINE, "reach", work, "--arm", URDF, f"--at={place[0]},{place[1]},{np.degrees(heading)}",
-                   f"--to={target[0]},{target[1]}", "-o", WORK / "reach.json"]
-        start = time.perf_counter()
-        outcome = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
-        seconds.append(time.perf_counter() - start)
+    for target in targets:
+        outcome, taken = run_reach(work, target)
+        seconds.append(taken)
         if outcome.returncode == 0:
-            replays.append(replayed(arm, truth, dem, json.loads((WORK / "reach.json").read_text()), target))
+            result = json.loads((WORK / "reach.json").read_text())
+            replays.append(replayed(arm, truth, dem, result, target.place) | {"is_certain": target.is_certain})
         else:
-            refusals[re.sub(r"-?\d+\.\d+", "#", outcome.stderr.splitlines()[-1])] += 1
+            cause = re.sub(r"-?\d+\.\d+", "#", outcome.stderr.splitlines()[-1])
+            refusals[f"{'certain' if target.is_certain else 'uncertain'}, {cause}"] += 1
     of = {key: np.array([replay[key] for replay in replays]) for key in replays[0]}
     # The DEM's interpolation is NaN beside a cell that was not measured, and then only the direction is checked.
-    show(name, {"solved_pct": 100 * np.sum(~(of["mm"] > 1) & (of["degrees"] <= 1)) / TARGETS,
+    solved = ~(of["mm"] > 1) & (of["degrees"] <= 1)
+    show(name, {"solved_pct": 100 * np.sum(solved & of["is_certain"]) / TARGETS,
+                "with_the_uncertain": len(targets), "solved_of_those_pct": 100 * solved.sum() / len(targets),
                 "median_seconds": np.median(seconds), "worst_seconds": max(seconds),
-                "worst_mm": np.nanmax(of["mm"]), "worst_degrees": of["degrees"].max(),
-                "colliding": np.sum(np.minimum(of["ground"], of["itself"]) <= 0), "past_a_limit": of["past_limit"].sum(),
-                "least_mm_to_ground": 1000 * of["ground"].min(), "least_mm_to_itself": 1000 * of["itself"].min(),
-                "least_mm_to_ground_if_resettled": 1000 * of["resettled"].min(),
-                "median_mm_to_true_surface": np.median(of["true_mm"]),
-                "median_degrees_to_true_normal": np.median(of["true_degrees"])})
+                "worst_mm": np.nanmax(of["mm"]), "worst_degrees": of["degrees"].max()})
+    show("replayed", {"colliding": np.sum(~(np.minimum(of["ground"], of["itself"]) > 0)),
+                      "past_a_limit": of["past_limit"].sum(),
+                      "least_mm_to_ground": 1000 * of["ground"].min(), "least_mm_to_itself": 1000 * of["itself"].min(),
+                      "least_mm_to_ground_if_resettled": 1000 * of["resettled"].min(),
+                      "median_mm_to_true_surface": np.median(of["true_mm"]),
+                      "median_degrees_to_true_normal": np.median(of["true_degrees"])})
     for refusal, count in refusals.most_common():
         print(f"    {count} × {refusal}")
 

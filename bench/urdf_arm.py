@@ -5,6 +5,7 @@ rows of joint angles, in radians, at once.
 """
 import xml.etree.ElementTree as xml
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +51,7 @@ class Shape:
             return np.asarray(np.maximum(np.hypot(points[..., 0], points[..., 1]) - self.half_size[0], beyond[..., 2]))
         return np.asarray(beyond.max(axis=-1))
 
+    @cached_property
     def surface(self) -> Array:
         axes = [np.linspace(-half, half, 2 + int(2 * half / SPACING)) for half in self.half_size]
         points = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, 3)
@@ -104,19 +106,19 @@ class UrdfArm:
             return np.asarray((stepped[1:] - stepped[0]).T / 1e-7)
 
         fit = least_squares(lambda joints: errors(joints[None])[0], start, jacobian, (self.lower, self.upper),
-                            max_nfev=40)
+                            max_nfev=25)
         return np.asarray(fit.x) if np.linalg.norm(fit.fun) < 1e-4 else None
 
     def moving_points(self, rows: Array) -> Array:
         """In the rover's frame."""
         links = self.rover_from_links(rows)
-        return np.concatenate([moved(links[shape.link] @ shape.link_from_shape, shape.surface()).reshape(-1, 3)
+        return np.concatenate([moved(links[shape.link] @ shape.link_from_shape, shape.surface).reshape(-1, 3)
                                for shape in self.shapes if shape.link > 0])
 
     def least_gap(self, rows: Array) -> float:
         """Between any two shapes whose links no joint connects, the wheels included."""
         links = self.rover_from_links(rows)
         poses = [links[shape.link] @ shape.link_from_shape for shape in self.shapes]
-        return float(min(inner.distance(moved(np.linalg.inv(inner_pose) @ outer_pose, outer.surface())).min()
+        return float(min(inner.distance(moved(np.linalg.inv(inner_pose) @ outer_pose, outer.surface)).min()
                          for outer, outer_pose in zip(self.shapes, poses) for inner, inner_pose in zip(self.shapes, poses)
                          if outer.link > inner.link + 1))

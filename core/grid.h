@@ -88,7 +88,8 @@ struct Grid {
 // `cell`. Throws `InputError` if it has too many cells.
 Grid square_grid(double cell, double radius, const Vec2& centre = Vec2::Zero());
 
-// Some of a grid's cells as a grid of their own, which lies where they do. Each square of `block` × `block` becomes one cell.
+// Some of a grid's cells as a grid of their own, which lies where they do. Each square of `block` × `block` becomes one
+// cell.
 Grid part_of_grid(const Grid& grid, const cv::Rect& cells, int block = 1);
 
 // The `height_origin` for a DEM whose heights lie around this. It is zero wherever floats are fine enough without one.

@@ -101,7 +101,8 @@ Vec3 Solid::normal(const Vec3& point) const {
   const double step = 1e-6 * radius();
   Vec3 gradient;
   for (int axis = 0; axis < 3; ++axis) {
-    gradient[axis] = signed_distance(point + step * Vec3::Unit(axis)) - signed_distance(point - step * Vec3::Unit(axis));
+    gradient[axis] =
+        signed_distance(point + step * Vec3::Unit(axis)) - signed_distance(point - step * Vec3::Unit(axis));
   }
   return gradient.normalized();
 }

@@ -24,7 +24,8 @@ void append_point(const Vec3& point, Json& coordinates) {
 
 }  // namespace
 
-Json arm_drawing(const std::vector<ArmPart>& parts, const std::vector<Pose>& map_from_bodies, const std::vector<Vec3>& tool_track) {
+Json arm_drawing(const std::vector<ArmPart>& parts, const std::vector<Pose>& map_from_bodies,
+                 const std::vector<Vec3>& tool_track) {
   Json json = {{"rover", Json::array()}, {"arm", Json::array()}, {"track", Json::array()}};
   for (const ArmPart& part : parts) {
     if (part.body == ArmPart::kInMap) continue;

@@ -8,7 +8,8 @@
 namespace shadowline {
 
 // The parts on the rover, with its bodies at these poses, and the tool's way through the map.
-Json arm_drawing(const std::vector<ArmPart>& parts, const std::vector<Pose>& map_from_bodies, const std::vector<Vec3>& tool_track);
+Json arm_drawing(const std::vector<ArmPart>& parts, const std::vector<Pose>& map_from_bodies,
+                 const std::vector<Vec3>& tool_track);
 // A picture of a `Reachability` for each cell, with its bounds and its legend.
 Json reachability_drawing(const Grid& grid, const cv::Mat1b& classes);
 

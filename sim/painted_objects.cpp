@@ -146,7 +146,8 @@ Vec3 PaintedLandscape::colour(const Ray& ray, const Hit& hit, double footprint) 
   const Pose& pose = hit.object->map_from_object;
   const Vec3 normal = pose.rotation * hit.object->model.solid.normal(pose.inverse() * point);
   const bool is_shaded = cast({point + kShadowRayStart * normal, landscape_.sun()}).has_value();
-  const double brightness = landscape_.brightness_of_face(point, is_shaded ? 0 : normal.dot(landscape_.sun()), footprint);
+  const double brightness =
+      landscape_.brightness_of_face(point, is_shaded ? 0 : normal.dot(landscape_.sun()), footprint);
   return kPaintAlbedo * brightness * hit.object->model.colour.cwiseProduct(colours_.light) / 255;
 }
 

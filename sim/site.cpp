@@ -141,8 +141,8 @@ SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed, Landscape l
     : sensor_(scene.sensor),
       seed_(stop.index == 0 ? seed : Random::mix(seed) + stop.index),
       landscape_(std::move(landscape)),
- objects_(objects_of(scene, landscape_, seed)),
- colours_(scene.colours) {
+      objects_(objects_of(scene, landscape_, seed)),
+      colours_(scene.colours) {
   Random random(seed, kHardwareStream);
   Random stated_random(seed, kStatedLensStream);
   std::array<Lens, 2> true_lenses;
@@ -192,7 +192,8 @@ cv::Mat SimulatedSite::render(int view, int eye) const {
   Sensor sensor = sensor_;
   sensor.exposure *= random.uniform(kLeastExposureFactor, kMostExposureFactor);
   const Camera& camera = truth_.views.at(survey_.views[view].name).cameras[eye];
-  if (!objects_.empty()) return renderers_[eye].render_in_colour(painted(), camera.map_from_camera, sensor, random.next());
+  if (!objects_.empty())
+    return renderers_[eye].render_in_colour(painted(), camera.map_from_camera, sensor, random.next());
   return renderers_[eye].render(landscape_, camera.map_from_camera, sensor, random.next());
 }
 

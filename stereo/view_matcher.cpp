@@ -106,7 +106,8 @@ DisparityView match_view(std::array<Frame, 2> frames, const StereoCameras& camer
   return view;
 }
 
-cv::Mat rectified_picture(const Frame& frame, const StereoCameras& cameras, const Rectification& rectification, int eye) {
+cv::Mat rectified_picture(const Frame& frame, const StereoCameras& cameras, const Rectification& rectification,
+                          int eye) {
   cv::Mat picture;
   const MatchImage image = rectify(frame, cameras, rectification, eye, &picture);
   reserve_zero_for_no_data(image.unusable, picture);

@@ -23,6 +23,7 @@ DisparityView match_view(std::array<Frame, 2> frames, const StereoCameras& camer
                          const MatchOptions& options);
 
 // Either eye's picture, as `DisparityView` has the left one.
-cv::Mat rectified_picture(const Frame& frame, const StereoCameras& cameras, const Rectification& rectification, int eye);
+cv::Mat rectified_picture(const Frame& frame, const StereoCameras& cameras, const Rectification& rectification,
+                          int eye);
 
 }  // namespace shadowline

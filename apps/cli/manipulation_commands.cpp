@@ -25,21 +25,25 @@ void print_findings(const nlohmann::json& result) {
   for (const auto& [name, object] : result["objects"].items()) {
     fmt::print("{}: {}\n", name, describe_finding(object));
     for (const nlohmann::json& other : object["other_places"]) {
-      if (object["found"] || other["status"] != "other_shape") continue;
+      if (object["found"] || other["status"] != "other_shape" || !other.contains("rating")) continue;
       fmt::print("  something of its colour at {} has another shape\n", typed_numbers(other["position"], 2));
     }
   }
 }
 
 void print_reach(const nlohmann::json& result, const ReachRequest& request) {
-  if (request.park) fmt::print("Park at {:.12g}, which `shadowline plan` takes as --to\n", fmt::join(result["at"].get<std::vector<double>>(), ","));
+  if (request.park)
+    fmt::print("Park at {:.12g}, which `shadowline plan` takes as --to\n",
+               fmt::join(result["at"].get<std::vector<double>>(), ","));
   if (result.contains("reachable_area")) {
-    fmt::print("{:.2f} m² of ground is within reach: {}\n", result["reachable_area"].get<double>(), request.reachable.string());
+    fmt::print("{:.2f} m² of ground is within reach: {}\n", result["reachable_area"].get<double>(),
+               request.reachable.string());
   }
   if (result.contains("grasp")) {
     const nlohmann::json& grasp = result["grasp"];
-    fmt::print("A {} grasp: open to {:.3f} m, close with {:.1f} N, and lift by {:.3f} m\n", grasp["type"].get<std::string>(),
-               grasp["opening"].get<double>(), grasp["force"].get<double>(), grasp["lift"].get<double>());
+    fmt::print("A {} grasp: open to {:.3f} m, close with {:.1f} N, and lift by {:.3f} m\n",
+               grasp["type"].get<std::string>(), grasp["opening"].get<double>(), grasp["force"].get<double>(),
+               grasp["lift"].get<double>());
   }
   if (!result.contains("trajectory")) return;
   const auto last_row = result["trajectory"].back().get<std::vector<double>>();

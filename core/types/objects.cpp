@@ -11,7 +11,8 @@ Vec3 resting_normal(const PlacedObject& object) {
   if (object.model.solid.kind != Solid::Kind::kBox) {
     normals[0] = normals[1] = (Vec3::UnitZ() - axes(2, 2) * axes.col(2)).normalized();
   }
-  const Vec3& steepest = *std::ranges::max_element(normals, {}, [](const Vec3& normal) { return std::abs(normal.z()); });
+  const Vec3& steepest =
+      *std::ranges::max_element(normals, {}, [](const Vec3& normal) { return std::abs(normal.z()); });
   return steepest.z() > 0 ? steepest : Vec3(-steepest);
 }
 

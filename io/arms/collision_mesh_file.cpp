@@ -20,7 +20,8 @@ Triangles read_collision_mesh(const fs::path& path) {
   Assimp::Importer importer;
   importer.SetPropertyBool(AI_CONFIG_IMPORT_COLLADA_IGNORE_UP_DIRECTION, true);
   const aiScene* scene = importer.ReadFileFromMemory(
-      bytes.data(), bytes.size(), aiProcess_ValidateDataStructure | aiProcess_Triangulate | aiProcess_PreTransformVertices,
+      bytes.data(), bytes.size(),
+      aiProcess_ValidateDataStructure | aiProcess_Triangulate | aiProcess_PreTransformVertices,
       extension.substr(1).c_str());
   if (scene == nullptr) throw InputError("{}: it is not a mesh that can be read; export it again", path.string());
   Triangles triangles;

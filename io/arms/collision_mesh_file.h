@@ -5,7 +5,8 @@
 
 namespace shadowline {
 
-// The triangles of an STL, COLLADA, OBJ or PLY file. A COLLADA file's unit is applied, and its up axis is not, as in ROS.
+// The triangles of an STL, COLLADA, OBJ or PLY file. A COLLADA file's unit is applied, and its up axis is not, as in
+// ROS.
 Triangles read_collision_mesh(const fs::path& path);
 
 }  // namespace shadowline

@@ -17,7 +17,8 @@ Json pose_in_map_json(const Pose& map_from_frame, const Grid& grid) {
 }
 
 Json target_json(const Pose& map_from_tool, const Grid& grid) {
-  return {{"position", pose_in_map_json(map_from_tool, grid).at("origin")}, {"normal", to_json(Vec3(-map_from_tool.rotation.col(2)))}};
+  return {{"position", pose_in_map_json(map_from_tool, grid).at("origin")},
+          {"normal", to_json(Vec3(-map_from_tool.rotation.col(2)))}};
 }
 
 Json trajectory_json(const Arm& arm, const ArmTrajectory& trajectory) {

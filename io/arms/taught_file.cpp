@@ -34,9 +34,10 @@ JointPath read_waypoints(const Node& trajectory, const Arm& arm) {
     } else if (arm.poses.contains(item.scalar)) {
       waypoints.push_back(arm.poses.at(item.scalar));
     } else {
-      item.fail(fmt::format("there is no pose \"{}\"; a waypoint is a name from `poses`, or a list with a number for "
-                            "each joint",
-                            item.scalar));
+      item.fail(
+          fmt::format("there is no pose \"{}\"; a waypoint is a name from `poses`, or a list with a number for "
+                      "each joint",
+                      item.scalar));
     }
   }
   return waypoints;
@@ -62,7 +63,8 @@ void read_accelerations(const Node& accelerations, Arm& arm) {
 void read_taught(const fs::path& path, Arm& arm) {
   const Node document = read_document(path);
   document.allow_only_keys({"format", "poses", "trajectories", "acceleration", "clearance", "gripper"});
-  for (const Node& pose : named_entries(document.find("poses"))) arm.poses[pose.key] = read_joint_values(pose, arm, pose.key);
+  for (const Node& pose : named_entries(document.find("poses")))
+    arm.poses[pose.key] = read_joint_values(pose, arm, pose.key);
   for (const Node& trajectory : named_entries(document.find("trajectories"))) {
     arm.trajectories[trajectory.key] = read_waypoints(trajectory, arm);
   }

@@ -133,7 +133,8 @@ class UrdfReader {
     std::vector<fs::path> candidates;
     if (name.starts_with(package)) {
       const std::string with_package = name.substr(package.size());
-      for (fs::path folder = fs::absolute(path_).parent_path(); folder.has_parent_path(); folder = folder.parent_path()) {
+      for (fs::path folder = fs::absolute(path_).parent_path(); folder.has_parent_path();
+           folder = folder.parent_path()) {
         candidates.push_back(folder / with_package);
         candidates.push_back(folder / with_package.substr(with_package.find('/') + 1));
       }
@@ -154,9 +155,11 @@ class UrdfReader {
     }
     Solid solid;
     if (const auto* box = dynamic_cast<const urdf::Box*>(&geometry)) solid = Solid::box(vector_of(box->dim));
-    if (const auto* rod = dynamic_cast<const urdf::Cylinder*>(&geometry)) solid = Solid::cylinder(rod->radius, rod->length);
+    if (const auto* rod = dynamic_cast<const urdf::Cylinder*>(&geometry))
+      solid = Solid::cylinder(rod->radius, rod->length);
     if (const auto* ball = dynamic_cast<const urdf::Sphere*>(&geometry)) solid = Solid::sphere(ball->radius);
-    if (!(solid.size.minCoeff() > 0)) fail(fmt::format("a shape of the link {} has a size that is not above zero", link));
+    if (!(solid.size.minCoeff() > 0))
+      fail(fmt::format("a shape of the link {} has a size that is not above zero", link));
     return solid.triangles();
   }
 
@@ -166,7 +169,8 @@ class UrdfReader {
       for (const Vec3& corner : triangle) check_length(corner.norm(), "the reach of a shape of the link " + link);
     }
     const Pose body_from_shape = body_from_link * pose_of(collision.origin, "a shape of the link " + link);
-    arm_.parts.push_back({.name = link, .body = body, .surface = transformed(body_from_shape, surface), .is_link = true});
+    arm_.parts.push_back(
+        {.name = link, .body = body, .surface = transformed(body_from_shape, surface), .is_link = true});
   }
 
   void read_limits(const urdf::Joint& stated, ArmJoint& joint) const {
@@ -184,26 +188,30 @@ class UrdfReader {
     const double furthest = std::max(-joint.lower, joint.upper);
     if (joint.slides) return check_length(furthest, "a limit of the joint " + joint.name);
     if (furthest > kLargestJointLimit) {
-      fail(fmt::format("the limits of the joint {} are {:g} and {:g}, which look like degrees: URDF has radians, so "
-                       "write {:.4g} and {:.4g}",
-                       joint.name, joint.lower, joint.upper, radians(joint.lower), radians(joint.upper)));
+      fail(
+          fmt::format("the limits of the joint {} are {:g} and {:g}, which look like degrees: URDF has radians, so "
+                      "write {:.4g} and {:.4g}",
+                      joint.name, joint.lower, joint.upper, radians(joint.lower), radians(joint.upper)));
     }
     if (joint.velocity > kFastestJoint) {
-      fail(fmt::format("the velocity of the joint {} is {:g}, which looks like degrees a second: URDF has radians, so "
-                       "write {:.4g}",
-                       joint.name, joint.velocity, radians(joint.velocity)));
+      fail(
+          fmt::format("the velocity of the joint {} is {:g}, which looks like degrees a second: URDF has radians, so "
+                      "write {:.4g}",
+                      joint.name, joint.velocity, radians(joint.velocity)));
     }
   }
 
   void add_joint(const urdf::Joint& stated, const Pose& parent_from_child) {
     if (!to_tool_.contains(stated.name)) {
-      fail(fmt::format("the joint {} branches off at the link {}, and does not lead to `tool`; the arm must be one "
-                       "serial chain, so make that joint fixed or take it out",
-                       stated.name, stated.parent_link_name));
+      fail(
+          fmt::format("the joint {} branches off at the link {}, and does not lead to `tool`; the arm must be one "
+                      "serial chain, so make that joint fixed or take it out",
+                      stated.name, stated.parent_link_name));
     }
     const bool slides = stated.type == urdf::Joint::PRISMATIC;
     if (stated.mimic || (!slides && stated.type != urdf::Joint::REVOLUTE && stated.type != urdf::Joint::CONTINUOUS)) {
-      fail(fmt::format("the joint {} must be revolute, continuous, prismatic or fixed, and mimic no other", stated.name));
+      fail(fmt::format("the joint {} must be revolute, continuous, prismatic or fixed, and mimic no other",
+                       stated.name));
     }
     if (vector_of(stated.axis).isZero()) fail(fmt::format("the axis of the joint {} is zero", stated.name));
     ArmJoint joint{.name = stated.name,
@@ -217,9 +225,11 @@ class UrdfReader {
   void add_link(const urdf::Link& link, int body, const Pose& body_from_link) {
     if (link.name == kToolLink) arm_.last_from_tool = body_from_link;
     if (link.collision_array.empty() && !link.visual_array.empty()) shapeless_.push_back(link.name);
-    for (const urdf::CollisionSharedPtr& collision : link.collision_array) add_part(*collision, link.name, body, body_from_link);
+    for (const urdf::CollisionSharedPtr& collision : link.collision_array)
+      add_part(*collision, link.name, body, body_from_link);
     for (const urdf::JointSharedPtr& joint : link.child_joints) {
-      const Pose body_from_child = body_from_link * pose_of(joint->parent_to_joint_origin_transform, "the joint " + joint->name);
+      const Pose body_from_child =
+          body_from_link * pose_of(joint->parent_to_joint_origin_transform, "the joint " + joint->name);
       const urdf::Link& child = *model_->getLink(joint->child_link_name);
       if (joint->type == urdf::Joint::FIXED) {
         add_link(child, body, body_from_child);

@@ -90,13 +90,14 @@ GDALDataType gdal_type(int depth) {
   return depth == CV_64F ? GDT_Float64 : GDT_Float32;
 }
 
-cv::Mat read_bands(const Dataset& dataset, const fs::path& path, int depth, int channels) {
+cv::Mat read_bands(const Dataset& dataset, const fs::path& path, int depth, int channels, cv::Rect window) {
   ensure(dataset && channels <= dataset.band_count(), "the dataset is open and has the bands to be read");
-  cv::Mat pixels(dataset.size(), CV_MAKETYPE(depth, channels));
+  if (window.empty()) window = {{}, dataset.size()};
+  cv::Mat pixels(window.size(), CV_MAKETYPE(depth, channels));
   const auto sample = static_cast<GSpacing>(pixels.elemSize1());
-  const CPLErr status = GDALDatasetRasterIOEx(dataset.get(), GF_Read, 0, 0, pixels.cols, pixels.rows, pixels.data,
-                                              pixels.cols, pixels.rows, gdal_type(depth), channels, nullptr,
-                                              sample * channels, static_cast<GSpacing>(pixels.step), sample, nullptr);
+  const CPLErr status = GDALDatasetRasterIOEx(
+      dataset.get(), GF_Read, window.x, window.y, pixels.cols, pixels.rows, pixels.data, pixels.cols, pixels.rows,
+      gdal_type(depth), channels, nullptr, sample * channels, static_cast<GSpacing>(pixels.step), sample, nullptr);
   if (status != CE_None) {
     fail_as_damaged(path, gdal_message());
   }

@@ -54,8 +54,8 @@ void check_image_size(const fs::path& path, std::int64_t width, std::int64_t hei
 
 // GDAL's name for an OpenCV depth: 8 or 16 bits unsigned, or floating point.
 GDALDataType gdal_type(int depth);
-// The first `channels` bands, interleaved, converted to an OpenCV depth.
-cv::Mat read_bands(const Dataset& dataset, const fs::path& path, int depth, int channels);
+// The first `channels` bands, interleaved, converted to an OpenCV depth. An empty `window` stands for all pixels.
+cv::Mat read_bands(const Dataset& dataset, const fs::path& path, int depth, int channels, cv::Rect window = {});
 // Some rows of a band, counted from 0.
 cv::Mat1d read_rows(const Dataset& dataset, const fs::path& path, int band, cv::Range rows);
 // GDAL gives these as unsigned bytes, and only `read_rows` puts that right.

@@ -157,13 +157,15 @@ void write_tiff(const fs::path& path, const cv::Mat& pixels, const RasterInfo& i
   write_raster(path, pixels, nullptr, info);
 }
 
-cv::Mat read_tiff(const fs::path& path) {
+cv::Mat read_tiff(const fs::path& path, const cv::Rect& window) {
   const Dataset dataset = open_dataset(path);
   const bool bytes = GDALGetRasterDataType(dataset.first_band()) == GDT_Byte;
-  return read_bands(dataset, path, bytes ? CV_8U : CV_32F, dataset.picture_channels());
+  return read_bands(dataset, path, bytes ? CV_8U : CV_32F, dataset.picture_channels(), window);
 }
 
-cv::Mat1i read_bit_sets(const fs::path& path) { return read_bands(open_dataset(path), path, CV_32S, 1); }
+cv::Mat1i read_bit_sets(const fs::path& path, const cv::Rect& window) {
+  return read_bands(open_dataset(path), path, CV_32S, 1, window);
+}
 
 Raster read_raster(const fs::path& path) {
   const RasterFile file(path);

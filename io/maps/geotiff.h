@@ -29,10 +29,10 @@ void write_geotiff_in_parts(const fs::path& path, const std::function<cv::Mat(co
 // The same for an image, which lies nowhere.
 void write_tiff(const fs::path& path, const cv::Mat& pixels, const RasterInfo& info);
 
-// One of our rasters, as it was written.
-cv::Mat read_tiff(const fs::path& path);
+// One of our rasters, as it was written: all of it, or a `window` that is not empty.
+cv::Mat read_tiff(const fs::path& path, const cv::Rect& window = {});
 // One that holds 32 bits for each cell.
-cv::Mat1i read_bit_sets(const fs::path& path);
+cv::Mat1i read_bit_sets(const fs::path& path, const cv::Rect& window = {});
 
 struct Raster {
   Grid grid;

@@ -73,22 +73,24 @@ void write_layers(const fs::path& root, Product product, const Metadata& metadat
   });
 }
 
-cv::Mat read_layer(const fs::path& file, const LayerFile& layer, const Grid& grid) {
-  if (layer.pixels->depth() == CV_32S) return read_bit_sets(file);
-  if (layer.info.heights && grid.height_origin != 0) return read_heights(file);
-  return read_tiff(file);
+cv::Mat read_layer(const fs::path& file, const LayerFile& layer, const Grid& grid, const cv::Rect& cells) {
+  if (layer.pixels->depth() == CV_32S) return read_bit_sets(file, cells);
+  if (!layer.info.heights || grid.height_origin == 0) return read_tiff(file, cells);
+  const cv::Mat1f heights = read_heights(file);
+  return cells.empty() ? heights : heights(cells & cv::Rect({}, heights.size())).clone();
 }
 
 template <typename Product>
-Product read_layers(const fs::path& root) {
+Product read_layers(const fs::path& root, const cv::Rect& cells) {
   Product product;
   const std::vector<LayerFile> layers = layers_of(product);
   product.grid = read_grid(root / layers[0].file);
+  if (!cells.empty()) product.grid = part_of_grid(product.grid, cells);
   parallel_for(static_cast<int>(layers.size()), [&](int index) {
     const LayerFile& layer = layers[index];
     const fs::path file = root / layer.file;
     if (layer.optional && !fs::exists(file)) return;
-    const cv::Mat pixels = fs::exists(file) ? read_layer(file, layer, product.grid) : cv::Mat();
+    const cv::Mat pixels = fs::exists(file) ? read_layer(file, layer, product.grid, cells) : cv::Mat();
     if (pixels.size() != product.grid.size || pixels.depth() != layer.pixels->depth()) {
       throw InputError("{}: it is missing, or does not fit {}; run `shadowline {} {}` again", file.string(),
                        layers[0].file, file.parent_path().filename().string(), root.string());
@@ -132,7 +134,7 @@ void write_dem(const fs::path& root, const TiledDem& dem, const Metadata& metada
   });
 }
 
-Dem read_dem(const fs::path& root) { return read_layers<Dem>(root); }
+Dem read_dem(const fs::path& root, const cv::Rect& cells) { return read_layers<Dem>(root, cells); }
 
 Dem as_stored(const fs::path& root, Dem dem) {
   dem.grid = read_grid(root / layers_of(dem)[0].file);
@@ -153,8 +155,8 @@ void write_cost_map(const fs::path& root, const CostMap& map, const Metadata& me
   write_json(root / kRocksFile, geojson_collection(features, map.grid));
 }
 
-CostMap read_cost_map(const fs::path& root) {
-  auto map = read_layers<CostMap>(root);
+CostMap read_cost_map(const fs::path& root, const cv::Rect& cells) {
+  auto map = read_layers<CostMap>(root, cells);
   // An older release marked unseen ground only by giving it a height and no slope.
   if (map.assumed.empty()) map.assumed = known_mask(map.surface) & ~known_mask(map.slope) & kUnseen;
   const Json rocks = read_json(root / kRocksFile);

@@ -12,13 +12,14 @@ using Metadata = std::map<std::string, std::string>;
 // Layers that are empty are left out, and are empty again when read.
 void write_dem(const fs::path& root, const Dem& dem, const Metadata& metadata);
 void write_dem(const fs::path& root, const TiledDem& dem, const Metadata& metadata);
-Dem read_dem(const fs::path& root);
+// All of it, or only some `cells` as a grid of their own.
+Dem read_dem(const fs::path& root, const cv::Rect& cells = {});
 // What `read_dem` would give for the DEM that was just written there, without decoding its layers.
 Dem as_stored(const fs::path& root, Dem dem);
 std::vector<std::string> dem_products();
 
 void write_cost_map(const fs::path& root, const CostMap& map, const Metadata& metadata);
-CostMap read_cost_map(const fs::path& root);
+CostMap read_cost_map(const fs::path& root, const cv::Rect& cells = {});
 CostMap as_stored(const fs::path& root, CostMap map);
 std::vector<std::string> cost_map_products();
 

@@ -59,8 +59,9 @@ Json finding_json(const Finding& finding) {
 PlacedObject placed_object_from_json(const std::string& name, const Json& entry, const fs::path& path) {
   Node model = parse_yaml(entry.at("model").dump(), path.string());
   model.key = name;
-  PlacedObject object{.model = object_from_node(model),
-                      .map_from_object = {rotation_from_json(entry.at("rotation")), vector_from_json(entry.at("position"))}};
+  PlacedObject object{
+      .model = object_from_node(model),
+      .map_from_object = {rotation_from_json(entry.at("rotation")), vector_from_json(entry.at("position"))}};
   object.covariance = covariance_from_json(entry.at("covariance"));
   return object;
 }

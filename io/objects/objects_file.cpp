@@ -58,8 +58,9 @@ ObjectModel object_from_node(const Node& entry, const std::vector<std::string>& 
 
 const std::vector<Node>& object_entries(const Node& objects) {
   if (objects.kind != Node::Kind::kMap || objects.children.empty() || std::ssize(objects.children) > limits::kObjects) {
-    objects.fail(fmt::format("objects must hold 1 to {} entries, such as  cup: {{colour: [30, 70, 200], box: [0.1, 0.1, 0.2]}}",
-                             limits::kObjects));
+    objects.fail(
+        fmt::format("objects must hold 1 to {} entries, such as  cup: {{colour: [30, 70, 200], box: [0.1, 0.1, 0.2]}}",
+                    limits::kObjects));
   }
   std::set<std::string> names;
   for (const Node& entry : objects.children) {

@@ -105,7 +105,8 @@ void read_scene_objects(const Node& document, Scene& scene) {
 SceneFile read_scene(const fs::path& path) {
   const Node document = read_document(path);
   document.allow_keys({"format", "name", "terrain", "sun", "camera", "head", "attitude", "rings", "knock",
-                       "encoder_sigma", "lens_error", "truth_cell", "traverse", "objects", "decoys", "soil_colour", "light_colour"});
+                       "encoder_sigma", "lens_error", "truth_cell", "traverse", "objects", "decoys", "soil_colour",
+                       "light_colour"});
   SceneFile file;
   Scene& scene = file.scene;
   if (const Node* name = document.find("name")) scene.name = name->text();

@@ -47,7 +47,8 @@ Option threads_option(api::Context& context) {
   return option;
 }
 
-std::tuple<double, double, std::optional<double>> parse_place(const std::string& flag, const std::string& text, const char* form) {
+std::tuple<double, double, std::optional<double>> parse_place(const std::string& flag, const std::string& text,
+                                                              const char* form) {
   std::vector<double> numbers;
   for (const std::string& word : split(text, ",")) numbers.push_back(parse_number(word).value_or(kNan));
   const auto is_sound = [](double number) { return std::abs(number) < limits::kCoordinate; };
@@ -63,7 +64,9 @@ std::string place_text(double x, double y, std::optional<double> third) {
 
 Option place_option(const std::string& flag, std::string help, std::optional<api::Place>& field) {
   Option option{flag, Option::Kind::kText, std::move(help)};
-  option.get = [&field] { return field ? nlohmann::json(place_text(field->x, field->y, field->heading)) : nlohmann::json(); };
+  option.get = [&field] {
+    return field ? nlohmann::json(place_text(field->x, field->y, field->heading)) : nlohmann::json();
+  };
   option.set = [&field, flag](const nlohmann::json& value) {
     const auto [x, y, heading] = parse_place(flag, value, "X,Y or X,Y,HEADING, such as 1.5,-2,90");
     field = api::Place{x, y, heading};

@@ -45,7 +45,8 @@ Option threads_option(api::Context& context);
 Option place_option(const std::string& flag, std::string help, std::optional<api::Place>& field);
 
 // Two or three numbers with commas between them. A refusal names the flag, and says to write `form`.
-std::tuple<double, double, std::optional<double>> parse_place(const std::string& flag, const std::string& text, const char* form);
+std::tuple<double, double, std::optional<double>> parse_place(const std::string& flag, const std::string& text,
+                                                              const char* form);
 std::string place_text(double x, double y, std::optional<double> third);
 
 constexpr std::uint64_t kDefaultSeed = 1;

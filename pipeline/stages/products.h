@@ -11,6 +11,7 @@
 namespace shadowline {
 
 constexpr const char* kCalibrationFile = "calib/calibration.json";
+constexpr const char* kCostFile = "costmap/cost.tif";
 constexpr const char* kLevelsFile = "dem/surfaces.csv";
 constexpr const char* kMeshFile = "mesh/terrain.ply";
 constexpr const char* kMeshTextureFile = "mesh/texture.png";

@@ -118,9 +118,12 @@ Json map_data(const WorkDirectory& work, const Dem& dem, const CostMap& map) {
   const Grid& grid = dem.grid;
   const Vec2 unit = grid.metres_per_unit();
   const cv::Rect known = cv::boundingRect(map.zones);
-  Json json = {{"bounds", bounds_data(grid, {{}, grid.size})},    {"known", bounds_data(grid, known)},
-               {"metresPerUnit", {unit.x(), unit.y()}}, {"hazards", kHazardNames},
-               {"values", value_layers(dem, map)},      {"rocks", Json::array()},
+  Json json = {{"bounds", bounds_data(grid, {{}, grid.size})},
+               {"known", bounds_data(grid, known)},
+               {"metresPerUnit", {unit.x(), unit.y()}},
+               {"hazards", kHazardNames},
+               {"values", value_layers(dem, map)},
+               {"rocks", Json::array()},
                {"hasVehicle", standing.has_value()}};
   // The page takes the origin unless it is told otherwise.
   if (const Vec3 vehicle = standing ? standing->map_from_vehicle.translation : Vec3::Zero(); !vehicle.isZero()) {

@@ -16,7 +16,8 @@ namespace {
 
 void check_reach_flags(const ReachRequest& request) {
   const bool is_tool_goal = request.to || !request.grasp.empty();
-  const std::array goals = {request.to.has_value(), !request.joints.empty(), !request.replay.empty(), !request.grasp.empty()};
+  const std::array goals = {request.to.has_value(), !request.joints.empty(), !request.replay.empty(),
+                            !request.grasp.empty()};
   const auto count = std::ranges::count(goals, true);
   if (count > 1 || (count == 0 && request.reachable.empty())) {
     throw InputError("give one of --to, --joints, --replay and --grasp, or else --reachable alone");
@@ -29,7 +30,8 @@ void check_reach_flags(const ReachRequest& request) {
     throw InputError("with --holding the tool cannot go down to the ground: give its height too, as --to X,Y,Z");
   }
   if (request.found.empty() && !(request.grasp.empty() && request.holding.empty())) {
-    throw InputError("--grasp and --holding name an object in the file that `shadowline find` wrote: give that as --found");
+    throw InputError(
+        "--grasp and --holding name an object in the file that `shadowline find` wrote: give that as --found");
   }
   if (request.at && !request.at->heading) throw InputError("--at needs the rover's heading too: write X,Y,HEADING");
 }
@@ -52,20 +54,23 @@ Arm read_arm(const ReachRequest& request, const Rover& rover) {
 
 // `kind` is "pose" or "trajectory".
 template <typename Taught>
-const Taught& taught_named(const std::map<std::string, Taught>& taught, const std::string& name, const char* flag, const char* kind) {
+const Taught& taught_named(const std::map<std::string, Taught>& taught, const std::string& name, const char* flag,
+                           const char* kind) {
   if (taught.contains(name)) return taught.at(name);
   std::vector<std::string> names;
   names.reserve(taught.size());
   for (const auto& [known, value] : taught) names.push_back(known);
-  throw InputError("{}: there is no taught {} \"{}\"; {}", flag, kind, name,
-                   names.empty() ? "give the file that has it with --taught" : fmt::format("there are {}", fmt::join(names, ", ")));
+  throw InputError(
+      "{}: there is no taught {} \"{}\"; {}", flag, kind, name,
+      names.empty() ? "give the file that has it with --taught" : fmt::format("there are {}", fmt::join(names, ", ")));
 }
 
 JointValues joints_from_text(const std::string& text, const Arm& arm, const char* flag) {
   const std::vector<double> numbers = parse_numbers(text, ", ");
   if (numbers.empty()) return taught_named(arm.poses, text, flag, "pose");
   JointValues joints = arm.from_file_units(numbers);
-  if (const std::string fault = arm.fault_of(joints); !fault.empty()) throw InputError("{} is \"{}\": {}", flag, text, fault);
+  if (const std::string fault = arm.fault_of(joints); !fault.empty())
+    throw InputError("{} is \"{}\": {}", flag, text, fault);
   return joints;
 }
 
@@ -82,7 +87,8 @@ void read_objects_at_hand(const ReachRequest& request, const WorkDirectory& work
   const std::string file = request.found.string();
   const FoundObjects found = read_found_objects(to_path(request.found));
   if (!found.cameras.empty() && found.cameras != cameras_digest(work)) {
-    throw InputError("{}: it was made on another map, or before the cameras changed; run `shadowline find` again", file);
+    throw InputError("{}: it was made on another map, or before the cameras changed; run `shadowline find` again",
+                     file);
   }
   const std::string& name = request.grasp.empty() ? request.holding : request.grasp;
   std::vector<std::string> names = found.not_found;
@@ -92,7 +98,8 @@ void read_objects_at_hand(const ReachRequest& request, const WorkDirectory& work
     if (object.model.name != request.holding) inputs.standing.push_back(object);
   }
   if (name.empty() || inputs.handled) return;
-  if (std::ranges::count(found.not_found, name) > 0) throw NoAnswer("{}: {} was not found, so it has no pose", file, name);
+  if (std::ranges::count(found.not_found, name) > 0)
+    throw NoAnswer("{}: {} was not found, so it has no pose", file, name);
   throw InputError("{}: it has no object \"{}\", only {}", file, name, fmt::join(names, ", "));
 }
 
@@ -104,7 +111,8 @@ ArmInputs read_arm_inputs(const ReachRequest& request, const WorkDirectory& work
   inputs.arm = read_arm(request, inputs.rover);
   inputs.start = start_of_arm(request, inputs.arm);
   if (!request.joints.empty()) inputs.waypoints = {joints_from_text(request.joints, inputs.arm, "--joints")};
-  if (!request.replay.empty()) inputs.waypoints = taught_named(inputs.arm.trajectories, request.replay, "--replay", "trajectory");
+  if (!request.replay.empty())
+    inputs.waypoints = taught_named(inputs.arm.trajectories, request.replay, "--replay", "trajectory");
   if (!request.found.empty()) read_objects_at_hand(request, work, inputs);
   return inputs;
 }

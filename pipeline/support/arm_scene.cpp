@@ -55,7 +55,8 @@ void warn_if_fingers_may_strike(const PlacedObject& object, const Grasp& grasp) 
 
 }  // namespace
 
-ArmScene::ArmScene(const ReachRequest& request, const ArmInputs& inputs, const ArmTerrain& terrain, const Vec2& centre, double radius)
+ArmScene::ArmScene(const ReachRequest& request, const ArmInputs& inputs, const ArmTerrain& terrain, const Vec2& centre,
+                   double radius)
     : grasp_(grasp_of_handled(inputs)),
       ground_(terrain, centre, radius, inputs.arm.clearance, inputs.handled ? &*inputs.handled : nullptr),
       collisions_(inputs.arm, parts_beside_arm(inputs, grasp_, !request.holding.empty()), ground_) {

@@ -9,7 +9,8 @@ namespace shadowline {
 class ArmScene {
  public:
   // It covers the square that reaches `radius` each way from `centre`, and keeps a reference to the inputs' arm.
-  ArmScene(const ReachRequest& request, const ArmInputs& inputs, const ArmTerrain& terrain, const Vec2& centre, double radius);
+  ArmScene(const ReachRequest& request, const ArmInputs& inputs, const ArmTerrain& terrain, const Vec2& centre,
+           double radius);
   // Its members refer to each other.
   ArmScene(const ArmScene&) = delete;
   ArmScene& operator=(const ArmScene&) = delete;

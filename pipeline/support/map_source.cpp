@@ -5,7 +5,6 @@
 #include "io/maps/geotiff.h"
 #include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
-#include "pipeline/stages/staleness.h"
 #include "pipeline/workspace/standing_vehicle.h"
 
 namespace shadowline {
@@ -14,6 +13,11 @@ namespace {
 // The sigma of ground that is taken as safe unseen, as a share of the rover's highest step. Stones and hollows of half
 // that step are then rare, and higher ones were ruled out by whoever took the ground as safe.
 constexpr double kUnseenSigmaPerMaxStep = 1.0 / 8;
+
+[[noreturn]] void refuse_older_cost_map(const WorkDirectory& work) {
+  throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`",
+                   work.root().string());
+}
 
 }  // namespace
 
@@ -31,19 +35,26 @@ void repeat_faults(const WorkDirectory& work) {
   }
 }
 
-MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
+Staleness check_cost_map(const WorkDirectory& work) {
   const std::string root = work.root().string();
   if (!costmap_stage().record(work).complete()) {
     throw InputError("{0}: it has no cost map; make one with `shadowline costmap {0}`", root);
   }
-  const Staleness staleness = stage_staleness(work);
+  Staleness staleness = stage_staleness(work);
   const std::vector<std::string>& reasons = staleness.at(&costmap_stage());
   if (!reasons.empty()) {
     warn_once(fmt::format("the cost map is stale ({}): renew it with `shadowline costmap {}`", reasons[0], root));
   }
   repeat_faults(work);
-  MapData data{
-      .costs = load_cost_map(work), .rover = work.rover(), .digest = map_digest(work), .is_stale = !reasons.empty()};
+  return staleness;
+}
+
+MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
+  const Staleness staleness = check_cost_map(work);
+  MapData data{.costs = load_cost_map(work),
+               .rover = work.rover(),
+               .digest = map_digest(work),
+               .is_stale = !staleness.at(&costmap_stage()).empty()};
   // The mesh and the DEM have the tops of overhangs, where the cost map has the ground under them.
   const bool passes_under = costmap_stage().record(work).details().contains("overhang_area");
   if (with_mesh && !passes_under && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile)) {
@@ -53,9 +64,7 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
     data.sigma =
         fill_smoothly(passes_under ? load_ground(work, data.rover).dem.local_sigma : cv::Mat1f(read_tiff(sigma)));
   }
-  if (!data.sigma.empty() && data.sigma.size() != data.costs.grid.size) {
-    throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`", root);
-  }
+  if (!data.sigma.empty() && data.sigma.size() != data.costs.grid.size) refuse_older_cost_map(work);
   const std::optional<Survey> standing = load_standing_vehicle(work);
   if (standing && !standing->views.empty()) {
     data.cameras = standing->views[0].cameras[kLeft].map_from_camera.translation;
@@ -63,6 +72,17 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
   data.rover_pose = labelled_pose(standing);
   doubt_unseen_ground(data);
   return data;
+}
+
+MapPatch load_map_patch(const WorkDirectory& work, const cv::Rect& cells) {
+  const Grid of_dem = read_grid(work / "dem/dem.tif");
+  const Grid of_costs = read_grid(work / kCostFile);
+  if (of_dem.size != of_costs.size || of_dem.centre(0, 0) != of_costs.centre(0, 0)) refuse_older_cost_map(work);
+  MapPatch patch{.data = {.costs = read_cost_map(work.root(), cells), .rover = work.rover()},
+                 .dem = read_dem(work.root(), cells)};
+  if (!patch.dem.local_sigma.empty()) patch.data.sigma = fill_smoothly(patch.dem.local_sigma);
+  doubt_unseen_ground(patch.data);
+  return patch;
 }
 
 MapSource::MapSource(const api::Map& map) {

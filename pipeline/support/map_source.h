@@ -1,5 +1,6 @@
 #pragma once
 
+#include "pipeline/stages/staleness.h"
 #include "pipeline/workspace/work_directory.h"
 #include "planner_bridge/terrain.h"
 
@@ -42,7 +43,19 @@ void doubt_unseen_ground(MapData& data);
 void repeat_faults(const WorkDirectory& work);
 
 // Throws `InputError` if the directory has no cost map, and warns if that is stale.
+Staleness check_cost_map(const WorkDirectory& work);
+// It makes that check first.
 MapData load_map_data(const WorkDirectory& work, bool with_mesh);
+
+// A part of a work directory's map, which takes the same time to load however large the map is.
+struct MapPatch {
+  // It has only its costs, its sigma and its rover.
+  MapData data;
+  // With the tops of overhangs.
+  Dem dem;
+};
+// `cells` are those of the cost map's grid, and not empty.
+MapPatch load_map_patch(const WorkDirectory& work, const cv::Rect& cells);
 
 // A request's map, where that is a work directory or a cost map in memory. A directory stays locked for reading.
 class MapSource {

@@ -26,7 +26,8 @@ void require_placed_views(const WorkDirectory& work) {
   const Stage& last = work.is_traverse() ? poses_stage() : stereo_stage();
   const std::vector<std::string> reasons = stage_staleness(work).at(&last);
   if (!reasons.empty()) {
-    throw InputError("{0}: its stage {1} is not current ({2}); run `shadowline {1} {0}` first", root, last.name(), reasons[0]);
+    throw InputError("{0}: its stage {1} is not current ({2}); run `shadowline {1} {0}` first", root, last.name(),
+                     reasons[0]);
   }
   repeat_faults(work);
 }
@@ -47,7 +48,8 @@ std::vector<SearchedStop> stops_to_search(const WorkDirectory& work) {
   std::vector<SearchedStop> stops;
   if (work.is_traverse()) {
     for (const auto& [placed, source, cloud] : load_mapped_stops(work)) {
-      if (placed.is_located) stops.push_back({source, placed.solved.translation, placed.covariance, placed.local_covariance});
+      if (placed.is_located)
+        stops.push_back({source, placed.solved.translation, placed.covariance, placed.local_covariance});
     }
   } else {
     stops.push_back({load_views(work), work.stops()[0].map_from_vehicle.translation});
@@ -69,7 +71,8 @@ void warn_of_gaps(const ObjectSearch& search) {
   }
   for (const Finding& finding : search.findings) {
     if (finding.untried_places > 0 && !finding.is_found()) {
-      warn("{} more places have the colour of {}, with too few votes to be tried", finding.untried_places, finding.model.name);
+      warn("{} more places have the colour of {}, with too few votes to be tried", finding.untried_places,
+           finding.model.name);
     }
     for (const ObjectCandidate& other : finding.others) {
       if (other.status != ObjectCandidate::Status::kFound) continue;
@@ -79,7 +82,8 @@ void warn_of_gaps(const ObjectSearch& search) {
   }
 }
 
-void add_places_to_look_from(const WorkDirectory& work, const std::vector<SearchedStop>& stops, std::vector<Finding>& findings) {
+void add_places_to_look_from(const WorkDirectory& work, const std::vector<SearchedStop>& stops,
+                             std::vector<Finding>& findings) {
   const auto is_from_afar = [](const Finding& finding) { return finding.best && !finding.is_found(); };
   if (std::ranges::none_of(findings, is_from_afar)) return;
   if (!costmap_stage().record(work).complete()) {
@@ -87,7 +91,8 @@ void add_places_to_look_from(const WorkDirectory& work, const std::vector<Search
     return;
   }
   const PlanningMap map({.map = api::Path(work.root().string())});
-  const ViewSource& source = std::ranges::find_if(stops, [](const SearchedStop& stop) { return !stop.source.views.empty(); })->source;
+  const ViewSource& source =
+      std::ranges::find_if(stops, [](const SearchedStop& stop) { return !stop.source.views.empty(); })->source;
   const double camera_height = source.views[0].height_over(source.ground_in_map);
   for (Finding& finding : findings) {
     if (is_from_afar(finding)) finding.look_from = place_to_look_from(map.space(), *finding.best, camera_height);
@@ -103,7 +108,8 @@ Json find_and_write(const FindRequest& request) {
   ObjectSearch search = find_objects(stops, models);
   if (search.views == 0) throw NoAnswer("{}: none of its pairs was matched", work.root().string());
   if (search.colour_views == 0) {
-    throw InputError("{}: its images are grey, and objects are found by their colour; run it on colour images", work.root().string());
+    throw InputError("{}: its images are grey, and objects are found by their colour; run it on colour images",
+                     work.root().string());
   }
   warn_of_gaps(search);
   add_places_to_look_from(work, stops, search.findings);

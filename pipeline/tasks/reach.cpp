@@ -3,11 +3,13 @@
 #include "evaluator/stance.h"
 #include "io/arms/reach_file.h"
 #include "io/maps/geotiff.h"
+#include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/support/api_call.h"
 #include "pipeline/support/arm_scene.h"
 #include "pipeline/support/planning_map.h"
 #include "pipeline/workspace/results.h"
+#include "pipeline/workspace/standing_vehicle.h"
 #include "report/arm_drawing.h"
 #include "robot/arm/arm_plan.h"
 #include "robot/arm/parking.h"
@@ -26,7 +28,8 @@ struct ReachResult {  // NOLINT(bugprone-exception-escape): a null Json's constr
 };
 
 Option tool_place_option(std::optional<ToolPlace>& field) {
-  Option option{"--to", Option::Kind::kText, "Put the tool at X,Y on the ground, or at X,Y,Z, pointing into the surface"};
+  Option option{"--to", Option::Kind::kText,
+                "Put the tool at X,Y on the ground, or at X,Y,Z, pointing into the surface"};
   option.get = [&field] { return field ? Json(place_text(field->x, field->y, field->z)) : Json(); };
   option.set = [&field](const Json& value) {
     const auto [x, y, z] = parse_place("--to", value, "X,Y or X,Y,Z, such as 1.5,-2");
@@ -36,7 +39,8 @@ Option tool_place_option(std::optional<ToolPlace>& field) {
 }
 
 void require_on_map(const Grid& grid, const Vec2& place, const char* what) {
-  if (!grid.contains(grid.cell_at(place))) throw InputError("{} at {} is off the map", what, MapFrame{grid}.text(place));
+  if (!grid.contains(grid.cell_at(place)))
+    throw InputError("{} at {} is off the map", what, MapFrame{grid}.text(place));
 }
 
 // In the grid's metres; empty for a goal in joint space.
@@ -47,10 +51,10 @@ std::optional<Vec2> place_of_target(const ReachRequest& request, const ArmInputs
 }
 
 // As given, or else as the input says that the rover stands.
-std::optional<Pose2> present_pose(const ReachRequest& request, const MapData& data) {
-  if (!request.at) return data.rover_pose;
-  const Pose2 pose{data.costs.grid.to_metres({request.at->x, request.at->y}), radians(request.at->heading.value())};
-  require_on_map(data.costs.grid, pose.position, "the rover");
+std::optional<Pose2> present_pose(const ReachRequest& request, const WorkDirectory& work, const Grid& grid) {
+  if (!request.at) return labelled_pose(load_standing_vehicle(work));
+  const Pose2 pose{grid.to_metres({request.at->x, request.at->y}), radians(request.at->heading.value())};
+  require_on_map(grid, pose.position, "the rover");
   return pose;
 }
 
@@ -60,21 +64,26 @@ Pose settled_rover(const Terrain& terrain, const Rover& rover, const Pose2& pose
   const Stance stance = settle(terrain, rover, pose);
   if (!stance.known) throw NoAnswer("the rover cannot be settled at {}: the ground under a wheel is not known", where);
   if (!stance.stable) throw NoAnswer("the rover cannot stand at {}: it would tip over", where);
-  if (const char* fault = stance_fault(terrain, rover, pose)) warn("at {} the rover is past its limit of {}", where, fault);
+  if (const char* fault = stance_fault(terrain, rover, pose))
+    warn("at {} the rover is past its limit of {}", where, fault);
   if (stands_on_unseen(terrain, rover.contacts, pose)) {
-    warn("the rover stands on ground that no camera saw, so its height and tilt, and with them the tool's place, are assumed");
+    warn(
+        "the rover stands on ground that no camera saw, so its height and tilt, and with them the tool's place, are "
+        "assumed");
   }
   return stance.map_from_rover(pose);
 }
 
-Pose2 parking_for(const ReachRequest& request, const ArmScene& scene, const Terrain& terrain, const std::optional<Pose2>& from) {
+Pose2 parking_for(const ReachRequest& request, const ArmScene& scene, const Terrain& terrain,
+                  const std::optional<Pose2>& from) {
   const PlanningMap map({.map = request.directory, .rover = request.rover});
   const auto settle_at = [&](const Pose2& pose) -> std::optional<Pose> {
     const Stance stance = settle(terrain, map.rover(), pose);
     if (!stance.known || !stance.stable || stance_fault(terrain, map.rover(), pose) != nullptr) return std::nullopt;
     return stance.map_from_rover(pose);
   };
-  const Parking parking = find_parking({map.space(), scene.collisions(), settle_at, from, request.seed.value_or(kDefaultSeed)}, scene.goal().value());
+  const Parking parking = find_parking(
+      {map.space(), scene.collisions(), settle_at, from, request.seed.value_or(kDefaultSeed)}, scene.goal().value());
   if (!parking.tolerates_error) {
     warn("the rover must park exactly: {:.3f} m off, which is its localisation error, the target may be out of reach",
          map.rover().localisation_error);
@@ -82,67 +91,93 @@ Pose2 parking_for(const ReachRequest& request, const ArmScene& scene, const Terr
   return parking.pose;
 }
 
-void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& inputs, const Grid& grid, std::uint64_t seed,
-                ReachResult& result) {
+void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& inputs, const Grid& grid,
+                std::uint64_t seed, ReachResult& result) {
   const std::optional<ToolGoal>& goal = scene.goal();
   const ArmTrajectory trajectory = goal ? plan_to_tool_goal(space, inputs.start, *goal, seed)
                                         : plan_through_joints(space, inputs.start, inputs.waypoints, seed);
-  const auto tool_at = [&](const JointValues& joints) { return space.map_from_rover() * space.kinematics().rover_from_tool(joints); };
+  const auto tool_at = [&](const JointValues& joints) {
+    return space.map_from_rover() * space.kinematics().rover_from_tool(joints);
+  };
   result.content.update(trajectory_json(inputs.arm, trajectory));
   result.content["tool"] = pose_in_map_json(tool_at(trajectory.rows.back()), grid);
   const bool grasps = goal && goal->when_holding != nullptr;
   if (goal && !grasps) result.content["target"] = target_json(goal->map_from_tools.at(0), grid);
   // A grasp's last phase is the lift, which goes back to the pre-grasp.
   const JointValues& at_goal = trajectory.rows[trajectory.phases[trajectory.phases.size() - (grasps ? 2 : 1)].last_row];
-  if (grasps) result.content["grasp"] = grasp_json(scene.grasp().value(), tool_at(trajectory.rows.back()), tool_at(at_goal), grid);
+  if (grasps)
+    result.content["grasp"] =
+        grasp_json(scene.grasp().value(), tool_at(trajectory.rows.back()), tool_at(at_goal), grid);
 
   std::vector<Pose> map_from_bodies = space.kinematics().rover_from_bodies(at_goal);
   for (Pose& pose : map_from_bodies) pose = space.map_from_rover() * pose;
   std::vector<Vec3> track(trajectory.rows.size());
-  std::ranges::transform(trajectory.rows, track.begin(), [&](const JointValues& row) { return tool_at(row).translation; });
+  std::ranges::transform(trajectory.rows, track.begin(),
+                         [&](const JointValues& row) { return tool_at(row).translation; });
   result.drawing.update(arm_drawing(scene.collisions().parts(), map_from_bodies, track));
 }
 
-void add_reachable_ground(const ArmSpace& space, const Grid& grid, std::uint64_t seed, const fs::path& file, ReachResult& result) {
+void add_reachable_ground(const ArmSpace& space, const Grid& grid, std::uint64_t seed, const fs::path& file,
+                          ReachResult& result) {
   constexpr int kNoClass = 255;
   const ReachableGround reachable = reachable_ground(space.collisions(), space.map_from_rover(), grid, seed);
   const std::string classes = fmt::format("from 0: {}", fmt::join(kReachabilityNames, "; "));
-  write_geotiff(file, reachable.classes, reachable.grid, {.description = classes, .no_data = kNoClass, .categorical = true});
+  write_geotiff(file, reachable.classes, reachable.grid,
+                {.description = classes, .no_data = kNoClass, .categorical = true});
   result.content["reachable_area"] = reachable.area();
   result.drawing["reachable"] = reachability_drawing(reachable.grid, reachable.classes);
 }
 
-ReachResult reach_in(const WorkDirectory& work, const ReachRequest& request) {
-  // Between the heights of larger cells there is room for a rock that an arm would strike.
-  constexpr double kCoarsestCellPerArmLength = 0.1;
-  const ArmInputs inputs = read_arm_inputs(request, work);
-  const Arm& arm = inputs.arm;
-  const MapData data = load_map_data(work, /*with_mesh=*/false);
-  const Terrain terrain = data.terrain();
-  const Grid& grid = data.costs.grid;
-  const ArmTerrain rasters{load_dem(work), terrain.map().surface, data.sigma};
-  if (rasters.dem.grid.size != grid.size) {
-    throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`", work.root().string());
-  }
-  if (grid.finest() > kCoarsestCellPerArmLength * arm.length()) {
-    warn("the map's cells of {:.3g} m are too coarse to show what an arm of {:.2f} m could strike", grid.finest(), arm.length());
-  }
-  std::optional<Pose2> pose = present_pose(request, data);
-  if (!pose && !request.park) throw InputError("say where the rover stands with --at X,Y,HEADING, or find a place with --park");
+// The square of the map that the arm can get to.
+struct ReachArea {
+  Vec2 centre = Vec2::Zero();
+  double radius = 0;
+};
+
+ReachArea area_to_check(const ReachRequest& request, const ArmInputs& inputs, const std::optional<Pose2>& pose,
+                        const Grid& grid) {
+  const double length = inputs.arm.length();
   const std::optional<Vec2> target = place_of_target(request, inputs, grid);
   if (target) require_on_map(grid, *target, "the target");
-
   // A rover that is parked for a target has its first joint within the arm's length of that.
-  const Vec2 centre = request.park ? target.value() : pose.value() * arm.joints[0].parent_from_child.translation.head<2>();
-  if (target && (*target - centre).norm() > kCheckedReach * arm.length()) {
+  if (request.park) return {target.value(), (kCheckedReach + 1) * length};
+  if (!pose) throw InputError("say where the rover stands with --at X,Y,HEADING, or find a place with --park");
+  const ReachArea area{*pose * inputs.arm.joints[0].parent_from_child.translation.head<2>(), kCheckedReach * length};
+  if (target && (*target - area.centre).norm() > area.radius) {
     throw NoAnswer("it is too far: {:.2f} m from the first joint of an arm of {:.2f} m; --park finds where to stand",
-                   (*target - centre).norm(), arm.length());
+                   (*target - area.centre).norm(), length);
   }
-  const ArmScene scene(request, inputs, rasters, centre, (request.park ? kCheckedReach + 1 : kCheckedReach) * arm.length());
+  return area;
+}
+
+void warn_of_coarse_cells(const Grid& grid, const Arm& arm) {
+  // Between the heights of larger cells there is room for a rock that the arm would strike.
+  constexpr double kCoarsestCellPerArmLength = 0.1;
+  if (grid.finest() <= kCoarsestCellPerArmLength * arm.length()) return;
+  warn("the map's cells of {:.3g} m are too coarse to show what an arm of {:.2f} m could strike", grid.finest(),
+       arm.length());
+}
+
+ReachResult reach_in(const WorkDirectory& work, const ReachRequest& request) {
+  const ArmInputs inputs = read_arm_inputs(request, work);
+  const Arm& arm = inputs.arm;
+  check_cost_map(work);
+  const Grid whole = read_grid(work / kCostFile);
+  warn_of_coarse_cells(whole, arm);
+  std::optional<Pose2> pose = present_pose(request, work, whole);
+  const ReachArea area = area_to_check(request, inputs, pose, whole);
+  // The patch holds the rover too, wherever on it the arm is mounted.
+  const double patch_radius =
+      area.radius + arm.joints[0].parent_from_child.translation.norm() + inputs.rover.reach() + 2 * whole.finest();
+  const MapPatch patch =
+      load_map_patch(work, whole.cells_in({area.centre.array() - patch_radius, area.centre.array() + patch_radius}));
+  const Grid& grid = patch.dem.grid;
+  const Terrain terrain = patch.data.terrain();
+  const ArmScene scene(request, inputs, {patch.dem, terrain.map().surface, patch.data.sigma}, area.centre, area.radius);
   if (request.park) pose = parking_for(request, scene, terrain, pose);
   const ArmSpace space(scene.collisions(), settled_rover(terrain, inputs.rover, pose.value()));
   const Vec2 at = grid.from_metres(pose->position);
-  ReachResult result{.content = {{"map", data.digest},
+  ReachResult result{.content = {{"map", map_digest(work)},
                                  {"at", {at.x(), at.y(), degrees(pose->heading)}},
                                  {"base", pose_in_map_json(space.map_from_rover(), grid)},
                                  {"clearance", arm.clearance}},
@@ -169,22 +204,25 @@ Json reach_and_write(const ReachRequest& request) {
 }  // namespace
 
 Options reach_options(ReachRequest& request) {
-  return {work_directory_option(request.directory),
-          text_option("--arm", "The arm: a URDF file, or artemis (default: the rover's own)", request.arm),
-          place_option("--at", "Where the rover stands: X,Y,HEADING (default: its own pose)", request.at),
-          tool_place_option(request.to),
-          text_option("--joints", "Instead of --to, move to these degrees, such as 0,30,60,0,90,0, or to a taught pose", request.joints),
-          text_option("--replay", "Instead of --to, follow the taught trajectory of this name", request.replay),
-          text_option("--grasp", "Instead of --to, pick up the object of this name in --found", request.grasp),
-          output_option("The trajectory, as JSON", request.output),
-          flag_option("--park", "Find where to park for --to or --grasp, with a path from --at", request.park),
-          path_option("--reachable", "Also write where the tool can be put on the ground, as a GeoTIFF", request.reachable),
-          text_option("--start", "Where the joints are: degrees, or a taught pose (default: all at zero)", request.start),
-          path_option("--found", "The file that `shadowline find` wrote; the arm keeps clear of its objects", request.found),
-          text_option("--holding", "The object of this name in --found is in the gripper", request.holding),
-          path_option("--taught", "A YAML file of poses, trajectories, accelerations and the gripper", request.taught),
-          text_option("--rover", "The rover that carries it (default: the work directory's)", request.rover),
-          seed_option(request.seed)};
+  return {
+      work_directory_option(request.directory),
+      text_option("--arm", "The arm: a URDF file, or artemis (default: the rover's own)", request.arm),
+      place_option("--at", "Where the rover stands: X,Y,HEADING (default: its own pose)", request.at),
+      tool_place_option(request.to),
+      text_option("--joints", "Instead of --to, move to these degrees, such as 0,30,60,0,90,0, or to a taught pose",
+                  request.joints),
+      text_option("--replay", "Instead of --to, follow the taught trajectory of this name", request.replay),
+      text_option("--grasp", "Instead of --to, pick up the object of this name in --found", request.grasp),
+      output_option("The trajectory, as JSON", request.output),
+      flag_option("--park", "Find where to park for --to or --grasp, with a path from --at", request.park),
+      path_option("--reachable", "Also write where the tool can be put on the ground, as a GeoTIFF", request.reachable),
+      text_option("--start", "Where the joints are: degrees, or a taught pose (default: all at zero)", request.start),
+      path_option("--found", "The file that `shadowline find` wrote; the arm keeps clear of its objects",
+                  request.found),
+      text_option("--holding", "The object of this name in --found is in the gripper", request.holding),
+      path_option("--taught", "A YAML file of poses, trajectories, accelerations and the gripper", request.taught),
+      text_option("--rover", "The rover that carries it (default: the work directory's)", request.rover),
+      seed_option(request.seed)};
 }
 
 Json reach_on_map(const ReachRequest& request, const api::Context& context) {

@@ -13,7 +13,9 @@ const numbers = (values: number[] | undefined, digits: number) =>
 
 function remarkOn(object: FoundObject): string {
   if (object.look_from) return `look from ${numbers(object.look_from, 2)}`;
-  const turns = object.symmetries?.map(({ axis, degrees }) => `${degrees === "any" ? "any turn" : `${degrees}°`} about ${axis}`);
+  const turns = object.symmetries?.map(
+    ({ axis, degrees }) => `${degrees === "any" ? "any turn" : `${degrees}°`} about ${axis}`,
+  );
   if (turns) return `looks the same after ${turns.join(", or ")}`;
   const unlike = object.other_places.filter((place) => place.status === "other_shape").length;
   return unlike ? `places of its colour with another shape: ${unlike}` : "";
@@ -30,7 +32,9 @@ export function describeFindings({ objects }: Findings): HTMLElement[] {
     remarkOn(object),
   ]);
   return [
-    note("Each view that shows an object's colour at a fitting size is a vote. The rating is the share of pixels that its shape explains."),
+    note(
+      "Each view that shows an object's colour at a fitting size is a vote. The rating is the share of pixels that its shape explains.",
+    ),
     element("div", { className: "scroll" }, table(["Object", "Status", "Centre", "σ", "Votes", "Rating", ""], rows)),
   ];
 }
@@ -51,7 +55,12 @@ function objectMarks(view: MapView, name: string, object: FoundObject): L.Layer[
   if (!object.position) return [];
   const place = view.at(object.position);
   const style = { color: OUTLINE, weight: 2, dashArray: object.found ? undefined : "3 4" };
-  const mark = L.circleMarker(place, { ...style, radius: 7, fillColor: paintOf(object), fillOpacity: object.found ? 1 : 0.3 });
+  const mark = L.circleMarker(place, {
+    ...style,
+    radius: 7,
+    fillColor: paintOf(object),
+    fillOpacity: object.found ? 1 : 0.3,
+  });
   mark.bindTooltip(label(object.found ? name : `${name}?`), { permanent: true, direction: "right", offset: [8, 0] });
   if (!object.look_from) return [mark];
   return [L.polyline([view.at(object.look_from), place], style).bindTooltip(label(`look at ${name} from here`)), mark];
@@ -65,5 +74,10 @@ export function addObjectOverlays(view: MapView, { objects }: Findings, suffix: 
   const votes = named.flatMap(([name, object]) => voteSquares(view, name, object));
   view.addOverlay(`Votes${suffix}`, L.layerGroup(votes), { classes }, false);
   const marks = named.flatMap(([name, object]) => objectMarks(view, name, object));
-  view.addOverlay(`Objects${suffix}`, L.layerGroup(marks), { classes: [lineClass("object, dashed if seen only from afar", OUTLINE)] }, true);
+  view.addOverlay(
+    `Objects${suffix}`,
+    L.layerGroup(marks),
+    { classes: [lineClass("object, dashed if seen only from afar", OUTLINE)] },
+    true,
+  );
 }

@@ -13,13 +13,17 @@ export function describeReach({ at, phases, grasp, reachable_area }: Reach): HTM
     sentences.push(`The arm's phases are: ${times.join(", ")}.`);
   }
   if (grasp) {
-    sentences.push(`The ${grasp.type} grasp opens to ${grasp.opening.toFixed(3)} m, and closes with ${grasp.force.toFixed(1)} N.`);
+    sentences.push(
+      `The ${grasp.type} grasp opens to ${grasp.opening.toFixed(3)} m, and closes with ${grasp.force.toFixed(1)} N.`,
+    );
   }
   return [note(sentences.join(" "), "")];
 }
 
 export function addReachOverlay(view: MapView, name: string, { at, drawing }: Reach, suffix: string): void {
-  const stance = L.circleMarker(view.at(at), { radius: 4, color: "#5eead4" }).bindTooltip(label(`the rover in ${name}`));
+  const stance = L.circleMarker(view.at(at), { radius: 4, color: "#5eead4" }).bindTooltip(
+    label(`the rover in ${name}`),
+  );
   const { reachable } = drawing;
   const layers = reachable ? [view.image(reachable.image, "overlayPane", reachable.bounds).setOpacity(0.75)] : [];
   view.addOverlay(`Reach${suffix}`, L.layerGroup([...layers, stance]), reachable?.legend ?? {}, true);

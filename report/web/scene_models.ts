@@ -11,7 +11,10 @@ const paint = (colour: string) =>
 
 // The terrain's light is mostly ambient, so a plain solid needs its edges drawn.
 function withEdges(geometry: THREE.BufferGeometry, colour: string): THREE.Object3D {
-  const edges = new THREE.LineSegments(new THREE.EdgesGeometry(geometry, 40), new THREE.LineBasicMaterial({ color: "#14181f" }));
+  const edges = new THREE.LineSegments(
+    new THREE.EdgesGeometry(geometry, 40),
+    new THREE.LineBasicMaterial({ color: "#14181f" }),
+  );
   return new THREE.Group().add(new THREE.Mesh(geometry, paint(colour)), edges);
 }
 
@@ -24,7 +27,9 @@ function objectModel(object: FoundObject): THREE.Object3D | undefined {
     : new THREE.BoxGeometry(...(box ?? []));
   const model = withEdges(geometry, paintOf(object));
   model.position.fromArray(position);
-  model.setRotationFromMatrix(new THREE.Matrix4().setFromMatrix3(new THREE.Matrix3().fromArray(rotation.flat()).transpose()));
+  model.setRotationFromMatrix(
+    new THREE.Matrix4().setFromMatrix3(new THREE.Matrix3().fromArray(rotation.flat()).transpose()),
+  );
   return model;
 }
 
@@ -37,7 +42,11 @@ function armModel({ rover, arm, track }: Reach["drawing"]): THREE.Object3D | und
     return new THREE.BufferGeometry().setAttribute("position", new THREE.Float32BufferAttribute(near, 3));
   };
   const way = new THREE.Line(geometryOf(track), new THREE.LineBasicMaterial({ color: PATH_COLOUR }));
-  const model = new THREE.Group().add(withEdges(geometryOf(rover), "#7c8594"), withEdges(geometryOf(arm), "#e2e8f0"), way);
+  const model = new THREE.Group().add(
+    withEdges(geometryOf(rover), "#7c8594"),
+    withEdges(geometryOf(arm), "#e2e8f0"),
+    way,
+  );
   model.position.fromArray(origin);
   return model;
 }

@@ -46,7 +46,8 @@ void ArmCollisions::find_lever_arms() {
   for (int body = arm_.last_body(); body > 0; --body) {
     for (std::size_t part = 0; part < parts_.size(); ++part) {
       if (parts_[part].body != body) continue;
-      for (const PointCluster& cluster : clusters_[part]) reach = std::max(reach, cluster.centre.norm() + cluster.radius);
+      for (const PointCluster& cluster : clusters_[part])
+        reach = std::max(reach, cluster.centre.norm() + cluster.radius);
     }
     const ArmJoint& joint = arm_.joints[body - 1];
     lever_arms_[body - 1] = joint.slides ? 1 : reach;
@@ -83,13 +84,15 @@ void ArmCollisions::choose_pairs() {
       if (median(gaps) > 0) {
         pairs_.push_back({outer, inner, median(gaps) / 2});
       } else {
-        warn_once(fmt::format("{} overlaps {} in most poses of the arm, so the two are not kept apart", moving.name, other.name));
+        warn_once(fmt::format("{} overlaps {} in most poses of the arm, so the two are not kept apart", moving.name,
+                              other.name));
       }
     }
   }
 }
 
-std::optional<Vec3> ArmCollisions::point_in_ground(std::size_t part, const Pose& map_from_body, TouchingDepth touching) const {
+std::optional<Vec3> ArmCollisions::point_in_ground(std::size_t part, const Pose& map_from_body,
+                                                   TouchingDepth touching) const {
   const Pose& tool = arm_.last_from_tool;
   const bool may_touch = touching && parts_[part].body == arm_.last_body();
   for (const PointCluster& cluster : clusters_[part]) {
@@ -103,7 +106,8 @@ std::optional<Vec3> ArmCollisions::point_in_ground(std::size_t part, const Pose&
   return std::nullopt;
 }
 
-std::optional<Obstruction> ArmCollisions::obstruction(const Pose& map_from_rover, const std::vector<Pose>& rover_from_bodies,
+std::optional<Obstruction> ArmCollisions::obstruction(const Pose& map_from_rover,
+                                                      const std::vector<Pose>& rover_from_bodies,
                                                       TouchingDepth touching) const {
   // In metres. It only tells surfaces that cross from those that do not.
   constexpr double kHair = 1e-6;

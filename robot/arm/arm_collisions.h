@@ -15,8 +15,8 @@ struct Obstruction {
   Vec3 place = Vec3::Zero();
 };
 
-// In metres behind the tool's tip: so much of the tool is meant to touch the ground or an object, and keeps no clearance
-// from them. Empty where the whole arm keeps its clearance.
+// In metres behind the tool's tip: so much of the tool is meant to touch the ground or an object, and keeps no
+// clearance from them. Empty where the whole arm keeps its clearance.
 using TouchingDepth = std::optional<double>;
 
 // Uniform within the limits.

@@ -12,7 +12,8 @@ std::vector<ArmPart> parts_of_rover(const RoverShape& rover, const Arm& arm) {
     const Vec2& high = part.outline.max();
     if (part.kind == PartKind::kWheel) {
       // The outline of a steered wheel is the square in which it swivels.
-      const Pose rover_from_wheel{rotation_x(kPi / 2), {part.outline.center().x(), part.outline.center().y(), rover.wheel_radius}};
+      const Pose rover_from_wheel{rotation_x(kPi / 2),
+                                  {part.outline.center().x(), part.outline.center().y(), rover.wheel_radius}};
       const Solid wheel = Solid::cylinder(rover.wheel_radius, part.outline.sizes().y());
       parts.push_back({.name = "a wheel", .surface = transformed(rover_from_wheel, wheel.triangles())});
     } else if (part.kind == PartKind::kBody && !has_body && deck > part.underside) {
@@ -20,7 +21,8 @@ std::vector<ArmPart> parts_of_rover(const RoverShape& rover, const Arm& arm) {
       parts.push_back({.name = "the rover's body", .surface = surface_of_box(body), .is_link = true});
     }
   }
-  for (const Box3& panel : rover.solar_panels) parts.push_back({.name = "a solar panel", .surface = surface_of_box(panel)});
+  for (const Box3& panel : rover.solar_panels)
+    parts.push_back({.name = "a solar panel", .surface = surface_of_box(panel)});
   return parts;
 }
 

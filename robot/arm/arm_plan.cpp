@@ -18,17 +18,18 @@ std::vector<ArmLeg> legs_away_from(const ArmSpace& space, const JointValues& sta
   if (!obstruction) return {};
   const Arm& arm = space.arm();
   const double touching_depth = std::max(arm.gripper.finger_length, kDeepestTouch * arm.clearance);
+  const bool may_spin = arm.last_body() < kJointsForAnyPose;
   for (const int clearances : kRetreats) {
-    const double distance = clearances * arm.clearance;
-    const std::optional<JointPath> retreat = space.straight_retreat(start, distance);
-    if (!retreat || space.obstruction_at(start, touching_depth) || space.obstruction_along(*retreat, touching_depth)) break;
-    if (!space.obstruction_at(retreat->back())) return {{"retreat", *retreat, distance}};
+    const auto [waypoints, length] = space.straight_retreat(start, clearances * arm.clearance, may_spin);
+    if (space.obstruction_at(start, touching_depth) || space.obstruction_along(waypoints, touching_depth)) break;
+    if (!space.obstruction_at(waypoints.back())) return {{"retreat", waypoints, length}};
   }
   throw NoAnswer("something is in the way at the arm's start: {}", space.collisions().describe(*obstruction));
 }
 
 // The legs from the start to one of the goals.
-std::vector<ArmLeg> legs_to_any(const ArmSpace& space, const JointValues& start, const JointPath& goals, std::uint64_t seed) {
+std::vector<ArmLeg> legs_to_any(const ArmSpace& space, const JointValues& start, const JointPath& goals,
+                                std::uint64_t seed) {
   std::vector<ArmLeg> legs = legs_away_from(space, start);
   const JointValues free_start = legs.empty() ? start : legs.back().waypoints.back();
   const std::optional<JointPath> path = find_joint_path(space, free_start, goals, seed);
@@ -42,19 +43,24 @@ std::vector<ArmLeg> legs_to_any(const ArmSpace& space, const JointValues& start,
 
 }  // namespace
 
-ArmTrajectory plan_to_tool_goal(const ArmSpace& space, const JointValues& start, const ToolGoal& goal, std::uint64_t seed) {
+ArmTrajectory plan_to_tool_goal(const ArmSpace& space, const JointValues& start, const ToolGoal& goal,
+                                std::uint64_t seed) {
   Random random(seed);
-  const Placements placements = find_placements(space, goal, start, kPlanningEffort, random);
+  Placements placements = find_placements(space, goal, start, kPlanningEffort, random);
   if (placements.retreats.empty()) {
     throw NoAnswer("{}", explain_no_placement(space, goal, placements, random));
   }
+  // A shortened approach is taken only if there is no longer one.
+  const double longest = std::ranges::max(placements.retreats, {}, &StraightPath::length).length;
+  std::erase_if(placements.retreats, [&](const StraightPath& retreat) { return retreat.length < longest; });
   JointPath approach_starts(placements.retreats.size());
-  std::ranges::transform(placements.retreats, approach_starts.begin(), [](const JointPath& path) { return path.back(); });
+  std::ranges::transform(placements.retreats, approach_starts.begin(),
+                         [](const StraightPath& path) { return path.waypoints.back(); });
   std::vector<ArmLeg> legs = legs_to_any(space, start, approach_starts, seed);
   const auto reached = std::ranges::find(approach_starts, legs.back().waypoints.back());
-  const JointPath& retreat = placements.retreats.at(reached - approach_starts.begin());
-  legs.push_back({"approach", {retreat.rbegin(), retreat.rend()}, goal.approach});
-  if (goal.when_holding != nullptr) legs.push_back({"lift", retreat, goal.approach});
+  const JointPath& retreat = placements.retreats.at(reached - approach_starts.begin()).waypoints;
+  legs.push_back({"approach", {retreat.rbegin(), retreat.rend()}, longest});
+  if (goal.when_holding != nullptr) legs.push_back({"lift", retreat, longest});
   return time_legs(space.arm(), legs);
 }
 

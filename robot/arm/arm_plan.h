@@ -7,7 +7,8 @@
 namespace shadowline {
 
 // The phases are "move" and "approach", and for a grasp then "lift".
-ArmTrajectory plan_to_tool_goal(const ArmSpace& space, const JointValues& start, const ToolGoal& goal, std::uint64_t seed);
+ArmTrajectory plan_to_tool_goal(const ArmSpace& space, const JointValues& start, const ToolGoal& goal,
+                                std::uint64_t seed);
 
 // A "move" to the first waypoint, and then through the others as they were "taught".
 ArmTrajectory plan_through_joints(const ArmSpace& space, const JointValues& start, const JointPath& waypoints,

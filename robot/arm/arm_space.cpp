@@ -29,22 +29,23 @@ std::optional<Obstruction> ArmSpace::obstruction_along(const JointPath& path, To
   return std::nullopt;
 }
 
-std::optional<JointPath> ArmSpace::straight_retreat(const JointValues& start, double distance) const {
+StraightPath ArmSpace::straight_retreat(const JointValues& start, double distance, bool may_spin) const {
   // In clearances. Between two such steps the tool strays from the line by some micrometres.
   constexpr double kRetreatStep = 0.5;
   // In radians or metres. A joint that moves more in one step is passing through a singularity.
   constexpr double kLargestJointChange = 0.15;
-  // An arm with fewer joints cannot also keep the tool from turning about its axis.
-  constexpr int kJointsForFullPose = 6;
   const Pose first = kinematics_.rover_from_tool(start);
-  const auto freedom = arm().last_body() < kJointsForFullPose ? ToolTarget::Freedom::kSpin : ToolTarget::Freedom::kNone;
+  const auto freedom = may_spin ? ToolTarget::Freedom::kSpin : ToolTarget::Freedom::kNone;
   const int steps = cvCeil(distance / (kRetreatStep * arm().clearance));
-  JointPath path = {start};
+  StraightPath path{.waypoints = {start}};
   for (int step = 1; step <= steps; ++step) {
-    const Pose tool = first * Pose{.translation = {0, 0, -distance * step / steps}};
-    const InverseSolution next = kinematics_.solve({tool, freedom}, path.back());
-    if (!next.is_solved() || (next.joints - path.back()).lpNorm<Eigen::Infinity>() > kLargestJointChange) return std::nullopt;
-    path.push_back(next.joints);
+    const double length = distance * step / steps;
+    const InverseSolution next =
+        kinematics_.solve({first * Pose{.translation = {0, 0, -length}}, freedom}, path.waypoints.back());
+    if (!next.is_solved() || (next.joints - path.waypoints.back()).lpNorm<Eigen::Infinity>() > kLargestJointChange)
+      break;
+    path.waypoints.push_back(next.joints);
+    path.length = length;
   }
   return path;
 }

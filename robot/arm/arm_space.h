@@ -5,6 +5,13 @@
 
 namespace shadowline {
 
+// Joints that lie closely along a straight line of the tool.
+struct StraightPath {
+  JointPath waypoints;
+  // In metres.
+  double length = 0;
+};
+
 // The joint space of an arm on a rover that stands still. It keeps a reference to `collisions`, and serves one thread.
 class ArmSpace {
  public:
@@ -25,9 +32,9 @@ class ArmSpace {
   // The same from each waypoint to the next.
   std::optional<Obstruction> obstruction_along(const JointPath& path, TouchingDepth touching = {}) const;
 
-  // The joints that draw the tool straight back along its z axis by `distance`, from `start` on. Empty if the joints
-  // cannot follow that line. Collisions are not checked.
-  std::optional<JointPath> straight_retreat(const JointValues& start, double distance) const;
+  // Draws the tool straight back along its z axis from `start`, by `distance` or as far as the joints can follow.
+  // Collisions are not checked.
+  StraightPath straight_retreat(const JointValues& start, double distance, bool may_spin) const;
 
  private:
   const ArmCollisions& collisions_;

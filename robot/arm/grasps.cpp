@@ -38,9 +38,12 @@ Grasp grasp_of(const PlacedObject& object, const Gripper& gripper) {
   const Mat3& map_from_axes = object.map_from_object.rotation;
   const Vec3 up = map_from_axes.transpose() * resting_normal(object);
   const Vec3 closing = closing_direction(model.solid, up);
-  Grasp grasp{.is_spherical = model.solid.kind != Solid::Kind::kBox, .width = 2 * model.solid.extent(closing), .force = grip_force(model)};
+  Grasp grasp{.is_spherical = model.solid.kind != Solid::Kind::kBox,
+              .width = 2 * model.solid.extent(closing),
+              .force = grip_force(model)};
   if (grasp.width + 2 * kLeastFingerRoom > gripper.opening) {
-    throw NoAnswer("{} is {:.3f} m wide, which is too much for a gripper that opens {:.3f} m", model.name, grasp.width, gripper.opening);
+    throw NoAnswer("{} is {:.3f} m wide, which is too much for a gripper that opens {:.3f} m", model.name, grasp.width,
+                   gripper.opening);
   }
   if (grasp.force > gripper.force) {
     throw NoAnswer("{} takes {:.0f} N to hold{}, and the gripper has {:.0f} N", model.name, grasp.force,
@@ -63,6 +66,7 @@ ToolGoal goal_of_grasp(const Arm& arm, const Grasp& grasp, const ArmCollisions& 
   return {.map_from_tools = grasp.map_from_tools,
           .is_spin_free = grasp.is_spin_free,
           .approach = arm.gripper.finger_length + kPreGraspGap * arm.clearance,
+          .shortest_approach = arm.gripper.finger_length,
           .touching_depth = arm.gripper.finger_length + arm.clearance / 2,
           .when_holding = &when_holding};
 }

@@ -45,7 +45,8 @@ GroundEnvelope::GroundEnvelope(const ArmTerrain& terrain, const Vec2& centre, do
 
   fine_grid_ = square_grid(clearance / kFineCellsPerClearance, radius, centre);
   clear_above_ = grown_by_ball(on_fine_grid(highest_), fine_grid_.cell_x, clearance);
-  touching_above_ = on_fine_grid(lowest_);
+  // On a steep face, the height at a point may be far below that at the middle of its cell.
+  cv::erode(on_fine_grid(lowest_), touching_above_, cv::Mat());
   clear_index_ = HeightIndex(fine_grid_, clear_above_);
 }
 

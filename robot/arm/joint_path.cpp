@@ -1,4 +1,5 @@
-// The only file with OMPL's headers. Its own random numbers and its clock are not used, so that a seed decides the path.
+// The only file with OMPL's headers. Its own random numbers and its clock are not used, so that a seed decides the
+// path.
 #include "robot/arm/joint_path.h"
 
 #include <ompl/base/goals/GoalStates.h>
@@ -34,9 +35,12 @@ class JointStates {
     return JointValues::Map(values, velocities_.size()).cwiseProduct(velocities_);
   }
   void set(base::State* state, const JointValues& joints) const {
-    JointValues::Map(state->as<base::RealVectorStateSpace::StateType>()->values, joints.size()) = joints.cwiseQuotient(velocities_);
+    JointValues::Map(state->as<base::RealVectorStateSpace::StateType>()->values, joints.size()) =
+        joints.cwiseQuotient(velocities_);
   }
-  double distance(const JointValues& from, const JointValues& to) const { return (to - from).cwiseQuotient(velocities_).norm(); }
+  double distance(const JointValues& from, const JointValues& to) const {
+    return (to - from).cwiseQuotient(velocities_).norm();
+  }
 
  private:
   Eigen::VectorXd velocities_;
@@ -44,7 +48,9 @@ class JointStates {
 
 class SeededSampler : public base::RealVectorStateSampler {
  public:
-  SeededSampler(const base::StateSpace* space, std::uint32_t seed) : RealVectorStateSampler(space) { rng_.setLocalSeed(seed); }
+  SeededSampler(const base::StateSpace* space, std::uint32_t seed) : RealVectorStateSampler(space) {
+    rng_.setLocalSeed(seed);
+  }
 };
 
 class SeededSimplifier : public geometric::PathSimplifier {
@@ -62,7 +68,8 @@ class SweptMotionValidator : public base::MotionValidator {
   bool checkMotion(const base::State* from, const base::State* to) const override {
     return !space_.obstruction_between(states_.joints_of(from), states_.joints_of(to));
   }
-  bool checkMotion(const base::State* from, const base::State* to, std::pair<base::State*, double>& last_valid) const override {
+  bool checkMotion(const base::State* from, const base::State* to,
+                   std::pair<base::State*, double>& last_valid) const override {
     if (last_valid.first != nullptr) si_->copyState(last_valid.first, from);
     last_valid.second = 0;
     return checkMotion(from, to);
@@ -88,10 +95,13 @@ class OmplSilence {
 
 base::SpaceInformationPtr space_information(const ArmSpace& space, const JointStates& states, std::uint32_t seed) {
   const auto joint_space = std::make_shared<base::RealVectorStateSpace>();
-  for (const ArmJoint& joint : space.arm().joints) joint_space->addDimension(joint.lower / joint.velocity, joint.upper / joint.velocity);
-  joint_space->setStateSamplerAllocator([seed](const base::StateSpace* of) { return std::make_shared<SeededSampler>(of, seed); });
+  for (const ArmJoint& joint : space.arm().joints)
+    joint_space->addDimension(joint.lower / joint.velocity, joint.upper / joint.velocity);
+  joint_space->setStateSamplerAllocator(
+      [seed](const base::StateSpace* of) { return std::make_shared<SeededSampler>(of, seed); });
   auto information = std::make_shared<base::SpaceInformation>(joint_space);
-  information->setStateValidityChecker([&](const base::State* state) { return !space.obstruction_at(states.joints_of(state)); });
+  information->setStateValidityChecker(
+      [&](const base::State* state) { return !space.obstruction_at(states.joints_of(state)); });
   information->setMotionValidator(std::make_shared<SweptMotionValidator>(information, space, states));
   information->setup();
   return information;
@@ -133,7 +143,8 @@ std::optional<JointPath> search_detour(const ArmSpace& space, const JointStates&
   // The arm stops at each corner, so the shortcuts' own are thinned out again.
   simplifier.reduceVertices(path, kShortcutTries, kShortcutTries, /*rangeRatio=*/1);
   JointPath waypoints(path.getStateCount());
-  std::ranges::transform(path.getStates(), waypoints.begin(), [&](const base::State* one) { return states.joints_of(one); });
+  std::ranges::transform(path.getStates(), waypoints.begin(),
+                         [&](const base::State* one) { return states.joints_of(one); });
   return waypoints;
 }
 
@@ -150,7 +161,8 @@ std::optional<JointPath> find_joint_path(const ArmSpace& space, const JointValue
   for (const JointValues& goal : nearest_first) {
     if (!space.obstruction_between(start, goal)) return JointPath{start, goal};
   }
-  std::optional<JointPath> path = search_detour(space, states, start, nearest_first, static_cast<std::uint32_t>(Random(seed).next()));
+  std::optional<JointPath> path =
+      search_detour(space, states, start, nearest_first, static_cast<std::uint32_t>(Random(seed).next()));
   if (!path) return std::nullopt;
   // Scaling to the planner's states and back has changed their last bits.
   path->front() = start;

@@ -77,7 +77,10 @@ Mat6 task_weights(const Pose& tool, ToolTarget::Freedom freedom, double arm_leng
 
 struct Kinematics::Solvers {
   explicit Solvers(const Arm& arm)
-      : chain(chain_of(arm)), inverse(chain, kDampedBelow * arm.length()), joints(chain.getNrOfJoints()), step(joints) {}
+      : chain(chain_of(arm)),
+        inverse(chain, kDampedBelow * arm.length()),
+        joints(chain.getNrOfJoints()),
+        step(joints) {}
 
   KDL::Chain chain;
   KDL::ChainFkSolverPos_recursive forward{chain};
@@ -110,11 +113,13 @@ JointValues Kinematics::damped_step(const JointValues& joints, const Vec6& error
   for (bool has_changed = true; has_changed;) {
     solvers_->inverse.setWeightJS(weights);
     // Positive codes only say that the arm is near a singularity.
-    if (solvers_->inverse.CartToJnt(solvers_->joints, twist, solvers_->step) < 0) return JointValues::Zero(joints.size());
+    if (solvers_->inverse.CartToJnt(solvers_->joints, twist, solvers_->step) < 0)
+      return JointValues::Zero(joints.size());
     has_changed = false;
     for (int index = 0; index < joints.size() && limits == JointLimits::kKept; ++index) {
       const double step = solvers_->step(index);
-      const double room = step > 0 ? arm_.joints[index].upper - joints[index] : joints[index] - arm_.joints[index].lower;
+      const double room =
+          step > 0 ? arm_.joints[index].upper - joints[index] : joints[index] - arm_.joints[index].lower;
       if (weights(index, index) == 0 || room > 2 * kInsideLimit) continue;
       weights(index, index) = 0;
       has_changed = true;

@@ -6,6 +6,9 @@
 
 namespace shadowline {
 
+// One for each direction and each turn.
+constexpr int kJointsForAnyPose = 6;
+
 // Where the tool is to be, in the rover's frame.
 struct ToolTarget {
   // What of the rotation does not matter: nothing, the turn about the tool's z axis, or all of it.

@@ -10,7 +10,8 @@ namespace {
 // A place from which the goal is this hard to reach is a poor one anyway.
 constexpr PlacementEffort kParkingEffort{.wanted = 1, .restarts = 12};
 
-// The best first: the goal at the middle of the arm's reach, straight out from the rover, which comes from its own side.
+// The best first: the goal at the middle of the arm's reach, straight out from the rover, which comes from its own
+// side.
 std::vector<Pose2> parking_candidates(const ParkingSearch& search, const Vec2& goal) {
   // From the first joint, in the arm's lengths.
   constexpr std::array kDistances = {0.5, 0.42, 0.58, 0.34, 0.66, 0.74, 0.82, 0.26};
@@ -48,12 +49,15 @@ bool reaches_from(const ParkingSearch& search, const ToolGoal& goal, const Pose2
 bool tolerates_error(const ParkingSearch& search, const ToolGoal& goal, const Pose2& pose) {
   const double error = search.space.rover.localisation_error;
   const std::array<Vec2, 4> shifts = {Vec2(error, 0), Vec2(-error, 0), Vec2(0, error), Vec2(0, -error)};
-  return std::ranges::all_of(shifts, [&](const Vec2& shift) { return reaches_from(search, goal, {pose * shift, pose.heading}); });
+  return std::ranges::all_of(shifts, [&](const Vec2& shift) {
+    return reaches_from(search, goal, {pose * shift, pose.heading});
+  });
 }
 
 bool can_drive_to(const ParkingSearch& search, const Pose2& pose) {
   if (!search.from) return can_get_away(search.space, pose);
-  return find_path(search.space, {search.from->position, search.from->heading}, {pose.position, pose.heading}, {}).has_value();
+  return find_path(search.space, {search.from->position, search.from->heading}, {pose.position, pose.heading}, {})
+      .has_value();
 }
 
 }  // namespace
@@ -74,12 +78,14 @@ Parking find_parking(const ParkingSearch& search, const ToolGoal& goal) {
     }
   }
   if (failed_paths > 0) throw NoAnswer("the rover has no path to the places from which the arm reaches it");
-  const std::string refusal = fmt::format("the arm reaches it from none of the {} places at which the rover fits", fitting.size());
+  const std::string refusal =
+      fmt::format("the arm reaches it from none of the {} places at which the rover fits", fitting.size());
   const std::optional<Pose> map_from_rover = search.settle(fitting[0]);
   if (!map_from_rover) throw NoAnswer("{}", refusal);
   Random random(search.seed);
   const ArmSpace space(search.collisions, *map_from_rover);
-  const Placements placements = find_placements(space, goal, random_joints(space.arm(), random), kParkingEffort, random);
+  const Placements placements =
+      find_placements(space, goal, random_joints(space.arm(), random), kParkingEffort, random);
   throw NoAnswer("{}; from the first, {}", refusal, explain_no_placement(space, goal, placements, random));
 }
 

@@ -15,7 +15,8 @@ bool is_past_stretch(const ArmSpace& space, const ToolGoal& goal) {
   return (goal.map_from_tools[0].translation - first_joint).norm() > space.arm().length();
 }
 
-std::optional<Obstruction> obstruction_of_retreat(const ArmSpace& space, const ToolGoal& goal, const JointPath& retreat) {
+std::optional<Obstruction> obstruction_of_retreat(const ArmSpace& space, const ToolGoal& goal,
+                                                  const JointPath& retreat) {
   if (auto found = space.obstruction_at(retreat.back())) return found;
   if (auto found = space.obstruction_along(retreat, goal.touching_depth)) return found;
   if (goal.when_holding == nullptr) return std::nullopt;
@@ -25,13 +26,13 @@ std::optional<Obstruction> obstruction_of_retreat(const ArmSpace& space, const T
 void try_placement(const ArmSpace& space, const ToolGoal& goal, const JointValues& joints, Placements& placements) {
   std::optional<Obstruction> obstruction = space.obstruction_at(joints, goal.touching_depth);
   if (!obstruction) {
-    std::optional<JointPath> retreat = space.straight_retreat(joints, goal.approach);
-    if (!retreat) {
+    StraightPath retreat = space.straight_retreat(joints, goal.approach, goal.is_spin_free);
+    if (retreat.length < goal.shortest_approach) {
       placements.lacks_approach = true;
       return;
     }
-    obstruction = obstruction_of_retreat(space, goal, *retreat);
-    if (!obstruction) placements.retreats.push_back(std::move(*retreat));
+    obstruction = obstruction_of_retreat(space, goal, retreat.waypoints);
+    if (!obstruction) placements.retreats.push_back(std::move(retreat));
   }
   if (obstruction) placements.obstructions.push_back(*obstruction);
 }
@@ -39,9 +40,8 @@ void try_placement(const ArmSpace& space, const ToolGoal& goal, const JointValue
 // The one whose two sides stop the most solutions.
 const Obstruction& commonest_obstruction(const std::vector<Obstruction>& obstructions) {
   return *std::ranges::max_element(obstructions, {}, [&](const Obstruction& one) {
-    return std::ranges::count_if(obstructions, [&](const Obstruction& other) {
-      return other.part == one.part && other.other == one.other;
-    });
+    return std::ranges::count_if(
+        obstructions, [&](const Obstruction& other) { return other.part == one.part && other.other == one.other; });
   });
 }
 
@@ -68,8 +68,8 @@ LimitExcess largest_excess(const Arm& arm, const JointValues& joints) {
 std::optional<LimitExcess> least_excess(const ArmSpace& space, const ToolGoal& goal, int restarts, Random& random) {
   std::optional<LimitExcess> least;
   for (int attempt = 0; attempt < restarts && !is_past_stretch(space, goal); ++attempt) {
-    const InverseSolution solution = space.kinematics().solve(target_on_rover(space, goal, attempt),
-                                                              random_joints(space.arm(), random), JointLimits::kIgnored);
+    const InverseSolution solution = space.kinematics().solve(
+        target_on_rover(space, goal, attempt), random_joints(space.arm(), random), JointLimits::kIgnored);
     if (!solution.is_solved()) continue;
     const LimitExcess excess = largest_excess(space.arm(), solution.joints);
     if (!least || excess.excess < least->excess) least = excess;
@@ -86,22 +86,26 @@ std::string explain_too_far(const ArmSpace& space, const ToolGoal& goal, int res
     least = std::min(least, space.kinematics().solve(place, random_joints(space.arm(), random)).distance);
   }
   if (least > kThere) return fmt::format("it is too far: the tool gets no nearer than {:.3f} m", least);
-  // A place and a direction take five.
-  const int needed_joints = goal.is_spin_free ? 5 : 6;
-  if (space.arm().last_body() >= needed_joints) return "it is too far: the tool gets there, but not pointing into the surface";
-  return fmt::format("with {} joints, the arm gets there but cannot point its tool into the surface", space.arm().last_body());
+  const int needed_joints = kJointsForAnyPose - (goal.is_spin_free ? 1 : 0);
+  if (space.arm().last_body() >= needed_joints)
+    return "it is too far: the tool gets there, but not pointing into the surface";
+  return fmt::format("with {} joints, the arm gets there but cannot point its tool into the surface",
+                     space.arm().last_body());
 }
 
 }  // namespace
 
-ToolGoal goal_on_surface(const Arm& arm, const GroundEnvelope& ground, const Vec3& position, const SurfacePoint& surface) {
-  // In clearances: what the approach has beyond the depth of the touch.
+ToolGoal goal_on_surface(const Arm& arm, const GroundEnvelope& ground, const Vec3& position,
+                         const SurfacePoint& surface) {
+  // In clearances: what the approach has beyond the depth of the touch, and the shortest one.
   constexpr double kFreeApproach = 2;
+  constexpr double kShortestApproach = 1.5;
   const double depth = std::min(ground.thickness_at(surface) + arm.clearance, kDeepestTouch * arm.clearance);
   const Mat3 rotation = rotation_between(Vec3::UnitZ(), -surface.normal);
   return {.map_from_tools = {{rotation, position}},
           .is_spin_free = true,
           .approach = depth + kFreeApproach * arm.clearance,
+          .shortest_approach = kShortestApproach * arm.clearance,
           .touching_depth = depth};
 }
 
@@ -110,7 +114,8 @@ Placements find_placements(const ArmSpace& space, const ToolGoal& goal, const Jo
   Placements placements;
   if (is_past_stretch(space, goal)) return placements;
   const auto guesses = static_cast<int>(goal.map_from_tools.size());
-  for (int attempt = 0; attempt < guesses + effort.restarts && std::ssize(placements.retreats) < effort.wanted; ++attempt) {
+  for (int attempt = 0; attempt < guesses + effort.restarts && std::ssize(placements.retreats) < effort.wanted;
+       ++attempt) {
     stop_if_cancelled();
     const JointValues start = attempt < guesses ? first_guess : random_joints(space.arm(), random);
     const InverseSolution solution = space.kinematics().solve(target_on_rover(space, goal, attempt), start);
@@ -119,13 +124,14 @@ Placements find_placements(const ArmSpace& space, const ToolGoal& goal, const Jo
   return placements;
 }
 
-Reachability cause_of_no_placement(const ArmSpace& space, const ToolGoal& goal, const Placements& placements, int restarts,
-                                   Random& random) {
+Reachability cause_of_no_placement(const ArmSpace& space, const ToolGoal& goal, const Placements& placements,
+                                   int restarts, Random& random) {
   if (!placements.obstructions.empty()) return kObstructed;
   return placements.lacks_approach || least_excess(space, goal, restarts, random) ? kPastJointLimit : kTooFar;
 }
 
-std::string explain_no_placement(const ArmSpace& space, const ToolGoal& goal, const Placements& placements, Random& random) {
+std::string explain_no_placement(const ArmSpace& space, const ToolGoal& goal, const Placements& placements,
+                                 Random& random) {
   constexpr int kRestarts = 30;
   if (!placements.obstructions.empty()) {
     return "something is in the way: " + space.collisions().describe(commonest_obstruction(placements.obstructions));

@@ -5,26 +5,30 @@
 // Poses of the arm that put its tool at a goal, whatever the way there.
 namespace shadowline {
 
-// In clearances: the most of a tool that may touch the ground. Where that is less certain, the arm itself could strike it.
+// In clearances: the most of a tool that may touch the ground. Where that is less certain, the arm itself could strike
+// it.
 constexpr double kDeepestTouch = 5;
 
 struct ToolGoal {
   // Any of these will do.
   std::vector<Pose> map_from_tools;
   bool is_spin_free = false;
-  // In metres: the straight approach along the tool's z axis, and as in `TouchingDepth`.
+  // In metres: the straight approach along the tool's z axis, and the least that will do near a joint's limit.
   double approach = 0;
+  double shortest_approach = 0;
+  // As in `TouchingDepth`.
   double touching_depth = 0;
   // For a grasp, what the arm must keep clear of when it goes back with the object. Else null.
   const ArmCollisions* when_holding = nullptr;
 };
 
 // The tool at `position`, with its z axis into the surface there.
-ToolGoal goal_on_surface(const Arm& arm, const GroundEnvelope& ground, const Vec3& position, const SurfacePoint& surface);
+ToolGoal goal_on_surface(const Arm& arm, const GroundEnvelope& ground, const Vec3& position,
+                         const SurfacePoint& surface);
 
 struct Placements {
   // Each leads from the goal straight back to where the whole arm keeps its clearance.
-  std::vector<JointPath> retreats;
+  std::vector<StraightPath> retreats;
   // What ruled out the other solutions within the limits: obstructions, or that the joints cannot follow the approach.
   std::vector<Obstruction> obstructions;
   bool lacks_approach = false;
@@ -41,9 +45,10 @@ Placements find_placements(const ArmSpace& space, const ToolGoal& goal, const Jo
                            const PlacementEffort& effort, Random& random);
 
 // Why `placements` has no retreat. It tries `restarts` times to reach the goal without the joints' limits.
-Reachability cause_of_no_placement(const ArmSpace& space, const ToolGoal& goal, const Placements& placements, int restarts,
-                                   Random& random);
+Reachability cause_of_no_placement(const ArmSpace& space, const ToolGoal& goal, const Placements& placements,
+                                   int restarts, Random& random);
 // The same in words, with the distance, the joint or what is in the way.
-std::string explain_no_placement(const ArmSpace& space, const ToolGoal& goal, const Placements& placements, Random& random);
+std::string explain_no_placement(const ArmSpace& space, const ToolGoal& goal, const Placements& placements,
+                                 Random& random);
 
 }  // namespace shadowline

@@ -31,7 +31,7 @@ ReachableGround reachable_ground(const ArmCollisions& collisions, const Pose& ma
         reachable.classes(y, x) = cause_of_no_placement(space, goal, placements, kExplainingCellRestarts, random);
       } else {
         reachable.classes(y, x) = kReachable;
-        guess = placements.retreats[0].front();
+        guess = placements.retreats[0].waypoints.front();
       }
     }
   };

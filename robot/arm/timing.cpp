@@ -71,7 +71,8 @@ void add_rows(const Arm& arm, std::span<const JointValues> waypoints, double mos
   double most_acceleration = kDoubleInfinity;
   for (int index = 0; index < steepest.size(); ++index) {
     most_rate = std::min(most_rate, kUsedShareOfLimits * arm.joints[index].velocity / steepest[index]);
-    most_acceleration = std::min(most_acceleration, kUsedShareOfLimits * arm.joints[index].acceleration / steepest[index]);
+    most_acceleration =
+        std::min(most_acceleration, kUsedShareOfLimits * arm.joints[index].acceleration / steepest[index]);
   }
   TrapezoidProfile profile = TrapezoidProfile::quickest(most_rate, most_acceleration);
   JointPath added = rows_along(waypoints, profile);

@@ -13,7 +13,8 @@ struct ArmLeg {
   double straight_length = 0;
 };
 
-// Within each joint's velocity and acceleration. Each leg starts where the one before it ends, and there is at least one.
+// Within each joint's velocity and acceleration. Each leg starts where the one before it ends, and there is at least
+// one.
 ArmTrajectory time_legs(const Arm& arm, const std::vector<ArmLeg>& legs);
 
 }  // namespace shadowline

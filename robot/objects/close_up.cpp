@@ -11,7 +11,7 @@ namespace {
 // In pixels across the object. The coarse close-up is quick to search in, and more than the fine one has would add
 // time and no accuracy.
 constexpr double kCoarseObjectPixels = 18;
-constexpr double kFineObjectPixels = 48;
+constexpr double kFineObjectPixels = 56;
 // A close-up reaches this far from the blob's middle, in the object's radii, and some pixels more for the blur.
 constexpr double kCloseUpReach = 1.3;
 constexpr int kCloseUpRim = 4;
@@ -63,7 +63,8 @@ cv::Mat3b resampled_picture(const cv::Mat3b& picture, const cv::Mat2f& places, d
 Vec3 stereo_point(const ColourView& view, const cv::Vec2f& place) {
   const cv::Point pixel(cvRound(place[0]), cvRound(place[1]));
   if (!cv::Rect({}, view.map.disparity.size()).contains(pixel)) return Vec3::Constant(kNan);
-  return view.placed.map_from_rectified * view.placed.rectification.point(Vec2(pixel.x, pixel.y), view.map.disparity(pixel));
+  return view.placed.map_from_rectified *
+         view.placed.rectification.point(Vec2(pixel.x, pixel.y), view.map.disparity(pixel));
 }
 
 // 255 where the left eye sees the vehicle, or ground that is nearer than the object.
@@ -110,22 +111,16 @@ cv::Mat1d chroma_along_hue(const cv::Mat3b& picture, const Paint& paint, const c
   return chroma;
 }
 
-cv::Mat1d weights_of(const cv::Mat1d& paint, const cv::Mat1b& is_ground) {
-  // Dust and wear vary a painted face by about this share. Fringes around it reach that share of its brightest face.
-  constexpr double kPaintVariation = 0.1;
-  constexpr double kFringeShare = 0.02;
+// It is one for all pixels: a sigma that grew with each pixel's own paint would draw the outline inwards.
+double sigma_of_paint(const cv::Mat1d& paint, const cv::Mat1b& is_ground) {
+  // Dust and wear vary a painted face by about this share of the brightest.
+  constexpr double kPaintVariation = 0.05;
   constexpr double kSigmasPerMedianDeviation = 1.48;
   std::vector<double> on_ground;
   for (int index = 0; index < static_cast<int>(paint.total()); ++index) {
     if (is_ground(index) != 0) on_ground.push_back(std::abs(paint(index)));
   }
-  const double brightest = cv::norm(paint, cv::NORM_INF);
-  const double noise = std::hypot(kSigmasPerMedianDeviation * median(on_ground), kFringeShare * brightest);
-  cv::Mat1d nearby;
-  cv::dilate(paint, nearby, cv::Mat());
-  cv::Mat1d sigma;
-  cv::magnitude(kPaintVariation * nearby, cv::Mat1d(paint.size(), noise), sigma);
-  return 1 / sigma;
+  return std::hypot(kSigmasPerMedianDeviation * median(on_ground), kPaintVariation * cv::norm(paint, cv::NORM_INF));
 }
 
 // Empty if that eye does not show the paint. What hides the object from the left eye is taken to hide it from both.
@@ -140,7 +135,8 @@ std::optional<CloseUp> close_up_of(const SightingInView& seen, int eye, double o
   const cv::Mat2f places = places_in_view(camera, view.placed, eye);
   const cv::Mat1b lost = lost_pixels(view.pictures[eye], places);
   if (cv::countNonZero(~lost) == 0) return std::nullopt;
-  const cv::Mat3b picture = resampled_picture(view.pictures[eye], places, view.placed.rectification.pixels_per_radian / camera.focal_length);
+  const cv::Mat3b picture =
+      resampled_picture(view.pictures[eye], places, view.placed.rectification.pixels_per_radian / camera.focal_length);
   const Paint paint(seen.model.colour, median_colour(view.pictures[eye], known_mask(view.map.disparity)));
   const cv::Mat1b painted = paint.mask(picture);
   if (cv::countNonZero(painted) == 0) return std::nullopt;
@@ -148,9 +144,10 @@ std::optional<CloseUp> close_up_of(const SightingInView& seen, int eye, double o
   cv::Mat1b blind = lost | (hidden_pixels(seen, places_in_left) & ~painted);
   cv::dilate(blind, blind, cv::Mat(), cv::Point(-1, -1), kBlindRim);
 
-  CloseUp close_up{.camera = camera, .blob = largest_part(painted), .pointing_sigma = pointing_sigma * camera.focal_length};
+  CloseUp close_up{
+      .camera = camera, .blob = largest_part(painted), .pointing_sigma = pointing_sigma * camera.focal_length};
   close_up.paint = chroma_along_hue(picture, paint, close_up.blob);
-  close_up.weight = weights_of(close_up.paint, ~(painted | blind));
+  close_up.weight = cv::Mat1d(picture.size(), 1 / sigma_of_paint(close_up.paint, ~(painted | blind)));
   close_up.weight.setTo(0, blind);
   cv::inRange(picture, cv::Scalar::all(0), cv::Scalar::all(kTooDarkForColour), close_up.may_be_paint);
   close_up.may_be_paint |= painted;
@@ -186,12 +183,14 @@ PointsAround points_around(const SightingInView& seen, const CloseUp& close_up) 
 
 }  // namespace
 
-ObjectView view_of_object(const ColourView& view, const Sighting& sighting, const ObjectModel& model, double pointing_sigma) {
+ObjectView view_of_object(const ColourView& view, const Sighting& sighting, const ObjectModel& model,
+                          double pointing_sigma) {
   const SightingInView seen{view, sighting, model};
   ObjectView result;
   for (const int eye : {kLeft, kRight}) {
     if (view.pictures[eye].empty()) continue;
-    if (auto coarse = close_up_of(seen, eye, kCoarseObjectPixels, pointing_sigma)) result.coarse.push_back(std::move(*coarse));
+    if (auto coarse = close_up_of(seen, eye, kCoarseObjectPixels, pointing_sigma))
+      result.coarse.push_back(std::move(*coarse));
     const std::optional<CloseUp> fine = close_up_of(seen, eye, kFineObjectPixels, pointing_sigma);
     if (!fine) continue;
     result.fine.push_back(*fine);

@@ -23,7 +23,8 @@ struct CloseUp {
   // The chroma along the blob's hue. It is zero on the ground, lit or shaded, and linear in how much of a pixel a face
   // covers, so blur does not move an outline in it.
   cv::Mat1d paint;
-  // One over the standard deviation of `paint`. It is zero outside the frame, and where something nearer hides the view.
+  // One over the standard deviation of `paint`. It is zero outside the frame, and where something nearer hides the
+  // view.
   cv::Mat1d weight;
   // 255 for the blob's own pixels; and for all that are paint, or too dark to tell.
   cv::Mat1b blob;
@@ -55,6 +56,7 @@ struct ColourView {
 };
 
 // `pointing_sigma` is in radians.
-ObjectView view_of_object(const ColourView& view, const Sighting& sighting, const ObjectModel& model, double pointing_sigma);
+ObjectView view_of_object(const ColourView& view, const Sighting& sighting, const ObjectModel& model,
+                          double pointing_sigma);
 
 }  // namespace shadowline

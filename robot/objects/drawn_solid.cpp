@@ -9,9 +9,10 @@ namespace {
 // In pixels: the blur of the chroma in a demosaiced or compressed frame, and how far its variance may be from that.
 constexpr double kChromaBlur = 0.9;
 constexpr double kBlurVarianceSigma = 0.4;
-// In pixels: how far gamma, sharpening and glare move an outline outwards or inwards. So the range of a small object
-// does not come from its apparent size.
+// In pixels: how far gamma, sharpening and glare move an outline outwards or inwards.
 constexpr double kOutlineBiasSigma = 0.15;
+// The share by which a stated size may be off.
+constexpr double kStatedSizeSigma = 0.02;
 // A face in the shade has at least this share of the brightest one's paint. Else a face could vanish from a bad fit.
 constexpr double kDarkestFace = 0.08;
 
@@ -25,7 +26,8 @@ std::vector<Face> visible_faces_of_box(const Vec3& half, const Vec3& eye) {
     const Vec3 middle = std::copysign(half[axis], eye[axis]) * Vec3::Unit(axis);
     const Vec3 first = half.cwiseProduct(Vec3::Unit((axis + 1) % 3));
     const Vec3 second = half.cwiseProduct(Vec3::Unit((axis + 2) % 3));
-    faces.push_back({middle + first + second, middle - first + second, middle - first - second, middle + first - second});
+    faces.push_back(
+        {middle + first + second, middle - first + second, middle - first - second, middle + first - second});
   }
   return faces;
 }
@@ -106,7 +108,8 @@ cv::Mat1d image_of(const Eigen::VectorXd& pixels, int side) {
 Eigen::VectorXd face_brightnesses(const Eigen::MatrixXd& coverages, const CloseUp& close_up) {
   // In pixels. A face that is smaller than this takes about the mean brightness.
   constexpr double kPriorPixels = 0.3;
-  const Eigen::MatrixXd in_sight = (pixels_of(close_up.weight).array() > 0).cast<double>().matrix().asDiagonal() * coverages;
+  const Eigen::MatrixXd in_sight =
+      (pixels_of(close_up.weight).array() > 0).cast<double>().matrix().asDiagonal() * coverages;
   const double mean = cv::mean(close_up.paint, close_up.blob)[0];
   Eigen::MatrixXd normal = in_sight.transpose() * in_sight;
   normal.diagonal().array() += kPriorPixels;
@@ -115,8 +118,9 @@ Eigen::VectorXd face_brightnesses(const Eigen::MatrixXd& coverages, const CloseU
   return brightnesses.cwiseMax(kDarkestFace * std::max(brightnesses.maxCoeff(), mean));
 }
 
-// Shifts, widens and blurs the drawing to first order, as far as the pointing and the lens allow.
-void adapt_to_close_up(const CloseUp& close_up, DrawnSolid& drawn) {
+// Shifts, widens, enlarges and blurs the drawing to first order, as far as their errors allow. So the range comes from
+// the parallax and the ground, and hardly from the apparent size. `centre` is the solid's, in pixels.
+void adapt_to_close_up(const CloseUp& close_up, const Vec2& centre, DrawnSolid& drawn) {
   // In standard deviations: a pixel that is further off than this counts less.
   constexpr double kOutlier = 3;
   const Eigen::ArrayXd weight = pixels_of(close_up.weight);
@@ -124,23 +128,29 @@ void adapt_to_close_up(const CloseUp& close_up, DrawnSolid& drawn) {
   cv::Mat1d down;
   cv::Sobel(drawn.paint, across, CV_64F, 1, 0, /*ksize=*/1, /*scale=*/0.5);
   cv::Sobel(drawn.paint, down, CV_64F, 0, 1, /*ksize=*/1, /*scale=*/0.5);
-  Eigen::MatrixX4d changes(weight.size(), 4);
+  Eigen::MatrixXd changes(weight.size(), 5);
   changes.col(0) = close_up.pointing_sigma * pixels_of(across);
   changes.col(1) = close_up.pointing_sigma * pixels_of(down);
   // Each edge moves towards its darker side.
   cv::Mat1d derivative;
   cv::magnitude(across, down, derivative);
   changes.col(2) = kOutlineBiasSigma * pixels_of(derivative);
+  for (int y = 0; y < across.rows; ++y) {
+    for (int x = 0; x < across.cols; ++x) derivative(y, x) = (centre - Vec2(x, y)).dot(Vec2(across(y, x), down(y, x)));
+  }
+  changes.col(3) = kStatedSizeSigma * pixels_of(derivative);
   // By the heat equation, a blur's variance changes a picture by half its Laplacian.
   cv::Laplacian(drawn.paint, derivative, CV_64F, /*ksize=*/1, kBlurVarianceSigma / 2);
-  changes.col(3) = pixels_of(derivative);
+  changes.col(4) = pixels_of(derivative);
 
   const Eigen::ArrayXd error = pixels_of(close_up.paint) - pixels_of(drawn.paint);
   const Eigen::VectorXd information = weight.square() / (1 + (weight * error / kOutlier).square()) / kPixelsPerSample;
-  const Eigen::MatrixX4d weighted = information.asDiagonal() * changes;
-  const Eigen::Vector4d amounts = (weighted.transpose() * changes + Eigen::Matrix4d::Identity()).ldlt().solve(weighted.transpose() * error.matrix());
+  const Eigen::MatrixXd weighted = information.asDiagonal() * changes;
+  Eigen::MatrixXd normal = weighted.transpose() * changes;
+  normal.diagonal().array() += 1;
+  const Eigen::VectorXd amounts = normal.ldlt().solve(weighted.transpose() * error.matrix());
   drawn.paint += image_of(changes * amounts, close_up.camera.side);
-  drawn.outline_sigmas = amounts.head<3>();
+  drawn.outline_sigmas = amounts.head<4>();
 }
 
 }  // namespace
@@ -157,7 +167,8 @@ cv::Mat1d polygon_coverage(const std::vector<Vec2>& corners, int side) {
     for (int row = cvFloor(top); row < bottom; ++row) {
       const double upper = std::max<double>(top, row);
       const double lower = std::min<double>(bottom, row + 1);
-      add_edge_within_row(x_at(upper), x_at(lower), std::copysign(lower - upper, to.y() - from.y()), coverage[row], side);
+      add_edge_within_row(x_at(upper), x_at(lower), std::copysign(lower - upper, to.y() - from.y()), coverage[row],
+                          side);
     }
   }
   for (int row = 0; row < side; ++row) std::partial_sum(coverage[row], coverage[row] + side, coverage[row]);
@@ -169,7 +180,9 @@ DrawnSolid draw_solid(const Solid& solid, const Pose& map_from_object, const Clo
   const Eigen::MatrixXd coverages = face_coverages(solid, map_from_object, close_up.camera);
   DrawnSolid drawn{.coverage = image_of(coverages.rowwise().sum(), side),
                    .paint = image_of(coverages * face_brightnesses(coverages, close_up), side)};
-  adapt_to_close_up(close_up, drawn);
+  adapt_to_close_up(close_up,
+                    close_up.camera.project(close_up.camera.map_from_camera.inverse() * map_from_object.translation),
+                    drawn);
   return drawn;
 }
 

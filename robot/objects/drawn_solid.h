@@ -16,12 +16,12 @@ struct DrawnSolid {
   cv::Mat1d coverage;
   // As `CloseUp::paint`.
   cv::Mat1d paint;
-  // How far it was shifted across and down, and widened, to meet the close-up. All are in standard deviations.
-  Vec3 outline_sigmas = Vec3::Zero();
+  // How far it was shifted across and down, widened and enlarged to meet the close-up, in standard deviations.
+  Eigen::Vector4d outline_sigmas = Eigen::Vector4d::Zero();
 };
 
-// The light is not known, so each face gets the brightness that suits the close-up best. So do a small shift, a small
-// widening and the blur. The solid must be in front of the camera.
+// The light is not known, so each face gets the brightness that suits the close-up best. So do the blur, and small
+// changes of the outline. The solid must be in front of the camera.
 DrawnSolid draw_solid(const Solid& solid, const Pose& map_from_object, const CloseUp& close_up);
 
 }  // namespace shadowline

@@ -13,11 +13,13 @@ using CandidateStatus = ObjectCandidate::Status;
 
 // The side of a cube of the object's volume must span this many pixels. In fewer, blur makes all shapes look alike.
 constexpr double kTellingPixels = 11;
-// The right shape rates above this, and a ball or a solid with a side a fifth off rates below it.
-constexpr double kLeastRating = 0.95;
 // A pose counts as found if its standard deviations are below these: a share of the object's radius, and radians.
 constexpr double kMostPositionSigma = 0.15;
 constexpr double kMostAngleSigma = radians(5);
+
+double pixels_across(const Solid& solid, const Sighting& sighting) {
+  return std::cbrt(solid.volume()) / sighting.pixel_size;
+}
 
 // For each object, what one view shows of it.
 struct ViewSightings {
@@ -35,7 +37,8 @@ ViewSightings search_view(const ViewSource& source, int stop, int view, const st
   for (const ObjectModel& model : models) {
     const Paint paint(model.colour, ground_colour);
     seen.stands_out.push_back(paint.stands_out());
-    for (Sighting& sighting : seen.sightings.emplace_back(find_sightings(source.views[view], picture, map, paint, model.solid))) {
+    for (Sighting& sighting :
+         seen.sightings.emplace_back(find_sightings(source.views[view], picture, map, paint, model.solid))) {
       sighting.stop = stop;
       sighting.view = view;
     }
@@ -43,7 +46,8 @@ ViewSightings search_view(const ViewSource& source, int stop, int view, const st
   return seen;
 }
 
-std::vector<ViewSightings> search_views(const std::vector<SearchedStop>& stops, const std::vector<ObjectModel>& models) {
+std::vector<ViewSightings> search_views(const std::vector<SearchedStop>& stops,
+                                        const std::vector<ObjectModel>& models) {
   std::vector<std::pair<int, int>> stops_and_views;
   for (int stop = 0; stop < std::ssize(stops); ++stop) {
     for (int view = 0; view < std::ssize(stops[stop].source.views); ++view) stops_and_views.emplace_back(stop, view);
@@ -75,7 +79,8 @@ Mat6 covariance_of_view(const SearchedStop& stop, const Sighting& sighting) {
 }
 
 // In radians, against the view of `first`, which the fit takes as exact.
-double relative_pointing_sigma(const std::vector<SearchedStop>& stops, const Sighting& sighting, const Sighting& first) {
+double relative_pointing_sigma(const std::vector<SearchedStop>& stops, const Sighting& sighting,
+                               const Sighting& first) {
   // In pixels: what even a good calibration leaves between two views, and between the eyes of one.
   constexpr double kBetweenViews = 0.1;
   constexpr double kBetweenEyes = 0.02;
@@ -99,13 +104,14 @@ std::vector<ObjectView> views_to_fit(const std::vector<SearchedStop>& stops, con
   constexpr double kMostPointingSigma = 1.5;
   std::vector<ObjectView> views;
   for (const Sighting& sighting : sightings) {
-    if (views.size() == kMostViews || sighting.pixel_size > kCoarsestView * sightings[0].pixel_size) break;
+    if (views.size() == kMostViews || sighting.pixel_size > kCoarsestView * sightings[0].pixel_size) continue;
     const double pointing_sigma = relative_pointing_sigma(stops, sighting, sightings[0]);
     if (pointing_sigma * sighting.range > kMostPointingSigma * sighting.pixel_size) continue;
     const ViewSource& source = stops[sighting.stop].source;
     ColourView view{source.views[sighting.view], source.load_map(sighting.view), {source.load_picture(sighting.view)}};
-    // The eyes of a further view are each shifted on their own, so its right one would add little.
-    const cv::Mat right = views.empty() ? stops[sighting.stop].load_right_picture(sighting.view) : cv::Mat();
+    // Other stops give the range better than their right eyes would.
+    const bool adds_range = sighting.stop == sightings[0].stop;
+    const cv::Mat right = adds_range ? stops[sighting.stop].load_right_picture(sighting.view) : cv::Mat();
     if (right.channels() == 3) view.pictures[kRight] = right;
     views.push_back(view_of_object(view, sighting, model, pointing_sigma));
   }
@@ -122,33 +128,56 @@ bool is_determined(const Solid& solid, const ShapeFit& fit) {
          fit.covariance.topLeftCorner<3, 3>().trace() < square(kMostPositionSigma * solid.radius());
 }
 
-ObjectCandidate examine_place(const std::vector<SearchedStop>& stops, const ObjectModel& model, const VotedPlace& place) {
+// Empty for something dark that is not found.
+std::optional<ObjectCandidate> examine_place(const std::vector<SearchedStop>& stops, const ObjectModel& model,
+                                             const VotedPlace& place) {
   // If the nearest view did not settle it, the next should be at this share of its range.
   constexpr double kNearerShare = 0.6;
   const Sighting& nearest = place.sightings.at(0);
-  const double pixels_across = std::cbrt(model.solid.volume()) / nearest.pixel_size;
+  const double pixels = pixels_across(model.solid, nearest);
   ObjectCandidate candidate{.map_from_object = {.translation = place.position},
                             .covariance = covariance_of_view(stops[nearest.stop], nearest),
                             .votes = place.votes,
                             .hue_error = nearest.hue_error,
                             .seen_from = nearest.ray.origin,
-                            .telling_range = kNearerShare * nearest.range * std::min(pixels_across / kTellingPixels, 1.0)};
+                            .telling_range = kNearerShare * nearest.range * std::min(pixels / kTellingPixels, 1.0)};
   const bool is_too_large = nearest.size == Sighting::Size::kTooLarge;
-  const std::optional<ShapeFit> fit = pixels_across >= kTellingPixels && !is_too_large
+  const std::optional<ShapeFit> fit = pixels >= kTellingPixels && !is_too_large
                                           ? fit_shape(model.solid, views_to_fit(stops, model, place.sightings), nearest)
                                           : std::nullopt;
-  if (getenv("DUMP")) fmt::print(stderr, "{} at {:.2f},{:.2f} votes {} px {:.1f} size {} rating {:.3f} amb {} sig {:.1f}mm {:.1f}deg\n", model.name, place.position.x(), place.position.y(), place.votes, pixels_across, int(nearest.size), fit?fit->rating:0, fit&&fit->is_ambiguous, fit?1000*std::sqrt(fit->covariance.topLeftCorner<3,3>().trace()):0, fit?degrees(std::sqrt(fit->covariance.bottomRightCorner<3,3>().trace())):0); // DEBUG
   if (fit) candidate.rating = fit->rating;
-  if (is_too_large || (fit && fit->rating < kLeastRating)) {
+  if (is_too_large || (fit && !fit->is_this_shape && !nearest.is_partial)) {
     candidate.status = CandidateStatus::kOtherShape;
-  } else if (fit && is_determined(model.solid, *fit)) {
+  } else if (fit && fit->is_this_shape && is_determined(model.solid, *fit)) {
     candidate.status = CandidateStatus::kFound;
     candidate.map_from_object = fit->map_from_object;
     candidate.covariance += fit->covariance;
     return candidate;
   }
+  if (!place.has_clear_colour) return std::nullopt;
   candidate.covariance.topLeftCorner<3, 3>() += place.covariance;
   return candidate;
+}
+
+// All its candidates are still among `others`.
+Finding examine_places(const std::vector<SearchedStop>& stops, const ObjectModel& model,
+                       std::vector<Sighting> sightings) {
+  // It bounds the time on ground that is strewn with things of the object's colour.
+  constexpr std::size_t kMostPlaces = 12;
+  // Neither the colour nor the shape of these can tell anything.
+  std::erase_if(sightings, [&](const Sighting& one) {
+    return !one.has_clear_colour && pixels_across(model.solid, one) < kTellingPixels;
+  });
+  const Votes votes = count_votes(sightings, model.solid);
+  std::vector<std::optional<ObjectCandidate>> candidates(std::min(votes.places.size(), kMostPlaces));
+  parallel_for(static_cast<int>(candidates.size()),
+               [&](int index) { candidates[index] = examine_place(stops, model, votes.places[index]); });
+  Finding finding{
+      .model = model, .untried_places = static_cast<int>(votes.places.size() - candidates.size()), .votes = votes.grid};
+  for (const std::optional<ObjectCandidate>& candidate : candidates) {
+    if (candidate) finding.others.push_back(*candidate);
+  }
+  return finding;
 }
 
 // Lower is better. A fitted place goes by its shape and hue, and one that was seen from afar by its votes.
@@ -188,8 +217,6 @@ void assign_places(std::vector<Finding>& findings) {
 }  // namespace
 
 ObjectSearch find_objects(const std::vector<SearchedStop>& stops, const std::vector<ObjectModel>& models) {
-  // For each object. It bounds the time on ground that is strewn with things of its colour.
-  constexpr std::size_t kMostPlaces = 12;
   std::vector<ViewSightings> seen = search_views(stops, models);
   ObjectSearch search{.views = static_cast<int>(seen.size())};
   std::erase_if(seen, [](const ViewSightings& view) { return !view.is_in_colour; });
@@ -202,13 +229,7 @@ ObjectSearch find_objects(const std::vector<SearchedStop>& stops, const std::vec
       standing_out += view.stands_out[object] ? 1 : 0;
     }
     if (2 * standing_out < search.colour_views) search.camouflaged.push_back(models[object].name);
-    const Votes votes = count_votes(sightings, models[object].solid);
-    Finding finding{.model = models[object], .votes = votes.grid};
-    finding.others.resize(std::min(votes.places.size(), kMostPlaces));
-    finding.untried_places = static_cast<int>(votes.places.size() - finding.others.size());
-    parallel_for(static_cast<int>(finding.others.size()),
-                 [&](int index) { finding.others[index] = examine_place(stops, finding.model, votes.places[index]); });
-    search.findings.push_back(std::move(finding));
+    search.findings.push_back(examine_places(stops, models[object], sightings));
   }
   assign_places(search.findings);
   return search;

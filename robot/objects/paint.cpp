@@ -42,13 +42,14 @@ Paint::Paint(const Vec3& colour, const Vec3& ground_colour) : ground_colour_(gro
   stands_out_ = chromaticity_of(colour.cwiseQuotient(ground_colour)).norm() > kLeastPaintChromaticity;
 }
 
-bool Paint::is_paint(const Vec3& chroma, double brightness) const {
-  const double least = std::max(kLeastPaintShare * kLeastPaintChromaticity * brightness, kLeastChromaLevels / ground_colour_.mean());
+bool Paint::is_paint(const Vec3& chroma, double brightness, double level_error) const {
+  const double least =
+      std::max(kLeastPaintShare * kLeastPaintChromaticity * brightness, kLeastChromaLevels / ground_colour_.mean());
   if (chroma.squaredNorm() < square(least)) return false;
-  const Vec3 chromaticity = chroma / brightness;
   return std::ranges::any_of(chromaticities_, [&](const Vec3& expected) {
-    return chromaticity.dot(expected) > kLeastPaintShare * expected.squaredNorm() &&
-           angle_between(chromaticity, expected) < kHueTolerance;
+    const double doubt = level_error * expected.cwiseAbs().cwiseQuotient(ground_colour_).sum();
+    return chroma.dot(expected) - doubt > kLeastPaintShare * brightness * expected.squaredNorm() &&
+           angle_between(chroma, expected) < kHueTolerance;
   });
 }
 

@@ -25,8 +25,9 @@ class Paint {
   cv::Mat1b mask(const cv::Mat3b& picture) const;
   // A pixel divided by the ground's colour.
   Vec3 balanced(const cv::Vec3d& pixel) const { return Vec3(pixel.val).cwiseQuotient(ground_colour_); }
-  // Whether this is the chroma of paint, in pixels whose balanced channels add up to `brightness`.
-  bool is_paint(const Vec3& chroma, double brightness) const;
+  // Whether this is the chroma of paint, in a pixel whose balanced channels add up to `brightness`. It must be so
+  // even if each channel is off by `level_error`, in levels of 255.
+  bool is_paint(const Vec3& chroma, double brightness, double level_error = 0) const;
   // In radians, from a chroma to the nearest that the paint may have.
   double hue_error(const Vec3& chroma) const;
   // False if, in white light, it looks so much like the ground that it would be missed.

@@ -11,8 +11,10 @@
 namespace shadowline {
 namespace {
 
-// In metres and radians: how far an object sinks in or rides on pebbles, and how far it then leans.
+// How far an object sinks in or rides on pebbles: in metres, and as a share of its radius, over which the ground
+// curves.
 constexpr double kRestingHeightSigma = 0.004;
+constexpr double kRestingHeightShare = 0.025;
 constexpr double kRestingTiltSigma = radians(3);
 // The stereo points of a view share most of their error. So a few stand for all, and together count as one.
 constexpr int kPointsPerView = 12;
@@ -102,6 +104,21 @@ class ShapeResiduals {
     return scored(pose);
   }
 
+  // The least that a solid of this kind gets from this pose on, if it may have any length and width. Its height stays,
+  // since an object that has sunk into the soil looks lower than it is.
+  double least_at_any_size(const RestingPose& pose) const {
+    const auto residuals_at = [&](const double* parameters) {
+      Solid resized = solid_;
+      for (const int other : {1, 2}) resized.size[(pose.up_axis + other) % 3] *= std::exp(parameters[5 + other]);
+      if (resized.kind == Solid::Kind::kCylinder) resized.size.head<2>().setConstant(resized.size.head<2>().mean());
+      return ShapeResiduals(resized, views_, resolution_, ground_).at(pose, Vec6(parameters));
+    };
+    const Minimum minimum = minimise(8, count_at(pose), [&](const double* parameters, double* out) {
+      std::ranges::copy(residuals_at(parameters), out);
+    });
+    return square(cv::norm(residuals_at(minimum.parameters.data())));
+  }
+
   std::optional<Eigen::MatrixXd> covariance(const RestingPose& pose) const {
     return covariance_at(Vec6::Zero(), count_at(pose), function_about(pose));
   }
@@ -141,7 +158,8 @@ class ShapeResiduals {
     if (std::isinf(ground_.roughness)) return;
     const Vec3 up = pose.rotation.transpose() * ground_.plane.normal;
     const double gap = ground_.plane.normal.dot(pose.translation) - ground_.plane.offset - solid_.size[up_axis] / 2;
-    residuals.push_back(cauchy_residual(gap / std::hypot(kRestingHeightSigma, ground_.roughness)));
+    residuals.push_back(cauchy_residual(
+        gap / std::hypot(kRestingHeightSigma, kRestingHeightShare * solid_.radius(), ground_.roughness)));
     const double tilt_sigma = std::hypot(kRestingTiltSigma, ground_.roughness / solid_.radius());
     for (const int other : {1, 2}) residuals.push_back(cauchy_residual(up[(up_axis + other) % 3] / tilt_sigma));
   }
@@ -181,7 +199,9 @@ std::vector<RestingPose> starting_poses(const Solid& solid, const Sighting& sigh
     for (int heading = 0; heading < kHeadingsInHalfTurn; ++heading) {
       const Pose pose{map_from_ground * rotation_z(heading * kPi / kHeadingsInHalfTurn) * ground_from_object,
                       sighting.ray.origin + range * sighting.ray.direction};
-      const auto is_other = [&](const RestingPose& known) { return differ_clearly(solid, known.map_from_object, pose); };
+      const auto is_other = [&](const RestingPose& known) {
+        return differ_clearly(solid, known.map_from_object, pose);
+      };
       if (std::ranges::all_of(poses, is_other)) poses.push_back({pose, up_axis});
     }
   }
@@ -222,15 +242,30 @@ double rating_of(const Solid& solid, const Pose& pose, const std::vector<ObjectV
     cv::Mat1d nearby;
     cv::dilate(cv::max(close_up.paint, drawn.paint), nearby, cv::Mat());
     const cv::Mat1d difference = cv::abs(close_up.paint - drawn.paint);
-    const cv::Mat1b differs = (difference > kClearDifference * nearby) & (difference.mul(close_up.weight) > kNoiseSigmas);
+    const cv::Mat1b differs =
+        (difference > kClearDifference * nearby) & (difference.mul(close_up.weight) > kNoiseSigmas);
     // A face that is drawn nearly black differs little from the ground, but well inside it there must be paint.
     const cv::Mat1b is_missing = is_drawn & ~close_up.may_be_paint & (differs | (drawn.coverage > 0.95));
     const cv::Mat1b is_excess = ~is_drawn & close_up.blob & differs;
     pixels += cv::countNonZero(in_sight & (is_drawn | is_excess));
     disagreeing += cv::countNonZero(in_sight & (is_missing | is_excess));
-    if (getenv("DUMP")) { static std::atomic<int> n; cv::Mat1d all; cv::hconcat(std::vector<cv::Mat>{close_up.paint, drawn.paint, cv::Mat1d(cv::Mat1d(is_missing&in_sight)/255+cv::Mat1d(is_excess&in_sight)/500+cv::Mat1d(~in_sight)/1000)}, all); cv::Mat1b b; all.convertTo(b, CV_8U, 150, 30); FILE* f=fopen(fmt::format("/tmp/dump/{:.2f}_{:02}.pgm", solid.size.x(), n++).c_str(),"wb"); fprintf(f,"P5 %d %d 255\n",b.cols,b.rows); fwrite(b.data,1,b.total(),f); fclose(f);} // DEBUG
   }
   return pixels > 0 ? 1 - static_cast<double>(disagreeing) / pixels : 0;
+}
+
+// Whether a solid of another size, or a box for a cylinder or the reverse, explains the first view far better.
+bool has_better_rival(const Solid& solid, const RestingPose& pose, const std::vector<ObjectView>& views,
+                      const GroundUnder& ground) {
+  // Shares of the squared residuals. On the right shape, a free size takes off up to a fifth, and the other kind none.
+  constexpr double kBetterSize = 0.65;
+  constexpr double kBetterKind = 0.85;
+  const auto residuals_of = [&](const Solid& one) {
+    return ShapeResiduals(one, std::span(views).first(1), &ObjectView::fine, ground);
+  };
+  const Solid other{solid.kind == Solid::Kind::kBox ? Solid::Kind::kCylinder : Solid::Kind::kBox, solid.size};
+  const double own = residuals_of(solid).scored(pose).squared_residuals;
+  return residuals_of(solid).least_at_any_size(pose) < kBetterSize * own ||
+         residuals_of(other).least_at_any_size(pose) < kBetterKind * own;
 }
 
 }  // namespace
@@ -242,8 +277,11 @@ std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectVi
   constexpr std::size_t kFinePoses = 2;
   // In squared residuals: the second pose is then about 150 times less likely.
   constexpr double kClearlyWorse = 10;
+  // The right shape rates about 0.97 or more, and a ball 0.92 at the most.
+  constexpr double kLeastRating = 0.94;
   const GroundUnder ground = ground_under(views.at(0).points.on_ground, sighting.position());
-  const ShapeResiduals coarse(solid, std::span(views).first(std::min(views.size(), kCoarseViews)), &ObjectView::coarse, ground);
+  const ShapeResiduals coarse(solid, std::span(views).first(std::min(views.size(), kCoarseViews)), &ObjectView::coarse,
+                              ground);
   const ShapeResiduals fine(solid, views, &ObjectView::fine, ground);
   std::vector<RestingPose> poses = starting_poses(solid, sighting, ground);
   poses = best_after(std::bind_front(&ShapeResiduals::scored, &coarse), poses, kCoarsePoses, solid);
@@ -251,10 +289,12 @@ std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectVi
   poses = best_after(std::bind_front(&ShapeResiduals::refined, &fine), poses, kFinePoses, solid);
   const std::optional<Eigen::MatrixXd> covariance = poses.empty() ? std::nullopt : fine.covariance(poses[0]);
   if (!covariance) return std::nullopt;
+  const double rating = rating_of(solid, poses[0].map_from_object, views);
   return ShapeFit{
       .map_from_object = poses[0].map_from_object,
       .covariance = *covariance,
-      .rating = rating_of(solid, poses[0].map_from_object, views),
+      .rating = rating,
+      .is_this_shape = rating >= kLeastRating && !has_better_rival(solid, poses[0], views, ground),
       .is_ambiguous = poses.size() > 1 && poses[1].squared_residuals < poses[0].squared_residuals + kClearlyWorse};
 }
 

@@ -10,12 +10,14 @@ struct ShapeFit {
   Mat6 covariance = Mat6::Zero();
   // As in `ObjectCandidate`.
   double rating = 0;
+  // False if the rating is low, or a shape that is not this one fits far better.
+  bool is_this_shape = false;
   // Whether a clearly different pose fits about as well.
   bool is_ambiguous = false;
 };
 
 // Fits a solid to its outline and edges in the views, to their stereo points, and to the ground that it rests on. The
-// best resolved view comes first, and `sighting` is its blob. Empty if the solver fails.
+// most telling view comes first, and `sighting` is its blob. Empty if the solver fails.
 std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectView>& views, const Sighting& sighting);
 
 }  // namespace shadowline

@@ -53,23 +53,48 @@ std::optional<double> disparity_of_blob(const BlobPixels& blob, const cv::Mat1f&
   return median(values);
 }
 
-// Compression and demosaicing blur a picture's colour more than its brightness. So the soil's colour runs into a small
-// shadow, and makes it look painted. The pixels around then lack as much chroma, and the sum over both is none.
-bool is_colour_fringe(const BlobPixels& blob, const cv::Mat3b& picture, const Paint& paint) {
+// Whether the blob has the paint's colour against the ground right around it. Two things can feign that against the
+// picture's median. A lens or the sun's angle may tint a part of the picture. And colour is blurred more than
+// brightness, so the soil's runs into a small shadow; the pixels beside that then lack as much, and the sum over both
+// is none.
+bool stands_out_locally(const BlobPixels& blob, const cv::Mat3b& picture, const Paint& paint) {
+  // In pixels from the blob: as far as its colour is blurred, and as far as the ground is taken.
   constexpr int kFringeReach = 2;
+  constexpr int kGroundReach = 6;
   // The soil's own colour varies by less than this.
   constexpr double kSoilChromaticity = 0.035;
-  const cv::Rect area = with_rim(blob, kFringeReach, picture.size());
-  cv::Mat1b near = cv::Mat1b::zeros(area.size());
-  double brightness = 0;
-  for (const cv::Point pixel : blob) {
-    near(pixel - area.tl()) = 255;
-    brightness += paint.balanced(picture(pixel)).sum();
-  }
-  cv::dilate(near, near, cv::Mat(), cv::Point(-1, -1), kFringeReach);
-  const cv::Scalar sum = cv::mean(picture(area), near) * cv::countNonZero(near);
-  const Vec3 in_all = paint.balanced(cv::Vec3d(sum[0], sum[1], sum[2]));
-  return chroma_of(in_all).norm() < kSoilChromaticity * in_all.sum() || !paint.is_paint(chroma_of(in_all), brightness);
+  const cv::Rect area = with_rim(blob, kGroundReach, picture.size());
+  const auto sum_over = [&](const cv::Mat1b& mask) {
+    const cv::Scalar sum = cv::mean(picture(area), mask) * cv::countNonZero(mask);
+    return paint.balanced(cv::Vec3d(sum[0], sum[1], sum[2]));
+  };
+  cv::Mat1b mask = cv::Mat1b::zeros(area.size());
+  for (const cv::Point pixel : blob) mask(pixel - area.tl()) = 255;
+  const double brightness = sum_over(mask).sum();
+  cv::dilate(mask, mask, cv::Mat(), cv::Point(-1, -1), kFringeReach);
+  const Vec3 with_fringe = sum_over(mask);
+  const Vec3 ground = sum_over(~mask);
+  const Vec3 chroma = chroma_of(with_fringe) - with_fringe.sum() / std::max(ground.sum(), 1.0) * chroma_of(ground);
+  const auto pixels = static_cast<double>(blob.size());
+  return chroma.norm() > kSoilChromaticity * with_fringe.sum() && paint.is_paint(chroma / pixels, brightness / pixels);
+}
+
+bool may_go_on_unseen(const BlobPixels& blob, const Sighting& sighting, const PlacedView& view, const DisparityMap& map,
+                      const Solid& solid) {
+  constexpr int kRim = 2;
+  // The ground at its foot is nearer too, but not by so many of its radii, or of its range's sigmas.
+  constexpr double kClearlyNearer = 2;
+  const double nearest = sighting.range - kClearlyNearer * (solid.radius() + sighting.range_sigma);
+  const auto hides = [&](cv::Point pixel) {
+    if (!cv::Rect({}, map.reason.size()).contains(pixel)) return true;
+    const std::uint8_t reason = map.reason(pixel);
+    return reason == kOutsideField || reason == kLostData || reason == kVehicle ||
+           view.rectification.point(Vec2(pixel.x, pixel.y), map.disparity(pixel)).norm() < nearest;
+  };
+  const std::array<cv::Point, 4> steps = {{{kRim, 0}, {-kRim, 0}, {0, kRim}, {0, -kRim}}};
+  return std::ranges::any_of(blob, [&](cv::Point pixel) {
+    return std::ranges::any_of(steps, [&](cv::Point step) { return hides(pixel + step); });
+  });
 }
 
 // `area` is in pixels.
@@ -92,6 +117,9 @@ std::vector<Sighting> find_sightings(const PlacedView& view, const cv::Mat3b& pi
                                      const Paint& paint, const Solid& solid) {
   // In pixels. With less, the range is not known to a quarter.
   constexpr double kLeastParallax = 4 * kBlobDisparitySigma;
+  // In levels of 255. Raw frames from Mars have so much too little blue in their shadows.
+  constexpr double kBlackLevelError = 10;
+  constexpr int kFewestClearPixels = 3;
   const Rectification& rectification = view.rectification;
   cv::Mat1b mask = paint.mask(picture);
   mask.setTo(0, (map.reason == kSky) | (map.reason == kVehicle));
@@ -99,16 +127,20 @@ std::vector<Sighting> find_sightings(const PlacedView& view, const cv::Mat3b& pi
   for (const BlobPixels& blob : blobs_in(mask)) {
     const std::optional<double> disparity = disparity_of_blob(blob, map.disparity);
     const double parallax = disparity ? *disparity - rectification.disparity_at_infinity() : 0;
-    if (parallax < kLeastParallax || is_colour_fringe(blob, picture, paint)) continue;
+    if (parallax < kLeastParallax || !stands_out_locally(blob, picture, paint)) continue;
     const auto area = static_cast<double>(blob.size());
     Vec2 middle = Vec2::Zero();
     Vec3 chroma = Vec3::Zero();
+    int clear_pixels = 0;
     for (const cv::Point pixel : blob) {
+      const Vec3 colour = paint.balanced(picture(pixel));
+      clear_pixels += paint.is_paint(chroma_of(colour), colour.sum(), kBlackLevelError) ? 1 : 0;
       middle += Vec2(pixel.x, pixel.y) / area;
-      chroma += chroma_of(paint.balanced(picture(pixel)));
+      chroma += chroma_of(colour);
     }
     Sighting sighting{.ray = {view.map_from_rectified.translation, view.direction(middle)},
                       .range = rectification.point(middle, *disparity).norm(),
+                      .has_clear_colour = clear_pixels >= kFewestClearPixels,
                       .hue_error = paint.hue_error(chroma)};
     sighting.range_sigma = sighting.range * kBlobDisparitySigma / parallax;
     sighting.pixel_size = sighting.range / rectification.pixels_per_radian;
@@ -120,6 +152,7 @@ std::vector<Sighting> find_sightings(const PlacedView& view, const cv::Mat3b& pi
     const cv::Size2f sides = cv::minAreaRect(evenly_spaced).size;
     sighting.radius = (std::max(sides.width, sides.height) + 1) * sighting.pixel_size / 2;
     sighting.size = judge_size(sighting, row_spacing * area, solid);
+    sighting.is_partial = may_go_on_unseen(blob, sighting, view, map, solid);
     sightings.push_back(sighting);
   }
   return sightings;

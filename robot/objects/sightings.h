@@ -22,6 +22,10 @@ struct Sighting {
   double pixel_size = 0;
   double radius = 0;
   Size size = Size::kFitting;
+  // Whether more of it may be outside either frame, or behind something nearer.
+  bool is_partial = false;
+  // False if it is so dark that a wrong black level could have given it its colour. Only its shape can then tell.
+  bool has_clear_colour = false;
   // As from `Paint::hue_error`.
   double hue_error = 0;
 

@@ -18,7 +18,8 @@ bool is_in_sight(const Ground& ground, const Vec3& eye, const Vec3& target) {
 
 }  // namespace
 
-std::optional<Pose2> place_to_look_from(const DriveSpace& space, const ObjectCandidate& candidate, double camera_height) {
+std::optional<Pose2> place_to_look_from(const DriveSpace& space, const ObjectCandidate& candidate,
+                                        double camera_height) {
   ensure(space.ground != nullptr, "a viewpoint is chosen on a ground");
   constexpr int kBearingsEachWay = 12;
   // The rings are this factor apart. They go outwards for a thing that lies beyond the known ground.

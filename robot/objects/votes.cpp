@@ -60,6 +60,8 @@ VotedPlace place_of_voters(const std::vector<Sighting>& sightings, const std::ve
   }
   // The views share much of their offset from the centre, so it does not average out.
   return {.votes = views_among(sightings, voters),
+          .has_clear_colour =
+              std::ranges::any_of(voters, [&](std::size_t index) { return sightings[index].has_clear_colour; }),
           .position = information.inverse() * weighted_sum,
           .covariance = information.inverse() + off_centre * Mat3::Identity()};
 }
@@ -73,7 +75,10 @@ std::vector<Sighting> sightings_at(const Vec2& place, std::vector<Sighting> sigh
   std::ranges::stable_sort(sightings, std::greater(), &Sighting::radius);
   std::set<std::pair<int, int>> views;
   std::erase_if(sightings, [&](const Sighting& one) { return !views.emplace(one.stop, one.view).second; });
-  std::ranges::stable_sort(sightings, {}, &Sighting::pixel_size);
+  // A view of only a part is worth as much as a whole one from this many times as far.
+  constexpr double kPartialHandicap = 2;
+  std::ranges::stable_sort(
+      sightings, {}, [](const Sighting& one) { return one.pixel_size * (one.is_partial ? kPartialHandicap : 1); });
   return sightings;
 }
 
@@ -97,7 +102,8 @@ Votes count_votes(const std::vector<Sighting>& sightings, const Solid& solid) {
     }
     std::erase_if(ballots, [](const auto& cell) { return cell.second.empty(); });
   }
-  std::ranges::stable_sort(votes.places, std::greater(), &VotedPlace::votes);
+  std::ranges::stable_sort(votes.places, std::greater(),
+                           [](const VotedPlace& place) { return std::pair(place.has_clear_colour, place.votes); });
   return votes;
 }
 

@@ -7,7 +7,9 @@ namespace shadowline {
 // A peak of the votes.
 struct VotedPlace {
   int votes = 0;
-  // The blobs there, of any size: the best resolved first, and only the largest of each view.
+  // Whether any voter has a clear colour.
+  bool has_clear_colour = false;
+  // The blobs there, of any size: the most telling first, and only the largest of each view.
   std::vector<Sighting> sightings;
   // Where the voters' rays and ranges agree.
   Vec3 position = Vec3::Zero();
@@ -16,7 +18,7 @@ struct VotedPlace {
 
 struct Votes {
   VoteGrid grid;
-  // The one with the most votes first.
+  // Those with a clear colour first, and among them the one with the most votes.
   std::vector<VotedPlace> places;
 };
 
