@@ -204,7 +204,7 @@ std::vector<std::string> report_products() {
 
 const Stage& report_stage() {
   static const Stage kStage = {.about = {.name = "report",
-                                         .summary = "Make the report, with the latest plans, evaluations and drives",
+                                         .summary = "Make the report, with the latest plans and other results",
                                          .example = "shadowline report out"},
                                .needs = {&calib_stage(), &stereo_stage(), &poses_stage(), &dem_stage(),
                                          &costmap_stage(), &mesh_stage(), &panorama_stage()},

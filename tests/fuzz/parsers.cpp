@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "core/error.h"
+#include "io/arms/urdf_file.h"
 #include "io/cameras/calibration_file.h"
 #include "io/cameras/camera_file.h"
 #include "io/cameras/site_file.h"
@@ -12,6 +13,7 @@
 #include "io/labels/label.h"
 #include "io/maps/dem_file.h"
 #include "io/maps/overlay_file.h"
+#include "io/objects/objects_file.h"
 #include "planner_bridge/drive_commands.h"
 
 namespace shadowline {
@@ -55,6 +57,8 @@ const std::vector<Reader> kReaders = {{'s', ".yaml", [](const fs::path& file) { 
                                       {'k', ".json", [](const fs::path& file) { read_calibration(file); }},
                                       {'d', ".yaml", [](const fs::path& file) { read_commands(file, 1); }},
                                       {'p', ".ply", [](const fs::path& file) { read_cloud(file); }},
+                                      {'b', ".yaml", [](const fs::path& file) { read_objects(file); }},
+                                      {'u', ".urdf", [](const fs::path& file) { read_urdf(file); }},
                                       {'m', ".yaml", read_any_mission},
                                       {'z', ".geojson", read_any_zones}};
 

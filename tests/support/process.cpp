@@ -99,4 +99,17 @@ std::string small_run() {
   return made_once("run", [&](const std::string& folder) { must_run(run_words(site, folder)); });
 }
 
+std::string objects_site() {
+  return made_once("objects-site", [](const std::string& folder) {
+    must_run({"simulate", source_file("tests/support/objects_scene.yaml"), "-o", folder});
+  });
+}
+
+std::string objects_run() {
+  const std::string site = objects_site();
+  return made_once("objects-run", [&](const std::string& folder) {
+    must_run({"run", site, "-o", folder, "--cell", "0.02", "--radius", "6", "--rover", "artemis"});
+  });
+}
+
 }  // namespace shadowline

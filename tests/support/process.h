@@ -42,6 +42,9 @@ bool wait_until(const std::function<bool()>& condition);
 // tests/support/small_scene.yaml, simulated and run once for each build. Tests copy them before changing them.
 std::string small_site();
 std::string small_run();
+// The same for tests/support/objects_scene.yaml, with the rover artemis.
+std::string objects_site();
+std::string objects_run();
 // `run` with the settings of `small_run`.
 Words run_words(const std::string& site, const std::string& folder, const Words& more = {});
 // Two usable places of `small_run` with a path between them, as --from and --to take them.

@@ -1,0 +1,145 @@
+#include "io/maps/geotiff.h"
+#include "tests/support/arm.h"
+#include "tests/support/foreign_raster.h"
+#include "tests/support/process.h"
+
+namespace shadowline {
+namespace {
+
+Pose pose_with_origin(const Json& json) {
+  return {rotation_from_json(json["rotation"]), vector_from_json(json["origin"])};
+}
+
+// Of the preset arm's tool, in the map, in the row at that time.
+Pose tool_at(const Json& result, double seconds) {
+  const std::vector<double> row = result["trajectory"][std::lround(seconds / ArmTrajectory::kRowSeconds)];
+  return pose_with_origin(result["base"]) * ArtemisByHand(radians(1) * JointValues::Map(&row[1], 6)).tool;
+}
+
+std::string typed(const Json& numbers) { return fmt::format("{}", fmt::join(numbers.get<std::vector<double>>(), ",")); }
+
+class Manipulation : public testing::Test {
+ protected:
+  Json find(const std::string& objects) {
+    must_run({"find", work_, "--objects", objects, "-o", found_});
+    return read_json(found_)["objects"];
+  }
+  Json find() { return find(objects_site() + "/objects.yaml"); }
+  Outcome reach(Words words) const {
+    words.insert(words.begin(), {"reach", work_, "-o", scratch_ / "arm.json"});
+    return shadowline(words);
+  }
+  Json must_reach(const Words& words) const {
+    const Outcome outcome = reach(words);
+    EXPECT_EQ(outcome.status, 0) << outcome.err;
+    return read_json(scratch_ / "arm.json");
+  }
+  void expect_refusal(const Words& words, int status, const std::string& cause) const {
+    const Outcome outcome = reach(words);
+    EXPECT_EQ(outcome.status, status) << cause;
+    EXPECT_THAT(outcome.err, HasSubstr(cause));
+  }
+
+  Scratch scratch_;
+  std::string work_ = scratch_.copy(objects_run(), "out");
+  std::string found_ = scratch_ / "found.json";
+  Json truth_ = read_json(objects_site() + "/truth/features.json")["objects"];
+};
+
+TEST_F(Manipulation, FindsWhatIsNearPlacesWhatIsFarAndInventsNothing) {
+  const std::string beacon = "  beacon: {colour: [30, 190, 60], box: [0.1, 0.1, 0.25]}\n";
+  const Json found = find(scratch_.write("objects.yaml", read_text(objects_site() + "/objects.yaml") + beacon));
+  for (const char* name : {"battery", "cup", "post"}) {
+    ASSERT_EQ(found[name]["found"], true) << name;
+    const double error =
+        (vector_from_json(found[name]["position"]) - vector_from_json(truth_[name]["position"])).norm();
+    EXPECT_LT(error, std::min(0.01, 3 * found[name]["position_sigma"].get<double>())) << name;
+    const Mat3 turn =
+        rotation_from_json(found[name]["rotation"]).transpose() * rotation_from_json(truth_[name]["rotation"]);
+    EXPECT_GT(std::abs(name == std::string("battery") ? turn(0, 0) : turn(2, 2)), std::cos(radians(3))) << name;
+  }
+  EXPECT_EQ(found["beacon"]["status"], "not_found");
+  EXPECT_FALSE(found["beacon"].contains("position"));
+
+  const Json& flag = found["flag"];
+  EXPECT_EQ(flag["found"], false);
+  ASSERT_EQ(flag["status"], "seen_from_afar");
+  const Vec3 place = vector_from_json(truth_["flag"]["position"]);
+  EXPECT_LT((vector_from_json(flag["position"]) - place).norm(), 3 * flag["position_sigma"].get<double>());
+  const Vec3 look_from = vector_from_json(flag["look_from"]);
+  EXPECT_LT((look_from - place).head<2>().norm(), 3);
+  EXPECT_NEAR(degrees(heading_of((place - look_from).head<2>())), look_from.z(), 3);
+}
+
+TEST_F(Manipulation, RefusesGreyImagesAndKeepsItsInput) {
+  const std::string objects = objects_site() + "/objects.yaml";
+  const Outcome grey = shadowline({"find", scratch_.copy(small_run(), "grey"), "--objects", objects, "-o", found_});
+  EXPECT_EQ(grey.status, 2);
+  EXPECT_THAT(grey.err, HasSubstr("its images are grey"));
+  EXPECT_FALSE(fs::exists(found_));
+  const std::string own = scratch_.write("objects.yaml", read_text(objects));
+  EXPECT_EQ(shadowline({"find", work_, "--objects", own, "-o", own}).status, 2);
+  EXPECT_EQ(read_text(own), read_text(objects));
+}
+
+TEST_F(Manipulation, ParksWherePlanGoesGraspsTheTrueObjectAndCarriesItHome) {
+  find();
+  const Json grasp = must_reach({"--park", "--at", "2.6,2.6,200", "--grasp", "cup", "--found", found_});
+  must_run({"plan", work_, "--from", "2.6,2.6,200", "--to", typed(grasp["at"]), "-o", scratch_ / "plan.json"});
+  EXPECT_EQ(grasp["grasp"]["type"], "spherical");
+  ASSERT_EQ(grasp["phases"].size(), 3U);
+  // The fingers of 7 cm go four fifths of their length down from the top, which is 6 cm over the centre.
+  const Vec3 grip = vector_from_json(truth_["cup"]["position"]) + Vec3(0, 0, 0.004);
+  EXPECT_LT((tool_at(grasp, grasp["phases"][1]["end"]).translation - grip).norm(), 0.01);
+  EXPECT_GT(tool_at(grasp, grasp["phases"][2]["end"]).translation.z(), grip.z() + 0.07);
+
+  Json joints = grasp["trajectory"].back();
+  joints.erase(0);
+  const Json home = must_reach({"--at", typed(grasp["at"]), "--start", typed(joints), "--holding", "cup", "--found",
+                                found_, "--replay", "stow"});
+  EXPECT_NEAR(home["trajectory"].back()[1], 150, 1e-9);
+
+  expect_refusal({"--park", "--grasp", "flag", "--found", found_}, 3, "flag was not found");
+  expect_refusal({"--park", "--grasp", "mug", "--found", found_}, 2, "it has no object \"mug\"");
+  expect_refusal({"--park", "--grasp", "cup"}, 2, "give that as --found");
+}
+
+TEST_F(Manipulation, SaysWhatIsWrongWithARequest) {
+  expect_refusal({"--to", "3,2"}, 2, "say where the rover stands");
+  expect_refusal({"--at", "2.6,2.6", "--to", "3,2"}, 2, "heading");
+  expect_refusal({"--at", "2.6,2.6,0"}, 2, "give one of --to");
+  expect_refusal({"--at", "2.6,2.6,0", "--joints", "rest"}, 2, "no taught pose \"rest\"; there are home, stowed");
+  expect_refusal({"--at", "2.6,2.6,0", "--to", "30,2"}, 2, "off the map");
+  expect_refusal({"--at", "2.6,2.6,0", "--to", "3.7,2.6", "--rover", "idefix"}, 2, "idefix has no arm of its own");
+  expect_refusal({"--at", "2.6,2.6,0", "--to", "5.5,2.6"}, 3, "too far");
+  expect_refusal({"--at", "2.6,2.6,0", "--to", "3.7,2.6,-0.5"}, 3, "under the ground");
+  expect_refusal({"--at", "-3,-3,0", "--to", "-2,-3"}, 3, "the ground under a wheel is not known");
+  EXPECT_FALSE(fs::exists(scratch_ / "arm.json"));
+}
+
+TEST_F(Manipulation, ShowsTheObjectsAndTheArmInTheReport) {
+  find();
+  must_reach({"--at", "2.6,2.6,0", "--to", "3.7,2.6", "--reachable", scratch_ / "reachable.tif"});
+  const Raster reachable = read_raster(scratch_ / "reachable.tif");
+  EXPECT_EQ(reachable.values(reachable.grid.cell_at({3.7, 2.6})), kReachable);
+  must_run({"report", work_});
+  const Outcome page = Process({"node", source_file("tests/report/manipulation.js"), work_ + "/report"}).wait();
+  EXPECT_EQ(page.status, 0) << page.out << page.err;
+}
+
+TEST(Reach, WorksInTheCoordinatesAndHeightsOfAnyonesDem) {
+  const Scratch scratch;
+  const ForeignRaster raster{.size = {300, 300}, .corner = {500000, 4000006}, .cell = 0.02, .system = "EPSG:32633"};
+  const std::string dem = raster.write(scratch / "dem.tif", [](const Vec2& place) { return 21000 + 0.1 * place.x(); });
+  must_run({"costmap", "--dem", dem, "-o", scratch / "out", "--rover", "artemis"});
+  must_run(
+      {"reach", scratch / "out", "--at", "500002,4000003,0", "--to", "500003.1,4000003.2", "-o", scratch / "arm.json"});
+  const Json result = read_json(scratch / "arm.json");
+  const Pose tool = tool_at(result, result["trajectory"].back()[0]);
+  EXPECT_LT((tool.translation - Vec3(500003.1, 4000003.2, 21000.31)).norm(), 0.001);
+  EXPECT_LT(angle_between(tool.rotation.col(2), {0.1, 0, -1}), radians(0.1));
+  EXPECT_LT(angle_between(pose_with_origin(result["base"]).rotation.col(2), {-0.1, 0, 1}), radians(0.1));
+}
+
+}  // namespace
+}  // namespace shadowline

@@ -1,0 +1,61 @@
+#include "robot/objects/find_objects.h"
+
+#include "io/images/frame_file.h"
+#include "sim/render.h"
+#include "stereo/view_matcher.h"
+#include "tests/support/scratch.h"
+
+namespace shadowline {
+namespace {
+
+const Vec3 kBlue(30, 70, 200);
+
+// What one pair with known cameras finds of `wanted`, where `standing` is on a plain 2.5 m away.
+Finding finding_for(const ObjectModel& wanted, const PlacedObject& standing) {
+  const Lens lens{.size = {400, 300}, .fx = 600, .fy = 600, .cx = 199.5, .cy = 149.5};
+  const Head head = drawn_head(drawn_rig(0.3, 0), 1.5, Vec3::Zero(), Pose());
+  const std::array<Pose, 2> poses = head.map_from_cameras(0, radians(-37));
+  const Landscape plain({.radius = 1, .relief = 0, .craters = 0, .rock_density = 0}, 1);
+  const std::vector<PlacedObject> objects = {standing};
+  const SceneColours colours;
+  const StereoCameras cameras{{{{lens, poses[kLeft]}, {lens, poses[kRight]}}}};
+  std::array<Frame, 2> frames;
+  for (const int eye : {kLeft, kRight}) {
+    frames[eye] = frame_from_samples(
+        Renderer(lens).render_in_colour({plain, objects, colours}, poses[eye], {.samples = 4}, eye), "");
+  }
+  const DisparityView matched = match_view(frames, cameras, {.vehicle_from_left = poses[kLeft]}, {});
+  const SearchedStop stop{.source = {.views = {{matched.rectification, {.cameras = cameras}}},
+                                     .load_map = [&](int) { return matched.map; },
+                                     .load_picture = [&](int) { return matched.picture; }},
+                          .load_right_picture = [&](int) {
+                            return rectified_picture(frames[kRight], cameras, matched.rectification, kRight);
+                          }};
+  return find_objects({stop}, {wanted}).findings.at(0);
+}
+
+TEST(FindObjects, FindsACylinderThatLiesAndABoxThatStandsOnEnd) {
+  const ObjectModel can{"can", kBlue, Solid::cylinder(0.04, 0.16)};
+  const ObjectModel slab{"slab", kBlue, Solid::box({0.2, 0.12, 0.06})};
+  const std::vector<PlacedObject> cases = {{can, {rotation_z(0.7) * rotation_y(kPi / 2), {2, 0.03, 0.04}}},
+                                           {slab, {rotation_z(-0.4) * rotation_y(kPi / 2), {2, -0.05, 0.1}}}};
+  for (const PlacedObject& truth : cases) {
+    const Finding finding = finding_for(truth.model, truth);
+    ASSERT_TRUE(finding.is_found()) << truth.model.name;
+    const Pose error = truth.map_from_object.inverse() * finding.best->map_from_object;
+    EXPECT_LT(error.translation.norm(), 0.005) << truth.model.name;
+    EXPECT_GT(std::abs(error.rotation(2, 2)), std::cos(radians(3))) << truth.model.name;
+  }
+}
+
+TEST(FindObjects, RefusesAnotherShapeOfTheSameColourAndVolume) {
+  const ObjectModel cup{"cup", kBlue, Solid::cylinder(0.04, 0.12)};
+  for (const Solid& other : {Solid::sphere(0.053), Solid::box({0.071, 0.071, 0.12})}) {
+    const Finding finding = finding_for(cup, {{"other", kBlue, other}, {rotation_z(0.6), {2, 0, other.size.z() / 2}}});
+    EXPECT_FALSE(finding.best);
+    EXPECT_EQ(finding.others.at(0).status, ObjectCandidate::Status::kOtherShape);
+  }
+}
+
+}  // namespace
+}  // namespace shadowline
