@@ -48,19 +48,23 @@ def simulated_site(seed: int) -> tuple[Path, Path]:
 
 
 def finding() -> None:
-    errors, seconds, missed, invented = [], [], 0, 0
+    errors, seconds = [], []
+    missed = invented = false_leads = 0
     for seed in SEEDS:
         site, work = simulated_site(seed)
         (WORK / "wanted.yaml").write_text((site / "objects.yaml").read_text() + ABSENT)
         seconds.append(timed("find", work, "--objects", WORK / "wanted.yaml", "-o", WORK / "found.json")["seconds"])
         truth = objects_in(site / "truth/features.json")
-        found = {name: one for name, one in objects_in(WORK / "found.json").items() if one["found"]}
+        answers = objects_in(WORK / "found.json")
+        found = {name: one for name, one in answers.items() if one["found"]}
+        false_leads += sum(one["status"] == "seen_from_afar" for name, one in answers.items() if name not in truth)
         missed += len(truth.keys() - found.keys())
         invented += len(found.keys() - truth.keys())
         errors += [errors_of(truth[name], found[name]) for name in truth.keys() & found.keys()]
     sigmas = np.abs([error["sigmas"] for error in errors])
     show(f"{len(SEEDS)} sites",
-         {"found": len(errors), "missed": missed, "invented": invented, "median_seconds": np.median(seconds)}
+         {"found": len(errors), "missed": missed, "invented": invented, "absent_but_seen_from_afar": false_leads,
+          "median_seconds": np.median(seconds)}
          | {f"{name}_{unit}": statistic([error[unit] for error in errors])
             for unit in ("mm", "degrees") for name, statistic in (("median", np.median), ("worst", np.max))}
          | {f"within_{count}sigma_pct": 100 * np.mean(sigmas < count) for count in (1, 3)})

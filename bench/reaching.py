@@ -24,6 +24,8 @@ WAY_BACK = 0.05
 # In metres. A target is among rocks if one of this height is this near.
 ROCK_HEIGHT = 0.05
 ROCK_DISTANCE = 0.25
+# The places around a target whose plane is its surface.
+DISC = 0.01 * np.array([[x, y] for x in range(-3, 4) for y in range(-3, 4) if x * x + y * y <= 9])
 
 
 class Raster:
@@ -44,8 +46,7 @@ class Raster:
         return np.asarray(np.r_[-slopes, 1] / np.sqrt(1 + slopes @ slopes))
 
     def normal_at(self, place: Array) -> Array:
-        lattice = np.array([[x, y] for x in range(-3, 4) for y in range(-3, 4) if x * x + y * y <= 9])
-        return self.normal(place + 0.01 * lattice)
+        return self.normal(place + DISC)
 
 
 def true_stance(arm: UrdfArm, truth: Raster, place: Array, heading: float) -> Array:
@@ -67,16 +68,18 @@ def has_room(arm: UrdfArm, ground: Raster, base: Array, rows: Array) -> bool:
     return all(room_over(ground, points + shift) > 0 for shift in shifts) and arm.least_gap(rows) > ROOM
 
 
-def placements(arm: UrdfArm, truth: Raster, base: Array, target: Array, random: np.random.Generator) -> list[Array]:
-    """Each has two rows of joints: with the tool on the true surface, and a little way back."""
-    place = moved(np.linalg.inv(base), np.r_[target, truth.at(target)][None])[0]
-    direction = base[:3, :3].T @ -truth.normal_at(target)
+def placements(arm: UrdfArm, surface: Raster, ground: Raster, base: Array, target: Array, starts: Array) -> list[Array]:
+    """The joints that put the tool on the surface, with room over the ground there and a little way back."""
+    if not np.isfinite(surface.at(target + DISC)).all():
+        return []
+    place = moved(np.linalg.inv(base), np.r_[target, surface.at(target)][None])[0]
+    direction = base[:3, :3].T @ -surface.normal_at(target)
     found = []
-    for _ in range(3):
-        there = arm.solve(place, direction, random.uniform(arm.lower, arm.upper))
+    for start in starts:
+        there = arm.solve(place, direction, start)
         back = None if there is None else arm.solve(place - WAY_BACK * direction, direction, there)
-        if back is not None and has_room(arm, truth, base, np.array([there, back])):
-            found.append(np.array([there, back]))
+        if there is not None and back is not None and has_room(arm, ground, base, np.array([there, back])):
+            found.append(there)
     return found
 
 
@@ -93,7 +96,7 @@ class Target:
     place: Array
     rover: Array
     heading: float
-    # Whether the map shows that there is room, with its uncertainty and its hidden ground counted.
+    # Whether it is reachable by the map too: on the map's surface, and with its uncertainty and hidden ground counted.
     is_certain: bool
 
 
@@ -112,10 +115,10 @@ def reachable_targets(arm: UrdfArm, site: Path, work: Path, reach: float) -> lis
         if zones.at(place, 0) not in (1, 2) or seen.at(target, 0) != 2 or not rocks.at(target) < ROCK_DISTANCE:
             continue
         base = true_stance(arm, truth, place, heading)
-        poses = placements(arm, truth, base, target, random)
-        if poses:
-            is_certain = np.isfinite(dem.at(target)) and any(has_room(arm, highest, base, pose) for pose in poses)
-            targets.append(Target(target, place, heading, is_certain))
+        in_truth = placements(arm, truth, truth, base, target, random.uniform(arm.lower, arm.upper, (3, len(arm.axes))))
+        if in_truth:
+            on_map = placements(arm, dem, highest, base, target, np.array(in_truth))
+            targets.append(Target(target, place, heading, is_certain=bool(on_map)))
     return targets
 
 
@@ -130,11 +133,15 @@ def replayed(arm: UrdfArm, truth: Raster, dem: Raster, result: Figures, target: 
     base = pose_of(result["base"]["rotation"], result["base"]["origin"])
     resettled = true_stance(arm, truth, np.array(result["at"][:2]), np.radians(result["at"][2]))
     tool = base @ arm.rover_from_links(rows[-1:])[-1][0]
-    points = arm.moving_points(dense)
     velocities = np.diff(rows, axis=0) / np.diff(times)[:, None]
     # Without a taught file, a joint takes a second to its full velocity.
     accelerations = np.diff(velocities, axis=0, prepend=0, append=0) / np.diff(times).max()
-    return {"mm": 1000 * np.linalg.norm(tool[:3, 3] - np.r_[target, dem.at(target)]),
+    # The DEM's interpolation is NaN beside a cell that was not measured.
+    height = np.nan_to_num(dem.at(target), nan=result["target"]["position"][2])
+    # The tool is a line behind its tip. Its last centimetres are meant to touch, and are left out.
+    shaft = moved(arm.rover_from_links(dense)[-1], np.outer(np.arange(-0.065, -0.025, 0.005), [0, 0, 1]))
+    points = np.vstack([arm.moving_points(dense), shaft.reshape(-1, 3)])
+    return {"mm": 1000 * np.linalg.norm(tool[:3, 3] - np.r_[target, height]),
             "degrees": degrees_between(tool[:3, 2], -np.array(result["target"]["normal"])),
             "true_mm": 1000 * abs(tool[2, 3] - truth.at(target)),
             "true_degrees": degrees_between(tool[:3, 2], -truth.normal_at(target)),
@@ -170,13 +177,13 @@ def reach_on(name: str, site: Path, work: Path, reach: float) -> None:
             cause = re.sub(r"-?\d+\.\d+", "#", outcome.stderr.splitlines()[-1])
             refusals[f"{'certain' if target.is_certain else 'uncertain'}, {cause}"] += 1
     of = {key: np.array([replay[key] for replay in replays]) for key in replays[0]}
-    # The DEM's interpolation is NaN beside a cell that was not measured, and then only the direction is checked.
-    solved = ~(of["mm"] > 1) & (of["degrees"] <= 1)
+    solved = (of["mm"] <= 1) & (of["degrees"] <= 1)
     show(name, {"solved_pct": 100 * np.sum(solved & of["is_certain"]) / TARGETS,
                 "with_the_uncertain": len(targets), "solved_of_those_pct": 100 * solved.sum() / len(targets),
                 "median_seconds": np.median(seconds), "worst_seconds": max(seconds),
-                "worst_mm": np.nanmax(of["mm"]), "worst_degrees": of["degrees"].max()})
+                "worst_mm": of["mm"].max(), "worst_degrees": of["degrees"].max()})
     show("replayed", {"colliding": np.sum(~(np.minimum(of["ground"], of["itself"]) > 0)),
+                      "colliding_if_resettled": np.sum(~(of["resettled"] > 0)),
                       "past_a_limit": of["past_limit"].sum(),
                       "least_mm_to_ground": 1000 * of["ground"].min(), "least_mm_to_itself": 1000 * of["itself"].min(),
                       "least_mm_to_ground_if_resettled": 1000 * of["resettled"].min(),

@@ -136,6 +136,12 @@ Triangles Solid::triangles() const {
   return stacked_rings(polygon_around_circle(1), meridian);
 }
 
+Box3 bounds_of(const Triangles& triangles) {
+  Box3 bounds;
+  for (const auto& [a, b, c] : triangles) bounds.extend(a).extend(b).extend(c);
+  return bounds;
+}
+
 Triangles surface_of_box(const Box3& box) {
   return transformed({.translation = box.center()}, Solid::box(box.sizes()).triangles());
 }

@@ -37,6 +37,7 @@ struct Solid {
   Triangles triangles() const;
 };
 
+Box3 bounds_of(const Triangles& triangles);
 Triangles surface_of_box(const Box3& box);
 // `a_triangles` in frame b.
 Triangles transformed(const Pose& b_from_a, Triangles a_triangles);

@@ -8,6 +8,9 @@
 
 namespace shadowline {
 
+// A normal distribution's standard deviation over the median of its absolute values.
+constexpr double kSigmasPerMedian = 1.4826;
+
 // The value that `fraction` of the values lie below; zero if there are none.
 template <typename T>
 T quantile(std::vector<T> values, double fraction) {

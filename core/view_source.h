@@ -14,12 +14,15 @@ struct PlacedView {
   Rectification rectification;
   Pose map_from_rectified;
   ViewUncertainty uncertainty;
+  // As in `CalibratedView`.
+  double heading_sigma = 0;
 
   PlacedView(const Rectification& geometry, const CalibratedView& calibrated)
       : rectification(geometry),
         map_from_rectified(calibrated.cameras[kLeft].map_from_camera *
                            Pose{geometry.left_from_rectified, Vec3::Zero()}),
-        uncertainty(calibrated.uncertainty) {}
+        uncertainty(calibrated.uncertainty),
+        heading_sigma(calibrated.heading_sigma) {}
 
   // In the map, of a left pixel's line of sight.
   Vec3 direction(const Vec2& pixel) const {

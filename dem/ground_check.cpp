@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "core/statistics.h"
+#include "core/types/ground.h"
 
 namespace shadowline {
 namespace {
@@ -32,29 +33,6 @@ double median_over(const std::vector<Vec3>& points, const Measure& measure) {
   std::vector<double> values(points.size());
   std::transform(points.begin(), points.end(), values.begin(), measure);
   return median(std::move(values));
-}
-
-// z = a x + b y + c as (a, b, c). Rocks and hollows are weighted down, by iterating Cauchy's weights.
-Vec3 robust_plane(const std::vector<Vec3>& points) {
-  constexpr int kRounds = 5;
-  // In metres. It keeps the weights finite on ground that is an exact plane.
-  constexpr double kLeastSpread = 0.005;
-  Vec3 plane = Vec3::Zero();
-  double spread = kDoubleInfinity;
-  const auto misfit = [&](const Vec3& point) { return std::abs(point.z() - plane.dot(point.head<2>().homogeneous())); };
-  for (int round = 0; round < kRounds; ++round) {
-    Mat3 normal = Mat3::Zero();
-    Vec3 target = Vec3::Zero();
-    for (const Vec3& point : points) {
-      const Vec3 terms = point.head<2>().homogeneous();
-      const double weight = 1 / (1 + square(misfit(point) / spread));
-      normal += weight * terms * terms.transpose();
-      target += weight * terms * point.z();
-    }
-    plane = normal.ldlt().solve(target);
-    spread = std::max(2 * median_over(points, misfit), kLeastSpread);
-  }
-  return plane;
 }
 
 // The standard deviation of the points' places along the direction in which it is largest.

@@ -11,10 +11,7 @@ namespace {
 constexpr std::size_t kMostDrawnTriangles = 2000;
 
 Triangles drawn_surface(const Triangles& surface) {
-  if (surface.size() <= kMostDrawnTriangles) return surface;
-  Box3 bounds;
-  for (const auto& [a, b, c] : surface) bounds.extend(a).extend(b).extend(c);
-  return surface_of_box(bounds);
+  return surface.size() <= kMostDrawnTriangles ? surface : surface_of_box(bounds_of(surface));
 }
 
 void append_point(const Vec3& point, Json& coordinates) {

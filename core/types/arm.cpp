@@ -25,8 +25,9 @@ std::string Arm::fault_of(const JointValues& values) const {
   for (int index = 0; index < last_body(); ++index) {
     const ArmJoint& joint = joints[index];
     if (values[index] >= joint.lower && values[index] <= joint.upper) continue;
-    return fmt::format("{} is at {}, outside its limits of {} and {}", joint.name, joint.text(values[index]),
-                       joint.text(joint.lower), joint.text(joint.upper));
+    return fmt::format("{} is at {:g}, outside its limits of {:.7g} and {:.7g}", joint.name,
+                       values[index] * joint.file_unit(), joint.lower * joint.file_unit(),
+                       joint.upper * joint.file_unit());
   }
   return "";
 }

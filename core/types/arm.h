@@ -37,12 +37,21 @@ struct ArmPart {
   // The `body` of what stands in the map.
   static constexpr int kInMap = -1;
 
+  enum class Kind {
+    // Of the arm's description, or of its tool. These may overlap at a joint, whose limits keep them from harm.
+    kLink,
+    // A box that stands for a rover's body which the description does not have.
+    kAssumedBody,
+    // The object that the fingers are to close on.
+    kToBeGrasped,
+    kOther
+  };
+
   std::string name;
   int body = 0;
   // In its body's frame.
   Triangles surface;
-  // Shapes of the arm's own description may overlap at a joint, whose limits keep them from harm.
-  bool is_link = false;
+  Kind kind = Kind::kOther;
 };
 
 // Two fingers that close along the tool's y axis, with their tips at its origin. The defaults suit an arm of a metre.
@@ -51,6 +60,8 @@ struct Gripper {
   double opening = 0.12;
   double finger_length = 0.05;
   double force = 50;
+  // If not, the arm is taken to have fingers only when it is to grasp.
+  bool is_stated = false;
 };
 
 struct Arm {

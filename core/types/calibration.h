@@ -36,7 +36,7 @@ struct CalibratedView {
   // the stop has moved, and not that the head has turned.
   std::optional<Vec2> listed_angles;
   ViewUncertainty uncertainty;
-  // The standard deviation, in radians, of its turn about the vertical. It matters only between stops.
+  // The standard deviation, in radians, of its turn about the vertical.
   double heading_sigma = 0;
 };
 

@@ -87,6 +87,9 @@ Vec3 fit_plane(const std::vector<Vec2>& places, const Height& height_at) {
   return normal.inverse() * target;
 }
 
+// z = a x + b y + c as (a, b, c). Rocks and hollows are weighted down, by iterating Cauchy's weights.
+Vec3 robust_plane(const std::vector<Vec3>& points);
+
 // `fit_plane` for the ground at the contacts of a rover that stands at `pose`.
 inline Vec3 plane_under(const Ground& ground, const std::vector<Vec2>& contacts, const Pose2& pose) {
   return fit_plane(contacts, [&](std::size_t i) { return ground.height(pose * contacts[i]); });

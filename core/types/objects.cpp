@@ -16,14 +16,17 @@ Vec3 resting_normal(const PlacedObject& object) {
   return steepest.z() > 0 ? steepest : Vec3(-steepest);
 }
 
+bool look_as_long(double first, double second) {
+  // Stated sizes are off by some percent themselves.
+  constexpr double kSameShare = 0.06;
+  return std::abs(std::log(first / second)) < kSameShare;
+}
+
 std::vector<Symmetry> symmetries_of(const Solid& solid) {
   if (solid.kind != Solid::Kind::kBox) return {{.axis = 0, .angle = kPi}, {.axis = 2, .angle = 0}};
-  // Sides that differ by less than this share cannot be told apart in a picture.
-  constexpr double kSameSide = 0.02;
   std::vector<Symmetry> symmetries(3);
   for (int axis = 0; axis < 3; ++axis) {
-    const double ratio = solid.size[(axis + 1) % 3] / solid.size[(axis + 2) % 3];
-    symmetries[axis] = {axis, std::abs(std::log(ratio)) < kSameSide ? kPi / 2 : kPi};
+    symmetries[axis] = {axis, look_as_long(solid.size[(axis + 1) % 3], solid.size[(axis + 2) % 3]) ? kPi / 2 : kPi};
   }
   return symmetries;
 }

@@ -58,7 +58,7 @@ struct ObjectCandidate {
   int votes = 0;
   // From 0 to 1: the share of its pixels in which the fitted shape and the pictures agree. Zero from afar.
   double rating = 0;
-  // In radians, from its hue to the paint's.
+  // In radians, from its hue to that of the paint in white light.
   double hue_error = 0;
   // Where the nearest camera that saw it was.
   Vec3 seen_from = Vec3::Zero();
@@ -89,6 +89,9 @@ struct Symmetry {
   // In radians. Zero stands for any angle.
   double angle = 0;
 };
+
+// Whether two sides differ so little that a picture cannot tell which is which.
+bool look_as_long(double first, double second);
 
 // These turns and their combinations give all the poses that look alike.
 std::vector<Symmetry> symmetries_of(const Solid& solid);

@@ -44,17 +44,13 @@ JointPath read_waypoints(const Node& trajectory, const Arm& arm) {
 }
 
 void read_accelerations(const Node& accelerations, Arm& arm) {
-  // In seconds, to a joint's full velocity.
-  constexpr double kShortestRamp = 0.001;
-  constexpr double kLongestRamp = 30;
   std::vector<std::string> names(arm.joints.size());
   std::ranges::transform(arm.joints, names.begin(), [](const ArmJoint& joint) { return lower(joint.name); });
   accelerations.allow_only_keys(names);
   for (ArmJoint& joint : arm.joints) {
     const Node* stated = accelerations.find(joint.name);
     if (stated == nullptr) continue;
-    const double velocity = joint.velocity * joint.file_unit();
-    joint.acceleration = stated->number(velocity / kLongestRamp, velocity / kShortestRamp) / joint.file_unit();
+    joint.acceleration = stated->number(0.001, 1e5) / joint.file_unit();
   }
 }
 
@@ -73,6 +69,7 @@ void read_taught(const fs::path& path, Arm& arm) {
   document.read_length("clearance", arm.clearance, arm.length() / 400, arm.length() / 10);
   if (const Node* gripper = document.find("gripper")) {
     gripper->allow_only_keys({"opening", "finger_length", "force"});
+    arm.gripper.is_stated = true;
     gripper->read_length("opening", arm.gripper.opening, 0.002, 1);
     gripper->read_length("finger_length", arm.gripper.finger_length, 0.002, 1);
     gripper->read("force", arm.gripper.force, 0.01, 1e4);

@@ -49,12 +49,26 @@ class UrdfErrors : public console_bridge::OutputHandler {
   std::lock_guard<std::mutex> lock_{mutex_};
 };
 
+// urdfdom keeps only the rotation that the angles make, so they are looked for in the text.
+void refuse_angles_in_degrees(const std::string& text, const fs::path& path) {
+  const std::string key = "rpy=\"";
+  for (std::size_t at = text.find(key); at != std::string::npos; at = text.find(key, at)) {
+    at += key.size();
+    const std::string angles = text.substr(at, text.find('"', at) - at);
+    if (std::ranges::any_of(parse_numbers(angles, " "),
+                            [](double angle) { return std::abs(angle) > kLargestJointLimit; })) {
+      throw InputError(R"({}: rpy="{}" looks like degrees: URDF has radians)", path.string(), angles);
+    }
+  }
+}
+
 // urdfdom drops a collision shape that it cannot read and goes on, so any error refuses the file.
 urdf::ModelInterfaceSharedPtr parse_urdf(const fs::path& path) {
   const std::string text = read_text(path);
   if (contains(text, "<xacro:") || contains(text, "${")) {
     throw InputError("{0}: it has xacro macros; expand them first, with `xacro {0} > arm.urdf`", path.string());
   }
+  refuse_angles_in_degrees(text, path);
   UrdfErrors errors;
   urdf::ModelInterfaceSharedPtr model = urdf::parseURDF(text);
   if (!model || !errors.messages.empty()) {
@@ -82,6 +96,7 @@ class UrdfReader {
     if (std::ranges::none_of(arm_.parts, [](const ArmPart& part) { return part.body > 0; })) {
       fail("no moving link has a <collision> shape, so nothing could be kept clear; add them");
     }
+    check_moving_shapes();
     if (!shapeless_.empty()) {
       warn("{}: {} can be seen but has no <collision> shape, and is not kept clear", path_.string(),
            fmt::join(shapeless_, ", "));
@@ -118,6 +133,18 @@ class UrdfReader {
     if (metres <= kLongestLink) return;
     fail(fmt::format("{} is {:g} m: URDF has metres, and a mesh in millimetres needs scale=\"0.001 0.001 0.001\"", what,
                      metres));
+  }
+
+  void check_moving_shapes() const {
+    // In the arm's lengths, from a shape's joint. One that reaches further is in another unit.
+    constexpr double kLargestShape = 2;
+    for (const ArmPart& part : arm_.parts) {
+      for (const Triangle& triangle : part.surface) {
+        if (part.body == 0 || triangle[0].norm() <= kLargestShape * arm_.length()) continue;
+        fail(fmt::format("a shape of the link {} is far larger than the whole arm: are its sizes in metres?",
+                         part.name));
+      }
+    }
   }
 
   Pose pose_of(const urdf::Pose& pose, const std::string& owner) const {
@@ -170,7 +197,7 @@ class UrdfReader {
     }
     const Pose body_from_shape = body_from_link * pose_of(collision.origin, "a shape of the link " + link);
     arm_.parts.push_back(
-        {.name = link, .body = body, .surface = transformed(body_from_shape, surface), .is_link = true});
+        {.name = link, .body = body, .surface = transformed(body_from_shape, surface), .kind = ArmPart::Kind::kLink});
   }
 
   void read_limits(const urdf::Joint& stated, ArmJoint& joint) const {

@@ -14,7 +14,8 @@ Json candidate_json(const ObjectCandidate& candidate) {
   Json json = {{"status", kCandidateStatusNames.at(static_cast<std::size_t>(candidate.status))},
                {"position", to_json(candidate.map_from_object.translation)},
                {"position_sigma", std::sqrt(candidate.covariance.topLeftCorner<3, 3>().trace())},
-               {"votes", candidate.votes}};
+               {"votes", candidate.votes},
+               {"hue_error", degrees(candidate.hue_error)}};
   if (candidate.rating > 0) json["rating"] = candidate.rating;
   if (candidate.status == ObjectCandidate::Status::kFound) {
     json["rotation"] = to_json(candidate.map_from_object.rotation);
@@ -79,6 +80,8 @@ FoundObjects read_found_objects(const fs::path& path) {
     throw InputError("{}: give the JSON file that `shadowline find` wrote, not the objects to look for", path.string());
   }
   const Json json = read_json(path);
+  if (!json.contains("objects"))
+    throw InputError("{}: it has no objects; give the file that `shadowline find` wrote", path.string());
   FoundObjects found;
   reading_json(path, [&] {
     found.cameras = json.value("cameras", "");

@@ -33,6 +33,10 @@ void check_reach_flags(const ReachRequest& request) {
     throw InputError(
         "--grasp and --holding name an object in the file that `shadowline find` wrote: give that as --found");
   }
+  if (const std::string ending = lower(request.reachable.extension().string());
+      !request.reachable.empty() && (!ending.starts_with(".tif") || request.reachable == request.output)) {
+    throw InputError("{}: --reachable writes a GeoTIFF, so name a .tif file of its own", request.reachable.string());
+  }
   if (request.at && !request.at->heading) throw InputError("--at needs the rover's heading too: write X,Y,HEADING");
 }
 
@@ -67,6 +71,8 @@ const Taught& taught_named(const std::map<std::string, Taught>& taught, const st
 
 JointValues joints_from_text(const std::string& text, const Arm& arm, const char* flag) {
   const std::vector<double> numbers = parse_numbers(text, ", ");
+  if (numbers.empty() && contains(text, ","))
+    throw InputError("{} is \"{}\": write a number for each joint, or a pose's name", flag, text);
   if (numbers.empty()) return taught_named(arm.poses, text, flag, "pose");
   JointValues joints = arm.from_file_units(numbers);
   if (const std::string fault = arm.fault_of(joints); !fault.empty())
@@ -99,7 +105,7 @@ void read_objects_at_hand(const ReachRequest& request, const WorkDirectory& work
   }
   if (name.empty() || inputs.handled) return;
   if (std::ranges::count(found.not_found, name) > 0)
-    throw NoAnswer("{}: {} was not found, so it has no pose", file, name);
+    throw NoAnswer("{}: {} was not found, or was seen only from afar, so it has no pose", file, name);
   throw InputError("{}: it has no object \"{}\", only {}", file, name, fmt::join(names, ", "));
 }
 

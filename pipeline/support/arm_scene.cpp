@@ -2,6 +2,7 @@
 
 #include "core/call.h"
 #include "core/error.h"
+#include "core/types/traverse.h"
 #include "robot/arm/arm_parts.h"
 #include "robot/arm/grasps.h"
 
@@ -16,10 +17,14 @@ std::optional<Grasp> grasp_of_handled(const ArmInputs& inputs) {
 std::vector<ArmPart> parts_beside_arm(const ArmInputs& inputs, const std::optional<Grasp>& grasp, bool is_holding) {
   std::vector<ArmPart> parts = parts_of_rover(inputs.rover, inputs.arm);
   for (const PlacedObject& object : inputs.standing) {
-    if (!is_holding || object.model.name != inputs.handled->model.name) parts.push_back(standing_object(object));
+    const bool is_handled = inputs.handled && object.model.name == inputs.handled->model.name;
+    if (is_handled && is_holding) continue;
+    parts.push_back(standing_object(object));
+    if (is_handled) parts.back().kind = ArmPart::Kind::kToBeGrasped;
   }
-  if (!grasp) return parts;
-  std::ranges::move(fingers_of(inputs.arm, is_holding ? grasp->width : grasp->opening), std::back_inserter(parts));
+  if (!grasp && !inputs.arm.gripper.is_stated) return parts;
+  const double opening = !grasp ? 0 : is_holding ? grasp->width : grasp->opening;
+  std::ranges::move(fingers_of(inputs.arm, opening), std::back_inserter(parts));
   if (is_holding) parts.push_back(held_object(inputs.arm, *inputs.handled, *grasp));
   return parts;
 }
@@ -42,15 +47,14 @@ ToolGoal goal_at_place(const ToolPlace& place, const Arm& arm, const GroundEnvel
   return goal_on_surface(arm, ground, target, *surface);
 }
 
-// It is a fault of the map or of the gripper, and not of the plan, so the operator decides.
+// Only a warning, since a rover that is located on the same map shares much of that error.
 void warn_if_fingers_may_strike(const PlacedObject& object, const Grasp& grasp) {
   constexpr double kSigmas = 2;
-  const Vec3 closing = grasp.map_from_tools.at(0).rotation.col(1);
-  const double sigma = std::sqrt(closing.dot(object.covariance.topLeftCorner<3, 3>() * closing));
+  const double sigma = horizontal_sigma(object.covariance);
   const double room = (grasp.opening - grasp.width) / 2;
   if (kSigmas * sigma <= room) return;
-  warn("the place of {} is uncertain by {:.0f} mm, and each finger has {:.0f} mm of room: look again from nearer",
-       object.model.name, 1000 * sigma, 1000 * room);
+  warn("the place of {} in the map is uncertain by {:.0f} mm, and each finger has {:.0f} mm of room", object.model.name,
+       1000 * sigma, 1000 * room);
 }
 
 }  // namespace
@@ -60,11 +64,23 @@ ArmScene::ArmScene(const ReachRequest& request, const ArmInputs& inputs, const A
     : grasp_(grasp_of_handled(inputs)),
       ground_(terrain, centre, radius, inputs.arm.clearance, inputs.handled ? &*inputs.handled : nullptr),
       collisions_(inputs.arm, parts_beside_arm(inputs, grasp_, !request.holding.empty()), ground_) {
-  if (request.to) goal_ = goal_at_place(*request.to, inputs.arm, ground_, terrain.dem.grid);
   if (request.grasp.empty()) return;
   warn_if_fingers_may_strike(inputs.handled.value(), grasp_.value());
   after_grasp_.emplace(inputs.arm, parts_beside_arm(inputs, grasp_, /*is_holding=*/true), ground_);
   goal_ = goal_of_grasp(inputs.arm, *grasp_, *after_grasp_);
+}
+
+void ArmScene::aim_at(const ToolPlace& place, const Grid& grid) {
+  const Arm& arm = collisions_.arm();
+  if (!grasp_) {
+    goal_ = goal_at_place(place, arm, ground_, grid);
+    return;
+  }
+  // A held object stays upright.
+  const Vec2 position = grid.to_metres({place.x, place.y});
+  const Vec3 target(position.x(), position.y(), place.z.value() - grid.height_origin);
+  goal_ = goal_on_surface(arm, ground_, target, {.position = target});
+  goal_->touching_depth = std::max(goal_->touching_depth, arm.gripper.finger_length);
 }
 
 }  // namespace shadowline

@@ -5,7 +5,7 @@
 
 namespace shadowline {
 
-// The ground and the objects within an arm's reach, with the goal of a request among them.
+// The ground and the objects within an arm's reach, with the goal of a request's grasp among them.
 class ArmScene {
  public:
   // It covers the square that reaches `radius` each way from `centre`, and keeps a reference to the inputs' arm.
@@ -14,6 +14,9 @@ class ArmScene {
   // Its members refer to each other.
   ArmScene(const ArmScene&) = delete;
   ArmScene& operator=(const ArmScene&) = delete;
+
+  // Makes this place the goal. Throws `NoAnswer` if the tool cannot be there.
+  void aim_at(const ToolPlace& place, const Grid& grid);
 
   // For the arm as it starts.
   const ArmCollisions& collisions() const { return collisions_; }

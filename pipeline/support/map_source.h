@@ -47,7 +47,7 @@ Staleness check_cost_map(const WorkDirectory& work);
 // It makes that check first.
 MapData load_map_data(const WorkDirectory& work, bool with_mesh);
 
-// A part of a work directory's map, which takes the same time to load however large the map is.
+// A part of a work directory's map, which loads faster than the whole.
 struct MapPatch {
   // It has only its costs, its sigma and its rover.
   MapData data;

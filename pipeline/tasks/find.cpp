@@ -38,8 +38,8 @@ cv::Mat right_picture(const WorkDirectory& work, const std::string& name, const 
   try {
     const Frame frame = read_frame_of(**std::ranges::find(views, name, &View::name), kRight);
     return rectified_picture(frame, load_calibration(work).views.at(name).cameras, rectification, kRight);
-  } catch (const InputError&) {
-    warn_once("the right frames cannot be read, so the objects' ranges are less certain");
+  } catch (const InputError& error) {
+    warn_once(fmt::format("{}; without it, the range of an object is less certain", error.what()));
     return {};
   }
 }
@@ -70,9 +70,13 @@ void warn_of_gaps(const ObjectSearch& search) {
     warn("the colour of {} is much like the ground's, so it may be there and not be found", name);
   }
   for (const Finding& finding : search.findings) {
+    // A like paint and a tinted light look the same, so this cannot be refused.
+    if (constexpr double kOtherHue = radians(15); finding.is_found() && finding.best->hue_error > kOtherHue) {
+      warn("the hue of {} is {:.0f}° from the stated one: either the light is tinted, or this is another object",
+           finding.model.name, degrees(finding.best->hue_error));
+    }
     if (finding.untried_places > 0 && !finding.is_found()) {
-      warn("{} more places have the colour of {}, with too few votes to be tried", finding.untried_places,
-           finding.model.name);
+      warn("{} more places have the colour of {}, and were not examined", finding.untried_places, finding.model.name);
     }
     for (const ObjectCandidate& other : finding.others) {
       if (other.status != ObjectCandidate::Status::kFound) continue;

@@ -74,7 +74,7 @@ Pose settled_rover(const Terrain& terrain, const Rover& rover, const Pose2& pose
   return stance.map_from_rover(pose);
 }
 
-Pose2 parking_for(const ReachRequest& request, const ArmScene& scene, const Terrain& terrain,
+Pose2 parking_for(const ReachRequest& request, const ArmInputs& inputs, const ArmScene& scene, const Terrain& terrain,
                   const std::optional<Pose2>& from) {
   const PlanningMap map({.map = request.directory, .rover = request.rover});
   const auto settle_at = [&](const Pose2& pose) -> std::optional<Pose> {
@@ -83,7 +83,8 @@ Pose2 parking_for(const ReachRequest& request, const ArmScene& scene, const Terr
     return stance.map_from_rover(pose);
   };
   const Parking parking = find_parking(
-      {map.space(), scene.collisions(), settle_at, from, request.seed.value_or(kDefaultSeed)}, scene.goal().value());
+      {map.space(), scene.collisions(), inputs.standing, settle_at, from, request.seed.value_or(kDefaultSeed)},
+      scene.goal().value());
   if (!parking.tolerates_error) {
     warn("the rover must park exactly: {:.3f} m off, which is its localisation error, the target may be out of reach",
          map.rover().localisation_error);
@@ -134,20 +135,21 @@ struct ReachArea {
   double radius = 0;
 };
 
-ReachArea area_to_check(const ReachRequest& request, const ArmInputs& inputs, const std::optional<Pose2>& pose,
-                        const Grid& grid) {
-  const double length = inputs.arm.length();
-  const std::optional<Vec2> target = place_of_target(request, inputs, grid);
-  if (target) require_on_map(grid, *target, "the target");
+ReachArea area_to_check(const ReachRequest& request, const Arm& arm, const std::optional<Pose2>& pose,
+                        const std::optional<Vec2>& target) {
   // A rover that is parked for a target has its first joint within the arm's length of that.
-  if (request.park) return {target.value(), (kCheckedReach + 1) * length};
+  if (request.park) return {target.value(), (kCheckedReach + 1) * arm.length()};
   if (!pose) throw InputError("say where the rover stands with --at X,Y,HEADING, or find a place with --park");
-  const ReachArea area{*pose * inputs.arm.joints[0].parent_from_child.translation.head<2>(), kCheckedReach * length};
-  if (target && (*target - area.centre).norm() > area.radius) {
+  return {*pose * arm.joints[0].parent_from_child.translation.head<2>(), kCheckedReach * arm.length()};
+}
+
+void aim_at_target(const ReachRequest& request, const Vec2& target, const ReachArea& area, const Grid& grid,
+                   ArmScene& scene) {
+  if (const double distance = (target - area.centre).norm(); distance > area.radius) {
     throw NoAnswer("it is too far: {:.2f} m from the first joint of an arm of {:.2f} m; --park finds where to stand",
-                   (*target - area.centre).norm(), length);
+                   distance, scene.collisions().arm().length());
   }
-  return area;
+  if (request.to) scene.aim_at(*request.to, grid);
 }
 
 void warn_of_coarse_cells(const Grid& grid, const Arm& arm) {
@@ -165,7 +167,9 @@ ReachResult reach_in(const WorkDirectory& work, const ReachRequest& request) {
   const Grid whole = read_grid(work / kCostFile);
   warn_of_coarse_cells(whole, arm);
   std::optional<Pose2> pose = present_pose(request, work, whole);
-  const ReachArea area = area_to_check(request, inputs, pose, whole);
+  const std::optional<Vec2> target = place_of_target(request, inputs, whole);
+  if (request.park) require_on_map(whole, target.value(), "the target");
+  const ReachArea area = area_to_check(request, arm, pose, target);
   // The patch holds the rover too, wherever on it the arm is mounted.
   const double patch_radius =
       area.radius + arm.joints[0].parent_from_child.translation.norm() + inputs.rover.reach() + 2 * whole.finest();
@@ -173,8 +177,11 @@ ReachResult reach_in(const WorkDirectory& work, const ReachRequest& request) {
       load_map_patch(work, whole.cells_in({area.centre.array() - patch_radius, area.centre.array() + patch_radius}));
   const Grid& grid = patch.dem.grid;
   const Terrain terrain = patch.data.terrain();
-  const ArmScene scene(request, inputs, {patch.dem, terrain.map().surface, patch.data.sigma}, area.centre, area.radius);
-  if (request.park) pose = parking_for(request, scene, terrain, pose);
+  ArmScene scene(request, inputs, {patch.dem, terrain.map().surface, patch.data.sigma}, area.centre, area.radius);
+  if (request.park) {
+    aim_at_target(request, *target, area, grid, scene);
+    pose = parking_for(request, inputs, scene, terrain, pose);
+  }
   const ArmSpace space(scene.collisions(), settled_rover(terrain, inputs.rover, pose.value()));
   const Vec2 at = grid.from_metres(pose->position);
   ReachResult result{.content = {{"map", map_digest(work)},
@@ -186,6 +193,7 @@ ReachResult reach_in(const WorkDirectory& work, const ReachRequest& request) {
   const std::uint64_t seed = request.seed.value_or(kDefaultSeed);
   // The raster comes first, since it is most wanted when the target turns out to be out of reach.
   if (!request.reachable.empty()) add_reachable_ground(space, grid, seed, to_path(request.reachable), result);
+  if (target && !request.park) aim_at_target(request, *target, area, grid, scene);
   if (scene.goal() || !inputs.waypoints.empty()) add_motion(scene, space, inputs, grid, seed, result);
   return result;
 }

@@ -1,6 +1,7 @@
 #include "robot/arm/arm_collisions.h"
 
 #include "core/call.h"
+#include "core/error.h"
 #include "robot/arm/kinematics.h"
 
 namespace shadowline {
@@ -13,11 +14,21 @@ constexpr double kPointSpacing = 0.5;
 std::vector<ArmPart> all_parts(const Arm& arm, const std::vector<ArmPart>& more) {
   std::vector<ArmPart> parts = arm.parts;
   parts.insert(parts.end(), more.begin(), more.end());
-  // The tool needs no shape, and must not pass through the ground all the same.
-  const Pose last_from_tip = arm.last_from_tool * Pose{.translation = {0, 0, -kPointSpacing * arm.clearance / 2}};
-  const Solid tip = Solid::box(Vec3::Constant(kPointSpacing * arm.clearance));
-  parts.push_back({"the tool's tip", arm.last_body(), transformed(last_from_tip, tip.triangles()), /*is_link=*/true});
+  // The tool needs no shape of its own, so a thin rod from the last joint to its tip stands for it. It is the last
+  // part.
+  const double half_width = kPointSpacing * arm.clearance / 2;
+  const Pose& tool = arm.last_from_tool;
+  const double length = tool.translation.norm();
+  const Vec3 along = length > half_width ? tool.translation : Vec3(tool.rotation.col(2));
+  const Box3 rod(Vec3(-half_width, -half_width, -std::max(length, half_width)), Vec3(half_width, half_width, 0));
+  const Pose last_from_rod{rotation_between(Vec3::UnitZ(), along), tool.translation};
+  parts.push_back({"the tool", arm.last_body(), transformed(last_from_rod, surface_of_box(rod)), ArmPart::Kind::kLink});
   return parts;
+}
+
+bool are_joined(const ArmPart& outer, const ArmPart& inner) {
+  const bool inner_is_link = inner.kind == ArmPart::Kind::kLink || inner.kind == ArmPart::Kind::kAssumedBody;
+  return outer.body == inner.body + 1 && outer.kind == ArmPart::Kind::kLink && inner_is_link;
 }
 
 }  // namespace
@@ -55,12 +66,6 @@ void ArmCollisions::find_lever_arms() {
   }
 }
 
-// Whether they are links that one joint connects. Several joints with no shape between them count as one.
-bool ArmCollisions::are_joined(const ArmPart& outer, const ArmPart& inner) const {
-  const auto lies_between = [&](const ArmPart& part) { return part.body > inner.body && part.body < outer.body; };
-  return outer.is_link && inner.is_link && std::ranges::none_of(parts_, lies_between);
-}
-
 // Parts that are near each other in most poses are built that way, as in a compact wrist. They keep half of their usual
 // gap, and are not checked if that is none.
 void ArmCollisions::choose_pairs() {
@@ -73,9 +78,9 @@ void ArmCollisions::choose_pairs() {
     for (std::size_t inner = 0; inner < parts_.size(); ++inner) {
       const ArmPart& moving = parts_[outer];
       const ArmPart& other = parts_[inner];
-      // The tip, which is the last part, lies within an object that the fingers close on.
-      const bool is_tip_and_object = outer + 1 == parts_.size() && other.body == ArmPart::kInMap;
-      if (moving.body <= std::max(other.body, 0) || are_joined(moving, other) || is_tip_and_object) continue;
+      // The tool's rod ends within the object that the fingers close on.
+      const bool is_rod_and_object = outer + 1 == parts_.size() && other.kind == ArmPart::Kind::kToBeGrasped;
+      if (moving.body <= std::max(other.body, 0) || are_joined(moving, other) || is_rod_and_object) continue;
       std::vector<double> gaps(samples.size(), 2 * arm_.clearance);
       for (std::size_t sample = 0; sample < samples.size() && other.body != ArmPart::kInMap; ++sample) {
         const std::vector<Pose>& bodies = samples[sample];
@@ -83,6 +88,11 @@ void ArmCollisions::choose_pairs() {
       }
       if (median(gaps) > 0) {
         pairs_.push_back({outer, inner, median(gaps) / 2});
+      } else if (other.kind == ArmPart::Kind::kAssumedBody) {
+        throw InputError(
+            "{} lies in the rover's body, which is taken to be a box of the rover's length and width; mount the arm "
+            "clear of that, or give the URDF's root link the body's true shape",
+            moving.name);
       } else {
         warn_once(fmt::format("{} overlaps {} in most poses of the arm, so the two are not kept apart", moving.name,
                               other.name));
@@ -119,7 +129,8 @@ std::optional<Obstruction> ArmCollisions::obstruction(const Pose& map_from_rover
   const Pose rover_from_map = map_from_rover.inverse();
   for (const auto& [outer, inner, usual_gap] : pairs_) {
     const bool is_object = parts_[inner].body == ArmPart::kInMap;
-    const double gap = touching && is_object && parts_[outer].body == arm_.last_body() ? kHair : usual_gap;
+    const bool may_touch = touching && parts_[inner].kind == ArmPart::Kind::kToBeGrasped;
+    const double gap = may_touch && parts_[outer].body == arm_.last_body() ? kHair : usual_gap;
     const Pose& inner_pose = is_object ? rover_from_map : rover_from_bodies[parts_[inner].body];
     if (distances_.distance(outer, rover_from_bodies[parts_[outer].body], inner, inner_pose, gap) < gap) {
       return Obstruction{.part = &parts_[outer], .other = &parts_[inner]};

@@ -48,7 +48,6 @@ class ArmCollisions {
   };
 
   void find_lever_arms();
-  bool are_joined(const ArmPart& outer, const ArmPart& inner) const;
   void choose_pairs();
   std::optional<Vec3> point_in_ground(std::size_t part, const Pose& map_from_body, TouchingDepth touching) const;
 

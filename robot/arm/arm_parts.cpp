@@ -1,24 +1,41 @@
 #include "robot/arm/arm_parts.h"
 
 namespace shadowline {
+namespace {
+
+// Empty if the description has the body already. The top is the deck that the arm stands on, or else the rover's own.
+std::optional<Box3> assumed_body(const RoverShape& rover, const BodyPart& body, const Arm& arm) {
+  // Fixed shapes that cover less of the outline are only the arm's foot.
+  constexpr double kLeastCoveredShare = 0.4;
+  const Vec3& mount = arm.joints.at(0).parent_from_child.translation;
+  Box3 fixed(mount);
+  for (const ArmPart& part : arm.parts) {
+    if (part.body == 0) fixed.extend(bounds_of(part.surface));
+  }
+  if (fixed.sizes().head<2>().prod() > kLeastCoveredShare * body.outline.volume()) return std::nullopt;
+  const bool is_on_deck = body.outline.contains(mount.head<2>()) && mount.z() > body.underside + arm.clearance;
+  const double deck = fixed.min().z() > body.underside + arm.clearance ? fixed.min().z() : mount.z();
+  const double top = is_on_deck ? deck : std::max(rover.height(), body.underside + arm.clearance);
+  return Box3(Vec3(body.outline.min().x(), body.outline.min().y(), body.underside),
+              Vec3(body.outline.max().x(), body.outline.max().y(), top));
+}
+
+}  // namespace
 
 std::vector<ArmPart> parts_of_rover(const RoverShape& rover, const Arm& arm) {
-  const bool has_body = std::ranges::any_of(arm.parts, [](const ArmPart& part) { return part.body == 0; });
-  // The arm is taken to be mounted on the deck.
-  const double deck = arm.joints.at(0).parent_from_child.translation.z();
   std::vector<ArmPart> parts;
   for (const BodyPart& part : rover.parts()) {
-    const Vec2& low = part.outline.min();
-    const Vec2& high = part.outline.max();
     if (part.kind == PartKind::kWheel) {
       // The outline of a steered wheel is the square in which it swivels.
       const Pose rover_from_wheel{rotation_x(kPi / 2),
                                   {part.outline.center().x(), part.outline.center().y(), rover.wheel_radius}};
       const Solid wheel = Solid::cylinder(rover.wheel_radius, part.outline.sizes().y());
       parts.push_back({.name = "a wheel", .surface = transformed(rover_from_wheel, wheel.triangles())});
-    } else if (part.kind == PartKind::kBody && !has_body && deck > part.underside) {
-      const Box3 body(Vec3(low.x(), low.y(), part.underside), Vec3(high.x(), high.y(), deck));
-      parts.push_back({.name = "the rover's body", .surface = surface_of_box(body), .is_link = true});
+    } else if (part.kind == PartKind::kBody) {
+      const std::optional<Box3> body = assumed_body(rover, part, arm);
+      if (body)
+        parts.push_back(
+            {.name = "the rover's body", .surface = surface_of_box(*body), .kind = ArmPart::Kind::kAssumedBody});
     }
   }
   for (const Box3& panel : rover.solar_panels)
@@ -49,7 +66,7 @@ std::vector<ArmPart> fingers_of(const Arm& arm, double opening) {
     return ArmPart{.name = "a finger",
                    .body = arm.last_body(),
                    .surface = transformed(arm.last_from_tool * tool_from_finger, Solid::box(size).triangles()),
-                   .is_link = true};
+                   .kind = ArmPart::Kind::kLink};
   };
   return {finger(1), finger(-1)};
 }

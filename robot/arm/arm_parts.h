@@ -7,7 +7,7 @@
 // Collision shapes that an arm's own description does not have.
 namespace shadowline {
 
-// The wheels and solar panels, and the body too unless the arm's root link has a shape.
+// The wheels and solar panels, and the body too unless the arm's description has it.
 std::vector<ArmPart> parts_of_rover(const RoverShape& rover, const Arm& arm);
 
 ArmPart standing_object(const PlacedObject& object);

@@ -20,9 +20,9 @@ std::vector<ArmLeg> legs_away_from(const ArmSpace& space, const JointValues& sta
   const double touching_depth = std::max(arm.gripper.finger_length, kDeepestTouch * arm.clearance);
   const bool may_spin = arm.last_body() < kJointsForAnyPose;
   for (const int clearances : kRetreats) {
-    const auto [waypoints, length] = space.straight_retreat(start, clearances * arm.clearance, may_spin);
+    const JointPath waypoints = space.straight_retreat(start, clearances * arm.clearance, may_spin).waypoints;
     if (space.obstruction_at(start, touching_depth) || space.obstruction_along(waypoints, touching_depth)) break;
-    if (!space.obstruction_at(waypoints.back())) return {{"retreat", waypoints, length}};
+    if (!space.obstruction_at(waypoints.back())) return {{"retreat", waypoints, /*is_straight=*/true}};
   }
   throw NoAnswer("something is in the way at the arm's start: {}", space.collisions().describe(*obstruction));
 }
@@ -59,8 +59,8 @@ ArmTrajectory plan_to_tool_goal(const ArmSpace& space, const JointValues& start,
   std::vector<ArmLeg> legs = legs_to_any(space, start, approach_starts, seed);
   const auto reached = std::ranges::find(approach_starts, legs.back().waypoints.back());
   const JointPath& retreat = placements.retreats.at(reached - approach_starts.begin()).waypoints;
-  legs.push_back({"approach", {retreat.rbegin(), retreat.rend()}, longest});
-  if (goal.when_holding != nullptr) legs.push_back({"lift", retreat, longest});
+  legs.push_back({"approach", {retreat.rbegin(), retreat.rend()}, /*is_straight=*/true});
+  if (goal.when_holding != nullptr) legs.push_back({"lift", retreat, /*is_straight=*/true});
   return time_legs(space.arm(), legs);
 }
 

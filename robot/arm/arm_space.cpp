@@ -30,23 +30,30 @@ std::optional<Obstruction> ArmSpace::obstruction_along(const JointPath& path, To
 }
 
 StraightPath ArmSpace::straight_retreat(const JointValues& start, double distance, bool may_spin) const {
-  // In clearances. Between two such steps the tool strays from the line by some micrometres.
-  constexpr double kRetreatStep = 0.5;
-  // In radians or metres. A joint that moves more in one step is passing through a singularity.
+  // In radians or metres. Near a singularity, as with a straight wrist, the joints turn far for a short step of the
+  // tool. The step is then halved until they turn less than this, or it is this share of the longest.
   constexpr double kLargestJointChange = 0.15;
+  constexpr double kShortestStepShare = 1.0 / 256;
   const Pose first = kinematics_.rover_from_tool(start);
   const auto freedom = may_spin ? ToolTarget::Freedom::kSpin : ToolTarget::Freedom::kNone;
-  const int steps = cvCeil(distance / (kRetreatStep * arm().clearance));
+  const double longest_step = distance / cvCeil(distance / (StraightPath::kLongestStep * arm().clearance));
   StraightPath path{.waypoints = {start}};
-  for (int step = 1; step <= steps; ++step) {
-    const double length = distance * step / steps;
-    const InverseSolution next =
-        kinematics_.solve({first * Pose{.translation = {0, 0, -length}}, freedom}, path.waypoints.back());
-    if (!next.is_solved() || (next.joints - path.waypoints.back()).lpNorm<Eigen::Infinity>() > kLargestJointChange)
-      break;
-    path.waypoints.push_back(next.joints);
-    path.length = length;
+  // The shares are powers of two, so their sum is exact, and paths that get to the end have the same length.
+  double steps_done = 0;
+  const double steps = std::round(distance / longest_step);
+  for (double share = 1; steps_done < steps && share >= kShortestStepShare;) {
+    const double next_done = std::min(steps_done + share, steps);
+    const Pose tool = first * Pose{.translation = {0, 0, -next_done * longest_step}};
+    const InverseSolution next = kinematics_.solve({tool, freedom}, path.waypoints.back());
+    if (next.is_solved() && (next.joints - path.waypoints.back()).lpNorm<Eigen::Infinity>() < kLargestJointChange) {
+      path.waypoints.push_back(next.joints);
+      steps_done = next_done;
+      share = std::min(2 * share, 1.0);
+    } else {
+      share /= 2;
+    }
   }
+  path.length = steps_done * longest_step;
   return path;
 }
 

@@ -7,6 +7,9 @@ namespace shadowline {
 
 // Joints that lie closely along a straight line of the tool.
 struct StraightPath {
+  // In clearances. Between two waypoints the tool then strays from the line by some micrometres.
+  static constexpr double kLongestStep = 0.5;
+
   JointPath waypoints;
   // In metres.
   double length = 0;

@@ -84,7 +84,11 @@ void GroundEnvelope::take_out(const PlacedObject& object) {
     for (int x = 0; x < grid_.size.width; ++x) {
       const Vec2 offset = grid_.centre(x, y) - centre.head<2>();
       const Vec3 beside = centre + Vec3(offset.x(), offset.y(), -offset.dot(up.head<2>()) / up.z());
-      const bool is_higher = state_(y, x) == kCellMeasured && heights_(y, x) > beside.z() + half_height + clearance_;
+      const double top = beside.z() + half_height;
+      // What the object itself hides has a ceiling at about its top.
+      const bool is_higher = state_(y, x) == kCellMeasured
+                                 ? heights_(y, x) > top + clearance_
+                                 : std::isfinite(highest_(y, x)) && highest_(y, x) > top + kRim;
       if (solid.signed_distance(object_from_map * beside) > (is_higher ? 0 : kRim)) continue;
       const auto ground = static_cast<float>(beside.z() - half_height / up.z());
       highest_(y, x) = std::min(highest_(y, x), ground + static_cast<float>(clearance_));

@@ -22,8 +22,8 @@ constexpr int kMostIkIterations = 60;
 // The search has stalled if the joints have all but stood still over some iterations (Schwendner et al., II.E).
 constexpr int kStallIterations = 4;
 constexpr double kStallMotion = 1e-3;
-// Solutions stay this far inside the limits, so that rounding in a file does not take them outside.
-constexpr double kInsideLimit = 1e-6;
+// Solutions stay this far inside the limits, so that rounding to a thousandth of a degree does not take them outside.
+constexpr double kInsideLimit = 2e-5;
 
 KDL::Vector to_kdl(const Vec3& vector) { return {vector.x(), vector.y(), vector.z()}; }
 
@@ -37,7 +37,8 @@ Pose from_kdl(const KDL::Frame& frame) {
   return {Eigen::Matrix<double, 3, 3, Eigen::RowMajor>(frame.M.data), Vec3(frame.p.data)};
 }
 
-// A segment for each joint, and a fixed one to the tool.
+// A segment for each joint, and a fixed one to the tool. KDL's inverse needs six joints, so a shorter arm gets idle
+// ones.
 KDL::Chain chain_of(const Arm& arm) {
   KDL::Chain chain;
   for (const ArmJoint& joint : arm.joints) {
@@ -47,6 +48,7 @@ KDL::Chain chain_of(const Arm& arm) {
     chain.addSegment(KDL::Segment(moving, to_kdl(pose)));
   }
   chain.addSegment(KDL::Segment(KDL::Joint(KDL::Joint::Fixed), to_kdl(arm.last_from_tool)));
+  while (chain.getNrOfJoints() < kJointsForAnyPose) chain.addSegment(KDL::Segment(KDL::Joint(KDL::Joint::RotZ)));
   return chain;
 }
 
@@ -94,8 +96,9 @@ Kinematics::Kinematics(const Arm& arm) : arm_(arm), solvers_(std::make_unique<So
 Kinematics::~Kinematics() = default;
 
 std::vector<Pose> Kinematics::rover_from_bodies(const JointValues& joints) const {
-  solvers_->joints.data = joints;
-  ensure(solvers_->forward.JntToCart(solvers_->joints, solvers_->frames) == 0, "there is a value for each joint");
+  ensure(joints.size() == arm_.last_body(), "there is a value for each joint");
+  solvers_->joints.data.head(joints.size()) = joints;
+  solvers_->forward.JntToCart(solvers_->joints, solvers_->frames);
   std::vector<Pose> poses(arm_.last_body() + 1);
   for (int body = 1; body <= arm_.last_body(); ++body) poses[body] = from_kdl(solvers_->frames[body - 1]);
   return poses;
@@ -108,8 +111,9 @@ Pose Kinematics::rover_from_tool(const JointValues& joints) const {
 // A joint that would be pushed past the limit at which it stands loses its weight, so that the others make up for it.
 JointValues Kinematics::damped_step(const JointValues& joints, const Vec6& error, JointLimits limits) const {
   const KDL::Twist twist(to_kdl(Vec3(error.head<3>())), to_kdl(Vec3(error.tail<3>())));
-  solvers_->joints.data = joints;
-  Eigen::MatrixXd weights = Eigen::MatrixXd::Identity(joints.size(), joints.size());
+  solvers_->joints.data.head(joints.size()) = joints;
+  Eigen::MatrixXd weights = Eigen::MatrixXd::Zero(solvers_->joints.rows(), solvers_->joints.rows());
+  weights.diagonal().head(joints.size()).setOnes();
   for (bool has_changed = true; has_changed;) {
     solvers_->inverse.setWeightJS(weights);
     // Positive codes only say that the arm is near a singularity.
@@ -125,7 +129,7 @@ JointValues Kinematics::damped_step(const JointValues& joints, const Vec6& error
       has_changed = true;
     }
   }
-  const JointValues& step = solvers_->step.data;
+  const JointValues step = solvers_->step.data.head(joints.size());
   return step * kLongestJointStep / std::max(step.lpNorm<Eigen::Infinity>(), kLongestJointStep);
 }
 

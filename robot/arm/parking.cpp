@@ -38,6 +38,17 @@ std::vector<Pose2> parking_candidates(const ParkingSearch& search, const Vec2& g
   return candidates;
 }
 
+bool is_over_an_object(const ParkingSearch& search, const Pose2& pose) {
+  const Rover& rover = search.space.rover;
+  return std::ranges::any_of(search.objects, [&](const PlacedObject& object) {
+    const Vec2 on_rover =
+        Eigen::Rotation2Dd(-pose.heading) * (object.map_from_object.translation.head<2>() - pose.position);
+    return std::ranges::any_of(rover.parts(), [&](const BodyPart& part) {
+      return part.outline.exteriorDistance(on_rover) < object.model.solid.radius() + rover.margin();
+    });
+  });
+}
+
 bool reaches_from(const ParkingSearch& search, const ToolGoal& goal, const Pose2& pose) {
   const std::optional<Pose> map_from_rover = search.settle(pose);
   if (!map_from_rover) return false;
@@ -66,7 +77,8 @@ Parking find_parking(const ParkingSearch& search, const ToolGoal& goal) {
   // A search that finds no path covers the whole map. After so many, the other places are taken to be cut off too.
   constexpr int kMostFailedPaths = 12;
   std::vector<Pose2> fitting = parking_candidates(search, goal.map_from_tools.at(0).translation.head<2>());
-  std::erase_if(fitting, [&](const Pose2& pose) { return !search.space.field.fits(pose); });
+  std::erase_if(fitting,
+                [&](const Pose2& pose) { return !search.space.field.fits(pose) || is_over_an_object(search, pose); });
   if (fitting.empty()) throw NoAnswer("the rover fits nowhere within the arm's reach of it");
   int failed_paths = 0;
   for (const bool is_tolerant : {true, false}) {

@@ -10,6 +10,8 @@ namespace shadowline {
 struct ParkingSearch {
   const DriveSpace& space;
   const ArmCollisions& collisions;
+  // The rover parks over none of these, however low they are.
+  const std::vector<PlacedObject>& objects;
   // `map_from_rover` for a rover that stands there; empty if it cannot.
   std::function<std::optional<Pose>(const Pose2&)> settle;
   // Where the rover is now, if that is known. It must then have a path to the place.

@@ -32,10 +32,8 @@ PartDistances::PartDistances(const std::vector<ArmPart>& parts) : models_(parts.
   for (std::size_t index = 0; index < parts.size(); ++index) {
     Model& model = models_[index];
     model.tree->beginModel();
-    for (const auto& [a, b, c] : parts[index].surface) {
-      model.tree->addTriangle(a, b, c);
-      model.bounds.extend(a).extend(b).extend(c);
-    }
+    for (const auto& [a, b, c] : parts[index].surface) model.tree->addTriangle(a, b, c);
+    model.bounds = bounds_of(parts[index].surface);
     model.tree->endModel();
   }
 }

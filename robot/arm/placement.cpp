@@ -87,8 +87,7 @@ std::string explain_too_far(const ArmSpace& space, const ToolGoal& goal, int res
   }
   if (least > kThere) return fmt::format("it is too far: the tool gets no nearer than {:.3f} m", least);
   const int needed_joints = kJointsForAnyPose - (goal.is_spin_free ? 1 : 0);
-  if (space.arm().last_body() >= needed_joints)
-    return "it is too far: the tool gets there, but not pointing into the surface";
+  if (space.arm().last_body() >= needed_joints) return "it is too far for the tool to point into the surface there";
   return fmt::format("with {} joints, the arm gets there but cannot point its tool into the surface",
                      space.arm().last_body());
 }

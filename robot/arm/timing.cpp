@@ -1,6 +1,6 @@
 #include "robot/arm/timing.h"
 
-#include <opencv2/core.hpp>
+#include "robot/arm/arm_space.h"
 
 namespace shadowline {
 namespace {
@@ -90,8 +90,10 @@ ArmTrajectory time_legs(const Arm& arm, const std::vector<ArmLeg>& legs) {
   constexpr double kStraightSpeed = 0.03;
   ArmTrajectory trajectory{.rows = {legs.at(0).waypoints.at(0)}};
   for (const ArmLeg& leg : legs) {
-    if (leg.straight_length > 0) {
-      add_rows(arm, leg.waypoints, kStraightSpeed * arm.length() / leg.straight_length, trajectory.rows);
+    if (leg.is_straight) {
+      const double most_length =
+          static_cast<double>(leg.waypoints.size() - 1) * StraightPath::kLongestStep * arm.clearance;
+      add_rows(arm, leg.waypoints, kStraightSpeed * arm.length() / most_length, trajectory.rows);
     } else {
       for (std::size_t first = 0; first + 1 < leg.waypoints.size(); ++first) {
         add_rows(arm, std::span(leg.waypoints).subspan(first, 2), kDoubleInfinity, trajectory.rows);

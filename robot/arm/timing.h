@@ -8,9 +8,9 @@ namespace shadowline {
 struct ArmLeg {
   std::string name;
   JointPath waypoints;
-  // In metres, if the waypoints lie closely along a straight line of the tool, which is then followed without a stop.
-  // If it is zero, the arm stops at each waypoint, so that it keeps to the lines between them that were checked.
-  double straight_length = 0;
+  // The waypoints of a `StraightPath` are followed without a stop. At any others the arm stops, so that it keeps to the
+  // lines between them that were checked.
+  bool is_straight = false;
 };
 
 // Within each joint's velocity and acceleration. Each leg starts where the one before it ends, and there is at least

@@ -111,16 +111,15 @@ cv::Mat1d chroma_along_hue(const cv::Mat3b& picture, const Paint& paint, const c
   return chroma;
 }
 
-// It is one for all pixels: a sigma that grew with each pixel's own paint would draw the outline inwards.
+// The same for all pixels, since a sigma that grew with each pixel's own paint would draw the outline inwards.
 double sigma_of_paint(const cv::Mat1d& paint, const cv::Mat1b& is_ground) {
   // Dust and wear vary a painted face by about this share of the brightest.
   constexpr double kPaintVariation = 0.05;
-  constexpr double kSigmasPerMedianDeviation = 1.48;
   std::vector<double> on_ground;
   for (int index = 0; index < static_cast<int>(paint.total()); ++index) {
     if (is_ground(index) != 0) on_ground.push_back(std::abs(paint(index)));
   }
-  return std::hypot(kSigmasPerMedianDeviation * median(on_ground), kPaintVariation * cv::norm(paint, cv::NORM_INF));
+  return std::hypot(kSigmasPerMedian * median(on_ground), kPaintVariation * cv::norm(paint, cv::NORM_INF));
 }
 
 // Empty if that eye does not show the paint. What hides the object from the left eye is taken to hide it from both.

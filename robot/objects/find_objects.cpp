@@ -69,7 +69,8 @@ Mat6 covariance_of_view(const SearchedStop& stop, const Sighting& sighting) {
   Mat6 by_view = Mat6::Identity();
   by_view.topRows<3>() = point_by_pose(sighting.range * sighting.ray.direction);
   Vec6 view_sigmas;
-  view_sigmas << 0, 0, view.uncertainty.height, Vec3::Constant(view.uncertainty.ray);
+  view_sigmas << 0, 0, view.uncertainty.height, view.uncertainty.ray, view.uncertainty.ray,
+      std::max(view.uncertainty.ray, view.heading_sigma);
   Mat6 covariance = by_stop * stop.covariance * by_stop.transpose() +
                     by_view * view_sigmas.cwiseAbs2().asDiagonal() * by_view.transpose();
   const Vec3 range_error =
@@ -128,7 +129,7 @@ bool is_determined(const Solid& solid, const ShapeFit& fit) {
          fit.covariance.topLeftCorner<3, 3>().trace() < square(kMostPositionSigma * solid.radius());
 }
 
-// Empty for something dark that is not found.
+// Empty if its colour is in doubt, and its shape does not confirm it.
 std::optional<ObjectCandidate> examine_place(const std::vector<SearchedStop>& stops, const ObjectModel& model,
                                              const VotedPlace& place) {
   // If the nearest view did not settle it, the next should be at this share of its range.
@@ -159,14 +160,16 @@ std::optional<ObjectCandidate> examine_place(const std::vector<SearchedStop>& st
   return candidate;
 }
 
-// All its candidates are still among `others`.
+// The result has every candidate under `others`, and no `best` yet.
 Finding examine_places(const std::vector<SearchedStop>& stops, const ObjectModel& model,
                        std::vector<Sighting> sightings) {
   // It bounds the time on ground that is strewn with things of the object's colour.
   constexpr std::size_t kMostPlaces = 12;
-  // Neither the colour nor the shape of these can tell anything.
+  // Under this many pixels across, the object would not show at all.
+  constexpr double kVisiblePixels = 1.5;
+  // A blob of doubtful colour counts only where its shape can confirm it.
   std::erase_if(sightings, [&](const Sighting& one) {
-    return !one.has_clear_colour && pixels_across(model.solid, one) < kTellingPixels;
+    return pixels_across(model.solid, one) < (one.has_clear_colour ? kVisiblePixels : kTellingPixels);
   });
   const Votes votes = count_votes(sightings, model.solid);
   std::vector<std::optional<ObjectCandidate>> candidates(std::min(votes.places.size(), kMostPlaces));
@@ -188,13 +191,20 @@ std::pair<CandidateStatus, double> rank_of(const ObjectCandidate& candidate) {
   return {candidate.status, kRatingPerHue * candidate.hue_error - merit};
 }
 
+// Whether the candidate is the thing that has been given to an object, and not one beside it.
+bool lies_in(const ObjectCandidate& candidate, const Finding& finding) {
+  // In the object's radii. A place that was only voted for lies on the thing's near side.
+  constexpr double kSkin = 0.15;
+  if (!finding.best) return false;
+  const Solid& solid = finding.model.solid;
+  const Vec3 place = finding.best->map_from_object.inverse() * candidate.map_from_object.translation;
+  return finding.is_found() ? solid.signed_distance(place) < kSkin * solid.radius() : place.norm() < solid.radius();
+}
+
 // Moves each finding's best candidate from `others` to `best`, the most convincing of all objects first.
 void assign_places(std::vector<Finding>& findings) {
   const auto is_taken = [&](const ObjectCandidate& candidate) {
-    return std::ranges::any_of(findings, [&](const Finding& finding) {
-      const Vec3& place = candidate.map_from_object.translation;
-      return finding.best && (finding.best->map_from_object.translation - place).norm() < finding.model.solid.radius();
-    });
+    return std::ranges::any_of(findings, [&](const Finding& finding) { return lies_in(candidate, finding); });
   };
   for (;;) {
     Finding* winner = nullptr;

@@ -34,12 +34,12 @@ Vec3 median_colour(const cv::Mat3b& picture, const cv::Mat1b& mask) {
 
 // A picture cannot tell red soil from red light. So the paint is expected as it would look on each of a few soils, from
 // the Moon's grey to the red of Mars, and on this ground if the light is white.
-Paint::Paint(const Vec3& colour, const Vec3& ground_colour) : ground_colour_(ground_colour) {
+Paint::Paint(const Vec3& colour, const Vec3& ground_colour)
+    : ground_colour_(ground_colour), in_white_light_(chromaticity_of(colour.cwiseQuotient(ground_colour))) {
   for (const Vec3& soil : {Vec3(1, 1, 1), Vec3(1, 0.8, 0.63), Vec3(1, 0.65, 0.4), ground_colour}) {
     const Vec3 chromaticity = chromaticity_of(colour.cwiseQuotient(soil));
     if (chromaticity.norm() > kLeastPaintChromaticity) chromaticities_.push_back(chromaticity);
   }
-  stands_out_ = chromaticity_of(colour.cwiseQuotient(ground_colour)).norm() > kLeastPaintChromaticity;
 }
 
 bool Paint::is_paint(const Vec3& chroma, double brightness, double level_error) const {
@@ -64,10 +64,8 @@ cv::Mat1b Paint::mask(const cv::Mat3b& picture) const {
   return painted;
 }
 
-double Paint::hue_error(const Vec3& chroma) const {
-  double least = kPi;
-  for (const Vec3& expected : chromaticities_) least = std::min(least, angle_between(chroma, expected));
-  return least;
-}
+double Paint::hue_error(const Vec3& chroma) const { return angle_between(chroma, in_white_light_); }
+
+bool Paint::stands_out() const { return in_white_light_.norm() > kLeastPaintChromaticity; }
 
 }  // namespace shadowline

@@ -28,16 +28,16 @@ class Paint {
   // Whether this is the chroma of paint, in a pixel whose balanced channels add up to `brightness`. It must be so
   // even if each channel is off by `level_error`, in levels of 255.
   bool is_paint(const Vec3& chroma, double brightness, double level_error = 0) const;
-  // In radians, from a chroma to the nearest that the paint may have.
+  // In radians, from a chroma to that of the paint in white light.
   double hue_error(const Vec3& chroma) const;
   // False if, in white light, it looks so much like the ground that it would be missed.
-  bool stands_out() const { return stands_out_; }
+  bool stands_out() const;
 
  private:
   Vec3 ground_colour_;
   // What its chromaticity is on each soil that the ground may be.
   std::vector<Vec3> chromaticities_;
-  bool stands_out_ = false;
+  Vec3 in_white_light_;
 };
 
 }  // namespace shadowline

@@ -33,33 +33,20 @@ struct GroundUnder {
   double roughness = kDoubleInfinity;
 };
 
-// Rocks around the object are left out by their distance from the plane.
-GroundUnder ground_under(const std::vector<Vec3>& points, const Vec3& near) {
+GroundUnder ground_under(std::vector<Vec3> points, const Vec3& near) {
   constexpr std::size_t kFewestPoints = 30;
-  constexpr int kRounds = 4;
-  constexpr double kMostMedianDistances = 3;
-  // In metres. A faint pull towards level keeps the plane defined if the points lie along a line.
-  constexpr double kLevelPull = 0.005;
-  if (points.size() < kFewestPoints) return {.plane = {.offset = near.z()}};
-  std::vector<double> distances(points.size(), 0.0);
-  Vec3 fit = Vec3::Zero();
-  for (int round = 0; round < kRounds; ++round) {
-    const double furthest = kMostMedianDistances * median(distances);
-    Mat3 normal = Mat3::Zero();
-    Vec3 target = Vec3::Zero();
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      if (distances[i] > furthest) continue;
-      const Vec3 terms = (points[i] - near).head<2>().homogeneous();
-      normal += terms * terms.transpose() + Mat3(square(kLevelPull) * Vec3(1, 1, 0).asDiagonal());
-      target += terms * points[i].z();
-    }
-    fit = normal.ldlt().solve(target);
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      distances[i] = std::abs(points[i].z() - fit.dot((points[i] - near).head<2>().homogeneous()));
-    }
-  }
+  // Nothing rests on steeper ground. Such a plane comes from points that lie along a line, or on a rock.
+  constexpr double kSteepestGround = radians(45);
+  const GroundUnder unknown{.plane = {.offset = near.z()}};
+  if (points.size() < kFewestPoints) return unknown;
+  for (Vec3& point : points) point -= near;
+  const Vec3 fit = robust_plane(points);
   const Vec3 up = Vec3(-fit.x(), -fit.y(), 1).normalized();
-  return {.plane = {up, up.dot(Vec3(near.x(), near.y(), fit.z()))}, .roughness = median(distances)};
+  if (!(up.z() > std::cos(kSteepestGround))) return unknown;
+  std::vector<double> distances(points.size());
+  std::ranges::transform(points, distances.begin(),
+                         [&](const Vec3& point) { return std::abs(up.dot(point) - up.z() * fit.z()); });
+  return {.plane = {up, up.dot(near) + up.z() * fit.z()}, .roughness = median(distances)};
 }
 
 // A pose, with the axis of the object's own frame that points up from the ground.
@@ -104,16 +91,18 @@ class ShapeResiduals {
     return scored(pose);
   }
 
-  // The least that a solid of this kind gets from this pose on, if it may have any length and width. Its height stays,
-  // since an object that has sunk into the soil looks lower than it is.
+  // The squared residuals after a fit from this pose in which the solid's sides are free too. It may grow taller but
+  // not lower, since an object that has sunk into the soil looks lower than it is.
   double least_at_any_size(const RestingPose& pose) const {
     const auto residuals_at = [&](const double* parameters) {
-      Solid resized = solid_;
-      for (const int other : {1, 2}) resized.size[(pose.up_axis + other) % 3] *= std::exp(parameters[5 + other]);
+      const Vec6 step(parameters);
+      Vec3 log_factors(parameters + step.size());
+      log_factors[pose.up_axis] = std::abs(log_factors[pose.up_axis]);
+      Solid resized{solid_.kind, solid_.size.array() * log_factors.array().exp()};
       if (resized.kind == Solid::Kind::kCylinder) resized.size.head<2>().setConstant(resized.size.head<2>().mean());
-      return ShapeResiduals(resized, views_, resolution_, ground_).at(pose, Vec6(parameters));
+      return ShapeResiduals(resized, views_, resolution_, ground_).at(pose, step);
     };
-    const Minimum minimum = minimise(8, count_at(pose), [&](const double* parameters, double* out) {
+    const Minimum minimum = minimise(6 + 3, count_at(pose), [&](const double* parameters, double* out) {
       std::ranges::copy(residuals_at(parameters), out);
     });
     return square(cv::norm(residuals_at(minimum.parameters.data())));
@@ -172,14 +161,19 @@ class ShapeResiduals {
 
 // Whether two poses put the solid in different places, whatever its symmetries.
 bool differ_clearly(const Solid& solid, const Pose& first, const Pose& second) {
-  // Shares of its size. For an oblong box, the second is a turn of about 7°.
+  // As a share of its radius.
   constexpr double kClearShift = 0.2;
-  constexpr double kClearTurn = 0.1;
-  const auto spread = [&](const Pose& pose) -> Mat3 {
-    return pose.rotation * solid.size.cwiseAbs2().asDiagonal() * pose.rotation.transpose();
-  };
-  return (first.translation - second.translation).norm() > kClearShift * solid.radius() ||
-         (spread(first) - spread(second)).norm() > kClearTurn * solid.size.squaredNorm();
+  constexpr double kClearTurn = radians(10);
+  if ((first.translation - second.translation).norm() > kClearShift * solid.radius()) return true;
+  const Mat3 cosines = (first.rotation.transpose() * second.rotation).cwiseAbs();
+  if (solid.kind != Solid::Kind::kBox) return cosines(2, 2) < std::cos(kClearTurn);
+  // In like poses, each side lies along one of the same length.
+  for (int axis = 0; axis < 3; ++axis) {
+    Eigen::Index nearest = 0;
+    const double cosine = cosines.row(axis).maxCoeff(&nearest);
+    if (cosine < std::cos(kClearTurn) || !look_as_long(solid.size[axis], solid.size[nearest])) return true;
+  }
+  return false;
 }
 
 // On each of its sides, at headings a little apart, and behind the blob's middle.

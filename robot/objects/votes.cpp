@@ -91,7 +91,9 @@ Votes count_votes(const std::vector<Sighting>& sightings, const Solid& solid) {
   for (const auto& [cell, voters] : ballots) {
     votes.grid.cells.push_back({centre_of_vote_cell(cell, votes.grid.side), views_among(sightings, voters)});
   }
-  while (!ballots.empty()) {
+  // Far more than are examined. It bounds the time on ground that is speckled with the colour.
+  constexpr std::size_t kMostPeaks = 500;
+  while (!ballots.empty() && votes.places.size() < kMostPeaks) {
     const auto peak = std::ranges::max_element(ballots, {}, [](const auto& cell) { return cell.second.size(); });
     const std::vector<std::size_t> voters = peak->second;
     VotedPlace place = place_of_voters(sightings, voters, solid);
@@ -102,8 +104,9 @@ Votes count_votes(const std::vector<Sighting>& sightings, const Solid& solid) {
     }
     std::erase_if(ballots, [](const auto& cell) { return cell.second.empty(); });
   }
-  std::ranges::stable_sort(votes.places, std::greater(),
-                           [](const VotedPlace& place) { return std::pair(place.has_clear_colour, place.votes); });
+  std::ranges::stable_sort(votes.places, std::greater(), [](const VotedPlace& place) {
+    return std::tuple(place.has_clear_colour, place.votes, -place.sightings[0].pixel_size);
+  });
   return votes;
 }
 

@@ -18,7 +18,7 @@ struct VotedPlace {
 
 struct Votes {
   VoteGrid grid;
-  // Those with a clear colour first, and among them the one with the most votes.
+  // Those with a clear colour first, and then by their votes and their nearness.
   std::vector<VotedPlace> places;
 };
 

@@ -15,7 +15,6 @@ constexpr std::size_t kVarianceSamples = 50'000;
 
 // Returns a robust variance of `first + sign × second` about zero, from a sample of the pixels.
 double robust_variance(const cv::Mat1f& first, const cv::Mat1f& second, float sign) {
-  constexpr double kSigmasPerMedian = 1.4826;
   // The stride is odd, so that it does not keep to a few columns.
   const std::size_t stride = first.total() / kVarianceSamples | 1U;
   std::vector<float> sizes;

@@ -99,6 +99,10 @@ TEST_F(Manipulation, ParksWherePlanGoesGraspsTheTrueObjectAndCarriesItHome) {
                                 found_, "--replay", "stow"});
   EXPECT_NEAR(home["trajectory"].back()[1], 150, 1e-9);
 
+  const Json carried = must_reach({"--at", typed(grasp["at"]), "--start", typed(joints), "--holding", "cup", "--found",
+                                   found_, "--to", typed({grip.x(), grip.y(), grip.z() + 0.3})});
+  EXPECT_TRUE(vector_from_json(carried["target"]["normal"]).isApprox(Vec3::UnitZ()));
+
   expect_refusal({"--park", "--grasp", "flag", "--found", found_}, 3, "flag was not found");
   expect_refusal({"--park", "--grasp", "mug", "--found", found_}, 2, "it has no object \"mug\"");
   expect_refusal({"--park", "--grasp", "cup"}, 2, "give that as --found");
@@ -109,9 +113,9 @@ TEST_F(Manipulation, SaysWhatIsWrongWithARequest) {
   expect_refusal({"--at", "2.6,2.6", "--to", "3,2"}, 2, "heading");
   expect_refusal({"--at", "2.6,2.6,0"}, 2, "give one of --to");
   expect_refusal({"--at", "2.6,2.6,0", "--joints", "rest"}, 2, "no taught pose \"rest\"; there are home, stowed");
-  expect_refusal({"--at", "2.6,2.6,0", "--to", "30,2"}, 2, "off the map");
+  expect_refusal({"--park", "--to", "30,2"}, 2, "off the map");
   expect_refusal({"--at", "2.6,2.6,0", "--to", "3.7,2.6", "--rover", "idefix"}, 2, "idefix has no arm of its own");
-  expect_refusal({"--at", "2.6,2.6,0", "--to", "5.5,2.6"}, 3, "too far");
+  expect_refusal({"--at", "2.6,2.6,0", "--to", "50,2.6"}, 3, "too far");
   expect_refusal({"--at", "2.6,2.6,0", "--to", "3.7,2.6,-0.5"}, 3, "under the ground");
   expect_refusal({"--at", "-3,-3,0", "--to", "-2,-3"}, 3, "the ground under a wheel is not known");
   EXPECT_FALSE(fs::exists(scratch_ / "arm.json"));

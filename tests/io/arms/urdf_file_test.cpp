@@ -40,6 +40,8 @@ TEST_F(UrdfFile, SaysWhatIsBroken) {
   EXPECT_THAT(error_with(R"(velocity="0.4")", R"(velocity="0")"), HasSubstr("shoulder needs a <limit>"));
   EXPECT_THAT(error_with("0 0 0.55", "0 0 550"), HasSubstr("the origin of the joint elbow is 550 m"));
   EXPECT_THAT(error_with("0 0 0.55", "0 0 ${boom}"), HasSubstr("xacro"));
+  EXPECT_THAT(error_with("xyz=\"0 0 0.55\"", "rpy=\"0 0 90\""), HasSubstr("rpy=\"0 0 90\" looks like degrees"));
+  EXPECT_THAT(error_with("0.06 0.16 0.04", "6 16 4"), HasSubstr("a shape of the link gripper"));
   EXPECT_THAT(error_with("</robot>", ""), HasSubstr("not valid URDF"));
   // urdfdom itself would drop this shape and go on.
   EXPECT_THAT(error_with(kBoomShape, R"(<cylinder radius="0,035" length="0.47"/>)"), HasSubstr("not valid URDF"));
@@ -72,7 +74,7 @@ TEST_F(UrdfFile, GetsTaughtPosesThatAreWithinItsLimits) {
   EXPECT_DOUBLE_EQ(arm.trajectories.at("wave").at(0)[1], kPi / 2);
   EXPECT_DOUBLE_EQ(arm.joints[0].acceleration, kPi / 10);
   EXPECT_THAT(teach("poses: {low: [0, 140, 0, 0, 0, 0]}"),
-              HasSubstr("taught.yaml:1: in low, shoulder is at 140.0°, outside"));
+              HasSubstr("taught.yaml:1: in low, shoulder is at 140, outside"));
   EXPECT_THAT(teach("poses: {low: [0, 40]}"), HasSubstr("it has 2 numbers, and the arm has 6 joints"));
   EXPECT_THAT(teach("trajectories: {wave: [hom]}"), HasSubstr("there is no pose \"hom\""));
 }

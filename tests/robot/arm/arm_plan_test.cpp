@@ -58,6 +58,21 @@ TEST(ArmPlan, ComesStraightDownTheNormalOfASlopeWithinAllLimits) {
   EXPECT_EQ(back.rows.back(), site.zeros);
 }
 
+TEST(ArmPlan, ApproachesWhereTheWristIsNearlyStraight) {
+  // Here the jib hangs straight down at some point of the approach, and the slope across makes the wrist roll over.
+  const ArmOnGround site(arm_terrain([](const Vec2& place) { return 0.003 * place.y(); }));
+  for (int millimetres = 1022; millimetres <= 1030; ++millimetres) {
+    const Vec3 target(millimetres / 1000.0, 0, 0);
+    const ArmTrajectory trajectory = plan_to_tool_goal(site.space, site.zeros, site.goal_at(target.head<2>()), 1);
+    const std::size_t approach = trajectory.phases.at(0).last_row;
+    EXPECT_GT(ArtemisByHand(trajectory.rows[approach]).tool.translation.z(), 0.04);
+    for (std::size_t row = approach; row < trajectory.rows.size(); ++row) {
+      ASSERT_LT((ArtemisByHand(trajectory.rows[row]).tool.translation - target).head<2>().norm(), 5e-4);
+    }
+    expect_within_limits(site.arm, trajectory.rows);
+  }
+}
+
 TEST(ArmPlan, GoesRoundAPostTheSameWayForTheSameSeed) {
   const Vec2 post(1.1, 0);
   const ArmOnGround site(arm_terrain(post_at(post, 0.06, 1.5)));
@@ -95,6 +110,26 @@ TEST(ArmPlan, SaysWhyThereIsNoWay) {
   EXPECT_THAT(refusal(ArmOnGround(arm_terrain(pit)), {1.2, 0}), HasSubstr("would come too near the ground at 1."));
   EXPECT_THAT(refusal(ArmOnGround(arm_terrain(level, /*sigma=*/0.05F)), {1.2, 0}),
               HasSubstr("the uncertainty of the ground"));
+}
+
+TEST(ArmPlan, KeepsTheBareToolClearOfABarAndOfAnObject) {
+  const JointValues down = read_urdf(artemis_urdf()).from_file_units({0, 0, 90, 0, 90, 0});
+  const Vec3 behind_tip = ArtemisByHand(down).tool * Vec3(0, 0, -0.03);
+  const PlacedObject bar{{"bar", {}, Solid::box({0.4, 0.01, 0.01})}, {.translation = behind_tip}};
+  const ArmOnGround site(arm_terrain(level), {standing_object(bar)});
+  EXPECT_EQ(site.collisions.describe(site.space.obstruction_at(down, /*touching=*/0.05).value()),
+            "the tool would come too near the object bar");
+}
+
+TEST(ArmPlan, KeepsClearOfTheRoversBodyWhenTheDescriptionHasOnlyAFoot) {
+  Arm arm = read_urdf(artemis_urdf());
+  const JointValues into_deck = arm.from_file_units({170, 30, 110, 0, 40, 0});
+  std::erase_if(arm.parts, [](const ArmPart& part) { return part.body <= 1; });
+  arm.parts.push_back(
+      {"foot", 0, surface_of_box({Vec3(0.43, -0.05, 0.45), Vec3(0.53, 0.05, 0.5)}), ArmPart::Kind::kLink});
+  const ArmOnGround site(arm_terrain(level), parts_of_rover(read_rover("artemis"), arm), arm);
+  EXPECT_FALSE(site.space.obstruction_at(site.zeros));
+  EXPECT_THAT(site.collisions.describe(site.space.obstruction_at(into_deck).value()), HasSubstr("the rover's body"));
 }
 
 TEST(ArmPlan, KeepsAHeldObjectClearToo) {

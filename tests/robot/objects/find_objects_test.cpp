@@ -48,9 +48,18 @@ TEST(FindObjects, FindsACylinderThatLiesAndABoxThatStandsOnEnd) {
   }
 }
 
-TEST(FindObjects, RefusesAnotherShapeOfTheSameColourAndVolume) {
+TEST(FindObjects, TellsTheSidesOfANearlySquareBoxApart) {
+  const ObjectModel block{"block", kBlue, Solid::box({0.15, 0.135, 0.1})};
+  for (const double heading : {0.3, 0.3 + kPi / 2}) {
+    const Finding finding = finding_for(block, {block, {rotation_z(heading), {2, 0, 0.05}}});
+    ASSERT_TRUE(finding.is_found());
+    EXPECT_GT(std::abs(finding.best->map_from_object.rotation.col(0).dot(rotation_z(heading).col(0))), 0.99);
+  }
+}
+
+TEST(FindObjects, RefusesAnotherShapeOfTheSameColourAndAboutTheSameVolume) {
   const ObjectModel cup{"cup", kBlue, Solid::cylinder(0.04, 0.12)};
-  for (const Solid& other : {Solid::sphere(0.053), Solid::box({0.071, 0.071, 0.12})}) {
+  for (const Solid& other : {Solid::sphere(0.053), Solid::box({0.071, 0.071, 0.12}), Solid::cylinder(0.04, 0.145)}) {
     const Finding finding = finding_for(cup, {{"other", kBlue, other}, {rotation_z(0.6), {2, 0, other.size.z() / 2}}});
     EXPECT_FALSE(finding.best);
     EXPECT_EQ(finding.others.at(0).status, ObjectCandidate::Status::kOtherShape);

@@ -39,7 +39,7 @@ class PaintedWall : public testing::Test {
     return find_sightings({rectification, {}}, picture_, map, Paint(kYellow, kRedSoil), Solid::box({0.2, 0.1, 0.1}));
   }
 
-  cv::Mat3b picture_{100, 100, pixel_of(kRedSoil)};
+  cv::Mat3b picture_ = cv::Mat3b(100, 100, pixel_of(kRedSoil));
 };
 
 TEST_F(PaintedWall, JudgesEachBlobBySizeAtItsRange) {
