@@ -55,6 +55,7 @@ void GroundEnvelope::read_cells(const ArmTerrain& terrain, const cv::Rect& cells
   const auto value = [](const cv::Mat1f& raster, cv::Point cell) { return raster.empty() ? kNan : raster(cell); };
   state_ = dem.state(cells).clone();
   heights_ = fill_smoothly(dem.height(cells).clone());
+  tops_.create(cells.size());
   highest_.create(cells.size());
   lowest_.create(cells.size());
   for (int y = 0; y < cells.height; ++y) {
@@ -63,6 +64,7 @@ void GroundEnvelope::read_cells(const ArmTerrain& terrain, const cv::Rect& cells
       // Each `fmax` passes over NaN.
       const float sigma = std::fmax(std::fmax(value(dem.local_sigma, cell), value(terrain.sigma, cell)), 0.0F);
       const float top = std::fmax(std::fmax(dem.height(cell), value(dem.ceiling, cell)), terrain.surface(cell));
+      tops_(y, x) = top;
       highest_(y, x) = std::isnan(top) ? kInfinity : top + kEnvelopeSigmas * sigma;
       const bool is_measured = top == dem.height(cell);
       lowest_(y, x) = is_measured ? top - sigma - static_cast<float>(kTouchingSlack * clearance_) : highest_(y, x);
@@ -86,9 +88,7 @@ void GroundEnvelope::take_out(const PlacedObject& object) {
       const Vec3 beside = centre + Vec3(offset.x(), offset.y(), -offset.dot(up.head<2>()) / up.z());
       const double top = beside.z() + half_height;
       // What the object itself hides has a ceiling at about its top.
-      const bool is_higher = state_(y, x) == kCellMeasured
-                                 ? heights_(y, x) > top + clearance_
-                                 : std::isfinite(highest_(y, x)) && highest_(y, x) > top + kRim;
+      const bool is_higher = tops_(y, x) > top + (state_(y, x) == kCellMeasured ? clearance_ : kRim);
       if (solid.signed_distance(object_from_map * beside) > (is_higher ? 0 : kRim)) continue;
       const auto ground = static_cast<float>(beside.z() - half_height / up.z());
       highest_(y, x) = std::min(highest_(y, x), ground + static_cast<float>(clearance_));

@@ -55,11 +55,12 @@ class GroundEnvelope {
 
   double clearance_;
   MapFrame frame_;
-  // The DEM's cells in the square: their `CellState`, their heights without holes, the highest that each may be, and
-  // the lowest that a tool may go in each.
+  // The DEM's cells in the square: their `CellState`, their heights without holes, their heights or ceilings, the
+  // highest that each may be, and the lowest that a tool may go in each.
   Grid grid_;
   cv::Mat1b state_;
   cv::Mat1f heights_;
+  cv::Mat1f tops_;
   cv::Mat1f highest_;
   cv::Mat1f lowest_;
   // Cells that are smaller than the clearance.

@@ -123,7 +123,7 @@ TEST(ArmPlan, KeepsTheBareToolClearOfABarAndOfAnObject) {
 
 TEST(ArmPlan, KeepsClearOfTheRoversBodyWhenTheDescriptionHasOnlyAFoot) {
   Arm arm = read_urdf(artemis_urdf());
-  const JointValues into_deck = arm.from_file_units({170, 30, 110, 0, 40, 0});
+  const JointValues into_deck = arm.from_file_units({170, 30, 130, 0, 20, 0});
   std::erase_if(arm.parts, [](const ArmPart& part) { return part.body <= 1; });
   arm.parts.push_back(
       {"foot", 0, surface_of_box({Vec3(0.43, -0.05, 0.45), Vec3(0.53, 0.05, 0.5)}), ArmPart::Kind::kLink});

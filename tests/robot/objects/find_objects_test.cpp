@@ -59,9 +59,9 @@ TEST(FindObjects, TellsTheSidesOfANearlySquareBoxApart) {
 
 TEST(FindObjects, RefusesAnotherShapeOfTheSameColourAndAboutTheSameVolume) {
   const ObjectModel cup{"cup", kBlue, Solid::cylinder(0.04, 0.12)};
-  for (const Solid& other : {Solid::sphere(0.053), Solid::box({0.071, 0.071, 0.12}), Solid::cylinder(0.04, 0.145)}) {
+  for (const Solid& other : {Solid::sphere(0.053), Solid::box({0.071, 0.071, 0.12}), Solid::cylinder(0.04, 0.135)}) {
     const Finding finding = finding_for(cup, {{"other", kBlue, other}, {rotation_z(0.6), {2, 0, other.size.z() / 2}}});
-    EXPECT_FALSE(finding.best);
+    ASSERT_FALSE(finding.best) << other.size.transpose() << ", rated " << finding.best->rating;
     EXPECT_EQ(finding.others.at(0).status, ObjectCandidate::Status::kOtherShape);
   }
 }
