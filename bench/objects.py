@@ -65,8 +65,8 @@ def finding() -> None:
     show(f"{len(SEEDS)} sites",
          {"found": len(errors), "missed": missed, "invented": invented, "absent_but_seen_from_afar": false_leads,
           "median_seconds": np.median(seconds)}
-         | {f"{name}_{unit}": statistic([error[unit] for error in errors])
-            for unit in ("mm", "degrees") for name, statistic in (("median", np.median), ("worst", np.max))}
+         | {f"{name}_{unit}": np.quantile([error[unit] for error in errors], share)
+            for unit in ("mm", "degrees") for name, share in (("median", 0.5), ("worst", 1.0))}
          | {f"within_{count}sigma_pct": 100 * np.mean(sigmas < count) for count in (1, 3)})
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import yaml
+import yaml  # type: ignore[import]
 from measure import SHADOWLINE, SHARED, WORK, Figures, fresh, show, timed
 from osgeo import gdal
 from scipy import ndimage
@@ -123,7 +123,7 @@ def reachable_targets(arm: UrdfArm, site: Path, work: Path, reach: float) -> lis
 
 
 def degrees_between(first: Array, second: Array) -> float:
-    return float(np.degrees(np.arccos(min(first @ second, 1))))
+    return float(np.degrees(np.arccos(np.clip(first @ second, -1, 1))))
 
 
 def replayed(arm: UrdfArm, truth: Raster, dem: Raster, result: Figures, target: Array) -> Figures:

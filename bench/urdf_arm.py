@@ -1,7 +1,7 @@
 """An arm's kinematics and collisions, worked out from its URDF alone, to check `reach` against.
 
-It takes a chain of revolute and fixed joints with boxes and cylinders. Poses are 4 × 4 matrices, and functions take many
-rows of joint angles, in radians, at once.
+It takes a chain of revolute and fixed joints with boxes and cylinders. Poses are 4 × 4 matrices, and functions take
+many rows of joint angles, in radians, at once.
 """
 import xml.etree.ElementTree as xml
 from dataclasses import dataclass
@@ -46,7 +46,7 @@ class Shape:
 
     def distance(self, points: Array) -> Array:
         """Negative inside. Outside a corner it is less than the true distance."""
-        beyond = abs(points) - self.half_size
+        beyond: Array = np.abs(points) - self.half_size
         if self.is_cylinder:
             return np.asarray(np.maximum(np.hypot(points[..., 0], points[..., 1]) - self.half_size[0], beyond[..., 2]))
         return np.asarray(beyond.max(axis=-1))
@@ -119,6 +119,6 @@ class UrdfArm:
         """Between any two shapes whose links no joint connects, the wheels included."""
         links = self.rover_from_links(rows)
         poses = [links[shape.link] @ shape.link_from_shape for shape in self.shapes]
+        placed = list(zip(self.shapes, poses))
         return float(min(inner.distance(moved(np.linalg.inv(inner_pose) @ outer_pose, outer.surface)).min()
-                         for outer, outer_pose in zip(self.shapes, poses) for inner, inner_pose in zip(self.shapes, poses)
-                         if outer.link > inner.link + 1))
+                         for outer, outer_pose in placed for inner, inner_pose in placed if outer.link > inner.link + 1))

@@ -101,9 +101,11 @@ bool may_go_on_unseen(const BlobPixels& blob, const Sighting& sighting, const Pl
 Sighting::Size judge_size(const Sighting& sighting, double area, const Solid& solid) {
   // So much of its smallest face must show, since the rest may be hidden or in black shade.
   constexpr double kLeastShareInSight = 0.5;
+  // For a stated size that is a little off. Within it, the fit of the shape decides.
+  constexpr double kSizeSlack = 1.15;
   constexpr double kRangeSigmas = 3;
   const double range_slack = 1 + kRangeSigmas * sighting.range_sigma / sighting.range;
-  if (sighting.radius - kOutlineBlur * sighting.pixel_size > range_slack * solid.radius()) {
+  if (sighting.radius - kOutlineBlur * sighting.pixel_size > kSizeSlack * range_slack * solid.radius()) {
     return Sighting::Size::kTooLarge;
   }
   const double smallest_face = solid.volume() / solid.size.maxCoeff();

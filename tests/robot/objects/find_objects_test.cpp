@@ -59,10 +59,11 @@ TEST(FindObjects, TellsTheSidesOfANearlySquareBoxApart) {
 
 TEST(FindObjects, RefusesAnotherShapeOfTheSameColourAndAboutTheSameVolume) {
   const ObjectModel cup{"cup", kBlue, Solid::cylinder(0.04, 0.12)};
-  for (const Solid& other : {Solid::sphere(0.053), Solid::box({0.071, 0.071, 0.12}), Solid::cylinder(0.04, 0.135)}) {
+  for (const Solid& other : {Solid::sphere(0.053), Solid::box({0.066, 0.066, 0.115}), Solid::cylinder(0.04, 0.135)}) {
     const Finding finding = finding_for(cup, {{"other", kBlue, other}, {rotation_z(0.6), {2, 0, other.size.z() / 2}}});
     ASSERT_FALSE(finding.best) << other.size.transpose() << ", rated " << finding.best->rating;
-    EXPECT_EQ(finding.others.at(0).status, ObjectCandidate::Status::kOtherShape);
+    ASSERT_EQ(finding.others.size(), 1U) << other.size.transpose();
+    EXPECT_EQ(finding.others[0].status, ObjectCandidate::Status::kOtherShape);
   }
 }
 
