@@ -192,8 +192,9 @@ cv::Mat SimulatedSite::render(int view, int eye) const {
   Sensor sensor = sensor_;
   sensor.exposure *= random.uniform(kLeastExposureFactor, kMostExposureFactor);
   const Camera& camera = truth_.views.at(survey_.views[view].name).cameras[eye];
-  if (!objects_.empty())
+  if (!objects_.empty()) {
     return renderers_[eye].render_in_colour(painted(), camera.map_from_camera, sensor, random.next());
+  }
   return renderers_[eye].render(landscape_, camera.map_from_camera, sensor, random.next());
 }
 

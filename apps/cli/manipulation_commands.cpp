@@ -32,9 +32,10 @@ void print_findings(const nlohmann::json& result) {
 }
 
 void print_reach(const nlohmann::json& result, const ReachRequest& request) {
-  if (request.park)
+  if (request.park) {
     fmt::print("Park at {:.12g}, which `shadowline plan` takes as --to\n",
                fmt::join(result["at"].get<std::vector<double>>(), ","));
+  }
   if (result.contains("reachable_area")) {
     fmt::print("{:.2f} m² of ground is within reach: {}\n", result["reachable_area"].get<double>(),
                request.reachable.string());

@@ -59,8 +59,9 @@ void read_accelerations(const Node& accelerations, Arm& arm) {
 void read_taught(const fs::path& path, Arm& arm) {
   const Node document = read_document(path);
   document.allow_only_keys({"format", "poses", "trajectories", "acceleration", "clearance", "gripper"});
-  for (const Node& pose : named_entries(document.find("poses")))
+  for (const Node& pose : named_entries(document.find("poses"))) {
     arm.poses[pose.key] = read_joint_values(pose, arm, pose.key);
+  }
   for (const Node& trajectory : named_entries(document.find("trajectories"))) {
     arm.trajectories[trajectory.key] = read_waypoints(trajectory, arm);
   }

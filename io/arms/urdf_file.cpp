@@ -182,11 +182,13 @@ class UrdfReader {
     }
     Solid solid;
     if (const auto* box = dynamic_cast<const urdf::Box*>(&geometry)) solid = Solid::box(vector_of(box->dim));
-    if (const auto* rod = dynamic_cast<const urdf::Cylinder*>(&geometry))
+    if (const auto* rod = dynamic_cast<const urdf::Cylinder*>(&geometry)) {
       solid = Solid::cylinder(rod->radius, rod->length);
+    }
     if (const auto* ball = dynamic_cast<const urdf::Sphere*>(&geometry)) solid = Solid::sphere(ball->radius);
-    if (!(solid.size.minCoeff() > 0))
+    if (!(solid.size.minCoeff() > 0)) {
       fail(fmt::format("a shape of the link {} has a size that is not above zero", link));
+    }
     return solid.triangles();
   }
 
@@ -252,8 +254,9 @@ class UrdfReader {
   void add_link(const urdf::Link& link, int body, const Pose& body_from_link) {
     if (link.name == kToolLink) arm_.last_from_tool = body_from_link;
     if (link.collision_array.empty() && !link.visual_array.empty()) shapeless_.push_back(link.name);
-    for (const urdf::CollisionSharedPtr& collision : link.collision_array)
+    for (const urdf::CollisionSharedPtr& collision : link.collision_array) {
       add_part(*collision, link.name, body, body_from_link);
+    }
     for (const urdf::JointSharedPtr& joint : link.child_joints) {
       const Pose body_from_child =
           body_from_link * pose_of(joint->parent_to_joint_origin_transform, "the joint " + joint->name);

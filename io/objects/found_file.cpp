@@ -80,8 +80,9 @@ FoundObjects read_found_objects(const fs::path& path) {
     throw InputError("{}: give the JSON file that `shadowline find` wrote, not the objects to look for", path.string());
   }
   const Json json = read_json(path);
-  if (!json.contains("objects"))
+  if (!json.contains("objects")) {
     throw InputError("{}: it has no objects; give the file that `shadowline find` wrote", path.string());
+  }
   FoundObjects found;
   reading_json(path, [&] {
     found.cameras = json.value("cameras", "");

@@ -71,12 +71,14 @@ const Taught& taught_named(const std::map<std::string, Taught>& taught, const st
 
 JointValues joints_from_text(const std::string& text, const Arm& arm, const char* flag) {
   const std::vector<double> numbers = parse_numbers(text, ", ");
-  if (numbers.empty() && contains(text, ","))
+  if (numbers.empty() && contains(text, ",")) {
     throw InputError("{} is \"{}\": write a number for each joint, or a pose's name", flag, text);
+  }
   if (numbers.empty()) return taught_named(arm.poses, text, flag, "pose");
   JointValues joints = arm.from_file_units(numbers);
-  if (const std::string fault = arm.fault_of(joints); !fault.empty())
+  if (const std::string fault = arm.fault_of(joints); !fault.empty()) {
     throw InputError("{} is \"{}\": {}", flag, text, fault);
+  }
   return joints;
 }
 
@@ -104,8 +106,9 @@ void read_objects_at_hand(const ReachRequest& request, const WorkDirectory& work
     if (object.model.name != request.holding) inputs.standing.push_back(object);
   }
   if (name.empty() || inputs.handled) return;
-  if (std::ranges::count(found.not_found, name) > 0)
+  if (std::ranges::count(found.not_found, name) > 0) {
     throw NoAnswer("{}: {} was not found, or was seen only from afar, so it has no pose", file, name);
+  }
   throw InputError("{}: it has no object \"{}\", only {}", file, name, fmt::join(names, ", "));
 }
 
@@ -117,8 +120,9 @@ ArmInputs read_arm_inputs(const ReachRequest& request, const WorkDirectory& work
   inputs.arm = read_arm(request, inputs.rover);
   inputs.start = start_of_arm(request, inputs.arm);
   if (!request.joints.empty()) inputs.waypoints = {joints_from_text(request.joints, inputs.arm, "--joints")};
-  if (!request.replay.empty())
+  if (!request.replay.empty()) {
     inputs.waypoints = taught_named(inputs.arm.trajectories, request.replay, "--replay", "trajectory");
+  }
   if (!request.found.empty()) read_objects_at_hand(request, work, inputs);
   return inputs;
 }

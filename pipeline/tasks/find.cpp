@@ -48,8 +48,9 @@ std::vector<SearchedStop> stops_to_search(const WorkDirectory& work) {
   std::vector<SearchedStop> stops;
   if (work.is_traverse()) {
     for (const auto& [placed, source, cloud] : load_mapped_stops(work)) {
-      if (placed.is_located)
+      if (placed.is_located) {
         stops.push_back({source, placed.solved.translation, placed.covariance, placed.local_covariance});
+      }
     }
   } else {
     stops.push_back({load_views(work), work.stops()[0].map_from_vehicle.translation});

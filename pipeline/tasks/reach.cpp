@@ -39,8 +39,9 @@ Option tool_place_option(std::optional<ToolPlace>& field) {
 }
 
 void require_on_map(const Grid& grid, const Vec2& place, const char* what) {
-  if (!grid.contains(grid.cell_at(place)))
+  if (!grid.contains(grid.cell_at(place))) {
     throw InputError("{} at {} is off the map", what, MapFrame{grid}.text(place));
+  }
 }
 
 // In the grid's metres; empty for a goal in joint space.
@@ -64,8 +65,9 @@ Pose settled_rover(const Terrain& terrain, const Rover& rover, const Pose2& pose
   const Stance stance = settle(terrain, rover, pose);
   if (!stance.known) throw NoAnswer("the rover cannot be settled at {}: the ground under a wheel is not known", where);
   if (!stance.stable) throw NoAnswer("the rover cannot stand at {}: it would tip over", where);
-  if (const char* fault = stance_fault(terrain, rover, pose))
+  if (const char* fault = stance_fault(terrain, rover, pose)) {
     warn("at {} the rover is past its limit of {}", where, fault);
+  }
   if (stands_on_unseen(terrain, rover.contacts, pose)) {
     warn(
         "the rover stands on ground that no camera saw, so its height and tilt, and with them the tool's place, are "
@@ -106,9 +108,10 @@ void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& i
   if (goal && !grasps) result.content["target"] = target_json(goal->map_from_tools.at(0), grid);
   // A grasp's last phase is the lift, which goes back to the pre-grasp.
   const JointValues& at_goal = trajectory.rows[trajectory.phases[trajectory.phases.size() - (grasps ? 2 : 1)].last_row];
-  if (grasps)
+  if (grasps) {
     result.content["grasp"] =
         grasp_json(scene.grasp().value(), tool_at(trajectory.rows.back()), tool_at(at_goal), grid);
+  }
 
   std::vector<Pose> map_from_bodies = space.kinematics().rover_from_bodies(at_goal);
   for (Pose& pose : map_from_bodies) pose = space.map_from_rover() * pose;

@@ -57,8 +57,9 @@ void ArmCollisions::find_lever_arms() {
   for (int body = arm_.last_body(); body > 0; --body) {
     for (std::size_t part = 0; part < parts_.size(); ++part) {
       if (parts_[part].body != body) continue;
-      for (const PointCluster& cluster : clusters_[part])
+      for (const PointCluster& cluster : clusters_[part]) {
         reach = std::max(reach, cluster.centre.norm() + cluster.radius);
+      }
     }
     const ArmJoint& joint = arm_.joints[body - 1];
     lever_arms_[body - 1] = joint.slides ? 1 : reach;
@@ -66,10 +67,10 @@ void ArmCollisions::find_lever_arms() {
   }
 }
 
-// Parts that are near each other in most poses are built that way, as in a compact wrist. They keep half of their usual
+// Parts that are near each other in all poses are built that way, as in a compact wrist. They keep half of their widest
 // gap, and are not checked if that is none.
 void ArmCollisions::choose_pairs() {
-  constexpr int kSampledPoses = 15;
+  constexpr int kSampledPoses = 30;
   const Kinematics kinematics(arm_);
   Random random(/*seed=*/0);
   std::vector<std::vector<Pose>> samples(kSampledPoses);
@@ -86,15 +87,15 @@ void ArmCollisions::choose_pairs() {
         const std::vector<Pose>& bodies = samples[sample];
         gaps[sample] = distances_.distance(outer, bodies[moving.body], inner, bodies[other.body], gaps[sample]);
       }
-      if (median(gaps) > 0) {
-        pairs_.push_back({outer, inner, median(gaps) / 2});
+      if (const double widest = std::ranges::max(gaps); widest > 0) {
+        pairs_.push_back({outer, inner, widest / 2});
       } else if (other.kind == ArmPart::Kind::kAssumedBody) {
         throw InputError(
             "{} lies in the rover's body, which is taken to be a box of the rover's length and width; mount the arm "
             "clear of that, or give the URDF's root link the body's true shape",
             moving.name);
       } else {
-        warn_once(fmt::format("{} overlaps {} in most poses of the arm, so the two are not kept apart", moving.name,
+        warn_once(fmt::format("{} overlaps {} in all poses of the arm, so the two are not kept apart", moving.name,
                               other.name));
       }
     }

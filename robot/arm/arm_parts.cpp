@@ -33,13 +33,15 @@ std::vector<ArmPart> parts_of_rover(const RoverShape& rover, const Arm& arm) {
       parts.push_back({.name = "a wheel", .surface = transformed(rover_from_wheel, wheel.triangles())});
     } else if (part.kind == PartKind::kBody) {
       const std::optional<Box3> body = assumed_body(rover, part, arm);
-      if (body)
+      if (body) {
         parts.push_back(
             {.name = "the rover's body", .surface = surface_of_box(*body), .kind = ArmPart::Kind::kAssumedBody});
+      }
     }
   }
-  for (const Box3& panel : rover.solar_panels)
+  for (const Box3& panel : rover.solar_panels) {
     parts.push_back({.name = "a solar panel", .surface = surface_of_box(panel)});
+  }
   return parts;
 }
 

@@ -95,8 +95,9 @@ class OmplSilence {
 
 base::SpaceInformationPtr space_information(const ArmSpace& space, const JointStates& states, std::uint32_t seed) {
   const auto joint_space = std::make_shared<base::RealVectorStateSpace>();
-  for (const ArmJoint& joint : space.arm().joints)
+  for (const ArmJoint& joint : space.arm().joints) {
     joint_space->addDimension(joint.lower / joint.velocity, joint.upper / joint.velocity);
+  }
   joint_space->setStateSamplerAllocator(
       [seed](const base::StateSpace* of) { return std::make_shared<SeededSampler>(of, seed); });
   auto information = std::make_shared<base::SpaceInformation>(joint_space);

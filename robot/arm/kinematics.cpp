@@ -117,8 +117,9 @@ JointValues Kinematics::damped_step(const JointValues& joints, const Vec6& error
   for (bool has_changed = true; has_changed;) {
     solvers_->inverse.setWeightJS(weights);
     // Positive codes only say that the arm is near a singularity.
-    if (solvers_->inverse.CartToJnt(solvers_->joints, twist, solvers_->step) < 0)
+    if (solvers_->inverse.CartToJnt(solvers_->joints, twist, solvers_->step) < 0) {
       return JointValues::Zero(joints.size());
+    }
     has_changed = false;
     for (int index = 0; index < joints.size() && limits == JointLimits::kKept; ++index) {
       const double step = solvers_->step(index);

@@ -86,8 +86,7 @@ std::string explain_too_far(const ArmSpace& space, const ToolGoal& goal, int res
     least = std::min(least, space.kinematics().solve(place, random_joints(space.arm(), random)).distance);
   }
   if (least > kThere) return fmt::format("it is too far: the tool gets no nearer than {:.3f} m", least);
-  const int needed_joints = kJointsForAnyPose - (goal.is_spin_free ? 1 : 0);
-  if (space.arm().last_body() >= needed_joints) return "it is too far for the tool to point into the surface there";
+  if (space.arm().last_body() >= kJointsForAnyPose) return "it is too far for the tool to point into the surface there";
   return fmt::format("with {} joints, the arm gets there but cannot point its tool into the surface",
                      space.arm().last_body());
 }

@@ -17,8 +17,9 @@ Voxel voxel_of(const Vec3& point, double side) {
 template <typename Visit>
 void visit_points_of(Triangle triangle, double spacing, const Visit& visit) {
   auto& [a, b, apex] = triangle;
-  while ((b - a).norm() < std::max((apex - a).norm(), (apex - b).norm()))
+  while ((b - a).norm() < std::max((apex - a).norm(), (apex - b).norm())) {
     std::ranges::rotate(triangle, triangle.begin() + 1);
+  }
   const double height = (b - a).normalized().cross(apex - a).norm();
   const int rows = std::max(cvCeil(height / spacing), 1);
   for (int row = 0; row <= rows; ++row) {

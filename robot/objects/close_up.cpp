@@ -188,8 +188,9 @@ ObjectView view_of_object(const ColourView& view, const Sighting& sighting, cons
   ObjectView result;
   for (const int eye : {kLeft, kRight}) {
     if (view.pictures[eye].empty()) continue;
-    if (auto coarse = close_up_of(seen, eye, kCoarseObjectPixels, pointing_sigma))
+    if (auto coarse = close_up_of(seen, eye, kCoarseObjectPixels, pointing_sigma)) {
       result.coarse.push_back(std::move(*coarse));
+    }
     const std::optional<CloseUp> fine = close_up_of(seen, eye, kFineObjectPixels, pointing_sigma);
     if (!fine) continue;
     result.fine.push_back(*fine);

@@ -37,8 +37,9 @@ TEST(Solid, LiesWithinItsTrianglesWhichAreHardlyLarger) {
 TEST(Solid, NamesTheTurnsThatLeaveItAlike) {
   const auto angles = [](const Solid& solid) {
     std::vector<long> whole_degrees(3, -1);
-    for (const Symmetry& symmetry : symmetries_of(solid))
+    for (const Symmetry& symmetry : symmetries_of(solid)) {
       whole_degrees[symmetry.axis] = std::lround(degrees(symmetry.angle));
+    }
     return whole_degrees;
   };
   EXPECT_THAT(angles(Solid::box({0.2, 0.1, 0.04})), testing::ElementsAre(180, 180, 180));

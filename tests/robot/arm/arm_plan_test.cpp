@@ -127,8 +127,11 @@ TEST(ArmPlan, KeepsClearOfTheRoversBodyWhenTheDescriptionHasOnlyAFoot) {
   std::erase_if(arm.parts, [](const ArmPart& part) { return part.body <= 1; });
   arm.parts.push_back(
       {"foot", 0, surface_of_box({Vec3(0.43, -0.05, 0.45), Vec3(0.53, 0.05, 0.5)}), ArmPart::Kind::kLink});
+  // With such limits, many random poses are in the body.
+  arm.joints[0].lower = 2.9;
+  arm.joints[1].lower = 0;
   const ArmOnGround site(arm_terrain(level), parts_of_rover(read_rover("artemis"), arm), arm);
-  EXPECT_FALSE(site.space.obstruction_at(site.zeros));
+  EXPECT_FALSE(site.space.obstruction_at(arm.from_file_units({170, 0, 0, 0, 0, 0})));
   EXPECT_THAT(site.collisions.describe(site.space.obstruction_at(into_deck).value()), HasSubstr("the rover's body"));
 }
 

@@ -12,8 +12,9 @@ TEST(Kinematics, AgreesWithTheArmByHandAndSolvesForAnyPoseThatItHas) {
     const Pose wanted = ArtemisByHand(joints).tool;
     EXPECT_TRUE(kinematics.rover_from_tool(joints).translation.isApprox(wanted.translation, 1e-12));
     InverseSolution solution;
-    for (int restart = 0; restart < 100 && !solution.is_solved(); ++restart)
+    for (int restart = 0; restart < 100 && !solution.is_solved(); ++restart) {
       solution = kinematics.solve({wanted}, random_joints(arm, random));
+    }
     const Pose error = wanted.inverse() * ArtemisByHand(solution.joints).tool;
     EXPECT_LT(error.translation.norm(), 1e-4);
     EXPECT_LT(vector_from_rotation(error.rotation).norm(), 1e-3);
