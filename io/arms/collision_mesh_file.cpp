@@ -5,6 +5,8 @@
 #include <assimp/scene.h>
 #include <assimp/Importer.hpp>
 
+#include <span>
+
 #include "core/error.h"
 #include "core/limits.h"
 #include "io/text/strings.h"

@@ -61,11 +61,11 @@ void GroundEnvelope::read_cells(const ArmTerrain& terrain, const cv::Rect& cells
   for (int y = 0; y < cells.height; ++y) {
     for (int x = 0; x < cells.width; ++x) {
       const cv::Point cell = cells.tl() + cv::Point(x, y);
-      // Each `fmax` passes over NaN.
+      // Each `fmax` and `fmin` passes over NaN.
       const float sigma = std::fmax(std::fmax(value(dem.local_sigma, cell), value(terrain.sigma, cell)), 0.0F);
       const float top = std::fmax(std::fmax(dem.height(cell), value(dem.ceiling, cell)), terrain.surface(cell));
       tops_(y, x) = top;
-      highest_(y, x) = std::isnan(top) ? kInfinity : top + kEnvelopeSigmas * sigma;
+      highest_(y, x) = std::fmin(top + kEnvelopeSigmas * sigma, kInfinity);
       const bool is_measured = top == dem.height(cell);
       lowest_(y, x) = is_measured ? top - sigma - static_cast<float>(kTouchingSlack * clearance_) : highest_(y, x);
     }
@@ -105,7 +105,8 @@ cv::Mat1f GroundEnvelope::on_fine_grid(const cv::Mat1f& cells) const {
       const Vec2 at = grid_.coordinates(place);
       // Beside an infinite height, the interpolation gives that or NaN.
       const float height = grid_.contains(grid_.cell_at(place)) ? interpolate(cells, at.x(), at.y()) : kNan;
-      fine(y, x) = std::isnan(height) ? kInfinity : height;
+      // `fmin` passes over NaN.
+      fine(y, x) = std::fmin(height, kInfinity);
     }
   }
   // A fine cell that holds several of the DEM's takes the highest.

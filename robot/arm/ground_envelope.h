@@ -47,7 +47,8 @@ class GroundEnvelope {
  private:
   float value_at(const cv::Mat1f& raster, const Vec3& point) const {
     const cv::Point cell = fine_grid_.cell_at(point.head<2>());
-    return fine_grid_.contains(cell) ? raster(cell) : kInfinity;
+    if (!fine_grid_.contains(cell)) return kInfinity;
+    return raster(cell);
   }
   void read_cells(const ArmTerrain& terrain, const cv::Rect& cells);
   void take_out(const PlacedObject& object);

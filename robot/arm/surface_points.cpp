@@ -18,7 +18,7 @@ template <typename Visit>
 void visit_points_of(Triangle triangle, double spacing, const Visit& visit) {
   auto& [a, b, apex] = triangle;
   while ((b - a).norm() < std::max((apex - a).norm(), (apex - b).norm())) {
-    std::ranges::rotate(triangle, triangle.begin() + 1);
+    std::rotate(triangle.begin(), triangle.begin() + 1, triangle.end());
   }
   const double height = (b - a).normalized().cross(apex - a).norm();
   const int rows = std::max(cvCeil(height / spacing), 1);

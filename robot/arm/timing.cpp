@@ -1,5 +1,7 @@
 #include "robot/arm/timing.h"
 
+#include <span>
+
 #include "robot/arm/arm_space.h"
 
 namespace shadowline {

@@ -1,6 +1,7 @@
 #include "robot/objects/shape_fit.h"
 
 #include <opencv2/imgproc.hpp>
+#include <span>
 
 #include "core/least_squares.h"
 #include "core/parallel.h"
@@ -37,7 +38,7 @@ GroundUnder ground_under(std::vector<Vec3> points, const Vec3& near) {
   constexpr std::size_t kFewestPoints = 30;
   // Nothing rests on steeper ground. Such a plane comes from points that lie along a line, or on a rock.
   constexpr double kSteepestGround = radians(45);
-  const GroundUnder unknown{.plane = {.offset = near.z()}};
+  GroundUnder unknown{.plane = {.offset = near.z()}};
   if (points.size() < kFewestPoints) return unknown;
   for (Vec3& point : points) point -= near;
   const Vec3 fit = robust_plane(points);
