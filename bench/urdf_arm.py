@@ -121,4 +121,5 @@ class UrdfArm:
         poses = [links[shape.link] @ shape.link_from_shape for shape in self.shapes]
         placed = list(zip(self.shapes, poses))
         return float(min(inner.distance(moved(np.linalg.inv(inner_pose) @ outer_pose, outer.surface)).min()
-                         for outer, outer_pose in placed for inner, inner_pose in placed if outer.link > inner.link + 1))
+                         for outer, outer_pose in placed for inner, inner_pose in placed
+                         if outer.link > inner.link + 1))
