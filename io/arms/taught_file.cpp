@@ -66,8 +66,11 @@ void read_taught(const fs::path& path, Arm& arm) {
     arm.trajectories[trajectory.key] = read_waypoints(trajectory, arm);
   }
   if (const Node* accelerations = document.find("acceleration")) read_accelerations(*accelerations, arm);
-  // Paths are checked in steps of the clearance, so the time grows as that shrinks.
-  document.read_length("clearance", arm.clearance, arm.length() / 400, arm.length() / 10);
+  // Shares of the arm's length. Paths are checked in steps of the clearance, so a smaller one is too slow. A larger one
+  // leaves the arm no room over its own rover.
+  constexpr double kLeastClearance = 0.0025;
+  constexpr double kMostClearance = 0.1;
+  document.read_length("clearance", arm.clearance, kLeastClearance * arm.length(), kMostClearance * arm.length());
   if (const Node* gripper = document.find("gripper")) {
     gripper->allow_only_keys({"opening", "finger_length", "force"});
     arm.gripper.is_stated = true;

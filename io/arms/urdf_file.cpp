@@ -49,13 +49,24 @@ class UrdfErrors : public console_bridge::OutputHandler {
   std::lock_guard<std::mutex> lock_{mutex_};
 };
 
+std::string without_comments(std::string text) {
+  const std::string closing = "-->";
+  for (std::size_t start = text.find("<!--"); start != std::string::npos; start = text.find("<!--", start)) {
+    const std::size_t end = text.find(closing, start);
+    if (end == std::string::npos) break;
+    text.erase(start, end + closing.size() - start);
+  }
+  return text;
+}
+
 // urdfdom keeps only the rotation that the angles make, so they are looked for in the text.
 void refuse_angles_in_degrees(const std::string& text, const fs::path& path) {
-  const std::string key = "rpy=\"";
+  const std::string key = "rpy";
   for (std::size_t at = text.find(key); at != std::string::npos; at = text.find(key, at)) {
-    at += key.size();
-    const std::string angles = text.substr(at, text.find('"', at) - at);
-    if (std::ranges::any_of(parse_numbers(angles, " "),
+    at = text.find_first_not_of("= \t\r\n", at + key.size());
+    if (at == std::string::npos || (text[at] != '"' && text[at] != '\'')) continue;
+    const std::string angles = text.substr(at + 1, text.find(text[at], at + 1) - at - 1);
+    if (std::ranges::any_of(parse_numbers(angles, " \t\r\n"),
                             [](double angle) { return std::abs(angle) > kLargestJointLimit; })) {
       throw InputError(R"({}: rpy="{}" looks like degrees: URDF has radians)", path.string(), angles);
     }
@@ -65,10 +76,11 @@ void refuse_angles_in_degrees(const std::string& text, const fs::path& path) {
 // urdfdom drops a collision shape that it cannot read and goes on, so any error refuses the file.
 urdf::ModelInterfaceSharedPtr parse_urdf(const fs::path& path) {
   const std::string text = read_text(path);
-  if (contains(text, "<xacro:") || contains(text, "${")) {
+  const std::string markup = without_comments(text);
+  if (contains(markup, "<xacro:") || contains(markup, "${")) {
     throw InputError("{0}: it has xacro macros; expand them first, with `xacro {0} > arm.urdf`", path.string());
   }
-  refuse_angles_in_degrees(text, path);
+  refuse_angles_in_degrees(markup, path);
   UrdfErrors errors;
   urdf::ModelInterfaceSharedPtr model = urdf::parseURDF(text);
   if (!model || !errors.messages.empty()) {
@@ -101,6 +113,7 @@ class UrdfReader {
       warn("{}: {} can be seen but has no <collision> shape, and is not kept clear", path_.string(),
            fmt::join(shapeless_, ", "));
     }
+    warn_of_bare_links();
     arm_.clearance = kDefaultClearanceShare * arm_.length();
     return arm_;
   }
@@ -144,6 +157,18 @@ class UrdfReader {
         fail(fmt::format("a shape of the link {} is far larger than the whole arm: are its sizes in metres?",
                          part.name));
       }
+    }
+  }
+
+  void warn_of_bare_links() const {
+    // In the arm's lengths. A shorter link, as within a wrist, is covered by its neighbours' shapes.
+    constexpr double kLongestBareLink = 0.1;
+    for (int body = 1; body < arm_.last_body(); ++body) {
+      const double length = arm_.joints[body].parent_from_child.translation.norm();
+      if (length <= kLongestBareLink * arm_.length() || std::ranges::count(arm_.parts, body, &ArmPart::body) > 0)
+        continue;
+      warn("{}: the {:.2f} m between the joints {} and {} have no <collision> shape, and are not kept clear",
+           path_.string(), length, arm_.joints[body - 1].name, arm_.joints[body].name);
     }
   }
 

@@ -70,6 +70,18 @@ ArmScene::ArmScene(const ReachRequest& request, const ArmInputs& inputs, const A
   goal_ = goal_of_grasp(inputs.arm, *grasp_, *after_grasp_);
 }
 
+void ArmScene::warn_of_rock_beside_fingers(const Pose& map_from_tool) const {
+  const double beyond_rim = grasp_.value().width / 2 + GroundEnvelope::kObjectRim + collisions_.arm().clearance;
+  for (const double side : {1.0, -1.0}) {
+    const Vec3 place = map_from_tool * Vec3(0, side * beyond_rim, 0);
+    const std::optional<SurfacePoint> surface = ground_.surface_at(place.head<2>());
+    if (!surface || surface->position.z() < place.z()) continue;
+    warn_once(
+        "something beside the object is higher than the fingertips; the map cannot tell how near it is, so look at the "
+        "images before the fingers go down");
+  }
+}
+
 void ArmScene::aim_at(const ToolPlace& place, const Grid& grid) {
   const Arm& arm = collisions_.arm();
   if (!grasp_) {

@@ -18,6 +18,9 @@ class ArmScene {
   // Makes this place the goal. Throws `NoAnswer` if the tool cannot be there.
   void aim_at(const ToolPlace& place, const Grid& grid);
 
+  // For a grasp that closes with the tool there. The object's rim is taken out of the ground, and a rock in it too.
+  void warn_of_rock_beside_fingers(const Pose& map_from_tool) const;
+
   // For the arm as it starts.
   const ArmCollisions& collisions() const { return collisions_; }
   // Empty for a goal in joint space, and for none.

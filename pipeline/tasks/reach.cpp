@@ -84,9 +84,9 @@ Pose2 parking_for(const ReachRequest& request, const ArmInputs& inputs, const Ar
     if (!stance.known || !stance.stable || stance_fault(terrain, map.rover(), pose) != nullptr) return std::nullopt;
     return stance.map_from_rover(pose);
   };
-  const Parking parking = find_parking(
-      {map.space(), scene.collisions(), inputs.standing, settle_at, from, request.seed.value_or(kDefaultSeed)},
-      scene.goal().value());
+  const Parking parking = find_parking({map.space(), scene.collisions(), inputs.standing, settle_at, from, inputs.start,
+                                        request.seed.value_or(kDefaultSeed)},
+                                       scene.goal().value());
   if (!parking.tolerates_error) {
     warn("the rover must park exactly: {:.3f} m off, which is its localisation error, the target may be out of reach",
          map.rover().localisation_error);
@@ -109,6 +109,7 @@ void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& i
   // A grasp's last phase is the lift, which goes back to the pre-grasp.
   const JointValues& at_goal = trajectory.rows[trajectory.phases[trajectory.phases.size() - (grasps ? 2 : 1)].last_row];
   if (grasps) {
+    scene.warn_of_rock_beside_fingers(tool_at(at_goal));
     result.content["grasp"] =
         grasp_json(scene.grasp().value(), tool_at(trajectory.rows.back()), tool_at(at_goal), grid);
   }
@@ -163,6 +164,13 @@ void warn_of_coarse_cells(const Grid& grid, const Arm& arm) {
        arm.length());
 }
 
+// Ground that is taken as safe unseen is safe to drive on, so it may have stones as high as the rover climbs.
+ArmTerrain arm_terrain_of(const MapPatch& patch, const Terrain& terrain, const Rover& rover) {
+  cv::Mat1f surface = terrain.map().surface.clone();
+  cv::add(surface, rover.max_step, surface, patch.data.costs.assumed == kUnseen);
+  return {patch.dem, surface, patch.data.sigma};
+}
+
 ReachResult reach_in(const WorkDirectory& work, const ReachRequest& request) {
   const ArmInputs inputs = read_arm_inputs(request, work);
   const Arm& arm = inputs.arm;
@@ -180,7 +188,7 @@ ReachResult reach_in(const WorkDirectory& work, const ReachRequest& request) {
       load_map_patch(work, whole.cells_in({area.centre.array() - patch_radius, area.centre.array() + patch_radius}));
   const Grid& grid = patch.dem.grid;
   const Terrain terrain = patch.data.terrain();
-  ArmScene scene(request, inputs, {patch.dem, terrain.map().surface, patch.data.sigma}, area.centre, area.radius);
+  ArmScene scene(request, inputs, arm_terrain_of(patch, terrain, inputs.rover), area.centre, area.radius);
   if (request.park) {
     aim_at_target(request, *target, area, grid, scene);
     pose = parking_for(request, inputs, scene, terrain, pose);

@@ -26,9 +26,13 @@ std::vector<ArmPart> all_parts(const Arm& arm, const std::vector<ArmPart>& more)
   return parts;
 }
 
-bool are_joined(const ArmPart& outer, const ArmPart& inner) {
-  const bool inner_is_link = inner.kind == ArmPart::Kind::kLink || inner.kind == ArmPart::Kind::kAssumedBody;
-  return outer.body == inner.body + 1 && outer.kind == ArmPart::Kind::kLink && inner_is_link;
+// As near to zero as the limits allow.
+JointValues joints_at_rest(const Arm& arm) {
+  JointValues joints(arm.last_body());
+  for (int index = 0; index < joints.size(); ++index) {
+    joints[index] = std::clamp(0.0, arm.joints[index].lower, arm.joints[index].upper);
+  }
+  return joints;
 }
 
 }  // namespace
@@ -67,11 +71,23 @@ void ArmCollisions::find_lever_arms() {
   }
 }
 
+// Whether two parts meet at a joint, whose limits keep them from harm. Of the rover, that is only what the first link
+// stands on: a mast is not.
+bool ArmCollisions::are_joined(std::size_t outer, std::size_t inner, const std::vector<Pose>& bodies_at_rest) const {
+  const ArmPart& moving = parts_[outer];
+  const ArmPart& other = parts_[inner];
+  const bool other_is_link = other.kind == ArmPart::Kind::kLink || other.kind == ArmPart::Kind::kAssumedBody;
+  if (moving.body != other.body + 1 || moving.kind != ArmPart::Kind::kLink || !other_is_link) return false;
+  if (other.body > 0) return true;
+  return distances_.distance(outer, bodies_at_rest[moving.body], inner, Pose(), arm_.clearance) < arm_.clearance;
+}
+
 // Parts that are near each other in all poses are built that way, as in a compact wrist. They keep half of their widest
 // gap, and are not checked if that is none.
 void ArmCollisions::choose_pairs() {
   constexpr int kSampledPoses = 30;
   const Kinematics kinematics(arm_);
+  const std::vector<Pose> bodies_at_rest = kinematics.rover_from_bodies(joints_at_rest(arm_));
   Random random(/*seed=*/0);
   std::vector<std::vector<Pose>> samples(kSampledPoses);
   for (std::vector<Pose>& bodies : samples) bodies = kinematics.rover_from_bodies(random_joints(arm_, random));
@@ -81,7 +97,8 @@ void ArmCollisions::choose_pairs() {
       const ArmPart& other = parts_[inner];
       // The tool's rod ends within the object that the fingers close on.
       const bool is_rod_and_object = outer + 1 == parts_.size() && other.kind == ArmPart::Kind::kToBeGrasped;
-      if (moving.body <= std::max(other.body, 0) || are_joined(moving, other) || is_rod_and_object) continue;
+      if (moving.body <= std::max(other.body, 0) || is_rod_and_object) continue;
+      if (are_joined(outer, inner, bodies_at_rest)) continue;
       std::vector<double> gaps(samples.size(), 2 * arm_.clearance);
       for (std::size_t sample = 0; sample < samples.size() && other.body != ArmPart::kInMap; ++sample) {
         const std::vector<Pose>& bodies = samples[sample];
@@ -121,7 +138,7 @@ std::optional<Obstruction> ArmCollisions::obstruction(const Pose& map_from_rover
                                                       const std::vector<Pose>& rover_from_bodies,
                                                       TouchingDepth touching) const {
   // In metres. It only tells surfaces that cross from those that do not.
-  constexpr double kHair = 1e-6;
+  constexpr double kContactGap = 1e-6;
   for (std::size_t part = 0; part < parts_.size(); ++part) {
     if (parts_[part].body <= 0) continue;
     const auto point = point_in_ground(part, map_from_rover * rover_from_bodies[parts_[part].body], touching);
@@ -131,7 +148,7 @@ std::optional<Obstruction> ArmCollisions::obstruction(const Pose& map_from_rover
   for (const auto& [outer, inner, usual_gap] : pairs_) {
     const bool is_object = parts_[inner].body == ArmPart::kInMap;
     const bool may_touch = touching && parts_[inner].kind == ArmPart::Kind::kToBeGrasped;
-    const double gap = may_touch && parts_[outer].body == arm_.last_body() ? kHair : usual_gap;
+    const double gap = may_touch && parts_[outer].body == arm_.last_body() ? kContactGap : usual_gap;
     const Pose& inner_pose = is_object ? rover_from_map : rover_from_bodies[parts_[inner].body];
     if (distances_.distance(outer, rover_from_bodies[parts_[outer].body], inner, inner_pose, gap) < gap) {
       return Obstruction{.part = &parts_[outer], .other = &parts_[inner]};

@@ -3,16 +3,28 @@
 namespace shadowline {
 namespace {
 
+// What a closed surface covers, seen from above: half of what its top and its underside cover together.
+double footprint_of(const Triangles& surface) {
+  double both_sides = 0;
+  for (const auto& [a, b, c] : surface) both_sides += std::abs((b - a).cross(c - a).z()) / 2;
+  return both_sides / 2;
+}
+
 // Empty if the description has the body already. The top is the deck that the arm stands on, or else the rover's own.
 std::optional<Box3> assumed_body(const RoverShape& rover, const BodyPart& body, const Arm& arm) {
   // Fixed shapes that cover less of the outline are only the arm's foot.
   constexpr double kLeastCoveredShare = 0.4;
   const Vec3& mount = arm.joints.at(0).parent_from_child.translation;
   Box3 fixed(mount);
+  double covered = 0;
   for (const ArmPart& part : arm.parts) {
-    if (part.body == 0) fixed.extend(bounds_of(part.surface));
+    if (part.body != 0) continue;
+    fixed.extend(bounds_of(part.surface));
+    covered += footprint_of(part.surface);
   }
-  if (fixed.sizes().head<2>().prod() > kLeastCoveredShare * body.outline.volume()) return std::nullopt;
+  // Shapes that are stacked count twice in the sum, but not in the box around them.
+  covered = std::min(covered, fixed.sizes().head<2>().prod());
+  if (covered > kLeastCoveredShare * body.outline.volume()) return std::nullopt;
   const bool is_on_deck = body.outline.contains(mount.head<2>()) && mount.z() > body.underside + arm.clearance;
   const double deck = fixed.min().z() > body.underside + arm.clearance ? fixed.min().z() : mount.z();
   const double top = is_on_deck ? deck : std::max(rover.height(), body.underside + arm.clearance);

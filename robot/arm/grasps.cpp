@@ -17,12 +17,18 @@ double grip_force(const ObjectModel& model) {
   return kSafetyFactor * mass * kEarthGravity / (2 * kFriction);
 }
 
+// Whether one of the object's axes points up or down. The axes of a resting object are nearly upright or nearly level.
+bool is_upright(const Vec3& axis, const Vec3& up) {
+  constexpr double kLeastCosine = 0.5;
+  return std::abs(axis.dot(up)) > kLeastCosine;
+}
+
 // In the object's frame: the direction square to `up` in which it is narrowest.
 Vec3 closing_direction(const Solid& solid, const Vec3& up) {
   std::vector<Vec3> directions = {Vec3::UnitX(), Vec3::UnitY(), Vec3::UnitZ()};
-  const bool lies_on_its_side = solid.kind == Solid::Kind::kCylinder && std::abs(up.z()) < 0.5;
+  const bool lies_on_its_side = solid.kind == Solid::Kind::kCylinder && !is_upright(Vec3::UnitZ(), up);
   if (lies_on_its_side) directions = {up.cross(Vec3::UnitZ()).normalized(), Vec3::UnitZ()};
-  std::erase_if(directions, [&](const Vec3& direction) { return std::abs(direction.dot(up)) > 0.5; });
+  std::erase_if(directions, [&](const Vec3& direction) { return is_upright(direction, up); });
   return *std::ranges::min_element(directions, {}, [&](const Vec3& direction) { return solid.extent(direction); });
 }
 
@@ -50,7 +56,7 @@ Grasp grasp_of(const PlacedObject& object, const Gripper& gripper) {
                    model.mass ? "" : " if it is as dense as water (its file gives no mass)", gripper.force);
   }
   grasp.opening = std::min(grasp.width + 2 * kUsualFingerRoom, gripper.opening);
-  grasp.is_spin_free = grasp.is_spherical && std::abs(up.z()) > 0.5;
+  grasp.is_spin_free = grasp.is_spherical && is_upright(Vec3::UnitZ(), up);
   const double above_centre = std::max(model.solid.extent(up) - kUsedFingerShare * gripper.finger_length, 0.0);
   for (const double side : {1.0, -1.0}) {
     Mat3 object_from_tool;

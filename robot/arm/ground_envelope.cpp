@@ -72,11 +72,9 @@ void GroundEnvelope::read_cells(const ArmTerrain& terrain, const cv::Rect& cells
   }
 }
 
-// Stereo spreads an object over the ground beside it, and that ground is partly hidden by it. Within this rim, whatever
+// Stereo spreads an object over the ground beside it, and that ground is partly hidden by it. Within its rim, whatever
 // is no higher than the object is taken to be the object, and the ground to go on flat under it.
 void GroundEnvelope::take_out(const PlacedObject& object) {
-  // In metres: about a matching window at the range from which an object is found.
-  constexpr double kRim = 0.05;
   const Solid& solid = object.model.solid;
   const Pose object_from_map = object.map_from_object.inverse();
   const Vec3& centre = object.map_from_object.translation;
@@ -88,8 +86,8 @@ void GroundEnvelope::take_out(const PlacedObject& object) {
       const Vec3 beside = centre + Vec3(offset.x(), offset.y(), -offset.dot(up.head<2>()) / up.z());
       const double top = beside.z() + half_height;
       // What the object itself hides has a ceiling at about its top.
-      const bool is_higher = tops_(y, x) > top + (state_(y, x) == kCellMeasured ? clearance_ : kRim);
-      if (solid.signed_distance(object_from_map * beside) > (is_higher ? 0 : kRim)) continue;
+      const bool is_higher = tops_(y, x) > top + (state_(y, x) == kCellMeasured ? clearance_ : kObjectRim);
+      if (solid.signed_distance(object_from_map * beside) > (is_higher ? 0 : kObjectRim)) continue;
       const auto ground = static_cast<float>(beside.z() - half_height / up.z());
       highest_(y, x) = std::min(highest_(y, x), ground + static_cast<float>(clearance_));
       lowest_(y, x) = std::min(lowest_(y, x), ground - static_cast<float>(clearance_));
@@ -98,15 +96,20 @@ void GroundEnvelope::take_out(const PlacedObject& object) {
 }
 
 cv::Mat1f GroundEnvelope::on_fine_grid(const cv::Mat1f& cells) const {
+  // Beside an infinite height, the interpolation gives that or NaN. `fmin` passes over NaN.
+  const auto height_at = [&](const Vec2& at) { return std::fmin(interpolate(cells, at.x(), at.y()), kInfinity); };
+  // Of a fine cell, in the DEM's cells.
+  const Eigen::Array2d half_side = fine_grid_.cell_x / 2 / Eigen::Array2d(grid_.cell_x, grid_.cell_y);
   cv::Mat1f fine(fine_grid_.size);
   for (int y = 0; y < fine.rows; ++y) {
     for (int x = 0; x < fine.cols; ++x) {
       const Vec2 place = fine_grid_.centre(x, y);
       const Vec2 at = grid_.coordinates(place);
-      // Beside an infinite height, the interpolation gives that or NaN.
-      const float height = grid_.contains(grid_.cell_at(place)) ? interpolate(cells, at.x(), at.y()) : kNan;
-      // `fmin` passes over NaN.
-      fine(y, x) = std::fmin(height, kInfinity);
+      // The interpolation has its ridges along the DEM's rows and columns. One that crosses this cell counts in full.
+      const Eigen::Array2d nearest_lines = at.array().round();
+      const Vec2 on_ridge = ((nearest_lines - at.array()).abs() <= half_side).select(nearest_lines, at);
+      fine(y, x) = kInfinity;
+      if (grid_.contains(grid_.cell_at(place))) fine(y, x) = std::max(height_at(at), height_at(on_ridge));
     }
   }
   // A fine cell that holds several of the DEM's takes the highest.

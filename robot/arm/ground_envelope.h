@@ -10,7 +10,8 @@ namespace shadowline {
 // The rasters that an arm keeps clear of. All are on the DEM's grid.
 struct ArmTerrain {
   Dem dem;
-  // As `CostMap::surface`, with a vehicle that stands in the way raised above it.
+  // As `CostMap::surface`, but raised by a vehicle that stands in the way, and by the stones that unseen ground may
+  // have.
   cv::Mat1f surface;
   // Its standard deviation, without holes. It may be empty.
   cv::Mat1f sigma;
@@ -23,9 +24,12 @@ struct SurfacePoint {
 };
 
 // How high the ground in a square of the map may be: measured ground with three standard deviations on top, hidden
-// ground up to its ceiling, and unknown ground without end.
+// ground up to its ceiling, ground that the cost map assumes up to `ArmTerrain::surface`, and the rest without end.
 class GroundEnvelope {
  public:
+  // In metres: how far stereo spreads an object, which is about a matching window at the range from which it is found.
+  static constexpr double kObjectRim = 0.05;
+
   // The square reaches `radius` each way. The `lifted` object is taken out of the ground.
   GroundEnvelope(const ArmTerrain& terrain, const Vec2& centre, double radius, double clearance,
                  const PlacedObject* lifted = nullptr);

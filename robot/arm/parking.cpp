@@ -3,6 +3,7 @@
 #include "core/error.h"
 #include "planner/plan.h"
 #include "planner/reachable.h"
+#include "robot/arm/arm_plan.h"
 
 namespace shadowline {
 namespace {
@@ -71,24 +72,40 @@ bool can_drive_to(const ParkingSearch& search, const Pose2& pose) {
       .has_value();
 }
 
+// Empty if the arm has a way from its start to the goal. Else the cause.
+std::string fault_of_motion(const ParkingSearch& search, const ToolGoal& goal, const Pose2& pose) {
+  try {
+    plan_to_tool_goal(ArmSpace(search.collisions, search.settle(pose).value()), search.start, goal, search.seed);
+    return "";
+  } catch (const NoAnswer& refusal) {
+    return refusal.what();
+  }
+}
+
 }  // namespace
 
 Parking find_parking(const ParkingSearch& search, const ToolGoal& goal) {
-  // A search that finds no path covers the whole map. After so many, the other places are taken to be cut off too.
+  // A search that finds no path for the rover or the arm is slow. After so many, the other places are taken to have
+  // none either.
   constexpr int kMostFailedPaths = 12;
   std::vector<Pose2> fitting = parking_candidates(search, goal.map_from_tools.at(0).translation.head<2>());
   std::erase_if(fitting,
                 [&](const Pose2& pose) { return !search.space.field.fits(pose) || is_over_an_object(search, pose); });
   if (fitting.empty()) throw NoAnswer("the rover fits nowhere within the arm's reach of it");
   int failed_paths = 0;
+  std::string arm_fault;
   for (const bool is_tolerant : {true, false}) {
     for (const Pose2& pose : fitting) {
       if (failed_paths == kMostFailedPaths) break;
       if (!reaches_from(search, goal, pose) || tolerates_error(search, goal, pose) != is_tolerant) continue;
-      if (can_drive_to(search, pose)) return {pose, is_tolerant};
+      if (can_drive_to(search, pose)) {
+        arm_fault = fault_of_motion(search, goal, pose);
+        if (arm_fault.empty()) return {pose, is_tolerant};
+      }
       ++failed_paths;
     }
   }
+  if (!arm_fault.empty()) throw NoAnswer("the arm has no way there from the places that were tried: {}", arm_fault);
   if (failed_paths > 0) throw NoAnswer("the rover has no path to the places from which the arm reaches it");
   const std::string refusal =
       fmt::format("the arm reaches it from none of the {} places at which the rover fits", fitting.size());

@@ -16,6 +16,8 @@ struct ParkingSearch {
   std::function<std::optional<Pose>(const Pose2&)> settle;
   // Where the rover is now, if that is known. It must then have a path to the place.
   std::optional<Pose2> from;
+  // The joints with which the arm arrives.
+  JointValues start;
   std::uint64_t seed = 0;
 };
 
@@ -25,7 +27,7 @@ struct Parking {
   bool tolerates_error = false;
 };
 
-// Where a rover fits, and can put its tool at the goal. Throws `NoAnswer`, with the cause, if there is no such place.
+// Where a rover fits, and can move its tool to the goal. Throws `NoAnswer`, with the cause, if there is no such place.
 Parking find_parking(const ParkingSearch& search, const ToolGoal& goal);
 
 }  // namespace shadowline

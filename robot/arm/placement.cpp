@@ -78,14 +78,14 @@ std::optional<LimitExcess> least_excess(const ArmSpace& space, const ToolGoal& g
 }
 
 std::string explain_too_far(const ArmSpace& space, const ToolGoal& goal, int restarts, Random& random) {
-  // In metres. The tool has got there, as far as a message cares.
-  constexpr double kThere = 0.001;
+  // In metres. A smaller shortfall would be printed as zero.
+  constexpr double kLeastShortfall = 0.001;
   const ToolTarget place{target_on_rover(space, goal, 0).rover_from_tool, ToolTarget::Freedom::kRotation};
   double least = kDoubleInfinity;
   for (int attempt = 0; attempt < restarts; ++attempt) {
     least = std::min(least, space.kinematics().solve(place, random_joints(space.arm(), random)).distance);
   }
-  if (least > kThere) return fmt::format("it is too far: the tool gets no nearer than {:.3f} m", least);
+  if (least > kLeastShortfall) return fmt::format("it is too far: the tool gets no nearer than {:.3f} m", least);
   if (space.arm().last_body() >= kJointsForAnyPose) return "it is too far for the tool to point into the surface there";
   return fmt::format("with {} joints, the arm gets there but cannot point its tool into the surface",
                      space.arm().last_body());

@@ -5,8 +5,8 @@
 // Poses of the arm that put its tool at a goal, whatever the way there.
 namespace shadowline {
 
-// In clearances: the most of a tool that may touch the ground. Where that is less certain, the arm itself could strike
-// it.
+// In clearances: how much of the tool, from its tip, may enter the ground's uncertainty. Ground that is more uncertain
+// than that is refused, since the wrist could strike it.
 constexpr double kDeepestTouch = 5;
 
 struct ToolGoal {

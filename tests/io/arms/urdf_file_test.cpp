@@ -1,5 +1,6 @@
 #include "io/arms/taught_file.h"
 #include "tests/support/arm.h"
+#include "tests/support/warnings.h"
 
 namespace shadowline {
 namespace {
@@ -41,10 +42,20 @@ TEST_F(UrdfFile, SaysWhatIsBroken) {
   EXPECT_THAT(error_with("0 0 0.55", "0 0 550"), HasSubstr("the origin of the joint elbow is 550 m"));
   EXPECT_THAT(error_with("0 0 0.55", "0 0 ${boom}"), HasSubstr("xacro"));
   EXPECT_THAT(error_with("xyz=\"0 0 0.55\"", "rpy=\"0 0 90\""), HasSubstr("rpy=\"0 0 90\" looks like degrees"));
+  EXPECT_THAT(error_with("xyz=\"0 0 0.55\"", "rpy = '0 90 0'"), HasSubstr("looks like degrees"));
+  EXPECT_EQ(error_with("</robot>", R"(<!-- <xacro:arm length="${boom}" rpy="0 0 90"/> --></robot>)"), "no error");
   EXPECT_THAT(error_with("0.06 0.16 0.04", "6 16 4"), HasSubstr("a shape of the link gripper"));
   EXPECT_THAT(error_with("</robot>", ""), HasSubstr("not valid URDF"));
   // urdfdom itself would drop this shape and go on.
   EXPECT_THAT(error_with(kBoomShape, R"(<cylinder radius="0,035" length="0.47"/>)"), HasSubstr("not valid URDF"));
+}
+
+TEST_F(UrdfFile, WarnsOfALongLinkWithoutAShape) {
+  const std::string collision =
+      fmt::format(R"(<collision><origin xyz="0 0 0.275"/><geometry>{}</geometry></collision>)", kBoomShape);
+  EXPECT_THAT(warnings_of([&] { read_with(collision, ""); }),
+              HasSubstr("the 0.55 m between the joints shoulder and elbow have no <collision> shape"));
+  EXPECT_EQ(warnings_of([] { read_urdf(artemis_urdf()); }), "");
 }
 
 TEST_F(UrdfFile, ReadsAMeshOfAPackageAtItsScale) {

@@ -135,6 +135,28 @@ TEST(ArmPlan, KeepsClearOfTheRoversBodyWhenTheDescriptionHasOnlyAFoot) {
   EXPECT_THAT(site.collisions.describe(site.space.obstruction_at(into_deck).value()), HasSubstr("the rover's body"));
 }
 
+TEST(ArmPlan, KeepsTheRoversBodyWhenTheDescriptionHasOnlyPostsAtItsCorners) {
+  Arm arm = read_urdf(artemis_urdf());
+  std::erase_if(arm.parts, [](const ArmPart& part) { return part.body == 0; });
+  for (const Vec3& corner : {Vec3(0.45, -0.3, 0.5), Vec3(-0.5, 0.25, 0.5)}) {
+    arm.parts.push_back({"post", 0, surface_of_box({corner, corner + Vec3(0.05, 0.05, 0.3)}), ArmPart::Kind::kLink});
+  }
+  EXPECT_EQ(std::ranges::count(parts_of_rover(read_rover("artemis"), arm), "the rover's body", &ArmPart::name), 1);
+  const std::vector<ArmPart> beside_chassis = parts_of_rover(read_rover("artemis"), read_urdf(artemis_urdf()));
+  EXPECT_EQ(std::ranges::count(beside_chassis, "the rover's body", &ArmPart::name), 0);
+}
+
+TEST(ArmPlan, KeepsABeamOnTheFirstJointClearOfTheMast) {
+  Arm arm = read_urdf(artemis_urdf());
+  arm.parts.push_back(
+      {"beam", 1, surface_of_box({Vec3(0, -0.05, 0.035), Vec3(0.9, 0.05, 0.085)}), ArmPart::Kind::kLink});
+  const ArmOnGround site(arm_terrain(level), {}, arm);
+  EXPECT_FALSE(site.space.obstruction_at(arm.from_file_units({150, 0, 0, 0, 0, 0})));
+  const std::optional<Obstruction> obstruction = site.space.obstruction_at(arm.from_file_units({174, 0, 0, 0, 0, 0}));
+  ASSERT_TRUE(obstruction);
+  EXPECT_EQ(site.collisions.describe(obstruction.value()), "beam would come too near mast");
+}
+
 TEST(ArmPlan, KeepsAHeldObjectClearToo) {
   const PlacedObject plank{{"plank", {}, Solid::box({0.7, 0.05, 0.05}), 1}, {.translation = {1.2, 0, 0.025}}};
   const Arm arm = read_urdf(artemis_urdf());

@@ -25,5 +25,16 @@ TEST(GroundEnvelope, CountsSigmaTheCeilingAndUnknownGround) {
   EXPECT_FALSE(ground.is_clear({-2, 0, 50}));
 }
 
+TEST(GroundEnvelope, KeepsTheWholeHeightOfAThinPostAndAThinWall) {
+  const Heights post = [](const Vec2& place) { return (place - Vec2(0.01, 0.01)).norm() < 0.005 ? 0.5 : 0; };
+  const Heights wall = [](const Vec2& place) { return std::abs(place.x() - 0.01) < 0.005 ? 0.5 : 0; };
+  // The envelope's own cells fall differently on the DEM's for each clearance.
+  for (const double clearance : {0.005, 0.009, 0.0139, 0.017, 0.03, 0.05}) {
+    EXPECT_FALSE(GroundEnvelope(arm_terrain(post), Vec2::Zero(), 0.3, clearance).is_clear({0.01, 0.01, 0.5}));
+    const GroundEnvelope walled(arm_terrain(wall), Vec2::Zero(), 0.3, clearance);
+    for (const double y : {0.01, 0.015, 0.02}) EXPECT_FALSE(walled.is_clear({0.01, y, 0.5})) << clearance;
+  }
+}
+
 }  // namespace
 }  // namespace shadowline
