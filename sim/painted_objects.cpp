@@ -95,9 +95,12 @@ std::vector<PlacedObject> place_objects(const Scene& scene, const Landscape& lan
   Random random(seed, kObjectStream);
   std::vector<PlacedObject> placed;
   placed.reserve(scene.objects.size() + scene.decoys);
+  // Those with a stated place come first, so that the others keep away from them.
   for (const auto& [model, at] : scene.objects) {
-    placed.push_back(at ? rest_on(landscape, model, *at).object
-                        : place_at_random(scene, landscape, model, map_from_vehicles, placed, random));
+    if (at) placed.push_back(rest_on(landscape, model, *at).object);
+  }
+  for (const auto& [model, at] : scene.objects) {
+    if (!at) placed.push_back(place_at_random(scene, landscape, model, map_from_vehicles, placed, random));
   }
   for (int decoy = 0; decoy < scene.decoys && !scene.objects.empty(); ++decoy) {
     placed.push_back(place_at_random(scene, landscape, random_decoy(scene, random), map_from_vehicles, placed, random));

@@ -5,7 +5,7 @@
 // Objects in a simulated landscape, and that landscape in colour.
 namespace shadowline {
 
-// The scene's objects in its order, and then its decoys. Each rests on the ground. Those without a stated place stand
+// The scene's objects, and then its decoys. Each rests on the ground. Those without a stated place stand
 // on even ground in view of one of the vehicle's poses. Throws `InputError` if there is no such ground.
 std::vector<PlacedObject> place_objects(const Scene& scene, const Landscape& landscape,
                                         const std::vector<Pose>& map_from_vehicles, std::uint64_t seed);

@@ -63,7 +63,7 @@ struct ObjectCandidate {
   // Where the nearest camera that saw it was.
   Vec3 seen_from = Vec3::Zero();
   // In metres: from this near, such a camera can tell its shape.
-  double telling_range = 0;
+  double resolving_range = 0;
 };
 
 // The answer for one object.

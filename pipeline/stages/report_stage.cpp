@@ -85,7 +85,7 @@ Json pair_data(const WorkDirectory& work) {
 
 Json result_data(const WorkDirectory& work) {
   Json results = Json::array();
-  for (const StoredResult& stored : stored_results(work, map_digest(work))) {
+  for (const StoredResult& stored : stored_results(work, map_digest(work), cameras_digest(work))) {
     Json result = {
         {"kind", stored.kind},
         {"name", fs::path(stored.name).is_absolute() ? fs::path(stored.name).filename().string() : stored.name},
@@ -178,7 +178,7 @@ StageReport run_report(const WorkDirectory& work) {
 
 Json report_inputs(const WorkDirectory& work) {
   Json results = Json::array();
-  for (const StoredResult& result : stored_results(work, map_digest(work))) {
+  for (const StoredResult& result : stored_results(work, map_digest(work), cameras_digest(work))) {
     results.push_back({result.name, result.content, result.staleness});
   }
   // Older records hold the number of warnings, so none is still written as 0.

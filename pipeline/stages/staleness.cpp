@@ -44,6 +44,10 @@ Staleness stage_staleness(const WorkDirectory& work) {
   return staleness;
 }
 
+const Stage& stage_that_places_views(const WorkDirectory& work) {
+  return work.is_traverse() ? poses_stage() : stereo_stage();
+}
+
 std::vector<const Stage*> stages_until(const WorkDirectory& work, const Stage* last) {
   if (last != nullptr && !last->applies_to(work)) {
     const char* source = work.is_traverse() ? "point clouds" : "a single site";

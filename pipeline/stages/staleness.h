@@ -14,6 +14,9 @@ std::vector<std::string> own_staleness(const WorkDirectory& work, const Stage& s
 using Staleness = std::map<const Stage*, std::vector<std::string>>;
 Staleness stage_staleness(const WorkDirectory& work);
 
+// The last stage that the places of the matched views depend on.
+const Stage& stage_that_places_views(const WorkDirectory& work);
+
 // The stages that apply to the directory, in order. With `last`, only that one and those that it needs.
 std::vector<const Stage*> stages_until(const WorkDirectory& work, const Stage* last = nullptr);
 

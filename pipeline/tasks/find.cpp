@@ -23,7 +23,7 @@ void require_placed_views(const WorkDirectory& work) {
   if (work.views().empty()) {
     throw InputError("{}: it was made from a DEM or from point clouds, and objects are found in colour images", root);
   }
-  const Stage& last = work.is_traverse() ? poses_stage() : stereo_stage();
+  const Stage& last = stage_that_places_views(work);
   const std::vector<std::string> reasons = stage_staleness(work).at(&last);
   if (!reasons.empty()) {
     throw InputError("{0}: its stage {1} is not current ({2}); run `shadowline {1} {0}` first", root, last.name(),
@@ -100,7 +100,10 @@ void add_places_to_look_from(const WorkDirectory& work, const std::vector<Search
       std::ranges::find_if(stops, [](const SearchedStop& stop) { return !stop.source.views.empty(); })->source;
   const double camera_height = source.views[0].height_over(source.ground_in_map);
   for (Finding& finding : findings) {
-    if (is_from_afar(finding)) finding.look_from = place_to_look_from(map.space(), *finding.best, camera_height);
+    if (!is_from_afar(finding)) continue;
+    finding.look_from = place_to_look_from(map.space(), *finding.best, camera_height);
+    if (!finding.look_from)
+      warn("the map has no place with a better view of {} at which the rover fits", finding.model.name);
   }
 }
 
@@ -119,7 +122,10 @@ Json find_and_write(const FindRequest& request) {
   warn_of_gaps(search);
   add_places_to_look_from(work, stops, search.findings);
   Json content = findings_json(search.findings);
-  content["map"] = map_digest(work);
+  // Only a place to look from depends on the map.
+  if (std::ranges::any_of(search.findings, [](const Finding& finding) { return finding.look_from.has_value(); })) {
+    content["map"] = map_digest(work);
+  }
   content["cameras"] = cameras_digest(work);
   write_json(to_path(request.output), content);
   store_result(work, "find", to_path(request.output), content);

@@ -14,10 +14,11 @@ DirectoryStatus status_of(const WorkDirectory& work) {
     status.stages.push_back(
         {.name = stage->name(), .reasons = staleness.at(stage), .missing = !fs::exists(work / stage->name())});
   }
-  const Stage& map = costmap_stage();
-  for (const StoredResult& result : stored_results(work, map_digest(work))) {
+  for (const StoredResult& result : stored_results(work, map_digest(work), cameras_digest(work))) {
+    const Stage& source = result.uses_map() ? costmap_stage() : stage_that_places_views(work);
     Freshness freshness{.name = result.kind + " " + result.name, .reasons = result.staleness};
-    if (freshness.reasons.empty() && !staleness.at(&map).empty()) freshness.reasons = {map.name() + " is stale"};
+    const bool source_is_stale = !staleness.contains(&source) || !staleness.at(&source).empty();
+    if (freshness.reasons.empty() && source_is_stale) freshness.reasons = {source.name() + " is stale"};
     status.results.push_back(freshness);
   }
   return status;

@@ -33,10 +33,11 @@ void store_result(const WorkDirectory& work, const std::string& kind, const fs::
     write_bytes(work / fmt::format("{}-{}", prefix, file), read_bytes(output / file));
   }
   write_json(work / (prefix + ".json"),
-             {{"kind", kind}, {"name", name}, {"map", content.at("map")}, {"content", content}});
+             {{"kind", kind}, {"name", name}, {"map", content.value("map", Json())}, {"content", content}});
 }
 
-std::vector<StoredResult> stored_results(const WorkDirectory& work, const std::string& map_digest) {
+std::vector<StoredResult> stored_results(const WorkDirectory& work, const std::string& map_digest,
+                                         const std::string& cameras_digest) {
   boost::system::error_code no_folder;
   const std::set<fs::path> files(fs::directory_iterator(work / "results", no_folder), {});
   std::vector<StoredResult> results;
@@ -51,7 +52,12 @@ std::vector<StoredResult> stored_results(const WorkDirectory& work, const std::s
                            (file.parent_path() / file.stem()).string(),
                            {}});
       });
-      if (stored.value("map", Json()) != map_digest) results.back().staleness = {"it was made on an older map"};
+      StoredResult& result = results.back();
+      if (result.content.contains("cameras") && result.content["cameras"] != cameras_digest) {
+        result.staleness = {"it was made before the cameras changed"};
+      } else if (result.uses_map() && stored.value("map", Json()) != map_digest) {
+        result.staleness = {"it was made on an older map"};
+      }
     } catch (const InputError&) {
       // It is someone else's file.
     }

@@ -15,6 +15,9 @@ struct StoredResult {
   std::string file_prefix;
   // Empty if it is current.
   std::vector<std::string> staleness;
+
+  // Found objects may depend on the cameras alone.
+  bool uses_map() const { return content.contains("map") || !content.contains("cameras"); }
 };
 
 // Throws `InputError` if a file stands where a folder for `what`, such as "the drive", is to be.
@@ -23,11 +26,13 @@ void require_folder(const fs::path& folder, const char* what);
 // Throws `InputError` if writing `output` would replace one of the inputs, or a folder.
 void require_separate_output(const fs::path& output, const std::vector<fs::path>& inputs);
 
-// `content` names its map under the key "map". A later result of the same kind and output replaces this one. `files` in
-// the folder `output` are copied too. A directory that cannot be written is left alone.
+// `content` has the digest of its map under the key "map", that of its cameras under "cameras", or both. A later result
+// of the same kind and output replaces this one. `files` in the folder `output` are copied too. A directory that cannot
+// be written is left alone.
 void store_result(const WorkDirectory& work, const std::string& kind, const fs::path& output, const Json& content,
                   const std::vector<std::string>& files = {});
-// Those made on another map than `map_digest` are stale.
-std::vector<StoredResult> stored_results(const WorkDirectory& work, const std::string& map_digest);
+// Those made on another map or with other cameras than these are stale.
+std::vector<StoredResult> stored_results(const WorkDirectory& work, const std::string& map_digest,
+                                         const std::string& cameras_digest);
 
 }  // namespace shadowline

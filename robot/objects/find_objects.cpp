@@ -12,7 +12,7 @@ namespace {
 using CandidateStatus = ObjectCandidate::Status;
 
 // The side of a cube of the object's volume must span this many pixels. In fewer, blur makes all shapes look alike.
-constexpr double kTellingPixels = 11;
+constexpr double kResolvingPixels = 11;
 // A pose counts as found if its standard deviations are below these: a share of the object's radius, and radians.
 constexpr double kMostPositionSigma = 0.15;
 constexpr double kMostAngleSigma = radians(5);
@@ -125,7 +125,7 @@ bool is_determined(const Solid& solid, const ShapeFit& fit) {
     const Mat3 by_turn = cross_matrix(fit.map_from_object.rotation.col(2));
     of_rotation = by_turn * of_rotation * by_turn.transpose();
   }
-  return !fit.is_ambiguous && of_rotation.trace() < square(kMostAngleSigma) &&
+  return !fit.is_ambiguous && !fit.has_unseen_end && of_rotation.trace() < square(kMostAngleSigma) &&
          fit.covariance.topLeftCorner<3, 3>().trace() < square(kMostPositionSigma * solid.radius());
 }
 
@@ -141,9 +141,9 @@ std::optional<ObjectCandidate> examine_place(const std::vector<SearchedStop>& st
                             .votes = place.votes,
                             .hue_error = nearest.hue_error,
                             .seen_from = nearest.ray.origin,
-                            .telling_range = kNearerShare * nearest.range * std::min(pixels / kTellingPixels, 1.0)};
+                            .resolving_range = kNearerShare * nearest.range * std::min(pixels / kResolvingPixels, 1.0)};
   const bool is_too_large = nearest.size == Sighting::Size::kTooLarge;
-  const std::optional<ShapeFit> fit = pixels >= kTellingPixels && !is_too_large
+  const std::optional<ShapeFit> fit = pixels >= kResolvingPixels && !is_too_large
                                           ? fit_shape(model.solid, views_to_fit(stops, model, place.sightings), nearest)
                                           : std::nullopt;
   if (fit) candidate.rating = fit->rating;
@@ -169,7 +169,7 @@ Finding examine_places(const std::vector<SearchedStop>& stops, const ObjectModel
   constexpr double kVisiblePixels = 1.5;
   // A blob of doubtful colour counts only where its shape can confirm it.
   std::erase_if(sightings, [&](const Sighting& one) {
-    return pixels_across(model.solid, one) < (one.has_clear_colour ? kVisiblePixels : kTellingPixels);
+    return pixels_across(model.solid, one) < (one.has_clear_colour ? kVisiblePixels : kResolvingPixels);
   });
   const Votes votes = count_votes(sightings, model.solid);
   std::vector<std::optional<ObjectCandidate>> candidates(std::min(votes.places.size(), kMostPlaces));

@@ -21,6 +21,8 @@ constexpr double kRestingTiltSigma = radians(3);
 constexpr int kPointsPerView = 12;
 // That of an angle which may be anything. It keeps a cylinder's turn about its axis finite.
 constexpr double kAnyAngleSigma = kPi / std::numbers::sqrt3;
+// In squared residuals. A fit that is worse by so much is about 150 times less likely.
+constexpr double kClearlyWorse = 10;
 
 // A residual in standard deviations, reshaped so that its square is Cauchy's loss.
 double cauchy_residual(double sigmas) {
@@ -177,19 +179,26 @@ bool differ_clearly(const Solid& solid, const Pose& first, const Pose& second) {
   return false;
 }
 
+// The rotation that swaps the axes in turn until this one is z.
+Mat3 with_axis_as_z(int axis) {
+  Mat3 rotation;
+  for (int row = 0; row < 3; ++row) rotation.row(row) = Vec3::Unit((axis + 1 + row) % 3);
+  return rotation;
+}
+
 // On each of its sides, at headings a little apart, and behind the blob's middle.
 std::vector<RestingPose> starting_poses(const Solid& solid, const Sighting& sighting, const GroundUnder& ground) {
   constexpr int kHeadingsInHalfTurn = 6;
+  constexpr double kRangeSigmas = 2;
   const Vec3& up = ground.plane.normal;
   const Mat3 map_from_ground = rotation_between(Vec3::UnitZ(), up);
   std::vector<RestingPose> poses;
   for (const int up_axis : {2, 1, 0}) {
-    Mat3 ground_from_object;
-    for (int row = 0; row < 3; ++row) ground_from_object.row(row) = Vec3::Unit((up_axis + 1 + row) % 3);
+    const Mat3 ground_from_object = with_axis_as_z(up_axis);
     // Where the ray passes at the height of its centre, if the stereo range allows that.
     const double height = ground.plane.offset + solid.size[up_axis] / 2 - up.dot(sighting.ray.origin);
     double range = height / up.dot(sighting.ray.direction);
-    const bool is_plausible = std::abs(range - sighting.range) < solid.radius() + 2 * sighting.range_sigma;
+    const bool is_plausible = std::abs(range - sighting.range) < solid.radius() + kRangeSigmas * sighting.range_sigma;
     if (!is_plausible || std::isinf(ground.roughness)) range = sighting.range + solid.size.minCoeff() / 2;
     for (int heading = 0; heading < kHeadingsInHalfTurn; ++heading) {
       const Pose pose{map_from_ground * rotation_z(heading * kPi / kHeadingsInHalfTurn) * ground_from_object,
@@ -226,6 +235,9 @@ double rating_of(const Solid& solid, const Pose& pose, const std::vector<ObjectV
   // As a share of the paint nearby. A blurred edge is that far off when it has moved by about half a pixel.
   constexpr double kClearDifference = 0.2;
   constexpr double kNoiseSigmas = 1.5;
+  // The shares of a pixel that the blurred solid covers at its outline, and well inside that.
+  constexpr double kAtOutline = 0.5;
+  constexpr double kWellInside = 0.95;
   int pixels = 0;
   int disagreeing = 0;
   std::vector<CloseUp> close_ups;
@@ -233,19 +245,37 @@ double rating_of(const Solid& solid, const Pose& pose, const std::vector<ObjectV
   for (const CloseUp& close_up : close_ups) {
     const DrawnSolid drawn = draw_solid(solid, pose, close_up);
     const cv::Mat1b in_sight = close_up.weight > 0;
-    const cv::Mat1b is_drawn = drawn.coverage > 0.5;
+    const cv::Mat1b is_drawn = drawn.coverage > kAtOutline;
     cv::Mat1d nearby;
     cv::dilate(cv::max(close_up.paint, drawn.paint), nearby, cv::Mat());
     const cv::Mat1d difference = cv::abs(close_up.paint - drawn.paint);
     const cv::Mat1b differs =
         (difference > kClearDifference * nearby) & (difference.mul(close_up.weight) > kNoiseSigmas);
     // A face that is drawn nearly black differs little from the ground, but well inside it there must be paint.
-    const cv::Mat1b is_missing = is_drawn & ~close_up.may_be_paint & (differs | (drawn.coverage > 0.95));
+    const cv::Mat1b is_missing = is_drawn & ~close_up.may_be_paint & (differs | (drawn.coverage > kWellInside));
     const cv::Mat1b is_excess = ~is_drawn & close_up.blob & differs;
     pixels += cv::countNonZero(in_sight & (is_drawn | is_excess));
     disagreeing += cv::countNonZero(in_sight & (is_missing | is_excess));
   }
   return pixels > 0 ? 1 - static_cast<double>(disagreeing) / pixels : 0;
+}
+
+struct RivalSolid {
+  Solid solid;
+  RestingPose pose;
+};
+
+// In the same place: a box for a cylinder, and for a box a cylinder along each of its axes.
+std::vector<RivalSolid> solids_of_other_kind(const Solid& solid, const RestingPose& pose) {
+  if (solid.kind != Solid::Kind::kBox) return {{Solid::box(solid.size), pose}};
+  std::vector<RivalSolid> rivals;
+  for (int axis = 0; axis < 3; ++axis) {
+    const Mat3 cylinder_from_box = with_axis_as_z(axis);
+    const Pose map_from_cylinder = pose.map_from_object * Pose{cylinder_from_box.transpose()};
+    const int up_axis = (pose.up_axis + 2 - axis) % 3;
+    rivals.push_back({{Solid::Kind::kCylinder, cylinder_from_box * solid.size}, {map_from_cylinder, up_axis}});
+  }
+  return rivals;
 }
 
 // Whether a solid of another size, or a box for a cylinder or the reverse, explains the first view far better.
@@ -257,10 +287,31 @@ bool has_better_rival(const Solid& solid, const RestingPose& pose, const std::ve
   const auto residuals_of = [&](const Solid& one) {
     return ShapeResiduals(one, std::span(views).first(1), &ObjectView::fine, ground);
   };
-  const Solid other{solid.kind == Solid::Kind::kBox ? Solid::Kind::kCylinder : Solid::Kind::kBox, solid.size};
   const double own = residuals_of(solid).scored(pose).squared_residuals;
-  return residuals_of(solid).least_at_any_size(pose) < kBetterSize * own ||
-         residuals_of(other).least_at_any_size(pose) < kBetterKind * own;
+  if (residuals_of(solid).least_at_any_size(pose) < kBetterSize * own) return true;
+  return std::ranges::any_of(solids_of_other_kind(solid, pose), [&](const RivalSolid& rival) {
+    return residuals_of(rival.solid).least_at_any_size(rival.pose) < kBetterKind * own;
+  });
+}
+
+// Whether the solid could go on past one of its flat faces, other than that on the ground, and fit about as well.
+bool has_unseen_end(const Solid& solid, const RestingPose& pose, const std::vector<ObjectView>& views,
+                    const GroundUnder& ground) {
+  // In the solid's radii. That is several pixels even for the smallest object that is fitted.
+  constexpr double kExtension = 0.5;
+  const double extension = kExtension * solid.radius();
+  for (int axis = solid.kind == Solid::Kind::kBox ? 0 : 2; axis < 3; ++axis) {
+    const Solid longer{solid.kind, solid.size + extension * Vec3::Unit(axis)};
+    for (const double side : {1.0, -1.0}) {
+      const Vec3 outwards = side * pose.map_from_object.rotation.col(axis);
+      if (axis == pose.up_axis && outwards.z() < 0) continue;
+      RestingPose shifted = pose;
+      shifted.map_from_object.translation += extension / 2 * outwards;
+      shifted = ShapeResiduals(longer, views, &ObjectView::fine, ground).scored(shifted);
+      if (shifted.squared_residuals < pose.squared_residuals + kClearlyWorse) return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace
@@ -270,11 +321,11 @@ std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectVi
   constexpr std::size_t kCoarseViews = 2;
   constexpr std::size_t kCoarsePoses = 8;
   constexpr std::size_t kFinePoses = 2;
-  // In squared residuals: the second pose is then about 150 times less likely.
-  constexpr double kClearlyWorse = 10;
   // The right shape rates about 0.97 or more, and a ball 0.92 at the most.
   constexpr double kLeastRating = 0.94;
-  const GroundUnder ground = ground_under(views.at(0).points.on_ground, sighting.position());
+  // A few pixels of paint vanish in a reduced close-up.
+  if (views.at(0).coarse.empty() || views[0].fine.empty()) return std::nullopt;
+  const GroundUnder ground = ground_under(views[0].points.on_ground, sighting.position());
   const ShapeResiduals coarse(solid, std::span(views).first(std::min(views.size(), kCoarseViews)), &ObjectView::coarse,
                               ground);
   const ShapeResiduals fine(solid, views, &ObjectView::fine, ground);
@@ -290,7 +341,8 @@ std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectVi
       .covariance = *covariance,
       .rating = rating,
       .is_this_shape = rating >= kLeastRating && !has_better_rival(solid, poses[0], views, ground),
-      .is_ambiguous = poses.size() > 1 && poses[1].squared_residuals < poses[0].squared_residuals + kClearlyWorse};
+      .is_ambiguous = poses.size() > 1 && poses[1].squared_residuals < poses[0].squared_residuals + kClearlyWorse,
+      .has_unseen_end = has_unseen_end(solid, poses[0], views, ground)};
 }
 
 }  // namespace shadowline

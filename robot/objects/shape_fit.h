@@ -14,10 +14,12 @@ struct ShapeFit {
   bool is_this_shape = false;
   // Whether a clearly different pose fits about as well.
   bool is_ambiguous = false;
+  // Whether one of its ends is in no view, so that a longer thing would look the same.
+  bool has_unseen_end = false;
 };
 
 // Fits a solid to its outline and edges in the views, to their stereo points, and to the ground that it rests on. The
-// most telling view comes first, and `sighting` is its blob. Empty if the solver fails.
+// best resolved view comes first, and `sighting` is its blob. Empty if that shows too little, or the solver fails.
 std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectView>& views, const Sighting& sighting);
 
 }  // namespace shadowline

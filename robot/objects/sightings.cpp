@@ -53,10 +53,10 @@ std::optional<double> disparity_of_blob(const BlobPixels& blob, const cv::Mat1f&
   return median(values);
 }
 
-// Whether the blob has the paint's colour against the ground right around it. Two things can feign that against the
-// picture's median. A lens or the sun's angle may tint a part of the picture. And colour is blurred more than
-// brightness, so the soil's runs into a small shadow; the pixels beside that then lack as much, and the sum over both
-// is none.
+// Whether the blob has the paint's colour against the ground right around it, and not only against the picture's
+// median. That rules out a part of the picture that the lens or the sun's angle tints. It also rules out a small
+// shadow, which looks coloured because a camera blurs colour more than brightness. Blur only moves colour from the
+// shadow's fringe into the shadow, so the two are summed.
 bool stands_out_locally(const BlobPixels& blob, const cv::Mat3b& picture, const Paint& paint) {
   // In pixels from the blob: as far as its colour is blurred, and as far as the ground is taken.
   constexpr int kFringeReach = 2;

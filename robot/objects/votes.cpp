@@ -66,13 +66,17 @@ VotedPlace place_of_voters(const std::vector<Sighting>& sightings, const std::ve
           .covariance = information.inverse() + off_centre * Mat3::Identity()};
 }
 
-// As `VotedPlace::sightings`. A blob of the wrong size may show that the voters saw only a part of something else.
+// As `VotedPlace::sightings`. A blob of the wrong size may show that the voters saw only a part of something else. It
+// counts only in a view that has no blob of the right size there, since it may also be the object's neighbour.
 std::vector<Sighting> sightings_at(const Vec2& place, std::vector<Sighting> sightings, double reach) {
   std::erase_if(sightings, [&](const Sighting& sighting) {
     const auto [near, far] = possible_stretch(sighting);
-    return distance_to_segment(place, near, far) > reach + sighting.radius;
+    const bool is_sliver = sighting.is_partial && sighting.size == Sighting::Size::kTooSmall;
+    return is_sliver || distance_to_segment(place, near, far) > reach + sighting.radius;
   });
-  std::ranges::stable_sort(sightings, std::greater(), &Sighting::radius);
+  std::ranges::stable_sort(sightings, std::greater(), [](const Sighting& one) {
+    return std::pair(one.size == Sighting::Size::kFitting, one.radius);
+  });
   std::set<std::pair<int, int>> views;
   std::erase_if(sightings, [&](const Sighting& one) { return !views.emplace(one.stop, one.view).second; });
   // A view of only a part is worth as much as a whole one from this many times as far.

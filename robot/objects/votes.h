@@ -9,7 +9,7 @@ struct VotedPlace {
   int votes = 0;
   // Whether any voter has a clear colour.
   bool has_clear_colour = false;
-  // The blobs there, of any size: the most telling first, and only the largest of each view.
+  // The blobs there, of any size: the best resolved first, and one from each view.
   std::vector<Sighting> sightings;
   // Where the voters' rays and ranges agree.
   Vec3 position = Vec3::Zero();

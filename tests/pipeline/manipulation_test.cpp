@@ -1,4 +1,5 @@
 #include "io/maps/geotiff.h"
+#include "io/objects/found_file.h"
 #include "tests/support/arm.h"
 #include "tests/support/foreign_raster.h"
 #include "tests/support/process.h"
@@ -129,6 +130,65 @@ TEST_F(Manipulation, ShowsTheObjectsAndTheArmInTheReport) {
   must_run({"report", work_});
   const Outcome page = Process({"node", source_file("tests/report/manipulation.js"), work_ + "/report"}).wait();
   EXPECT_EQ(page.status, 0) << page.out << page.err;
+}
+
+TEST_F(Manipulation, KeepsAStepAboveGroundThatIsOnlyTakenAsSafe) {
+  must_run({"costmap", work_, "--safe-radius", "5"});
+  // Behind the lander nothing was seen. The second goal is 11 cm up, and the rover climbs 16.
+  const Json high = must_reach({"--at", "-1.5,-1.5,180", "--joints", "0,50,75,0,55,0"});
+  const double ground = high["base"]["origin"][2];
+  EXPECT_NEAR(tool_at(high, high["trajectory"].back()[0]).translation.z() - ground, 0.49, 0.03);
+  expect_refusal({"--at", "-1.5,-1.5,180", "--joints", "0,80,65,0,35,0"}, 3, "ground that no camera saw");
+}
+
+// Level ground in cells of 1 cm, with the artemis rover, and a battery at 3,3 that `find` is taken to have found.
+class ReachOnLevelGround : public testing::Test {
+ protected:
+  Outcome reach_among(const Heights& heights, Words words) const {
+    const ForeignRaster raster{.size = {600, 600}, .corner = {0, 6}, .cell = 0.01};
+    must_run({"costmap", "--dem", raster.write(scratch_ / "dem.tif", heights), "-o", scratch_ / "out", "--rover",
+              "artemis"});
+    const ObjectModel battery{"battery", {230, 200, 30}, Solid::box({0.2, 0.1, 0.04}), 1};
+    const ObjectCandidate found{.status = ObjectCandidate::Status::kFound,
+                                .map_from_object = {.translation = {3, 3, 0.02}}};
+    write_json(scratch_ / "found.json", findings_json({{.model = battery, .best = found}}));
+    words.insert(words.begin(),
+                 {"reach", scratch_ / "out", "--found", scratch_ / "found.json", "-o", scratch_ / "arm.json"});
+    return shadowline(words);
+  }
+
+  Scratch scratch_;
+};
+
+TEST_F(ReachOnLevelGround, WarnsOfAStoneThatMayTouchTheObject) {
+  const Words grasp = {"--at", "1.9,3,0", "--grasp", "battery"};
+  const Outcome alone = reach_among(level, grasp);
+  EXPECT_EQ(alone.status, 0) << alone.err;
+  EXPECT_THAT(alone.err, testing::Not(HasSubstr("fingertips")));
+  EXPECT_THAT(reach_among(post_at({3, 3.11}, 0.055, 0.035), grasp).err, HasSubstr("higher than the fingertips"));
+}
+
+TEST_F(ReachOnLevelGround, ParksWhereTheArmsStartIsClearToo) {
+  const Words nearest = {"--park", "--at", "1,3,0", "--start", "63,90,0,0,0,0", "--to", "3,3,0.3"};
+  ASSERT_EQ(reach_among(level, nearest).status, 0);
+  const std::string first_choice = typed(read_json(scratch_ / "arm.json")["at"]);
+  // From there, the arm would start in this post.
+  const Outcome parked = reach_among(post_at({2.78, 3.95}, 0.1, 1.2), nearest);
+  ASSERT_EQ(parked.status, 0) << parked.err;
+  EXPECT_NE(typed(read_json(scratch_ / "arm.json")["at"]), first_choice);
+}
+
+TEST(Find, StaysCurrentWhenTheMapIsMadeLaterAndGoesStaleWithTheCameras) {
+  const Scratch scratch;
+  const std::string work = scratch / "out";
+  const std::string objects =
+      scratch.write("objects.yaml", "objects:\n  battery: {colour: [230, 200, 30], box: [0.2, 0.1, 0.04]}\n");
+  must_run({"run", objects_site(), "-o", work, "--until", "stereo"});
+  must_run({"find", work, "--objects", objects, "-o", scratch / "found.json"});
+  must_run({"run", objects_site(), "-o", work, "--until", "dem"});
+  EXPECT_THAT(shadowline({"status", work}).out, testing::Not(HasSubstr("it was made")));
+  must_run({"run", objects_site(), "-o", work, "--until", "calib", "--no-calibrate"});
+  EXPECT_THAT(shadowline({"status", work}).out, HasSubstr("it was made before the cameras changed"));
 }
 
 TEST(Reach, WorksInTheCoordinatesAndHeightsOfAnyonesDem) {

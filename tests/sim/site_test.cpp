@@ -27,6 +27,16 @@ TEST(SimulatedSite, TheSameSeedGivesTheSameSiteAndAnotherDoesNot) {
   EXPECT_FALSE(identical(first.render(0, kRight), other.render(0, kRight)));
 }
 
+TEST(SimulatedSite, KeepsARandomObjectAwayFromOneWhosePlaceIsStatedAfterIt) {
+  Scene scene = one_view_scene({.radius = 4, .relief = 0, .craters = 0, .rock_density = 0});
+  const Solid cube = Solid::box(Vec3::Constant(0.1));
+  scene.objects = {{.model = {"loose", {200, 30, 30}, cube}}};
+  const Vec2 first_choice = SimulatedSite(scene, 7).objects().at(0).map_from_object.translation.head<2>();
+  scene.objects.push_back({{"stated", {30, 70, 200}, cube}, Pose2{first_choice, 0}});
+  const std::vector<PlacedObject> objects = SimulatedSite(scene, 7).objects();
+  EXPECT_GT((objects.at(0).map_from_object.translation - objects.at(1).map_from_object.translation).norm(), 0.5);
+}
+
 TEST(SimulatedSite, ShowsAPlainFromTheBottomOfTheFrameToItsTop) {
   const Scene scene = one_view_scene({.radius = 1, .relief = 0, .craters = 0, .rock_density = 0});
   const SimulatedSite site(scene, 1);

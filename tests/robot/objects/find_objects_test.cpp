@@ -10,13 +10,12 @@ namespace {
 
 const Vec3 kBlue(30, 70, 200);
 
-// What one pair with known cameras finds of `wanted`, where `standing` is on a plain 2.5 m away.
-Finding finding_for(const ObjectModel& wanted, const PlacedObject& standing) {
+// What one pair with known cameras finds of `wanted`, where `objects` are on a plain 2.5 m away.
+Finding finding_among(const ObjectModel& wanted, const std::vector<PlacedObject>& objects) {
   const Lens lens{.size = {400, 300}, .fx = 600, .fy = 600, .cx = 199.5, .cy = 149.5};
   const Head head = drawn_head(drawn_rig(0.3, 0), 1.5, Vec3::Zero(), Pose());
   const std::array<Pose, 2> poses = head.map_from_cameras(0, radians(-37));
   const Landscape plain({.radius = 1, .relief = 0, .craters = 0, .rock_density = 0}, 1);
-  const std::vector<PlacedObject> objects = {standing};
   const SceneColours colours;
   const StereoCameras cameras{{{{lens, poses[kLeft]}, {lens, poses[kRight]}}}};
   std::array<Frame, 2> frames;
@@ -32,6 +31,10 @@ Finding finding_for(const ObjectModel& wanted, const PlacedObject& standing) {
                             return rectified_picture(frames[kRight], cameras, matched.rectification, kRight);
                           }};
   return find_objects({stop}, {wanted}).findings.at(0);
+}
+
+Finding finding_for(const ObjectModel& wanted, const PlacedObject& standing) {
+  return finding_among(wanted, {standing});
 }
 
 TEST(FindObjects, FindsACylinderThatLiesAndABoxThatStandsOnEnd) {
@@ -65,6 +68,38 @@ TEST(FindObjects, RefusesAnotherShapeOfTheSameColourAndAboutTheSameVolume) {
     ASSERT_EQ(finding.others.size(), 1U) << other.size.transpose();
     EXPECT_EQ(finding.others[0].status, ObjectCandidate::Status::kOtherShape);
   }
+}
+
+TEST(FindObjects, TakesNoLyingCanForABoxInWhateverOrderItsSidesAreGiven) {
+  const ObjectModel can{"can", kBlue, Solid::cylinder(0.04, 0.16)};
+  for (const double heading : {0.7, 1.3}) {
+    for (const Vec3& sides : {Vec3(0.16, 0.07, 0.07), Vec3(0.07, 0.16, 0.07), Vec3(0.07, 0.07, 0.16)}) {
+      const Finding finding = finding_for({"bar", kBlue, Solid::box(sides)},
+                                          {can, {rotation_z(heading) * rotation_y(kPi / 2), {2, 0.03, 0.04}}});
+      EXPECT_FALSE(finding.best) << sides.transpose() << " at " << heading;
+    }
+  }
+}
+
+TEST(FindObjects, DoesNotTakeTheEndOfAPlankThatLeavesTheFrameForAShortBox) {
+  const ObjectModel battery{"battery", kBlue, Solid::box({0.2, 0.1, 0.04})};
+  const ObjectModel plank{"plank", kBlue, Solid::box({0.6, 0.1, 0.04})};
+  // Both eyes' fields end at about x = 1.2.
+  for (const double end : {1.33, 1.38}) {
+    const Finding finding = finding_for(battery, {plank, {.translation = {end - 0.3, 0.1, 0.02}}});
+    ASSERT_TRUE(finding.best) << end;
+    EXPECT_FALSE(finding.is_found()) << end;
+  }
+}
+
+TEST(FindObjects, FindsACubeBesideALargeBoxOfItsColour) {
+  const ObjectModel cube{"cube", kBlue, Solid::box({0.1, 0.1, 0.1})};
+  const ObjectModel base{"base", kBlue, Solid::box({0.4, 0.2, 0.2})};
+  const Vec3 place(2, 0.15, 0.05);
+  const Finding finding =
+      finding_among(cube, {{cube, {.translation = place}}, {base, {.translation = {2, -0.05, 0.1}}}});
+  ASSERT_TRUE(finding.is_found());
+  EXPECT_LT((finding.best->map_from_object.translation - place).norm(), 0.005);
 }
 
 }  // namespace
