@@ -5,7 +5,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from measure import ROOT, SHARED, WORK, Figures, fresh, show, timed, tool
+from measure import ROOT, SHARED, WORK, Figures, fresh, output_of, show, timed, tool
 
 # The constants were chosen on the seeds below 30.
 SEEDS = range(101, 121)
@@ -74,6 +74,8 @@ def worn_loop(loop: Path) -> Path:
     """A copy under bluish light, with a soft right eye, noise and hard compression. `wear-site` would make it grey."""
     site, random = fresh("worn"), np.random.default_rng(SEEDS[0])
     shutil.copytree(loop, site, copy_function=shutil.copyfile)
+    # The folders would stay read-only like the originals, and could not be cleared.
+    output_of("chmod", "-R", "u+w", site)
     for file in sorted(site.glob("stop*/images/*.jpg")):
         image = cv2.imread(str(file)) * [1.0, 0.85, 0.7]
         if file.stem.endswith("right"):

@@ -140,12 +140,14 @@ def replayed(arm: UrdfArm, truth: Raster, dem: Raster, result: Figures, target: 
     height = np.nan_to_num(dem.at(target), nan=result["target"]["position"][2])
     # The tool is a line behind its tip. Its last centimetres are meant to touch, and are left out.
     shaft = moved(arm.rover_from_links(dense)[-1], np.outer(np.arange(-0.065, -0.025, 0.005), [0, 0, 1]))
-    points = np.vstack([arm.moving_points(dense), shaft.reshape(-1, 3)])
+    links = arm.moving_points(dense)
+    points = np.vstack([links, shaft.reshape(-1, 3)])
     return {"mm": 1000 * np.linalg.norm(tool[:3, 3] - np.r_[target, height]),
             "degrees": degrees_between(tool[:3, 2], -np.array(result["target"]["normal"])),
             "true_mm": 1000 * abs(tool[2, 3] - truth.at(target)),
             "true_degrees": degrees_between(tool[:3, 2], -truth.normal_at(target)),
             "ground": room_over(truth, moved(base, points)), "resettled": room_over(truth, moved(resettled, points)),
+            "links": room_over(truth, moved(base, links)), "links_resettled": room_over(truth, moved(resettled, links)),
             "itself": arm.least_gap(dense),
             "past_limit": bool((rows < arm.lower).any() or (rows > arm.upper).any() or rows[0].any()
                                or (abs(velocities) > arm.velocity).any() or (abs(accelerations) > arm.velocity).any())}
@@ -172,7 +174,8 @@ def reach_on(name: str, site: Path, work: Path, reach: float) -> None:
         seconds.append(taken)
         if outcome.returncode == 0:
             result = json.loads((WORK / "reach.json").read_text())
-            replays.append(replayed(arm, truth, dem, result, target.place) | {"is_certain": target.is_certain})
+            replays.append(replayed(arm, truth, dem, result, target.place)
+                           | {"is_certain": target.is_certain, "is_warned": "may meet it" in outcome.stderr})
         else:
             cause = re.sub(r"-?\d+\.\d+", "#", outcome.stderr.splitlines()[-1])
             refusals[f"{'certain' if target.is_certain else 'uncertain'}, {cause}"] += 1
@@ -182,7 +185,12 @@ def reach_on(name: str, site: Path, work: Path, reach: float) -> None:
                 "with_the_uncertain": len(targets), "solved_of_those_pct": 100 * solved.sum() / len(targets),
                 "median_seconds": np.median(seconds), "worst_seconds": max(seconds),
                 "worst_mm": of["mm"].max(), "worst_degrees": of["degrees"].max()})
-    show("replayed", {"colliding": np.sum(~(np.minimum(of["ground"], of["itself"]) > 0)),
+    collides = ~(np.minimum(of["ground"], of["itself"]) > 0)
+    show("replayed", {"trajectories": len(replays), "warned_of_early_contact": of["is_warned"].sum(),
+                      "colliding": collides.sum(), "of_those_certain": np.sum(collides & of["is_certain"]),
+                      "of_those_unwarned": np.sum(collides & ~of["is_warned"]),
+                      "least_mm_from_links_to_ground": 1000 * of["links"].min(),
+                      "least_mm_from_links_if_resettled": 1000 * of["links_resettled"].min(),
                       "colliding_if_resettled": np.sum(~(of["resettled"] > 0)),
                       "past_a_limit": of["past_limit"].sum(),
                       "least_mm_to_ground": 1000 * of["ground"].min(), "least_mm_to_itself": 1000 * of["itself"].min(),

@@ -94,6 +94,25 @@ Pose2 parking_for(const ReachRequest& request, const ArmInputs& inputs, const Ar
   return parking.pose;
 }
 
+// The tool goes down to the map's surface, so it meets the true one early wherever the map is too low.
+Json target_with_sigma(const ArmSpace& space, const Pose& map_from_tool, const Grid& grid) {
+  // In clearances. An arm's sag and play are taken to absorb a contact that comes this early.
+  constexpr double kHarmlessOvertravel = 2;
+  Json json = target_json(map_from_tool, grid);
+  const Vec3& tip = map_from_tool.translation;
+  const std::optional<SurfacePoint> surface = space.collisions().ground().surface_at(tip.head<2>());
+  if (!surface || surface->sigma == 0) return json;
+  json["sigma"] = surface->sigma;
+  const double overtravel = surface->position.z() + GroundEnvelope::kSigmas * surface->sigma - tip.z();
+  if (overtravel > kHarmlessOvertravel * space.arm().clearance) {
+    warn(
+        "the ground at the target is uncertain, and the tool may meet it {:.0f} mm early or more: stop the approach on "
+        "contact, or image the target from nearer",
+        1000 * overtravel);
+  }
+  return json;
+}
+
 void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& inputs, const Grid& grid,
                 std::uint64_t seed, ReachResult& result) {
   const std::optional<ToolGoal>& goal = scene.goal();
@@ -105,7 +124,7 @@ void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& i
   result.content.update(trajectory_json(inputs.arm, trajectory));
   result.content["tool"] = pose_in_map_json(tool_at(trajectory.rows.back()), grid);
   const bool grasps = goal && goal->when_holding != nullptr;
-  if (goal && !grasps) result.content["target"] = target_json(goal->map_from_tools.at(0), grid);
+  if (goal && !grasps) result.content["target"] = target_with_sigma(space, goal->map_from_tools.at(0), grid);
   // A grasp's last phase is the lift, which goes back to the pre-grasp.
   const JointValues& at_goal = trajectory.rows[trajectory.phases[trajectory.phases.size() - (grasps ? 2 : 1)].last_row];
   if (grasps) {

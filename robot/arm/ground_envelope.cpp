@@ -7,7 +7,6 @@
 namespace shadowline {
 namespace {
 
-constexpr float kEnvelopeSigmas = 3;
 constexpr double kFineCellsPerClearance = 2;
 // In clearances. A flat tool on rough ground reaches this far into the map's heights, beside their own sigma.
 constexpr double kTouchingSlack = 0.3;
@@ -55,6 +54,7 @@ void GroundEnvelope::read_cells(const ArmTerrain& terrain, const cv::Rect& cells
   const auto value = [](const cv::Mat1f& raster, cv::Point cell) { return raster.empty() ? kNan : raster(cell); };
   state_ = dem.state(cells).clone();
   heights_ = fill_smoothly(dem.height(cells).clone());
+  sigmas_.create(cells.size());
   tops_.create(cells.size());
   highest_.create(cells.size());
   lowest_.create(cells.size());
@@ -64,8 +64,9 @@ void GroundEnvelope::read_cells(const ArmTerrain& terrain, const cv::Rect& cells
       // Each `fmax` and `fmin` passes over NaN.
       const float sigma = std::fmax(std::fmax(value(dem.local_sigma, cell), value(terrain.sigma, cell)), 0.0F);
       const float top = std::fmax(std::fmax(dem.height(cell), value(dem.ceiling, cell)), terrain.surface(cell));
+      sigmas_(y, x) = sigma;
       tops_(y, x) = top;
-      highest_(y, x) = std::fmin(top + kEnvelopeSigmas * sigma, kInfinity);
+      highest_(y, x) = std::fmin(top + kSigmas * sigma, kInfinity);
       const bool is_measured = top == dem.height(cell);
       lowest_(y, x) = is_measured ? top - sigma - static_cast<float>(kTouchingSlack * clearance_) : highest_(y, x);
     }
@@ -146,7 +147,9 @@ std::optional<SurfacePoint> GroundEnvelope::surface_at(const Vec2& place) const 
     }
   }
   const Vec3 plane = fit_plane(offsets, [&](std::size_t index) { return height_at(offsets[index]); });
-  return SurfacePoint{{place.x(), place.y(), height_at(Vec2::Zero())}, Vec3(-plane.x(), -plane.y(), 1).normalized()};
+  return SurfacePoint{.position = {place.x(), place.y(), height_at(Vec2::Zero())},
+                      .normal = Vec3(-plane.x(), -plane.y(), 1).normalized(),
+                      .sigma = sigmas_(cell)};
 }
 
 double GroundEnvelope::thickness_at(const SurfacePoint& surface) const {

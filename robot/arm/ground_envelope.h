@@ -21,12 +21,16 @@ struct ArmTerrain {
 struct SurfacePoint {
   Vec3 position = Vec3::Zero();
   Vec3 normal = Vec3::UnitZ();
+  // In metres, of its height; zero if the map has none.
+  double sigma = 0;
 };
 
 // How high the ground in a square of the map may be: measured ground with three standard deviations on top, hidden
 // ground up to its ceiling, ground that the cost map assumes up to `ArmTerrain::surface`, and the rest without end.
 class GroundEnvelope {
  public:
+  // The standard deviations by which measured ground may be higher than the map has it.
+  static constexpr float kSigmas = 3;
   // In metres: how far stereo spreads an object, which is about a matching window at the range from which it is found.
   static constexpr double kObjectRim = 0.05;
 
@@ -60,11 +64,12 @@ class GroundEnvelope {
 
   double clearance_;
   MapFrame frame_;
-  // The DEM's cells in the square: their `CellState`, their heights without holes, their heights or ceilings, the
-  // highest that each may be, and the lowest that a tool may go in each.
+  // The DEM's cells in the square: their `CellState`, their heights without holes, those heights' sigmas, their heights
+  // or ceilings, the highest that each may be, and the lowest that a tool may go in each.
   Grid grid_;
   cv::Mat1b state_;
   cv::Mat1f heights_;
+  cv::Mat1f sigmas_;
   cv::Mat1f tops_;
   cv::Mat1f highest_;
   cv::Mat1f lowest_;

@@ -132,6 +132,20 @@ TEST_F(Manipulation, ShowsTheObjectsAndTheArmInTheReport) {
   EXPECT_EQ(page.status, 0) << page.out << page.err;
 }
 
+TEST_F(Manipulation, WarnsWhereTheToolMayMeetUncertainGroundEarly) {
+  const auto touch_with_sigma = [&](float sigma) {
+    const std::string file = work_ + "/dem/sigma_local.tif";
+    Raster raster = read_raster(file);
+    raster.values.setTo(sigma, known_mask(raster.values));
+    write_geotiff(file, raster.values, raster.grid, {});
+    return reach({"--at", "2.6,2.6,0", "--to", "3.7,2.6"}).err;
+  };
+  EXPECT_THAT(touch_with_sigma(0.002F), testing::Not(HasSubstr("early")));
+  EXPECT_THAT(touch_with_sigma(0.011F), HasSubstr("may meet it 33 mm early"));
+  EXPECT_NEAR(read_json(scratch_ / "arm.json")["target"]["sigma"], 0.011, 1e-4);
+  EXPECT_THAT(reach({"--at", "2.6,2.6,0", "--to", "3.7,2.6,0.3"}).err, testing::Not(HasSubstr("early")));
+}
+
 TEST_F(Manipulation, KeepsAStepAboveGroundThatIsOnlyTakenAsSafe) {
   must_run({"costmap", work_, "--safe-radius", "5"});
   // Behind the lander nothing was seen. The second goal is 11 cm up, and the rover climbs 16.
