@@ -160,7 +160,9 @@ std::string map_digest(const WorkDirectory& work) {
 }
 
 std::string cameras_digest(const WorkDirectory& work) {
-  return hash_bytes(Json::array({calib_stage().record(work).digest(), poses_stage().record(work).digest()}).dump());
+  return hash_bytes(Json::array({calib_stage().record(work).digest(), stereo_stage().record(work).digest(),
+                                 poses_stage().record(work).digest()})
+                        .dump());
 }
 
 void store_mesh(const WorkDirectory& work, const TexturedMesh& model) {

@@ -50,7 +50,7 @@ void store_cost_map(const WorkDirectory& work, const CostMap& map);
 CostMap load_cost_map(const WorkDirectory& work);
 // Changes whenever the terrain or the cost map does.
 std::string map_digest(const WorkDirectory& work);
-// Changes whenever the place or the pointing of a camera does.
+// Changes whenever the place or the pointing of a camera does, or what it saw.
 std::string cameras_digest(const WorkDirectory& work);
 // What the rasters say of where they are from.
 Metadata raster_metadata(const WorkDirectory& work);

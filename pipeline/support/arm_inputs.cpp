@@ -95,8 +95,9 @@ void read_objects_at_hand(const ReachRequest& request, const WorkDirectory& work
   const std::string file = request.found.string();
   const FoundObjects found = read_found_objects(to_path(request.found));
   if (!found.cameras.empty() && found.cameras != cameras_digest(work)) {
-    throw InputError("{}: it was made on another map, or before the cameras changed; run `shadowline find` again",
-                     file);
+    throw InputError(
+        "{}: it was made on another map, or before the images or the cameras changed; run `shadowline find` again",
+        file);
   }
   const std::string& name = request.grasp.empty() ? request.holding : request.grasp;
   std::vector<std::string> names = found.not_found;

@@ -60,6 +60,8 @@ struct RestingPose {
   double squared_residuals = kDoubleInfinity;
 };
 
+enum class HeightBound { kAtLeast, kAtMost };
+
 using Resolution = const std::vector<CloseUp> ObjectView::*;
 
 // The residuals of one fit, in standard deviations.
@@ -94,13 +96,13 @@ class ShapeResiduals {
     return scored(pose);
   }
 
-  // The squared residuals after a fit from this pose in which the solid's sides are free too. It may grow taller but
-  // not lower, since an object that has sunk into the soil looks lower than it is.
-  double least_at_any_size(const RestingPose& pose) const {
+  // The squared residuals after a fit from this pose in which the solid's sides are free too. Its own height is the
+  // bound.
+  double least_at_any_size(const RestingPose& pose, HeightBound bound = HeightBound::kAtLeast) const {
     const auto residuals_at = [&](const double* parameters) {
       const Vec6 step(parameters);
       Vec3 log_factors(parameters + step.size());
-      log_factors[pose.up_axis] = std::abs(log_factors[pose.up_axis]);
+      log_factors[pose.up_axis] = std::copysign(log_factors[pose.up_axis], bound == HeightBound::kAtLeast ? 1 : -1);
       Solid resized{solid_.kind, solid_.size.array() * log_factors.array().exp()};
       if (resized.kind == Solid::Kind::kCylinder) resized.size.head<2>().setConstant(resized.size.head<2>().mean());
       return ShapeResiduals(resized, views_, resolution_, ground_).at(pose, step);
@@ -278,6 +280,15 @@ std::vector<RivalSolid> solids_of_other_kind(const Solid& solid, const RestingPo
   return rivals;
 }
 
+// What still shows of a solid that has sunk in as far as one may.
+Solid sunk_deepest(Solid solid, int up_axis) {
+  // In metres, which is about what a rover's wheel does in loose soil; and as a share of a flat object's height.
+  constexpr double kMostSinkage = 0.02;
+  constexpr double kMostSunkShare = 0.5;
+  solid.size[up_axis] -= std::min(kMostSinkage, kMostSunkShare * solid.size[up_axis]);
+  return solid;
+}
+
 // Whether a solid of another size, or a box for a cylinder or the reverse, explains the first view far better.
 bool has_better_rival(const Solid& solid, const RestingPose& pose, const std::vector<ObjectView>& views,
                       const GroundUnder& ground) {
@@ -289,6 +300,11 @@ bool has_better_rival(const Solid& solid, const RestingPose& pose, const std::ve
   };
   const double own = residuals_of(solid).scored(pose).squared_residuals;
   if (residuals_of(solid).least_at_any_size(pose) < kBetterSize * own) return true;
+  // An object that has sunk into the soil looks lower than it is. A rival must be lower than that can explain. It need
+  // not fit far better, since a solid that is too tall hides most of its excess by leaning towards the camera.
+  const Solid sunk = sunk_deepest(solid, pose.up_axis);
+  const double lower = residuals_of(sunk).least_at_any_size(pose, HeightBound::kAtMost);
+  if (lower + kClearlyWorse < own && lower < residuals_of(sunk).least_at_any_size(pose)) return true;
   return std::ranges::any_of(solids_of_other_kind(solid, pose), [&](const RivalSolid& rival) {
     return residuals_of(rival.solid).least_at_any_size(rival.pose) < kBetterKind * own;
   });

@@ -70,6 +70,17 @@ TEST(FindObjects, RefusesAnotherShapeOfTheSameColourAndAboutTheSameVolume) {
   }
 }
 
+TEST(FindObjects, TakesAnObjectThatHasSunkInButNotAMuchShorterOne) {
+  const ObjectModel pole{"pole", kBlue, Solid::cylinder(0.03, 0.35)};
+  const Finding sunk = finding_for(pole, {pole, {.translation = {2, 0, 0.175 - 0.012}}});
+  ASSERT_TRUE(sunk.is_found());
+  EXPECT_GT(std::abs(sunk.best->map_from_object.rotation(2, 2)), std::cos(radians(3)));
+  for (const double stated : {0.4, 0.42}) {
+    const ObjectModel taller{"taller", kBlue, Solid::cylinder(0.03, stated)};
+    EXPECT_FALSE(finding_for(taller, {pole, {.translation = {2, 0, 0.175}}}).is_found()) << stated;
+  }
+}
+
 TEST(FindObjects, TakesNoLyingCanForABoxInWhateverOrderItsSidesAreGiven) {
   const ObjectModel can{"can", kBlue, Solid::cylinder(0.04, 0.16)};
   for (const double heading : {0.7, 1.3}) {
