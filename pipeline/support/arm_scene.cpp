@@ -71,14 +71,20 @@ ArmScene::ArmScene(const ReachRequest& request, const ArmInputs& inputs, const A
 }
 
 void ArmScene::warn_of_rock_beside_fingers(const Pose& map_from_tool) const {
-  const double beyond_rim = grasp_.value().width / 2 + GroundEnvelope::kObjectRim + collisions_.arm().clearance;
+  // The ground is sampled on a line beside each finger, just outside the rim and as far along it each way.
+  constexpr int kSamplesEachWay = 5;
+  constexpr double kSpacing = GroundEnvelope::kObjectRim / kSamplesEachWay;
+  const double beyond_rim = grasp_.value().width / 2 + GroundEnvelope::kObjectRim + kSpacing;
   for (const double side : {1.0, -1.0}) {
-    const Vec3 place = map_from_tool * Vec3(0, side * beyond_rim, 0);
-    const std::optional<SurfacePoint> surface = ground_.surface_at(place.head<2>());
-    if (!surface || surface->position.z() < place.z()) continue;
-    warn_once(
-        "something beside the object is higher than the fingertips; the map cannot tell how near it is, so look at the "
-        "images before the fingers go down");
+    for (int sample = -kSamplesEachWay; sample <= kSamplesEachWay; ++sample) {
+      const Vec3 place = map_from_tool * Vec3(sample * kSpacing, side * beyond_rim, 0);
+      const std::optional<SurfacePoint> surface = ground_.surface_at(place.head<2>());
+      if (!surface || surface->position.z() < place.z()) continue;
+      warn(
+          "something beside the object is higher than the fingertips; the map cannot tell how near it is, so look at "
+          "the images before the fingers go down");
+      return;
+    }
   }
 }
 

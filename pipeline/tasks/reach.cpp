@@ -96,21 +96,36 @@ Pose2 parking_for(const ReachRequest& request, const ArmInputs& inputs, const Ar
 
 // The tool goes down to the map's surface, so it meets the true one early wherever the map is too low.
 Json target_with_sigma(const ArmSpace& space, const Pose& map_from_tool, const Grid& grid) {
-  // In clearances. An arm's sag and play are taken to absorb a contact that comes this early.
-  constexpr double kHarmlessOvertravel = 2;
+  // In the arm's lengths. Its sag and play are taken to absorb a contact that comes this early.
+  constexpr double kHarmlessOvertravel = 0.02;
   Json json = target_json(map_from_tool, grid);
   const Vec3& tip = map_from_tool.translation;
   const std::optional<SurfacePoint> surface = space.collisions().ground().surface_at(tip.head<2>());
   if (!surface || surface->sigma == 0) return json;
   json["sigma"] = surface->sigma;
   const double overtravel = surface->position.z() + GroundEnvelope::kSigmas * surface->sigma - tip.z();
-  if (overtravel > kHarmlessOvertravel * space.arm().clearance) {
+  if (overtravel > kHarmlessOvertravel * space.arm().length()) {
     warn(
         "the ground at the target is uncertain, and the tool may meet it {:.0f} mm early or more: stop the approach on "
         "contact, or image the target from nearer",
         1000 * overtravel);
   }
   return json;
+}
+
+void warn_of_slanted_tool(const ArmSpace& space, const ToolGoal& goal, const Pose& map_from_tool) {
+  // Both are what an operator would hardly notice.
+  constexpr double kSquare = radians(1);
+  constexpr double kNearlyUpright = radians(20);
+  const Vec3 pointing = map_from_tool.rotation.col(2);
+  if (const double slant = angle_between(pointing, goal.map_from_tools.at(0).rotation.col(2)); slant > kSquare) {
+    warn("with {} joints, the tool ends {:.0f}° from square to the surface", space.arm().last_body(), degrees(slant));
+  }
+  const double tilt = angle_between(pointing, -Vec3::UnitZ());
+  if (tilt > kNearlyUpright && space.collisions().ground().is_clear(map_from_tool.translation)) {
+    warn("the tool ends in the air {:.0f}° from upright, since it points into the slope of the ground below",
+         degrees(tilt));
+  }
 }
 
 void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& inputs, const Grid& grid,
@@ -127,6 +142,7 @@ void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& i
   if (goal && !grasps) result.content["target"] = target_with_sigma(space, goal->map_from_tools.at(0), grid);
   // A grasp's last phase is the lift, which goes back to the pre-grasp.
   const JointValues& at_goal = trajectory.rows[trajectory.phases[trajectory.phases.size() - (grasps ? 2 : 1)].last_row];
+  if (goal) warn_of_slanted_tool(space, *goal, tool_at(at_goal));
   if (grasps) {
     scene.warn_of_rock_beside_fingers(tool_at(at_goal));
     result.content["grasp"] =

@@ -79,6 +79,10 @@ bool ArmCollisions::are_joined(std::size_t outer, std::size_t inner, const std::
   const bool other_is_link = other.kind == ArmPart::Kind::kLink || other.kind == ArmPart::Kind::kAssumedBody;
   if (moving.body != other.body + 1 || moving.kind != ArmPart::Kind::kLink || !other_is_link) return false;
   if (other.body > 0) return true;
+  // In the arm's lengths. A part that is further from the first joint does not carry it.
+  constexpr double kHighestFoot = 0.1;
+  const Vec3& mount = arm_.joints[0].parent_from_child.translation;
+  if (bounds_of(other.surface).exteriorDistance(mount) > kHighestFoot * arm_.length()) return false;
   return distances_.distance(outer, bodies_at_rest[moving.body], inner, Pose(), arm_.clearance) < arm_.clearance;
 }
 

@@ -44,7 +44,7 @@ StraightPath ArmSpace::straight_retreat(const JointValues& start, double distanc
   for (double share = 1; steps_done < steps && share >= kShortestStepShare;) {
     const double next_done = std::min(steps_done + share, steps);
     const Pose tool = first * Pose{.translation = {0, 0, -next_done * longest_step}};
-    const InverseSolution next = kinematics_.solve({tool, freedom}, path.waypoints.back());
+    const InverseSolution next = kinematics_.solve({tool, freedom, pointing_slack(arm())}, path.waypoints.back());
     if (next.is_solved() && (next.joints - path.waypoints.back()).lpNorm<Eigen::Infinity>() < kLargestJointChange) {
       path.waypoints.push_back(next.joints);
       steps_done = next_done;

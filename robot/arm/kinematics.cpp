@@ -135,6 +135,16 @@ JointValues Kinematics::damped_step(const JointValues& joints, const Vec6& error
 }
 
 InverseSolution Kinematics::solve(const ToolTarget& target, JointValues start, JointLimits limits) const {
+  InverseSolution nearest = solve_exactly(target, std::move(start), limits);
+  if (nearest.is_solved() || target.slack == 0) return nearest;
+  // That search ended between the place and the rotation. From there, the place alone is corrected.
+  InverseSolution placed =
+      solve_exactly({target.rover_from_tool, ToolTarget::Freedom::kRotation}, nearest.joints, limits);
+  const double angle = tool_error(rover_from_tool(placed.joints), target).tail<3>().norm();
+  return placed.is_solved() && angle <= target.slack ? placed : nearest;
+}
+
+InverseSolution Kinematics::solve_exactly(const ToolTarget& target, JointValues start, JointLimits limits) const {
   const double length = arm_.length();
   InverseSolution solution{.joints = std::move(start)};
   JointValues& joints = solution.joints;

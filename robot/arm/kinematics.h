@@ -8,6 +8,12 @@ namespace shadowline {
 
 // One for each direction and each turn.
 constexpr int kJointsForAnyPose = 6;
+// The same without the turn about the tool's axis.
+constexpr int kJointsForAnyPointing = 5;
+// In radians: how far from the surface's normal an arm with fewer joints may point. Its tip then still touches first.
+constexpr double kShortArmSlack = radians(15);
+
+inline double pointing_slack(const Arm& arm) { return arm.last_body() < kJointsForAnyPointing ? kShortArmSlack : 0; }
 
 // Where the tool is to be, in the rover's frame.
 struct ToolTarget {
@@ -15,6 +21,8 @@ struct ToolTarget {
   enum class Freedom { kNone, kSpin, kRotation };
   Pose rover_from_tool;
   Freedom freedom = Freedom::kNone;
+  // In radians: how far the rest of the rotation may be off, if the arm can get no nearer. The place is always exact.
+  double slack = 0;
 };
 
 struct InverseSolution {
@@ -43,6 +51,7 @@ class Kinematics {
 
  private:
   struct Solvers;
+  InverseSolution solve_exactly(const ToolTarget& target, JointValues start, JointLimits limits) const;
   JointValues damped_step(const JointValues& joints, const Vec6& error, JointLimits limits) const;
 
   const Arm& arm_;

@@ -106,6 +106,11 @@ Parking find_parking(const ParkingSearch& search, const ToolGoal& goal) {
     }
   }
   if (!arm_fault.empty()) throw NoAnswer("the arm has no way there from the places that were tried: {}", arm_fault);
+  if (failed_paths > 0 && search.from && !search.space.field.fits(*search.from)) {
+    throw NoAnswer(
+        "the rover has no path from where it stands, which is on or beside forbidden or unknown ground; `shadowline "
+        "plan` from there says why, and names the nearest usable place");
+  }
   if (failed_paths > 0) throw NoAnswer("the rover has no path to the places from which the arm reaches it");
   const std::string refusal =
       fmt::format("the arm reaches it from none of the {} places at which the rover fits", fitting.size());

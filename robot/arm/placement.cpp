@@ -7,7 +7,7 @@ namespace {
 
 ToolTarget target_on_rover(const ArmSpace& space, const ToolGoal& goal, int attempt) {
   return {space.map_from_rover().inverse() * goal.map_from_tools[attempt % goal.map_from_tools.size()],
-          goal.is_spin_free ? ToolTarget::Freedom::kSpin : ToolTarget::Freedom::kNone};
+          goal.is_spin_free ? ToolTarget::Freedom::kSpin : ToolTarget::Freedom::kNone, goal.slack};
 }
 
 bool is_past_stretch(const ArmSpace& space, const ToolGoal& goal) {
@@ -86,9 +86,11 @@ std::string explain_too_far(const ArmSpace& space, const ToolGoal& goal, int res
     least = std::min(least, space.kinematics().solve(place, random_joints(space.arm(), random)).distance);
   }
   if (least > kLeastShortfall) return fmt::format("it is too far: the tool gets no nearer than {:.3f} m", least);
-  if (space.arm().last_body() >= kJointsForAnyPose) return "it is too far for the tool to point into the surface there";
-  return fmt::format("with {} joints, the arm gets there but cannot point its tool into the surface",
-                     space.arm().last_body());
+  if (goal.slack == 0) return "it is too far for the tool to point into the surface there";
+  return fmt::format(
+      "with {} joints, the arm gets there but cannot turn its tool to within {:.0f}° of what is needed; it may from "
+      "another stance",
+      space.arm().last_body(), degrees(goal.slack));
 }
 
 }  // namespace
@@ -102,6 +104,7 @@ ToolGoal goal_on_surface(const Arm& arm, const GroundEnvelope& ground, const Vec
   const Mat3 rotation = rotation_between(Vec3::UnitZ(), -surface.normal);
   return {.map_from_tools = {{rotation, position}},
           .is_spin_free = true,
+          .slack = pointing_slack(arm),
           .approach = depth + kFreeApproach * arm.clearance,
           .shortest_approach = kShortestApproach * arm.clearance,
           .touching_depth = depth};

@@ -13,6 +13,8 @@ struct ToolGoal {
   // Any of these will do.
   std::vector<Pose> map_from_tools;
   bool is_spin_free = false;
+  // As in `ToolTarget`.
+  double slack = 0;
   // In metres: the straight approach along the tool's z axis, and the least that will do near a joint's limit.
   double approach = 0;
   double shortest_approach = 0;

@@ -119,6 +119,7 @@ TEST_F(Manipulation, SaysWhatIsWrongWithARequest) {
   expect_refusal({"--at", "2.6,2.6,0", "--to", "50,2.6"}, 3, "too far");
   expect_refusal({"--at", "2.6,2.6,0", "--to", "3.7,2.6,-0.5"}, 3, "under the ground");
   expect_refusal({"--at", "-3,-3,0", "--to", "-2,-3"}, 3, "the ground under a wheel is not known");
+  expect_refusal({"--at", "0,0,0", "--park", "--to", "3.7,2.6"}, 3, "no path from where it stands");
   EXPECT_FALSE(fs::exists(scratch_ / "arm.json"));
 }
 
@@ -179,7 +180,16 @@ TEST_F(ReachOnLevelGround, WarnsOfAStoneThatMayTouchTheObject) {
   const Outcome alone = reach_among(level, grasp);
   EXPECT_EQ(alone.status, 0) << alone.err;
   EXPECT_THAT(alone.err, testing::Not(HasSubstr("fingertips")));
-  EXPECT_THAT(reach_among(post_at({3, 3.11}, 0.055, 0.035), grasp).err, HasSubstr("higher than the fingertips"));
+  for (const Heights& stone : {post_at({3, 3.11}, 0.055, 0.035), post_at({3.04, 3.085}, 0.035, 0.035)}) {
+    EXPECT_THAT(reach_among(stone, grasp).err, HasSubstr("higher than the fingertips"));
+  }
+}
+
+TEST_F(ReachOnLevelGround, WarnsOfAToolThatASlopeFarBelowTilts) {
+  const Words hover = {"--at", "1.9,4,0", "--to", "3,4,0.5"};
+  EXPECT_THAT(reach_among(level, hover).err, testing::Not(HasSubstr("in the air")));
+  const Heights ramp = [](const Vec2& place) { return std::clamp(place.x() - 2.9, 0.0, 0.2); };
+  EXPECT_THAT(reach_among(ramp, hover).err, HasSubstr("in the air 45° from upright"));
 }
 
 TEST_F(ReachOnLevelGround, ParksWhereTheArmsStartIsClearToo) {
@@ -202,7 +212,23 @@ TEST(Find, StaysCurrentWhenTheMapIsMadeLaterAndGoesStaleWithTheCameras) {
   must_run({"run", objects_site(), "-o", work, "--until", "dem"});
   EXPECT_THAT(shadowline({"status", work}).out, testing::Not(HasSubstr("it was made")));
   must_run({"run", objects_site(), "-o", work, "--until", "calib", "--no-calibrate"});
-  EXPECT_THAT(shadowline({"status", work}).out, HasSubstr("it was made before the cameras changed"));
+  EXPECT_THAT(shadowline({"status", work}).out, HasSubstr("it was made before the images or the cameras changed"));
+}
+
+TEST(Find, GoesStaleWithTheImagesThoughTheCamerasStay) {
+  const Scratch scratch;
+  const std::string site = scratch.copy(objects_site(), "site");
+  const std::string work = scratch / "out";
+  const Words match = {"run", site, "-o", work, "--until", "stereo", "--no-calibrate"};
+  must_run(match);
+  must_run({"find", work, "--objects", site + "/objects.yaml", "-o", scratch / "found.json"});
+  const std::string moved =
+      replaced(read_text(source_file("tests/support/objects_scene.yaml")), "[2.2, 0.5, 30]", "[2.2, 0.8, 30]");
+  must_run({"simulate", scratch.write("moved.yaml", moved), "-o", scratch / "later"});
+  fs::remove_all(site + "/images");
+  fs::rename(scratch / "later/images", site + "/images");
+  must_run(match);
+  EXPECT_THAT(shadowline({"status", work}).out, HasSubstr("it was made before the images"));
 }
 
 TEST(Reach, WorksInTheCoordinatesAndHeightsOfAnyonesDem) {

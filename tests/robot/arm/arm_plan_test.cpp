@@ -73,6 +73,27 @@ TEST(ArmPlan, ApproachesWhereTheWristIsNearlyStraight) {
   }
 }
 
+TEST(ArmPlan, PointsAsNearlyIntoTheSurfaceAsAnArmOfFourJointsCan) {
+  const Scratch scratch;
+  std::string urdf = read_text(artemis_urdf());
+  for (const char* joint : {"wrist_roll", "gripper_roll"}) {
+    urdf = replaced(urdf, fmt::format(R"("{}" type="revolute")", joint), fmt::format(R"("{}" type="fixed")", joint));
+  }
+  const Arm arm = read_urdf(scratch.write("four.urdf", urdf));
+  // The tool stays in the arm's upright plane, so it misses the normal by the slope across that.
+  const ArmOnGround gentle(arm_terrain([](const Vec2& place) { return 0.1 * place.y(); }), {}, arm);
+  const JointValues end = plan_to_tool_goal(gentle.space, gentle.zeros, gentle.goal_at({1.3, 0}), 1).rows.back();
+  const Pose tool = ArtemisByHand(JointValues{{end[0], end[1], end[2], 0, end[3], 0}}).tool;
+  EXPECT_LT((tool.translation - Vec3(1.3, 0, 0)).norm(), 1e-4);
+  EXPECT_LT(angle_between(tool.rotation.col(2), -Vec3::UnitZ()), radians(0.5));
+
+  const ArmOnGround steep(arm_terrain([](const Vec2& place) { return 0.4 * place.y(); }), {}, arm);
+  EXPECT_THAT(error_of<NoAnswer>([&] {
+                plan_to_tool_goal(steep.space, steep.zeros, steep.goal_at({1.3, 0}), 1);
+              }),
+              HasSubstr("with 4 joints, the arm gets there but cannot turn its tool to within 15°"));
+}
+
 TEST(ArmPlan, GoesRoundAPostTheSameWayForTheSameSeed) {
   const Vec2 post(1.1, 0);
   const ArmOnGround site(arm_terrain(post_at(post, 0.06, 1.5)));
@@ -155,6 +176,12 @@ TEST(ArmPlan, KeepsABeamOnTheFirstJointClearOfTheMast) {
   const std::optional<Obstruction> obstruction = site.space.obstruction_at(arm.from_file_units({174, 0, 0, 0, 0, 0}));
   ASSERT_TRUE(obstruction);
   EXPECT_EQ(site.collisions.describe(obstruction.value()), "beam would come too near mast");
+
+  // The same where the joint's zero points at the mast.
+  arm.joints[0].parent_from_child.rotation = rotation_z(kPi);
+  const ArmOnGround turned(arm_terrain(level), {}, arm);
+  EXPECT_TRUE(turned.space.obstruction_at(turned.zeros));
+  EXPECT_FALSE(turned.space.obstruction_at(arm.from_file_units({90, 0, 0, 0, 0, 0})));
 }
 
 TEST(ArmPlan, KeepsAHeldObjectClearToo) {
