@@ -165,8 +165,8 @@ class UrdfReader {
     constexpr double kLongestBareLink = 0.1;
     for (int body = 1; body < arm_.last_body(); ++body) {
       const double length = arm_.joints[body].parent_from_child.translation.norm();
-      if (length <= kLongestBareLink * arm_.length() || std::ranges::count(arm_.parts, body, &ArmPart::body) > 0)
-        continue;
+      const bool has_shape = std::ranges::count(arm_.parts, body, &ArmPart::body) > 0;
+      if (has_shape || length <= kLongestBareLink * arm_.length()) continue;
       warn("{}: the {:.2f} m between the joints {} and {} have no <collision> shape, and are not kept clear",
            path_.string(), length, arm_.joints[body - 1].name, arm_.joints[body].name);
     }

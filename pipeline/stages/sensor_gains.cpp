@@ -14,7 +14,7 @@ constexpr int kSensorVersion = 1;
 
 std::string gain_file(int eye) { return fmt::format("stereo/{}_gain.tif", kEyeNames[eye]); }
 
-double angle_between(const View& first, const View& second) {
+double angle_between_views(const View& first, const View& second) {
   const auto axis = [](const View& view) -> Vec3 { return view.cameras[kLeft].map_from_camera.rotation.col(2); };
   return std::acos(std::clamp(axis(first).dot(axis(second)), -1.0, 1.0));
 }
@@ -48,7 +48,7 @@ std::vector<const View*> views_to_learn_from(const WorkDirectory& work) {
     const auto [angle, view] = *std::ranges::max_element(candidates, {}, [](const auto& one) { return one.first; });
     if (angle * view->cameras[kLeft].lens.focal_length() < kLeastShift) break;
     sample.push_back(view);
-    for (auto& [nearest, other] : candidates) nearest = std::min(nearest, angle_between(*view, *other));
+    for (auto& [nearest, other] : candidates) nearest = std::min(nearest, angle_between_views(*view, *other));
   }
   if (std::ssize(sample) < kFewestFlawFrames) return {};
   return sample;

@@ -102,8 +102,9 @@ void add_places_to_look_from(const WorkDirectory& work, const std::vector<Search
   for (Finding& finding : findings) {
     if (!is_from_afar(finding)) continue;
     finding.look_from = place_to_look_from(map.space(), *finding.best, camera_height);
-    if (!finding.look_from)
+    if (!finding.look_from) {
       warn("the map has no place with a better view of {} at which the rover fits", finding.model.name);
+    }
   }
 }
 
