@@ -96,7 +96,8 @@ void read_objects_at_hand(const ReachRequest& request, const WorkDirectory& work
   const FoundObjects found = read_found_objects(to_path(request.found));
   if (!found.cameras.empty() && found.cameras != cameras_digest(work)) {
     throw InputError(
-        "{}: it was made on another map, or before the images or the cameras changed; run `shadowline find` again",
+        "{}: it was made on another map, or before the images, their matching or the cameras changed; run `shadowline "
+        "find` again",
         file);
   }
   const std::string& name = request.grasp.empty() ? request.holding : request.grasp;

@@ -98,6 +98,7 @@ void ArmScene::aim_at(const ToolPlace& place, const Grid& grid) {
   const Vec2 position = grid.to_metres({place.x, place.y});
   const Vec3 target(position.x(), position.y(), place.z.value() - grid.height_origin);
   goal_ = goal_on_surface(arm, ground_, target, {.position = target});
+  goal_->slack = std::min(goal_->slack, kGraspSlack);
   goal_->touching_depth = std::max(goal_->touching_depth, arm.gripper.finger_length);
 }
 

@@ -114,15 +114,15 @@ Json target_with_sigma(const ArmSpace& space, const Pose& map_from_tool, const G
 }
 
 void warn_of_slanted_tool(const ArmSpace& space, const ToolGoal& goal, const Pose& map_from_tool) {
-  // Both are what an operator would hardly notice.
-  constexpr double kSquare = radians(1);
-  constexpr double kNearlyUpright = radians(20);
-  const Vec3 pointing = map_from_tool.rotation.col(2);
-  if (const double slant = angle_between(pointing, goal.map_from_tools.at(0).rotation.col(2)); slant > kSquare) {
-    warn("with {} joints, the tool ends {:.0f}° from square to the surface", space.arm().last_body(), degrees(slant));
+  // A steeper slope is the side of a rock, which whoever sends the tool into the air above it hardly means to follow.
+  constexpr double kSteepestGround = radians(20);
+  if (const double slant = goal.angle_from(map_from_tool); slant > kNegligibleSlant) {
+    warn("with {} joints, the tool ends turned {:.0f}° from what the goal asks", space.arm().last_body(),
+         degrees(slant));
   }
-  const double tilt = angle_between(pointing, -Vec3::UnitZ());
-  if (tilt > kNearlyUpright && space.collisions().ground().is_clear(map_from_tool.translation)) {
+  if (goal.when_holding != nullptr) return;
+  const double tilt = angle_between(goal.map_from_tools.at(0).rotation.col(2), -Vec3::UnitZ());
+  if (tilt > kSteepestGround && space.collisions().ground().is_clear(map_from_tool.translation)) {
     warn("the tool ends in the air {:.0f}° from upright, since it points into the slope of the ground below",
          degrees(tilt));
   }

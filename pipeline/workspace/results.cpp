@@ -54,7 +54,7 @@ std::vector<StoredResult> stored_results(const WorkDirectory& work, const std::s
       });
       StoredResult& result = results.back();
       if (result.content.contains("cameras") && result.content["cameras"] != cameras_digest) {
-        result.staleness = {"it was made before the images or the cameras changed"};
+        result.staleness = {"it was made before the images, their matching or the cameras changed"};
       } else if (result.uses_map() && stored.value("map", Json()) != map_digest) {
         result.staleness = {"it was made on an older map"};
       }

@@ -72,8 +72,9 @@ void ArmCollisions::find_lever_arms() {
 }
 
 // Whether two parts meet at a joint, whose limits keep them from harm. Of the rover, that is only what the first link
-// stands on: a mast is not.
-bool ArmCollisions::are_joined(std::size_t outer, std::size_t inner, const std::vector<Pose>& bodies_at_rest) const {
+// stands on: a mast is not. `standing` has the bodies in poses of the arm in which that link is on its foot.
+bool ArmCollisions::are_joined(std::size_t outer, std::size_t inner,
+                               std::span<const std::vector<Pose>> standing) const {
   const ArmPart& moving = parts_[outer];
   const ArmPart& other = parts_[inner];
   const bool other_is_link = other.kind == ArmPart::Kind::kLink || other.kind == ArmPart::Kind::kAssumedBody;
@@ -83,7 +84,9 @@ bool ArmCollisions::are_joined(std::size_t outer, std::size_t inner, const std::
   constexpr double kHighestFoot = 0.1;
   const Vec3& mount = arm_.joints[0].parent_from_child.translation;
   if (bounds_of(other.surface).exteriorDistance(mount) > kHighestFoot * arm_.length()) return false;
-  return distances_.distance(outer, bodies_at_rest[moving.body], inner, Pose(), arm_.clearance) < arm_.clearance;
+  return std::ranges::all_of(standing, [&](const std::vector<Pose>& bodies) {
+    return distances_.distance(outer, bodies[moving.body], inner, Pose(), arm_.clearance) < arm_.clearance;
+  });
 }
 
 // Parts that are near each other in all poses are built that way, as in a compact wrist. They keep half of their widest
@@ -95,6 +98,8 @@ void ArmCollisions::choose_pairs() {
   Random random(/*seed=*/0);
   std::vector<std::vector<Pose>> samples(kSampledPoses);
   for (std::vector<Pose>& bodies : samples) bodies = kinematics.rover_from_bodies(random_joints(arm_, random));
+  // A first link that turns stays on its foot. One that slides may lift off it.
+  const auto standing = arm_.joints[0].slides ? std::vector<std::vector<Pose>>{bodies_at_rest} : samples;
   for (std::size_t outer = 0; outer < parts_.size(); ++outer) {
     for (std::size_t inner = 0; inner < parts_.size(); ++inner) {
       const ArmPart& moving = parts_[outer];
@@ -102,7 +107,7 @@ void ArmCollisions::choose_pairs() {
       // The tool's rod ends within the object that the fingers close on.
       const bool is_rod_and_object = outer + 1 == parts_.size() && other.kind == ArmPart::Kind::kToBeGrasped;
       if (moving.body <= std::max(other.body, 0) || is_rod_and_object) continue;
-      if (are_joined(outer, inner, bodies_at_rest)) continue;
+      if (are_joined(outer, inner, standing)) continue;
       std::vector<double> gaps(samples.size(), 2 * arm_.clearance);
       for (std::size_t sample = 0; sample < samples.size() && other.body != ArmPart::kInMap; ++sample) {
         const std::vector<Pose>& bodies = samples[sample];

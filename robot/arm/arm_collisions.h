@@ -48,7 +48,7 @@ class ArmCollisions {
   };
 
   void find_lever_arms();
-  bool are_joined(std::size_t outer, std::size_t inner, const std::vector<Pose>& bodies_at_rest) const;
+  bool are_joined(std::size_t outer, std::size_t inner, std::span<const std::vector<Pose>> standing) const;
   void choose_pairs();
   std::optional<Vec3> point_in_ground(std::size_t part, const Pose& map_from_body, TouchingDepth touching) const;
 

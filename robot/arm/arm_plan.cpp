@@ -20,7 +20,8 @@ std::vector<ArmLeg> legs_away_from(const ArmSpace& space, const JointValues& sta
   const double touching_depth = std::max(arm.gripper.finger_length, kDeepestTouch * arm.clearance);
   const bool may_spin = arm.last_body() < kJointsForAnyPose;
   for (const int clearances : kRetreats) {
-    const JointPath waypoints = space.straight_retreat(start, clearances * arm.clearance, may_spin).waypoints;
+    const JointPath waypoints =
+        space.straight_retreat(start, clearances * arm.clearance, may_spin, pointing_slack(arm)).waypoints;
     if (space.obstruction_at(start, touching_depth) || space.obstruction_along(waypoints, touching_depth)) break;
     if (!space.obstruction_at(waypoints.back())) return {{"retreat", waypoints, /*is_straight=*/true}};
   }
@@ -41,6 +42,18 @@ std::vector<ArmLeg> legs_to_any(const ArmSpace& space, const JointValues& start,
   return legs;
 }
 
+// Keeps those in which the tool is nearest to the goal's rotation, and of them those with the longest approach.
+void keep_best_retreats(const ArmSpace& space, const ToolGoal& goal, std::vector<StraightPath>& retreats) {
+  const auto slant_of = [&](const StraightPath& retreat) {
+    return goal.angle_from(space.map_from_rover() * space.kinematics().rover_from_tool(retreat.waypoints.front()));
+  };
+  const double least_slant = slant_of(*std::ranges::min_element(retreats, {}, slant_of));
+  std::erase_if(retreats,
+                [&](const StraightPath& retreat) { return slant_of(retreat) > least_slant + kNegligibleSlant; });
+  const double longest = std::ranges::max(retreats, {}, &StraightPath::length).length;
+  std::erase_if(retreats, [&](const StraightPath& retreat) { return retreat.length < longest; });
+}
+
 }  // namespace
 
 ArmTrajectory plan_to_tool_goal(const ArmSpace& space, const JointValues& start, const ToolGoal& goal,
@@ -50,9 +63,7 @@ ArmTrajectory plan_to_tool_goal(const ArmSpace& space, const JointValues& start,
   if (placements.retreats.empty()) {
     throw NoAnswer("{}", explain_no_placement(space, goal, placements, random));
   }
-  // A shortened approach is taken only if there is no longer one.
-  const double longest = std::ranges::max(placements.retreats, {}, &StraightPath::length).length;
-  std::erase_if(placements.retreats, [&](const StraightPath& retreat) { return retreat.length < longest; });
+  keep_best_retreats(space, goal, placements.retreats);
   JointPath approach_starts(placements.retreats.size());
   std::ranges::transform(placements.retreats, approach_starts.begin(),
                          [](const StraightPath& path) { return path.waypoints.back(); });

@@ -29,7 +29,7 @@ std::optional<Obstruction> ArmSpace::obstruction_along(const JointPath& path, To
   return std::nullopt;
 }
 
-StraightPath ArmSpace::straight_retreat(const JointValues& start, double distance, bool may_spin) const {
+StraightPath ArmSpace::straight_retreat(const JointValues& start, double distance, bool may_spin, double slack) const {
   // In radians or metres. Near a singularity, as with a straight wrist, the joints turn far for a short step of the
   // tool. The step is then halved until they turn less than this, or it is this share of the longest.
   constexpr double kLargestJointChange = 0.15;
@@ -44,7 +44,7 @@ StraightPath ArmSpace::straight_retreat(const JointValues& start, double distanc
   for (double share = 1; steps_done < steps && share >= kShortestStepShare;) {
     const double next_done = std::min(steps_done + share, steps);
     const Pose tool = first * Pose{.translation = {0, 0, -next_done * longest_step}};
-    const InverseSolution next = kinematics_.solve({tool, freedom, pointing_slack(arm())}, path.waypoints.back());
+    const InverseSolution next = kinematics_.solve({tool, freedom, slack}, path.waypoints.back());
     if (next.is_solved() && (next.joints - path.waypoints.back()).lpNorm<Eigen::Infinity>() < kLargestJointChange) {
       path.waypoints.push_back(next.joints);
       steps_done = next_done;

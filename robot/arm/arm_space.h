@@ -36,8 +36,8 @@ class ArmSpace {
   std::optional<Obstruction> obstruction_along(const JointPath& path, TouchingDepth touching = {}) const;
 
   // Draws the tool straight back along its z axis from `start`, by `distance` or as far as the joints can follow.
-  // Collisions are not checked.
-  StraightPath straight_retreat(const JointValues& start, double distance, bool may_spin) const;
+  // Collisions are not checked. `slack` is as in `ToolTarget`.
+  StraightPath straight_retreat(const JointValues& start, double distance, bool may_spin, double slack) const;
 
  private:
   const ArmCollisions& collisions_;

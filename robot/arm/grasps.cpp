@@ -69,8 +69,6 @@ Grasp grasp_of(const PlacedObject& object, const Gripper& gripper) {
 ToolGoal goal_of_grasp(const Arm& arm, const Grasp& grasp, const ArmCollisions& when_holding) {
   // In clearances, between the fingertips and the object's top at the pre-grasp.
   constexpr double kPreGraspGap = 3;
-  // For an arm with too few joints. Closing fingers straighten an object that is this far askew.
-  constexpr double kGraspSlack = radians(5);
   const int joints_needed = grasp.is_spin_free ? kJointsForAnyPointing : kJointsForAnyPose;
   return {.map_from_tools = grasp.map_from_tools,
           .is_spin_free = grasp.is_spin_free,

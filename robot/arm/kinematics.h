@@ -10,8 +10,14 @@ namespace shadowline {
 constexpr int kJointsForAnyPose = 6;
 // The same without the turn about the tool's axis.
 constexpr int kJointsForAnyPointing = 5;
-// In radians: how far from the surface's normal an arm with fewer joints may point. Its tip then still touches first.
+// In radians: how far from the surface's normal an arm with fewer joints may point. Most slopes that a rover parks on
+// are gentler.
 constexpr double kShortArmSlack = radians(15);
+// The same for an object in the gripper. Closing fingers straighten one that is this far askew, and one that is set
+// down rights itself.
+constexpr double kGraspSlack = radians(5);
+// In radians. An operator would not notice a tool that is this far off its goal's rotation.
+constexpr double kNegligibleSlant = radians(1);
 
 inline double pointing_slack(const Arm& arm) { return arm.last_body() < kJointsForAnyPointing ? kShortArmSlack : 0; }
 

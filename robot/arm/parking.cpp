@@ -1,6 +1,7 @@
 #include "robot/arm/parking.h"
 
 #include "core/error.h"
+#include "planner/departure.h"
 #include "planner/plan.h"
 #include "planner/reachable.h"
 #include "robot/arm/arm_plan.h"
@@ -72,6 +73,11 @@ bool can_drive_to(const ParkingSearch& search, const Pose2& pose) {
       .has_value();
 }
 
+bool is_stuck(const ParkingSearch& search, const Vec2& goal) {
+  return search.from && !search.space.field.fits(*search.from) &&
+         departures_from(search.space, *search.from, goal).empty();
+}
+
 // Empty if the arm has a way from its start to the goal. Else the cause.
 std::string fault_of_motion(const ParkingSearch& search, const ToolGoal& goal, const Pose2& pose) {
   try {
@@ -88,7 +94,8 @@ Parking find_parking(const ParkingSearch& search, const ToolGoal& goal) {
   // A search that finds no path for the rover or the arm is slow. After so many, the other places are taken to have
   // none either.
   constexpr int kMostFailedPaths = 12;
-  std::vector<Pose2> fitting = parking_candidates(search, goal.map_from_tools.at(0).translation.head<2>());
+  const Vec2 target = goal.map_from_tools.at(0).translation.head<2>();
+  std::vector<Pose2> fitting = parking_candidates(search, target);
   std::erase_if(fitting,
                 [&](const Pose2& pose) { return !search.space.field.fits(pose) || is_over_an_object(search, pose); });
   if (fitting.empty()) throw NoAnswer("the rover fits nowhere within the arm's reach of it");
@@ -106,7 +113,7 @@ Parking find_parking(const ParkingSearch& search, const ToolGoal& goal) {
     }
   }
   if (!arm_fault.empty()) throw NoAnswer("the arm has no way there from the places that were tried: {}", arm_fault);
-  if (failed_paths > 0 && search.from && !search.space.field.fits(*search.from)) {
+  if (failed_paths > 0 && is_stuck(search, target)) {
     throw NoAnswer(
         "the rover has no path from where it stands, which is on or beside forbidden or unknown ground; `shadowline "
         "plan` from there says why, and names the nearest usable place");

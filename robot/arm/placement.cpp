@@ -26,7 +26,7 @@ std::optional<Obstruction> obstruction_of_retreat(const ArmSpace& space, const T
 void try_placement(const ArmSpace& space, const ToolGoal& goal, const JointValues& joints, Placements& placements) {
   std::optional<Obstruction> obstruction = space.obstruction_at(joints, goal.touching_depth);
   if (!obstruction) {
-    StraightPath retreat = space.straight_retreat(joints, goal.approach, goal.is_spin_free);
+    StraightPath retreat = space.straight_retreat(joints, goal.approach, goal.is_spin_free, goal.slack);
     if (retreat.length < goal.shortest_approach) {
       placements.lacks_approach = true;
       return;
@@ -94,6 +94,17 @@ std::string explain_too_far(const ArmSpace& space, const ToolGoal& goal, int res
 }
 
 }  // namespace
+
+double ToolGoal::angle_from(const Pose& map_from_tool) const {
+  const Mat3& actual = map_from_tool.rotation;
+  double least = kPi;
+  for (const Pose& wanted : map_from_tools) {
+    const double angle = is_spin_free ? angle_between(actual.col(2), wanted.rotation.col(2))
+                                      : vector_from_rotation(wanted.rotation * actual.transpose()).norm();
+    least = std::min(least, angle);
+  }
+  return least;
+}
 
 ToolGoal goal_on_surface(const Arm& arm, const GroundEnvelope& ground, const Vec3& position,
                          const SurfacePoint& surface) {

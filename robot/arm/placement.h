@@ -22,6 +22,9 @@ struct ToolGoal {
   double touching_depth = 0;
   // For a grasp, what the arm must keep clear of when it goes back with the object. Else null.
   const ArmCollisions* when_holding = nullptr;
+
+  // In radians: the turn from the tool to the nearest rotation that will do.
+  double angle_from(const Pose& map_from_tool) const;
 };
 
 // The tool at `position`, with its z axis into the surface there.

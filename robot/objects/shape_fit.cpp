@@ -96,8 +96,8 @@ class ShapeResiduals {
     return scored(pose);
   }
 
-  // The squared residuals after a fit from this pose in which the solid's sides are free too. Its own height is the
-  // bound.
+  // The squared residuals after a fit from this pose in which the solid's sides are free too. `bound` says whether it
+  // may only get higher than it is, or only lower. A lying cylinder's diameter is free either way.
   double least_at_any_size(const RestingPose& pose, HeightBound bound = HeightBound::kAtLeast) const {
     const auto residuals_at = [&](const double* parameters) {
       const Vec6 step(parameters);
@@ -289,6 +289,20 @@ Solid sunk_deepest(Solid solid, int up_axis) {
   return solid;
 }
 
+// Whether a solid that is lower than sinkage can explain fits clearly better than `own`, the stated one's residuals. It
+// need not fit far better, since a solid that is too tall hides most of its excess by leaning towards the camera.
+bool has_lower_rival(const Solid& solid, const RestingPose& pose, std::span<const ObjectView> views,
+                     const GroundUnder& ground, double own) {
+  // A lying cylinder has no top that could lean.
+  if (solid.kind == Solid::Kind::kCylinder && pose.up_axis != 2) return false;
+  const Solid sunk = sunk_deepest(solid, pose.up_axis);
+  const ShapeResiduals residuals(sunk, views, &ObjectView::fine, ground);
+  const double lower = residuals.least_at_any_size(pose, HeightBound::kAtMost);
+  if (!(lower + kClearlyWorse < own)) return false;
+  // If a higher one fits better still, the object has only sunk in.
+  return lower < residuals.least_at_any_size(pose, HeightBound::kAtLeast);
+}
+
 // Whether a solid of another size, or a box for a cylinder or the reverse, explains the first view far better.
 bool has_better_rival(const Solid& solid, const RestingPose& pose, const std::vector<ObjectView>& views,
                       const GroundUnder& ground) {
@@ -300,11 +314,7 @@ bool has_better_rival(const Solid& solid, const RestingPose& pose, const std::ve
   };
   const double own = residuals_of(solid).scored(pose).squared_residuals;
   if (residuals_of(solid).least_at_any_size(pose) < kBetterSize * own) return true;
-  // An object that has sunk into the soil looks lower than it is. A rival must be lower than that can explain. It need
-  // not fit far better, since a solid that is too tall hides most of its excess by leaning towards the camera.
-  const Solid sunk = sunk_deepest(solid, pose.up_axis);
-  const double lower = residuals_of(sunk).least_at_any_size(pose, HeightBound::kAtMost);
-  if (lower + kClearlyWorse < own && lower < residuals_of(sunk).least_at_any_size(pose)) return true;
+  if (has_lower_rival(solid, pose, std::span(views).first(1), ground, own)) return true;
   return std::ranges::any_of(solids_of_other_kind(solid, pose), [&](const RivalSolid& rival) {
     return residuals_of(rival.solid).least_at_any_size(rival.pose) < kBetterKind * own;
   });

@@ -159,13 +159,13 @@ TEST_F(Manipulation, KeepsAStepAboveGroundThatIsOnlyTakenAsSafe) {
 // Level ground in cells of 1 cm, with the artemis rover, and a battery at 3,3 that `find` is taken to have found.
 class ReachOnLevelGround : public testing::Test {
  protected:
-  Outcome reach_among(const Heights& heights, Words words) const {
+  Outcome reach_among(const Heights& heights, Words words, const Mat3& battery_turn = Mat3::Identity()) const {
     const ForeignRaster raster{.size = {600, 600}, .corner = {0, 6}, .cell = 0.01};
     must_run({"costmap", "--dem", raster.write(scratch_ / "dem.tif", heights), "-o", scratch_ / "out", "--rover",
               "artemis"});
     const ObjectModel battery{"battery", {230, 200, 30}, Solid::box({0.2, 0.1, 0.04}), 1};
     const ObjectCandidate found{.status = ObjectCandidate::Status::kFound,
-                                .map_from_object = {.translation = {3, 3, 0.02}}};
+                                .map_from_object = {battery_turn, {3, 3, 0.02}}};
     write_json(scratch_ / "found.json", findings_json({{.model = battery, .best = found}}));
     words.insert(words.begin(),
                  {"reach", scratch_ / "out", "--found", scratch_ / "found.json", "-o", scratch_ / "arm.json"});
@@ -192,6 +192,31 @@ TEST_F(ReachOnLevelGround, WarnsOfAToolThatASlopeFarBelowTilts) {
   EXPECT_THAT(reach_among(ramp, hover).err, HasSubstr("in the air 45° from upright"));
 }
 
+TEST_F(ReachOnLevelGround, GraspsSlightlyAskewWithTooFewJointsAndSaysSo) {
+  for (const std::string& urdf :
+       {artemis_urdf_without({"gripper_roll"}), artemis_urdf_without({"wrist_roll", "gripper_roll"})}) {
+    const Words grasp = {"--arm", scratch_.write("short.urdf", urdf), "--at", "1.6,3,0", "--grasp", "battery"};
+    const Outcome askew = reach_among(level, grasp, rotation_z(radians(4)));
+    EXPECT_EQ(askew.status, 0) << askew.err;
+    EXPECT_THAT(askew.err, testing::ContainsRegex("the tool ends turned [34]° from what the goal asks"));
+  }
+}
+
+TEST_F(ReachOnLevelGround, SetsNothingDownAtASlant) {
+  const std::string arm = scratch_.write("four.urdf", artemis_urdf_without({"wrist_roll", "gripper_roll"}));
+  const Words hold = {"--arm", arm, "--at", "2,3,0", "--holding", "battery", "--to", "3.1,3,0.2"};
+  EXPECT_EQ(reach_among(level, hold).status, 0);
+  const Outcome tilted = reach_among([](const Vec2& place) { return 0.2 * (place.y() - 3); }, hold);
+  EXPECT_EQ(tilted.status, 3);
+  EXPECT_THAT(tilted.err, HasSubstr("cannot turn its tool to within 5°"));
+}
+
+TEST_F(ReachOnLevelGround, DoesNotBlameAStartThatTheRoverCanLeave) {
+  const Heights wall = [](const Vec2& place) { return std::abs(place.x() - 3.5) < 0.1 ? 0.6 : 0; };
+  EXPECT_THAT(reach_among(wall, {"--park", "--at", "2.6,4.5,0", "--to", "5.7,4.5"}).err,
+              HasSubstr("no path to the places from which the arm reaches it"));
+}
+
 TEST_F(ReachOnLevelGround, ParksWhereTheArmsStartIsClearToo) {
   const Words nearest = {"--park", "--at", "1,3,0", "--start", "63,90,0,0,0,0", "--to", "3,3,0.3"};
   ASSERT_EQ(reach_among(level, nearest).status, 0);
@@ -212,7 +237,8 @@ TEST(Find, StaysCurrentWhenTheMapIsMadeLaterAndGoesStaleWithTheCameras) {
   must_run({"run", objects_site(), "-o", work, "--until", "dem"});
   EXPECT_THAT(shadowline({"status", work}).out, testing::Not(HasSubstr("it was made")));
   must_run({"run", objects_site(), "-o", work, "--until", "calib", "--no-calibrate"});
-  EXPECT_THAT(shadowline({"status", work}).out, HasSubstr("it was made before the images or the cameras changed"));
+  EXPECT_THAT(shadowline({"status", work}).out,
+              HasSubstr("it was made before the images, their matching or the cameras changed"));
 }
 
 TEST(Find, GoesStaleWithTheImagesThoughTheCamerasStay) {

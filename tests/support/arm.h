@@ -3,11 +3,21 @@
 #include "io/arms/urdf_file.h"
 #include "io/presets.h"
 #include "robot/arm/placement.h"
+#include "tests/support/scratch.h"
 #include "tests/support/terrain.h"
 
 namespace shadowline {
 
 inline std::string artemis_urdf() { return (data_folder() / "arms/artemis.urdf").string(); }
+
+// The text of the preset arm's URDF, with these joints fixed.
+inline std::string artemis_urdf_without(const std::vector<std::string>& joints) {
+  std::string urdf = read_text(artemis_urdf());
+  for (const std::string& joint : joints) {
+    urdf = replaced(urdf, fmt::format(R"("{}" type="revolute")", joint), fmt::format(R"("{}" type="fixed")", joint));
+  }
+  return urdf;
+}
 
 // The poses of the preset arm's wrist and tool by hand, from the sizes in its URDF.
 struct ArtemisByHand {

@@ -75,11 +75,7 @@ TEST(ArmPlan, ApproachesWhereTheWristIsNearlyStraight) {
 
 TEST(ArmPlan, PointsAsNearlyIntoTheSurfaceAsAnArmOfFourJointsCan) {
   const Scratch scratch;
-  std::string urdf = read_text(artemis_urdf());
-  for (const char* joint : {"wrist_roll", "gripper_roll"}) {
-    urdf = replaced(urdf, fmt::format(R"("{}" type="revolute")", joint), fmt::format(R"("{}" type="fixed")", joint));
-  }
-  const Arm arm = read_urdf(scratch.write("four.urdf", urdf));
+  const Arm arm = read_urdf(scratch.write("four.urdf", artemis_urdf_without({"wrist_roll", "gripper_roll"})));
   // The tool stays in the arm's upright plane, so it misses the normal by the slope across that.
   const ArmOnGround gentle(arm_terrain([](const Vec2& place) { return 0.1 * place.y(); }), {}, arm);
   const JointValues end = plan_to_tool_goal(gentle.space, gentle.zeros, gentle.goal_at({1.3, 0}), 1).rows.back();
@@ -92,6 +88,19 @@ TEST(ArmPlan, PointsAsNearlyIntoTheSurfaceAsAnArmOfFourJointsCan) {
                 plan_to_tool_goal(steep.space, steep.zeros, steep.goal_at({1.3, 0}), 1);
               }),
               HasSubstr("with 4 joints, the arm gets there but cannot turn its tool to within 15°"));
+}
+
+TEST(ArmPlan, TakesAFarPoseThatIsSquareOverANearOneThatSlants) {
+  const Scratch scratch;
+  Arm arm = read_urdf(scratch.write("four.urdf", artemis_urdf_without({"wrist_roll", "gripper_roll"})));
+  // The wrist cannot bend far enough forwards, but the arm can turn round and reach over backwards.
+  arm.joints[0].upper = 3.2;
+  arm.joints[1].lower = -2.3;
+  arm.joints[3].upper = 0.541;
+  const ArmOnGround site(arm_terrain(level), {}, arm);
+  const JointValues end = plan_to_tool_goal(site.space, site.zeros, site.goal_at({1.35, 0}), 1).rows.back();
+  const Pose tool = ArtemisByHand(JointValues{{end[0], end[1], end[2], 0, end[3], 0}}).tool;
+  EXPECT_LT(angle_between(tool.rotation.col(2), -Vec3::UnitZ()), radians(1));
 }
 
 TEST(ArmPlan, GoesRoundAPostTheSameWayForTheSameSeed) {
@@ -182,6 +191,18 @@ TEST(ArmPlan, KeepsABeamOnTheFirstJointClearOfTheMast) {
   const ArmOnGround turned(arm_terrain(level), {}, arm);
   EXPECT_TRUE(turned.space.obstruction_at(turned.zeros));
   EXPECT_FALSE(turned.space.obstruction_at(arm.from_file_units({90, 0, 0, 0, 0, 0})));
+}
+
+TEST(ArmPlan, TakesNoMastBesideTheFirstJointForItsFoot) {
+  Arm arm = read_urdf(artemis_urdf());
+  const Box3 beam(Vec3(0, -0.02, 0.035), Vec3(0.4, 0.02, 0.085));
+  const Box3 mast(Vec3(0.59, -0.04, 0.5), Vec3(0.67, 0.04, 0.6));
+  arm.parts.push_back({"beam", 1, surface_of_box(beam), ArmPart::Kind::kLink});
+  arm.parts.push_back({"near mast", 0, surface_of_box(mast), ArmPart::Kind::kLink});
+  const ArmOnGround site(arm_terrain(level), {}, arm);
+  const JointValues left = arm.from_file_units({60, 0, 0, 0, 0, 0});
+  EXPECT_FALSE(site.space.obstruction_at(left));
+  EXPECT_TRUE(site.space.obstruction_between(left, -left));
 }
 
 TEST(ArmPlan, KeepsAHeldObjectClearToo) {
