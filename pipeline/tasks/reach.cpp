@@ -120,7 +120,7 @@ void warn_of_slanted_tool(const ArmSpace& space, const ToolGoal& goal, const Pos
     warn("with {} joints, the tool ends turned {:.0f}° from what the goal asks", space.arm().last_body(),
          degrees(slant));
   }
-  if (goal.when_holding != nullptr) return;
+  if (goal.is_grasp()) return;
   const double tilt = angle_between(goal.map_from_tools.at(0).rotation.col(2), -Vec3::UnitZ());
   if (tilt > kSteepestGround && space.collisions().ground().is_clear(map_from_tool.translation)) {
     warn("the tool ends in the air {:.0f}° from upright, since it points into the slope of the ground below",
@@ -138,7 +138,7 @@ void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& i
   };
   result.content.update(trajectory_json(inputs.arm, trajectory));
   result.content["tool"] = pose_in_map_json(tool_at(trajectory.rows.back()), grid);
-  const bool grasps = goal && goal->when_holding != nullptr;
+  const bool grasps = goal && goal->is_grasp();
   if (goal && !grasps) result.content["target"] = target_with_sigma(space, goal->map_from_tools.at(0), grid);
   // A grasp's last phase is the lift, which goes back to the pre-grasp.
   const JointValues& at_goal = trajectory.rows[trajectory.phases[trajectory.phases.size() - (grasps ? 2 : 1)].last_row];

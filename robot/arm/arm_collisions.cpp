@@ -35,6 +35,28 @@ JointValues joints_at_rest(const Arm& arm) {
   return joints;
 }
 
+// Whether one joint connects the bodies of two links.
+bool are_neighbours(const ArmPart& outer, const ArmPart& inner) {
+  const bool inner_is_link = inner.kind == ArmPart::Kind::kLink || inner.kind == ArmPart::Kind::kAssumedBody;
+  return outer.body == inner.body + 1 && outer.kind == ArmPart::Kind::kLink && inner_is_link;
+}
+
+// Whether a part of the rover is near enough to the first joint to carry it.
+bool is_at_mount(const Arm& arm, const ArmPart& part) {
+  // In the arm's lengths.
+  constexpr double kHighestFoot = 0.1;
+  const Vec3& mount = arm.joints[0].parent_from_child.translation;
+  return bounds_of(part.surface).exteriorDistance(mount) <= kHighestFoot * arm.length();
+}
+
+// In metres: the stretch of the joint's axis that both parts span. It is negative if one ends before the other begins.
+double overlap_along_axis(const ArmJoint& joint, const ArmPart& moving, const ArmPart& fixed) {
+  const Pose axis_from_child{.rotation = rotation_between(joint.axis, Vec3::UnitZ())};
+  const Box3 first = bounds_of(transformed(axis_from_child, moving.surface));
+  const Box3 second = bounds_of(transformed(axis_from_child * joint.parent_from_child.inverse(), fixed.surface));
+  return std::min(first.max().z() - second.min().z(), second.max().z() - first.min().z());
+}
+
 }  // namespace
 
 JointValues random_joints(const Arm& arm, Random& random) {
@@ -71,22 +93,27 @@ void ArmCollisions::find_lever_arms() {
   }
 }
 
-// Whether two parts meet at a joint, whose limits keep them from harm. Of the rover, that is only what the first link
-// stands on: a mast is not. `standing` has the bodies in poses of the arm in which that link is on its foot.
-bool ArmCollisions::are_joined(std::size_t outer, std::size_t inner,
-                               std::span<const std::vector<Pose>> standing) const {
-  const ArmPart& moving = parts_[outer];
-  const ArmPart& other = parts_[inner];
-  const bool other_is_link = other.kind == ArmPart::Kind::kLink || other.kind == ArmPart::Kind::kAssumedBody;
-  if (moving.body != other.body + 1 || moving.kind != ArmPart::Kind::kLink || !other_is_link) return false;
-  if (other.body > 0) return true;
-  // In the arm's lengths. A part that is further from the first joint does not carry it.
-  constexpr double kHighestFoot = 0.1;
-  const Vec3& mount = arm_.joints[0].parent_from_child.translation;
-  if (bounds_of(other.surface).exteriorDistance(mount) > kHighestFoot * arm_.length()) return false;
-  return std::ranges::all_of(standing, [&](const std::vector<Pose>& bodies) {
-    return distances_.distance(outer, bodies[moving.body], inner, Pose(), arm_.clearance) < arm_.clearance;
-  });
+// In metres, up to two clearances. `poses` has the arm's bodies in each of some poses.
+double ArmCollisions::widest_gap(std::size_t outer, std::size_t inner,
+                                 const std::vector<std::vector<Pose>>& poses) const {
+  const double enough = 2 * arm_.clearance;
+  if (parts_[inner].body == ArmPart::kInMap) return enough;
+  double widest = 0;
+  for (const std::vector<Pose>& bodies : poses) {
+    widest = std::max(
+        widest, distances_.distance(outer, bodies[parts_[outer].body], inner, bodies[parts_[inner].body], enough));
+  }
+  return widest;
+}
+
+// Whether the first link stands on a part of the rover, and so may touch it. It does not on a mast beside it.
+bool ArmCollisions::stands_on(std::size_t link, std::size_t foot, double widest_gap) const {
+  // In the arm's lengths. Shapes that are drawn flush may be this far apart, or overlap by as much.
+  constexpr double kFlush = 0.001;
+  const double flush = kFlush * arm_.length();
+  const ArmJoint& joint = arm_.joints[0];
+  // No turn can bring together what is apart along the axis.
+  return widest_gap <= flush || (!joint.slides && overlap_along_axis(joint, parts_[link], parts_[foot]) <= flush);
 }
 
 // Parts that are near each other in all poses are built that way, as in a compact wrist. They keep half of their widest
@@ -94,12 +121,10 @@ bool ArmCollisions::are_joined(std::size_t outer, std::size_t inner,
 void ArmCollisions::choose_pairs() {
   constexpr int kSampledPoses = 30;
   const Kinematics kinematics(arm_);
-  const std::vector<Pose> bodies_at_rest = kinematics.rover_from_bodies(joints_at_rest(arm_));
+  const std::vector<std::vector<Pose>> at_rest = {kinematics.rover_from_bodies(joints_at_rest(arm_))};
   Random random(/*seed=*/0);
   std::vector<std::vector<Pose>> samples(kSampledPoses);
   for (std::vector<Pose>& bodies : samples) bodies = kinematics.rover_from_bodies(random_joints(arm_, random));
-  // A first link that turns stays on its foot. One that slides may lift off it.
-  const auto standing = arm_.joints[0].slides ? std::vector<std::vector<Pose>>{bodies_at_rest} : samples;
   for (std::size_t outer = 0; outer < parts_.size(); ++outer) {
     for (std::size_t inner = 0; inner < parts_.size(); ++inner) {
       const ArmPart& moving = parts_[outer];
@@ -107,13 +132,14 @@ void ArmCollisions::choose_pairs() {
       // The tool's rod ends within the object that the fingers close on.
       const bool is_rod_and_object = outer + 1 == parts_.size() && other.kind == ArmPart::Kind::kToBeGrasped;
       if (moving.body <= std::max(other.body, 0) || is_rod_and_object) continue;
-      if (are_joined(outer, inner, standing)) continue;
-      std::vector<double> gaps(samples.size(), 2 * arm_.clearance);
-      for (std::size_t sample = 0; sample < samples.size() && other.body != ArmPart::kInMap; ++sample) {
-        const std::vector<Pose>& bodies = samples[sample];
-        gaps[sample] = distances_.distance(outer, bodies[moving.body], inner, bodies[other.body], gaps[sample]);
-      }
-      if (const double widest = std::ranges::max(gaps); widest > 0) {
+      const bool neighbours = are_neighbours(moving, other);
+      // The limits of their joint keep two links of the arm from harm.
+      if (neighbours && other.body > 0) continue;
+      const bool may_be_foot = neighbours && is_at_mount(arm_, other);
+      // A first link that slides may lift off its foot, so it keeps half of the gap that it has at rest.
+      const double widest = widest_gap(outer, inner, may_be_foot && arm_.joints[0].slides ? at_rest : samples);
+      if (may_be_foot && stands_on(outer, inner, widest)) continue;
+      if (widest > 0) {
         pairs_.push_back({outer, inner, widest / 2});
       } else if (other.kind == ArmPart::Kind::kAssumedBody) {
         throw InputError(

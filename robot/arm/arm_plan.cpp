@@ -28,12 +28,14 @@ std::vector<ArmLeg> legs_away_from(const ArmSpace& space, const JointValues& sta
   throw NoAnswer("something is in the way at the arm's start: {}", space.collisions().describe(*obstruction));
 }
 
-// The legs from the start to one of the goals.
+// The legs from the start to one of the goals. The first `preferred` of them are tried before the rest.
 std::vector<ArmLeg> legs_to_any(const ArmSpace& space, const JointValues& start, const JointPath& goals,
-                                std::uint64_t seed) {
+                                std::ptrdiff_t preferred, std::uint64_t seed) {
   std::vector<ArmLeg> legs = legs_away_from(space, start);
   const JointValues free_start = legs.empty() ? start : legs.back().waypoints.back();
-  const std::optional<JointPath> path = find_joint_path(space, free_start, goals, seed);
+  const auto rest = goals.begin() + preferred;
+  std::optional<JointPath> path = find_joint_path(space, free_start, {goals.begin(), rest}, seed);
+  if (!path && rest != goals.end()) path = find_joint_path(space, free_start, {rest, goals.end()}, seed);
   if (!path) {
     throw NoAnswer("the arm fits at the goal, but something is in the way there: {}, and no way round was found",
                    space.collisions().describe(space.obstruction_between(free_start, goals.at(0)).value()));
@@ -42,16 +44,20 @@ std::vector<ArmLeg> legs_to_any(const ArmSpace& space, const JointValues& start,
   return legs;
 }
 
-// Keeps those in which the tool is nearest to the goal's rotation, and of them those with the longest approach.
-void keep_best_retreats(const ArmSpace& space, const ToolGoal& goal, std::vector<StraightPath>& retreats) {
+// Moves the best to the front, and returns their number. They are those in which the tool is nearest to the goal's
+// rotation, and of them those with the longest approach.
+std::ptrdiff_t put_best_first(const ArmSpace& space, const ToolGoal& goal, std::vector<StraightPath>& retreats) {
   const auto slant_of = [&](const StraightPath& retreat) {
     return goal.angle_from(space.map_from_rover() * space.kinematics().rover_from_tool(retreat.waypoints.front()));
   };
   const double least_slant = slant_of(*std::ranges::min_element(retreats, {}, slant_of));
-  std::erase_if(retreats,
-                [&](const StraightPath& retreat) { return slant_of(retreat) > least_slant + kNegligibleSlant; });
-  const double longest = std::ranges::max(retreats, {}, &StraightPath::length).length;
-  std::erase_if(retreats, [&](const StraightPath& retreat) { return retreat.length < longest; });
+  const auto is_square = [&](const StraightPath& retreat) {
+    return slant_of(retreat) <= least_slant + kNegligibleSlant;
+  };
+  const std::span square(retreats.begin(), std::ranges::stable_partition(retreats, is_square).begin());
+  const double longest = std::ranges::max(square, {}, &StraightPath::length).length;
+  const auto is_longest = [&](const StraightPath& retreat) { return retreat.length == longest; };
+  return std::ranges::stable_partition(square, is_longest).begin() - square.begin();
 }
 
 }  // namespace
@@ -63,15 +69,15 @@ ArmTrajectory plan_to_tool_goal(const ArmSpace& space, const JointValues& start,
   if (placements.retreats.empty()) {
     throw NoAnswer("{}", explain_no_placement(space, goal, placements, random));
   }
-  keep_best_retreats(space, goal, placements.retreats);
+  const std::ptrdiff_t best = put_best_first(space, goal, placements.retreats);
   JointPath approach_starts(placements.retreats.size());
   std::ranges::transform(placements.retreats, approach_starts.begin(),
                          [](const StraightPath& path) { return path.waypoints.back(); });
-  std::vector<ArmLeg> legs = legs_to_any(space, start, approach_starts, seed);
+  std::vector<ArmLeg> legs = legs_to_any(space, start, approach_starts, best, seed);
   const auto reached = std::ranges::find(approach_starts, legs.back().waypoints.back());
   const JointPath& retreat = placements.retreats.at(reached - approach_starts.begin()).waypoints;
   legs.push_back({"approach", {retreat.rbegin(), retreat.rend()}, /*is_straight=*/true});
-  if (goal.when_holding != nullptr) legs.push_back({"lift", retreat, /*is_straight=*/true});
+  if (goal.is_grasp()) legs.push_back({"lift", retreat, /*is_straight=*/true});
   return time_legs(space.arm(), legs);
 }
 
@@ -87,7 +93,7 @@ ArmTrajectory plan_through_joints(const ArmSpace& space, const JointValues& star
                      space.collisions().describe(*obstruction));
     }
   }
-  std::vector<ArmLeg> legs = legs_to_any(space, start, {waypoints[0]}, seed);
+  std::vector<ArmLeg> legs = legs_to_any(space, start, {waypoints[0]}, /*preferred=*/1, seed);
   if (waypoints.size() > 1) legs.push_back({"taught", waypoints});
   return time_legs(space.arm(), legs);
 }

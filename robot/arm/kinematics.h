@@ -13,8 +13,8 @@ constexpr int kJointsForAnyPointing = 5;
 // In radians: how far from the surface's normal an arm with fewer joints may point. Most slopes that a rover parks on
 // are gentler.
 constexpr double kShortArmSlack = radians(15);
-// The same for an object in the gripper. Closing fingers straighten one that is this far askew, and one that is set
-// down rights itself.
+// In radians: how far such an arm may be turned from a grasp's rotation, about any axis. Closing fingers straighten an
+// object that is this far askew, and one that is set down rights itself.
 constexpr double kGraspSlack = radians(5);
 // In radians. An operator would not notice a tool that is this far off its goal's rotation.
 constexpr double kNegligibleSlant = radians(1);

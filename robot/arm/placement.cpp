@@ -19,7 +19,7 @@ std::optional<Obstruction> obstruction_of_retreat(const ArmSpace& space, const T
                                                   const JointPath& retreat) {
   if (auto found = space.obstruction_at(retreat.back())) return found;
   if (auto found = space.obstruction_along(retreat, goal.touching_depth)) return found;
-  if (goal.when_holding == nullptr) return std::nullopt;
+  if (!goal.is_grasp()) return std::nullopt;
   return ArmSpace(*goal.when_holding, space.map_from_rover()).obstruction_along(retreat, goal.touching_depth);
 }
 
@@ -27,7 +27,9 @@ void try_placement(const ArmSpace& space, const ToolGoal& goal, const JointValue
   std::optional<Obstruction> obstruction = space.obstruction_at(joints, goal.touching_depth);
   if (!obstruction) {
     StraightPath retreat = space.straight_retreat(joints, goal.approach, goal.is_spin_free, goal.slack);
-    if (retreat.length < goal.shortest_approach) {
+    // The retreat's slack counts from its first pose, which may have used up the goal's.
+    const Pose far_end = space.map_from_rover() * space.kinematics().rover_from_tool(retreat.waypoints.back());
+    if (retreat.length < goal.shortest_approach || goal.angle_from(far_end) > goal.slack + kNegligibleSlant) {
       placements.lacks_approach = true;
       return;
     }

@@ -23,6 +23,7 @@ struct ToolGoal {
   // For a grasp, what the arm must keep clear of when it goes back with the object. Else null.
   const ArmCollisions* when_holding = nullptr;
 
+  bool is_grasp() const { return when_holding != nullptr; }
   // In radians: the turn from the tool to the nearest rotation that will do.
   double angle_from(const Pose& map_from_tool) const;
 };

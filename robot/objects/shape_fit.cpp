@@ -299,7 +299,7 @@ bool has_lower_rival(const Solid& solid, const RestingPose& pose, std::span<cons
   const ShapeResiduals residuals(sunk, views, &ObjectView::fine, ground);
   const double lower = residuals.least_at_any_size(pose, HeightBound::kAtMost);
   if (!(lower + kClearlyWorse < own)) return false;
-  // If a higher one fits better still, the object has only sunk in.
+  // If one that is higher than `sunk` fits better still, the object has only sunk in.
   return lower < residuals.least_at_any_size(pose, HeightBound::kAtLeast);
 }
 

@@ -101,6 +101,15 @@ TEST(ArmPlan, TakesAFarPoseThatIsSquareOverANearOneThatSlants) {
   const JointValues end = plan_to_tool_goal(site.space, site.zeros, site.goal_at({1.35, 0}), 1).rows.back();
   const Pose tool = ArtemisByHand(JointValues{{end[0], end[1], end[2], 0, end[3], 0}}).tool;
   EXPECT_LT(angle_between(tool.rotation.col(2), -Vec3::UnitZ()), radians(1));
+
+  // A peg on the first link and a post on each side keep it from turning round, so the near pose has to do.
+  arm.parts.push_back({"peg", 1, surface_of_box({Vec3(0, -0.01, 0.02), Vec3(0.2, 0.01, 0.04)}), ArmPart::Kind::kLink});
+  for (const double side : {-0.18, 0.18}) {
+    const Box3 post(Vec3(0.46, side - 0.02, 0.5), Vec3(0.5, side + 0.02, 0.55));
+    arm.parts.push_back({"post", 0, surface_of_box(post), ArmPart::Kind::kLink});
+  }
+  const ArmOnGround fenced(arm_terrain(level), {}, arm);
+  EXPECT_NEAR(plan_to_tool_goal(fenced.space, fenced.zeros, fenced.goal_at({1.35, 0}), 1).rows.back()[0], 0, 0.01);
 }
 
 TEST(ArmPlan, GoesRoundAPostTheSameWayForTheSameSeed) {
@@ -203,6 +212,49 @@ TEST(ArmPlan, TakesNoMastBesideTheFirstJointForItsFoot) {
   const JointValues left = arm.from_file_units({60, 0, 0, 0, 0, 0});
   EXPECT_FALSE(site.space.obstruction_at(left));
   EXPECT_TRUE(site.space.obstruction_between(left, -left));
+}
+
+TEST(ArmPlan, TakesNoMastForTheFootBecauseTheClearanceIsWide) {
+  Arm arm = read_urdf(artemis_urdf());
+  arm.clearance = 0.05;
+  // One shape, whose hub is within the clearance of the mast in all poses.
+  Triangles hub_and_beam = surface_of_box({Vec3(-0.05, -0.05, 0.005), Vec3(0.05, 0.05, 0.06)});
+  std::ranges::copy(surface_of_box({Vec3(0, -0.02, 0.02), Vec3(0.4, 0.02, 0.06)}), std::back_inserter(hub_and_beam));
+  arm.parts = {{"beam", 1, hub_and_beam, ArmPart::Kind::kLink},
+               {"mast", 0, surface_of_box({Vec3(0.57, -0.04, 0.5), Vec3(0.65, 0.04, 0.6)}), ArmPart::Kind::kLink}};
+  const ArmOnGround site(arm_terrain(level), {}, arm);
+  EXPECT_FALSE(site.space.obstruction_at(arm.from_file_units({90, 0, 0, 0, 0, 0})));
+  EXPECT_TRUE(site.space.obstruction_at(site.zeros));
+}
+
+TEST(ArmPlan, LetsAMotorOnTheFirstLinkSwingOverTheDeckAndPastItsEdge) {
+  for (const double over_deck : {0.0, 0.005}) {
+    Arm arm = read_urdf(artemis_urdf());
+    const Box3 motor(Vec3(-0.2, -0.03, over_deck), Vec3(-0.12, 0.03, 0.06));
+    arm.parts.push_back({"motor", 1, surface_of_box(motor), ArmPart::Kind::kLink});
+    const ArmOnGround site(arm_terrain(level), {}, arm);
+    const JointValues left = arm.from_file_units({170, 0, 0, 0, 0, 0});
+    EXPECT_FALSE(site.space.obstruction_between(left, -left)) << over_deck;
+  }
+}
+
+TEST(ArmPlan, SlidesOffItsFootButNotThroughAMast) {
+  Arm arm = read_urdf(artemis_urdf());
+  ArmJoint& slide = arm.joints[0];
+  slide.slides = true;
+  slide.lower = 0;
+  slide.upper = 0.2;
+  const JointValues out{{0.2, 0, 0, 0, 0, 0}};
+  const ArmOnGround lift(arm_terrain(level), {}, arm);
+  EXPECT_FALSE(lift.space.obstruction_between(out, lift.zeros));
+
+  slide.axis = Vec3::UnitY();
+  const Box3 mast(Vec3(0.46, 0.06, 0.5), Vec3(0.5, 0.1, 0.55));
+  arm.parts.push_back({"post", 0, surface_of_box(mast), ArmPart::Kind::kLink});
+  const ArmOnGround carriage(arm_terrain(level), {}, arm);
+  EXPECT_FALSE(carriage.space.obstruction_at(carriage.zeros));
+  EXPECT_EQ(carriage.collisions.describe(carriage.space.obstruction_between(carriage.zeros, out).value()),
+            "column would come too near post");
 }
 
 TEST(ArmPlan, KeepsAHeldObjectClearToo) {
