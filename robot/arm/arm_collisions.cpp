@@ -2,6 +2,7 @@
 
 #include "core/call.h"
 #include "core/error.h"
+#include "robot/arm/arm_foot.h"
 #include "robot/arm/kinematics.h"
 
 namespace shadowline {
@@ -26,35 +27,10 @@ std::vector<ArmPart> all_parts(const Arm& arm, const std::vector<ArmPart>& more)
   return parts;
 }
 
-// As near to zero as the limits allow.
-JointValues joints_at_rest(const Arm& arm) {
-  JointValues joints(arm.last_body());
-  for (int index = 0; index < joints.size(); ++index) {
-    joints[index] = std::clamp(0.0, arm.joints[index].lower, arm.joints[index].upper);
-  }
-  return joints;
-}
-
 // Whether one joint connects the bodies of two links.
 bool are_neighbours(const ArmPart& outer, const ArmPart& inner) {
   const bool inner_is_link = inner.kind == ArmPart::Kind::kLink || inner.kind == ArmPart::Kind::kAssumedBody;
   return outer.body == inner.body + 1 && outer.kind == ArmPart::Kind::kLink && inner_is_link;
-}
-
-// Whether a part of the rover is near enough to the first joint to carry it.
-bool is_at_mount(const Arm& arm, const ArmPart& part) {
-  // In the arm's lengths.
-  constexpr double kHighestFoot = 0.1;
-  const Vec3& mount = arm.joints[0].parent_from_child.translation;
-  return bounds_of(part.surface).exteriorDistance(mount) <= kHighestFoot * arm.length();
-}
-
-// In metres: the stretch of the joint's axis that both parts span. It is negative if one ends before the other begins.
-double overlap_along_axis(const ArmJoint& joint, const ArmPart& moving, const ArmPart& fixed) {
-  const Pose axis_from_child{.rotation = rotation_between(joint.axis, Vec3::UnitZ())};
-  const Box3 first = bounds_of(transformed(axis_from_child, moving.surface));
-  const Box3 second = bounds_of(transformed(axis_from_child * joint.parent_from_child.inverse(), fixed.surface));
-  return std::min(first.max().z() - second.min().z(), second.max().z() - first.min().z());
 }
 
 }  // namespace
@@ -106,16 +82,6 @@ double ArmCollisions::widest_gap(std::size_t outer, std::size_t inner,
   return widest;
 }
 
-// Whether the first link stands on a part of the rover, and so may touch it. It does not on a mast beside it.
-bool ArmCollisions::stands_on(std::size_t link, std::size_t foot, double widest_gap) const {
-  // In the arm's lengths. Shapes that are drawn flush may be this far apart, or overlap by as much.
-  constexpr double kFlush = 0.001;
-  const double flush = kFlush * arm_.length();
-  const ArmJoint& joint = arm_.joints[0];
-  // No turn can bring together what is apart along the axis.
-  return widest_gap <= flush || (!joint.slides && overlap_along_axis(joint, parts_[link], parts_[foot]) <= flush);
-}
-
 // Parts that are near each other in all poses are built that way, as in a compact wrist. They keep half of their widest
 // gap, and are not checked if that is none.
 void ArmCollisions::choose_pairs() {
@@ -138,7 +104,7 @@ void ArmCollisions::choose_pairs() {
       const bool may_be_foot = neighbours && is_at_mount(arm_, other);
       // A first link that slides may lift off its foot, so it keeps half of the gap that it has at rest.
       const double widest = widest_gap(outer, inner, may_be_foot && arm_.joints[0].slides ? at_rest : samples);
-      if (may_be_foot && stands_on(outer, inner, widest)) continue;
+      if (may_be_foot && carries(arm_, other, moving, widest)) continue;
       if (widest > 0) {
         pairs_.push_back({outer, inner, widest / 2});
       } else if (other.kind == ArmPart::Kind::kAssumedBody) {

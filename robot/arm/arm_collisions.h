@@ -49,7 +49,6 @@ class ArmCollisions {
 
   void find_lever_arms();
   double widest_gap(std::size_t outer, std::size_t inner, const std::vector<std::vector<Pose>>& poses) const;
-  bool stands_on(std::size_t link, std::size_t foot, double widest_gap) const;
   void choose_pairs();
   std::optional<Vec3> point_in_ground(std::size_t part, const Pose& map_from_body, TouchingDepth touching) const;
 

@@ -27,9 +27,10 @@ void try_placement(const ArmSpace& space, const ToolGoal& goal, const JointValue
   std::optional<Obstruction> obstruction = space.obstruction_at(joints, goal.touching_depth);
   if (!obstruction) {
     StraightPath retreat = space.straight_retreat(joints, goal.approach, goal.is_spin_free, goal.slack);
-    // The retreat's slack counts from its first pose, which may have used up the goal's.
+    // A lift's slack counts from the grasp, which may have used up the goal's.
     const Pose far_end = space.map_from_rover() * space.kinematics().rover_from_tool(retreat.waypoints.back());
-    if (retreat.length < goal.shortest_approach || goal.angle_from(far_end) > goal.slack + kNegligibleSlant) {
+    const bool tips_object = goal.is_grasp() && goal.angle_from(far_end) > goal.slack + kNegligibleSlant;
+    if (retreat.length < goal.shortest_approach || tips_object) {
       placements.lacks_approach = true;
       return;
     }
@@ -150,7 +151,10 @@ std::string explain_no_placement(const ArmSpace& space, const ToolGoal& goal, co
   if (!placements.obstructions.empty()) {
     return "something is in the way: " + space.collisions().describe(commonest_obstruction(placements.obstructions));
   }
-  if (placements.lacks_approach) return "the tool gets there, but a joint's limit leaves no straight approach";
+  if (placements.lacks_approach) {
+    return fmt::format("the tool gets there, but a joint's limit{} leaves no straight approach",
+                       goal.slack > 0 ? " or the lack of a joint" : "");
+  }
   const std::optional<LimitExcess> least = least_excess(space, goal, kRestarts, random);
   if (!least) return explain_too_far(space, goal, kRestarts, random);
   const ArmJoint& joint = space.arm().joints[least->joint];

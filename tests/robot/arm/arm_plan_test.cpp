@@ -238,6 +238,17 @@ TEST(ArmPlan, LetsAMotorOnTheFirstLinkSwingOverTheDeckAndPastItsEdge) {
   }
 }
 
+TEST(ArmPlan, KeepsTheClearanceOverABoxBesideTheFirstJoint) {
+  Arm arm = read_urdf(artemis_urdf());
+  const Box3 beam(Vec3(0, -0.02, 0.051), Vec3(0.3, 0.02, 0.08));
+  const Box3 electronics(Vec3(0.44, 0.1, 0.5), Vec3(0.52, 0.2, 0.55));
+  arm.parts.push_back({"beam", 1, surface_of_box(beam), ArmPart::Kind::kLink});
+  arm.parts.push_back({"electronics", 0, surface_of_box(electronics), ArmPart::Kind::kLink});
+  const ArmOnGround site(arm_terrain(level), {}, arm);
+  EXPECT_FALSE(site.space.obstruction_at(site.zeros));
+  EXPECT_TRUE(site.space.obstruction_at(arm.from_file_units({90, 0, 0, 0, 0, 0})));
+}
+
 TEST(ArmPlan, SlidesOffItsFootButNotThroughAMast) {
   Arm arm = read_urdf(artemis_urdf());
   ArmJoint& slide = arm.joints[0];
@@ -247,6 +258,13 @@ TEST(ArmPlan, SlidesOffItsFootButNotThroughAMast) {
   const JointValues out{{0.2, 0, 0, 0, 0, 0}};
   const ArmOnGround lift(arm_terrain(level), {}, arm);
   EXPECT_FALSE(lift.space.obstruction_between(out, lift.zeros));
+
+  Arm sleeved = arm;
+  const Box3 sleeve(Vec3(0.41, -0.07, 0.49), Vec3(0.55, 0.07, 0.625));
+  std::erase_if(sleeved.parts, [](const ArmPart& part) { return part.body > 1; });
+  sleeved.parts.push_back({"sleeve", 0, surface_of_box(sleeve), ArmPart::Kind::kLink});
+  const ArmOnGround telescope(arm_terrain(level), {}, sleeved);
+  EXPECT_FALSE(telescope.space.obstruction_between(out, telescope.zeros));
 
   slide.axis = Vec3::UnitY();
   const Box3 mast(Vec3(0.46, 0.06, 0.5), Vec3(0.5, 0.1, 0.55));
