@@ -54,10 +54,10 @@ std::ptrdiff_t put_best_first(const ArmSpace& space, const ToolGoal& goal, std::
   const auto is_square = [&](const StraightPath& retreat) {
     return slant_of(retreat) <= least_slant + kNegligibleSlant;
   };
-  const std::span square(retreats.begin(), std::ranges::stable_partition(retreats, is_square).begin());
-  const double longest = std::ranges::max(square, {}, &StraightPath::length).length;
+  const auto square_end = std::stable_partition(retreats.begin(), retreats.end(), is_square);
+  const double longest = std::ranges::max_element(retreats.begin(), square_end, {}, &StraightPath::length)->length;
   const auto is_longest = [&](const StraightPath& retreat) { return retreat.length == longest; };
-  return std::ranges::stable_partition(square, is_longest).begin() - square.begin();
+  return std::stable_partition(retreats.begin(), square_end, is_longest) - retreats.begin();
 }
 
 }  // namespace
