@@ -16,15 +16,15 @@ bool encloses(const Triangles& surface, const Vec3& point) {
   return std::ranges::count_if(surface, is_crossed) % 2 == 1;
 }
 
-// Whether the link is stowed within the part, as a lift is in its sleeve. Their surfaces must not cross.
+// Whether the link is stowed within the part, as a lift is in its sleeve. One corner tells, as the two do not touch.
 bool is_stowed_in(const Arm& arm, const ArmPart& part, const ArmPart& link) {
   const ArmJoint& joint = arm.joints[0];
   const Vec3 corner = link.surface.at(0)[0] + joints_at_rest(arm)[0] * joint.axis;
   return encloses(part.surface, joint.parent_from_child * corner);
 }
 
-// Whether the joint's axis passes through the part, and the link is wholly to one end of it. No turn then brings them
-// together.
+// Whether the joint's axis passes through the part's bounding box, and the link is wholly to one end of that. No turn
+// then brings them together.
 bool turns_on(const ArmJoint& joint, const ArmPart& part, const ArmPart& link, double flush) {
   const Pose axis_from_link{.rotation = rotation_between(joint.axis, Vec3::UnitZ())};
   const Box3 moving = bounds_of(transformed(axis_from_link, link.surface));
@@ -46,9 +46,9 @@ JointValues joints_at_rest(const Arm& arm) {
 
 bool is_at_mount(const Arm& arm, const ArmPart& part) {
   // In the arm's lengths.
-  constexpr double kHighestFoot = 0.1;
+  constexpr double kMountRadius = 0.1;
   const Vec3& mount = arm.joints[0].parent_from_child.translation;
-  return bounds_of(part.surface).exteriorDistance(mount) <= kHighestFoot * arm.length();
+  return bounds_of(part.surface).exteriorDistance(mount) <= kMountRadius * arm.length();
 }
 
 bool carries(const Arm& arm, const ArmPart& part, const ArmPart& link, double gap) {
