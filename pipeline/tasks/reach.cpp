@@ -133,27 +133,24 @@ void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& i
   const std::optional<ToolGoal>& goal = scene.goal();
   const ArmTrajectory trajectory = goal ? plan_to_tool_goal(space, inputs.start, *goal, seed)
                                         : plan_through_joints(space, inputs.start, inputs.waypoints, seed);
-  const auto tool_at = [&](const JointValues& joints) {
-    return space.map_from_rover() * space.kinematics().rover_from_tool(joints);
-  };
   result.content.update(trajectory_json(inputs.arm, trajectory));
-  result.content["tool"] = pose_in_map_json(tool_at(trajectory.rows.back()), grid);
+  result.content["tool"] = pose_in_map_json(space.map_from_tool(trajectory.rows.back()), grid);
   const bool grasps = goal && goal->is_grasp();
   if (goal && !grasps) result.content["target"] = target_with_sigma(space, goal->map_from_tools.at(0), grid);
   // A grasp's last phase is the lift, which goes back to the pre-grasp.
   const JointValues& at_goal = trajectory.rows[trajectory.phases[trajectory.phases.size() - (grasps ? 2 : 1)].last_row];
-  if (goal) warn_of_slanted_tool(space, *goal, tool_at(at_goal));
+  if (goal) warn_of_slanted_tool(space, *goal, space.map_from_tool(at_goal));
   if (grasps) {
-    scene.warn_of_rock_beside_fingers(tool_at(at_goal));
-    result.content["grasp"] =
-        grasp_json(scene.grasp().value(), tool_at(trajectory.rows.back()), tool_at(at_goal), grid);
+    scene.warn_of_rock_beside_fingers(space.map_from_tool(at_goal));
+    result.content["grasp"] = grasp_json(scene.grasp().value(), space.map_from_tool(trajectory.rows.back()),
+                                         space.map_from_tool(at_goal), grid);
   }
 
   std::vector<Pose> map_from_bodies = space.kinematics().rover_from_bodies(at_goal);
   for (Pose& pose : map_from_bodies) pose = space.map_from_rover() * pose;
   std::vector<Vec3> track(trajectory.rows.size());
   std::ranges::transform(trajectory.rows, track.begin(),
-                         [&](const JointValues& row) { return tool_at(row).translation; });
+                         [&](const JointValues& row) { return space.map_from_tool(row).translation; });
   result.drawing.update(arm_drawing(scene.collisions().parts(), map_from_bodies, track));
 }
 

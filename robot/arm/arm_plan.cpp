@@ -48,7 +48,7 @@ std::vector<ArmLeg> legs_to_any(const ArmSpace& space, const JointValues& start,
 // rotation, and of them those with the longest approach.
 std::ptrdiff_t put_best_first(const ArmSpace& space, const ToolGoal& goal, std::vector<StraightPath>& retreats) {
   const auto slant_of = [&](const StraightPath& retreat) {
-    return goal.angle_from(space.map_from_rover() * space.kinematics().rover_from_tool(retreat.waypoints.front()));
+    return goal.angle_from(space.map_from_tool(retreat.waypoints.front()));
   };
   const double least_slant = slant_of(*std::ranges::min_element(retreats, {}, slant_of));
   const auto is_square = [&](const StraightPath& retreat) {

@@ -25,6 +25,7 @@ class ArmSpace {
   const ArmCollisions& collisions() const { return collisions_; }
   const Kinematics& kinematics() const { return kinematics_; }
   const Pose& map_from_rover() const { return map_from_rover_; }
+  Pose map_from_tool(const JointValues& joints) const { return map_from_rover_ * kinematics_.rover_from_tool(joints); }
 
   std::optional<Obstruction> obstruction_at(const JointValues& joints, TouchingDepth touching = {}) const {
     return collisions_.obstruction(map_from_rover_, kinematics_.rover_from_bodies(joints), touching);

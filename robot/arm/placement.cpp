@@ -23,14 +23,16 @@ std::optional<Obstruction> obstruction_of_retreat(const ArmSpace& space, const T
   return ArmSpace(*goal.when_holding, space.map_from_rover()).obstruction_along(retreat, goal.touching_depth);
 }
 
+// Whether a lift ends turned too far from the goal. It can, since its own slack counts from the pose at the grasp.
+bool tips_object(const ArmSpace& space, const ToolGoal& goal, const StraightPath& lift) {
+  return goal.is_grasp() && goal.angle_from(space.map_from_tool(lift.waypoints.back())) > goal.slack + kNegligibleSlant;
+}
+
 void try_placement(const ArmSpace& space, const ToolGoal& goal, const JointValues& joints, Placements& placements) {
   std::optional<Obstruction> obstruction = space.obstruction_at(joints, goal.touching_depth);
   if (!obstruction) {
     StraightPath retreat = space.straight_retreat(joints, goal.approach, goal.is_spin_free, goal.slack);
-    // A lift's slack counts from the grasp, which may have used up the goal's.
-    const Pose far_end = space.map_from_rover() * space.kinematics().rover_from_tool(retreat.waypoints.back());
-    const bool tips_object = goal.is_grasp() && goal.angle_from(far_end) > goal.slack + kNegligibleSlant;
-    if (retreat.length < goal.shortest_approach || tips_object) {
+    if (retreat.length < goal.shortest_approach || tips_object(space, goal, retreat)) {
       placements.lacks_approach = true;
       return;
     }
