@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "core/statistics.h"
+#include "report/svg.h"
 
 namespace shadowline {
 namespace {
@@ -46,23 +47,6 @@ PlotAxis axis_for(const std::vector<BoxPlotRow>& rows) {
   return {.step = step, .steps = std::ceil(largest / step)};
 }
 
-// XML allows no control characters, so they are dropped.
-std::string xml_escaped(const std::string& text) {
-  std::string escaped;
-  for (const char letter : text) {
-    if (letter == '<' || letter == '>' || letter == '&') {
-      escaped += fmt::format("&#{};", int{letter});
-    } else if (static_cast<unsigned char>(letter) >= ' ') {
-      escaped += letter;
-    }
-  }
-  return escaped;
-}
-
-std::string text_element(double x, double y, const char* anchor, const std::string& text) {
-  return fmt::format("<text x='{:.1f}' y='{:.1f}' text-anchor='{}'>{}</text>\n", x, y, anchor, xml_escaped(text));
-}
-
 // A grid line and a number at each step.
 std::string axis_elements(const PlotAxis& axis, double bottom) {
   std::string svg;
@@ -97,12 +81,7 @@ std::string box_element(const PlotAxis& axis, const BoxPlotRow& row, double y) {
 std::string box_plot_svg(const std::string& title, const std::vector<BoxPlotRow>& rows) {
   const PlotAxis axis = axis_for(rows);
   const double bottom = kRowsTop + kRowHeight * static_cast<double>(rows.size());
-  std::string svg = fmt::format(
-      "<svg xmlns='http://www.w3.org/2000/svg' width='{0}' height='{1}' viewBox='0 0 {0} {1}' font-family='sans-serif' "
-      "font-size='{2}'>\n"
-      "<rect width='100%' height='100%' fill='white'/>\n",
-      kFigureWidth, bottom + kBottomMargin, kFontSize);
-  svg += text_element(kAxisLeft + kAxisLength / 2, kTitleBaseline, "middle", title);
+  std::string svg = text_element(kAxisLeft + kAxisLength / 2, kTitleBaseline, "middle", title);
   svg += axis_elements(axis, bottom);
   double y = kRowsTop + kRowHeight / 2;
   for (const BoxPlotRow& row : rows) {
@@ -110,7 +89,7 @@ std::string box_plot_svg(const std::string& title, const std::vector<BoxPlotRow>
     svg += box_element(axis, row, y);
     y += kRowHeight;
   }
-  return svg + "</svg>\n";
+  return svg_document(kFigureWidth, bottom + kBottomMargin, kFontSize, svg);
 }
 
 }  // namespace shadowline

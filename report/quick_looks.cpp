@@ -153,19 +153,6 @@ QuickLook cost_look(const CostMap& map) {
   return look;
 }
 
-QuickLook zone_look(const CostMap& map) {
-  // A reduced map must not lose a red cell, so each pixel takes the worst of the cells that it stands for.
-  const int cells_per_pixel = cvCeil(std::max(map.zones.rows, map.zones.cols) / static_cast<double>(kLookSide));
-  cv::Mat1b worst;
-  cv::dilate(map.zones, worst, cv::Mat1b(cells_per_pixel, cells_per_pixel, 1));
-  // In the order of `Zone`.
-  const std::vector<MapClass> classes = {{.label = "unknown"},
-                                         {"green: safe", opaque_colour(0xb8ecc4)},
-                                         {"orange: with care", opaque_colour(0xf0a030), FillPattern::kDots},
-                                         {"red: forbidden", opaque_colour(0xb02828), FillPattern::kStripes}};
-  return class_look("zones", "Zones", worst, classes);
-}
-
 }  // namespace
 
 cv::Mat reduced(const cv::Mat& image, int side, bool smooth) {
@@ -199,10 +186,23 @@ std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map) {
   makers.emplace_back([&] { return occlusion_look(dem); });
   makers.emplace_back([&] { return slope_look(map); });
   makers.emplace_back([&] { return cost_look(map); });
-  makers.emplace_back([&] { return zone_look(map); });
+  makers.emplace_back([&] { return zone_look(map.zones); });
   std::vector<QuickLook> looks(makers.size());
   parallel_for(static_cast<int>(looks.size()), [&](int index) { looks[index] = makers[index](); });
   return looks;
+}
+
+QuickLook zone_look(const cv::Mat1b& zones) {
+  // A reduced map must not lose a red cell, so each pixel takes the worst of the cells that it stands for.
+  const int cells_per_pixel = cvCeil(std::max(zones.rows, zones.cols) / static_cast<double>(kLookSide));
+  cv::Mat1b worst;
+  cv::dilate(zones, worst, cv::Mat1b(cells_per_pixel, cells_per_pixel, 1));
+  // In the order of `Zone`.
+  const std::vector<MapClass> classes = {{.label = "unknown"},
+                                         {"green: safe", opaque_colour(0xb8ecc4)},
+                                         {"orange: with care", opaque_colour(0xf0a030), FillPattern::kDots},
+                                         {"red: forbidden", opaque_colour(0xb02828), FillPattern::kStripes}};
+  return class_look("zones", "Zones", worst, classes);
 }
 
 QuickLook risk_look(const cv::Mat1f& risk) {

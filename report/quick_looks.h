@@ -20,6 +20,7 @@ inline constexpr std::array kQuickLookNames = {"texture", "height", "uncertainty
 
 // Those of `kQuickLookNames` that the DEM has the layers for, in that order.
 std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map);
+QuickLook zone_look(const cv::Mat1b& zones);
 QuickLook risk_look(const cv::Mat1f& risk);
 // Disparities from the nearest to the farthest, and the reasons for the other pixels.
 QuickLook disparity_look(const cv::Mat1f& disparity);

@@ -59,13 +59,6 @@ std::optional<Vec2> random_place_in_view(const Scene& scene, const Landscape& la
   return sight.origin.head<2>() + way;
 }
 
-// A ball with the colour of one of the objects, and from half to twice its width.
-ObjectModel random_decoy(const Scene& scene, Random& random) {
-  const ObjectModel& like = scene.objects[random.index(scene.objects.size())].model;
-  const double width = std::cbrt(like.solid.volume()) * std::exp2(random.uniform(-1, 1));
-  return {.name = "a decoy", .colour = like.colour, .solid = Solid::sphere(width / 2)};
-}
-
 PlacedObject place_at_random(const Scene& scene, const Landscape& landscape, const ObjectModel& model,
                              const std::vector<Pose>& map_from_vehicles, const std::vector<PlacedObject>& placed,
                              Random& random) {
@@ -89,6 +82,12 @@ PlacedObject place_at_random(const Scene& scene, const Landscape& landscape, con
 }
 
 }  // namespace
+
+ObjectModel random_decoy(const Scene& scene, Random& random) {
+  const ObjectModel& like = scene.objects[random.index(scene.objects.size())].model;
+  const double width = std::cbrt(like.solid.volume()) * std::exp2(random.uniform(-1, 1));
+  return {.name = "a decoy", .colour = like.colour, .solid = Solid::sphere(width / 2)};
+}
 
 std::vector<PlacedObject> place_objects(const Scene& scene, const Landscape& landscape,
                                         const std::vector<Pose>& map_from_vehicles, std::uint64_t seed) {

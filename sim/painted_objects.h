@@ -1,9 +1,13 @@
 #pragma once
 
+#include "core/statistics.h"
 #include "sim/landscape.h"
 
 // Objects in a simulated landscape, and that landscape in colour.
 namespace shadowline {
+
+// A ball with the colour of one of the scene's objects, and from half to twice its width.
+ObjectModel random_decoy(const Scene& scene, Random& random);
 
 // The scene's objects, and then its decoys. Each rests on the ground. Those without a stated place stand
 // on even ground in view of one of the vehicle's poses. Throws `InputError` if there is no such ground.

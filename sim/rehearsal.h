@@ -1,6 +1,7 @@
 #pragma once
 
 #include "robot/navigation/guidance/guidance.h"
+#include "sim/drive_verdict.h"
 #include "sim/simulated_rover.h"
 
 namespace shadowline {
@@ -22,8 +23,5 @@ struct Rehearsal {
 
 // Guides the simulated rover through the mission, and drives the same seed blind beside it.
 DriveLog rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint64_t seed);
-
-// Why the rehearsal does not show the mission to be safe; empty if it does.
-std::string reason_against_uplink(const DriveLog& log);
 
 }  // namespace shadowline

@@ -1,10 +1,9 @@
 #pragma once
 
 #include "core/statistics.h"
-#include "evaluator/collisions.h"
-#include "evaluator/vehicle.h"
 #include "robot/navigation/hardware.h"
 #include "sim/rover_view.h"
+#include "sim/simulated_chassis.h"
 #include "sim/world.h"
 
 namespace shadowline {
@@ -16,9 +15,6 @@ class SimulatedRover : public Hardware {
   // Keeps references to the world, the head and the rover.
   SimulatedRover(const World& world, const StereoHead& head, const Rover& rover, const Soil& soil, const Pose2& start,
                  Faults faults, std::uint64_t seed);
-  // The vehicle refers to this object's soil.
-  SimulatedRover(const SimulatedRover&) = delete;
-  SimulatedRover& operator=(const SimulatedRover&) = delete;
 
   void point_head(const HeadAngles& angles) override;
   FramePair expose(const Shot& shot) override;
@@ -27,32 +23,21 @@ class SimulatedRover : public Hardware {
 
   // The truth, at the start and after each move.
   const std::vector<Pose2>& track() const { return track_; }
-  Mishap mishap() const { return vehicle_->mishap(); }
+  Mishap mishap() const { return chassis_.mishap(); }
   // Where it first met something past its limits.
-  const std::optional<Vec2>& collision() const { return collisions_.place_past_limits(); }
+  const std::optional<Vec2>& collision() const { return chassis_.collision(); }
 
  private:
-  Pose map_from_rover() const { return vehicle_->stance().map_from_rover(vehicle_->pose()); }
   Pose map_from_camera(int eye) const;
   bool in_blind_spot() const;
-  // What is left of a wheel's way after the faults, which the soil's model does not know of.
-  double share_of_way(bool forward) const;
-  // Each snag that holds the rover will do so for one move fewer.
-  void wear_snags();
-  // Each slide pushes the rover once.
-  void trigger_slides();
 
   const World& world_;
   const StereoHead& head_;
   const Rover& rover_;
-  Faults faults_;
-  // Apart, so that the same seed meets the same slip whether or not pictures are taken.
-  Random ground_random_;
+  std::vector<Faults::Patch> blind_spots_;
+  SimulatedChassis chassis_;
+  // Apart from the chassis's, so that the same seed meets the same slip whether or not pictures are taken.
   Random camera_random_;
-  Soil soil_;
-  CollisionCounter collisions_;
-  // Never empty. A slide makes it anew.
-  std::optional<Vehicle> vehicle_;
   std::vector<RoverCamera> cameras_;
   // How the head differs from its calibration, in radians.
   HeadAngles zero_error_;

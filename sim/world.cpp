@@ -29,10 +29,10 @@ cv::Mat1f with_obstacles(const Grid& grid, const cv::Mat1f& heights, const std::
 }  // namespace
 
 World::World(const Grid& grid, const cv::Mat1f& heights, const std::vector<Faults::Obstacle>& obstacles,
-             cv::Mat1b vehicle)
+             cv::Mat1b vehicle, const LandscapeOptions& look)
     : grid_(grid), vehicle_(std::move(vehicle)) {
   const cv::Mat1f ground = with_obstacles(grid, heights, obstacles);
-  landscape_.emplace(grid, ground, LandscapeOptions(), kWorldTextureSeed);
+  landscape_.emplace(grid, ground, look, kWorldTextureSeed);
   cv::Mat1f solid = ground.clone();
   if (!vehicle_.empty()) cv::add(solid, kVehicleHeight, solid, vehicle_);
   heights_ = HeightIndex(grid, solid);

@@ -12,9 +12,9 @@ namespace shadowline {
 class World : public Ground {
  public:
   // `heights` may have NaN, which is filled smoothly. `vehicle` is not zero where the lander is in the rover's way, and
-  // may be empty. The cameras are on the lander, so it is felt and not seen.
+  // may be empty. The cameras are on the lander, so it is felt and not seen. `look` gives the sun and the texture.
   World(const Grid& grid, const cv::Mat1f& heights, const std::vector<Faults::Obstacle>& obstacles,
-        cv::Mat1b vehicle = {});
+        cv::Mat1b vehicle = {}, const LandscapeOptions& look = {});
 
   double height(const Vec2& place) const override;
   double resolution() const override { return grid_.finest(); }

@@ -95,7 +95,8 @@ void sample_view(const GroundPicture& picture, const ViewSource& source, int ind
   }
 }
 
-// A band-pass filter, divided by its own local size. `brightness` is NaN where it is not known.
+}  // namespace
+
 cv::Mat1b even_markings(const cv::Mat1f& brightness) {
   // In cells: the sides of the windows for the ground's shading, and for its contrast.
   constexpr int kShadingSide = 9;
@@ -124,8 +125,6 @@ cv::Mat1b even_markings(const cv::Mat1f& brightness) {
   markings.setTo(0, ~known);
   return markings;
 }
-
-}  // namespace
 
 double GroundPicture::height_at(const Vec2& place) const {
   const Vec2 at = height_grid.coordinates(place);

@@ -25,6 +25,10 @@ struct GroundPicture {
 // The value of `GroundPicture::markings` for ground that is as bright as its surroundings.
 constexpr int kPlainMarking = 128;
 
+// As `GroundPicture::markings`: a band-pass filter, divided by its own local size. `brightness` is about 1, and NaN
+// where it is not known.
+cv::Mat1b even_markings(const cv::Mat1f& brightness);
+
 // `range` is the distance at which the views typically see the ground, and `surface` is what they measured.
 GroundPicture picture_ground(const ViewSource& source, const SurfelCloud& surface, double range);
 

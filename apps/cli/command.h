@@ -41,6 +41,7 @@ Command jobs_command();
 Command demo_command();
 Command inspect_command();
 Command manual_command();
+Command mission_command();
 
 Option json_option(bool& field);
 [[noreturn]] void bad_usage(const std::string& message);

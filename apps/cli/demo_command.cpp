@@ -2,6 +2,7 @@
 
 #include "apps/cli/command.h"
 #include "apps/cli/console.h"
+#include "apps/cli/mission_command.h"
 #include "apps/cli/ranking_table.h"
 #include "pipeline/api/tools.h"
 
@@ -66,15 +67,23 @@ Command demo_command() {
   struct Arguments {
     api::Path output;
     std::optional<std::uint64_t> seed;
+    std::string scenario;
   };
   const auto arguments = std::make_shared<Arguments>();
   const auto run = [arguments](const api::Context& context) {
+    if (arguments->scenario == "fetch") {
+      return run_and_print_mission({.mission = "fetch", .seed = arguments->seed, .output = arguments->output}, context);
+    }
     run_demo(arguments->output, arguments->seed.value_or(kDefaultSeed), context);
   };
   return {.name = "demo",
           .summary = "Simulate a site, then do everything on it",
           .example = "shadowline demo -o demo",
-          .options = {output_option("The work directory", arguments->output), seed_option(arguments->seed)},
+          .options = {output_option("The work directory", arguments->output), seed_option(arguments->seed),
+                      text_option("--scenario",
+                                  "lander (the default) maps a site and drives on it; in fetch a rover explores one "
+                                  "and assembles what it finds",
+                                  arguments->scenario, {"lander", "fetch"})},
           .run = run};
 }
 

@@ -5,13 +5,6 @@
 namespace shadowline {
 namespace {
 
-// A spreadsheet takes a cell that starts with one of = + - @ for a formula.
-std::string csv_text(const std::string& text) {
-  std::string quoted = text.find_first_of("=+-@\t\r") == 0 ? "\"'" : "\"";
-  for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
-  return quoted + "\"";
-}
-
 Json track_json(const std::vector<Pose2>& track) {
   Json json = Json::array();
   for (const Pose2& pose : track) {
@@ -30,6 +23,13 @@ std::map<std::string, const std::vector<Pose2>*> tracks_by_name(const DriveLog& 
 const char* event_name(const DriveEvent& event) { return kEventNames.at(static_cast<std::size_t>(event.kind)); }
 
 }  // namespace
+
+// A spreadsheet takes a cell that starts with one of = + - @ for a formula.
+std::string csv_text(const std::string& text) {
+  std::string quoted = text.find_first_of("=+-@\t\r") == 0 ? "\"'" : "\"";
+  for (const char letter : text) quoted.append(letter == '"' ? 2 : 1, letter);
+  return quoted + "\"";
+}
 
 Json drive_json(const DriveLog& drive) {
   Json json = {{"status", drive.arrived ? "arrived" : "stopped"},

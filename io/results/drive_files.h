@@ -5,6 +5,9 @@
 
 namespace shadowline {
 
+// Quoted, as a cell of a CSV file.
+std::string csv_text(const std::string& text);
+
 // The content of drive.json, events.csv and tracks.csv.
 Json drive_json(const DriveLog& drive);
 std::string events_csv(const DriveLog& drive);

@@ -1,6 +1,7 @@
 #include "io/simulation/faults_file.h"
 
-#include "io/text/document.h"
+#include "core/call.h"
+#include "io/missions/steps.h"
 
 namespace shadowline {
 namespace {
@@ -19,11 +20,7 @@ std::vector<Faults::Patch> read_patches(const Node& document, const char* name, 
   return patches;
 }
 
-}  // namespace
-
-Faults read_faults(const fs::path& path) {
-  const Node document = read_document(path);
-  document.allow_keys({"format", "slow_left", "loose_soil", "snags", "blind_spots", "slides", "obstacles"});
+Faults faults_from_node(const Node& document) {
   Faults faults{.loose_soil = read_patches(document, "loose_soil", "slip", 0, 1),
                 .snags = read_patches(document, "snags", "moves", 1, 1e6),
                 .blind_spots = read_patches(document, "blind_spots", "height", 0, 100),
@@ -36,6 +33,41 @@ Faults read_faults(const fs::path& path) {
                                   item.at("width").number(0, 100), item.at("height").number(-10, 10)});
     }
   }
+  return faults;
+}
+
+// In seconds: a month.
+constexpr double kLatestFault = 2.6e6;
+
+}  // namespace
+
+Faults read_faults(const fs::path& path) {
+  const Node document = read_document(path);
+  document.allow_keys({"format", "slow_left", "loose_soil", "snags", "blind_spots", "slides", "obstacles"});
+  return faults_from_node(document);
+}
+
+MissionFaults read_mission_faults(const fs::path& path) {
+  const Node document = read_document(path);
+  document.allow_only_keys({"format", "slow_left", "loose_soil", "snags", "blind_spots", "slides", "obstacles",
+                            "missed_grasps", "stalled_arm", "deaths", "absent"});
+  if (const Node* spots = document.find("blind_spots")) {
+    warn("{}:{}: blind_spots hide the rover from a lander, and mean nothing to its own cameras", spots->file,
+         spots->line);
+  }
+  MissionFaults faults{.ground = faults_from_node(document)};
+  document.read("missed_grasps", faults.missed_grasps, 0, 1000);
+  if (const Node* stall = document.find("stalled_arm")) {
+    stall->allow_only_keys({"joint", "after", "for"});
+    faults.stall = {.joint = term_of(stall->at("joint"))};
+    stall->read("after", faults.stall->after, 0, kLatestFault);
+    stall->read("for", faults.stall->seconds, 0, kLatestFault);
+  }
+  for (const Node& death : items_under(document, "deaths")) {
+    death.allow_only_keys({"component", "at"});
+    faults.deaths.push_back({term_of(death.at("component")), death.at("at").number(0, kLatestFault)});
+  }
+  for (const Node& name : items_under(document, "absent")) faults.absent.push_back(term_of(name));
   return faults;
 }
 

@@ -130,6 +130,19 @@ SceneFile read_scene(const fs::path& path) {
   return file;
 }
 
+MissionScene read_mission_scene(const fs::path& path) {
+  const Node document = read_document(path);
+  document.allow_only_keys({"format", "terrain", "sun", "objects", "decoys", "soil_colour", "light_colour", "hills",
+                            "trenches", "loose_patches"});
+  MissionScene site;
+  read_landscape(document, site.scene.landscape);
+  read_scene_objects(document, site.scene);
+  document.read("hills", site.hills, 0, 100);
+  document.read("trenches", site.trenches, 0, 100);
+  document.read("loose_patches", site.loose_patches, 0, 100);
+  return site;
+}
+
 std::string site_file_text(const Scene& scene, const Survey& survey) {
   std::string text = fmt::format("format: 1\nname: {}\ncameras:\n", Json(scene.name).dump());
   for (const int eye : {kLeft, kRight}) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "core/types/scene.h"
+#include "core/types/mission_site.h"
 #include "core/types/survey.h"
 #include "io/files.h"
 
@@ -13,6 +13,7 @@ struct SceneFile {
 };
 
 SceneFile read_scene(const fs::path& path);
+MissionScene read_mission_scene(const fs::path& path);
 
 // The site file and the table of views that describe a simulated survey, as its operator would write them.
 std::string site_file_text(const Scene& scene, const Survey& survey);

@@ -40,20 +40,15 @@ void check_reach_flags(const ReachRequest& request) {
   if (request.at && !request.at->heading) throw InputError("--at needs the rover's heading too: write X,Y,HEADING");
 }
 
-// A preset has its taught file beside its URDF.
 Arm read_arm(const ReachRequest& request, const Rover& rover) {
-  const fs::path presets = data_folder() / "arms";
-  if (request.arm.empty() && !fs::exists(presets / (rover.name + ".urdf"))) {
+  if (request.arm.empty() && !has_own_arm(rover)) {
     throw InputError("the rover {} has no arm of its own: give one with --arm FILE.urdf", rover.name);
   }
   const fs::path urdf = preset_or_file("arms", or_default(request.arm, rover.name.c_str()), ".urdf");
   for (const api::Path& output : {request.output, request.reachable}) {
     require_separate_output(to_path(output), {urdf, to_path(request.taught), to_path(request.found)});
   }
-  Arm arm = read_urdf(urdf);
-  if (urdf.parent_path() == presets) read_taught(fs::path(urdf).replace_extension(".yaml"), arm);
-  if (!request.taught.empty()) read_taught(to_path(request.taught), arm);
-  return arm;
+  return read_taught_arm(urdf, to_path(request.taught));
 }
 
 // `kind` is "pose" or "trajectory".
@@ -115,6 +110,15 @@ void read_objects_at_hand(const ReachRequest& request, const WorkDirectory& work
 }
 
 }  // namespace
+
+bool has_own_arm(const Rover& rover) { return fs::exists(data_folder() / "arms" / (rover.name + ".urdf")); }
+
+Arm read_taught_arm(const fs::path& urdf, const fs::path& taught) {
+  Arm arm = read_urdf(urdf);
+  if (urdf.parent_path() == data_folder() / "arms") read_taught(fs::path(urdf).replace_extension(".yaml"), arm);
+  if (!taught.empty()) read_taught(taught, arm);
+  return arm;
+}
 
 ArmInputs read_arm_inputs(const ReachRequest& request, const WorkDirectory& work) {
   check_reach_flags(request);

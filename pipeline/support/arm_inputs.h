@@ -23,4 +23,9 @@ struct ArmInputs {
 // Throws `InputError`, also for flags that do not go together.
 ArmInputs read_arm_inputs(const ReachRequest& request, const WorkDirectory& work);
 
+// Whether there is an arm's preset of the rover's name.
+bool has_own_arm(const Rover& rover);
+// A preset has a taught file beside its URDF, to which `taught` adds. That may be empty.
+Arm read_taught_arm(const fs::path& urdf, const fs::path& taught);
+
 }  // namespace shadowline

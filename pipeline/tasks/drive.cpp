@@ -3,17 +3,21 @@
 #include "io/driving/mission_file.h"
 #include "io/driving/rules_file.h"
 #include "io/driving/soil_file.h"
+#include "io/missions/supervised_file.h"
 #include "io/results/drive_files.h"
 #include "io/simulation/faults_file.h"
 #include "pipeline/support/api_call.h"
 #include "pipeline/support/conversions.h"
 #include "pipeline/support/guidance_inputs.h"
 #include "pipeline/support/map_source.h"
+#include "pipeline/support/mission_files.h"
 #include "pipeline/support/rover_space.h"
 #include "pipeline/workspace/record.h"
 #include "pipeline/workspace/results.h"
 #include "planner/no_path.h"
 #include "planner/route_check.h"
+#include "sim/mission/own_camera_drive.h"
+#include "sim/mission/run_mission.h"
 #include "sim/rehearsal.h"
 #include "stereo/measure_points.h"
 
@@ -96,7 +100,8 @@ Mission requested_mission(const api::DriveRequest& request, const DriveSpace& sp
   }
 }
 
-void write_drive(const WorkDirectory& work, api::DriveRequest request, const Mission& mission, const DriveLog& log,
+// `uplink` is written unless there is a reason against it.
+void write_drive(const WorkDirectory& work, api::DriveRequest request, const std::string& uplink, const DriveLog& log,
                  const std::string& digest, const std::string& no_uplink) {
   const fs::path folder = to_path(request.output);
   Json json = drive_json(log);
@@ -107,7 +112,7 @@ void write_drive(const WorkDirectory& work, api::DriveRequest request, const Mis
     write_bytes(folder / "events.csv", events_csv(log));
     write_bytes(folder / "tracks.csv", tracks_csv(log));
     write_json(folder / "drive.json", json);
-    if (no_uplink.empty()) write_bytes(folder / "uplink.yaml", uplink_text(mission, log.margins));
+    if (no_uplink.empty()) write_bytes(folder / "uplink.yaml", uplink);
     return Json::object();
   });
   store_result(work, "drive", folder, json);
@@ -127,29 +132,100 @@ api::DriveResult drive_result(const DriveLog& log) {
   return result;
 }
 
+// A supervised mission is a file's own steps, which only the rover's own software can follow.
+bool is_supervised(const api::DriveRequest& request) {
+  return request.plan.empty() && !request.mission.empty() && needs_supervision(read_document(to_path(request.mission)));
+}
+
+bool uses_own_cameras(const api::DriveRequest& request, const WorkDirectory& work) {
+  const bool needs_own = !request.operator_script.empty() || is_supervised(request);
+  if (request.cameras == "lander" && needs_own) {
+    throw InputError(
+        "an operator's commands and a mission's supervision need the rover's own cameras: take out --cameras lander");
+  }
+  const bool has_lander = !work.is_from_dem() && work.stops().back().head;
+  return request.cameras.empty() ? needs_own || !has_lander : request.cameras == "rover";
+}
+
+World drawn_world(const MapData& map, const Terrain& terrain, const Rover& rover, const Faults& faults,
+                  std::uint64_t seed) {
+  const cv::Mat1b vehicle = map.costs.obstacles.empty() ? cv::Mat1b() : cv::Mat1b(map.costs.obstacles & kNearVehicle);
+  return {map.costs.grid, drawn_surface(map.costs, terrain, rover, read_rules({}), seed), faults.obstacles, vehicle};
+}
+
+// What both kinds of rehearsal start from.
+struct DriveSetting {
+  const WorkDirectory& work;
+  const MapData& map;
+  const Terrain& terrain;
+  const DriveSpace& space;
+  Soil soil;
+  std::uint64_t seed = 0;
+};
+
+// The log, and what would be uplinked.
+using RehearsedDrive = std::pair<DriveLog, std::string>;
+
+RehearsedDrive with_landers_cameras(const api::DriveRequest& request, const DriveSetting& setting,
+                                    const StereoHead& head) {
+  const auto& [work, map, terrain, space, soil, seed] = setting;
+  const Faults faults = request.faults.empty() ? Faults() : read_faults(to_path(request.faults));
+  const Mission mission = requested_mission(request, space);
+  const Margins margins = requested_margins(request, space, mission);
+  const World world = drawn_world(map, terrain, space.rover, faults, seed);
+  return {
+      rehearse({world, head, terrain, space.field, space.rover, soil, margins, faults, measure_points}, mission, seed),
+      uplink_text(mission, margins)};
+}
+
+RehearsedDrive with_own_cameras(const api::DriveRequest& request, const DriveSetting& setting) {
+  const auto& [work, map, terrain, space, soil, seed] = setting;
+  const MissionFaults faults = read_faults_if_given(to_path(request.faults));
+  if (!faults.absent.empty()) faults.absent[0].fail("a work directory's map has no objects that could be absent");
+  OwnCameraDrive drive{.map = terrain, .field = space.field, .rover = space.rover, .soil = soil};
+  MissionSpec mission;
+  std::string uplink;
+  if (is_supervised(request)) {
+    mission = read_mission_for_map(to_path(request.mission), space.rover);
+    drive.margins = default_margins(space.rover);
+    uplink = read_text(to_path(request.mission));
+  } else {
+    drive.route = requested_mission(request, space);
+    drive.margins = requested_margins(request, space, *drive.route);
+    mission = mission_along_route(standard_mission(/*has_arm=*/false), drive);
+    uplink = uplink_text(*drive.route, drive.margins);
+  }
+  const MissionPlan plan{mission, read_script_if_given(to_path(request.operator_script), mission),
+                         rover_system(space.rover, std::nullopt, mission, space.field, area_of_drive(drive))};
+  check_mission(plan, faults);
+  const MissionSite site{.world = std::make_shared<World>(drawn_world(map, terrain, space.rover, faults.ground, seed)),
+                         .faults = faults};
+  const MissionLog log = run_mission(plan, site, soil, seed);
+  if (!request.output.empty()) {
+    const fs::path folder = to_path(request.output) / kMissionFolder;
+    api::DriveRequest settings = request;
+    write_mission(folder, given_options(drive_options(settings)), log);
+    store_mission(work, folder, log);
+  }
+  return {drive_log_of(drive, site, log), uplink};
+}
+
 api::DriveResult rehearse_drive(const api::DriveRequest& request) {
   const WorkDirectory work(to_path(request.directory), WorkDirectory::Access::kRead);
-  const StereoHead head = calibrated_head(work);
-  const Rover rover = marked_rover(work, "");
+  const std::optional<StereoHead> head =
+      uses_own_cameras(request, work) ? std::nullopt : std::optional(calibrated_head(work));
+  const Rover rover = head ? marked_rover(work, "") : work.rover();
   const MapData map = load_map_data(work, /*with_mesh=*/false);
   const Terrain terrain = map.terrain();
   require_folder(to_path(request.output), "the drive");
-  const Faults faults = request.faults.empty() ? Faults() : read_faults(to_path(request.faults));
   const Soil soil = read_soil(or_default(request.soil, kDefaultSoil));
   const DriveSpace space = drive_space_for(field_with_headings(map.costs), map.costs, rover, &terrain, soil);
-  const Mission mission = requested_mission(request, space);
-  const Margins margins = requested_margins(request, space, mission);
-
-  const std::uint64_t seed = request.seed.value_or(kDefaultSeed);
-  const cv::Mat1b vehicle = map.costs.obstacles.empty() ? cv::Mat1b() : cv::Mat1b(map.costs.obstacles & kNearVehicle);
-  const World world(map.costs.grid, drawn_surface(map.costs, terrain, rover, read_rules({}), seed), faults.obstacles,
-                    vehicle);
-  const DriveLog log =
-      rehearse({world, head, terrain, space.field, rover, soil, margins, faults, measure_points}, mission, seed);
+  const DriveSetting setting{work, map, terrain, space, soil, request.seed.value_or(kDefaultSeed)};
+  const auto [log, uplink] = head ? with_landers_cameras(request, setting, *head) : with_own_cameras(request, setting);
   api::DriveResult result = drive_result(log);
   result.no_uplink = reason_against_uplink(log);
   if (result.no_uplink.empty() && map.is_stale) result.no_uplink = "the cost map is stale";
-  if (!request.output.empty()) write_drive(work, request, mission, log, map.digest, result.no_uplink);
+  if (!request.output.empty()) write_drive(work, request, uplink, log, map.digest, result.no_uplink);
   return result;
 }
 
@@ -164,6 +240,9 @@ Options drive_options(api::DriveRequest& request) {
       seed_option(request.seed),
       soil_option(request.soil),
       path_option("--faults", "Faults and obstacles that guidance is not told of", request.faults),
+      text_option("--cameras", "Whose cameras guide it (default: the lander's, if the directory is of a site file)",
+                  request.cameras, {"lander", "rover"}),
+      operator_option(request.operator_script),
       number_option("--on-track", "No correction within this many metres of the path (default: a fifth of --off-track)",
                     request.on_track, 0.002, 100),
       number_option("--off-track", "Stop beyond this many metres from it (default: the room that the cost map leaves)",

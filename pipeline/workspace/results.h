@@ -7,7 +7,7 @@
 namespace shadowline {
 
 struct StoredResult {
-  // "plan", "evaluation", "drive", "find" or "reach".
+  // "plan", "evaluation", "drive", "find", "reach" or "mission".
   std::string kind;
   std::string name;
   Json content;

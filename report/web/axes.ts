@@ -2,7 +2,8 @@ import type { Map as LeafletMap } from "leaflet";
 import { byId } from "./dom";
 import type { Place } from "./types";
 
-function ticks(low: number, high: number, most: number): number[] {
+/** At most about so many round numbers between the two. */
+export function ticks(low: number, high: number, most: number): number[] {
   const decade = 10 ** Math.floor(Math.log10((high - low) / most));
   const step = ([1, 2, 5].find((factor) => (high - low) / (factor * decade) <= most) ?? 10) * decade;
   const first = Math.ceil(low / step);

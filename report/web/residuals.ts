@@ -1,5 +1,5 @@
 // The calibration's mean residuals, drawn as needles over each eye's frame.
-import { element, note, rounded } from "./dom";
+import { element, note, rounded, shape } from "./dom";
 import type { ModelFit, ResidualField } from "./types";
 
 // A cell is drawn so many units wide.
@@ -8,12 +8,6 @@ const CELL = 50;
 const LEAST_PIXELS_PER_CELL = 0.1;
 // The mean of fewer sightings is mostly noise.
 const FEWEST_SIGHTINGS = 4;
-
-function shape(tag: string, attributes: Record<string, string | number>): SVGElement {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, `${value}`);
-  return made;
-}
 
 function plot(eye: string, { columns, rows, cells }: ResidualField, pixelsPerCell: number): HTMLElement {
   const drawing = shape("svg", {

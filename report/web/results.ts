@@ -1,4 +1,5 @@
 import { byId, element, note, percent, rounded, table, words } from "./dom";
+import { describeMission } from "./mission";
 import { describeFindings } from "./objects";
 import { describeReach } from "./reach";
 import type { Drive, Evaluation, Plan, Result } from "./types";
@@ -98,7 +99,7 @@ function describeDrive(drive: Drive): HTMLElement[] {
 }
 
 export function showResults(results: Result[]): void {
-  const order = ["plan", "evaluation", "drive", "find", "reach"];
+  const order = ["plan", "evaluation", "drive", "mission", "find", "reach"];
   const section = byId("results");
   for (const result of [...results].sort((a, b) => order.indexOf(a.kind) - order.indexOf(b.kind))) {
     section.append(element("h3", {}, `${result.kind.charAt(0).toUpperCase()}${result.kind.slice(1)}: ${result.name}`));
@@ -106,6 +107,7 @@ export function showResults(results: Result[]): void {
     if (result.kind === "plan") section.append(...describePlan(result.content));
     if (result.kind === "evaluation") section.append(...describeEvaluation(result.content, result.boxPlot));
     if (result.kind === "drive") section.append(...describeDrive(result.content));
+    if (result.kind === "mission") section.append(...describeMission(result.content));
     if (result.kind === "find") section.append(...describeFindings(result.content));
     if (result.kind === "reach") section.append(...describeReach(result.content));
   }

@@ -97,10 +97,37 @@ export interface Reach {
   drawing: { rover?: number[]; arm?: number[]; track?: number[]; reachable?: Picture & { bounds: Bounds } };
 }
 
+export interface MissionAction {
+  name: string;
+  arguments: string;
+  depth: number;
+  start: number;
+  end: number;
+  result: "done" | "failed" | "cancelled";
+}
+export type MissionEvent = { time: number; event: string; source: string; detail: string; received: number };
+
+/** Times are in simulated seconds, and places in metres on the rover's own map. */
+export interface Mission {
+  status: "done" | "stopped";
+  reason?: string;
+  time: number;
+  truth: { accident: string | null; distance: number; objects: Record<string, { state: string }> };
+  actions: MissionAction[];
+  events: MissionEvent[];
+  components: { name: string; start: number; end: number }[];
+  track: { time: number; estimated: Track[number]; true: Track[number] }[];
+  maps: { time: number; known_area: number; picture: string }[];
+  bounds: Bounds;
+  legend?: Legend;
+  network: string;
+}
+
 export type Result = { name: string; stale: boolean } & (
   | { kind: "plan"; content: Plan }
   | { kind: "evaluation"; content: Evaluation; risk?: Picture; boxPlot?: string }
   | { kind: "drive"; content: Drive }
+  | { kind: "mission"; content: Mission }
   | { kind: "find"; content: Findings }
   | { kind: "reach"; content: Reach }
 );

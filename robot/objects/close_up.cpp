@@ -19,7 +19,7 @@ constexpr int kCloseUpRim = 4;
 // What all close-ups of a sighting are made from.
 struct SightingInView {
   const ColourView& view;
-  const Sighting& sighting;
+  const ObjectSighting& sighting;
   const ObjectModel& model;
 };
 
@@ -70,7 +70,7 @@ Vec3 stereo_point(const ColourView& view, const cv::Vec2f& place) {
 // 255 where the left eye sees the vehicle, or ground that is nearer than the object.
 cv::Mat1b hidden_pixels(const SightingInView& seen, const cv::Mat2f& places_in_left) {
   constexpr double kRangeSigmas = 2;
-  const Sighting& sighting = seen.sighting;
+  const ObjectSighting& sighting = seen.sighting;
   const double nearest = sighting.range - seen.model.solid.radius() - kRangeSigmas * sighting.range_sigma;
   cv::Mat1b reasons;
   cv::remap(seen.view.map.reason, reasons, places_in_left, cv::noArray(), cv::INTER_NEAREST);
@@ -182,7 +182,7 @@ PointsAround points_around(const SightingInView& seen, const CloseUp& close_up) 
 
 }  // namespace
 
-ObjectView view_of_object(const ColourView& view, const Sighting& sighting, const ObjectModel& model,
+ObjectView view_of_object(const ColourView& view, const ObjectSighting& sighting, const ObjectModel& model,
                           double pointing_sigma) {
   const SightingInView seen{view, sighting, model};
   ObjectView result;

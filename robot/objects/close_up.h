@@ -56,7 +56,7 @@ struct ColourView {
 };
 
 // `pointing_sigma` is in radians.
-ObjectView view_of_object(const ColourView& view, const Sighting& sighting, const ObjectModel& model,
+ObjectView view_of_object(const ColourView& view, const ObjectSighting& sighting, const ObjectModel& model,
                           double pointing_sigma);
 
 }  // namespace shadowline

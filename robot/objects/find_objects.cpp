@@ -17,14 +17,14 @@ constexpr double kResolvingPixels = 11;
 constexpr double kMostPositionSigma = 0.15;
 constexpr double kMostAngleSigma = radians(5);
 
-double pixels_across(const Solid& solid, const Sighting& sighting) {
+double pixels_across(const Solid& solid, const ObjectSighting& sighting) {
   return std::cbrt(solid.volume()) / sighting.pixel_size;
 }
 
 // For each object, what one view shows of it.
 struct ViewSightings {
   bool is_in_colour = false;
-  std::vector<std::vector<Sighting>> sightings;
+  std::vector<std::vector<ObjectSighting>> sightings;
   std::vector<bool> stands_out;
 };
 
@@ -37,7 +37,7 @@ ViewSightings search_view(const ViewSource& source, int stop, int view, const st
   for (const ObjectModel& model : models) {
     const Paint paint(model.colour, ground_colour);
     seen.stands_out.push_back(paint.stands_out());
-    for (Sighting& sighting :
+    for (ObjectSighting& sighting :
          seen.sightings.emplace_back(find_sightings(source.views[view], picture, map, paint, model.solid))) {
       sighting.stop = stop;
       sighting.view = view;
@@ -62,7 +62,7 @@ std::vector<ViewSightings> search_views(const std::vector<SearchedStop>& stops,
 }
 
 // What the errors of a stop's pose and of a view's calibration do to the pose of something that the view shows.
-Mat6 covariance_of_view(const SearchedStop& stop, const Sighting& sighting) {
+Mat6 covariance_of_view(const SearchedStop& stop, const ObjectSighting& sighting) {
   const PlacedView& view = stop.source.views[sighting.view];
   Mat6 by_stop = Mat6::Identity();
   by_stop.topRows<3>() = point_by_pose(sighting.position() - stop.origin);
@@ -80,8 +80,8 @@ Mat6 covariance_of_view(const SearchedStop& stop, const Sighting& sighting) {
 }
 
 // In radians, against the view of `first`, which the fit takes as exact.
-double relative_pointing_sigma(const std::vector<SearchedStop>& stops, const Sighting& sighting,
-                               const Sighting& first) {
+double relative_pointing_sigma(const std::vector<SearchedStop>& stops, const ObjectSighting& sighting,
+                               const ObjectSighting& first) {
   // In pixels: what even a good calibration leaves between two views, and between the eyes of one.
   constexpr double kBetweenViews = 0.1;
   constexpr double kBetweenEyes = 0.02;
@@ -97,14 +97,14 @@ double relative_pointing_sigma(const std::vector<SearchedStop>& stops, const Sig
 
 // The best resolved of the views at a place.
 std::vector<ObjectView> views_to_fit(const std::vector<SearchedStop>& stops, const ObjectModel& model,
-                                     const std::vector<Sighting>& sightings) {
+                                     const std::vector<ObjectSighting>& sightings) {
   constexpr std::size_t kMostViews = 5;
   // A view whose pixels are this much larger than the first's adds next to nothing.
   constexpr double kCoarsestView = 4;
   // In pixels. A larger shift is not linear.
   constexpr double kMostPointingSigma = 1.5;
   std::vector<ObjectView> views;
-  for (const Sighting& sighting : sightings) {
+  for (const ObjectSighting& sighting : sightings) {
     if (views.size() == kMostViews || sighting.pixel_size > kCoarsestView * sightings[0].pixel_size) continue;
     const double pointing_sigma = relative_pointing_sigma(stops, sighting, sightings[0]);
     if (pointing_sigma * sighting.range > kMostPointingSigma * sighting.pixel_size) continue;
@@ -134,7 +134,7 @@ std::optional<ObjectCandidate> examine_place(const std::vector<SearchedStop>& st
                                              const VotedPlace& place) {
   // If the nearest view did not settle it, the next should be at this share of its range.
   constexpr double kNearerShare = 0.6;
-  const Sighting& nearest = place.sightings.at(0);
+  const ObjectSighting& nearest = place.sightings.at(0);
   const double pixels = pixels_across(model.solid, nearest);
   ObjectCandidate candidate{.map_from_object = {.translation = place.position},
                             .covariance = covariance_of_view(stops[nearest.stop], nearest),
@@ -142,7 +142,7 @@ std::optional<ObjectCandidate> examine_place(const std::vector<SearchedStop>& st
                             .hue_error = nearest.hue_error,
                             .seen_from = nearest.ray.origin,
                             .resolving_range = kNearerShare * nearest.range * std::min(pixels / kResolvingPixels, 1.0)};
-  const bool is_too_large = nearest.size == Sighting::Size::kTooLarge;
+  const bool is_too_large = nearest.size == ObjectSighting::Size::kTooLarge;
   const std::optional<ShapeFit> fit = pixels >= kResolvingPixels && !is_too_large
                                           ? fit_shape(model.solid, views_to_fit(stops, model, place.sightings), nearest)
                                           : std::nullopt;
@@ -162,13 +162,13 @@ std::optional<ObjectCandidate> examine_place(const std::vector<SearchedStop>& st
 
 // The result has every candidate under `others`, and no `best` yet.
 Finding examine_places(const std::vector<SearchedStop>& stops, const ObjectModel& model,
-                       std::vector<Sighting> sightings) {
+                       std::vector<ObjectSighting> sightings) {
   // It bounds the time on ground that is strewn with things of the object's colour.
   constexpr std::size_t kMostPlaces = 12;
   // Under this many pixels across, the object would not show at all.
   constexpr double kVisiblePixels = 1.5;
   // A blob of doubtful colour counts only where its shape can confirm it.
-  std::erase_if(sightings, [&](const Sighting& one) {
+  std::erase_if(sightings, [&](const ObjectSighting& one) {
     return pixels_across(model.solid, one) < (one.has_clear_colour ? kVisiblePixels : kResolvingPixels);
   });
   const Votes votes = count_votes(sightings, model.solid);
@@ -232,7 +232,7 @@ ObjectSearch find_objects(const std::vector<SearchedStop>& stops, const std::vec
   std::erase_if(seen, [](const ViewSightings& view) { return !view.is_in_colour; });
   search.colour_views = static_cast<int>(seen.size());
   for (std::size_t object = 0; object < models.size(); ++object) {
-    std::vector<Sighting> sightings;
+    std::vector<ObjectSighting> sightings;
     int standing_out = 0;
     for (const ViewSightings& view : seen) {
       sightings.insert(sightings.end(), view.sightings[object].begin(), view.sightings[object].end());

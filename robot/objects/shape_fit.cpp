@@ -189,7 +189,7 @@ Mat3 with_axis_as_z(int axis) {
 }
 
 // On each of its sides, at headings a little apart, and behind the blob's middle.
-std::vector<RestingPose> starting_poses(const Solid& solid, const Sighting& sighting, const GroundUnder& ground) {
+std::vector<RestingPose> starting_poses(const Solid& solid, const ObjectSighting& sighting, const GroundUnder& ground) {
   constexpr int kHeadingsInHalfTurn = 6;
   constexpr double kRangeSigmas = 2;
   const Vec3& up = ground.plane.normal;
@@ -342,7 +342,8 @@ bool has_unseen_end(const Solid& solid, const RestingPose& pose, const std::vect
 
 }  // namespace
 
-std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectView>& views, const Sighting& sighting) {
+std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectView>& views,
+                                  const ObjectSighting& sighting) {
   // The search narrows from all starting poses, in a few coarse views, to the best two in all fine ones.
   constexpr std::size_t kCoarseViews = 2;
   constexpr std::size_t kCoarsePoses = 8;

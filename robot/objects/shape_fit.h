@@ -20,6 +20,7 @@ struct ShapeFit {
 
 // Fits a solid to its outline and edges in the views, to their stereo points, and to the ground that it rests on. The
 // best resolved view comes first, and `sighting` is its blob. Empty if that shows too little, or the solver fails.
-std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectView>& views, const Sighting& sighting);
+std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectView>& views,
+                                  const ObjectSighting& sighting);
 
 }  // namespace shadowline

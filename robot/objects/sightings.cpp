@@ -79,8 +79,8 @@ bool stands_out_locally(const BlobPixels& blob, const cv::Mat3b& picture, const 
   return chroma.norm() > kSoilChromaticity * with_fringe.sum() && paint.is_paint(chroma / pixels, brightness / pixels);
 }
 
-bool may_go_on_unseen(const BlobPixels& blob, const Sighting& sighting, const PlacedView& view, const DisparityMap& map,
-                      const Solid& solid) {
+bool may_go_on_unseen(const BlobPixels& blob, const ObjectSighting& sighting, const PlacedView& view,
+                      const DisparityMap& map, const Solid& solid) {
   constexpr int kRim = 2;
   // The ground at its foot is nearer too, but not by so many of its radii, or of its range's sigmas.
   constexpr double kClearlyNearer = 2;
@@ -98,7 +98,7 @@ bool may_go_on_unseen(const BlobPixels& blob, const Sighting& sighting, const Pl
 }
 
 // `area` is in pixels.
-Sighting::Size judge_size(const Sighting& sighting, double area, const Solid& solid) {
+ObjectSighting::Size judge_size(const ObjectSighting& sighting, double area, const Solid& solid) {
   // So much of its smallest face must show, since the rest may be hidden or in black shade.
   constexpr double kLeastShareInSight = 0.5;
   // For a stated size that is a little off. Within it, the fit of the shape decides.
@@ -106,17 +106,18 @@ Sighting::Size judge_size(const Sighting& sighting, double area, const Solid& so
   constexpr double kRangeSigmas = 3;
   const double range_slack = 1 + kRangeSigmas * sighting.range_sigma / sighting.range;
   if (sighting.radius - kOutlineBlur * sighting.pixel_size > kSizeSlack * range_slack * solid.radius()) {
-    return Sighting::Size::kTooLarge;
+    return ObjectSighting::Size::kTooLarge;
   }
   const double smallest_face = solid.volume() / solid.size.maxCoeff();
   const double seen_area = area * square(range_slack * sighting.pixel_size);
-  return seen_area < kLeastShareInSight * smallest_face ? Sighting::Size::kTooSmall : Sighting::Size::kFitting;
+  return seen_area < kLeastShareInSight * smallest_face ? ObjectSighting::Size::kTooSmall
+                                                        : ObjectSighting::Size::kFitting;
 }
 
 }  // namespace
 
-std::vector<Sighting> find_sightings(const PlacedView& view, const cv::Mat3b& picture, const DisparityMap& map,
-                                     const Paint& paint, const Solid& solid) {
+std::vector<ObjectSighting> find_sightings(const PlacedView& view, const cv::Mat3b& picture, const DisparityMap& map,
+                                           const Paint& paint, const Solid& solid) {
   // In pixels. With less, the range is not known to a quarter.
   constexpr double kLeastParallax = 4 * kBlobDisparitySigma;
   // In levels of 255. Raw frames from Mars have so much too little blue in their shadows.
@@ -125,7 +126,7 @@ std::vector<Sighting> find_sightings(const PlacedView& view, const cv::Mat3b& pi
   const Rectification& rectification = view.rectification;
   cv::Mat1b mask = paint.mask(picture);
   mask.setTo(0, (map.reason == kSky) | (map.reason == kVehicle));
-  std::vector<Sighting> sightings;
+  std::vector<ObjectSighting> sightings;
   for (const BlobPixels& blob : blobs_in(mask)) {
     const std::optional<double> disparity = disparity_of_blob(blob, map.disparity);
     const double parallax = disparity ? *disparity - rectification.disparity_at_infinity() : 0;
@@ -140,10 +141,10 @@ std::vector<Sighting> find_sightings(const PlacedView& view, const cv::Mat3b& pi
       middle += Vec2(pixel.x, pixel.y) / area;
       chroma += chroma_of(colour);
     }
-    Sighting sighting{.ray = {view.map_from_rectified.translation, view.direction(middle)},
-                      .range = rectification.point(middle, *disparity).norm(),
-                      .has_clear_colour = clear_pixels >= kFewestClearPixels,
-                      .hue_error = paint.hue_error(chroma)};
+    ObjectSighting sighting{.ray = {view.map_from_rectified.translation, view.direction(middle)},
+                            .range = rectification.point(middle, *disparity).norm(),
+                            .has_clear_colour = clear_pixels >= kFewestClearPixels,
+                            .hue_error = paint.hue_error(chroma)};
     sighting.range_sigma = sighting.range * kBlobDisparitySigma / parallax;
     sighting.pixel_size = sighting.range / rectification.pixels_per_radian;
     // Towards the baseline's ends, the rows of a rectified picture lie closer together.

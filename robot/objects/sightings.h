@@ -7,7 +7,7 @@
 namespace shadowline {
 
 // A blob of an object's colour in one view, placed by its stereo range.
-struct Sighting {
+struct ObjectSighting {
   enum class Size { kTooSmall, kFitting, kTooLarge };
 
   // Indices of the stop, and of the view among that stop's.
@@ -34,7 +34,7 @@ struct Sighting {
 
 // The blobs of a paint in a view's rectified picture, each checked against the solid's size. Those with no range, as on
 // the sky or the vehicle, are left out. The caller sets `stop` and `view`.
-std::vector<Sighting> find_sightings(const PlacedView& view, const cv::Mat3b& picture, const DisparityMap& map,
-                                     const Paint& paint, const Solid& solid);
+std::vector<ObjectSighting> find_sightings(const PlacedView& view, const cv::Mat3b& picture, const DisparityMap& map,
+                                           const Paint& paint, const Solid& solid);
 
 }  // namespace shadowline

@@ -14,7 +14,7 @@ using VoteCell = std::pair<int, int>;
 using Ballots = std::map<VoteCell, std::vector<std::size_t>>;
 
 // The ends, on the map, of the stretch of its ray on which the blob may lie.
-std::array<Vec2, 2> possible_stretch(const Sighting& sighting) {
+std::array<Vec2, 2> possible_stretch(const ObjectSighting& sighting) {
   const Vec2 doubt = kVoteSigmas * sighting.range_sigma * sighting.ray.direction.head<2>();
   return {sighting.position().head<2>() - doubt, sighting.position().head<2>() + doubt};
 }
@@ -22,10 +22,10 @@ std::array<Vec2, 2> possible_stretch(const Sighting& sighting) {
 Vec2 centre_of_vote_cell(VoteCell cell, double side) { return side * Vec2(cell.first + 0.5, cell.second + 0.5); }
 
 // A blob shows the object's near side, so its centre may be `reach` away.
-Ballots cast_ballots(const std::vector<Sighting>& sightings, double reach, double side) {
+Ballots cast_ballots(const std::vector<ObjectSighting>& sightings, double reach, double side) {
   Ballots ballots;
   for (std::size_t index = 0; index < sightings.size(); ++index) {
-    if (sightings[index].size != Sighting::Size::kFitting) continue;
+    if (sightings[index].size != ObjectSighting::Size::kFitting) continue;
     const auto [near, far] = possible_stretch(sightings[index]);
     const Vec2 low = (near.cwiseMin(far).array() - reach) / side;
     const Vec2 high = (near.cwiseMax(far).array() + reach) / side;
@@ -38,13 +38,13 @@ Ballots cast_ballots(const std::vector<Sighting>& sightings, double reach, doubl
   return ballots;
 }
 
-int views_among(const std::vector<Sighting>& sightings, const std::vector<std::size_t>& indices) {
+int views_among(const std::vector<ObjectSighting>& sightings, const std::vector<std::size_t>& indices) {
   std::set<std::pair<int, int>> views;
   for (const std::size_t index : indices) views.emplace(sightings[index].stop, sightings[index].view);
   return static_cast<int>(views.size());
 }
 
-VotedPlace place_of_voters(const std::vector<Sighting>& sightings, const std::vector<std::size_t>& voters,
+VotedPlace place_of_voters(const std::vector<ObjectSighting>& sightings, const std::vector<std::size_t>& voters,
                            const Solid& solid) {
   // How far the middle of a blob is from the object's centre, as a standard deviation in the object's radii.
   constexpr double kOffCentre = 0.4;
@@ -52,7 +52,7 @@ VotedPlace place_of_voters(const std::vector<Sighting>& sightings, const std::ve
   Mat3 information = Mat3::Zero();
   Vec3 weighted_sum = Vec3::Zero();
   for (const std::size_t index : voters) {
-    const Sighting& voter = sightings[index];
+    const ObjectSighting& voter = sightings[index];
     const Mat3 covariance = square(voter.range_sigma) * voter.ray.direction * voter.ray.direction.transpose() +
                             (off_centre + square(voter.pixel_size)) * Mat3::Identity();
     information += covariance.inverse();
@@ -68,27 +68,28 @@ VotedPlace place_of_voters(const std::vector<Sighting>& sightings, const std::ve
 
 // As `VotedPlace::sightings`. A blob of the wrong size may show that the voters saw only a part of something else. It
 // counts only in a view that has no blob of the right size there, since it may also be the object's neighbour.
-std::vector<Sighting> sightings_at(const Vec2& place, std::vector<Sighting> sightings, double reach) {
-  std::erase_if(sightings, [&](const Sighting& sighting) {
+std::vector<ObjectSighting> sightings_at(const Vec2& place, std::vector<ObjectSighting> sightings, double reach) {
+  std::erase_if(sightings, [&](const ObjectSighting& sighting) {
     const auto [near, far] = possible_stretch(sighting);
-    const bool is_sliver = sighting.is_partial && sighting.size == Sighting::Size::kTooSmall;
+    const bool is_sliver = sighting.is_partial && sighting.size == ObjectSighting::Size::kTooSmall;
     return is_sliver || distance_to_segment(place, near, far) > reach + sighting.radius;
   });
-  std::ranges::stable_sort(sightings, std::greater(), [](const Sighting& one) {
-    return std::pair(one.size == Sighting::Size::kFitting, one.radius);
+  std::ranges::stable_sort(sightings, std::greater(), [](const ObjectSighting& one) {
+    return std::pair(one.size == ObjectSighting::Size::kFitting, one.radius);
   });
   std::set<std::pair<int, int>> views;
-  std::erase_if(sightings, [&](const Sighting& one) { return !views.emplace(one.stop, one.view).second; });
+  std::erase_if(sightings, [&](const ObjectSighting& one) { return !views.emplace(one.stop, one.view).second; });
   // A view of only a part is worth as much as a whole one from this many times as far.
   constexpr double kPartialHandicap = 2;
-  std::ranges::stable_sort(
-      sightings, {}, [](const Sighting& one) { return one.pixel_size * (one.is_partial ? kPartialHandicap : 1); });
+  std::ranges::stable_sort(sightings, {}, [](const ObjectSighting& one) {
+    return one.pixel_size * (one.is_partial ? kPartialHandicap : 1);
+  });
   return sightings;
 }
 
 }  // namespace
 
-Votes count_votes(const std::vector<Sighting>& sightings, const Solid& solid) {
+Votes count_votes(const std::vector<ObjectSighting>& sightings, const Solid& solid) {
   const double reach = solid.radius();
   Votes votes{.grid = {.side = reach / 2}};
   Ballots ballots = cast_ballots(sightings, reach, votes.grid.side);

@@ -10,7 +10,7 @@ struct VotedPlace {
   // Whether any voter has a clear colour.
   bool has_clear_colour = false;
   // The blobs there, of any size: the best resolved first, and one from each view.
-  std::vector<Sighting> sightings;
+  std::vector<ObjectSighting> sightings;
   // Where the voters' rays and ranges agree.
   Vec3 position = Vec3::Zero();
   Mat3 covariance = Mat3::Zero();
@@ -24,6 +24,6 @@ struct Votes {
 
 // Each blob of a fitting size votes for all cells in which the object's centre may be (Schwendner et al., II.D). A view
 // has one vote in a cell, and each blob counts for one place.
-Votes count_votes(const std::vector<Sighting>& sightings, const Solid& solid);
+Votes count_votes(const std::vector<ObjectSighting>& sightings, const Solid& solid);
 
 }  // namespace shadowline

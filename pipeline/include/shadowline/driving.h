@@ -218,6 +218,10 @@ struct DriveRequest {
   std::optional<double> on_track;
   std::optional<double> off_track;
   Path output;
+  // "lander" or "rover": whose cameras guide the drive. If it is empty, the lander's where the directory has a lander.
+  std::string cameras{};
+  // For the rover's own cameras: a file of what the operator sends meanwhile.
+  Path operator_script{};
 };
 
 struct DriveEvent {

@@ -1,0 +1,154 @@
+// Plans over the whole site, through unknown ground too, after each look. It remembers where the local planner would
+// not follow, and plans around that. Without this the two deadlocked at the paper's trench (Schwendner et al., III).
+#include <algorithm>
+
+#include "planner/grid_search.h"
+#include "robot/mission/components/onboard.h"
+#include "robot/mission/components/planning_fields.h"
+
+namespace shadowline {
+namespace {
+
+class GlobalPlanner : public Component {
+ public:
+  static constexpr Port<DriveGoal> kGoal{"goal"};
+  static constexpr Port<std::shared_ptr<const RoverMap>> kMap{"map"};
+  static constexpr Port<KnownObjects> kObjects{"objects"};
+  static constexpr Port<RouteReport> kReport{"report"};
+  // A route without places means that the rover is to stand.
+  static constexpr Port<GlobalRoute> kRoute{"route", PortRole::kState};
+  static constexpr Port<TaskOutcome> kOutcome{"outcome", PortRole::kOutput};
+
+  explicit GlobalPlanner(const Onboard& onboard) : system_(onboard.system) {}
+
+  void step(Cycle& cycle) override {
+    while (const std::optional<RouteReport> report = cycle.take(kReport)) {
+      if (drive_ && report->ending) end_drive(*report->ending, cycle);
+      if (!drive_) continue;
+      drive_->refused.push_back(report->refused);
+      drive_->planned_looks.reset();
+    }
+    if (const std::optional<DriveGoal> goal = cycle.take(kGoal)) {
+      drive_ = {.goal = *goal};
+      if (!goal->tolerance) drive_->goal.tolerance = cycle.setting("tolerance");
+    }
+    if (!drive_) return;
+    const RoverMap* map = cycle.latest(kMap);
+    const KnownObjects* objects = cycle.latest(kObjects);
+    if (map == nullptr) {
+      // The first look is the local planner's to ask for, so it needs to know that there is a goal.
+      return cycle.write(kRoute, {.places = {drive_->goal.place}, .goal = drive_->goal});
+    }
+    if (objects == nullptr || objects->looks != map->looks || objects->is_busy) return;
+    if (drive_->planned_looks != map->looks) plan(*map, *objects, cycle);
+  }
+
+ private:
+  // All that belongs to one goal.
+  struct Drive {
+    DriveGoal goal;
+    std::vector<Vec2> refused;
+    // Where the rover is to stand. It is kept while it stays usable, so that the rover does not waver.
+    std::optional<Vec2> end;
+    std::optional<int> planned_looks;
+    // When the map has this many looks, the rover has wandered for too long.
+    std::optional<int> most_looks;
+  };
+
+  void end_drive(const TaskOutcome& outcome, Cycle& cycle) {
+    drive_.reset();
+    cycle.write(kRoute, {});
+    cycle.write(kOutcome, outcome);
+  }
+
+  // The usable places that would do, the best first.
+  std::vector<Vec2> ends_of_drive(const CostField& field, const Vec2& from) const {
+    constexpr int kDirections = 24;
+    // Each unit of a cell's cost counts like so many of the rover's lengths of way: it should park on good ground.
+    constexpr double kWayPerCost = 1;
+    const DriveGoal& goal = drive_->goal;
+    std::vector<Vec2> ends = {goal.place};
+    const std::vector<double> radii =
+        goal.standoff ? std::vector{*goal.standoff} : std::vector{*goal.tolerance / 2, 0.9 * *goal.tolerance};
+    if (goal.standoff) ends.clear();
+    for (const double radius : radii) {
+      for (int index = 0; index < kDirections; ++index) {
+        ends.push_back(Pose2{goal.place, index * 2 * kPi / kDirections} * Vec2(radius, 0));
+      }
+    }
+    std::erase_if(ends, [&](const Vec2& end) {
+      return !field.usable(field.grid.cell_at(end)) || (goal.avoid && (end - *goal.avoid).norm() < *goal.standoff);
+    });
+    if (goal.standoff) {
+      std::ranges::stable_sort(ends, {}, [&](const Vec2& end) {
+        return (end - from).norm() + kWayPerCost * system_.rover.length * field.cost(field.grid.cell_at(end));
+      });
+    }
+    const auto kept = std::find(ends.begin(), ends.end(), drive_->end);
+    if (kept != ends.end()) std::rotate(ends.begin(), kept, kept + 1);
+    return ends;
+  }
+
+  // Empty if there is no way.
+  std::vector<Vec2> route_to(const CostField& coarse, const Vec2& from, const Vec2& end) const {
+    const std::optional<Vec2> first = coarse.nearest_usable(from);
+    const std::optional<Vec2> last = coarse.nearest_usable(end);
+    // A place may be usable and its coarse cell not, but a usable one that is far off is on other ground.
+    if (!first || !last || (*last - end).norm() > system_.rover.length / 2) return {};
+    const std::optional<GridPath> path = search_grid(coarse, coarse.grid.cell_at(*first), coarse.grid.cell_at(*last));
+    if (!path) return {};
+    std::vector<Vec2> places;
+    for (const cv::Point cell : path->cells) places.push_back(coarse.grid.centre(cell));
+    places.push_back(end);
+    return places;
+  }
+
+  void plan(const RoverMap& map, const KnownObjects& objects, Cycle& cycle) {
+    // A drive may take so many looks, and so many more for each head height of the straight way. A free one takes 1.5.
+    constexpr int kSpareLooks = 50;
+    constexpr double kLooksPerHeadHeight = 5;
+    // In the map's cells. On these a search takes milliseconds, so it starts afresh each time.
+    constexpr int kPlanningBlock = 3;
+    const Vec2 from = map.pose().position;
+    const DriveGoal& goal = drive_->goal;
+    if (!drive_->most_looks) {
+      const double way = (goal.place - from).norm() / system_.head_height();
+      drive_->most_looks = map.looks + kSpareLooks + cvCeil(kLooksPerHeadHeight * std::min(way, 1e6));
+    }
+    const std::string way = fmt::format("from {} to {}", place_in_words(from), place_in_words(goal.place));
+    if (map.looks + std::ssize(drive_->refused) > *drive_->most_looks) {
+      return end_drive({false, "no_path", "after many tries, the rover has found no way " + way}, cycle);
+    }
+    drive_->planned_looks = map.looks;
+    const CostField field = hopeful_field(system_, map, objects, drive_->refused, cycle.setting("unknown_cost"));
+    const CostField coarse = coarse_field(field, kPlanningBlock);
+    for (const Vec2& end : ends_of_drive(field, from)) {
+      std::vector<Vec2> places = route_to(coarse, from, end);
+      if (places.empty()) continue;
+      drive_->end = end;
+      return cycle.write(kRoute, {std::move(places), goal, map.looks});
+    }
+    end_drive({false, "no_path", "the map has no way " + way}, cycle);
+  }
+
+  const RoverSystem& system_;
+  std::optional<Drive> drive_;
+};
+
+}  // namespace
+
+ComponentModel global_planner_model(const Onboard& onboard) {
+  // In the rover's lengths. Much less takes several more looks.
+  constexpr double kGoalTolerance = 0.1;
+  // A little more than stony ground costs once it is measured, so that known ground is preferred.
+  constexpr double kUnknownCost = 2.5;
+  const double length = onboard.system.rover.length;
+  return {.name = "global_planner",
+          .ports = {GlobalPlanner::kGoal, GlobalPlanner::kMap, GlobalPlanner::kObjects, GlobalPlanner::kReport,
+                    GlobalPlanner::kRoute, GlobalPlanner::kOutcome},
+          .settings = {{"tolerance", kGoalTolerance * length, length / 50, 10 * length},
+                       {"unknown_cost", kUnknownCost, 1, 100}},
+          .start = starter<GlobalPlanner>(onboard)};
+}
+
+}  // namespace shadowline

@@ -1,0 +1,150 @@
+// The components that tell the global planner where to go: through the waypoints, and to an object.
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "robot/mission/components/onboard.h"
+
+namespace shadowline {
+namespace {
+
+// Goes from waypoint to waypoint and looks around at each, until the objects are found. A lead that is too far off for
+// a close-up comes before the next waypoint, and a place that cannot be reached is left out.
+class Explorer : public Component {
+ public:
+  static constexpr Port<std::vector<std::string>> kWanted{"wanted"};
+  static constexpr Port<std::vector<Vec2>> kWaypoints{"waypoints"};
+  static constexpr Port<KnownObjects> kObjects{"objects"};
+  static constexpr Port<TaskOutcome> kArrival{"arrival"};
+  static constexpr Port<DriveGoal> kGoal{"goal", PortRole::kOutput};
+  static constexpr Port<Look> kLook{"look", PortRole::kOutput};
+  static constexpr Port<TaskOutcome> kOutcome{"outcome", PortRole::kOutput};
+
+  explicit Explorer(const Onboard& onboard) : system_(onboard.system), explored_(onboard.storage.explored) {}
+
+  void step(Cycle& cycle) override {
+    const std::vector<std::string>* wanted = cycle.latest(kWanted);
+    const std::vector<Vec2>* waypoints = cycle.latest(kWaypoints);
+    const KnownObjects* objects = cycle.latest(kObjects);
+    if (wanted == nullptr || waypoints == nullptr || objects == nullptr) return;
+    std::vector<std::string> missing = *wanted;
+    std::erase_if(missing, [&](const std::string& name) { return objects->found(name) != nullptr; });
+    if (missing.empty()) return cycle.write(kOutcome, {true, "all_found", fmt::format("{}", fmt::join(*wanted, ", "))});
+
+    if (const std::optional<TaskOutcome> arrival = cycle.take(kArrival); arrival && goal_) {
+      if (!arrival->is_success && arrival->event != "no_path") return cycle.write(kOutcome, *arrival);
+      cycle.log(arrival->is_success ? "waypoint" : "skipped", arrival->detail);
+      explored_.push_back(std::exchange(goal_, std::nullopt)->place);
+      // Three surveys go all round.
+      cycle.write(kLook, {.directions = {radians(120), radians(-120), 0}});
+      looks_before_ = objects->looks;
+    }
+    if (goal_ || objects->is_busy || objects->looks == looks_before_) return;
+    goal_ = next_goal(missing, *objects, *waypoints, cycle.setting("tolerance"));
+    if (goal_) return cycle.write(kGoal, *goal_);
+    cycle.write(kOutcome, {false, "not_found",
+                           fmt::format("no waypoint is left, and there is no sign of: {}", fmt::join(missing, ", "))});
+  }
+
+ private:
+  bool is_explored(const Vec2& place, double radius) const {
+    return std::ranges::any_of(explored_, [&](const Vec2& other) { return (other - place).norm() <= radius; });
+  }
+
+  std::optional<DriveGoal> next_goal(const std::vector<std::string>& missing, const KnownObjects& objects,
+                                     const std::vector<Vec2>& waypoints, double tolerance) const {
+    // In head heights: near enough for any close-up, and how far a lead's place may move as the rover comes nearer.
+    constexpr double kViewingDistance = 1.5;
+    constexpr double kSameLead = 0.5;
+    for (const KnownObject& lead : objects.objects) {
+      const Vec2 place = lead.placed.map_from_object.translation.head<2>();
+      const bool is_missing = std::ranges::count(missing, lead.placed.model.name) > 0;
+      if (!is_missing || is_explored(place, kSameLead * system_.head_height())) continue;
+      return DriveGoal{.place = place, .tolerance = tolerance, .standoff = kViewingDistance * system_.head_height()};
+    }
+    for (const Vec2& waypoint : waypoints) {
+      if (!is_explored(waypoint, 0)) return DriveGoal{.place = waypoint, .tolerance = tolerance};
+    }
+    return std::nullopt;
+  }
+
+  const RoverSystem& system_;
+  std::vector<Vec2>& explored_;
+  std::optional<DriveGoal> goal_;
+  // The map's looks when the last look around was asked for.
+  std::optional<int> looks_before_;
+};
+
+// Has the rover face an object from where the cameras see all of it, and the arm reaches it.
+class ParkingGoal : public Component {
+ public:
+  static constexpr Port<std::string> kObject{"object"};
+  static constexpr Port<KnownObjects> kObjects{"objects"};
+  static constexpr Port<std::shared_ptr<const RoverMap>> kMap{"map"};
+  static constexpr Port<DriveGoal> kGoal{"goal", PortRole::kOutput};
+  // Only for an object that has not been found.
+  static constexpr Port<TaskOutcome> kOutcome{"outcome", PortRole::kOutput};
+
+  explicit ParkingGoal(const Onboard& onboard) : system_(onboard.system) {}
+
+  void step(Cycle& cycle) override {
+    // In the rover's lengths.
+    constexpr double kTolerance = 0.04;
+    // Of the object's radius. Its near side must come out from behind the chassis.
+    constexpr double kAddedShare = 0.6;
+    const std::string* name = cycle.latest(kObject);
+    const KnownObjects* objects = cycle.latest(kObjects);
+    const RoverMap* map = cycle.latest(kMap);
+    if (name == nullptr || objects == nullptr || map == nullptr) return;
+    const PlacedObject* object = objects->found(*name);
+    if (object == nullptr) {
+      return cycle.write(kOutcome, {false, "not_found", fmt::format("the {} has not been found", *name)});
+    }
+    DriveGoal goal{.place = object->map_from_object.translation.head<2>(),
+                   .tolerance = kTolerance * system_.rover.length,
+                   .standoff = cycle.setting("distance") + kAddedShare * object->model.solid.radius()};
+    if (sent_) {
+      // A closed loop moves the object on the map.
+      if ((goal.place - sent_->place).norm() < *goal.tolerance / 2 && goal.standoff == sent_->standoff) return;
+      goal.avoid = sent_->avoid;
+    } else if (std::abs((goal.place - map->pose().position).norm() - *goal.standoff) < 3 * *goal.tolerance) {
+      // The rover is parked already, so this side has failed.
+      goal.avoid = map->pose().position;
+    }
+    sent_ = goal;
+    cycle.write(kGoal, goal);
+  }
+
+ private:
+  const RoverSystem& system_;
+  std::optional<DriveGoal> sent_;
+};
+
+}  // namespace
+
+ComponentModel explorer_model(const Onboard& onboard) {
+  // A waypoint only says roughly where to look from.
+  const double length = onboard.system.rover.length;
+  return {.name = "explorer",
+          .ports = {Explorer::kWanted, Explorer::kWaypoints, Explorer::kObjects, Explorer::kArrival, Explorer::kGoal,
+                    Explorer::kLook, Explorer::kOutcome},
+          .settings = {{"tolerance", length, length / 10, 10 * length}},
+          .choices = {{Explorer::kWanted.name, onboard.system.object_names()}},
+          .start = starter<Explorer>(onboard)};
+}
+
+ComponentModel parking_model(const Onboard& onboard) {
+  // Halfway out in the arm's reach, it has room to go up and down.
+  const RoverSystem& system = onboard.system;
+  const double distance = system.arm
+                              ? system.arm->joints[0].parent_from_child.translation.x() + system.arm->length() / 2
+                              : system.blind_radius();
+  return {.name = "parking",
+          .ports = {ParkingGoal::kObject, ParkingGoal::kObjects, ParkingGoal::kMap, ParkingGoal::kGoal,
+                    ParkingGoal::kOutcome},
+          .settings = {{"distance", distance, system.rover.length / 2, 10 * system.rover.length}},
+          .choices = {{ParkingGoal::kObject.name, system.object_names()}},
+          .start = starter<ParkingGoal>(onboard)};
+}
+
+}  // namespace shadowline

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "robot/mission/messages.h"
+#include "robot/mission/rover_system.h"
+
+// The local planner's choice at one stop. It keeps to measured ground, whatever the route does.
+namespace shadowline {
+
+// What the rover is to do next: a point turn and then a straight drive, a look, or nothing but to report.
+using NextMove = std::variant<Motion, Look, RouteReport>;
+
+struct LocalSituation {
+  const RoverSystem& system;
+  const RoverMap& map;
+  // As from `known_field`.
+  const CostField& field;
+  const GlobalRoute& route;
+  // In metres: the longest drive between two looks.
+  double step = 0;
+  // In metres, negative for backward: the last move, if it was a drive. The rover can take that back.
+  double last_drive = 0;
+  // Whether the rover has been at the route's end already, and has only turned since.
+  bool has_been_there = false;
+};
+
+// Whether the rover is where the route ends, apart from its heading.
+bool is_at_end(const LocalSituation& situation);
+NextMove choose_next_move(const LocalSituation& situation);
+
+}  // namespace shadowline

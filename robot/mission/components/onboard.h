@@ -1,0 +1,71 @@
+#pragma once
+
+#include "robot/mission/mapping/stop_graph.h"
+#include "robot/mission/supervision/component.h"
+
+// The components of a rover. docs/missions.md lists their ports and settings.
+namespace shadowline {
+
+// Something with an object's colour and size. It is tied to a stop, and so moves with it when a loop is closed.
+struct ObjectLead {
+  std::string name;
+  ObjectCandidate::Status status = ObjectCandidate::Status::kSeenFromAfar;
+  std::size_t stop = 0;
+  Pose stop_from_object;
+  // In metres from that stop's cameras.
+  double range = 0;
+  int close_ups = 0;
+};
+
+// What outlasts any component, as a rover's flash memory does.
+struct RoverStorage {
+  StopGraph graph;
+  std::vector<ObjectLead> leads;
+  // Where exploration has been, or has failed to get to.
+  std::vector<Vec2> explored;
+  Cargo cargo;
+};
+
+// All three must outlive the components.
+struct Onboard {
+  const RoverSystem& system;
+  RoverHardware& hardware;
+  RoverStorage& storage;
+};
+
+// All that this rover can run. Without an arm it lacks the arm's components.
+Catalogue catalogue_of(const Onboard& onboard);
+
+// drivers.cpp
+ComponentModel wheels_model(const Onboard& onboard);
+ComponentModel inclinometer_model(const Onboard& onboard);
+ComponentModel arm_model(const Onboard& onboard);
+ComponentModel gripper_model(const Onboard& onboard);
+// cameras.cpp
+ComponentModel head_model(const Onboard& onboard);
+ComponentModel stereo_model(const Onboard& onboard);
+// goals.cpp
+ComponentModel explorer_model(const Onboard& onboard);
+ComponentModel parking_model(const Onboard& onboard);
+// arm_controllers.cpp
+ComponentModel trajectory_follower_model(const Onboard& onboard);
+ComponentModel cartesian_controller_model(const Onboard& onboard);
+// Each in a file of its name.
+ComponentModel mapper_model(const Onboard& onboard);
+ComponentModel object_finder_model(const Onboard& onboard);
+ComponentModel global_planner_model(const Onboard& onboard);
+ComponentModel local_planner_model(const Onboard& onboard);
+ComponentModel drive_controller_model(const Onboard& onboard);
+ComponentModel inventory_model(const Onboard& onboard);
+ComponentModel arm_planner_model(const Onboard& onboard);
+
+// The `start` of a component that is made from the `Onboard` alone.
+template <typename Kind>
+std::function<std::unique_ptr<Component>()> starter(const Onboard& onboard) {
+  return [onboard] { return std::make_unique<Kind>(onboard); };
+}
+
+// In metres, as events give it.
+inline std::string place_in_words(const Vec2& place) { return fmt::format("{:.2f},{:.2f}", place.x(), place.y()); }
+
+}  // namespace shadowline

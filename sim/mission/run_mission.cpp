@@ -1,0 +1,112 @@
+#include "sim/mission/run_mission.h"
+
+#include <algorithm>
+
+#include "core/call.h"
+#include "robot/mission/components/onboard.h"
+#include "robot/mission/supervision/supervisor.h"
+#include "sim/mission/simulated_hardware.h"
+
+namespace shadowline {
+namespace {
+
+// Keeps the map as it grows. It keeps every second snapshot whenever there are too many, which bounds its memory.
+class MapRecorder {
+ public:
+  explicit MapRecorder(MissionLog& log) : log_(log) {}
+
+  void record(const RoverMap& map, double time, const Pose2& real) {
+    constexpr std::size_t kMostSnapshots = 24;
+    log_.dem = map.dem;
+    latest_ = {time, map.costs.zones};
+    if (map.travel != travel_) log_.track.push_back({time, map.pose(), real});
+    // A closed loop, or a further look, can correct the last stop.
+    log_.track.back().estimated = map.pose();
+    travel_ = map.travel;
+    if (looks_++ % stride_ == 0) log_.maps.push_back(*latest_);
+    if (log_.maps.size() < kMostSnapshots) return;
+    for (std::size_t index = 0; 2 * index < kMostSnapshots; ++index) log_.maps[index] = log_.maps[2 * index];
+    log_.maps.resize(kMostSnapshots / 2);
+    stride_ *= 2;
+  }
+
+  void finish() {
+    if (latest_ && log_.maps.back().time != latest_->time) log_.maps.push_back(*latest_);
+  }
+
+ private:
+  MissionLog& log_;
+  std::optional<MapSnapshot> latest_;
+  std::optional<double> travel_;
+  int looks_ = 0;
+  int stride_ = 1;
+};
+
+void check_faults(const MissionFaults& faults, const RoverSystem& system, const Catalogue& catalogue) {
+  for (const MissionFaults::Death& death : faults.deaths) component_named(catalogue, death.component);
+  if (faults.stall && !system.arm)
+    faults.stall->joint.fail("the rover {} has no arm that could stall", system.rover.name);
+}
+
+// Each component is killed once, when it first runs at or after its time.
+void inject_deaths(std::vector<MissionFaults::Death>& deaths, Network& network) {
+  std::erase_if(deaths, [&](const MissionFaults::Death& death) {
+    return network.time() >= death.at &&
+           network.kill(component_named(network.catalogue(), death.component), "an injected fault");
+  });
+}
+
+// So that whoever waits sees what the rover is doing.
+void report_actions(const Timeline& timeline, std::size_t& reported) {
+  for (; reported < timeline.actions.size(); ++reported) {
+    const ActionRecord& action = timeline.actions[reported];
+    if (action.depth == 0) inform("{:>7.0f} s  {} {}", action.start, action.name, action.arguments.substr(0, 60));
+  }
+}
+
+}  // namespace
+
+NetworkDiagram check_mission(const MissionPlan& plan, const MissionFaults& faults) {
+  // No component starts, so a patch of level ground will do for a site.
+  const Grid grid = square_grid(plan.system.rover.length, plan.system.rover.length, plan.system.start.position);
+  const MissionSite site{.world = std::make_shared<World>(grid, cv::Mat1f::zeros(grid.size), Faults().obstacles),
+                         .faults = faults};
+  SimulatedHardware hardware(site, plan.system, Soil(), /*seed=*/0);
+  RoverStorage storage;
+  const Catalogue catalogue = catalogue_of({plan.system, hardware, storage});
+  check_faults(faults, plan.system, catalogue);
+  return Supervisor(catalogue, plan.mission, plan.script).diagram();
+}
+
+MissionLog run_mission(const MissionPlan& plan, const MissionSite& site, const Soil& soil, std::uint64_t seed) {
+  SimulatedHardware hardware(site, plan.system, soil, seed);
+  RoverStorage storage;
+  MissionLog log{.seed = seed};
+  MapRecorder recorder(log);
+  Supervisor supervisor(catalogue_of({plan.system, hardware, storage}), plan.mission, plan.script,
+                        [&](PortId /*output*/, const Message& message) {
+                          if (const auto* map = std::get_if<std::shared_ptr<const RoverMap>>(&message)) {
+                            recorder.record(**map, supervisor.network().time(), hardware.pose());
+                          }
+                        });
+  std::vector<MissionFaults::Death> deaths = site.faults.deaths;
+  std::size_t reported = 0;
+  while (supervisor.step()) {
+    stop_if_cancelled();
+    report_actions(supervisor.timeline(), reported);
+    inject_deaths(deaths, supervisor.network());
+    hardware.advance(kClockTick);
+    if (!hardware.accident().empty()) supervisor.abort("accident", hardware.accident());
+  }
+  for (const MissionFaults::Death& death : deaths) {
+    warn("{}: {} did not run at or after {:g} s, so it never died", death.component.place, death.component.word,
+         death.at);
+  }
+  recorder.finish();
+  log.timeline = supervisor.timeline();
+  log.network = supervisor.diagram();
+  log.truth = hardware.truth();
+  return log;
+}
+
+}  // namespace shadowline
