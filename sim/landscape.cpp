@@ -120,7 +120,10 @@ struct GridRay {
 double free_distance(const GridRay& ray, double distance, const std::array<cv::Mat1f, 2>& tops) {
   const Vec2 at = ray.column_and_row(distance);
   double free = 0;
-  for (std::size_t level = 0; level < tops.size() && free < ray.cell_step; ++level) {
+  // Unrolled, it divides by constants, which is much quicker.
+#pragma GCC unroll 2
+  for (std::size_t level = 0; level < kBlockCells.size(); ++level) {
+    if (free >= ray.cell_step) break;
     const int side = kBlockCells[level];
     const double room =
         ray.height(distance) - tops[level](static_cast<int>(at.y()) / side, static_cast<int>(at.x()) / side);

@@ -55,6 +55,8 @@ struct KnownObject {
   PlacedObject placed;
   // If not, only its position means anything, and that is rough.
   bool is_found = false;
+  // If so, `placed` is where it was before the arm took it.
+  bool is_carried_off = false;
 };
 
 struct KnownObjects {

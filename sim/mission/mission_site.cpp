@@ -38,11 +38,20 @@ void add_hill(const Grid& grid, double site_radius, Random& random, cv::Mat1f& h
   });
 }
 
+// It has cells of twice the size of a panorama's landscape, which is still finer than the rover's map, and renders in
+// half the time.
+Grid site_grid(const MissionScene& site) {
+  const Grid fine = relief_grid(site.scene.landscape);
+  return part_of_grid(fine, cv::Rect({}, fine.size / 2 * 2), 2);
+}
+
 cv::Mat1f site_relief(const MissionScene& site, std::uint64_t seed) {
   const LandscapeOptions& options = site.scene.landscape;
+  const Grid grid = site_grid(site);
   Random random(seed, kSiteReliefStream);
-  cv::Mat1f heights = random_relief(options, random);
-  for (int hill = 0; hill < site.hills; ++hill) add_hill(relief_grid(options), options.radius, random, heights);
+  cv::Mat1f heights;
+  cv::resize(random_relief(options, random)(cv::Rect({}, grid.size * 2)), heights, grid.size, 0, 0, cv::INTER_AREA);
+  for (int hill = 0; hill < site.hills; ++hill) add_hill(grid, options.radius, random, heights);
   return heights;
 }
 
@@ -115,7 +124,7 @@ MissionSite random_mission_site(const MissionScene& site, const MissionFaults& f
   const LandscapeOptions& options = site.scene.landscape;
   MissionSite made{.colours = site.scene.colours, .faults = faults};
   add_hazards(site, seed, made.faults.ground);
-  made.world = std::make_shared<World>(relief_grid(options), site_relief(site, seed), made.faults.ground.obstacles,
+  made.world = std::make_shared<World>(site_grid(site), site_relief(site, seed), made.faults.ground.obstacles,
                                        cv::Mat1b(), options);
   Scene scene = site.scene;
   Random random(seed, kSiteObjectStream);
@@ -141,7 +150,7 @@ CostField coarse_prior(const MissionScene& site, std::uint64_t seed) {
   constexpr double kPriorNoise = 0.03;
   // A metre on this slope costs twice as much as on the level.
   constexpr double kDoublingSlope = radians(15);
-  const Grid fine = relief_grid(site.scene.landscape);
+  const Grid fine = site_grid(site);
   cv::Mat1f relief;
   cv::blur(site_relief(site, seed), relief, cv::Size(1, 1) * cvRound(kPriorBlur / fine.cell_x));
   CostField prior{.grid = square_grid(kPriorCell, site.scene.landscape.radius)};

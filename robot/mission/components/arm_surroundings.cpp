@@ -45,9 +45,10 @@ std::vector<ArmPart> object_parts(const RoverSystem& system, const RoverMap& map
     const ArmPart::Kind kind = body == arm.last_body() ? ArmPart::Kind::kOther : ArmPart::Kind::kToBeGrasped;
     parts.push_back({"the " + model.name, body, transformed(body_from_object, model.solid.triangles()), kind});
   };
-  for (const auto& [placed, is_found] : objects.objects) {
-    if (is_found && !cargo.items.contains(placed.model.name))
-      add(placed.model, ArmPart::kInMap, placed.map_from_object);
+  for (const KnownObject& object : objects.objects) {
+    const PlacedObject& placed = object.placed;
+    if (!object.is_found || cargo.items.contains(placed.model.name)) continue;
+    add(placed.model, ArmPart::kInMap, placed.map_from_object);
   }
   using Place = Cargo::Item::Place;
   for (const auto& [name, item] : cargo.items) {

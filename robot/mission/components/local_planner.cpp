@@ -58,7 +58,8 @@ class LocalPlanner : public Component {
       if (const std::optional<NextMove> recovery = judge_last_drive(map.progress, here, cycle)) return *recovery;
     }
     const CostField field = known_field(system_, map, objects);
-    const LocalSituation situation{system_, map, field, route_, cycle.setting("step"), last_drive_, has_been_there_};
+    const LocalSituation situation{system_,        map, objects, field, route_, cycle.setting("step"), last_drive_,
+                                   has_been_there_};
     has_been_there_ = is_at_end(situation);
     return choose_next_move(situation);
   }

@@ -99,6 +99,7 @@ class Mapper : public Component {
     map_->is_lost = graph_.is_lost();
     map_->turn_gain = graph_.turn_gain;
     map_->progress = graph_.progress;
+    map_->slide = expected_slide(system_, graph_);
     cycle.write(kMap, std::make_shared<RoverMap>(*map_));
   }
 

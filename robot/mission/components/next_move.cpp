@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <opencv2/imgproc.hpp>
 
+#include "costmap/windows.h"
 #include "robot/mission/components/onboard.h"
+#include "robot/mission/components/planning_fields.h"
 #include "robot/navigation/local_planner.h"
 
 namespace shadowline {
@@ -24,11 +26,11 @@ class MoveChoice {
       : situation_(situation),
         pose_(situation.map.pose()),
         length_(situation.system.rover.length),
-        turnable_(situation.field.where_it_can_turn()) {}
+        turnable_(situation.field.where_it_can_turn()),
+        depth_(distance_to(turnable_.cost < kDoubleInfinity, turnable_.grid)) {}
 
   NextMove choose() {
-    const std::optional<Vec2> nearest = turnable_.nearest_usable(pose_.position);
-    const double depth = nearest ? (*nearest - pose_.position).norm() : kDoubleInfinity;
+    const double depth = depth_at(pose_.position);
     if (!turnable_.can_turn_at(pose_.position)) {
       if (depth > situation_.system.rover.margin()) return get_clear();
       // Slip has taken the rover into its margin, which is what that is for.
@@ -50,29 +52,64 @@ class MoveChoice {
     return {.ending = TaskOutcome{is_success, event, std::move(detail)}};
   }
 
-  // The next stop is placed by ground that both see, so the rover first looks where it will face.
-  NextMove turn_by(double turn) const {
-    turn = std::clamp(turn, -kLargestTurn, kLargestTurn);
+  double depth_at(const Vec2& place) const {
+    const cv::Point cell = turnable_.grid.cell_at(place);
+    return turnable_.grid.contains(cell) ? depth_(cell) : kDoubleInfinity;
+  }
+  Vec2 ahead(double distance) const { return pose_.advanced(distance, 0).position; }
+
+  // Whether the slide in a turn at this place leaves the rover outside a hazard, with this share of its margin used up.
+  bool may_turn(const Vec2& place, double turn, double share_of_margin) const {
+    // The slide may be so many times that which is expected.
+    constexpr double kSlideAllowance = 1.5;
+    const Vec2 end = place + kSlideAllowance * std::abs(turn) * situation_.map.slide;
+    return depth_at(end) <= std::max(share_of_margin * situation_.system.rover.margin(), depth_at(place));
+  }
+
+  // The shortest straight move whose end `will_do`, backward first.
+  template <typename Test>
+  std::optional<Motion> shortest_straight_move(const Test& will_do) const {
+    // In cells. Slip would leave little of a shorter one.
+    constexpr int kShortest = 4;
+    const double cell = turnable_.grid.cell_x;
+    for (int cells = kShortest; cells * cell < situation_.step; ++cells) {
+      for (const double distance : {-cells * cell, cells * cell}) {
+        if (will_do(distance)) return Motion{.length = distance};
+      }
+    }
+    return std::nullopt;
+  }
+
+  // The next stop is placed by ground that both see, so the rover first looks where it will face. If the turn would
+  // slide it towards a hazard, it first makes room, or else turns only a part of the way.
+  NextMove turn_by(double wanted) const {
+    constexpr double kSmallestPart = radians(10);
+    const double turn = std::clamp(wanted, -kLargestTurn, kLargestTurn);
     if (!has_looked(turn, kCoveredBySurvey)) return Look{.directions = {turn}};
-    return Motion{.turn = turn};
+    if (may_turn(pose_.position, turn, /*share_of_margin=*/0.5)) return Motion{.turn = turn};
+    const std::optional<Motion> to_room = shortest_straight_move([&](double distance) {
+      return is_clear_to(ahead(distance)) && depth_at(ahead(distance)) == 0 &&
+             may_turn(ahead(distance), turn, /*share_of_margin=*/0);
+    });
+    // Where it has just driven to, it turns if at all possible, or it could go to and fro for ever.
+    if (to_room && situation_.last_drive == 0) return *to_room;
+    for (int parts = 1; parts == 1 || std::abs(turn) / parts > kSmallestPart; parts *= 2) {
+      if (may_turn(pose_.position, turn / parts, /*share_of_margin=*/1)) return Motion{.turn = turn / parts};
+    }
+    if (to_room) return *to_room;
+    return ending(false, "trapped",
+                  fmt::format("at {} a turn would slide the rover into a hazard", place_in_words(pose_.position)));
   }
 
   // Straight back or ahead, to the nearest place where it can turn.
   NextMove get_clear() const {
-    // In cells, past the first such place, for the slip on the way.
-    constexpr int kSpareCells = 3;
-    const CostField& field = situation_.field;
-    const double cell = field.grid.cell_x;
-    const auto at = [&](double distance) { return pose_.advanced(distance, 0).position; };
-    for (int cells = 1; cells * cell < situation_.step; ++cells) {
-      for (const double direction : {-1.0, 1.0}) {
-        const double distance = direction * (cells + kSpareCells) * cell;
-        const bool fits =
-            field.line_cost(pose_.position, at(distance), headings_swept(pose_.heading)) < kDoubleInfinity;
-        const bool has_come_that_way = -distance / situation_.last_drive > 0 && -distance / situation_.last_drive <= 1;
-        if (field.can_turn_at(at(distance)) && (fits || has_come_that_way)) return Motion{.length = distance};
-      }
-    }
+    // Of the move: slip may end it this early.
+    constexpr double kLeastProgress = 0.7;
+    const std::optional<Motion> way_out = shortest_straight_move([&](double distance) {
+      return depth_at(ahead(kLeastProgress * distance)) == 0 && depth_at(ahead(distance)) == 0 &&
+             is_way_free(situation_.system, situation_.map, situation_.objects, distance);
+    });
+    if (way_out) return *way_out;
     for (const double direction : {0.0, radians(120), radians(-120)}) {
       if (!has_looked(direction, kAimedBySurvey)) return Look{.directions = {direction}};
     }
@@ -95,7 +132,7 @@ class MoveChoice {
       // The rover stands as near as the ground allows.
       for (const double share : {1.0, 0.5}) {
         const double excess = share * (distance - *goal.standoff);
-        if (std::abs(excess) > goal.tolerance.value() && is_clear_to(pose_.advanced(excess, 0).position)) {
+        if (std::abs(excess) > goal.tolerance.value() && is_clear_to(ahead(excess))) {
           return Motion{.length = excess};
         }
       }
@@ -118,6 +155,19 @@ class MoveChoice {
     return places;
   }
 
+  // The furthest place of the route to which the straight way is clear, and hardly dearer than the route.
+  std::optional<Vec2> furthest_short_cut(const std::vector<Vec2>& route) const {
+    constexpr double kAcceptedCost = 1.05;
+    std::optional<Vec2> furthest;
+    Vec2 before = pose_.position;
+    double along_route = 0;
+    for (const Vec2& place : route) {
+      along_route += turnable_.line_cost(std::exchange(before, place), place);
+      if (turnable_.line_cost(pose_.position, place) < kAcceptedCost * along_route) furthest = place;
+    }
+    return furthest;
+  }
+
   // The furthest place of the route that the rover can drive straight to, or else the first step of VFH* around what is
   // in the way. Empty if neither gets it on.
   std::optional<Vec2> place_to_drive_to(const std::vector<Vec2>& route) const {
@@ -127,6 +177,7 @@ class MoveChoice {
     const auto is_progress = [&](const Vec2& place) {
       return (place - pose_.position).norm() > kShortestMove * length_ || place == situation_.route.places.back();
     };
+    if (const std::optional<Vec2> place = furthest_short_cut(route); place && is_progress(*place)) return place;
     for (auto place = route.rbegin(); place != route.rend() && is_progress(*place); ++place) {
       if (is_clear_to(*place)) return *place;
     }
@@ -159,7 +210,8 @@ class MoveChoice {
         std::abs(turn_to_back) < kLargestBlindTurn) {
       return Motion{-distance, turn_to_back};
     }
-    if (std::abs(turn) > kLargestBlindTurn) return turn_by(turn);
+    const bool slides_off = std::abs(turn) * situation_.map.slide.norm() > situation_.system.rover.margin() / 2;
+    if (std::abs(turn) > (slides_off ? kLargestBlindTurn / 2 : kLargestBlindTurn)) return turn_by(turn);
     if (!has_looked(turn, kCoveredBySurvey)) return Look{.directions = {turn}};
     return Motion{distance, turn};
   }
@@ -169,6 +221,8 @@ class MoveChoice {
   // The rover's.
   double length_;
   CostField turnable_;
+  // In metres, from each cell to the nearest on which the rover can turn with all its margin.
+  cv::Mat1f depth_;
 };
 
 }  // namespace

@@ -12,12 +12,13 @@ using NextMove = std::variant<Motion, Look, RouteReport>;
 struct LocalSituation {
   const RoverSystem& system;
   const RoverMap& map;
+  const KnownObjects& objects;
   // As from `known_field`.
   const CostField& field;
   const GlobalRoute& route;
   // In metres: the longest drive between two looks.
   double step = 0;
-  // In metres, negative for backward: the last move, if it was a drive. The rover can take that back.
+  // In metres, negative for backward: the last move, if it was a drive.
   double last_drive = 0;
   // Whether the rover has been at the route's end already, and has only turned since.
   bool has_been_there = false;

@@ -33,7 +33,8 @@ class ObjectFinder : public Component {
   static constexpr Port<KnownObjects> kObjects{"objects", PortRole::kState};
   static constexpr Port<TaskOutcome> kOutcome{"outcome", PortRole::kOutput};
 
-  explicit ObjectFinder(const Onboard& onboard) : system_(onboard.system), leads_(onboard.storage.leads) {}
+  explicit ObjectFinder(const Onboard& onboard)
+      : system_(onboard.system), leads_(onboard.storage.leads), cargo_(onboard.storage.cargo) {}
 
   void step(Cycle& cycle) override {
     map_ = cycle.latest(kMap);
@@ -193,13 +194,16 @@ class ObjectFinder : public Component {
     for (const ObjectLead& lead : leads_) {
       const bool is_found = lead.status == LeadStatus::kFound;
       const bool is_open = lead.status == LeadStatus::kSeenFromAfar && !found_lead(lead.name);
-      if (is_found || is_open) known.objects.push_back({{system_.object(lead.name), map_from_object(lead)}, is_found});
+      if (!is_found && !is_open) continue;
+      known.objects.push_back(
+          {{system_.object(lead.name), map_from_object(lead)}, is_found, cargo_.items.contains(lead.name)});
     }
     return known;
   }
 
   const RoverSystem& system_;
   std::vector<ObjectLead>& leads_;
+  const Cargo& cargo_;
   // For the present cycle.
   const RoverMap* map_ = nullptr;
   std::deque<std::shared_ptr<const MatchedViews>> waiting_;

@@ -11,14 +11,33 @@ void mark_disc(const Grid& grid, const Vec2& centre, double radius, cv::Mat1b& m
   cv::circle(mask, grid.cell_at(centre), cvCeil(radius / grid.cell_x), 255, cv::FILLED);
 }
 
-// What the prior forbids, and the ground from which the rover could touch an object. Most are too low to be hazards.
-cv::Mat1b closed_to_both(const RoverSystem& system, const KnownObjects& objects) {
-  cv::Mat1b closed = system.prior.cost == kDoubleInfinity;
+// What makes a cell unusable only until it is seen better.
+constexpr std::uint8_t kDoubts = kNearUnknown | kTooUncertain;
+
+// 255 within `reach` metres of an object on the ground. Most are too low to be hazards.
+cv::Mat1b near_objects(const Grid& grid, const KnownObjects& objects, double reach) {
+  cv::Mat1b mask = cv::Mat1b::zeros(grid.size);
   for (const KnownObject& object : objects.objects) {
-    mark_disc(system.prior.grid, object.placed.map_from_object.translation.head<2>(),
-              system.rover.keep_out_radius() + object.placed.model.solid.radius(), closed);
+    if (object.is_carried_off) continue;
+    mark_disc(grid, object.placed.map_from_object.translation.head<2>(), reach + object.placed.model.solid.radius(),
+              mask);
   }
-  return closed;
+  return mask;
+}
+
+// Closes what the prior forbids and the ground around the objects. It also makes the ground beside every hazard dear,
+// so that there is room to slip wherever the site allows.
+void keep_clear(const RoverSystem& system, const RoverMap& map, const KnownObjects& objects, CostField& field) {
+  // In the rover's lengths: about what a half turn slides it on a moderate slope.
+  constexpr double kWantedRoom = 0.4;
+  // At the hazard's edge, a metre costs this many more.
+  constexpr double kCrowdingCost = 5;
+  const cv::Mat1b at_objects = near_objects(field.grid, objects, system.rover.keep_out_radius());
+  const cv::Mat1b at_hazards = (map.costs.hazards & static_cast<std::uint8_t>(~kDoubts)) != 0;
+  const cv::Mat1f room = distance_to(at_objects | at_hazards, field.grid);
+  const cv::Mat1f crowding = cv::max(1 - room / (kWantedRoom * system.rover.length), 0);
+  field.cost += kCrowdingCost * crowding.mul(crowding);
+  field.cost.setTo(kDoubleInfinity, at_objects | (system.prior.cost == kDoubleInfinity));
 }
 
 }  // namespace
@@ -26,8 +45,28 @@ cv::Mat1b closed_to_both(const RoverSystem& system, const KnownObjects& objects)
 CostField known_field(const RoverSystem& system, const RoverMap& map, const KnownObjects& objects) {
   CostField field = field_with_headings(map.costs);
   field.cost = field.cost.clone();
-  field.cost.setTo(kDoubleInfinity, closed_to_both(system, objects));
+  keep_clear(system, map, objects, field);
   return field;
+}
+
+bool is_way_free(const RoverSystem& system, const RoverMap& map, const KnownObjects& objects, double distance) {
+  Box2 outline;
+  for (const BodyPart& part : system.rover.parts()) outline.extend(part.outline);
+  const Grid& grid = map.costs.grid;
+  const cv::Mat1b blocked = map.costs.obstacles | near_objects(grid, objects, /*reach=*/0);
+  const double edge = distance > 0 ? outline.max().x() : outline.min().x();
+  const double spare = system.rover.safety_margin / 2;
+  const double spacing = grid.cell_x / 2;
+  const Pose2 pose = map.pose();
+  for (int along = 0; along * spacing < std::abs(distance) + spare; ++along) {
+    for (int across = 0; across * spacing < outline.sizes().y() + 2 * spare; ++across) {
+      const Vec2 on_rover(edge + std::copysign(along * spacing, distance),
+                          outline.min().y() - spare + across * spacing);
+      const cv::Point cell = grid.cell_at(pose * on_rover);
+      if (!grid.contains(cell) || blocked(cell) != 0) return false;
+    }
+  }
+  return true;
 }
 
 CostField hopeful_field(const RoverSystem& system, const RoverMap& map, const KnownObjects& objects,
@@ -36,7 +75,6 @@ CostField hopeful_field(const RoverSystem& system, const RoverMap& map, const Kn
   constexpr double kHiddenCostFactor = 8;
   // In the rover's lengths, around a refused place.
   constexpr double kRefusedRadius = 0.5;
-  constexpr std::uint8_t kDoubts = kNearUnknown | kTooUncertain;
   const CostMap& costs = map.costs;
   const Grid& grid = costs.grid;
   const cv::Mat1b is_usable = costs.cost < kDoubleInfinity;
@@ -49,7 +87,7 @@ CostField hopeful_field(const RoverSystem& system, const RoverMap& map, const Kn
   for (const Vec2& place : refused) mark_disc(grid, place, kRefusedRadius * system.rover.length, closed);
   field.cost.setTo(kDoubleInfinity, closed);
   costs.cost.copyTo(field.cost, is_usable);
-  field.cost.setTo(kDoubleInfinity, closed_to_both(system, objects));
+  keep_clear(system, map, objects, field);
   return field;
 }
 

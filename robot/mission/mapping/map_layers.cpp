@@ -9,8 +9,8 @@ std::array<cv::Mat*, 6> dem_layers(Dem& dem) {
   return {&dem.height, &dem.sigma, &dem.local_sigma, &dem.state, &dem.ceiling, &dem.ortho};
 }
 
-std::array<cv::Mat*, 6> cost_layers(CostMap& map) {
-  return {&map.cost, &map.zones, &map.hazards, &map.surface, &map.headings, &map.tight_cost};
+std::array<cv::Mat*, 7> cost_layers(CostMap& map) {
+  return {&map.cost, &map.zones, &map.hazards, &map.surface, &map.headings, &map.tight_cost, &map.obstacles};
 }
 
 cv::Rect grown_within(const cv::Rect& cells, int border, const Grid& grid) {
@@ -105,6 +105,8 @@ void mark_in_view(const Dem& seen, const Pose& map_from_stop, double nearest, do
 void update_costs(const cv::Rect& changed, const Rover& rover, const BlindPatch& start_patch, RoverMap& map) {
   // In the rover's keep-out radii: no cell's cost depends on ground that is further away.
   constexpr double kInfluence = 1.2;
+  // More than a planner on the ground gives it, since every turn on a slope slides the rover off its way.
+  constexpr double kSlopeWeight = 8;
   if (changed.empty()) return;
   const Grid& grid = map.dem.grid;
   const int border = cvCeil(kInfluence * rover.keep_out_radius() / grid.cell_x);
@@ -113,7 +115,7 @@ void update_costs(const cv::Rect& changed, const Rover& rover, const BlindPatch&
   Dem part = map.dem;
   part.grid = part_of_grid(grid, read);
   for (cv::Mat* layer : dem_layers(part)) *layer = (*layer)(read).clone();
-  CostMap costs = build_cost_map(part, rover, {.blind_patch = start_patch});
+  CostMap costs = build_cost_map(part, rover, {.weights = {.slope = kSlopeWeight}, .blind_patch = start_patch});
   const std::array from = cost_layers(costs);
   const std::array to = cost_layers(map.costs);
   for (std::size_t layer = 0; layer < to.size(); ++layer) {
@@ -129,7 +131,8 @@ RoverMap empty_rover_map(const Grid& grid) {
                     .hazards = cv::Mat1b(grid.size, kNearUnknown),
                     .surface = cv::Mat1f(grid.size, kNan),
                     .headings = cv::Mat1i(grid.size, 0),
-                    .tight_cost = cv::Mat1f(grid.size, kNan)},
+                    .tight_cost = cv::Mat1f(grid.size, kNan),
+                    .obstacles = cv::Mat1b(grid.size, kNearUnknown)},
           .seen_from_near = cv::Mat1b(grid.size, 0)};
 }
 

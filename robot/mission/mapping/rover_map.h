@@ -9,7 +9,7 @@ namespace shadowline {
 struct RoverMap {
   // Its heights are counted from the ground at the start.
   Dem dem;
-  // Of this, the grid, `cost`, `zones`, `hazards`, `surface`, `headings` and `tight_cost` are set.
+  // Of this, the grid, `cost`, `zones`, `hazards`, `surface`, `headings`, `tight_cost` and `obstacles` are set.
   CostMap costs;
   // 255 where a camera has looked from near. What is unknown there will hardly become known by going nearer.
   cv::Mat1b seen_from_near;
@@ -27,6 +27,8 @@ struct RoverMap {
   // The share of a commanded turn that the rover has lately made, and of the last drive.
   double turn_gain = 1;
   double progress = 1;
+  // In metres on the map: how far a point turn is expected to slide the rover downhill here, for each radian.
+  Vec2 slide = Vec2::Zero();
 
   Pose2 pose() const;
 };

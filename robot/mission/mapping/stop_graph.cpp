@@ -48,10 +48,15 @@ MatchWindow window_by_odometry(const RoverSystem& system, const StopGraph& graph
           .turn = kLeastTurn + kDoubtfulShareOfTurn * graph.turn_gain * std::abs(turn)};
 }
 
+// In the stop's frame, as long as the gradient.
+Vec2 downhill_at(const GraphStop& stop) { return stop_from_rover(stop.inclination).col(2).hnormalized(); }
+
 void learn_from_move(const RoverSystem& system, double distance, double turn, const Pose2& made, StopGraph& graph) {
   // Smaller moves tell too little. The first is in the rover's lengths.
   constexpr double kLeastDistance = 0.1;
   constexpr double kLeastTurn = radians(20);
+  // In radians times the gradient.
+  constexpr double kLeastUnitSlide = 0.05;
   constexpr double kLearningRate = 0.5;
   // It bounds the turn that the wheels are asked for.
   constexpr double kLeastTurnGain = 0.3;
@@ -59,6 +64,10 @@ void learn_from_move(const RoverSystem& system, double distance, double turn, co
   graph.progress = has_driven ? made.position.dot(made.forward()) / distance : 1;
   if (has_driven || std::abs(turn) < kLeastTurn) return;
   graph.turn_gain += kLearningRate * (std::clamp(made.heading / turn, kLeastTurnGain, 1.0) - graph.turn_gain);
+  const Vec2 unit_slide = std::abs(made.heading) * downhill_at(graph.stops[graph.stops.size() - 2]);
+  if (unit_slide.norm() < kLeastUnitSlide) return;
+  const double slide_gain = made.position.dot(unit_slide) / unit_slide.squaredNorm() / system.rover.length;
+  graph.slide_gain += kLearningRate * (std::max(slide_gain, 0.0) - graph.slide_gain);
 }
 
 // By the stop before it, or if that saw too little of the same ground, by one of those before that.
@@ -124,6 +133,11 @@ void solve_stop_graph(StopGraph& graph) {
 }
 
 }  // namespace
+
+Vec2 expected_slide(const RoverSystem& system, const StopGraph& graph) {
+  const GraphStop& stop = graph.stops.back();
+  return graph.slide_gain * system.rover.length * stop.map_from_stop.rotation.topLeftCorner<2, 2>() * downhill_at(stop);
+}
 
 double mapping_range(const RoverSystem& system) { return kMappingRangeInHeights * system.head_height(); }
 

@@ -29,9 +29,14 @@ struct StopGraph {
   // As in `RoverMap`. Before its first turn, the rover assumes the skidding of loose sand.
   double turn_gain = 0.7;
   double progress = 1;
+  // A point turn slides the rover downhill by this many of its lengths, for each radian and each unit of gradient.
+  double slide_gain = 1;
 
   bool is_lost() const { return stops.size() > 1 && !stops.back().edge; }
 };
+
+// As in `RoverMap`, at the last stop.
+Vec2 expected_slide(const RoverSystem& system, const StopGraph& graph);
 
 // In metres from the rover: how far its views give heights.
 double mapping_range(const RoverSystem& system);

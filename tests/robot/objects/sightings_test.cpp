@@ -29,7 +29,7 @@ TEST(Paint, IsToldFromSoilAndRockInAnyExposureShadeAndTint) {
 // A wall of soil 5 m away, where a pixel is 1 cm.
 class PaintedWall : public testing::Test {
  protected:
-  std::vector<Sighting> sightings() const {
+  std::vector<ObjectSighting> sightings() const {
     const Rectification rectification{.baseline = 0.3,
                                       .pixels_per_radian = 500,
                                       .size = picture_.size(),
@@ -46,11 +46,11 @@ TEST_F(PaintedWall, JudgesEachBlobBySizeAtItsRange) {
   picture_(cv::Rect(10, 5, 4, 4)) = pixel_of(kYellow);
   picture_(cv::Rect(40, 20, 20, 10)) = pixel_of(kYellow);
   picture_(cv::Rect(20, 50, 50, 30)) = pixel_of(kYellow);
-  const std::vector<Sighting> found = sightings();
+  const std::vector<ObjectSighting> found = sightings();
   ASSERT_EQ(found.size(), 3U);
-  EXPECT_EQ(found[0].size, Sighting::Size::kTooSmall);
-  EXPECT_EQ(found[1].size, Sighting::Size::kFitting);
-  EXPECT_EQ(found[2].size, Sighting::Size::kTooLarge);
+  EXPECT_EQ(found[0].size, ObjectSighting::Size::kTooSmall);
+  EXPECT_EQ(found[1].size, ObjectSighting::Size::kFitting);
+  EXPECT_EQ(found[2].size, ObjectSighting::Size::kTooLarge);
   EXPECT_NEAR(found[1].range, 5, 0.05);
   EXPECT_TRUE(found[1].has_clear_colour);
   EXPECT_FALSE(found[1].is_partial);
@@ -58,19 +58,19 @@ TEST_F(PaintedWall, JudgesEachBlobBySizeAtItsRange) {
 
 TEST_F(PaintedWall, DoubtsAShadowWithTooLittleBlueAndABlobAtTheEdge) {
   picture_(cv::Rect(0, 20, 20, 10)) = cv::Vec3b(30, 24, 3);
-  const Sighting shadow = sightings().at(0);
+  const ObjectSighting shadow = sightings().at(0);
   EXPECT_FALSE(shadow.has_clear_colour);
   EXPECT_TRUE(shadow.is_partial);
 }
 
 TEST(Votes, GatherWhereTheViewsAgreeAndCountEachViewOnce) {
   const auto seen = [](int view, const Vec3& from, const Vec3& place, double range_error) {
-    return Sighting{.view = view,
-                    .ray = {from, (place - from).normalized()},
-                    .range = (place - from).norm() + range_error,
-                    .range_sigma = 0.2,
-                    .pixel_size = 0.01,
-                    .radius = 0.05};
+    return ObjectSighting{.view = view,
+                          .ray = {from, (place - from).normalized()},
+                          .range = (place - from).norm() + range_error,
+                          .range_sigma = 0.2,
+                          .pixel_size = 0.01,
+                          .radius = 0.05};
   };
   const Vec3 place(3, 4, 0);
   const Votes votes = count_votes({seen(0, {-5, 4, 1}, place, 0.3), seen(0, {-5, 4, 1}, place, 0.25),
