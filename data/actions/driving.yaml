@@ -30,6 +30,7 @@ compositions:
     includes: [driving]
     connect:
       - object_finder.objects -> explorer.objects
+      - mapper.map -> explorer.map
       - explorer.goal -> global_planner.goal
       - global_planner.outcome -> explorer.arrival
       - explorer.look -> head.around

@@ -96,7 +96,7 @@ class StereoMatching : public Component {
  private:
   MatchedViews matched(const Photographs& photographs, Cycle& cycle) const {
     // In the rover's lengths. The chassis is masked a little beyond its drawing, since its points are noisy too.
-    constexpr double kChassisAllowance = 0.04;
+    constexpr double kChassisAllowance = 0.02;
     const Vec3 allowance = Vec3::Constant(kChassisAllowance * system_.rover.length);
     const Box3 masked(system_.chassis.min() - allowance, system_.chassis.max() + allowance);
     const Pose rover_from_stop{.rotation = stop_from_rover(photographs.exposure.inclination).transpose()};

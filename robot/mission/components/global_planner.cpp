@@ -1,6 +1,7 @@
 // Plans over the whole site, through unknown ground too, after each look. It remembers where the local planner would
 // not follow, and plans around that. Without this the two deadlocked at the paper's trench (Schwendner et al., III).
 #include <algorithm>
+#include <opencv2/imgproc.hpp>
 
 #include "planner/grid_search.h"
 #include "robot/mission/components/onboard.h"
@@ -89,13 +90,19 @@ class GlobalPlanner : public Component {
     return ends;
   }
 
-  // Empty if there is no way.
-  std::vector<Vec2> route_to(const CostField& coarse, const Vec2& from, const Vec2& end) const {
-    const std::optional<Vec2> first = coarse.nearest_usable(from);
-    const std::optional<Vec2> last = coarse.nearest_usable(end);
+  // Empty if there is no way. `regions` numbers the coarse field's connected usable cells.
+  std::vector<Vec2> route_to(const CostField& coarse, const cv::Mat1i& regions, const Vec2& from,
+                             const Vec2& end) const {
     // A place may be usable and its coarse cell not, but a usable one that is far off is on other ground.
-    if (!first || !last || (*last - end).norm() > system_.rover.length / 2) return {};
-    const std::optional<GridPath> path = search_grid(coarse, coarse.grid.cell_at(*first), coarse.grid.cell_at(*last));
+    const std::optional<Vec2> last = coarse.nearest_usable(end);
+    if (!last || (*last - end).norm() > system_.rover.length / 2) return {};
+    // The rover may stand in a pocket that the coarse cells cut off. In keep-out radii, any hazard is wider than this.
+    constexpr double kWidestPocket = 1.5;
+    CostField connected{coarse.grid, coarse.cost.clone()};
+    connected.cost.setTo(kDoubleInfinity, regions != regions(coarse.grid.cell_at(*last)));
+    const Vec2 first = connected.nearest_usable(from).value();
+    if ((first - from).norm() > kWidestPocket * system_.rover.keep_out_radius()) return {};
+    const std::optional<GridPath> path = search_grid(coarse, coarse.grid.cell_at(first), coarse.grid.cell_at(*last));
     if (!path) return {};
     std::vector<Vec2> places;
     for (const cv::Point cell : path->cells) places.push_back(coarse.grid.centre(cell));
@@ -107,6 +114,7 @@ class GlobalPlanner : public Component {
     // A drive may take so many looks, and so many more for each head height of the straight way. A free one takes 1.5.
     constexpr int kSpareLooks = 50;
     constexpr double kLooksPerHeadHeight = 5;
+    constexpr int kMostRefusals = 20;
     // In the map's cells. On these a search takes milliseconds, so it starts afresh each time.
     constexpr int kPlanningBlock = 3;
     const Vec2 from = map.pose().position;
@@ -116,14 +124,16 @@ class GlobalPlanner : public Component {
       drive_->most_looks = map.looks + kSpareLooks + cvCeil(kLooksPerHeadHeight * std::min(way, 1e6));
     }
     const std::string way = fmt::format("from {} to {}", place_in_words(from), place_in_words(goal.place));
-    if (map.looks + std::ssize(drive_->refused) > *drive_->most_looks) {
+    if (map.looks > *drive_->most_looks || std::ssize(drive_->refused) > kMostRefusals) {
       return end_drive({false, "no_path", "after many tries, the rover has found no way " + way}, cycle);
     }
     drive_->planned_looks = map.looks;
     const CostField field = hopeful_field(system_, map, objects, drive_->refused, cycle.setting("unknown_cost"));
     const CostField coarse = coarse_field(field, kPlanningBlock);
+    cv::Mat1i regions;
+    cv::connectedComponents(coarse.cost < kDoubleInfinity, regions, /*connectivity=*/4);
     for (const Vec2& end : ends_of_drive(field, from)) {
-      std::vector<Vec2> places = route_to(coarse, from, end);
+      std::vector<Vec2> places = route_to(coarse, regions, from, end);
       if (places.empty()) continue;
       drive_->end = end;
       return cycle.write(kRoute, {std::move(places), goal, map.looks});

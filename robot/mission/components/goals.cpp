@@ -15,6 +15,7 @@ class Explorer : public Component {
   static constexpr Port<std::vector<std::string>> kWanted{"wanted"};
   static constexpr Port<std::vector<Vec2>> kWaypoints{"waypoints"};
   static constexpr Port<KnownObjects> kObjects{"objects"};
+  static constexpr Port<std::shared_ptr<const RoverMap>> kMap{"map"};
   static constexpr Port<TaskOutcome> kArrival{"arrival"};
   static constexpr Port<DriveGoal> kGoal{"goal", PortRole::kOutput};
   static constexpr Port<Look> kLook{"look", PortRole::kOutput};
@@ -26,7 +27,9 @@ class Explorer : public Component {
     const std::vector<std::string>* wanted = cycle.latest(kWanted);
     const std::vector<Vec2>* waypoints = cycle.latest(kWaypoints);
     const KnownObjects* objects = cycle.latest(kObjects);
-    if (wanted == nullptr || waypoints == nullptr || objects == nullptr) return;
+    const RoverMap* map = cycle.latest(kMap);
+    if (wanted == nullptr || waypoints == nullptr) return;
+    if (objects == nullptr || map == nullptr) return look_around(/*looks=*/0, cycle);
     std::vector<std::string> missing = *wanted;
     std::erase_if(missing, [&](const std::string& name) { return objects->found(name) != nullptr; });
     if (missing.empty()) return cycle.write(kOutcome, {true, "all_found", fmt::format("{}", fmt::join(*wanted, ", "))});
@@ -35,35 +38,58 @@ class Explorer : public Component {
       if (!arrival->is_success && arrival->event != "no_path") return cycle.write(kOutcome, *arrival);
       cycle.log(arrival->is_success ? "waypoint" : "skipped", arrival->detail);
       explored_.push_back(std::exchange(goal_, std::nullopt)->place);
-      // Three surveys go all round.
-      cycle.write(kLook, {.directions = {radians(120), radians(-120), 0}});
-      looks_before_ = objects->looks;
+      // From where it has not moved, the rover would see nothing new.
+      if (map->stops.size() != stops_at_last_look_) look_around(objects->looks, cycle);
+      stops_at_last_look_ = map->stops.size();
     }
-    if (goal_ || objects->is_busy || objects->looks == looks_before_) return;
-    goal_ = next_goal(missing, *objects, *waypoints, cycle.setting("tolerance"));
-    if (goal_) return cycle.write(kGoal, *goal_);
+    if (objects->is_busy || objects->looks == looks_before_) return;
+    const std::optional<DriveGoal> goal =
+        next_goal(missing, *objects, *waypoints, map->pose().position, cycle.setting("tolerance"));
+    const bool is_under_way =
+        goal && goal_ && goal->standoff == goal_->standoff && is_same_place(goal->place, goal_->place);
+    if (goal && !is_under_way) cycle.write(kGoal, goal_.emplace(*goal));
+    if (goal) return;
     cycle.write(kOutcome, {false, "not_found",
                            fmt::format("no waypoint is left, and there is no sign of: {}", fmt::join(missing, ", "))});
   }
 
  private:
-  bool is_explored(const Vec2& place, double radius) const {
-    return std::ranges::any_of(explored_, [&](const Vec2& other) { return (other - place).norm() <= radius; });
+  // Once for each map, which has so many looks.
+  void look_around(int looks, Cycle& cycle) {
+    // Three surveys go all round.
+    if (std::exchange(looks_before_, looks) != looks)
+      cycle.write(kLook, {.directions = {radians(120), radians(-120), 0}});
+  }
+
+  bool is_same_place(const Vec2& a, const Vec2& b) const {
+    // In head heights: how far a lead's place may move as the rover comes nearer.
+    constexpr double kSameLead = 0.5;
+    return (a - b).norm() <= kSameLead * system_.head_height();
+  }
+
+  // The lead that the rover is on its way to, or else the nearest.
+  std::optional<Vec2> next_lead(const std::vector<std::string>& missing, const KnownObjects& objects,
+                                const Vec2& from) const {
+    std::optional<Vec2> nearest;
+    for (const KnownObject& lead : objects.objects) {
+      const Vec2 place = lead.placed.map_from_object.translation.head<2>();
+      const auto is_here = [&](const Vec2& other) { return is_same_place(place, other); };
+      if (std::ranges::count(missing, lead.placed.model.name) == 0 || std::ranges::any_of(explored_, is_here)) continue;
+      if (goal_ && is_here(goal_->place)) return place;
+      if (!nearest || (place - from).norm() < (*nearest - from).norm()) nearest = place;
+    }
+    return nearest;
   }
 
   std::optional<DriveGoal> next_goal(const std::vector<std::string>& missing, const KnownObjects& objects,
-                                     const std::vector<Vec2>& waypoints, double tolerance) const {
-    // In head heights: near enough for any close-up, and how far a lead's place may move as the rover comes nearer.
+                                     const std::vector<Vec2>& waypoints, const Vec2& from, double tolerance) const {
+    // In head heights: near enough for any close-up.
     constexpr double kViewingDistance = 1.5;
-    constexpr double kSameLead = 0.5;
-    for (const KnownObject& lead : objects.objects) {
-      const Vec2 place = lead.placed.map_from_object.translation.head<2>();
-      const bool is_missing = std::ranges::count(missing, lead.placed.model.name) > 0;
-      if (!is_missing || is_explored(place, kSameLead * system_.head_height())) continue;
-      return DriveGoal{.place = place, .tolerance = tolerance, .standoff = kViewingDistance * system_.head_height()};
+    if (const std::optional<Vec2> lead = next_lead(missing, objects, from)) {
+      return DriveGoal{.place = *lead, .tolerance = tolerance, .standoff = kViewingDistance * system_.head_height()};
     }
     for (const Vec2& waypoint : waypoints) {
-      if (!is_explored(waypoint, 0)) return DriveGoal{.place = waypoint, .tolerance = tolerance};
+      if (std::ranges::count(explored_, waypoint) == 0) return DriveGoal{.place = waypoint, .tolerance = tolerance};
     }
     return std::nullopt;
   }
@@ -73,6 +99,8 @@ class Explorer : public Component {
   std::optional<DriveGoal> goal_;
   // The map's looks when the last look around was asked for.
   std::optional<int> looks_before_;
+  // And its stops.
+  std::size_t stops_at_last_look_ = 0;
 };
 
 // Has the rover face an object from where the cameras see all of it, and the arm reaches it.
@@ -126,8 +154,8 @@ ComponentModel explorer_model(const Onboard& onboard) {
   // A waypoint only says roughly where to look from.
   const double length = onboard.system.rover.length;
   return {.name = "explorer",
-          .ports = {Explorer::kWanted, Explorer::kWaypoints, Explorer::kObjects, Explorer::kArrival, Explorer::kGoal,
-                    Explorer::kLook, Explorer::kOutcome},
+          .ports = {Explorer::kWanted, Explorer::kWaypoints, Explorer::kObjects, Explorer::kMap, Explorer::kArrival,
+                    Explorer::kGoal, Explorer::kLook, Explorer::kOutcome},
           .settings = {{"tolerance", length, length / 10, 10 * length}},
           .choices = {{Explorer::kWanted.name, onboard.system.object_names()}},
           .start = starter<Explorer>(onboard)};

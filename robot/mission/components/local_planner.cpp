@@ -23,7 +23,10 @@ class LocalPlanner : public Component {
 
   void step(Cycle& cycle) override {
     while (const std::optional<GlobalRoute> route = cycle.take(kRoute)) {
-      if (route->goal.place != route_.goal.place) has_been_there_ = false;
+      if (route->goal.place != route_.goal.place) {
+        has_been_there_ = false;
+        anchor_.reset();
+      }
       route_ = *route;
       has_reported_ = false;
     }
@@ -56,12 +59,24 @@ class LocalPlanner : public Component {
     if (map.travel != judged_travel_) {
       judged_travel_ = map.travel;
       if (const std::optional<NextMove> recovery = judge_last_drive(map.progress, here, cycle)) return *recovery;
+      if (is_dithering(map.pose().position))
+        return RouteReport{.refused = place_on_route(route_, system_.rover.length)};
     }
     const CostField field = known_field(system_, map, objects);
     const LocalSituation situation{system_,        map, objects, field, route_, cycle.setting("step"), last_drive_,
                                    has_been_there_};
     has_been_there_ = is_at_end(situation);
     return choose_next_move(situation);
+  }
+
+  // Counts a stop. Returns whether the rover has made too many near one place, as on a slope that it slides back down.
+  bool is_dithering(const Vec2& place) {
+    constexpr int kMostStopsAtOnePlace = 8;
+    const bool has_left = !anchor_ || (place - *anchor_).norm() > system_.rover.length;
+    if (!has_left && ++stops_at_anchor_ < kMostStopsAtOnePlace) return false;
+    anchor_ = place;
+    stops_at_anchor_ = 0;
+    return !has_left;
   }
 
   // Returns what to do if the rover is stuck.
@@ -100,8 +115,7 @@ class LocalPlanner : public Component {
 
   void carry_out(const RouteReport& next, const RoverMap& /*map*/, Cycle& cycle) {
     if (!next.ending) {
-      cycle.log("blocked",
-                fmt::format("the route leads through {}, which is not known to be safe", place_in_words(next.refused)));
+      cycle.log("blocked", fmt::format("the rover finds no safe way through {}", place_in_words(next.refused)));
     }
     has_reported_ = true;
     cycle.write(kReport, next);
@@ -118,18 +132,22 @@ class LocalPlanner : public Component {
   // The odometry's travel at the last stop whose progress has been judged.
   double judged_travel_ = 0;
   int times_stuck_ = 0;
+  // The place from which the rover's headway is counted.
+  std::optional<Vec2> anchor_;
+  int stops_at_anchor_ = 0;
 };
 
 }  // namespace
 
 ComponentModel local_planner_model(const Onboard& onboard) {
-  // After a step of one head height, two surveys still share half of their ground.
+  // In head heights. After such a step, two surveys still share half of their ground.
+  constexpr double kStep = 1.2;
   const double height = onboard.system.head_height();
   return {.name = "local_planner",
           .rate = 2,
           .ports = {LocalPlanner::kRoute, LocalPlanner::kMap, LocalPlanner::kObjects, LocalPlanner::kOdometry,
                     LocalPlanner::kRemaining, LocalPlanner::kMove, LocalPlanner::kLook, LocalPlanner::kReport},
-          .settings = {{"step", height, height / 4, 1.5 * height}},
+          .settings = {{"step", kStep * height, height / 4, 1.5 * height}},
           .start = starter<LocalPlanner>(onboard)};
 }
 

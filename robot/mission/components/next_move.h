@@ -24,6 +24,10 @@ struct LocalSituation {
   bool has_been_there = false;
 };
 
+// The first that is so many metres from its start, or else its end.
+Vec2 place_on_route(const GlobalRoute& route, double distance);
+// In metres: how near to the route's end is near enough.
+double end_radius(const LocalSituation& situation);
 // Whether the rover is where the route ends, apart from its heading.
 bool is_at_end(const LocalSituation& situation);
 NextMove choose_next_move(const LocalSituation& situation);

@@ -179,9 +179,11 @@ class ObjectFinder : public Component {
     }
     const std::string what = fmt::format("the {} at {}", lead.name, place_of(lead));
     if (request.is_inspection) {
-      cycle.write(kOutcome, status == LeadStatus::kFound
-                                ? TaskOutcome{true, "inspected", what}
-                                : TaskOutcome{false, "not_seen", "a close-up does not give the pose of " + what});
+      if (status == LeadStatus::kFound) return cycle.write(kOutcome, {true, "inspected", what});
+      const std::string cause = candidate ? fmt::format("its shape fits {:.0f}% of the pixels", 100 * candidate->rating)
+                                          : "it is not in view";
+      cycle.write(kOutcome,
+                  {false, "not_seen", fmt::format("a close-up does not give the pose of {}: {}", what, cause)});
       return;
     }
     lead.status = status;

@@ -28,16 +28,22 @@ cv::Mat1b near_objects(const Grid& grid, const KnownObjects& objects, double rea
 // Closes what the prior forbids and the ground around the objects. It also makes the ground beside every hazard dear,
 // so that there is room to slip wherever the site allows.
 void keep_clear(const RoverSystem& system, const RoverMap& map, const KnownObjects& objects, CostField& field) {
-  // In the rover's lengths: about what a half turn slides it on a moderate slope.
-  constexpr double kWantedRoom = 0.4;
-  // At the hazard's edge, a metre costs this many more.
-  constexpr double kCrowdingCost = 5;
-  const cv::Mat1b at_objects = near_objects(field.grid, objects, system.rover.keep_out_radius());
+  // In the rover's lengths: on level ground, and more for each degree of slope, where each turn slides it.
+  constexpr double kWantedRoom = 0.3;
+  constexpr double kRoomPerDegree = 0.035;
+  // At the hazard's edge a metre costs this many more, and again more for each degree.
+  constexpr double kCrowdingCost = 4;
+  constexpr double kCrowdingCostPerDegree = 1;
+  cv::Mat1f slope = map.costs.slope.clone();
+  cv::patchNaNs(slope);
+  const cv::Mat1b closed =
+      near_objects(field.grid, objects, system.rover.keep_out_radius()) | (system.prior.cost == kDoubleInfinity);
   const cv::Mat1b at_hazards = (map.costs.hazards & static_cast<std::uint8_t>(~kDoubts)) != 0;
-  const cv::Mat1f room = distance_to(at_objects | at_hazards, field.grid);
-  const cv::Mat1f crowding = cv::max(1 - room / (kWantedRoom * system.rover.length), 0);
-  field.cost += kCrowdingCost * crowding.mul(crowding);
-  field.cost.setTo(kDoubleInfinity, at_objects | (system.prior.cost == kDoubleInfinity));
+  const cv::Mat1f room = distance_to(closed | at_hazards, field.grid);
+  const cv::Mat1f crowding =
+      cv::max(1 - room / cv::Mat1f(system.rover.length * (kWantedRoom + kRoomPerDegree * slope)), 0);
+  field.cost += crowding.mul(crowding).mul(kCrowdingCost + kCrowdingCostPerDegree * slope);
+  field.cost.setTo(kDoubleInfinity, closed);
 }
 
 }  // namespace
@@ -75,6 +81,8 @@ CostField hopeful_field(const RoverSystem& system, const RoverMap& map, const Kn
   constexpr double kHiddenCostFactor = 8;
   // In the rover's lengths, around a refused place.
   constexpr double kRefusedRadius = 0.5;
+  // Measured ground there stays usable, since it may be the only way. A metre costs this much more.
+  constexpr double kRefusedCost = 20;
   const CostMap& costs = map.costs;
   const Grid& grid = costs.grid;
   const cv::Mat1b is_usable = costs.cost < kDoubleInfinity;
@@ -83,10 +91,11 @@ CostField hopeful_field(const RoverSystem& system, const RoverMap& map, const Kn
 
   CostField field{.grid = grid, .cost = unknown_cost * system.prior.cost};
   cv::Mat1f(kHiddenCostFactor * field.cost).copyTo(field.cost, near_hidden | ((costs.hazards & kTooUncertain) != 0));
-  cv::Mat1b closed = (costs.hazards & static_cast<std::uint8_t>(~kDoubts)) != 0;
-  for (const Vec2& place : refused) mark_disc(grid, place, kRefusedRadius * system.rover.length, closed);
-  field.cost.setTo(kDoubleInfinity, closed);
+  cv::Mat1b near_refused = cv::Mat1b::zeros(grid.size);
+  for (const Vec2& place : refused) mark_disc(grid, place, kRefusedRadius * system.rover.length, near_refused);
+  field.cost.setTo(kDoubleInfinity, near_refused | ((costs.hazards & static_cast<std::uint8_t>(~kDoubts)) != 0));
   costs.cost.copyTo(field.cost, is_usable);
+  cv::add(field.cost, kRefusedCost, field.cost, near_refused);
   keep_clear(system, map, objects, field);
   return field;
 }

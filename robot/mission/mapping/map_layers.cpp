@@ -9,8 +9,9 @@ std::array<cv::Mat*, 6> dem_layers(Dem& dem) {
   return {&dem.height, &dem.sigma, &dem.local_sigma, &dem.state, &dem.ceiling, &dem.ortho};
 }
 
-std::array<cv::Mat*, 7> cost_layers(CostMap& map) {
-  return {&map.cost, &map.zones, &map.hazards, &map.surface, &map.headings, &map.tight_cost, &map.obstacles};
+std::array<cv::Mat*, 8> cost_layers(CostMap& map) {
+  return {&map.cost,    &map.zones,    &map.hazards,    &map.slope,
+          &map.surface, &map.headings, &map.tight_cost, &map.obstacles};
 }
 
 cv::Rect grown_within(const cv::Rect& cells, int border, const Grid& grid) {
@@ -129,6 +130,7 @@ RoverMap empty_rover_map(const Grid& grid) {
                     .cost = cv::Mat1f(grid.size, kNan),
                     .zones = cv::Mat1b(grid.size, kZoneUnknown),
                     .hazards = cv::Mat1b(grid.size, kNearUnknown),
+                    .slope = cv::Mat1f(grid.size, kNan),
                     .surface = cv::Mat1f(grid.size, kNan),
                     .headings = cv::Mat1i(grid.size, 0),
                     .tight_cost = cv::Mat1f(grid.size, kNan),

@@ -9,7 +9,8 @@ namespace shadowline {
 struct RoverMap {
   // Its heights are counted from the ground at the start.
   Dem dem;
-  // Of this, the grid, `cost`, `zones`, `hazards`, `surface`, `headings`, `tight_cost` and `obstacles` are set.
+  // Of this, the grid, `cost`, `zones`, `hazards`, `slope`, `surface`, `headings`, `tight_cost` and `obstacles` are
+  // set.
   CostMap costs;
   // 255 where a camera has looked from near. What is unknown there will hardly become known by going nearer.
   cv::Mat1b seen_from_near;
