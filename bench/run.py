@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from measure import (ROOT, SHADOWLINE, SHARED, WORK, Figures, counters, fresh, output_of, show, stage_seconds, timed,
                      tool)
+from missions import missions
 from objects import finding, loop_objects
 from plots import plot_range, plot_slip
 from reaching import reaching
@@ -171,7 +172,7 @@ def scale() -> None:
 
 def main() -> None:
     on_shared_data = [sites, worn, lenses, speed, middlebury, eth3d, mars, grids, traverses, loop_objects, reaching]
-    simulated_alone = [planning, evaluator, navigation, scale, covariances, long_traverse, finding]
+    simulated_alone = [planning, evaluator, navigation, scale, covariances, long_traverse, finding, missions]
     benchmarks = {one.__name__: one for one in on_shared_data + simulated_alone}
     parser = argparse.ArgumentParser("./dev bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(benchmarks)} (default: all)")

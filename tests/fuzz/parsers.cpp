@@ -13,6 +13,7 @@
 #include "io/labels/label.h"
 #include "io/maps/dem_file.h"
 #include "io/maps/overlay_file.h"
+#include "io/missions/supervised_file.h"
 #include "io/objects/objects_file.h"
 #include "planner_bridge/drive_commands.h"
 
@@ -30,6 +31,10 @@ void read_any_mission(const fs::path& file) {
     return Polyline{.corners = {from.position, to}};
   });
 }
+
+void read_any_supervised_mission(const fs::path& file) { read_supervised_mission(read_document(file), true); }
+
+void read_any_script(const fs::path& file) { read_operator_script(file, standard_mission(true)); }
 
 void read_any_zones(const fs::path& file) {
   Overlay overlay;
@@ -60,6 +65,8 @@ const std::vector<Reader> kReaders = {{'s', ".yaml", [](const fs::path& file) { 
                                       {'b', ".yaml", [](const fs::path& file) { read_objects(file); }},
                                       {'u', ".urdf", [](const fs::path& file) { read_urdf(file); }},
                                       {'m', ".yaml", read_any_mission},
+{'v', ".yaml", read_any_supervised_mission},
+{'g', ".yaml", read_any_script},
                                       {'z', ".geojson", read_any_zones}};
 
 void try_reading(std::string_view input) {

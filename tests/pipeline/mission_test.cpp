@@ -1,0 +1,149 @@
+#include "io/presets.h"
+#include "tests/support/products.h"
+
+namespace shadowline {
+namespace {
+
+using testing::Contains;
+using testing::ContainsRegex;
+using testing::Not;
+
+// What a mission's log says, whichever command wrote it.
+struct MissionFile {
+  explicit MissionFile(const std::string& output) : json(read_json(output + "/mission/mission.json")) {
+    for (const Json& event : json["events"]) {
+      events.push_back(event["event"]);
+      story += events.back() + " ";
+    }
+    EXPECT_EQ(json["truth"]["accident"], nullptr);
+  }
+
+  Vec2 end() const { return vector_from_json(json["truth"]["end"]).head<2>(); }
+  std::string state_of(const char* object) const { return json["truth"]["objects"][object]["state"]; }
+  std::string reason() const { return json.value("reason", ""); }
+
+  Json json;
+  Words events;
+  // The events in one line.
+  std::string story;
+};
+
+class SmallMission : public testing::Test {
+ protected:
+  // The built-in mission, with other steps if any are given.
+  Words words_for(const std::string& steps, const std::string& faults) const {
+    std::string mission = read_text(preset_or_file("missions", "fetch"));
+    if (!steps.empty()) mission = mission.substr(0, mission.find("\nmission:")) + "\nmission: " + steps;
+    return {"mission", scratch_.write("mission.yaml", mission),        "-o",       output_,
+            "--scene", source_file("tests/support/fetch_scene.yaml"), "--faults", scratch_.write("faults.yaml", faults)};
+  }
+
+  MissionFile run(const std::string& steps, const std::string& faults, int status, const Words& more = {}) const {
+    Words words = words_for(steps, faults);
+    words.insert(words.end(), more.begin(), more.end());
+    const Outcome outcome = shadowline(words);
+    EXPECT_EQ(outcome.status, status) << outcome.out << outcome.err;
+    MissionFile file(output_);
+    EXPECT_EQ(file.json["status"], status == 0 ? "done" : "stopped");
+    return file;
+  }
+
+  Scratch scratch_;
+  std::string output_ = scratch_ / "out";
+};
+
+TEST_F(SmallMission, FetchIsDoneDespiteAMissedGraspAStallADeadMapperAndAnOutage) {
+  const MissionFile file = run("", read_text(source_file("examples/mission_faults.yaml")), 0,
+                               {"--operator", source_file("examples/operator.yaml")});
+  EXPECT_THAT(file.story, ContainsRegex("missed_grasp .*retry .*grasped"));
+  EXPECT_THAT(file.story, HasSubstr("stalled retry"));
+  EXPECT_THAT(file.story, ContainsRegex("died restarted .*map_resumed"));
+  EXPECT_THAT(file.story, ContainsRegex("pause resume .*link_lost .*reached .*link_restored .*retune"));
+  EXPECT_EQ(file.state_of("battery"), "assembled");
+  EXPECT_EQ(file.state_of("cup"), "assembled");
+  EXPECT_LT(file.end().norm(), 0.3);
+  for (const Json& stop : file.json["track"]) {
+    EXPECT_LT((vector_from_json(stop["estimated"]) - vector_from_json(stop["true"])).head<2>().norm(), 0.05);
+  }
+  EXPECT_THAT(read_text(output_ + "/mission/network.svg"), HasSubstr("trajectory_follower"));
+  EXPECT_THAT(read_text(output_ + "/mission/timeline.csv"), HasSubstr(",action,0,fetch,,battery,done,"));
+  const Outcome page = Process({"node", source_file("tests/report/mission.js"), output_ + "/report"}).wait();
+  EXPECT_EQ(page.status, 0) << page.out << page.err;
+}
+
+TEST_F(SmallMission, AnArmThatStaysStalledStopsIt) {
+  const MissionFile file = run("[look_around, move_home, {goto: [-1, -1]}]", "stalled_arm: {joint: slew, after: 1}", 3);
+  EXPECT_THAT(file.story, testing::EndsWith("stalled retry stalled stopped "));
+  EXPECT_THAT(file.reason(), HasSubstr("stalled in exec_arm_traj"));
+  EXPECT_EQ(file.end(), Vec2::Zero());
+}
+
+TEST_F(SmallMission, AnAbsentObjectStopsItAndTheRoverComesHome) {
+  const MissionFile file = run(
+      "[{do: explore, with: {objects: [battery, cup], waypoints: [[0, -2.5]]}, recover: [{goto: [0, 0]}]}]",
+      "absent: [cup]", 3);
+  EXPECT_THAT(file.story, ContainsRegex("found .*waypoint .*not_found .*arrived stopped"));
+  EXPECT_THAT(file.reason(), HasSubstr("no sign of: cup"));
+  EXPECT_EQ(file.state_of("cup"), "absent");
+  EXPECT_LT(file.end().norm(), 0.2);
+}
+
+// The prior map has no trench, and from the start this one is out of sight or a thin line.
+TEST_F(SmallMission, ItGoesRoundATrenchOrStopsBeforeOneThatHasNoEnd) {
+  const auto trench_to = [](double x) {
+    return fmt::format("obstacles: [{{at: [-9, -2.4], to: [{}, -2.4], width: 0.7, height: -0.4}}]", x);
+  };
+  const MissionFile round = run("[{goto: [-1, -4.4]}]", trench_to(0.3), 0);
+  EXPECT_LT((round.end() - Vec2(-1, -4.4)).norm(), 0.2);
+  EXPECT_GT(round.json["truth"]["distance"], 6);
+  const MissionFile stopped = run("[{goto: [-1, -4.4]}]", trench_to(9), 3);
+  EXPECT_THAT(stopped.events, Contains("no_path"));
+  for (const Json& stop : stopped.json["track"]) EXPECT_GT(stop["true"][1], -2.4 + 0.35 + 0.65);
+}
+
+TEST_F(SmallMission, TheSameSeedGivesTheSameLogOnAnyNumberOfThreads) {
+  const std::string steps = "[look_around, {do: fetch, with: {object: battery}}]";
+  const Json first = run(steps, "format: 1", 0, {"--seed", "5", "--threads", "1"}).json;
+  EXPECT_EQ(run(steps, "format: 1", 0, {"--seed", "5", "--threads", "3"}).json, first);
+  EXPECT_NE(run("[look_around]", "format: 1", 0, {"--seed", "6"}).json["maps"][0], first["maps"][0]);
+}
+
+TEST_F(SmallMission, BadFilesAreRefusedBeforeAnythingIsWritten) {
+  const std::vector<std::array<std::string, 3>> cases = {
+      {"[{network: driving, steps: [{do: look_around}]}]", "format: 1", "nothing writes to global_planner.goal"},
+      {"[{do: fetch, with: {object: mug}}]", "format: 1", "does not know \"mug\""},
+      {"[look_round]", "format: 1", "did you mean look_around?"},
+      {"[look_around]", "deaths: [{component: maper, at: 1}]", "faults.yaml:1: there is no component \"maper\""},
+      {"[look_around]", "stalled_arm: {joint: knee}", "the arm has no joint \"knee\""},
+      {"[look_around]", "absent: [mug]", "no object \"mug\""}};
+  for (const auto& [steps, faults, message] : cases) {
+    const Outcome outcome = shadowline(words_for(steps, faults));
+    EXPECT_EQ(outcome.status, 2);
+    EXPECT_THAT(outcome.err, HasSubstr(message));
+    EXPECT_FALSE(fs::exists(output_));
+  }
+}
+
+TEST(DriveCommand, RehearsesAPlainMissionFileWithTheRoversOwnCameras) {
+  const Scratch scratch;
+  const std::string work = scratch.copy(small_run(), "out");
+  const std::string mission = scratch.write("mission.yaml", R"(start: {x: 1.6, y: 0}
+tasks:
+  study: [{action: spectrum, seconds: 60}]
+mission:
+  - {visit: [[2.2, 0.1], [2.8, 0.4, 90]], at_each: study}
+)");
+  must_run({"drive", work, "--mission", mission, "-o", scratch / "drive", "--cameras", "rover"});
+  EXPECT_LT(read_json(scratch / "drive/drive.json")["final_error"], 0.05);
+  EXPECT_THAT(read_text(scratch / "drive/uplink.yaml"), ContainsRegex("spectrum.*heading: 90.*spectrum"));
+  EXPECT_GT(MissionFile(scratch / "drive").json["time"], 2 * 60);
+
+  const Outcome cancelled = shadowline({"drive", work, "--mission", mission, "-o", scratch / "drive", "--operator",
+                                        scratch.write("operator.yaml", "commands: [{at: 20, send: cancel}]")});
+  EXPECT_EQ(cancelled.status, 3);
+  EXPECT_THAT(MissionFile(scratch / "drive").events, Not(Contains("done")));
+  EXPECT_FALSE(fs::exists(scratch / "drive/uplink.yaml"));
+}
+
+}  // namespace
+}  // namespace shadowline
