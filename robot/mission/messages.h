@@ -95,6 +95,8 @@ struct DriveGoal {
   std::optional<double> standoff;
   // And not to stand near this.
   std::optional<Vec2> avoid;
+  // And if it can, not at either end of this direction. Zero if all sides are as good.
+  Vec2 long_axis = Vec2::Zero();
 };
 
 struct GlobalRoute {

@@ -65,8 +65,8 @@ const std::vector<Reader> kReaders = {{'s', ".yaml", [](const fs::path& file) { 
                                       {'b', ".yaml", [](const fs::path& file) { read_objects(file); }},
                                       {'u', ".urdf", [](const fs::path& file) { read_urdf(file); }},
                                       {'m', ".yaml", read_any_mission},
-{'v', ".yaml", read_any_supervised_mission},
-{'g', ".yaml", read_any_script},
+                                      {'v', ".yaml", read_any_supervised_mission},
+                                      {'g', ".yaml", read_any_script},
                                       {'z', ".geojson", read_any_zones}};
 
 void try_reading(std::string_view input) {

@@ -34,8 +34,9 @@ class SmallMission : public testing::Test {
   Words words_for(const std::string& steps, const std::string& faults) const {
     std::string mission = read_text(preset_or_file("missions", "fetch"));
     if (!steps.empty()) mission = mission.substr(0, mission.find("\nmission:")) + "\nmission: " + steps;
-    return {"mission", scratch_.write("mission.yaml", mission),        "-o",       output_,
-            "--scene", source_file("tests/support/fetch_scene.yaml"), "--faults", scratch_.write("faults.yaml", faults)};
+    return {
+        "mission", scratch_.write("mission.yaml", mission),       "-o",       output_,
+        "--scene", source_file("tests/support/fetch_scene.yaml"), "--faults", scratch_.write("faults.yaml", faults)};
   }
 
   MissionFile run(const std::string& steps, const std::string& faults, int status, const Words& more = {}) const {
@@ -79,9 +80,9 @@ TEST_F(SmallMission, AnArmThatStaysStalledStopsIt) {
 }
 
 TEST_F(SmallMission, AnAbsentObjectStopsItAndTheRoverComesHome) {
-  const MissionFile file = run(
-      "[{do: explore, with: {objects: [battery, cup], waypoints: [[0, -2.5]]}, recover: [{goto: [0, 0]}]}]",
-      "absent: [cup]", 3);
+  const MissionFile file =
+      run("[{do: explore, with: {objects: [battery, cup], waypoints: [[0, -2.5]]}, recover: [{goto: [0, 0]}]}]",
+          "absent: [cup]", 3);
   EXPECT_THAT(file.story, ContainsRegex("found .*waypoint .*not_found .*arrived stopped"));
   EXPECT_THAT(file.reason(), HasSubstr("no sign of: cup"));
   EXPECT_EQ(file.state_of("cup"), "absent");
@@ -143,6 +144,17 @@ mission:
   EXPECT_EQ(cancelled.status, 3);
   EXPECT_THAT(MissionFile(scratch / "drive").events, Not(Contains("done")));
   EXPECT_FALSE(fs::exists(scratch / "drive/uplink.yaml"));
+}
+
+TEST(DriveCommand, ServesAWorkDirectoryOfMissionImages) {
+  NEEDS_SHARED_DATA();
+  const Scratch scratch;
+  const std::string work = scratch / "out";
+  must_run({"run", shared_data("mars/navcam-sol0755"), "-o", work, "--cell", "0.02", "--radius", "12", "--rover",
+            "nanokhod", "--until", "costmap"});
+  must_run({"plan", work, "--from", "-6.6,-1.1", "--to", "-8.1,-0.73", "-o", scratch / "plan.json"});
+  must_run({"drive", work, "--plan", scratch / "plan.json", "-o", scratch / "drive"});
+  EXPECT_LT(read_json(scratch / "drive/drive.json")["final_error"], 0.06);
 }
 
 }  // namespace

@@ -67,6 +67,7 @@ class GlobalPlanner : public Component {
     constexpr int kDirections = 24;
     // Each unit of a cell's cost counts like so many of the rover's lengths of way: it should park on good ground.
     constexpr double kWayPerCost = 1;
+    constexpr double kWayIfEndOn = 10;
     const DriveGoal& goal = drive_->goal;
     std::vector<Vec2> ends = {goal.place};
     const std::vector<double> radii =
@@ -82,7 +83,9 @@ class GlobalPlanner : public Component {
     });
     if (goal.standoff) {
       std::ranges::stable_sort(ends, {}, [&](const Vec2& end) {
-        return (end - from).norm() + kWayPerCost * system_.rover.length * field.cost(field.grid.cell_at(end));
+        const double end_on = square((end - goal.place).normalized().dot(goal.long_axis));
+        return (end - from).norm() / system_.rover.length + kWayPerCost * field.cost(field.grid.cell_at(end)) +
+               kWayIfEndOn * end_on;
       });
     }
     const auto kept = std::find(ends.begin(), ends.end(), drive_->end);

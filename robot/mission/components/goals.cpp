@@ -131,6 +131,11 @@ class ParkingGoal : public Component {
     DriveGoal goal{.place = object->map_from_object.translation.head<2>(),
                    .tolerance = kTolerance * system_.rover.length,
                    .standoff = cycle.setting("distance") + kAddedShare * object->model.solid.radius()};
+    // From its long side, the arm reaches all the slots on the base.
+    if (*name == system_.assembly.base) {
+      const Vec3& size = object->model.solid.size;
+      goal.long_axis = object->map_from_object.rotation.col(size.x() >= size.y() ? 0 : 1).head<2>();
+    }
     if (sent_) {
       // A closed loop moves the object on the map.
       if ((goal.place - sent_->place).norm() < *goal.tolerance / 2 && goal.standoff == sent_->standoff) return;

@@ -164,6 +164,21 @@ class ObjectFinder : public Component {
     return std::nullopt;
   }
 
+  TaskOutcome outcome_of_inspection(const ObjectLead& lead, const std::optional<ObjectCandidate>& candidate,
+                                    const std::string& what) const {
+    // Over so many stops the map drifts by under a centimetre.
+    constexpr std::size_t kRecentStops = 10;
+    if (candidate && candidate->status == LeadStatus::kFound) return {true, "inspected", what};
+    // The shape of a base that bears an object fits no picture.
+    if (candidate && lead.name == system_.assembly.base && lead.is_inspected &&
+        last_stop() <= lead.stop + kRecentStops) {
+      return {true, "inspected", fmt::format("{}, as measured {} stops ago", what, last_stop() - lead.stop)};
+    }
+    const std::string cause =
+        candidate ? fmt::format("its shape fits {:.0f}% of the pixels", 100 * candidate->rating) : "it is not in view";
+    return {false, "not_seen", fmt::format("a close-up does not give the pose of {}: {}", what, cause)};
+  }
+
   void settle_lead(const MatchedViews& views, Cycle& cycle) {
     if (!close_up_) return;
     const CloseUpRequest request = *std::exchange(close_up_, std::nullopt);
@@ -174,18 +189,12 @@ class ObjectFinder : public Component {
     if (status == LeadStatus::kFound) {
       const Mat3 earlier = map_->stops.back().rotation.transpose() * map_from_object(lead).rotation;
       lead.stop = last_stop();
+      lead.is_inspected = request.is_inspection;
       lead.stop_from_object = candidate->map_from_object;
       lead.stop_from_object.rotation = turned_like(lead.stop_from_object.rotation, earlier);
     }
     const std::string what = fmt::format("the {} at {}", lead.name, place_of(lead));
-    if (request.is_inspection) {
-      if (status == LeadStatus::kFound) return cycle.write(kOutcome, {true, "inspected", what});
-      const std::string cause = candidate ? fmt::format("its shape fits {:.0f}% of the pixels", 100 * candidate->rating)
-                                          : "it is not in view";
-      cycle.write(kOutcome,
-                  {false, "not_seen", fmt::format("a close-up does not give the pose of {}: {}", what, cause)});
-      return;
-    }
+    if (request.is_inspection) return cycle.write(kOutcome, outcome_of_inspection(lead, candidate, what));
     lead.status = status;
     if (status == LeadStatus::kFound) cycle.log("found", what);
     if (status == LeadStatus::kOtherShape) cycle.log("rejected", "what looked like " + what + " has another shape");

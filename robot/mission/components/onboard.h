@@ -15,6 +15,8 @@ struct ObjectLead {
   // In metres from that stop's cameras.
   double range = 0;
   int close_ups = 0;
+  // Whether its pose is from where the rover was parked at it.
+  bool is_inspected = false;
 };
 
 // What outlasts any component, as a rover's flash memory does.
