@@ -31,7 +31,8 @@ void run_and_print_mission(const MissionRequest& request, const api::Context& co
   }
   print_mission_events(result["events"]);
   const nlohmann::json& truth = result["truth"];
-  fmt::print("The mission is {} after {:.0f} s and {:.1f} m of driving, {}.\n", result["status"].get<std::string>(),
+  const char* what = result["replaced"] ? "The operator's goal, which replaced the mission," : "The mission";
+  fmt::print("{} is {} after {:.0f} s and {:.1f} m of driving, {}.\n", what, result["status"].get<std::string>(),
              result["time"].get<double>(), truth["distance"].get<double>(),
              truth["accident"].is_null() ? "with no accident" : "by an accident");
   for (const auto& [name, object] : truth["objects"].items())

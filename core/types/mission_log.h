@@ -70,11 +70,16 @@ struct Timeline {
   bool is_done = false;
   // Why not.
   std::string reason;
+  // Whether an operator's goal took the place of the mission's steps. If so, it is that goal which is done or not.
+  bool is_replaced = false;
   double time = 0;
   std::vector<ActionRecord> actions;
   std::vector<MissionEvent> events;
   std::vector<ComponentRun> runs;
 };
+
+// A log has no more, which bounds its size.
+constexpr std::size_t kMostMapSnapshots = 24;
 
 // The rover's map after one look.
 struct MapSnapshot {

@@ -122,6 +122,7 @@ struct MissionSpec {
 struct OperatorCommand {
   enum class Kind { kPause, kResume, kCancel, kRetune, kGoal };
   Kind kind = Kind::kPause;
+  std::string place;
   // The event whose arrival on the ground the operator waits for; empty for the mission's start.
   std::string after;
   // It is sent so many seconds after that.

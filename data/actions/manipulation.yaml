@@ -13,6 +13,7 @@ compositions:
       - arm.joints -> arm_planner.joints
       - gripper.opening -> arm_planner.opening
       - mapper.map -> arm_planner.map
+      - wheels.odometry -> arm_planner.odometry
       - object_finder.objects -> arm_planner.objects
       - inventory.cargo -> arm_planner.cargo
   trajectory_control:
@@ -26,6 +27,7 @@ compositions:
       - arm.joints -> cartesian_controller.joints
       - gripper.opening -> cartesian_controller.opening
       - mapper.map -> cartesian_controller.map
+      - wheels.odometry -> cartesian_controller.odometry
       - object_finder.objects -> cartesian_controller.objects
       - inventory.cargo -> cartesian_controller.cargo
       - cartesian_controller.command -> arm.command

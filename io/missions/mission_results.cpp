@@ -61,6 +61,7 @@ std::string map_picture_name(std::size_t index) { return fmt::format("maps/{:02}
 Json mission_json(const MissionLog& log) {
   const Timeline& timeline = log.timeline;
   Json json = {{"status", timeline.is_done ? "done" : "stopped"},
+               {"replaced", timeline.is_replaced},
                {"seed", log.seed},
                {"time", in_hundredths(timeline.time)},
                {"truth", truth_json(log.truth)},

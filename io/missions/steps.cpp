@@ -14,10 +14,6 @@ constexpr double kLongestStep = 1e7;
 constexpr int kMostRetries = 100;
 constexpr std::string_view kTaskPrefix = "task ";
 
-std::string place_of_node(const Node& node) {
-  return node.line > 0 ? fmt::format("{}:{}", node.file, node.line) : node.file;
-}
-
 MonitorSpec read_monitor(const Node& entry) {
   using Kind = MonitorSpec::Kind;
   if (const Node* port = entry.find("reports")) {
@@ -147,6 +143,10 @@ class StepReader {
 
 }  // namespace
 
+std::string place_of_node(const Node& node) {
+  return node.line > 0 ? fmt::format("{}:{}", node.file, node.line) : node.file;
+}
+
 Term term_of(const Node& node) {
   if (node.kind == Node::Kind::kMap) node.fail(fmt::format("{} must be a word, a number or a list", node.key));
   Term term{.place = place_of_node(node), .word = node.scalar, .is_list = node.kind == Node::Kind::kList};
@@ -165,7 +165,7 @@ const std::vector<Node>& items_under(const Node& parent, std::string_view key) {
 const std::vector<Node>& entries_under(const Node& parent, std::string_view key) {
   static const std::vector<Node> kNone;
   const Node* map = parent.find(key);
-  if (map != nullptr && map->kind != Node::Kind::kMap) {
+  if (map != nullptr && map->kind != Node::Kind::kMap && !(map->children.empty() && map->scalar.empty())) {
     map->fail(fmt::format("{} must hold names, such as \"NAME: ...\"", map->key));
   }
   return map != nullptr ? map->children : kNone;

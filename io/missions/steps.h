@@ -6,6 +6,8 @@
 // The steps of a supervised mission, which its file and the operator's both have.
 namespace shadowline {
 
+// As in `Term`.
+std::string place_of_node(const Node& node);
 // Fails for a value that holds keys.
 Term term_of(const Node& node);
 // The items of the list under this key, or the entries of the map. Both are empty if the key is absent.

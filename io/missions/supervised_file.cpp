@@ -31,7 +31,7 @@ CompositionSpec read_composition(const Node& entry) {
     const std::string& text = wire.text();
     const std::size_t arrow = text.find(kArrow);
     if (arrow == std::string::npos) wire.fail("write a wire as COMPONENT.OUTPUT -> COMPONENT.INPUT");
-    const std::string place = term_of(wire).place;
+    const std::string place = place_of_node(wire);
     composition.wires.emplace_back(Term{place, trim(text.substr(0, arrow))},
                                    Term{place, trim(text.substr(arrow + kArrow.size()))});
   }
@@ -101,6 +101,7 @@ OperatorCommand read_operator_command(const Node& entry, const std::vector<std::
     entry.fail("say when it is sent, with at: SECONDS or after: EVENT");
   }
   OperatorCommand command{.kind = entry.find("goal") != nullptr ? Kind::kGoal : Kind::kRetune,
+                          .place = place_of_node(entry),
                           .tunings = read_tunings(entries_under(entry, "retune")),
                           .goal = read_steps(items_under(entry, "goal"), actions)};
   entry.read("at", command.at, 0, kLongestMission);
@@ -118,7 +119,7 @@ OperatorCommand read_operator_command(const Node& entry, const std::vector<std::
 }  // namespace
 
 bool needs_supervision(const Node& document) {
-  constexpr std::array kKeys = {"components", "compositions", "actions"};
+  constexpr std::array kKeys = {"components", "compositions", "actions", "head", "time_limit"};
   const auto has_steps = [](const Node& task) {
     return task.kind == Node::Kind::kList && has_supervised_step(task.children);
   };

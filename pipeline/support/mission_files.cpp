@@ -45,7 +45,7 @@ MissionSpec read_mission_for_map(const fs::path& path, const Rover& rover) {
 
 void write_mission(const fs::path& folder, const Json& settings, const MissionLog& log) {
   std::vector<std::string> products = {"mission.json", "timeline.csv", kMissionNetworkFile, kMissionDemFile};
-  for (std::size_t index = 0; index < log.maps.size(); ++index) products.push_back(map_picture_name(index));
+  for (std::size_t index = 0; index < kMostMapSnapshots; ++index) products.push_back(map_picture_name(index));
   Record(folder, ".mission-record.json").produce(settings, products, [&] {
     for (std::size_t index = 0; index < log.maps.size(); ++index) {
       write_bytes(folder / map_picture_name(index), zone_look(log.maps[index].zones).png);

@@ -163,8 +163,12 @@ struct DriveSetting {
   std::uint64_t seed = 0;
 };
 
-// The log, and what would be uplinked.
-using RehearsedDrive = std::pair<DriveLog, std::string>;
+struct RehearsedDrive {
+  DriveLog log;
+  std::string uplink;
+  // A reason against the uplink that the log does not show.
+  std::string objection;
+};
 
 RehearsedDrive with_landers_cameras(const api::DriveRequest& request, const DriveSetting& setting,
                                     const StereoHead& head) {
@@ -186,6 +190,9 @@ RehearsedDrive with_own_cameras(const api::DriveRequest& request, const DriveSet
   MissionSpec mission;
   std::string uplink;
   if (is_supervised(request)) {
+    if (request.on_track || request.off_track) {
+      throw InputError("a supervised mission has no planned path to keep to: take out --on-track and --off-track");
+    }
     mission = read_mission_for_map(to_path(request.mission), space.rover);
     drive.margins = default_margins(space.rover);
     uplink = read_text(to_path(request.mission));
@@ -195,8 +202,10 @@ RehearsedDrive with_own_cameras(const api::DriveRequest& request, const DriveSet
     mission = mission_along_route(standard_mission(/*has_arm=*/false), drive);
     uplink = uplink_text(*drive.route, drive.margins);
   }
-  const MissionPlan plan{mission, read_script_if_given(to_path(request.operator_script), mission),
-                         rover_system(space.rover, std::nullopt, mission, space.field, area_of_drive(drive))};
+  const OperatorScript script = read_script_if_given(to_path(request.operator_script), mission);
+  const MissionPlan plan{
+      mission, script,
+      rover_system(space.rover, std::nullopt, mission, space.field, area_of_drive(drive, mission, script))};
   check_mission(plan, faults);
   const MissionSite site{.world = std::make_shared<World>(drawn_world(map, terrain, space.rover, faults.ground, seed)),
                          .faults = faults};
@@ -207,7 +216,7 @@ RehearsedDrive with_own_cameras(const api::DriveRequest& request, const DriveSet
     write_mission(folder, given_options(drive_options(settings)), log);
     store_mission(work, folder, log);
   }
-  return {drive_log_of(drive, site, log), uplink};
+  return {drive_log_of(drive, site, log), uplink, objection_to_uplink(drive, log)};
 }
 
 api::DriveResult rehearse_drive(const api::DriveRequest& request) {
@@ -221,9 +230,10 @@ api::DriveResult rehearse_drive(const api::DriveRequest& request) {
   const Soil soil = read_soil(or_default(request.soil, kDefaultSoil));
   const DriveSpace space = drive_space_for(field_with_headings(map.costs), map.costs, rover, &terrain, soil);
   const DriveSetting setting{work, map, terrain, space, soil, request.seed.value_or(kDefaultSeed)};
-  const auto [log, uplink] = head ? with_landers_cameras(request, setting, *head) : with_own_cameras(request, setting);
+  const auto [log, uplink, objection] =
+      head ? with_landers_cameras(request, setting, *head) : with_own_cameras(request, setting);
   api::DriveResult result = drive_result(log);
-  result.no_uplink = reason_against_uplink(log);
+  result.no_uplink = objection.empty() ? reason_against_uplink(log) : objection;
   if (result.no_uplink.empty() && map.is_stale) result.no_uplink = "the cost map is stale";
   if (!request.output.empty()) write_drive(work, request, uplink, log, map.digest, result.no_uplink);
   return result;

@@ -8,6 +8,7 @@
 #include "pipeline/support/api_call.h"
 #include "pipeline/support/arm_inputs.h"
 #include "pipeline/support/mission_files.h"
+#include "pipeline/workspace/record.h"
 #include "pipeline/workspace/results.h"
 #include "report/network_diagram.h"
 #include "sim/mission/run_mission.h"
@@ -83,7 +84,10 @@ RehearsedMission run_and_write_mission(MissionRequest request) {
   const MissionPlan plan = read_mission_plan(document, to_path(request.operator_script), coarse_prior(scene, seed));
   const NetworkDiagram network = check_mission(plan, faults);
   if (request.check) {
-    write_bytes(root / kMissionNetworkFile, network_svg(network));
+    Record(root, ".network-record.json").produce({{"mission", request.mission}}, {kMissionNetworkFile}, [&] {
+      write_bytes(root / kMissionNetworkFile, network_svg(network));
+      return Json::object();
+    });
     return {};
   }
   const MissionLog log = run_mission(plan, random_mission_site(scene, faults, seed), soil, seed);
@@ -110,13 +114,17 @@ Json rehearse_mission(const MissionRequest& request, const api::Context& context
   if (!rehearsed.log) return nullptr;
   const MissionLog& log = *rehearsed.log;
   // The rover's own map becomes the work directory's, which the report is then made of.
-  if (!log.maps.empty() && cv::countNonZero(log.dem.state == kCellMeasured) > 0) {
-    const api::Path folder = request.output / kMissionFolder;
+  const api::Path folder = request.output / kMissionFolder;
+  const bool has_map = !log.maps.empty() && cv::countNonZero(log.dem.state == kCellMeasured) > 0;
+  if (has_map) {
     api::run({.dem = folder / kMissionDemFile,
               .output = request.output,
               .settings = {.rover = rehearsed.rover},
               .until = "costmap"},
              context);
+  }
+  // Even without a map, it must replace an earlier mission in the report.
+  if (has_map || fs::exists(to_path(request.output) / "project.json")) {
     run_as_call(context, [&] {
       store_mission(WorkDirectory(to_path(request.output), WorkDirectory::Access::kRead), to_path(folder), log);
     });

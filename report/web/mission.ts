@@ -6,10 +6,11 @@ import type { Mission, Track } from "./types";
 
 const COLOURS = { estimated: "#2563eb", true: "#f0abfc" };
 
-function ending({ status, reason, time, truth }: Mission): HTMLElement[] {
+function ending({ status, reason, replaced, time, truth }: Mission): HTMLElement[] {
   const after = `after ${Math.round(time)} s and ${truth.distance.toFixed(1)} m of driving`;
   const fates = Object.entries(truth.objects).map(([name, { state }]) => `${name}: ${state}`);
   return [
+    ...(replaced ? [note("A goal from the operator replaced the mission's own steps.", "warning")] : []),
     status === "done" ? note(`It is done ${after}.`, "") : note(`It stops ${after}. Why: ${reason}.`, "warning"),
     truth.accident ? note(`An accident ended it: ${truth.accident}.`, "error") : note("There was no accident.", ""),
     ...(fates.length ? [note(`Where the objects truly end: ${fates.join("; ")}.`, "")] : []),
@@ -36,7 +37,11 @@ function growingMap({ maps, track, bounds, legend }: Mission): HTMLElement {
     width: bounds.east - bounds.west,
     height: bounds.north - bounds.south,
   };
-  const drawing = shape("svg", { viewBox: Object.values(frame).join(" "), role: "img", "aria-label": "The rover's map" });
+  const drawing = shape("svg", {
+    viewBox: Object.values(frame).join(" "),
+    role: "img",
+    "aria-label": "The rover's map",
+  });
   const last = `${maps.length - 1}`;
   const slider = element("input", { type: "range", min: "0", max: last, value: last, ariaLabel: "Time of the map" });
   const caption = element("figcaption");
@@ -77,7 +82,12 @@ function eventList({ events }: Mission): HTMLElement {
   };
   withRoutine.onchange = show;
   show();
-  return element("div", { className: "mission-events" }, element("label", {}, withRoutine, " Routine events too"), list);
+  return element(
+    "div",
+    { className: "mission-events" },
+    element("label", {}, withRoutine, " Routine events too"),
+    list,
+  );
 }
 
 export function describeMission(mission: Mission): Element[] {

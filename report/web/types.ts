@@ -111,6 +111,7 @@ export type MissionEvent = { time: number; event: string; source: string; detail
 export interface Mission {
   status: "done" | "stopped";
   reason?: string;
+  replaced: boolean;
   time: number;
   truth: { accident: string | null; distance: number; objects: Record<string, { state: string }> };
   actions: MissionAction[];

@@ -52,9 +52,9 @@ Look look_of_term(const Term& term, const std::string& port) {
 
 }  // namespace
 
-const PlacedObject* KnownObjects::found(const std::string& name) const {
+const KnownObject* KnownObjects::found(const std::string& name) const {
   for (const KnownObject& object : objects) {
-    if (object.is_found && object.placed.model.name == name) return &object.placed;
+    if (object.is_found && object.placed.model.name == name) return &object;
   }
   return nullptr;
 }

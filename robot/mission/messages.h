@@ -57,6 +57,8 @@ struct KnownObject {
   bool is_found = false;
   // If so, `placed` is where it was before the arm took it.
   bool is_carried_off = false;
+  // Whether the rover has tried to inspect it from where it now stands.
+  bool is_inspected_here = false;
 };
 
 struct KnownObjects {
@@ -67,7 +69,7 @@ struct KnownObjects {
   bool is_busy = false;
 
   // Null if it has not been found.
-  const PlacedObject* found(const std::string& name) const;
+  const KnownObject* found(const std::string& name) const;
 };
 
 // The objects that the arm has moved.

@@ -17,19 +17,29 @@ constexpr std::uint64_t kSiteHazardStream = 12;
 constexpr std::uint64_t kSiteObjectStream = 13;
 constexpr std::uint64_t kSitePriorStream = 14;
 
-// Between two shares of the site's radius from its middle.
-Vec2 random_place_in_ring(double radius, double nearest, double furthest, Random& random) {
+struct DrawnRange {
+  double least = 0;
+  double most = 0;
+
+  double draw(Random& random) const { return random.uniform(least, most); }
+};
+
+// `distance` is from the site's middle, as a share of its radius.
+Vec2 random_place_in_ring(double radius, const DrawnRange& distance, Random& random) {
   const Pose2 ray{.heading = random.uniform(-kPi, kPi)};
-  return radius * random.uniform(nearest, furthest) * ray.forward();
+  return radius * distance.draw(random) * ray.forward();
 }
 
 // A bell, whose flanks are steepest at one width from its top.
 void add_hill(const Grid& grid, double site_radius, Random& random, cv::Mat1f& heights) {
-  constexpr double kLeastSlope = radians(10);
-  constexpr double kMostSlope = radians(18);
-  const Vec2 top = random_place_in_ring(site_radius, 0.45, 0.85, random);
-  const double width = site_radius * random.uniform(0.12, 0.18);
-  const double height = width * std::tan(random.uniform(kLeastSlope, kMostSlope)) * std::exp(0.5);
+  constexpr DrawnRange kSlope{radians(10), radians(18)};
+  // In the site's radii.
+  constexpr DrawnRange kDistance{0.45, 0.85};
+  constexpr DrawnRange kWidth{0.12, 0.18};
+  const Vec2 top = random_place_in_ring(site_radius, kDistance, random);
+  const double width = site_radius * kWidth.draw(random);
+  // A bell's steepest gradient is its height over its width, times exp(-1/2).
+  const double height = width * std::tan(kSlope.draw(random)) * std::exp(0.5);
   parallel_for(heights.rows, [&](int y) {
     for (int x = 0; x < heights.cols; ++x) {
       const double exponent = -(grid.centre(x, y) - top).squaredNorm() / (2 * square(width));
@@ -60,16 +70,22 @@ void add_hazards(const MissionScene& site, std::uint64_t seed, Faults& faults) {
   // In metres.
   constexpr double kTrenchWidth = 0.7;
   constexpr double kTrenchDepth = 0.4;
+  // In the site's radii. A trench's outer end is so many times as far out as its inner one.
+  constexpr DrawnRange kTrenchDistance{0.3, 0.35};
+  constexpr double kTrenchStretch = 2.5;
+  constexpr DrawnRange kPatchDistance{0.3, 0.8};
+  constexpr DrawnRange kPatchRadius{0.1, 0.2};
+  constexpr DrawnRange kPatchSlip{0.25, 0.45};
   const double radius = site.scene.landscape.radius;
   Random random(seed, kSiteHazardStream);
   for (int trench = 0; trench < site.trenches; ++trench) {
-    const Vec2 inner_end = random_place_in_ring(radius, 0.3, 0.35, random);
-    faults.obstacles.push_back({inner_end, 2.5 * inner_end, kTrenchWidth, -kTrenchDepth});
+    const Vec2 inner_end = random_place_in_ring(radius, kTrenchDistance, random);
+    faults.obstacles.push_back({inner_end, kTrenchStretch * inner_end, kTrenchWidth, -kTrenchDepth});
   }
   for (int patch = 0; patch < site.loose_patches; ++patch) {
-    const Vec2 centre = random_place_in_ring(radius, 0.3, 0.8, random);
-    const double patch_radius = radius * random.uniform(0.1, 0.2);
-    faults.loose_soil.push_back({centre, patch_radius, /*amount=*/random.uniform(0.25, 0.45)});
+    const Vec2 centre = random_place_in_ring(radius, kPatchDistance, random);
+    const double patch_radius = radius * kPatchRadius.draw(random);
+    faults.loose_soil.push_back({centre, patch_radius, kPatchSlip.draw(random)});
   }
 }
 

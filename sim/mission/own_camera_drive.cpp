@@ -1,8 +1,10 @@
 #include "sim/mission/own_camera_drive.h"
 
 #include <algorithm>
+#include <charconv>
 #include <opencv2/imgproc.hpp>
 
+#include "core/call.h"
 #include "sim/drive_verdict.h"
 
 namespace shadowline {
@@ -45,6 +47,25 @@ double distance_to_track(const Vec2& place, const std::vector<Pose2>& track) {
   return distance;
 }
 
+// Each argument that is a list of numbers is taken for a place.
+void extend_by_places(const Term& term, Box2& area) {
+  for (const Term& item : term.items) extend_by_places(item, area);
+  if (term.items.size() < 2) return;
+  Vec2 place;
+  for (int axis = 0; axis < 2; ++axis) {
+    const std::string& word = term.items[axis].word;
+    if (std::from_chars(word.data(), word.data() + word.size(), place[axis]).ec != std::errc()) return;
+  }
+  area.extend(place);
+}
+
+void extend_by_places(const std::vector<StepSpec>& steps, Box2& area) {
+  for (const StepSpec& step : steps) {
+    for (const auto& [parameter, value] : step.arguments) extend_by_places(value, area);
+    for (const auto* inner : {&step.steps, &step.recover, &step.fallback}) extend_by_places(*inner, area);
+  }
+}
+
 }  // namespace
 
 MissionSpec mission_along_route(MissionSpec standard, const OwnCameraDrive& drive) {
@@ -58,6 +79,9 @@ MissionSpec mission_along_route(MissionSpec standard, const OwnCameraDrive& driv
                               std::clamp(drive.margins.on_track, kLeastTolerance * length, kMostTolerance * length)});
   // The plan was made for all the slope that the rover can take.
   standard.tunings.push_back({{kPlanPlace, "mapper"}, "max_slope", degrees(drive.rover.max_slope)});
+  if (std::ranges::any_of(drive.route->steps, &MissionStep::backward)) {
+    warn("the plan drives a stretch backward, but with its own cameras the rover chooses its direction itself");
+  }
   for (const MissionStep& step : drive.route->steps) {
     if (step.route.empty())
       standard.steps.push_back({.place = kPlanPlace, .activity = step.action, .seconds = step.seconds});
@@ -70,17 +94,30 @@ MissionSpec mission_along_route(MissionSpec standard, const OwnCameraDrive& driv
   return standard;
 }
 
-Box2 area_of_drive(const OwnCameraDrive& drive) {
+Box2 area_of_drive(const OwnCameraDrive& drive, const MissionSpec& mission, const OperatorScript& script) {
   // In the rover's lengths: about as far as it sees.
   constexpr double kBorder = 4;
-  Box2 area;
-  if (drive.route) {
-    for (const Pose2& pose : planned_track(*drive.route)) area.extend(pose.position);
-  } else {
-    const cv::Rect usable = cv::boundingRect(drive.field.cost < kDoubleInfinity);
-    area.extend(drive.field.grid.centre(usable.tl())).extend(drive.field.grid.centre(usable.br()));
-  }
-  return {area.min().array() - kBorder * drive.rover.length, area.max().array() + kBorder * drive.rover.length};
+  // Without a planned route, it may need a detour of this share of the mission's extent.
+  constexpr double kDetourShare = 0.4;
+  const auto grown = [](const Box2& box, double by) { return Box2(box.min().array() - by, box.max().array() + by); };
+  Box2 area(mission.start.position);
+  extend_by_places(mission.steps, area);
+  for (const auto& [name, action] : mission.actions) extend_by_places(std::vector{action.body}, area);
+  for (const OperatorCommand& command : script.commands) extend_by_places(command.goal, area);
+  if (!drive.route) area = grown(area, kDetourShare * area.diagonal().norm());
+  const cv::Rect cells = cv::boundingRect(drive.field.cost < kDoubleInfinity);
+  Box2 usable(mission.start.position);
+  usable.extend(drive.field.grid.centre(cells.tl())).extend(drive.field.grid.centre(cells.br()));
+  return grown(area.intersection(usable), kBorder * drive.rover.length);
+}
+
+std::string objection_to_uplink(const OwnCameraDrive& drive, const MissionLog& run) {
+  if (run.timeline.is_replaced) return "the operator's goal replaced the plan, so that was not rehearsed to its end";
+  std::vector<Vec2> stops;
+  for (const MissionStop& stop : run.track) stops.push_back(stop.real.position);
+  const double tether = drive.route ? drive.route->tether : drive.rover.tether_limit();
+  if (path_length(stops) <= tether) return "";
+  return fmt::format("the rover drove {:.1f} m, and its tether allows {:.1f}", path_length(stops), tether);
 }
 
 DriveLog drive_log_of(const OwnCameraDrive& drive, const MissionSite& site, const MissionLog& run) {

@@ -21,7 +21,10 @@ struct OwnCameraDrive {
 MissionSpec mission_along_route(MissionSpec standard, const OwnCameraDrive& drive);
 
 // All that the rover may need to map.
-Box2 area_of_drive(const OwnCameraDrive& drive);
+Box2 area_of_drive(const OwnCameraDrive& drive, const MissionSpec& mission, const OperatorScript& script);
+
+// Why the run does not vouch for the plan, whatever its log of the drive says; empty if there is no such reason.
+std::string objection_to_uplink(const OwnCameraDrive& drive, const MissionLog& run);
 
 // The run as a rehearsal of the route. Without a route, the rover's own estimate stands for the plan.
 DriveLog drive_log_of(const OwnCameraDrive& drive, const MissionSite& site, const MissionLog& run);

@@ -16,7 +16,6 @@ class MapRecorder {
   explicit MapRecorder(MissionLog& log) : log_(log) {}
 
   void record(const RoverMap& map, double time, const Pose2& real) {
-    constexpr std::size_t kMostSnapshots = 24;
     log_.dem = map.dem;
     latest_ = {time, map.costs.zones};
     if (map.travel != travel_) log_.track.push_back({time, map.pose(), real});
@@ -24,9 +23,9 @@ class MapRecorder {
     log_.track.back().estimated = map.pose();
     travel_ = map.travel;
     if (looks_++ % stride_ == 0) log_.maps.push_back(*latest_);
-    if (log_.maps.size() < kMostSnapshots) return;
-    for (std::size_t index = 0; 2 * index < kMostSnapshots; ++index) log_.maps[index] = log_.maps[2 * index];
-    log_.maps.resize(kMostSnapshots / 2);
+    if (log_.maps.size() < kMostMapSnapshots) return;
+    for (std::size_t index = 0; 2 * index < kMostMapSnapshots; ++index) log_.maps[index] = log_.maps[2 * index];
+    log_.maps.resize(kMostMapSnapshots / 2);
     stride_ *= 2;
   }
 
@@ -101,6 +100,12 @@ MissionLog run_mission(const MissionPlan& plan, const MissionSite& site, const S
   for (const MissionFaults::Death& death : deaths) {
     warn("{}: {} did not run at or after {:g} s, so it never died", death.component.place, death.component.word,
          death.at);
+  }
+  for (std::size_t index = 0; index < plan.script.commands.size(); ++index) {
+    if (supervisor.link().is_delivered(index)) continue;
+    const OperatorCommand& command = plan.script.commands[index];
+    warn("{}: this command had no effect, since the mission ended first{}", command.place,
+         command.after.empty() ? "" : fmt::format(", or had no event \"{}\"", command.after));
   }
   recorder.finish();
   log.timeline = supervisor.timeline();

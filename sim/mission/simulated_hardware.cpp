@@ -14,6 +14,8 @@ constexpr double kInclinometerNoise = radians(0.05);
 constexpr double kOwnVergenceSigma = radians(0.005);
 // Each frame has its own exposure, within this share of the usual one.
 constexpr double kExposureSpread = 0.1;
+// Out of 255. It has no hue, so it is like no object.
+constexpr double kChassisGrey = 90;
 
 bool is_named_by_mission(const RoverSystem& system, const PlacedObject& object) {
   return std::ranges::count(system.objects, object.model.name, &ObjectModel::name) > 0;
@@ -60,7 +62,7 @@ FramePair SimulatedHardware::photograph(const HeadAngles& angles, const Shot& sh
   StereoCameras cameras = read_out_as(head.cameras(real), shot.windows, shot.binning);
   cameras[kRight].map_from_camera.rotation *= rotation_y(vergence_error_);
 
-  const ObjectModel chassis{.colour = Vec3::Constant(90), .solid = Solid::box(system_.chassis.sizes())};
+  const ObjectModel chassis{.colour = Vec3::Constant(kChassisGrey), .solid = Solid::box(system_.chassis.sizes())};
   std::vector<PlacedObject> shown = {{chassis, map_from_rover * Pose{.translation = system_.chassis.center()}}};
   for (const TrueObjects::Thing& thing : objects_.things()) {
     if (!thing.is_carried()) shown.push_back(thing.placed);
@@ -105,15 +107,16 @@ void SimulatedHardware::turn_wheels(double seconds) {
   const Vec2 rim_speeds = speeds_left_ > 0 ? rim_travel(rover, speeds_.forward, speeds_.turn) : Vec2::Zero();
   speeds_left_ -= seconds;
   const double fastest = rim_speeds.lpNorm<Eigen::Infinity>();
-  std::optional<int> move;
-  if (fastest > 0) move = speeds_.forward == 0 ? 0 : speeds_.forward > 0 ? 1 : -1;
-  if (move_ && move != move_) {
+  Move move = speeds_.forward > 0 ? Move::kForward : Move::kBackward;
+  if (speeds_.forward == 0) move = Move::kTurn;
+  if (fastest == 0) move = Move::kNone;
+  if (move != move_ && move_ != Move::kNone) {
     roll_pending();
     chassis_.end_move();
   }
-  if (move && move != move_) chassis_.begin_move(/*is_forward=*/*move > 0);
+  if (move != move_ && move != Move::kNone) chassis_.begin_move(/*is_forward=*/move == Move::kForward);
   move_ = move;
-  if (!move) return;
+  if (move == Move::kNone) return;
   // The motors have a top speed, so the motion may be that of a shorter time.
   const double time = seconds * std::min(rover.wheel_rate * rover.wheel_radius / fastest, 1.0);
   odometry_.distance += time * speeds_.forward;

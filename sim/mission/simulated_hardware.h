@@ -69,8 +69,8 @@ class SimulatedHardware : public RoverHardware {
   WheelSpeeds speeds_;
   // In seconds, until the watchdog stops the wheels.
   double speeds_left_ = 0;
-  // The sign of the forward speed in the move that is under way.
-  std::optional<int> move_;
+  enum class Move { kNone, kTurn, kForward, kBackward };
+  Move move_ = Move::kNone;
   // What the rims have rolled since the vehicle's last step, which is best taken at its full length.
   Vec2 pending_travel_ = Vec2::Zero();
   WheelOdometry odometry_;

@@ -67,7 +67,7 @@ TEST_F(SmallMission, FetchIsDoneDespiteAMissedGraspAStallADeadMapperAndAnOutage)
     EXPECT_LT((vector_from_json(stop["estimated"]) - vector_from_json(stop["true"])).head<2>().norm(), 0.05);
   }
   EXPECT_THAT(read_text(output_ + "/mission/network.svg"), HasSubstr("trajectory_follower"));
-  EXPECT_THAT(read_text(output_ + "/mission/timeline.csv"), HasSubstr(",action,0,fetch,,battery,done,"));
+  EXPECT_THAT(read_text(output_ + "/mission/timeline.csv"), HasSubstr(R"(,action,0,"fetch",,"battery",done,)"));
   const Outcome page = Process({"node", source_file("tests/report/mission.js"), output_ + "/report"}).wait();
   EXPECT_EQ(page.status, 0) << page.out << page.err;
 }
@@ -77,6 +77,21 @@ TEST_F(SmallMission, AnArmThatStaysStalledStopsIt) {
   EXPECT_THAT(file.story, testing::EndsWith("stalled retry stalled stopped "));
   EXPECT_THAT(file.reason(), HasSubstr("stalled in exec_arm_traj"));
   EXPECT_EQ(file.end(), Vec2::Zero());
+}
+
+// The survey then reaches the object finder, and not the mapper.
+TEST_F(SmallMission, AMapperThatDiesDuringALookLeavesNoOneWaiting) {
+  const MissionFile plain = run("[{goto: [-1.2, 0]}]", "format: 1", 0);
+  const double placed = plain.json["track"][1]["time"];
+  const MissionFile file =
+      run("[{goto: [-1.2, 0]}]", fmt::format("deaths: [{{component: mapper, at: {}}}]", placed - 0.5), 0);
+  EXPECT_LT(file.json["time"], plain.json["time"].get<double>() + 20);
+}
+
+TEST_F(SmallMission, NeitherParkingNorTheArmActsOnAMapThatIsNotThere) {
+  EXPECT_THAT(run("[{do: fetch, with: {object: cup}}]", "format: 1", 3).reason(), HasSubstr("explore first"));
+  EXPECT_THAT(run("[look_around, {goto: [0, -3], timeout: 10, else: [move_home]}]", "format: 1", 3).reason(),
+              HasSubstr("has moved since its last look"));
 }
 
 TEST_F(SmallMission, AnAbsentObjectStopsItAndTheRoverComesHome) {
@@ -143,6 +158,11 @@ mission:
                                         scratch.write("operator.yaml", "commands: [{at: 20, send: cancel}]")});
   EXPECT_EQ(cancelled.status, 3);
   EXPECT_THAT(MissionFile(scratch / "drive").events, Not(Contains("done")));
+  EXPECT_FALSE(fs::exists(scratch / "drive/uplink.yaml"));
+
+  const Outcome diverted = shadowline({"drive", work, "--mission", mission, "-o", scratch / "drive", "--operator",
+                                       scratch.write("operator.yaml", "commands: [{at: 5, goal: [look_around]}]")});
+  EXPECT_THAT(diverted.err, HasSubstr("goal replaced the plan"));
   EXPECT_FALSE(fs::exists(scratch / "drive/uplink.yaml"));
 }
 

@@ -115,9 +115,9 @@ class ArmPlanner : public Component {
   }
 
   static const PlacedObject& found_object(const std::string& name, Cycle& cycle) {
-    const PlacedObject* object = cycle.latest(ArmInputPorts::kObjects)->found(name);
+    const KnownObject* object = cycle.latest(ArmInputPorts::kObjects)->found(name);
     if (object == nullptr) throw NoAnswer("the {} has not been found", name);
-    return *object;
+    return object->placed;
   }
 
   void plan_grasp(const std::string& name, Cycle& cycle) const {
@@ -140,7 +140,8 @@ class ArmPlanner : public Component {
     const Vec3 up = resting_normal(base);
     const Vec3 along = base.map_from_object.rotation.col(0);
     const double half_height = base.model.solid.extent(base.map_from_object.rotation.transpose() * up);
-    if (!look_as_long(2 * half_height, base.model.solid.size.z()) || std::abs(up.dot(along)) > 0.5) {
+    const bool stands_on_its_end = std::abs(up.dot(along)) > std::cos(kPi / 4);
+    if (stands_on_its_end || !look_as_long(2 * half_height, base.model.solid.size.z())) {
       throw NoAnswer("the {} does not stand upright", base.model.name);
     }
     Mat3 upright;

@@ -63,14 +63,14 @@ std::vector<ArmPart> object_parts(const RoverSystem& system, const RoverMap& map
 }  // namespace
 
 std::vector<PortModel> ArmInputPorts::with(const std::vector<PortModel>& own) {
-  std::vector<PortModel> ports = {kJoints, kOpening, kMap, kObjects, kCargo};
+  std::vector<PortModel> ports = {kJoints, kOpening, kMap, kObjects, kCargo, kOdometry};
   ports.insert(ports.end(), own.begin(), own.end());
   return ports;
 }
 
 bool ArmInputPorts::are_ready(Cycle& cycle) {
   return cycle.latest(kJoints) != nullptr && cycle.latest(kOpening) != nullptr && cycle.latest(kMap) != nullptr &&
-         cycle.latest(kObjects) != nullptr && cycle.latest(kCargo) != nullptr;
+         cycle.latest(kObjects) != nullptr && cycle.latest(kCargo) != nullptr && cycle.latest(kOdometry) != nullptr;
 }
 
 ArmSurroundings::ArmSurroundings(const RoverSystem& system, Cycle& cycle, std::optional<double> opening) {
@@ -78,6 +78,9 @@ ArmSurroundings::ArmSurroundings(const RoverSystem& system, Cycle& cycle, std::o
   const RoverMap& map = *cycle.latest(ArmInputPorts::kMap);
   const KnownObjects& objects = *cycle.latest(ArmInputPorts::kObjects);
   if (map.is_lost) throw NoAnswer("the rover is lost, so the ground under the arm is not known");
+  if (map.travel != cycle.latest(ArmInputPorts::kOdometry)->travel) {
+    throw NoAnswer("the rover has moved since its last look, so the ground under the arm is not known");
+  }
   const Vec2 centre = (map.map_from_rover * arm.joints[0].parent_from_child.translation).head<2>();
   const double radius = kSurroundingsReach * arm.length();
   ground_.emplace(terrain_around_arm(map, system.rover, centre, radius), centre, radius, arm.clearance,

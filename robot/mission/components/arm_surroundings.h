@@ -12,6 +12,7 @@ struct ArmInputPorts {
   static constexpr Port<std::shared_ptr<const RoverMap>> kMap{"map"};
   static constexpr Port<KnownObjects> kObjects{"objects"};
   static constexpr Port<Cargo> kCargo{"cargo"};
+  static constexpr Port<WheelOdometry> kOdometry{"odometry"};
 
   // These, and then the component's own.
   static std::vector<PortModel> with(const std::vector<PortModel>& own);
@@ -22,7 +23,8 @@ struct ArmInputPorts {
 // All that the arm of a standing rover must keep clear of: the mapped ground, the objects, the rover and its cargo.
 class ArmSurroundings {
  public:
-  // The ports must be ready. Without an `opening`, the fingers are as they are. Throws `NoAnswer` if the rover is lost.
+  // The ports must be ready. Without an `opening`, the fingers are as they are. Throws `NoAnswer` if the rover is not
+  // placed on its map.
   ArmSurroundings(const RoverSystem& system, Cycle& cycle, std::optional<double> opening = {});
   // Its members refer to each other.
   ArmSurroundings(const ArmSurroundings&) = delete;

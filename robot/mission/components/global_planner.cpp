@@ -23,15 +23,18 @@ class GlobalPlanner : public Component {
   explicit GlobalPlanner(const Onboard& onboard) : system_(onboard.system) {}
 
   void step(Cycle& cycle) override {
+    const std::optional<DriveGoal> goal = cycle.take(kGoal);
     while (const std::optional<RouteReport> report = cycle.take(kReport)) {
-      if (drive_ && report->ending) end_drive(*report->ending, cycle);
-      if (!drive_) continue;
+      // What is reported before a new goal is of the old one.
+      if (goal || !drive_) continue;
       drive_->refused.push_back(report->refused);
       drive_->planned_looks.reset();
+      if (report->ending) end_drive(*report->ending, cycle);
     }
-    if (const std::optional<DriveGoal> goal = cycle.take(kGoal)) {
+    if (goal) {
       drive_ = {.goal = *goal};
       if (!goal->tolerance) drive_->goal.tolerance = cycle.setting("tolerance");
+      cycle.write(kRoute, {});
     }
     if (!drive_) return;
     const RoverMap* map = cycle.latest(kMap);
@@ -53,7 +56,7 @@ class GlobalPlanner : public Component {
     std::optional<Vec2> end;
     std::optional<int> planned_looks;
     // When the map has this many looks, the rover has wandered for too long.
-    std::optional<int> most_looks;
+    std::optional<double> most_looks;
   };
 
   void end_drive(const TaskOutcome& outcome, Cycle& cycle) {
@@ -67,11 +70,14 @@ class GlobalPlanner : public Component {
     constexpr int kDirections = 24;
     // Each unit of a cell's cost counts like so many of the rover's lengths of way: it should park on good ground.
     constexpr double kWayPerCost = 1;
+    // And parking at the end of a long object counts like so many.
     constexpr double kWayIfEndOn = 10;
+    // Of the tolerance: the outer of two rings around a goal that is not usable itself.
+    constexpr double kOuterRing = 0.9;
     const DriveGoal& goal = drive_->goal;
     std::vector<Vec2> ends = {goal.place};
     const std::vector<double> radii =
-        goal.standoff ? std::vector{*goal.standoff} : std::vector{*goal.tolerance / 2, 0.9 * *goal.tolerance};
+        goal.standoff ? std::vector{*goal.standoff} : std::vector{*goal.tolerance / 2, kOuterRing * *goal.tolerance};
     if (goal.standoff) ends.clear();
     for (const double radius : radii) {
       for (int index = 0; index < kDirections; ++index) {
@@ -124,7 +130,7 @@ class GlobalPlanner : public Component {
     const DriveGoal& goal = drive_->goal;
     if (!drive_->most_looks) {
       const double way = (goal.place - from).norm() / system_.head_height();
-      drive_->most_looks = map.looks + kSpareLooks + cvCeil(kLooksPerHeadHeight * std::min(way, 1e6));
+      drive_->most_looks = map.looks + kSpareLooks + kLooksPerHeadHeight * way;
     }
     const std::string way = fmt::format("from {} to {}", place_in_words(from), place_in_words(goal.place));
     if (map.looks > *drive_->most_looks || std::ssize(drive_->refused) > kMostRefusals) {

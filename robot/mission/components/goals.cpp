@@ -32,15 +32,15 @@ class Explorer : public Component {
     if (objects == nullptr || map == nullptr) return look_around(/*looks=*/0, cycle);
     std::vector<std::string> missing = *wanted;
     std::erase_if(missing, [&](const std::string& name) { return objects->found(name) != nullptr; });
-    if (missing.empty()) return cycle.write(kOutcome, {true, "all_found", fmt::format("{}", fmt::join(*wanted, ", "))});
+    if (missing.empty()) return finish({true, "all_found", fmt::format("{}", fmt::join(*wanted, ", "))}, cycle);
 
     if (const std::optional<TaskOutcome> arrival = cycle.take(kArrival); arrival && goal_) {
-      if (!arrival->is_success && arrival->event != "no_path") return cycle.write(kOutcome, *arrival);
+      if (!arrival->is_success && arrival->event != "no_path") return finish(*arrival, cycle);
       cycle.log(arrival->is_success ? "waypoint" : "skipped", arrival->detail);
       explored_.push_back(std::exchange(goal_, std::nullopt)->place);
       // From where it has not moved, the rover would see nothing new.
-      if (map->stops.size() != stops_at_last_look_) look_around(objects->looks, cycle);
-      stops_at_last_look_ = map->stops.size();
+      if (map->stops.size() != stops_at_last_arrival_) look_around(objects->looks, cycle);
+      stops_at_last_arrival_ = map->stops.size();
     }
     if (objects->is_busy || objects->looks == looks_before_) return;
     const std::optional<DriveGoal> goal =
@@ -49,16 +49,21 @@ class Explorer : public Component {
         goal && goal_ && goal->standoff == goal_->standoff && is_same_place(goal->place, goal_->place);
     if (goal && !is_under_way) cycle.write(kGoal, goal_.emplace(*goal));
     if (goal) return;
-    cycle.write(kOutcome, {false, "not_found",
-                           fmt::format("no waypoint is left, and there is no sign of: {}", fmt::join(missing, ", "))});
+    const std::string names = fmt::format("{}", fmt::join(missing, ", "));
+    finish({false, "not_found", "no waypoint is left, and there is no sign of: " + names}, cycle);
   }
 
  private:
-  // Once for each map, which has so many looks.
+  // A later search starts afresh, whereas one that is only interrupted goes on.
+  void finish(const TaskOutcome& outcome, Cycle& cycle) {
+    explored_.clear();
+    cycle.write(kOutcome, outcome);
+  }
+
+  // `looks` counts those in the map. It asks only once until that count changes.
   void look_around(int looks, Cycle& cycle) {
-    // Three surveys go all round.
     if (std::exchange(looks_before_, looks) != looks)
-      cycle.write(kLook, {.directions = {radians(120), radians(-120), 0}});
+      cycle.write(kLook, {.directions = {kSideDirections[0], kSideDirections[1], 0}});
   }
 
   bool is_same_place(const Vec2& a, const Vec2& b) const {
@@ -99,8 +104,8 @@ class Explorer : public Component {
   std::optional<DriveGoal> goal_;
   // The map's looks when the last look around was asked for.
   std::optional<int> looks_before_;
-  // And its stops.
-  std::size_t stops_at_last_look_ = 0;
+  // How many stops the map had at the last arrival.
+  std::size_t stops_at_last_arrival_ = 0;
 };
 
 // Has the rover face an object from where the cameras see all of it, and the arm reaches it.
@@ -113,7 +118,7 @@ class ParkingGoal : public Component {
   // Only for an object that has not been found.
   static constexpr Port<TaskOutcome> kOutcome{"outcome", PortRole::kOutput};
 
-  explicit ParkingGoal(const Onboard& onboard) : system_(onboard.system) {}
+  explicit ParkingGoal(const Onboard& onboard) : system_(onboard.system), graph_(onboard.storage.graph) {}
 
   void step(Cycle& cycle) override {
     // In the rover's lengths.
@@ -123,11 +128,14 @@ class ParkingGoal : public Component {
     const std::string* name = cycle.latest(kObject);
     const KnownObjects* objects = cycle.latest(kObjects);
     const RoverMap* map = cycle.latest(kMap);
-    if (name == nullptr || objects == nullptr || map == nullptr) return;
-    const PlacedObject* object = objects->found(*name);
-    if (object == nullptr) {
-      return cycle.write(kOutcome, {false, "not_found", fmt::format("the {} has not been found", *name)});
+    const bool is_awaiting_news = objects == nullptr || map == nullptr || objects->is_busy;
+    if (name == nullptr || (is_awaiting_news && !graph_.stops.empty())) return;
+    const KnownObject* known = is_awaiting_news ? nullptr : objects->found(*name);
+    if (known == nullptr) {
+      return cycle.write(kOutcome,
+                         {false, "not_found", fmt::format("the {} has not been found; explore first", *name)});
     }
+    const PlacedObject* object = &known->placed;
     DriveGoal goal{.place = object->map_from_object.translation.head<2>(),
                    .tolerance = kTolerance * system_.rover.length,
                    .standoff = cycle.setting("distance") + kAddedShare * object->model.solid.radius()};
@@ -140,7 +148,7 @@ class ParkingGoal : public Component {
       // A closed loop moves the object on the map.
       if ((goal.place - sent_->place).norm() < *goal.tolerance / 2 && goal.standoff == sent_->standoff) return;
       goal.avoid = sent_->avoid;
-    } else if (std::abs((goal.place - map->pose().position).norm() - *goal.standoff) < 3 * *goal.tolerance) {
+    } else if (known->is_inspected_here) {
       // The rover is parked already, so this side has failed.
       goal.avoid = map->pose().position;
     }
@@ -150,6 +158,7 @@ class ParkingGoal : public Component {
 
  private:
   const RoverSystem& system_;
+  const StopGraph& graph_;
   std::optional<DriveGoal> sent_;
 };
 

@@ -53,7 +53,7 @@ class LocalPlanner : public Component {
   NextMove decide(const RoverMap& map, const KnownObjects& objects, Cycle& cycle) {
     const std::string here = place_in_words(map.pose().position);
     if (map.is_lost) {
-      if (map.directions.size() == 1) return Look{.directions = {radians(120), radians(-120)}};
+      if (map.directions.size() == 1) return Look{.directions = {kSideDirections[0], kSideDirections[1]}};
       return RouteReport{TaskOutcome{false, "lost", "near " + here + " the ground matches none that was seen before"}};
     }
     if (map.travel != judged_travel_) {
@@ -123,7 +123,7 @@ class LocalPlanner : public Component {
 
   const RoverSystem& system_;
   GlobalRoute route_;
-  // On that route. It then waits for the next.
+  // Whether it has reported on that route. It then waits for the next.
   bool has_reported_ = false;
   std::optional<AwaitedLook> awaited_;
   // As in `LocalSituation`.

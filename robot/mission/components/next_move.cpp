@@ -9,7 +9,7 @@
 namespace shadowline {
 namespace {
 
-// The ground is searched for by the turn's gain, which is too rough for more than this at once.
+// After a larger turn, the odometry's guess of the heading is too rough for the ground to be matched.
 constexpr double kLargestTurn = radians(90);
 // The ground in a direction is known from a survey that was aimed within the first of these, and as well as it can be
 // from one within the second.
@@ -86,7 +86,7 @@ class MoveChoice {
   // Straight back or ahead, to the nearest place where it can turn.
   NextMove get_clear() const {
     if (const std::optional<Motion> way_out = shortest_straight_move([](const Vec2&) { return true; })) return *way_out;
-    for (const double direction : {0.0, radians(120), radians(-120)}) {
+    for (const double direction : {0.0, kSideDirections[0], kSideDirections[1]}) {
       if (!has_looked(direction, kAimedBySurvey)) return Look{.directions = {direction}};
     }
     return ending(

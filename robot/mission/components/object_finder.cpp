@@ -170,7 +170,7 @@ class ObjectFinder : public Component {
     constexpr std::size_t kRecentStops = 10;
     if (candidate && candidate->status == LeadStatus::kFound) return {true, "inspected", what};
     // The shape of a base that bears an object fits no picture.
-    if (candidate && lead.name == system_.assembly.base && lead.is_inspected &&
+    if (candidate && lead.name == system_.assembly.base && lead.is_measured_from_near &&
         last_stop() <= lead.stop + kRecentStops) {
       return {true, "inspected", fmt::format("{}, as measured {} stops ago", what, last_stop() - lead.stop)};
     }
@@ -186,10 +186,11 @@ class ObjectFinder : public Component {
     const std::optional<ObjectCandidate> candidate = candidate_in(views, system_.object(lead.name));
     const LeadStatus status = candidate ? candidate->status : LeadStatus::kSeenFromAfar;
     ++lead.close_ups;
+    if (request.is_inspection) lead.last_inspected_at = last_stop();
     if (status == LeadStatus::kFound) {
       const Mat3 earlier = map_->stops.back().rotation.transpose() * map_from_object(lead).rotation;
       lead.stop = last_stop();
-      lead.is_inspected = request.is_inspection;
+      lead.is_measured_from_near = request.is_inspection;
       lead.stop_from_object = candidate->map_from_object;
       lead.stop_from_object.rotation = turned_like(lead.stop_from_object.rotation, earlier);
     }
@@ -201,13 +202,15 @@ class ObjectFinder : public Component {
   }
 
   KnownObjects known_objects() const {
-    KnownObjects known{.looks = map_->looks, .is_busy = close_up_.has_value() || !waiting_.empty()};
+    KnownObjects known{.looks = map_->looks, .is_busy = close_up_.has_value()};
     for (const ObjectLead& lead : leads_) {
       const bool is_found = lead.status == LeadStatus::kFound;
       const bool is_open = lead.status == LeadStatus::kSeenFromAfar && !found_lead(lead.name);
       if (!is_found && !is_open) continue;
-      known.objects.push_back(
-          {{system_.object(lead.name), map_from_object(lead)}, is_found, cargo_.items.contains(lead.name)});
+      known.objects.push_back({{system_.object(lead.name), map_from_object(lead)},
+                               is_found,
+                               cargo_.items.contains(lead.name),
+                               lead.last_inspected_at == last_stop()});
     }
     return known;
   }

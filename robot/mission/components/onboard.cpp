@@ -8,10 +8,14 @@ Catalogue catalogue_of(const Onboard& onboard) {
                          stereo_model(onboard),        mapper_model(onboard),          object_finder_model(onboard),
                          explorer_model(onboard),      parking_model(onboard),         global_planner_model(onboard),
                          local_planner_model(onboard), drive_controller_model(onboard)};
-  if (!onboard.system.arm) return catalogue;
-  catalogue.insert(catalogue.end(),
-                   {arm_model(onboard), gripper_model(onboard), inventory_model(onboard), arm_planner_model(onboard),
-                    trajectory_follower_model(onboard), cartesian_controller_model(onboard)});
+  if (onboard.system.arm) {
+    catalogue.insert(catalogue.end(),
+                     {arm_model(onboard), gripper_model(onboard), inventory_model(onboard), arm_planner_model(onboard),
+                      trajectory_follower_model(onboard), cartesian_controller_model(onboard)});
+  }
+  // Any slower, and the built-in monitors and time-outs would take a sound rover for a faulty one.
+  constexpr double kMostSlowing = 5;
+  for (ComponentModel& component : catalogue) component.lowest_rate = component.rate / kMostSlowing;
   return catalogue;
 }
 

@@ -16,14 +16,16 @@ struct ObjectLead {
   double range = 0;
   int close_ups = 0;
   // Whether its pose is from where the rover was parked at it.
-  bool is_inspected = false;
+  bool is_measured_from_near = false;
+  // The stop of the last inspection, whatever came of it.
+  std::optional<std::size_t> last_inspected_at;
 };
 
 // What outlasts any component, as a rover's flash memory does.
 struct RoverStorage {
   StopGraph graph;
   std::vector<ObjectLead> leads;
-  // Where exploration has been, or has failed to get to.
+  // Where the present exploration has been, or has failed to get to.
   std::vector<Vec2> explored;
   Cargo cargo;
 };
@@ -66,6 +68,9 @@ template <typename Kind>
 std::function<std::unique_ptr<Component>()> starter(const Onboard& onboard) {
   return [onboard] { return std::make_unique<Kind>(onboard); };
 }
+
+// With a survey ahead, these two go all round.
+constexpr std::array kSideDirections = {radians(120), radians(-120)};
 
 // In metres, as events give it.
 inline std::string place_in_words(const Vec2& place) { return fmt::format("{:.2f},{:.2f}", place.x(), place.y()); }

@@ -117,6 +117,8 @@ struct ComponentModel {
   // For an input that takes a name or names, those that it knows.
   std::map<std::string, std::vector<std::string>> choices;
   std::function<std::unique_ptr<Component>()> start;
+  // The least that the rate can be tuned to.
+  double lowest_rate = 0.1;
 };
 
 // Components that are due at the same tick run in this order.

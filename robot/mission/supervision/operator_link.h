@@ -18,6 +18,7 @@ class OperatorLink {
   // The operator may yet answer one of those.
   bool has_unsent_events(const Timeline& timeline) const { return events_sent_ < timeline.events.size(); }
   const OperatorCommand& command(std::size_t index) const { return script_.commands.at(index); }
+  bool is_delivered(std::size_t index) const { return is_delivered_.at(index); }
   double sent_at(std::size_t index) const { return sent_at_.at(index).value(); }
 
  private:

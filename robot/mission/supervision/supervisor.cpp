@@ -31,6 +31,7 @@ Supervisor::Supervisor(Catalogue catalogue, const MissionSpec& mission, const Op
   standing_wiring_ = builder.standing_wiring();
   mission_ = builder.build(mission.steps);
   for (const OperatorCommand& command : script.commands) {
+    // This only checks them, on a copy.
     tuned(network_.catalogue(), command.tunings);
     goals_.push_back(builder.build(command.goal));
   }
@@ -150,7 +151,9 @@ void Supervisor::obey(std::size_t command_index) {
   if (command.kind == Kind::kResume) return;
   interrupt();
   if (command.kind == Kind::kCancel && stack_.primitive() != nullptr) stack_.cancel("the operator cancelled it");
-  if (command.kind == Kind::kGoal) stack_.start(goals_[command_index]);
+  if (command.kind != Kind::kGoal) return;
+  timeline_.is_replaced = true;
+  stack_.start(goals_[command_index]);
 }
 
 // A rover that stands waits only for a command that would set it going again.

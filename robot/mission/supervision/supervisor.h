@@ -28,6 +28,7 @@ class Supervisor {
 
   Network& network() { return network_; }
   const Timeline& timeline() const { return timeline_; }
+  const OperatorLink& link() const { return link_; }
   NetworkDiagram diagram() const;
 
  private:

@@ -120,8 +120,6 @@ void require_inputs(const Catalogue& catalogue, const Wiring& wiring, const std:
 }
 
 void apply_tuning(const Tuning& tuning, Catalogue& catalogue) {
-  // In cycles a second. A slower component would hold up all that waits for it.
-  constexpr double kLowestRate = 0.1;
   ComponentModel& component = catalogue[component_named(catalogue, tuning.component)];
   const auto require_within = [&](double low, double high) {
     if (tuning.value >= low && tuning.value <= high) return;
@@ -129,7 +127,7 @@ void apply_tuning(const Tuning& tuning, Catalogue& catalogue) {
                           low, high);
   };
   if (tuning.setting == "rate") {
-    require_within(kLowestRate, 1 / kClockTick);
+    require_within(component.lowest_rate, 1 / kClockTick);
     component.rate = tuning.value;
     return;
   }

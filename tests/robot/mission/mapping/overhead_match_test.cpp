@@ -14,7 +14,7 @@ OverheadView plain_seen_from(const Pose2& stop, std::uint64_t plain) {
   const Grid speckles = square_grid(0.06, 10);
   Random random(plain);
   const cv::Mat1f pattern = white_noise(speckles.size, random);
-  Random noise(cvRound(1000 * stop.position.norm()), 9);
+  Random noise(cvRound(1000 * stop.position.norm()), plain);
   Dem dem = unseen_dem(square_grid(0.04, 4));
   for (int y = 0; y < dem.grid.size.height; ++y) {
     for (int x = dem.grid.size.width / 2; x < dem.grid.size.width; ++x) {
