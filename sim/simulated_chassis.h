@@ -25,6 +25,8 @@ class SimulatedChassis {
   // In metres of the left and the right rims.
   void roll(Vec2 travel);
   void end_move();
+  // Each slide pushes the rover once. The end of a move does this, and a long move should do so on its way.
+  void trigger_slides();
   // One whole move.
   void drive(const DriveCommand& command);
 
@@ -39,8 +41,6 @@ class SimulatedChassis {
   double share_of_way() const;
   // Each snag that holds the rover will do so for one move fewer.
   void wear_snags();
-  // Each slide pushes the rover once.
-  void trigger_slides();
 
   const Ground& ground_;
   const Rover& rover_;

@@ -40,6 +40,8 @@ void run_and_print_mission(const MissionRequest& request, const api::Context& co
   fmt::print("Its log is in {}\n", (request.output / "mission").string());
   if (!result["maps"].empty()) fmt::print("Open {} to see it\n", (request.output / "report/index.html").string());
   if (result["status"] != "done") {
+    // The reason then comes last, also where both streams go to one file.
+    std::fflush(stdout);
     throw api::Error(api::Error::Kind::kNoAnswer, "the mission stopped: " + result["reason"].get<std::string>());
   }
 }

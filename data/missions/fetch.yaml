@@ -13,17 +13,23 @@ assembly:
   base: base
   slots: {battery: [-0.08, 0], cup: [0.12, 0]}
 
+actions:
+  find:
+    takes: [objects]
+    do: explore
+    with:
+      objects: $objects
+      waypoints: [[5.5, 0], [5.5, 5.5], [0, 5.5], [-5.5, 5.5], [-5.5, 0], [-5.5, -5.5], [0, -5.5], [5.5, -5.5],
+                  [8, 0], [7.5, 7.5], [0, 8], [-7.5, 7.5], [-8, 0], [-7.5, -7.5], [0, -8], [7.5, -7.5]]
+
 mission:
   - steps:
       - look_around
-      - do: explore
-        with:
-          objects: [battery, cup, base]
-          waypoints: [[5.5, 0], [5.5, 5.5], [0, 5.5], [-5.5, 5.5], [-5.5, 0], [-5.5, -5.5], [0, -5.5], [5.5, -5.5],
-                      [8, 0], [7.5, 7.5], [0, 8], [-7.5, 7.5], [-8, 0], [-7.5, -7.5], [0, -8], [7.5, -7.5]]
-      - {do: fetch, with: {object: battery}}
-      - {do: fetch, with: {object: cup}}
-      - {do: park, with: {object: base}, retries: 3}
+      - {do: find, with: {objects: [battery, cup, base]}}
+      # From near, what was found may turn out to be something else. The rover then searches again.
+      - {do: fetch, with: {object: battery}, retries: 1, recover: [{do: find, with: {objects: [battery]}}]}
+      - {do: fetch, with: {object: cup}, retries: 1, recover: [{do: find, with: {objects: [cup]}}]}
+      - {do: park, with: {object: base}, retries: 4, recover: [{do: find, with: {objects: [base]}}]}
       - {do: deliver, with: {object: battery, base: base}}
       - {do: deliver, with: {object: cup, base: base}}
     # Whatever fails, the rover tries to come home.

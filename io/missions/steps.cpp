@@ -88,8 +88,10 @@ class StepReader {
     const bool is_task = action.starts_with(kTaskPrefix);
     const std::optional<std::string> meant = closest_word(action, actions_);
     name.fail(fmt::format("there is no {} \"{}\"{}", is_task ? "task" : "action for this rover named", name.text(),
-                          meant ? fmt::format(": did you mean {}?", *meant)
-                                : fmt::format("; define it under {}", is_task ? "tasks" : "actions")));
+                          meant
+                              ? fmt::format(": did you mean {}?", *meant)
+                              : fmt::format("; define it under {}",
+                                            is_task ? "tasks" : "actions, or if it moves an arm, give the rover one")));
   }
 
   static StepSpec drive_to(const Node& place) {

@@ -162,7 +162,8 @@ OperatorScript read_operator_script(const fs::path& path, const MissionSpec& mis
   for (const Node& outage : items_under(document, "outages")) {
     if (outage.kind != Node::Kind::kList) outage.fail("outages takes a list of times: write [[from, to], [from, to]]");
     const std::vector<double> ends = outage.numbers(2);
-    if (!(ends[0] >= 0 && ends[0] < ends[1])) outage.fail("write an outage as [from, to], in seconds from the start");
+    if (!(ends[0] >= 0 && ends[0] < ends[1]))
+      outage.fail("write an outage as [from, to], in seconds from the start, the earlier first");
     script.outages.push_back({ends[0], ends[1]});
   }
   const std::vector<Node>& commands = items_under(document, "commands");

@@ -216,7 +216,7 @@ RehearsedDrive with_own_cameras(const api::DriveRequest& request, const DriveSet
     write_mission(folder, given_options(drive_options(settings)), log);
     store_mission(work, folder, log);
   }
-  return {drive_log_of(drive, site, log), uplink, objection_to_uplink(drive, log)};
+  return {drive_log_of(drive, mission, site, log), uplink, objection_to_uplink(drive, log)};
 }
 
 api::DriveResult rehearse_drive(const api::DriveRequest& request) {

@@ -82,6 +82,7 @@ RehearsedMission run_and_write_mission(MissionRequest request) {
   const MissionFaults faults = read_faults_if_given(to_path(request.faults));
   const Soil soil = read_soil(or_default(request.soil, kDefaultSoil));
   const MissionPlan plan = read_mission_plan(document, to_path(request.operator_script), coarse_prior(scene, seed));
+  require_known_absentees(scene, faults);
   const NetworkDiagram network = check_mission(plan, faults);
   if (request.check) {
     Record(root, ".network-record.json").produce({{"mission", request.mission}}, {kMissionNetworkFile}, [&] {

@@ -24,12 +24,6 @@ constexpr double kAnyAngleSigma = kPi / std::numbers::sqrt3;
 // In squared residuals. A fit that is worse by so much is about 150 times less likely.
 constexpr double kClearlyWorse = 10;
 
-// A residual in standard deviations, reshaped so that its square is Cauchy's loss.
-double cauchy_residual(double sigmas) {
-  constexpr double kScale = 2.5;
-  return std::copysign(kScale * std::sqrt(std::log1p(square(sigmas / kScale))), sigmas);
-}
-
 struct GroundUnder {
   Plane plane;
   // In metres. It is infinite where too little ground was measured.

@@ -23,4 +23,10 @@ struct ShapeFit {
 std::optional<ShapeFit> fit_shape(const Solid& solid, const std::vector<ObjectView>& views,
                                   const ObjectSighting& sighting);
 
+// A residual in standard deviations, reshaped so that its square is Cauchy's loss.
+inline double cauchy_residual(double sigmas) {
+  constexpr double kScale = 2.5;
+  return std::copysign(kScale * std::sqrt(std::log1p(square(sigmas / kScale))), sigmas);
+}
+
 }  // namespace shadowline

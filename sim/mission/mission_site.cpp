@@ -152,11 +152,18 @@ MissionSite random_mission_site(const MissionScene& site, const MissionFaults& f
   }
   made.objects = place_objects(scene, made.world->landscape(), {}, seed);
   for (const Term& name : faults.absent) {
-    if (std::erase_if(made.objects, [&](const PlacedObject& object) { return object.model.name == name.word; }) == 0) {
+    std::erase_if(made.objects, [&](const PlacedObject& object) { return object.model.name == name.word; });
+  }
+  return made;
+}
+
+void require_known_absentees(const MissionScene& site, const MissionFaults& faults) {
+  for (const Term& name : faults.absent) {
+    const auto is_named = [&](const SceneObject& object) { return object.model.name == name.word; };
+    if (std::ranges::none_of(site.scene.objects, is_named)) {
       name.fail("the site has no object \"{}\" that could be absent", name.word);
     }
   }
-  return made;
 }
 
 CostField coarse_prior(const MissionScene& site, std::uint64_t seed) {

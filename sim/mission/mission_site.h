@@ -22,6 +22,9 @@ struct MissionSite {
 // room for an object.
 MissionSite random_mission_site(const MissionScene& scene, const MissionFaults& faults, std::uint64_t seed);
 
+// Throws `InputError` if the faults leave out an object that the scene does not have.
+void require_known_absentees(const MissionScene& scene, const MissionFaults& faults);
+
 // What the rover is told of that site beforehand: costs by the slope of a coarse and noisy DEM, which has no rocks and
 // no trench. Nothing outside the site is usable.
 CostField coarse_prior(const MissionScene& scene, std::uint64_t seed);

@@ -47,21 +47,38 @@ double distance_to_track(const Vec2& place, const std::vector<Pose2>& track) {
   return distance;
 }
 
-// Each argument that is a list of numbers is taken for a place.
-void extend_by_places(const Term& term, Box2& area) {
-  for (const Term& item : term.items) extend_by_places(item, area);
+// Each list of numbers in an argument is taken for a place.
+void add_places(const Term& term, std::vector<Vec2>& places) {
+  for (const Term& item : term.items) add_places(item, places);
   if (term.items.size() < 2) return;
   Vec2 place;
   for (int axis = 0; axis < 2; ++axis) {
     const std::string& word = term.items[axis].word;
     if (std::from_chars(word.data(), word.data() + word.size(), place[axis]).ec != std::errc()) return;
   }
-  area.extend(place);
+  places.push_back(place);
+}
+
+std::vector<Vec2> places_given_to(const StepSpec& step) {
+  std::vector<Vec2> places;
+  for (const auto& [parameter, value] : step.arguments) add_places(value, places);
+  return places;
+}
+
+// The last place that the steps go to if none fails. No action may contain itself.
+std::optional<Vec2> last_place(const std::vector<StepSpec>& steps, const MissionSpec& mission) {
+  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+    const std::vector<StepSpec> inner =
+        step->call.empty() ? step->steps : std::vector{mission.actions.at(step->call).body};
+    if (std::optional<Vec2> place = last_place(inner, mission)) return place;
+    if (const std::vector<Vec2> given = places_given_to(*step); !given.empty()) return given.back();
+  }
+  return std::nullopt;
 }
 
 void extend_by_places(const std::vector<StepSpec>& steps, Box2& area) {
   for (const StepSpec& step : steps) {
-    for (const auto& [parameter, value] : step.arguments) extend_by_places(value, area);
+    for (const Vec2& place : places_given_to(step)) area.extend(place);
     for (const auto* inner : {&step.steps, &step.recover, &step.fallback}) extend_by_places(*inner, area);
   }
 }
@@ -120,7 +137,8 @@ std::string objection_to_uplink(const OwnCameraDrive& drive, const MissionLog& r
   return fmt::format("the rover drove {:.1f} m, and its tether allows {:.1f}", path_length(stops), tether);
 }
 
-DriveLog drive_log_of(const OwnCameraDrive& drive, const MissionSite& site, const MissionLog& run) {
+DriveLog drive_log_of(const OwnCameraDrive& drive, const MissionSpec& mission, const MissionSite& site,
+                      const MissionLog& run) {
   DriveLog log{.arrived = run.timeline.is_done,
                .seed = run.seed,
                .time = run.timeline.time,
@@ -132,6 +150,7 @@ DriveLog drive_log_of(const OwnCameraDrive& drive, const MissionSite& site, cons
                .events = drive_events_of(run)};
   for (const MissionStop& point : run.track) log.estimated_track.push_back(point.estimated);
   log.planned_track = drive.route ? planned_track(*drive.route) : log.estimated_track;
+  if (!drive.route) log.planned_track.push_back({last_place(mission.steps, mission).value_or(mission.start.position)});
   Mission route{.start = log.planned_track.front()};
   Polyline line;
   for (const Pose2& pose : log.planned_track) line.corners.push_back(pose.position);
@@ -144,6 +163,12 @@ DriveLog drive_log_of(const OwnCameraDrive& drive, const MissionSite& site, cons
   }
   log.left_margin_unnoticed = log.largest_offset > drive.margins.off_track;
   judge_drive(drive.map, drive.rover, log);
+  const bool has_fallen_back = std::ranges::count(run.timeline.events, "fallback", &MissionEvent::kind) > 0;
+  if (log.arrived && has_fallen_back && log.final_error > drive.margins.off_track) {
+    log.arrived = false;
+    log.events.push_back({EventKind::kStop, log.time, log.estimated_track.back().position,
+                          "a step failed, and its fallback did not take the rover to its last goal"});
+  }
   return log;
 }
 

@@ -26,7 +26,9 @@ Box2 area_of_drive(const OwnCameraDrive& drive, const MissionSpec& mission, cons
 // Why the run does not vouch for the plan, whatever its log of the drive says; empty if there is no such reason.
 std::string objection_to_uplink(const OwnCameraDrive& drive, const MissionLog& run);
 
-// The run as a rehearsal of the route. Without a route, the rover's own estimate stands for the plan.
-DriveLog drive_log_of(const OwnCameraDrive& drive, const MissionSite& site, const MissionLog& run);
+// The run as a rehearsal of the route. Without a route, the plan is the rover's own estimate of its way, and from there
+// to the mission's last place.
+DriveLog drive_log_of(const OwnCameraDrive& drive, const MissionSpec& mission, const MissionSite& site,
+                      const MissionLog& run);
 
 }  // namespace shadowline

@@ -55,13 +55,28 @@ void inject_deaths(std::vector<MissionFaults::Death>& deaths, Network& network) 
   });
 }
 
-// So that whoever waits sees what the rover is doing.
-void report_actions(const Timeline& timeline, std::size_t& reported) {
-  for (; reported < timeline.actions.size(); ++reported) {
-    const ActionRecord& action = timeline.actions[reported];
-    if (action.depth == 0) inform("{:>7.0f} s  {} {}", action.start, action.name, action.arguments.substr(0, 60));
+// Tells whoever waits what the rover is doing, and where that departs from its plan.
+class MissionNarrator {
+ public:
+  void tell_news(const Timeline& timeline) {
+    constexpr std::array kDepartures = {"timeout", "retry", "fallback", "died", "pause", "resume", "goal"};
+    constexpr std::size_t kLongestArguments = 60;
+    for (; events_told_ < timeline.events.size(); ++events_told_) {
+      const MissionEvent& event = timeline.events[events_told_];
+      if (std::ranges::count(kDepartures, event.kind) == 0) continue;
+      inform("{:>7.0f} s    {} ({})", event.time, event.kind, event.source);
+    }
+    for (; actions_told_ < timeline.actions.size(); ++actions_told_) {
+      const ActionRecord& action = timeline.actions[actions_told_];
+      if (action.depth > 0) continue;
+      inform("{:>7.0f} s  {} {}", action.start, action.name, action.arguments.substr(0, kLongestArguments));
+    }
   }
-}
+
+ private:
+  std::size_t events_told_ = 0;
+  std::size_t actions_told_ = 0;
+};
 
 }  // namespace
 
@@ -89,10 +104,10 @@ MissionLog run_mission(const MissionPlan& plan, const MissionSite& site, const S
                           }
                         });
   std::vector<MissionFaults::Death> deaths = site.faults.deaths;
-  std::size_t reported = 0;
+  MissionNarrator narrator;
   while (supervisor.step()) {
     stop_if_cancelled();
-    report_actions(supervisor.timeline(), reported);
+    narrator.tell_news(supervisor.timeline());
     inject_deaths(deaths, supervisor.network());
     hardware.advance(kClockTick);
     if (!hardware.accident().empty()) supervisor.abort("accident", hardware.accident());
@@ -105,7 +120,7 @@ MissionLog run_mission(const MissionPlan& plan, const MissionSite& site, const S
     if (supervisor.link().is_delivered(index)) continue;
     const OperatorCommand& command = plan.script.commands[index];
     warn("{}: this command had no effect, since the mission ended first{}", command.place,
-         command.after.empty() ? "" : fmt::format(", or had no event \"{}\"", command.after));
+         command.after.empty() ? "" : fmt::format(", or had no event \"{}\" before its end", command.after));
   }
   recorder.finish();
   log.timeline = supervisor.timeline();

@@ -130,6 +130,7 @@ void SimulatedHardware::roll_pending() {
   // In the rover's lengths, between two poses of its path.
   constexpr double kPathSpacing = 0.05;
   chassis_.roll(std::exchange(pending_travel_, Vec2::Zero()));
+  chassis_.trigger_slides();
   const Pose2& last = path_.back();
   const double moved =
       (pose().position - last.position).norm() + system_.rover.radius() * std::abs(pose().heading - last.heading);

@@ -90,6 +90,7 @@ TEST_F(SmallMission, AMapperThatDiesDuringALookLeavesNoOneWaiting) {
 
 TEST_F(SmallMission, NeitherParkingNorTheArmActsOnAMapThatIsNotThere) {
   EXPECT_THAT(run("[{do: fetch, with: {object: cup}}]", "format: 1", 3).reason(), HasSubstr("explore first"));
+  EXPECT_THAT(run("[move_home]", "format: 1", 3).reason(), HasSubstr("look_around first"));
   EXPECT_THAT(run("[look_around, {goto: [0, -3], timeout: 10, else: [move_home]}]", "format: 1", 3).reason(),
               HasSubstr("has moved since its last look"));
 }
@@ -102,6 +103,13 @@ TEST_F(SmallMission, AnAbsentObjectStopsItAndTheRoverComesHome) {
   EXPECT_THAT(file.reason(), HasSubstr("no sign of: cup"));
   EXPECT_EQ(file.state_of("cup"), "absent");
   EXPECT_LT(file.end().norm(), 0.2);
+}
+
+TEST_F(SmallMission, ASlideInTheMiddleOfAMoveIsSeenAndMadeGood) {
+  const MissionFile file = run("[{goto: [0, -3]}]", "slides: [{at: [0, -0.7], radius: 0.3, left: 0.4}]", 0);
+  const auto is_pushed_aside = [](const Json& stop) { return stop["estimated"][0] > 0.25 && stop["true"][0] > 0.25; };
+  EXPECT_TRUE(std::any_of(file.json["track"].begin(), file.json["track"].end(), is_pushed_aside));
+  EXPECT_LT((file.end() - Vec2(0, -3)).norm(), 0.2);
 }
 
 // The prior map has no trench, and from the start this one is out of sight or a thin line.
@@ -127,6 +135,7 @@ TEST_F(SmallMission, TheSameSeedGivesTheSameLogOnAnyNumberOfThreads) {
 TEST_F(SmallMission, BadFilesAreRefusedBeforeAnythingIsWritten) {
   const std::vector<std::array<std::string, 3>> cases = {
       {"[{network: driving, steps: [{do: look_around}]}]", "format: 1", "nothing writes to global_planner.goal"},
+      {"[{goto: [1, 0], network: driving}]", "format: 1", ": in goto, at "},
       {"[{do: fetch, with: {object: mug}}]", "format: 1", "does not know \"mug\""},
       {"[look_round]", "format: 1", "did you mean look_around?"},
       {"[look_around]", "deaths: [{component: maper, at: 1}]", "faults.yaml:1: there is no component \"maper\""},
@@ -163,6 +172,17 @@ mission:
   const Outcome diverted = shadowline({"drive", work, "--mission", mission, "-o", scratch / "drive", "--operator",
                                        scratch.write("operator.yaml", "commands: [{at: 5, goal: [look_around]}]")});
   EXPECT_THAT(diverted.err, HasSubstr("goal replaced the plan"));
+  EXPECT_FALSE(fs::exists(scratch / "drive/uplink.yaml"));
+}
+
+TEST(DriveCommand, ASupervisedFileThatFallsShortOfItsGoalHasNotArrived) {
+  const Scratch scratch;
+  const std::string mission = scratch.write("mission.yaml", R"(start: {x: 1.6, y: 0, heading: 0}
+mission: [{goto: [2.2, 0], timeout: 1, else: [{action: give up}]}]
+)");
+  EXPECT_EQ(
+      shadowline({"drive", scratch.copy(small_run(), "out"), "--mission", mission, "-o", scratch / "drive"}).status, 3);
+  EXPECT_NEAR(read_json(scratch / "drive/drive.json")["final_error"], 0.6, 0.01);
   EXPECT_FALSE(fs::exists(scratch / "drive/uplink.yaml"));
 }
 

@@ -24,7 +24,8 @@ class ArmPlanner : public Component {
   static constexpr Port<JointValues> kJointsAbove{"joints_above", PortRole::kOutput};
   static constexpr Port<TaskOutcome> kOutcome{"outcome", PortRole::kOutput};
 
-  explicit ArmPlanner(const Onboard& onboard) : system_(onboard.system), arm_(*onboard.system.arm) {}
+  explicit ArmPlanner(const Onboard& onboard)
+      : system_(onboard.system), arm_(*onboard.system.arm), graph_(onboard.storage.graph) {}
 
   void step(Cycle& cycle) override {
     if (cycle.latest(ArmInputPorts::kJoints) == nullptr) return;
@@ -32,6 +33,9 @@ class ArmPlanner : public Component {
       if (const auto name = cycle.take(kToTaught)) joint_goal_ = arm_.poses.at(*name);
       if (const auto joints = cycle.take(kToJoints)) joint_goal_ = joints;
       if (joint_goal_) plan_to_joints(cycle);
+      if (graph_.stops.empty() && take_any_request(cycle)) {
+        throw NoAnswer("the ground under the arm is not known yet; look_around first");
+      }
       if (!ArmInputPorts::are_ready(cycle)) return;
       if (const auto name = cycle.take(kReplay)) plan_replay(*name, cycle);
       if (const auto pose = cycle.take(kToPose)) plan_to_pose(*pose, cycle);
@@ -48,6 +52,10 @@ class ArmPlanner : public Component {
   static constexpr std::uint64_t kSeed = 1;
 
   static const JointValues& joints_now(Cycle& cycle) { return *cycle.latest(ArmInputPorts::kJoints); }
+
+  bool take_any_request(Cycle& cycle) const {
+    return joint_goal_ || cycle.take(kReplay) || cycle.take(kToPose) || cycle.take(kGrasp) || cycle.take(kPlace);
+  }
 
   static void answer(const ArmTrajectory& trajectory, Cycle& cycle) {
     const double seconds = static_cast<double>(trajectory.rows.size() - 1) * ArmTrajectory::kRowSeconds;
@@ -133,7 +141,7 @@ class ArmPlanner : public Component {
 
   void plan_placing(const std::string& name, Cycle& cycle) const {
     // In clearances: the object is let go this high, so that an error in the base's height does not press it on.
-    constexpr double kReleaseHeight = 0.7;
+    constexpr double kReleaseHeight = 1.1;
     if (cycle.latest(ArmInputPorts::kCargo)->held() != name) throw NoAnswer("the gripper does not hold the {}", name);
     const PlacedObject& base = found_object(system_.assembly.base, cycle);
     const ObjectModel& model = system_.object(name);
@@ -156,6 +164,7 @@ class ArmPlanner : public Component {
 
   const RoverSystem& system_;
   const Arm& arm_;
+  const StopGraph& graph_;
   // It may have to wait for the map.
   std::optional<JointValues> joint_goal_;
 };

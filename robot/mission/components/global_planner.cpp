@@ -33,6 +33,7 @@ class GlobalPlanner : public Component {
     }
     if (goal) {
       drive_ = {.goal = *goal};
+      if (goal->avoid) drive_->given_up.push_back(*goal->avoid);
       if (!goal->tolerance) drive_->goal.tolerance = cycle.setting("tolerance");
       cycle.write(kRoute, {});
     }
@@ -54,6 +55,9 @@ class GlobalPlanner : public Component {
     std::vector<Vec2> refused;
     // Where the rover is to stand. It is kept while it stays usable, so that the rover does not waver.
     std::optional<Vec2> end;
+    // How many plans have started near that end, and the parking places that have been given up.
+    int plans_near_end = 0;
+    std::vector<Vec2> given_up;
     std::optional<int> planned_looks;
     // When the map has this many looks, the rover has wandered for too long.
     std::optional<double> most_looks;
@@ -85,7 +89,8 @@ class GlobalPlanner : public Component {
       }
     }
     std::erase_if(ends, [&](const Vec2& end) {
-      return !field.usable(field.grid.cell_at(end)) || (goal.avoid && (end - *goal.avoid).norm() < *goal.standoff);
+      const auto is_same_side = [&](const Vec2& other) { return (end - other).norm() < goal.standoff.value(); };
+      return !field.usable(field.grid.cell_at(end)) || std::ranges::any_of(drive_->given_up, is_same_side);
     });
     if (goal.standoff) {
       std::ranges::stable_sort(ends, {}, [&](const Vec2& end) {
@@ -119,6 +124,20 @@ class GlobalPlanner : public Component {
     return places;
   }
 
+  // On a loose slope the rover may slide back from its parking place as fast as it nears it. It then tries another
+  // side.
+  void give_up_hopeless_parking(const Vec2& from, Cycle& cycle) {
+    // In the rover's lengths. Parking on good ground takes half as many plans from there.
+    constexpr double kNear = 2;
+    constexpr int kMostPlansNearEnd = 16;
+    if (!drive_->goal.standoff || !drive_->end || (*drive_->end - from).norm() > kNear * system_.rover.length) return;
+    if (++drive_->plans_near_end < kMostPlansNearEnd) return;
+    cycle.log("blocked",
+              fmt::format("the rover does not get to {}, and tries another side", place_in_words(*drive_->end)));
+    drive_->given_up.push_back(*drive_->end);
+    drive_->plans_near_end = 0;
+  }
+
   void plan(const RoverMap& map, const KnownObjects& objects, Cycle& cycle) {
     // A drive may take so many looks, and so many more for each head height of the straight way. A free one takes 1.5.
     constexpr int kSpareLooks = 50;
@@ -137,6 +156,7 @@ class GlobalPlanner : public Component {
       return end_drive({false, "no_path", "after many tries, the rover has found no way " + way}, cycle);
     }
     drive_->planned_looks = map.looks;
+    give_up_hopeless_parking(from, cycle);
     const CostField field = hopeful_field(system_, map, objects, drive_->refused, cycle.setting("unknown_cost"));
     const CostField coarse = coarse_field(field, kPlanningBlock);
     cv::Mat1i regions;
@@ -147,7 +167,9 @@ class GlobalPlanner : public Component {
       drive_->end = end;
       return cycle.write(kRoute, {std::move(places), goal, map.looks});
     }
-    end_drive({false, "no_path", "the map has no way " + way}, cycle);
+    const bool is_allowed = system_.prior.usable(system_.prior.grid.cell_at(goal.place));
+    const char* cause = is_allowed ? "" : ", which is off the prior map or forbidden on it";
+    end_drive({false, "no_path", "the map has no way " + way + cause}, cycle);
   }
 
   const RoverSystem& system_;

@@ -6,6 +6,7 @@
 #include "robot/mission/components/onboard.h"
 #include "robot/objects/find_objects.h"
 #include "robot/objects/sightings.h"
+#include "robot/objects/surface_fit.h"
 
 namespace shadowline {
 namespace {
@@ -192,10 +193,21 @@ class ObjectFinder : public Component {
       lead.stop = last_stop();
       lead.is_measured_from_near = request.is_inspection;
       lead.stop_from_object = candidate->map_from_object;
+      if (request.is_inspection) {
+        lead.stop_from_object = fit_to_surface(system_.object(lead.name).solid, lead.stop_from_object,
+                                               views.source.views.at(0), views.source.load_map(0));
+      }
       lead.stop_from_object.rotation = turned_like(lead.stop_from_object.rotation, earlier);
     }
     const std::string what = fmt::format("the {} at {}", lead.name, place_of(lead));
-    if (request.is_inspection) return cycle.write(kOutcome, outcome_of_inspection(lead, candidate, what));
+    if (request.is_inspection) {
+      const TaskOutcome outcome = outcome_of_inspection(lead, candidate, what);
+      cycle.write(kOutcome, outcome);
+      // From afar a ball can pass for a cup. One failure may be the chassis in the way, but two are the object's.
+      constexpr int kFailuresToReject = 2;
+      const bool has_other_shape = status == LeadStatus::kOtherShape && !lead.is_measured_from_near;
+      if (!has_other_shape || ++lead.failed_inspections < kFailuresToReject) return;
+    }
     lead.status = status;
     if (status == LeadStatus::kFound) cycle.log("found", what);
     if (status == LeadStatus::kOtherShape) cycle.log("rejected", "what looked like " + what + " has another shape");

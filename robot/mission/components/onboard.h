@@ -15,6 +15,7 @@ struct ObjectLead {
   // In metres from that stop's cameras.
   double range = 0;
   int close_ups = 0;
+  int failed_inspections = 0;
   // Whether its pose is from where the rover was parked at it.
   bool is_measured_from_near = false;
   // The stop of the last inspection, whatever came of it.

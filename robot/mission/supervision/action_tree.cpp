@@ -31,7 +31,8 @@ void require_choice(const Term& value, const std::vector<std::string>& choices, 
   for (const Term& item : value.items) require_choice(item, choices, port);
   if (value.is_list || std::ranges::count(choices, value.word) > 0) return;
   value.fail("{} does not know \"{}\"; it knows {}", port, value.word,
-             choices.empty() ? "no name" : fmt::format("{}", fmt::join(choices, ", ")));
+             choices.empty() ? "none; see the mission's objects and assembly, and what the arm was taught"
+                             : fmt::format("{}", fmt::join(choices, ", ")));
 }
 
 void require_parameters(const StepSpec& call, const std::vector<std::string>& parameters) {
@@ -99,7 +100,15 @@ Action ActionBuilder::build_call(const StepSpec& step, const Scope& scope) {
     inner.arguments[parameter] = with_arguments(step.arguments.at(parameter), scope.arguments);
     values.push_back(term_in_words(inner.arguments[parameter]));
   }
-  Action action = build_step(called.body, inner);
+  Action action;
+  try {
+    action = build_step(called.body, inner);
+  } catch (const InputError& error) {
+    // A fault that shows in a built-in action is that of the user's step which calls it.
+    const std::string_view file = std::string_view(step.place).substr(0, step.place.rfind(':'));
+    if (std::string_view(error.what()).starts_with(file)) throw;
+    throw InputError("{}: in {}, at {}", step.place, step.call, error.what());
+  }
   action.name = step.call;
   action.arguments = fmt::format("{}", fmt::join(values, ", "));
   return action;
