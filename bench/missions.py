@@ -10,8 +10,8 @@ from pathlib import Path
 
 from measure import SHADOWLINE, Figures, fresh, show, timed
 
-# The constants were chosen on the seeds from 101 up.
-SEEDS = range(1, 51)
+# The constants were chosen on the seeds up to 50, and from 101 on.
+SEEDS = range(51, 101)
 # In metres. A rover that ends further from its start has not returned.
 HOME = 0.5
 # The exit statuses of a mission that is done, and of one that stops.

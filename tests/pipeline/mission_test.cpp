@@ -112,6 +112,11 @@ TEST_F(SmallMission, ASlideInTheMiddleOfAMoveIsSeenAndMadeGood) {
   EXPECT_LT((file.end() - Vec2(0, -3)).norm(), 0.2);
 }
 
+TEST_F(SmallMission, ARoverThatVeersFarOffItsHeadingFindsItselfAgain) {
+  const MissionFile file = run("[look_around, {goto: [-1.2, -2]}]", "slow_left: 0.5", 0);
+  EXPECT_LT((file.end() - Vec2(-1.2, -2)).norm(), 0.3);
+}
+
 // The prior map has no trench, and from the start this one is out of sight or a thin line.
 TEST_F(SmallMission, ItGoesRoundATrenchOrStopsBeforeOneThatHasNoEnd) {
   const auto trench_to = [](double x) {

@@ -58,8 +58,8 @@ void learn_from_move(const RoverSystem& system, double distance, double turn, co
   // In radians times the gradient.
   constexpr double kLeastUnitSlide = 0.05;
   constexpr double kLearningRate = 0.5;
-  // It bounds the turn that the wheels are asked for.
-  constexpr double kLeastTurnGain = 0.3;
+  // It bounds how far a turn overshoots when the rover comes back onto firm ground.
+  constexpr double kLeastTurnGain = 0.5;
   const bool has_driven = std::abs(distance) > kLeastDistance * system.rover.length;
   graph.progress = has_driven ? made.position.dot(made.forward()) / distance : 1;
   if (has_driven || std::abs(turn) < kLeastTurn) return;
@@ -79,6 +79,11 @@ void place_last_stop(const RoverSystem& system, StopGraph& graph) {
   const double distance = stop.odometry.distance - before.odometry.distance;
   const double turn = stop.odometry.turn - before.odometry.turn;
   MatchWindow window = window_by_odometry(system, graph, distance, turn);
+  // A slope can swing the rover far round. Once it has looked all about, any heading is worth a search.
+  if (stop.directions.size() > 1) {
+    window.turn = kPi;
+    window.shift += system.rover.length / 2;
+  }
   stop.map_from_stop = before.map_from_stop * level_pose(window.guess, 0);
   for (std::size_t back = 1; back <= std::min(kStopsTried, last); ++back) {
     const GraphStop& earlier = graph.stops[last - back];

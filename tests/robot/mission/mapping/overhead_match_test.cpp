@@ -41,6 +41,7 @@ TEST(OverheadMatch, GivesNoAnswerForOtherGroundOrOutsideItsWindow) {
   const MatchWindow window{{}, 1, radians(10)};
   const OverheadView first = plain_seen_from({}, 1);
   for (const int plain : {2, 3, 4}) EXPECT_FALSE(match_overhead(first, plain_seen_from({}, plain), window));
+  EXPECT_FALSE(match_overhead(first, plain_seen_from({}, 5), {{}, 2, kPi}));
   EXPECT_FALSE(match_overhead(first, plain_seen_from({{2, 0}}, 1), window));
   EXPECT_FALSE(match_overhead(first, overhead_view(unseen_dem(first.dem.grid), 4), window));
 }
