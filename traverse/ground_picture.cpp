@@ -90,8 +90,9 @@ void sample_view(const GroundPicture& picture, const ViewSource& source, int ind
     const cv::Point nearest(cvRound(pixel.x()), cvRound(pixel.y()));
     if (!cv::Rect({}, disparity.size()).contains(nearest)) continue;
     const double expected = view.rectification.disparity(pixel.x(), 1 / point.norm());
-    if (std::abs(disparity(nearest) - expected) < kSameSurface)
+    if (std::abs(disparity(nearest) - expected) < kSameSurface) {
       brightness(cell) = interpolate(relative, pixel.x(), pixel.y());
+    }
   }
 }
 

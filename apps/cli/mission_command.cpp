@@ -35,8 +35,9 @@ void run_and_print_mission(const MissionRequest& request, const api::Context& co
   fmt::print("{} is {} after {:.0f} s and {:.1f} m of driving, {}.\n", what, result["status"].get<std::string>(),
              result["time"].get<double>(), truth["distance"].get<double>(),
              truth["accident"].is_null() ? "with no accident" : "by an accident");
-  for (const auto& [name, object] : truth["objects"].items())
+  for (const auto& [name, object] : truth["objects"].items()) {
     fmt::print("  {}: {}\n", name, object["state"].get<std::string>());
+  }
   fmt::print("Its log is in {}\n", (request.output / "mission").string());
   if (!result["maps"].empty()) fmt::print("Open {} to see it\n", (request.output / "report/index.html").string());
   if (result["status"] != "done") {

@@ -68,8 +68,9 @@ class StepReader {
     if (present.size() != 1) entry.fail("a step has exactly one of goto, visit, task, action, do, steps and monitors");
     for (const auto& [kind, own_keys] : kinds) {
       for (const std::string& key : own_keys) {
-        if (kind != present[0] && entry.find(key) != nullptr)
+        if (kind != present[0] && entry.find(key) != nullptr) {
           entry.at(key).fail(fmt::format("{} goes only with {}", key, kind));
+        }
       }
     }
     StepSpec spec = body(entry, present[0]);
@@ -180,10 +181,12 @@ std::vector<StepSpec> read_steps(const std::vector<Node>& items, const std::vect
 }
 
 ActionSpec read_action(const Node& entry, const std::vector<std::string>& actions) {
-  if (contains(entry.key, " "))
+  if (contains(entry.key, " ")) {
     entry.fail(fmt::format("the action's name \"{}\" has a space; write _ for it", entry.key));
-  if (entry.kind == Node::Kind::kList)
+  }
+  if (entry.kind == Node::Kind::kList) {
     return {.body = {.place = place_of_node(entry), .steps = read_steps(entry.items(), actions)}};
+  }
   ActionSpec action;
   for (const Node& parameter : items_under(entry, "takes")) action.parameters.push_back(parameter.text());
   action.body = StepReader(actions).step(entry, {"takes"});

@@ -40,8 +40,9 @@ CompositionSpec read_composition(const Node& entry) {
 
 // Actions and tasks may call each other in any order, so all their names are noted first.
 void add_definitions(const Node& document, MissionSpec& mission) {
-  for (const Node& entry : entries_under(document, "compositions"))
+  for (const Node& entry : entries_under(document, "compositions")) {
     mission.compositions[entry.key] = read_composition(entry);
+  }
   const std::vector<Node>& actions = entries_under(document, "actions");
   const std::vector<Node>& tasks = entries_under(document, "tasks");
   for (const Node& action : actions) mission.actions[action.key] = {};
@@ -110,8 +111,9 @@ OperatorCommand read_operator_command(const Node& entry, const std::vector<std::
   if (const Node* send = entry.find("send")) {
     const auto* name = std::ranges::find(kOperatorCommandNames, lower(send->text()));
     command.kind = static_cast<Kind>(name - kOperatorCommandNames.begin());
-    if (command.kind > Kind::kCancel)
+    if (command.kind > Kind::kCancel) {
       send->fail(fmt::format("send is \"{}\": write pause, resume or cancel", send->text()));
+    }
   }
   return command;
 }
@@ -162,8 +164,9 @@ OperatorScript read_operator_script(const fs::path& path, const MissionSpec& mis
   for (const Node& outage : items_under(document, "outages")) {
     if (outage.kind != Node::Kind::kList) outage.fail("outages takes a list of times: write [[from, to], [from, to]]");
     const std::vector<double> ends = outage.numbers(2);
-    if (!(ends[0] >= 0 && ends[0] < ends[1]))
+    if (!(ends[0] >= 0 && ends[0] < ends[1])) {
       outage.fail("write an outage as [from, to], in seconds from the start, the earlier first");
+    }
     script.outages.push_back({ends[0], ends[1]});
   }
   const std::vector<Node>& commands = items_under(document, "commands");

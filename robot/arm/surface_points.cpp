@@ -7,9 +7,9 @@
 namespace shadowline {
 namespace {
 
-using Voxel = std::array<int, 3>;
+using ClusterCube = std::array<int, 3>;
 
-Voxel voxel_of(const Vec3& point, double side) {
+ClusterCube voxel_of(const Vec3& point, double side) {
   return {cvFloor(point.x() / side), cvFloor(point.y() / side), cvFloor(point.z() / side)};
 }
 
@@ -37,8 +37,8 @@ std::vector<PointCluster> cover_with_points(const Triangles& surface, double spa
   constexpr double kClusterSide = 8;
   // Triangles share their edges, and a fine mesh has many in one spacing. One point in a voxel of this side is enough.
   constexpr double kThinningSide = 0.5;
-  std::set<Voxel> taken;
-  std::map<Voxel, std::vector<Vec3>> grouped;
+  std::set<ClusterCube> taken;
+  std::map<ClusterCube, std::vector<Vec3>> grouped;
   for (const Triangle& triangle : surface) {
     visit_points_of(triangle, spacing, [&](const Vec3& point) {
       if (!taken.insert(voxel_of(point, kThinningSide * spacing)).second) return;

@@ -67,13 +67,14 @@ std::vector<Vec2> places_given_to(const StepSpec& step) {
 
 // The last place that the steps go to if none fails. No action may contain itself.
 std::optional<Vec2> last_place(const std::vector<StepSpec>& steps, const MissionSpec& mission) {
-  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+  std::optional<Vec2> last;
+  for (const StepSpec& step : steps) {
+    if (const std::vector<Vec2> given = places_given_to(step); !given.empty()) last = given.back();
     const std::vector<StepSpec> inner =
-        step->call.empty() ? step->steps : std::vector{mission.actions.at(step->call).body};
-    if (std::optional<Vec2> place = last_place(inner, mission)) return place;
-    if (const std::vector<Vec2> given = places_given_to(*step); !given.empty()) return given.back();
+        step.call.empty() ? step.steps : std::vector{mission.actions.at(step.call).body};
+    if (const std::optional<Vec2> place = last_place(inner, mission)) last = place;
   }
-  return std::nullopt;
+  return last;
 }
 
 void extend_by_places(const std::vector<StepSpec>& steps, Box2& area) {
@@ -100,8 +101,9 @@ MissionSpec mission_along_route(MissionSpec standard, const OwnCameraDrive& driv
     warn("the plan drives a stretch backward, but with its own cameras the rover chooses its direction itself");
   }
   for (const MissionStep& step : drive.route->steps) {
-    if (step.route.empty())
+    if (step.route.empty()) {
       standard.steps.push_back({.place = kPlanPlace, .activity = step.action, .seconds = step.seconds});
+    }
     standard.time_limit += step.seconds;
     for (std::size_t corner = step.route.size() > 1 ? 1 : 0; corner < step.route.size(); ++corner) {
       standard.steps.push_back(

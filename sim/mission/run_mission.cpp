@@ -43,8 +43,9 @@ class MapRecorder {
 
 void check_faults(const MissionFaults& faults, const RoverSystem& system, const Catalogue& catalogue) {
   for (const MissionFaults::Death& death : faults.deaths) component_named(catalogue, death.component);
-  if (faults.stall && !system.arm)
+  if (faults.stall && !system.arm) {
     faults.stall->joint.fail("the rover {} has no arm that could stall", system.rover.name);
+  }
 }
 
 // Each component is killed once, when it first runs at or after its time.

@@ -53,8 +53,9 @@ SimulatedArm::SimulatedArm(const Arm& arm, const Ground& ground, TrueObjects& ob
   if (faults.stall) stall_.emplace(index_of_joint(arm, faults.stall->joint), *faults.stall);
   // The first link only turns on the deck.
   for (const ArmPart& part : arm.parts) {
-    if (part.body > 1)
+    if (part.body > 1) {
       moving_parts_.push_back({part.name, part.body, cover_with_points(part.surface, kStrikePointSpacing)});
+    }
   }
 }
 

@@ -31,8 +31,9 @@ const PlacedObject* nearest_found(const KnownObjects& objects, const Vec2& place
   };
   const PlacedObject* nearest = nullptr;
   for (const KnownObject& object : objects.objects) {
-    if (object.is_found && (nearest == nullptr || distance(object.placed) < distance(*nearest)))
+    if (object.is_found && (nearest == nullptr || distance(object.placed) < distance(*nearest))) {
       nearest = &object.placed;
+    }
   }
   return nearest;
 }

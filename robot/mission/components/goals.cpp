@@ -62,8 +62,9 @@ class Explorer : public Component {
 
   // `looks` counts those in the map. It asks only once until that count changes.
   void look_around(int looks, Cycle& cycle) {
-    if (std::exchange(looks_before_, looks) != looks)
+    if (std::exchange(looks_before_, looks) != looks) {
       cycle.write(kLook, {.directions = {kSideDirections[0], kSideDirections[1], 0}});
+    }
   }
 
   bool is_same_place(const Vec2& a, const Vec2& b) const {

@@ -59,8 +59,9 @@ class LocalPlanner : public Component {
     if (map.travel != judged_travel_) {
       judged_travel_ = map.travel;
       if (const std::optional<NextMove> recovery = judge_last_drive(map.progress, here, cycle)) return *recovery;
-      if (is_dithering(map.pose().position))
+      if (is_dithering(map.pose().position)) {
         return RouteReport{.refused = place_on_route(route_, system_.rover.length)};
+      }
     }
     const CostField field = known_field(system_, map, objects);
     const LocalSituation situation{system_,        map, objects, field, route_, cycle.setting("step"), last_drive_,

@@ -87,8 +87,9 @@ class ObjectFinder : public Component {
         if (found_lead(model.name)) continue;
         const Paint paint(model.colour, ground_colour);
         for (const ObjectSighting& sighting : find_sightings(source.views[view], picture, map, paint, model.solid)) {
-          if (sighting.size == ObjectSighting::Size::kFitting && sighting.has_clear_colour)
+          if (sighting.size == ObjectSighting::Size::kFitting && sighting.has_clear_colour) {
             note(model, sighting, cycle);
+          }
         }
       }
     }

@@ -82,8 +82,9 @@ void Network::write(PortId input, const Message& message) {
 }
 
 void Network::publish(PortId output, const Message& message) {
-  if (port_model(catalogue_, output).role == PortRole::kState)
+  if (port_model(catalogue_, output).role == PortRole::kState) {
     running_[output.component]->states[output.port] = message;
+  }
   for (const auto& [input, source] : sources_) {
     if (source != output) continue;
     std::deque<Message>& waiting = running_[input.component]->inboxes[input.port].waiting;

@@ -49,8 +49,9 @@ void add_included(const Catalogue& catalogue, const std::map<std::string, Compos
   }
   if (!added.insert(name.word).second) return;
   const CompositionSpec& composition = compositions.at(name.word);
-  for (const Term& included : composition.includes)
+  for (const Term& included : composition.includes) {
     add_included(catalogue, compositions, included, open, added, wiring);
+  }
   for (const auto& [from, to] : composition.wires) add_wire(catalogue, from, to, wiring);
 }
 
