@@ -113,7 +113,8 @@ TEST_F(Manipulation, SaysWhatIsWrongWithARequest) {
   expect_refusal({"--to", "3,2"}, 2, "say where the rover stands");
   expect_refusal({"--at", "2.6,2.6", "--to", "3,2"}, 2, "heading");
   expect_refusal({"--at", "2.6,2.6,0"}, 2, "give one of --to");
-  expect_refusal({"--at", "2.6,2.6,0", "--joints", "rest"}, 2, "no taught pose \"rest\"; there are home, stowed");
+  expect_refusal({"--at", "2.6,2.6,0", "--joints", "rest"}, 2,
+                 "no taught pose \"rest\"; there are holder_battery, holder_cup, home");
   expect_refusal({"--park", "--to", "30,2"}, 2, "off the map");
   expect_refusal({"--at", "2.6,2.6,0", "--to", "3.7,2.6", "--rover", "idefix"}, 2, "idefix has no arm of its own");
   expect_refusal({"--at", "2.6,2.6,0", "--to", "50,2.6"}, 3, "too far");
