@@ -94,7 +94,7 @@ double noisiness_of(double noise_ratio) {
 }
 
 // What the tunings' reliefs are multiplied by.
-double relief_scale(const Scene& scene) {
+double relief_scale(const MatchScene& scene) {
   // The `ground_gain` at which they hold as they are, and the least that is believed.
   constexpr double kUsualGain = 0.15;
   constexpr double kLeastGain = 0.05;
@@ -118,14 +118,14 @@ WienerOptions wiener_options(Window window, double tolerance, double relief) {
 
 }  // namespace
 
-SgmCosts coarse_costs(const Scene& scene) {
+SgmCosts coarse_costs(const MatchScene& scene) {
   // A higher penalty for steps carries a surface further over bland parts, and loses more small rocks.
   constexpr SgmCosts kForGround{.gradient_cap = 20, .step = 26};
   constexpr SgmCosts kForObjects{.gradient_cap = 10, .step = 32};
   return scene.is_ground ? kForGround : kForObjects;
 }
 
-MatchSettings match_settings(const Scene& scene, double noise_ratio) {
+MatchSettings match_settings(const MatchScene& scene, double noise_ratio) {
   const Tuning& clean = scene.is_ground ? kCleanGround : kCleanObjects;
   const double noisiness = noisiness_of(noise_ratio);
   const auto mixed = [&](double Tuning::*number) { return std::lerp(clean.*number, kNoisy.*number, noisiness); };

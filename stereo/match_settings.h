@@ -6,7 +6,7 @@
 // The numbers of matching that follow the kind of scene and the noise that is measured in its images.
 namespace shadowline {
 
-struct Scene {
+struct MatchScene {
   // Ground is one surface, which only breaks off behind rocks and rims. Any other scene has things at any depths.
   bool is_ground = false;
   // The most disparity that level ground gains from row to row, in pixels. Relief shows in proportion to it.
@@ -25,9 +25,9 @@ struct MatchSettings {
 };
 
 // For the levels below full size, whose noise is averaged down and not yet measured.
-SgmCosts coarse_costs(const Scene& scene);
+SgmCosts coarse_costs(const MatchScene& scene);
 
 // `noise_ratio` is as in `Appearance`.
-MatchSettings match_settings(const Scene& scene, double noise_ratio);
+MatchSettings match_settings(const MatchScene& scene, double noise_ratio);
 
 }  // namespace shadowline

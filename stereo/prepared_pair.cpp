@@ -10,8 +10,8 @@
 namespace shadowline {
 namespace {
 
-Scene scene_of(const SearchRange& range, const std::vector<float>& shear) {
-  Scene scene{.is_ground = !range.ground.empty()};
+MatchScene scene_of(const SearchRange& range, const std::vector<float>& shear) {
+  MatchScene scene{.is_ground = !range.ground.empty()};
   for (std::size_t y = 1; y < shear.size(); ++y) {
     scene.ground_gain = std::max<double>(scene.ground_gain, std::abs(shear[y] - shear[y - 1]));
   }
@@ -83,7 +83,7 @@ void remove_any_flare(const SearchRange& range, const std::vector<float>& shear,
 
 PreparedPair prepare_pair(const MatchPair& pair, const SearchRange& range, const std::vector<float>& shear,
                           Matcher matcher) {
-  const Scene scene = scene_of(range, shear);
+  const MatchScene scene = scene_of(range, shear);
   PreparedPair prepared = as_given(with_lost_data_covered(pair), range, shear);
   if (!prepared.level.needs_coarser()) {
     prepared.settings = match_settings(scene, /*noise_ratio=*/0);
