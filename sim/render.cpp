@@ -105,16 +105,20 @@ cv::Mat1b Renderer::render(const Landscape& landscape, const Pose& map_from_came
   return read_out(expose(landscape, map_from_camera, sensor, cv::Rect({}, lens_.size)), sensor.noise, seed);
 }
 
-cv::Mat3b Renderer::render_in_colour(const PaintedLandscape& landscape, const Pose& map_from_camera,
-                                     const Sensor& sensor, std::uint64_t seed) const {
+cv::Mat3f Renderer::expose_in_colour(const PaintedLandscape& landscape, const Pose& map_from_camera,
+                                     const Sensor& sensor) const {
   const auto shade = [&](const Ray& ray, cv::Point /*pixel*/) -> cv::Vec3f {
     const auto hit = landscape.cast(ray);
     const Vec3 colour = hit ? landscape.colour(ray, *hit, pixel_footprint(ray, hit->distance, lens_))
                             : Vec3(kSkyBrightness * landscape.light_colour());
     return cv::Vec3d(colour.data());
   };
-  const cv::Mat light = gather<cv::Vec3f>(map_from_camera, sensor, cv::Rect({}, lens_.size), shade);
-  return cv::Mat(read_out(light.reshape(1), sensor.noise, seed)).reshape(3);
+  return gather<cv::Vec3f>(map_from_camera, sensor, cv::Rect({}, lens_.size), shade);
+}
+
+cv::Mat3b Renderer::render_in_colour(const PaintedLandscape& landscape, const Pose& map_from_camera,
+                                     const Sensor& sensor, std::uint64_t seed) const {
+  return read_out_in_colour(expose_in_colour(landscape, map_from_camera, sensor), sensor.noise, seed);
 }
 
 cv::Mat1b read_out(const cv::Mat1f& light, double noise, std::uint64_t seed) {
@@ -125,6 +129,10 @@ cv::Mat1b read_out(const cv::Mat1f& light, double noise, std::uint64_t seed) {
   cv::Mat1b image;
   cv::add(light, grain, image, cv::noArray(), CV_8U);
   return image;
+}
+
+cv::Mat3b read_out_in_colour(const cv::Mat3f& light, double noise, std::uint64_t seed) {
+  return cv::Mat(read_out(cv::Mat(light).reshape(1), noise, seed)).reshape(3);
 }
 
 }  // namespace shadowline

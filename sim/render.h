@@ -17,7 +17,10 @@ class Renderer {
   // A whole frame, with noise drawn from the seed.
   cv::Mat1b render(const Landscape& landscape, const Pose& map_from_camera, const Sensor& sensor,
                    std::uint64_t seed) const;
-  // The same in red, green and blue.
+  // The light that reaches each pixel of the whole frame, in red, green and blue.
+  cv::Mat3f expose_in_colour(const PaintedLandscape& landscape, const Pose& map_from_camera,
+                             const Sensor& sensor) const;
+  // That light, read out as in `render`.
   cv::Mat3b render_in_colour(const PaintedLandscape& landscape, const Pose& map_from_camera, const Sensor& sensor,
                              std::uint64_t seed) const;
 
@@ -34,5 +37,6 @@ class Renderer {
 
 // Adds the sensor's noise and rounds to 8 bits.
 cv::Mat1b read_out(const cv::Mat1f& light, double noise, std::uint64_t seed);
+cv::Mat3b read_out_in_colour(const cv::Mat3f& light, double noise, std::uint64_t seed);
 
 }  // namespace shadowline

@@ -44,15 +44,6 @@ Lens made_lens(const Scene& scene, Random& random) {
   return lens;
 }
 
-Lens misstated(Lens lens, const LensError& error, Random& random) {
-  lens.fx += random.normal(error.focal_length);
-  lens.fy = lens.fx;
-  lens.cx += random.normal(error.principal_point);
-  lens.cy += random.normal(error.principal_point);
-  lens.distortion[0] += random.normal(error.distortion);
-  return lens;
-}
-
 Vec3 uniform_vector(double most, Random& random) {
   Vec3 vector;
   for (double& part : vector) part = random.uniform(-most, most);
@@ -131,6 +122,15 @@ std::vector<PlacedObject> objects_of(const Scene& scene, const Landscape& landsc
 }
 
 }  // namespace
+
+Lens misstated(Lens lens, const LensError& error, Random& random) {
+  lens.fx += random.normal(error.focal_length);
+  lens.fy = lens.fx;
+  lens.cx += random.normal(error.principal_point);
+  lens.cy += random.normal(error.principal_point);
+  lens.distortion[0] += random.normal(error.distortion);
+  return lens;
+}
 
 SimulatedSite::SimulatedSite(const Scene& scene, std::uint64_t seed)
     : SimulatedSite(

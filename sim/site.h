@@ -6,6 +6,9 @@
 
 namespace shadowline {
 
+// The lens with errors that are drawn from these standard deviations.
+Lens misstated(Lens lens, const LensError& error, Random& random);
+
 // Where a vehicle really stands, and where its operator believes that it does.
 struct SimulatedStop {
   int index = 0;

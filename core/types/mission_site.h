@@ -16,6 +16,19 @@ struct MissionScene {
   int loose_patches = 0;
 };
 
+// How the rover's head differs from what its software takes it to be. The defaults are those of a sound head.
+struct HeadWear {
+  LensError lens_error{.focal_length = 0, .principal_point = 0, .distortion = 0};
+  // The standard deviation of the pan and of the tilt, in radians.
+  double encoder_sigma = radians(0.08);
+  // As in `Sensor`.
+  double noise = 1;
+  // How far the right eye is out of focus: the sigma of a Gaussian, in pixels of the full frame.
+  double blur = 0;
+  // On each eye's sensor.
+  int dust_spots = 0;
+};
+
 // The faults that a supervised mission meets. The rover is not told of them. Times are in seconds.
 struct MissionFaults {
   struct Stall {
@@ -31,6 +44,7 @@ struct MissionFaults {
   };
 
   Faults ground;
+  HeadWear head;
   // So many times, an object slips out of the closing fingers.
   int missed_grasps = 0;
   std::optional<Stall> stall;

@@ -2,6 +2,7 @@
 
 #include "core/call.h"
 #include "io/missions/steps.h"
+#include "io/simulation/scene_file.h"
 
 namespace shadowline {
 namespace {
@@ -36,6 +37,17 @@ Faults faults_from_node(const Node& document) {
   return faults;
 }
 
+HeadWear read_head_wear(const Node& node) {
+  node.allow_only_keys({"lens_error", "encoder_sigma", "noise", "blur", "dust_spots"});
+  HeadWear wear;
+  if (const Node* error = node.find("lens_error")) read_lens_error(*error, wear.lens_error);
+  node.read_angle("encoder_sigma", wear.encoder_sigma, 0, 2);
+  node.read("noise", wear.noise, 0, 50);
+  node.read("blur", wear.blur, 0, 20);
+  node.read("dust_spots", wear.dust_spots, 0, 10'000);
+  return wear;
+}
+
 // In seconds: a month.
 constexpr double kLatestFault = 2.6e6;
 
@@ -50,12 +62,13 @@ Faults read_faults(const fs::path& path) {
 MissionFaults read_mission_faults(const fs::path& path) {
   const Node document = read_document(path);
   document.allow_only_keys({"format", "slow_left", "loose_soil", "snags", "blind_spots", "slides", "obstacles",
-                            "missed_grasps", "stalled_arm", "deaths", "absent"});
+                            "missed_grasps", "stalled_arm", "deaths", "absent", "worn_head"});
   if (const Node* spots = document.find("blind_spots")) {
     warn("{}:{}: blind_spots hide the rover from a lander, and mean nothing to its own cameras", spots->file,
          spots->line);
   }
   MissionFaults faults{.ground = faults_from_node(document)};
+  if (const Node* head = document.find("worn_head")) faults.head = read_head_wear(*head);
   document.read("missed_grasps", faults.missed_grasps, 0, 1000);
   if (const Node* stall = document.find("stalled_arm")) {
     stall->allow_only_keys({"joint", "after", "for"});

@@ -40,13 +40,6 @@ void read_camera(const Node& camera, Scene& scene) {
   camera.read("samples", scene.sensor.samples, 1, 16);
 }
 
-void read_lens_error(const Node& stated, LensError& error) {
-  stated.allow_keys({"focal_length", "principal_point", "distortion"});
-  stated.read("focal_length", error.focal_length, 0, 100);
-  stated.read("principal_point", error.principal_point, 0, 100);
-  stated.read("distortion", error.distortion, 0, 0.1);
-}
-
 void read_rings(const Node& rings, Scene& scene) {
   scene.rings.clear();
   int views = 0;
@@ -101,6 +94,13 @@ void read_scene_objects(const Node& document, Scene& scene) {
 }
 
 }  // namespace
+
+void read_lens_error(const Node& stated, LensError& error) {
+  stated.allow_keys({"focal_length", "principal_point", "distortion"});
+  stated.read("focal_length", error.focal_length, 0, 100);
+  stated.read("principal_point", error.principal_point, 0, 100);
+  stated.read("distortion", error.distortion, 0, 0.1);
+}
 
 SceneFile read_scene(const fs::path& path) {
   const Node document = read_document(path);

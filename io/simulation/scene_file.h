@@ -3,6 +3,7 @@
 #include "core/types/mission_site.h"
 #include "core/types/survey.h"
 #include "io/files.h"
+#include "io/text/document.h"
 
 namespace shadowline {
 
@@ -14,6 +15,8 @@ struct SceneFile {
 
 SceneFile read_scene(const fs::path& path);
 MissionScene read_mission_scene(const fs::path& path);
+// What is not stated stays as it is.
+void read_lens_error(const Node& stated, LensError& error);
 
 // The site file and the table of views that describe a simulated survey, as its operator would write them.
 std::string site_file_text(const Scene& scene, const Survey& survey);

@@ -5,15 +5,9 @@
 namespace shadowline {
 namespace {
 
-constexpr std::uint64_t kHeadCameraStream = 2;
 constexpr std::uint64_t kInclinometerStream = 3;
-// Standard deviations: of each of the head's encoders, of each reading of the inclinometer, and of what a good
-// calibration leaves of the angle between the eyes.
-constexpr double kHeadEncoderSigma = radians(0.08);
+// The standard deviation of each reading.
 constexpr double kInclinometerNoise = radians(0.05);
-constexpr double kOwnVergenceSigma = radians(0.005);
-// Each frame has its own exposure, within this share of the usual one.
-constexpr double kExposureSpread = 0.1;
 // Out of 255. It has no hue, so it is like no object.
 constexpr double kChassisGrey = 90;
 
@@ -46,42 +40,20 @@ SimulatedHardware::SimulatedHardware(const MissionSite& site, const RoverSystem&
       chassis_(ground_, system.rover, soil, system.start, SimulatedChassis::Start::kExact, site.faults.ground, seed),
       objects_(system, site.objects),
       path_{system.start},
-      camera_random_(seed, kHeadCameraStream),
-      inclinometer_random_(seed, kInclinometerStream),
-      vergence_error_(camera_random_.normal(kOwnVergenceSigma)) {
+      head_(system.head, site.faults.head, seed),
+      inclinometer_random_(seed, kInclinometerStream) {
   if (system.arm) arm_.emplace(*system.arm, *site.world, objects_, site.faults, seed);
 }
 
 FramePair SimulatedHardware::photograph(const HeadAngles& angles, const Shot& shot) {
   const Pose map_from_rover = chassis_.map_from_rover();
-  StereoHead head = system_.head;
-  head.head.map_from_lander = map_from_rover * head.head.map_from_lander;
-  HeadAngles real = angles;
-  real.pan += camera_random_.normal(kHeadEncoderSigma);
-  real.tilt += camera_random_.normal(kHeadEncoderSigma);
-  StereoCameras cameras = read_out_as(head.cameras(real), shot.windows, shot.binning);
-  cameras[kRight].map_from_camera.rotation *= rotation_y(vergence_error_);
-
   const ObjectModel chassis{.colour = Vec3::Constant(kChassisGrey), .solid = Solid::box(system_.chassis.sizes())};
   std::vector<PlacedObject> shown = {{chassis, map_from_rover * Pose{.translation = system_.chassis.center()}}};
   for (const TrueObjects::Thing& thing : objects_.things()) {
     if (!thing.is_carried()) shown.push_back(thing.placed);
   }
   const PaintedLandscape landscape(site_.world->landscape(), shown, site_.colours);
-  FramePair frames;
-  for (const int eye : {kLeft, kRight}) {
-    const Lens& lens = cameras[eye].lens;
-    const auto known = renderers_.find(lens.size.width);
-    if (known == renderers_.end() || known->second.first != lens) {
-      renderers_.insert_or_assign(lens.size.width, std::pair(lens, Renderer(lens)));
-    }
-    // Only a close-up is used for outlines, which need more than one ray a pixel.
-    const Sensor sensor{.exposure = 1 + camera_random_.uniform(-kExposureSpread, kExposureSpread),
-                        .samples = shot.binning == 1 ? 2 : 1};
-    frames[eye] = renderers_.at(lens.size.width)
-                      .second.render_in_colour(landscape, cameras[eye].map_from_camera, sensor, camera_random_.next());
-  }
-  return frames;
+  return head_.photograph(landscape, map_from_rover, angles, shot);
 }
 
 Inclination SimulatedHardware::read_inclinometer() {

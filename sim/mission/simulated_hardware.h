@@ -2,7 +2,7 @@
 
 #include "sim/mission/mission_site.h"
 #include "sim/mission/simulated_arm.h"
-#include "sim/render.h"
+#include "sim/mission/simulated_head.h"
 #include "sim/simulated_chassis.h"
 
 namespace shadowline {
@@ -59,12 +59,8 @@ class SimulatedHardware : public RoverHardware {
   std::string accident_;
   std::vector<Pose2> path_;
 
-  Random camera_random_;
+  SimulatedHead head_;
   Random inclinometer_random_;
-  // In radians, between the eyes.
-  double vergence_error_;
-  // By the width of the frames that they render.
-  std::map<int, std::pair<Lens, Renderer>> renderers_;
 
   WheelSpeeds speeds_;
   // In seconds, until the watchdog stops the wheels.
