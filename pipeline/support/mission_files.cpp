@@ -28,8 +28,7 @@ OperatorScript read_script_if_given(const fs::path& path, const MissionSpec& mis
   return path.empty() ? OperatorScript() : read_operator_script(path, mission);
 }
 
-MissionSpec read_mission_for_map(const fs::path& path, const Rover& rover) {
-  const Node document = read_document(path);
+MissionSpec read_mission_for_map(const Node& document, const Rover& rover) {
   for (const char* key : {"arm", "taught", "objects", "assembly"}) {
     if (const Node* node = document.find(key)) {
       node->fail(fmt::format(

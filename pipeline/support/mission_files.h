@@ -2,6 +2,7 @@
 
 #include "core/types/mission_log.h"
 #include "core/types/mission_site.h"
+#include "io/text/document.h"
 #include "pipeline/api/missions.h"
 #include "pipeline/workspace/work_directory.h"
 
@@ -19,7 +20,7 @@ MissionFaults read_faults_if_given(const fs::path& path);
 OperatorScript read_script_if_given(const fs::path& path, const MissionSpec& mission);
 
 // For a work directory's own rover, which only drives.
-MissionSpec read_mission_for_map(const fs::path& path, const Rover& rover);
+MissionSpec read_mission_for_map(const Node& document, const Rover& rover);
 
 // `settings` are those that it was run with.
 void write_mission(const fs::path& folder, const Json& settings, const MissionLog& log);

@@ -132,13 +132,17 @@ api::DriveResult drive_result(const DriveLog& log) {
   return result;
 }
 
-// A supervised mission is a file's own steps, which only the rover's own software can follow.
-bool is_supervised(const api::DriveRequest& request) {
-  return request.plan.empty() && !request.mission.empty() && needs_supervision(read_document(to_path(request.mission)));
+// A supervised mission is a file's own steps, which only the rover's own software can follow. Empty for any other
+// drive.
+std::optional<Node> supervised_document(const api::DriveRequest& request) {
+  if (!request.plan.empty() || request.mission.empty()) return std::nullopt;
+  Node document = read_document(to_path(request.mission));
+  if (!needs_supervision(document)) return std::nullopt;
+  return document;
 }
 
-bool uses_own_cameras(const api::DriveRequest& request, const WorkDirectory& work) {
-  const bool needs_own = !request.operator_script.empty() || is_supervised(request);
+bool uses_own_cameras(const api::DriveRequest& request, const WorkDirectory& work, bool is_supervised) {
+  const bool needs_own = !request.operator_script.empty() || is_supervised;
   if (request.cameras == "lander" && needs_own) {
     throw InputError(
         "an operator's commands and a mission's supervision need the rover's own cameras: take out --cameras lander");
@@ -182,18 +186,19 @@ RehearsedDrive with_landers_cameras(const api::DriveRequest& request, const Driv
       uplink_text(mission, margins)};
 }
 
-RehearsedDrive with_own_cameras(const api::DriveRequest& request, const DriveSetting& setting) {
+RehearsedDrive with_own_cameras(const api::DriveRequest& request, const DriveSetting& setting,
+                                const std::optional<Node>& supervised) {
   const auto& [work, map, terrain, space, soil, seed] = setting;
   const MissionFaults faults = read_faults_if_given(to_path(request.faults));
   if (!faults.absent.empty()) faults.absent[0].fail("a work directory's map has no objects that could be absent");
   OwnCameraDrive drive{.map = terrain, .field = space.field, .rover = space.rover, .soil = soil};
   MissionSpec mission;
   std::string uplink;
-  if (is_supervised(request)) {
+  if (supervised) {
     if (request.on_track || request.off_track) {
       throw InputError("a supervised mission has no planned path to keep to: take out --on-track and --off-track");
     }
-    mission = read_mission_for_map(to_path(request.mission), space.rover);
+    mission = read_mission_for_map(*supervised, space.rover);
     drive.margins = default_margins(space.rover);
     uplink = read_text(to_path(request.mission));
   } else {
@@ -221,8 +226,9 @@ RehearsedDrive with_own_cameras(const api::DriveRequest& request, const DriveSet
 
 api::DriveResult rehearse_drive(const api::DriveRequest& request) {
   const WorkDirectory work(to_path(request.directory), WorkDirectory::Access::kRead);
+  const std::optional<Node> supervised = supervised_document(request);
   const std::optional<StereoHead> head =
-      uses_own_cameras(request, work) ? std::nullopt : std::optional(calibrated_head(work));
+      uses_own_cameras(request, work, supervised.has_value()) ? std::nullopt : std::optional(calibrated_head(work));
   const Rover rover = head ? marked_rover(work, "") : work.rover();
   const MapData map = load_map_data(work, /*with_mesh=*/false);
   const Terrain terrain = map.terrain();
@@ -231,7 +237,7 @@ api::DriveResult rehearse_drive(const api::DriveRequest& request) {
   const DriveSpace space = drive_space_for(field_with_headings(map.costs), map.costs, rover, &terrain, soil);
   const DriveSetting setting{work, map, terrain, space, soil, request.seed.value_or(kDefaultSeed)};
   const auto [log, uplink, objection] =
-      head ? with_landers_cameras(request, setting, *head) : with_own_cameras(request, setting);
+      head ? with_landers_cameras(request, setting, *head) : with_own_cameras(request, setting, supervised);
   api::DriveResult result = drive_result(log);
   result.no_uplink = objection.empty() ? reason_against_uplink(log) : objection;
   if (result.no_uplink.empty() && map.is_stale) result.no_uplink = "the cost map is stale";

@@ -8,14 +8,9 @@ namespace shadowline {
 namespace {
 
 double number_of_term(const Term& term, const std::string& port) {
-  const std::string_view digits = std::string_view(term.word).substr(term.word.starts_with('+') ? 1 : 0);
-  const char* const end = digits.data() + digits.size();
-  double number = 0;
-  const std::from_chars_result parsed = std::from_chars(digits.data(), end, number);
-  if (parsed.ec != std::errc() || parsed.ptr != end || !(std::abs(number) < limits::kCoordinate)) {
-    term.fail("{} takes a plain number here, and not \"{}\"", port, term.is_list ? "[...]" : term.word);
-  }
-  return number;
+  const std::optional<double> number = number_in(term);
+  if (!number) term.fail("{} takes a plain number here, and not \"{}\"", port, term.is_list ? "[...]" : term.word);
+  return *number;
 }
 
 std::string word_of_term(const Term& term, const std::string& port) {
@@ -64,6 +59,15 @@ std::string Cargo::held() const {
     if (item.place == Item::Place::kGripper) return name;
   }
   return "";
+}
+
+std::optional<double> number_in(const Term& term) {
+  const std::string_view digits = std::string_view(term.word).substr(term.word.starts_with('+') ? 1 : 0);
+  const char* const end = digits.data() + digits.size();
+  double number = 0;
+  const std::from_chars_result parsed = std::from_chars(digits.data(), end, number);
+  if (parsed.ec != std::errc() || parsed.ptr != end || !(std::abs(number) < limits::kCoordinate)) return std::nullopt;
+  return number;
 }
 
 Message message_from_term(const Term& term, MessageType type, const std::string& port) {

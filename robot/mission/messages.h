@@ -95,8 +95,8 @@ struct DriveGoal {
   std::optional<double> tolerance;
   // If so, the rover is to face the place from this many metres.
   std::optional<double> standoff;
-  // And not to stand near this.
-  std::optional<Vec2> avoid;
+  // And not to stand near this place, from which the arm or the cameras have failed.
+  std::optional<Vec2> failed_parking;
   // And if it can, not at either end of this direction. Zero if all sides are as good.
   Vec2 long_axis = Vec2::Zero();
 };
@@ -143,6 +143,9 @@ template <typename Value>
 MessageType message_type() {
   return Message(std::in_place_type<Value>).index();
 }
+
+// Empty unless the term is a plain number that could be a coordinate.
+std::optional<double> number_in(const Term& term);
 
 // The message that a file's value stands for. Throws `InputError` if it is none of this type. `port` is named then.
 Message message_from_term(const Term& term, MessageType type, const std::string& port);

@@ -1,10 +1,10 @@
 #include "sim/mission/own_camera_drive.h"
 
 #include <algorithm>
-#include <charconv>
 #include <opencv2/imgproc.hpp>
 
 #include "core/call.h"
+#include "robot/mission/messages.h"
 #include "sim/drive_verdict.h"
 
 namespace shadowline {
@@ -51,12 +51,9 @@ double distance_to_track(const Vec2& place, const std::vector<Pose2>& track) {
 void add_places(const Term& term, std::vector<Vec2>& places) {
   for (const Term& item : term.items) add_places(item, places);
   if (term.items.size() < 2) return;
-  Vec2 place;
-  for (int axis = 0; axis < 2; ++axis) {
-    const std::string& word = term.items[axis].word;
-    if (std::from_chars(word.data(), word.data() + word.size(), place[axis]).ec != std::errc()) return;
-  }
-  places.push_back(place);
+  const std::optional<double> x = number_in(term.items[0]);
+  const std::optional<double> y = number_in(term.items[1]);
+  if (x && y) places.emplace_back(*x, *y);
 }
 
 std::vector<Vec2> places_given_to(const StepSpec& step) {

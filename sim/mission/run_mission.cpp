@@ -48,6 +48,21 @@ void check_faults(const MissionFaults& faults, const RoverSystem& system, const 
   }
 }
 
+// It is no error, since a mission may be meant to show what the rover does then.
+void warn_of_forbidden_goals(const Supervisor& supervisor, const CostField& prior) {
+  std::set<std::string> warnings;
+  for (const Action* primitive : supervisor.primitives()) {
+    for (const Action::Write& write : primitive->writes) {
+      const DriveGoal* goal = write.message ? std::get_if<DriveGoal>(&*write.message) : nullptr;
+      if (goal == nullptr || prior.usable(prior.grid.cell_at(goal->place))) continue;
+      const std::string warning =
+          fmt::format("{}: {} is off the prior map or forbidden on it, so the rover will not go there", write.place,
+                      place_in_words(goal->place));
+      if (warnings.insert(warning).second) warn("{}", warning);
+    }
+  }
+}
+
 // Each component is killed once, when it first runs at or after its time.
 void inject_deaths(std::vector<MissionFaults::Death>& deaths, Network& network) {
   std::erase_if(deaths, [&](const MissionFaults::Death& death) {
@@ -90,7 +105,9 @@ NetworkDiagram check_mission(const MissionPlan& plan, const MissionFaults& fault
   RoverStorage storage;
   const Catalogue catalogue = catalogue_of({plan.system, hardware, storage});
   check_faults(faults, plan.system, catalogue);
-  return Supervisor(catalogue, plan.mission, plan.script).diagram();
+  const Supervisor supervisor(catalogue, plan.mission, plan.script);
+  warn_of_forbidden_goals(supervisor, plan.system.prior);
+  return supervisor.diagram();
 }
 
 MissionLog run_mission(const MissionPlan& plan, const MissionSite& site, const Soil& soil, std::uint64_t seed) {

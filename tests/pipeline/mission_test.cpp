@@ -145,6 +145,7 @@ TEST_F(SmallMission, BadFilesAreRefusedBeforeAnythingIsWritten) {
       {"[look_round]", "format: 1", "did you mean look_around?"},
       {"[look_around]", "deaths: [{component: maper, at: 1}]", "faults.yaml:1: there is no component \"maper\""},
       {"[look_around]", "stalled_arm: {joint: knee}", "the arm has no joint \"knee\""},
+      {"[look_around]", "worn_head: {dust: 3}", "faults.yaml:1: "},
       {"[look_around]", "absent: [mug]", "no object \"mug\""}};
   for (const auto& [steps, faults, message] : cases) {
     const Outcome outcome = shadowline(words_for(steps, faults));
@@ -152,6 +153,15 @@ TEST_F(SmallMission, BadFilesAreRefusedBeforeAnythingIsWritten) {
     EXPECT_THAT(outcome.err, HasSubstr(message));
     EXPECT_FALSE(fs::exists(output_));
   }
+}
+
+TEST_F(SmallMission, ACheckWarnsOnceOfEachGoalOffTheSite) {
+  Words words = words_for("[{goto: [1, 0]}, {goto: [40, 0], retries: 2}]", "format: 1");
+  words.emplace_back("--check");
+  const Outcome outcome = shadowline(words);
+  EXPECT_EQ(outcome.status, 0);
+  EXPECT_THAT(outcome.err, ContainsRegex("mission.yaml:[0-9]+: 40.00,0.00 is off the prior map"));
+  EXPECT_EQ(outcome.err.find("is off"), outcome.err.rfind("is off"));
 }
 
 TEST(DriveCommand, RehearsesAPlainMissionFileWithTheRoversOwnCameras) {

@@ -53,11 +53,11 @@ actions:
       cycle.write(kOutcome, jams_-- > 0 ? TaskOutcome{false, "jammed", "dust"} : TaskOutcome{true, "latched", ""});
     };
     const auto creeper = [](Cycle& cycle) { cycle.write(kSpeedOut, 0.1); };
-    return {{"cart", 20, {kSpeedIn, kPositionOut}, {}, {}, running(cart)},
-            {"servo", 10, {kTarget, kPositionIn, kSpeedOut, kError}, {{"speed", 1, 0.1, 2}}, {}, running(servo)},
-            {"creeper", 10, {kSpeedOut}, {}, {}, running(creeper)},
-            {"logger", 2, {kPositionIn}, {}, {}, running(logger)},
-            {"latch", 1, {kOutcome}, {}, {}, running(latch)}};
+    return {{"cart", 20, {kSpeedIn, kPositionOut}, {}, {}, {}, running(cart)},
+            {"servo", 10, {kTarget, kPositionIn, kSpeedOut, kError}, {{"speed", 1, 0.1, 2}}, {}, {}, running(servo)},
+            {"creeper", 10, {kSpeedOut}, {}, {}, {}, running(creeper)},
+            {"logger", 2, {kPositionIn}, {}, {}, {}, running(logger)},
+            {"latch", 1, {kOutcome}, {}, {}, {"jammed", "latched"}, running(latch)}};
   }
 
   // `mission` goes on from the definitions' last action.

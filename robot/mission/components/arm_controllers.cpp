@@ -124,6 +124,7 @@ ComponentModel trajectory_follower_model(const Onboard& onboard) {
           .rate = 1 / ArmTrajectory::kRowSeconds,
           .ports = {TrajectoryFollower::kTrajectory, TrajectoryFollower::kJoints, TrajectoryFollower::kCommand,
                     TrajectoryFollower::kError, TrajectoryFollower::kOutcome},
+          .events = {"off_trajectory"},
           .start = starter<TrajectoryFollower>(onboard)};
 }
 
@@ -136,6 +137,7 @@ ComponentModel cartesian_controller_model(const Onboard& onboard) {
           .ports = ArmInputPorts::with({CartesianController::kTarget, CartesianController::kCommand,
                                         CartesianController::kError, CartesianController::kOutcome}),
           .settings = {{"speed", speed, speed / 10, 2 * speed}},
+          .events = {"obstructed"},
           .start = starter<CartesianController>(onboard)};
 }
 

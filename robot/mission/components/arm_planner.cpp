@@ -191,6 +191,7 @@ ComponentModel arm_planner_model(const Onboard& onboard) {
                       {ArmPlanner::kReplay.name, keys_of(system.arm->trajectories)},
                       {ArmPlanner::kGrasp.name, system.object_names()},
                       {ArmPlanner::kPlace.name, keys_of(system.assembly.slots)}},
+          .events = {"planned", "no_motion"},
           .start = starter<ArmPlanner>(onboard)};
 }
 

@@ -141,6 +141,7 @@ ComponentModel head_model(const Onboard& onboard) {
 ComponentModel stereo_model(const Onboard& onboard) {
   return {.name = "stereo",
           .ports = {StereoMatching::kPhotographs, StereoMatching::kViews},
+          .events = {"unmatched"},
           .start = starter<StereoMatching>(onboard)};
 }
 

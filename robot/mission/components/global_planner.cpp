@@ -33,7 +33,7 @@ class GlobalPlanner : public Component {
     }
     if (goal) {
       drive_ = {.goal = *goal};
-      if (goal->avoid) drive_->given_up.push_back(*goal->avoid);
+      if (goal->failed_parking) drive_->given_up.push_back(*goal->failed_parking);
       if (!goal->tolerance) drive_->goal.tolerance = cycle.setting("tolerance");
       cycle.write(kRoute, {});
     }
@@ -142,6 +142,7 @@ class GlobalPlanner : public Component {
     // A drive may take so many looks, and so many more for each head height of the straight way. A free one takes 1.5.
     constexpr int kSpareLooks = 50;
     constexpr double kLooksPerHeadHeight = 5;
+    // Each closes a patch as wide as the rover is long. So many of them wall off any way that is worth its time.
     constexpr int kMostRefusals = 20;
     // In the map's cells. On these a search takes milliseconds, so it starts afresh each time.
     constexpr int kPlanningBlock = 3;
@@ -189,6 +190,7 @@ ComponentModel global_planner_model(const Onboard& onboard) {
                     GlobalPlanner::kRoute, GlobalPlanner::kOutcome},
           .settings = {{"tolerance", kGoalTolerance * length, length / 50, 10 * length},
                        {"unknown_cost", kUnknownCost, 1, 100}},
+          .events = {"blocked", "no_path"},
           .start = starter<GlobalPlanner>(onboard)};
 }
 

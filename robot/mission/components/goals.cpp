@@ -148,10 +148,10 @@ class ParkingGoal : public Component {
     if (sent_) {
       // A closed loop moves the object on the map.
       if ((goal.place - sent_->place).norm() < *goal.tolerance / 2 && goal.standoff == sent_->standoff) return;
-      goal.avoid = sent_->avoid;
+      goal.failed_parking = sent_->failed_parking;
     } else if (known->is_inspected_here) {
       // The rover is parked already, so this side has failed.
-      goal.avoid = map->pose().position;
+      goal.failed_parking = map->pose().position;
     }
     sent_ = goal;
     cycle.write(kGoal, goal);
@@ -173,6 +173,7 @@ ComponentModel explorer_model(const Onboard& onboard) {
                     Explorer::kGoal, Explorer::kLook, Explorer::kOutcome},
           .settings = {{"tolerance", length, length / 10, 10 * length}},
           .choices = {{Explorer::kWanted.name, onboard.system.object_names()}},
+          .events = {"waypoint", "skipped", "all_found", "not_found"},
           .start = starter<Explorer>(onboard)};
 }
 
@@ -187,6 +188,7 @@ ComponentModel parking_model(const Onboard& onboard) {
                     ParkingGoal::kOutcome},
           .settings = {{"distance", distance, system.rover.length / 2, 10 * system.rover.length}},
           .choices = {{ParkingGoal::kObject.name, system.object_names()}},
+          .events = {"not_found"},
           .start = starter<ParkingGoal>(onboard)};
 }
 

@@ -149,6 +149,7 @@ ComponentModel local_planner_model(const Onboard& onboard) {
           .ports = {LocalPlanner::kRoute, LocalPlanner::kMap, LocalPlanner::kObjects, LocalPlanner::kOdometry,
                     LocalPlanner::kRemaining, LocalPlanner::kMove, LocalPlanner::kLook, LocalPlanner::kReport},
           .settings = {{"step", kStep * height, height / 4, 1.5 * height}},
+          .events = {"arrived", "slip", "stuck", "blocked", "trapped", "lost"},
           .start = starter<LocalPlanner>(onboard)};
 }
 

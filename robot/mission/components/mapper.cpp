@@ -122,6 +122,7 @@ ComponentModel mapper_model(const Onboard& onboard) {
           .ports = {Mapper::kViews, Mapper::kMap, Mapper::kOutcome},
           .settings = {{"max_slope", std::min(degrees(rover.max_slope), kSteepestSand), 1, degrees(rover.max_slope)},
                        {"slip_margin", kSlipMargin * rover.length, 0, rover.length}},
+          .events = {"mapped", "loop_closed", "map_resumed", "lost"},
           .start = starter<Mapper>(onboard)};
 }
 

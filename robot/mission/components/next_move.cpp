@@ -42,13 +42,15 @@ class MoveChoice {
   Vec2 ahead(double distance) const { return pose_.advanced(distance, 0).position; }
 
   // It is over free ground, ends where the rover can turn, and takes it no deeper into a margin than it may be or is.
-  bool is_way_out(double distance) const {
+  bool is_way_out(double distance, const cv::Mat1b& blocked) const {
     // Of the move: slip may end it this early.
     constexpr double kLeastProgress = 0.7;
+    // Of the move: a way that leads deeper before it leads out shows that by here.
+    constexpr double kEarlyShare = 1.0 / 3;
     const double deepest = std::max(situation_.system.rover.margin(), ground_.depth_at(pose_.position));
     return ground_.depth_at(ahead(distance)) == 0 && ground_.depth_at(ahead(kLeastProgress * distance)) == 0 &&
-           ground_.depth_at(ahead(distance / 3)) <= deepest &&
-           is_way_free(situation_.system, situation_.map, situation_.objects, distance);
+           ground_.depth_at(ahead(kEarlyShare * distance)) <= deepest &&
+           is_way_free(situation_.system, situation_.map, blocked, distance);
   }
 
   // The shortest such move whose end `will_do`, backward first.
@@ -57,9 +59,10 @@ class MoveChoice {
     // In cells. Slip would leave little of a shorter one.
     constexpr int kShortest = 4;
     const double cell = situation_.field.grid.cell_x;
+    const cv::Mat1b blocked = blocked_ground(situation_.map, situation_.objects);
     for (int cells = kShortest; cells * cell < situation_.step; ++cells) {
       for (const double distance : {-cells * cell, cells * cell}) {
-        if (will_do(ahead(distance)) && is_way_out(distance)) return Motion{.length = distance};
+        if (will_do(ahead(distance)) && is_way_out(distance, blocked)) return Motion{.length = distance};
       }
     }
     return std::nullopt;

@@ -168,7 +168,7 @@ class ObjectFinder : public Component {
 
   TaskOutcome outcome_of_inspection(const ObjectLead& lead, const std::optional<ObjectCandidate>& candidate,
                                     const std::string& what) const {
-    // Over so many stops the map drifts by under a centimetre.
+    // Over so many stops the map's drift is taken to be small beside what a slot allows.
     constexpr std::size_t kRecentStops = 10;
     if (candidate && candidate->status == LeadStatus::kFound) return {true, "inspected", what};
     // The shape of a base that bears an object fits no picture.
@@ -246,6 +246,7 @@ ComponentModel object_finder_model(const Onboard& onboard) {
           .ports = {ObjectFinder::kViews, ObjectFinder::kMap, ObjectFinder::kInspect, ObjectFinder::kLook,
                     ObjectFinder::kObjects, ObjectFinder::kOutcome},
           .choices = {{ObjectFinder::kInspect.name, onboard.system.object_names()}},
+          .events = {"sighted", "found", "rejected", "inspected", "not_found", "not_seen"},
           .start = starter<ObjectFinder>(onboard)};
 }
 

@@ -3,7 +3,7 @@
 #include "robot/mission/mapping/stop_graph.h"
 #include "robot/mission/supervision/component.h"
 
-// The components of a rover. docs/missions.md lists their ports and settings.
+// The components of a rover. docs/supervision.md lists their ports and settings.
 namespace shadowline {
 
 // Something with an object's colour and size. It is tied to a stop, and so moves with it when a loop is closed.

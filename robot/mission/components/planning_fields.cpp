@@ -11,8 +11,11 @@ void mark_disc(const Grid& grid, const Vec2& centre, double radius, cv::Mat1b& m
   cv::circle(mask, grid.cell_at(centre), cvCeil(radius / grid.cell_x), 255, cv::FILLED);
 }
 
-// What makes a cell unusable only until it is seen better.
-constexpr std::uint8_t kDoubts = kNearUnknown | kTooUncertain;
+// 255 where a cell is unusable for a reason that a better look would not remove.
+cv::Mat1b near_known_hazards(const CostMap& costs) {
+  constexpr std::uint8_t kDoubts = kNearUnknown | kTooUncertain;
+  return (costs.hazards & static_cast<std::uint8_t>(~kDoubts)) != 0;
+}
 
 // 255 within `reach` metres of an object on the ground. Most are too low to be hazards.
 cv::Mat1b near_objects(const Grid& grid, const KnownObjects& objects, double reach) {
@@ -38,8 +41,7 @@ void keep_clear(const RoverSystem& system, const RoverMap& map, const KnownObjec
   cv::patchNaNs(slope);
   const cv::Mat1b closed =
       near_objects(field.grid, objects, system.rover.keep_out_radius()) | (system.prior.cost == kDoubleInfinity);
-  const cv::Mat1b at_hazards = (map.costs.hazards & static_cast<std::uint8_t>(~kDoubts)) != 0;
-  const cv::Mat1f room = distance_to(closed | at_hazards, field.grid);
+  const cv::Mat1f room = distance_to(closed | near_known_hazards(map.costs), field.grid);
   const cv::Mat1f crowding =
       cv::max(1 - room / cv::Mat1f(system.rover.length * (kWantedRoom + kRoomPerDegree * slope)), 0);
   field.cost += crowding.mul(crowding).mul(kCrowdingCost + kCrowdingCostPerDegree * slope);
@@ -55,11 +57,14 @@ CostField known_field(const RoverSystem& system, const RoverMap& map, const Know
   return field;
 }
 
-bool is_way_free(const RoverSystem& system, const RoverMap& map, const KnownObjects& objects, double distance) {
+cv::Mat1b blocked_ground(const RoverMap& map, const KnownObjects& objects) {
+  return map.costs.obstacles | near_objects(map.costs.grid, objects, /*reach=*/0);
+}
+
+bool is_way_free(const RoverSystem& system, const RoverMap& map, const cv::Mat1b& blocked, double distance) {
   Box2 outline;
   for (const BodyPart& part : system.rover.parts()) outline.extend(part.outline);
   const Grid& grid = map.costs.grid;
-  const cv::Mat1b blocked = map.costs.obstacles | near_objects(grid, objects, /*reach=*/0);
   const double edge = distance > 0 ? outline.max().x() : outline.min().x();
   const double spare = system.rover.safety_margin / 2;
   const double spacing = grid.cell_x / 2;
@@ -93,7 +98,7 @@ CostField hopeful_field(const RoverSystem& system, const RoverMap& map, const Kn
   cv::Mat1f(kHiddenCostFactor * field.cost).copyTo(field.cost, near_hidden | ((costs.hazards & kTooUncertain) != 0));
   cv::Mat1b near_refused = cv::Mat1b::zeros(grid.size);
   for (const Vec2& place : refused) mark_disc(grid, place, kRefusedRadius * system.rover.length, near_refused);
-  field.cost.setTo(kDoubleInfinity, near_refused | ((costs.hazards & static_cast<std::uint8_t>(~kDoubts)) != 0));
+  field.cost.setTo(kDoubleInfinity, near_refused | near_known_hazards(costs));
   costs.cost.copyTo(field.cost, is_usable);
   cv::add(field.cost, kRefusedCost, field.cost, near_refused);
   keep_clear(system, map, objects, field);

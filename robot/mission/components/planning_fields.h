@@ -9,9 +9,12 @@ namespace shadowline {
 // For the local planner: only measured ground is usable, with the headings at which the rover fits there.
 CostField known_field(const RoverSystem& system, const RoverMap& map, const KnownObjects& objects);
 
-// Whether the ground that the rover's body would enter on a straight move of so many metres is measured and free. This
+// Not zero where no part of the rover may be: on an obstacle, an object or unknown ground.
+cv::Mat1b blocked_ground(const RoverMap& map, const KnownObjects& objects);
+
+// Whether none of the ground that the rover's body would enter on a straight move of so many metres is `blocked`. This
 // is for a rover that has lost its margin, so it keeps only half the safety margin.
-bool is_way_free(const RoverSystem& system, const RoverMap& map, const KnownObjects& objects, double distance);
+bool is_way_free(const RoverSystem& system, const RoverMap& map, const cv::Mat1b& blocked, double distance);
 
 // For the global planner: unknown ground is usable too, at `unknown_cost` times the prior's cost, unless it is near a
 // place that the local planner has `refused`. The rover can turn on each usable cell.

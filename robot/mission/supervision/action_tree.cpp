@@ -149,19 +149,19 @@ Action::Write ActionBuilder::build_write(const Term& port, const Term& value, co
       value.fail("{} is written to {}, but is no parameter, and no step before reads it", value.word, port.word);
     }
     require_type(catalogue_, value.word, memories_.at(memory), input, value);
-    return {.input = input, .memory = memory};
+    return {.input = input, .memory = memory, .place = value.place};
   }
   const PortModel& model = port_model(catalogue_, input);
-  Action::Write write{.input = input, .message = message_from_term(value, model.type, port.word)};
+  Action::Write write{.input = input, .message = message_from_term(value, model.type, port.word), .place = value.place};
   const auto& choices = catalogue_[input.component].choices;
   if (choices.contains(model.name)) require_choice(value, choices.at(model.name), port.word);
   return write;
 }
 
-void collect_wirings(const Action& action, std::vector<const Wiring*>& wirings) {
-  if (action.is_primitive) wirings.push_back(&action.wiring);
+void collect_primitives(const Action& action, std::vector<const Action*>& primitives) {
+  if (action.is_primitive) primitives.push_back(&action);
   for (const std::vector<Action>* list : {&action.steps, &action.recover, &action.fallback}) {
-    for (const Action& inner : *list) collect_wirings(inner, wirings);
+    for (const Action& inner : *list) collect_primitives(inner, primitives);
   }
 }
 

@@ -14,6 +14,8 @@ struct Action {
     // Empty if it comes from the memory of this name.
     std::optional<Message> message;
     std::string memory;
+    // Of the value, as in `Term`.
+    std::string place;
   };
 
   // Empty for a step that only groups others. Such a step is not in the timeline.
@@ -70,7 +72,7 @@ class ActionBuilder {
   int steps_built_ = 0;
 };
 
-// Of each primitive action within this one.
-void collect_wirings(const Action& action, std::vector<const Wiring*>& wirings);
+// Each primitive action within this one, with those of its recoveries and fallbacks.
+void collect_primitives(const Action& action, std::vector<const Action*>& primitives);
 
 }  // namespace shadowline

@@ -116,6 +116,8 @@ struct ComponentModel {
   std::vector<SettingModel> settings;
   // For an input that takes a name or names, those that it knows.
   std::map<std::string, std::vector<std::string>> choices;
+  // Those that it logs, and those of the outcomes that it makes.
+  std::vector<std::string> events;
   std::function<std::unique_ptr<Component>()> start;
   // The least that the rate can be tuned to.
   double lowest_rate = 0.1;

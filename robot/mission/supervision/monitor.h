@@ -11,6 +11,8 @@ class Monitor {
   Monitor(const Catalogue& catalogue, MonitorSpec spec);
 
   PortId port() const { return port_; }
+  // Empty if the port's outcomes name their own.
+  const std::string& event() const { return spec_.event; }
   // Takes the port's next message. Returns the outcome once the condition has held for long enough.
   std::optional<TaskOutcome> watch(const Message& message, double time);
 

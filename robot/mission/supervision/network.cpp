@@ -17,6 +17,7 @@ class Network::ComponentCycle : public Cycle {
     return setting->value;
   }
   void log(const std::string& event, const std::string& detail) override {
+    ensure(std::ranges::count(model_.events, event) > 0, "a component logs only the events that it declares");
     network_.timeline_.events.push_back({time(), event, model_.name, detail});
   }
 
@@ -30,6 +31,13 @@ class Network::ComponentCycle : public Cycle {
     return network_.running_[component_]->inboxes[index_of(port, /*is_output=*/false)];
   }
   void publish(const std::string& port, const Message& message) override {
+    if (const auto* outcome = std::get_if<TaskOutcome>(&message)) {
+      // It may hand on another component's outcome.
+      const auto declares = [&](const ComponentModel& model) {
+        return std::ranges::count(model.events, outcome->event) > 0;
+      };
+      ensure(std::ranges::any_of(network_.catalogue_, declares), "an outcome's event is declared");
+    }
     network_.publish({component_, index_of(port, /*is_output=*/true)}, message);
   }
 

@@ -11,6 +11,9 @@ namespace {
 constexpr double kRestartSeconds = 2;
 // A component that dies more often has a fault that restarting does not mend.
 constexpr int kMostRestarts = 3;
+// Those that a command can answer. After any other of its own, such as "done", the mission is over.
+constexpr std::array kSupervisionEvents = {"retry", "fallback",  "timeout",   "no_value",
+                                           "died",  "restarted", "link_lost", "link_restored"};
 
 Catalogue tuned(Catalogue catalogue, const std::vector<Tuning>& tunings) {
   for (const Tuning& tuning : tunings) apply_tuning(tuning, catalogue);
@@ -35,13 +38,37 @@ Supervisor::Supervisor(Catalogue catalogue, const MissionSpec& mission, const Op
     tuned(network_.catalogue(), command.tunings);
     goals_.push_back(builder.build(command.goal));
   }
+  require_awaited_events(script);
   stack_.start(mission_);
+}
+
+std::vector<const Action*> Supervisor::primitives() const {
+  std::vector<const Action*> primitives;
+  collect_primitives(mission_, primitives);
+  for (const Action& goal : goals_) collect_primitives(goal, primitives);
+  return primitives;
+}
+
+// A command that waits for a mistyped event would never be sent.
+void Supervisor::require_awaited_events(const OperatorScript& script) const {
+  std::set<std::string> events(kSupervisionEvents.begin(), kSupervisionEvents.end());
+  events.insert(kOperatorCommandNames.begin(), kOperatorCommandNames.end());
+  for (const ComponentModel& model : network_.catalogue()) events.insert(model.events.begin(), model.events.end());
+  for (const Action* primitive : primitives()) {
+    for (const Monitor& monitor : primitive->monitors) {
+      if (!monitor.event().empty()) events.insert(monitor.event());
+    }
+  }
+  for (const OperatorCommand& command : script.commands) {
+    if (command.after.empty() || events.contains(command.after)) continue;
+    throw InputError("{}: this mission has no event \"{}\" that a command could answer; write one of {}", command.place,
+                     command.after, fmt::join(events, ", "));
+  }
 }
 
 NetworkDiagram Supervisor::diagram() const {
   std::vector<const Wiring*> wirings = {&standing_wiring_};
-  collect_wirings(mission_, wirings);
-  for (const Action& goal : goals_) collect_wirings(goal, wirings);
+  for (const Action* primitive : primitives()) wirings.push_back(&primitive->wiring);
   return diagram_of(network_.catalogue(), wirings);
 }
 
@@ -84,8 +111,8 @@ void Supervisor::begin_attempt() {
     return;
   }
   network_.rewire(action.wiring);
-  for (const auto& [input, message, memory] : action.writes) {
-    network_.write(input, message ? *message : memories_.at(memory));
+  for (const Action::Write& write : action.writes) {
+    network_.write(write.input, write.message ? *write.message : memories_.at(write.memory));
   }
   // What an earlier action read must not pass for this one's.
   for (const auto& [memory, port] : action.reads) {

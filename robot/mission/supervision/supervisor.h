@@ -30,6 +30,8 @@ class Supervisor {
   const Timeline& timeline() const { return timeline_; }
   const OperatorLink& link() const { return link_; }
   NetworkDiagram diagram() const;
+  // All that the mission and the operator's goals could come to run.
+  std::vector<const Action*> primitives() const;
 
  private:
   // What the primitive action has while it runs.
@@ -38,6 +40,7 @@ class Supervisor {
     std::optional<TaskOutcome> outcome;
   };
 
+  void require_awaited_events(const OperatorScript& script) const;
   void hear(PortId output, const Message& message);
   void obey(std::size_t command_index);
   void begin_attempt();

@@ -107,5 +107,20 @@ commands:
   EXPECT_NEAR(position_at(27), 4 * 1 + 3 * 2, 0.3);
 }
 
+TEST_F(Supervision, ACommandThatWaitsForAnEventThatCannotComeIsRefused) {
+  const auto refusal = [&](const std::string& event) {
+    return error_of([&] {
+      supervise("mission: [{do: go, with: {place: 1}}]", "commands: [{after: " + event + ", send: cancel}]");
+    });
+  };
+  EXPECT_THAT(refusal("jamed"), testing::ContainsRegex("operator.yaml:1: .*no event \"jamed\".* jammed,"));
+  EXPECT_THAT(refusal("done"), HasSubstr("no event \"done\""));
+  // One of a monitor, of a component, of supervision and of the link.
+  for (const std::string event : {"there", "latched", "timeout", "link_restored"}) {
+    EXPECT_NO_THROW(
+        supervise("mission: [{do: go, with: {place: 1}}]", "commands: [{after: " + event + ", send: cancel}]"));
+  }
+}
+
 }  // namespace
 }  // namespace shadowline
