@@ -7,3 +7,11 @@ stalled_arm: {joint: elbow, after: 3, for: 4}
 deaths:           # the component crashes then, or as soon after as it runs
   - {component: mapper, at: 100}
 absent: []        # the objects that are not on the site, such as [cup]
+# How the head differs from its drawing. Without this, it is sound.
+worn_head:
+  # Standard deviations: of the focal length and the principal point in pixels, and of the radial distortion.
+  lens_error: {focal_length: 2, principal_point: 3, distortion: 0.004}
+  encoder_sigma: 0.1  # in degrees; 0.08 if sound
+  noise: 2            # in grey levels of 255; 1 if sound
+  blur: 0.7           # of the right eye: a Gaussian's sigma, in pixels
+  dust_spots: 10      # on each sensor

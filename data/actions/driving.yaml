@@ -12,6 +12,10 @@ compositions:
       - stereo.views -> object_finder.views
       - mapper.map -> object_finder.map
       - object_finder.look -> head.close_up
+  calibrating:
+    connect:
+      - calibrator.look -> head.panorama
+      - head.photographs -> calibrator.photographs
   driving:
     connect:
       - mapper.map -> global_planner.map
@@ -43,6 +47,10 @@ compositions:
 
 actions:
   # Primitive actions.
+  calibrate_head:
+    network: calibrating
+    monitors: [{reports: calibrator.outcome}]
+    timeout: 600
   look_around:
     write: {head.around: [120, -120, 0]}
     monitors: [{reports: mapper.outcome}]

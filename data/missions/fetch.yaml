@@ -23,6 +23,7 @@ actions:
                   [8, 0], [7.5, 7.5], [0, 8], [-7.5, 7.5], [-8, 0], [-7.5, -7.5], [0, -8], [7.5, -7.5]]
 
 mission:
+  - calibrate_head
   - steps:
       - look_around
       - {do: find, with: {objects: [battery, cup, base]}}

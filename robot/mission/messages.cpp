@@ -3,6 +3,7 @@
 #include <charconv>
 
 #include "core/limits.h"
+#include "core/view_source.h"
 
 namespace shadowline {
 namespace {
@@ -45,7 +46,19 @@ Look look_of_term(const Term& term, const std::string& port) {
   return look;
 }
 
+Frame frame_of_photograph(const cv::Mat& picture) {
+  // Takes 255 to 65535.
+  constexpr double kEightToSixteenBits = 257;
+  cv::Mat1w grey;
+  grey_of(picture).convertTo(grey, CV_16U, kEightToSixteenBits);
+  return {.grey = grey, .picture = picture, .unusable = cv::Mat1b::zeros(picture.size())};
+}
+
 }  // namespace
+
+std::array<Frame, 2> Photographs::pair(std::size_t index) const {
+  return {frame_of_photograph(frames.at(index)[kLeft]), frame_of_photograph(frames.at(index)[kRight])};
+}
 
 const KnownObject* KnownObjects::found(const std::string& name) const {
   for (const KnownObject& object : objects) {

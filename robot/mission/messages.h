@@ -3,6 +3,7 @@
 #include <memory>
 #include <variant>
 
+#include "core/types/frame.h"
 #include "core/types/objects.h"
 #include "core/types/plan.h"
 #include "core/types/supervision.h"
@@ -26,7 +27,12 @@ struct Look {
   std::vector<double> directions;
   // Instead, one narrow view of this point at full resolution.
   std::optional<Vec3> close_up;
+  // Or instead, a whole frame at each of these angles, for calibration.
+  std::vector<HeadAngles> panorama;
 };
+
+// So many pixels each way are read out as one in a panorama. Finer frames calibrate no better, and take longer.
+constexpr int kPanoramaBinning = 3;
 
 // The circumstances of a look.
 struct Exposure {
@@ -40,6 +46,9 @@ struct Photographs {
   std::vector<FramePair> frames;
   // In the frame of the stop.
   std::vector<StereoCameras> cameras;
+
+  // As matching and calibration take it.
+  std::array<Frame, 2> pair(std::size_t index) const;
 };
 
 struct MatchedViews {

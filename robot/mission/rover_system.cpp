@@ -63,10 +63,9 @@ CostField prior_on_grid(const CostField& prior, const Grid& grid) {
 
 }  // namespace
 
-StereoHead RoverSystem::head_on_stop(const Inclination& inclination) const {
-  StereoHead tilted = head;
-  tilted.head.map_from_lander = Pose{.rotation = stop_from_rover(inclination)} * head.head.map_from_lander;
-  return tilted;
+StereoHead head_on_stop(StereoHead head, const Inclination& inclination) {
+  head.head.map_from_lander = Pose{.rotation = stop_from_rover(inclination)} * head.head.map_from_lander;
+  return head;
 }
 
 double RoverSystem::blind_radius() const {

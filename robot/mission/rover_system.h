@@ -10,7 +10,7 @@ namespace shadowline {
 // What a rover knows before its mission starts: its own design, its task and a prior map.
 struct RoverSystem {
   Rover rover;
-  // Its `map_from_lander` is the mast's pose on the rover.
+  // As it is drawn. Its `map_from_lander` is the mast's pose on the rover.
   StereoHead head;
   // On the rover: the part of it that the cameras see.
   Box3 chassis;
@@ -23,8 +23,6 @@ struct RoverSystem {
 
   // In metres over the ground. How far the cameras see, and so how far the rover drives blind, goes with it.
   double head_height() const { return head.head.map_from_lander.translation.z() + head.head.height; }
-  // The cameras in a level frame that has the rover's origin and heading.
-  StereoHead head_on_stop(const Inclination& inclination) const;
   // In metres from the rover's centre: the chassis hides no level ground beyond this.
   double blind_radius() const;
   // Throws `std::logic_error` for a name that is not among the objects.
@@ -45,6 +43,9 @@ RoverSystem rover_system(const Rover& rover, std::optional<Arm> arm, const Missi
 inline Mat3 stop_from_rover(const Inclination& inclination) {
   return rotation_from_rpy(inclination.roll, inclination.pitch, 0);
 }
+
+// A head on the rover, in a level frame that has the rover's origin and heading.
+StereoHead head_on_stop(StereoHead head, const Inclination& inclination);
 
 // How an upright object sits in the gripper. Throws `NoAnswer` if the gripper cannot hold it.
 Pose tool_from_held(const ObjectModel& model, const Gripper& gripper);

@@ -72,6 +72,28 @@ TEST_F(SmallMission, FetchIsDoneDespiteAMissedGraspAStallADeadMapperAndAnOutage)
   EXPECT_EQ(page.status, 0) << page.out << page.err;
 }
 
+// With the cameras as they are drawn, these lenses make the ranges wrong by several per cent.
+TEST_F(SmallMission, CalibratingMakesUpForLensesThatAreOffTheirDrawing) {
+  const std::string faults = "worn_head: {lens_error: {focal_length: 2, principal_point: 3, distortion: 0.004}}";
+  const auto position_error = [&](const std::string& first_step) {
+    shadowline(words_for("[" + first_step + ", {goto: [0, -3]}]", faults));
+    const Json stop = MissionFile(output_).json["track"].back();
+    return (vector_from_json(stop["estimated"]) - vector_from_json(stop["true"])).head<2>().norm();
+  };
+  EXPECT_GT(position_error("{action: wait}"), 0.05);
+  EXPECT_LT(position_error("calibrate_head"), 0.02);
+}
+
+TEST_F(SmallMission, AHeadThatCannotBeTrustedStopsItBeforeTheRoverMoves) {
+  for (const auto& [wear, cause] :
+       {std::pair("encoder_sigma: 0.6", "over max_pointing_error"), std::pair("blur: 20, noise: 50", "match")}) {
+    const MissionFile file = run("", fmt::format("worn_head: {{{}}}", wear), 3);
+    EXPECT_THAT(file.story, testing::EndsWith("uncalibrated stopped "));
+    EXPECT_THAT(file.reason(), HasSubstr(cause));
+    EXPECT_EQ(file.end(), Vec2::Zero());
+  }
+}
+
 TEST_F(SmallMission, AnArmThatStaysStalledStopsIt) {
   const MissionFile file = run("[look_around, move_home, {goto: [-1, -1]}]", "stalled_arm: {joint: slew, after: 1}", 3);
   EXPECT_THAT(file.story, testing::EndsWith("stalled retry stalled stopped "));

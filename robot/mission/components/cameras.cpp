@@ -14,10 +14,36 @@ constexpr int kSurveyBinning = 3;
 constexpr double kCloseUpWidth = 0.4;
 constexpr double kCloseUpHeight = 0.48;
 
+struct AimedShot {
+  HeadAngles angles;
+  Shot shot;
+};
+
+std::vector<AimedShot> shots_of_look(const Look& look, const StereoHead& head) {
+  const cv::Size frame = head.lenses[kLeft].size;
+  if (look.close_up) {
+    const cv::Size window(cvRound(kCloseUpWidth * frame.width), cvRound(kCloseUpHeight * frame.height));
+    const cv::Rect middle(cv::Point((frame - window) / 2), window);
+    return {{head.aim(*look.close_up), {.windows = {middle, middle}}}};
+  }
+  const cv::Rect whole({}, frame);
+  std::vector<AimedShot> shots;
+  for (const HeadAngles& angles : look.panorama) {
+    shots.push_back({angles, {.windows = {whole, whole}, .binning = kPanoramaBinning}});
+  }
+  for (const double direction : look.directions) {
+    for (const double side : {kSurveyPan, -kSurveyPan}) {
+      shots.push_back({{direction + side, kSurveyTilt}, {.windows = {whole, whole}, .binning = kSurveyBinning}});
+    }
+  }
+  return shots;
+}
+
 class HeadDriver : public Component {
  public:
   // Each of those who need pictures has a port of its own. The head serves one look at a time, the first port first.
   static constexpr Port<Look> kCloseUp{"close_up", PortRole::kActuator};
+  static constexpr Port<Look> kPanorama{"panorama", PortRole::kActuator};
   static constexpr Port<Look> kAround{"around", PortRole::kActuator};
   static constexpr Port<Look> kAhead{"ahead", PortRole::kActuator};
   static constexpr Port<WheelOdometry> kOdometry{"odometry"};
@@ -37,7 +63,7 @@ class HeadDriver : public Component {
       taken_ = {.exposure = {.odometry = *odometry, .inclination = *inclination}};
       return;
     }
-    for (const Port<Look>& port : {kCloseUp, kAround, kAhead}) {
+    for (const Port<Look>& port : {kCloseUp, kPanorama, kAround, kAhead}) {
       if (!look_) look_ = cycle.take(port);
     }
     if (!look_ || take_next_pair()) return;
@@ -48,22 +74,13 @@ class HeadDriver : public Component {
  private:
   // Returns whether the look needs more.
   bool take_next_pair() {
-    const StereoHead head = onboard_.system.head_on_stop(taken_->exposure.inclination);
-    const cv::Size frame = head.lenses[kLeft].size;
-    const std::size_t index = taken_->frames.size();
-    HeadAngles angles;
-    cv::Size window = frame;
-    if (look_->close_up) {
-      angles = head.aim(*look_->close_up);
-      window = {cvRound(kCloseUpWidth * frame.width), cvRound(kCloseUpHeight * frame.height)};
-    } else {
-      angles = {look_->directions.at(index / 2) + (index % 2 == 0 ? kSurveyPan : -kSurveyPan), kSurveyTilt};
-    }
-    const cv::Rect area(cv::Point((frame - window) / 2), window);
-    const Shot shot{.windows = {area, area}, .binning = look_->close_up ? 1 : kSurveyBinning};
+    const StereoHead head = head_on_stop(onboard_.storage.calibrated_head.value_or(onboard_.system.head),
+                                         taken_->exposure.inclination);
+    const std::vector<AimedShot> shots = shots_of_look(*look_, head);
+    const auto& [angles, shot] = shots.at(taken_->frames.size());
     taken_->frames.push_back(onboard_.hardware.photograph(angles, shot));
     taken_->cameras.push_back(read_out_as(head.cameras(angles), shot.windows, shot.binning));
-    return taken_->frames.size() < 2 * look_->directions.size();
+    return taken_->frames.size() < shots.size();
   }
 
   Onboard onboard_;
@@ -71,14 +88,6 @@ class HeadDriver : public Component {
   // So far, at this stop and for that look.
   std::optional<Photographs> taken_;
 };
-
-Frame frame_of_photograph(const cv::Mat& picture) {
-  // Takes 255 to 65535.
-  constexpr double kEightToSixteenBits = 257;
-  cv::Mat1w grey;
-  grey_of(picture).convertTo(grey, CV_16U, kEightToSixteenBits);
-  return {.grey = grey, .picture = picture, .unusable = cv::Mat1b::zeros(picture.size())};
-}
 
 class StereoMatching : public Component {
  public:
@@ -88,9 +97,9 @@ class StereoMatching : public Component {
   explicit StereoMatching(const Onboard& onboard) : system_(onboard.system) {}
 
   void step(Cycle& cycle) override {
-    if (const auto photographs = cycle.take(kPhotographs)) {
-      cycle.write(kViews, std::make_shared<MatchedViews>(matched(**photographs, cycle)));
-    }
+    const auto photographs = cycle.take(kPhotographs);
+    if (!photographs || !(*photographs)->exposure.look.panorama.empty()) return;
+    cycle.write(kViews, std::make_shared<MatchedViews>(matched(**photographs, cycle)));
   }
 
  private:
@@ -105,8 +114,7 @@ class StereoMatching : public Component {
     const auto disparities = std::make_shared<std::vector<DisparityView>>();
     for (std::size_t index = 0; index < photographs.frames.size(); ++index) {
       const StereoCameras& cameras = photographs.cameras[index];
-      const std::array frames = {frame_of_photograph(photographs.frames[index][kLeft]),
-                                 frame_of_photograph(photographs.frames[index][kRight])};
+      const std::array<Frame, 2> frames = photographs.pair(index);
       const Surroundings surroundings{.vehicle_from_left = rover_from_stop * cameras[kLeft].map_from_camera,
                                       .vehicle_boxes = {masked}};
       try {
@@ -133,8 +141,8 @@ class StereoMatching : public Component {
 
 ComponentModel head_model(const Onboard& onboard) {
   return {.name = "head",
-          .ports = {HeadDriver::kCloseUp, HeadDriver::kAround, HeadDriver::kAhead, HeadDriver::kOdometry,
-                    HeadDriver::kInclination, HeadDriver::kPhotographs},
+          .ports = {HeadDriver::kCloseUp, HeadDriver::kPanorama, HeadDriver::kAround, HeadDriver::kAhead,
+                    HeadDriver::kOdometry, HeadDriver::kInclination, HeadDriver::kPhotographs},
           .start = starter<HeadDriver>(onboard)};
 }
 

@@ -24,6 +24,8 @@ struct ObjectLead {
 
 // What outlasts any component, as a rover's flash memory does.
 struct RoverStorage {
+  // Until there is one, the head is taken to be as it is drawn.
+  std::optional<StereoHead> calibrated_head;
   StopGraph graph;
   std::vector<ObjectLead> leads;
   // Where the present exploration has been, or has failed to get to.
@@ -56,6 +58,7 @@ ComponentModel parking_model(const Onboard& onboard);
 ComponentModel trajectory_follower_model(const Onboard& onboard);
 ComponentModel cartesian_controller_model(const Onboard& onboard);
 // Each in a file of its name.
+ComponentModel calibrator_model(const Onboard& onboard);
 ComponentModel mapper_model(const Onboard& onboard);
 ComponentModel object_finder_model(const Onboard& onboard);
 ComponentModel global_planner_model(const Onboard& onboard);
