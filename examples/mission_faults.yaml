@@ -7,7 +7,7 @@ stalled_arm: {joint: elbow, after: 3, for: 4}
 deaths:           # the component crashes then, or as soon after as it runs
   - {component: mapper, at: 100}
 absent: []        # the objects that are not on the site, such as [cup]
-# How the head differs from its drawing. Without this, it is sound.
+# How the head differs from its design. Without this, it is sound.
 worn_head:
   # Standard deviations: of the focal length and the principal point in pixels, and of the radial distortion.
   lens_error: {focal_length: 2, principal_point: 3, distortion: 0.004}

@@ -10,7 +10,7 @@ namespace shadowline {
 // What a rover knows before its mission starts: its own design, its task and a prior map.
 struct RoverSystem {
   Rover rover;
-  // As it is drawn. Its `map_from_lander` is the mast's pose on the rover.
+  // As designed. Its `map_from_lander` is the mast's pose on the rover.
   StereoHead head;
   // On the rover: the part of it that the cameras see.
   Box3 chassis;

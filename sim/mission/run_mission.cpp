@@ -56,8 +56,8 @@ void warn_of_forbidden_goals(const Supervisor& supervisor, const CostField& prio
       const DriveGoal* goal = write.message ? std::get_if<DriveGoal>(&*write.message) : nullptr;
       if (goal == nullptr || prior.usable(prior.grid.cell_at(goal->place))) continue;
       const std::string warning =
-          fmt::format("{}: {} is off the prior map or forbidden on it, so the rover will not go there", write.place,
-                      place_in_words(goal->place));
+          fmt::format("{}: {} is off the prior map or forbidden on it, so the rover can at best come near it",
+                      write.place, place_in_words(goal->place));
       if (warnings.insert(warning).second) warn("{}", warning);
     }
   }

@@ -72,8 +72,8 @@ TEST_F(SmallMission, FetchIsDoneDespiteAMissedGraspAStallADeadMapperAndAnOutage)
   EXPECT_EQ(page.status, 0) << page.out << page.err;
 }
 
-// With the cameras as they are drawn, these lenses make the ranges wrong by several per cent.
-TEST_F(SmallMission, CalibratingMakesUpForLensesThatAreOffTheirDrawing) {
+// With the cameras as designed, these lenses make the ranges wrong by several per cent.
+TEST_F(SmallMission, CalibratingMakesUpForLensesThatAreOffTheirDesign) {
   const std::string faults = "worn_head: {lens_error: {focal_length: 2, principal_point: 3, distortion: 0.004}}";
   const auto position_error = [&](const std::string& first_step) {
     shadowline(words_for("[" + first_step + ", {goto: [0, -3]}]", faults));
@@ -92,6 +92,15 @@ TEST_F(SmallMission, AHeadThatCannotBeTrustedStopsItBeforeTheRoverMoves) {
     EXPECT_THAT(file.reason(), HasSubstr(cause));
     EXPECT_EQ(file.end(), Vec2::Zero());
   }
+}
+
+TEST_F(SmallMission, CalibratingAgainTakesANewPanorama) {
+  const MissionFile file = run("[{do: calibrate_head, retries: 1}]", "worn_head: {encoder_sigma: 0.6}", 3);
+  EXPECT_THAT(file.story, testing::EndsWith("uncalibrated retry uncalibrated stopped "));
+}
+
+TEST_F(SmallMission, CalibratingAfterTheFirstLookStopsIt) {
+  EXPECT_THAT(run("[look_around, calibrate_head]", "{}", 3).reason(), HasSubstr("calibrate before any look"));
 }
 
 TEST_F(SmallMission, AnArmThatStaysStalledStopsIt) {

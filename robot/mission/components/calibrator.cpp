@@ -27,13 +27,13 @@ std::vector<HeadAngles> calibration_rings() {
   return angles;
 }
 
-// In the mast's frame, with the cameras as they are drawn.
+// In the mast's frame, with the cameras as designed.
 Survey survey_of_panorama(const RoverSystem& system, const Photographs& photographs) {
-  StereoHead drawn = system.head;
-  drawn.head.map_from_lander = Pose();
-  Survey survey{.head = drawn.head};
+  StereoHead designed = system.head;
+  designed.head.map_from_lander = Pose();
+  Survey survey{.head = designed.head};
   for (const HeadAngles& angles : photographs.exposure.look.panorama) {
-    const StereoCameras cameras = drawn.cameras(angles);
+    const StereoCameras cameras = designed.cameras(angles);
     survey.views.push_back({.name = std::to_string(survey.views.size()),
                             .cameras = read_out_as(cameras, whole_frames(cameras), kPanoramaBinning),
                             .pan = angles.pan,
@@ -42,7 +42,8 @@ Survey survey_of_panorama(const RoverSystem& system, const Photographs& photogra
   return survey;
 }
 
-// A calibration's error gives the cause in its first sentence. The rest is about a site file, and a rover has none.
+// A calibration's error or warning gives the cause in its first sentence. The rest is about a site file, and a rover
+// has none.
 std::string without_advice(const std::string& message) { return message.substr(0, message.find(". ")); }
 
 // Throws `NoAnswer` unless the ground has shown how the cameras are.
@@ -60,7 +61,16 @@ Calibration calibration_of_panorama(const RoverSystem& system, const Photographs
   if (calibration.views.empty() || !(calibration.reprojection_after > 0)) {
     throw NoAnswer("the panorama's frames do not match each other");
   }
+  if (!calibration.fit.value().fits) throw NoAnswer("the camera model does not fit the panorama");
   return calibration;
+}
+
+std::string calibration_in_words(const Calibration& calibration) {
+  std::string words =
+      fmt::format("the eyes' rows were {:.2f} px apart, and are {:.2f} px",
+                  kPanoramaBinning * calibration.epipolar_before, kPanoramaBinning * calibration.epipolar_after);
+  for (const std::string& warning : calibration.warnings) words += "; " + without_advice(warning);
+  return words;
 }
 
 // The inverse of `Lens::read_out` for a whole frame.
@@ -68,6 +78,7 @@ Lens unbinned(Lens lens, int binning) {
   lens.size *= binning;
   lens.fx *= binning;
   lens.fy *= binning;
+  lens.shear *= binning;
   lens.cx = (lens.cx + 0.5) * binning - 0.5;
   lens.cy = (lens.cy + 0.5) * binning - 0.5;
   return lens;
@@ -88,11 +99,18 @@ class Calibrator : public Component {
 
   explicit Calibrator(const Onboard& onboard) : onboard_(onboard) {}
 
+  // It begins again after each outcome, so that a retry gets a new panorama.
   void step(Cycle& cycle) override {
+    const RoverStorage& storage = onboard_.storage;
+    if (!storage.calibrated_head && !storage.graph.stops.empty()) {
+      // Later stops would be matched against a map that has the lenses' errors in it.
+      return cycle.write(kOutcome, {false, "uncalibrated", "the rover has a map already; calibrate before any look"});
+    }
     if (!std::exchange(has_asked_, true)) cycle.write(kLook, {.panorama = calibration_rings()});
     const auto photographs = cycle.take(kPhotographs);
     if (!photographs || (*photographs)->exposure.look.panorama.empty()) return;
     cycle.write(kOutcome, calibrate_from(**photographs, cycle));
+    has_asked_ = false;
   }
 
  private:
@@ -102,14 +120,11 @@ class Calibrator : public Component {
       const StereoHead head = head_on_rover(onboard_.system, calibration);
       const double pointing_error = degrees(head.pointing_sigma);
       if (pointing_error > cycle.setting("max_pointing_error")) {
-        throw NoAnswer("the head points {:.2f} degrees from where its encoders say, which is over max_pointing_error",
+        throw NoAnswer("the head's pointing is uncertain by {:.2f} degrees, which is over max_pointing_error",
                        pointing_error);
       }
       onboard_.storage.calibrated_head = head;
-      return {true, "calibrated",
-              fmt::format("the eyes' rows were {:.2f} px apart, and are {:.2f} px",
-                          kPanoramaBinning * calibration.epipolar_before,
-                          kPanoramaBinning * calibration.epipolar_after)};
+      return {true, "calibrated", calibration_in_words(calibration)};
     } catch (const NoAnswer& error) {
       return {false, "uncalibrated", error.what()};
     }
@@ -124,7 +139,7 @@ class Calibrator : public Component {
 ComponentModel calibrator_model(const Onboard& onboard) {
   return {.name = "calibrator",
           .ports = {Calibrator::kPhotographs, Calibrator::kLook, Calibrator::kOutcome},
-          .settings = {{"max_pointing_error", kMostPointingError, 0.01, 5}},
+          .settings = {{"max_pointing_error", kMostPointingError, 0.05, 5}},
           .events = {"calibrated", "uncalibrated"},
           .start = starter<Calibrator>(onboard)};
 }

@@ -67,6 +67,8 @@ class HeadDriver : public Component {
       if (!look_) look_ = cycle.take(port);
     }
     if (!look_ || take_next_pair()) return;
+    // A calibrator that was restarted has asked again meanwhile. This panorama answers that too.
+    if (!look_->panorama.empty()) cycle.take(kPanorama);
     taken_->exposure.look = *std::exchange(look_, std::nullopt);
     cycle.write(kPhotographs, std::make_shared<Photographs>(std::exchange(*taken_, {taken_->exposure})));
   }
@@ -74,8 +76,8 @@ class HeadDriver : public Component {
  private:
   // Returns whether the look needs more.
   bool take_next_pair() {
-    const StereoHead head = head_on_stop(onboard_.storage.calibrated_head.value_or(onboard_.system.head),
-                                         taken_->exposure.inclination);
+    const StereoHead head =
+        head_on_stop(onboard_.storage.calibrated_head.value_or(onboard_.system.head), taken_->exposure.inclination);
     const std::vector<AimedShot> shots = shots_of_look(*look_, head);
     const auto& [angles, shot] = shots.at(taken_->frames.size());
     taken_->frames.push_back(onboard_.hardware.photograph(angles, shot));

@@ -4,10 +4,10 @@ namespace shadowline {
 
 // In the order of the data's flow, so that what one writes is mostly read within the same tick.
 Catalogue catalogue_of(const Onboard& onboard) {
-  Catalogue catalogue = {wheels_model(onboard),        inclinometer_model(onboard),    head_model(onboard),
-                         calibrator_model(onboard), stereo_model(onboard),      mapper_model(onboard),          object_finder_model(onboard),
-                         explorer_model(onboard),      parking_model(onboard),         global_planner_model(onboard),
-                         local_planner_model(onboard), drive_controller_model(onboard)};
+  Catalogue catalogue = {wheels_model(onboard),         inclinometer_model(onboard),  head_model(onboard),
+                         calibrator_model(onboard),     stereo_model(onboard),        mapper_model(onboard),
+                         object_finder_model(onboard),  explorer_model(onboard),      parking_model(onboard),
+                         global_planner_model(onboard), local_planner_model(onboard), drive_controller_model(onboard)};
   if (onboard.system.arm) {
     catalogue.insert(catalogue.end(),
                      {arm_model(onboard), gripper_model(onboard), inventory_model(onboard), arm_planner_model(onboard),

@@ -24,7 +24,7 @@ struct ObjectLead {
 
 // What outlasts any component, as a rover's flash memory does.
 struct RoverStorage {
-  // Until there is one, the head is taken to be as it is drawn.
+  // Until there is one, the head is taken to be as designed.
   std::optional<StereoHead> calibrated_head;
   StopGraph graph;
   std::vector<ObjectLead> leads;

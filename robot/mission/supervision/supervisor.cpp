@@ -61,7 +61,7 @@ void Supervisor::require_awaited_events(const OperatorScript& script) const {
   }
   for (const OperatorCommand& command : script.commands) {
     if (command.after.empty() || events.contains(command.after)) continue;
-    throw InputError("{}: this mission has no event \"{}\" that a command could answer; write one of {}", command.place,
+    throw InputError("{}: there is no event \"{}\" that a command could answer; write one of {}", command.place,
                      command.after, fmt::join(events, ", "));
   }
 }
