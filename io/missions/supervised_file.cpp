@@ -138,7 +138,8 @@ MissionSpec standard_mission(bool has_arm) {
   return mission;
 }
 
-MissionSpec read_supervised_mission(const Node& document, bool has_arm) {
+MissionSpec read_supervised_mission(const Node& stated, bool has_arm) {
+  const Node document = made_strict(stated);
   document.allow_only_keys({"format", "rover", "arm", "taught", "start", "head", "objects", "assembly", "time_limit",
                             "components", "compositions", "actions", "tasks", "mission"});
   MissionSpec mission = standard_mission(has_arm);

@@ -13,7 +13,7 @@ MissionSpec standard_mission(bool has_arm);
 
 // A mission file on top of `standard_mission`. Its compositions and actions replace those of the same names. The
 // caller reads its rover and its arm.
-MissionSpec read_supervised_mission(const Node& document, bool has_arm);
+MissionSpec read_supervised_mission(const Node& stated, bool has_arm);
 
 // Its new goals may call the mission's actions and tasks.
 OperatorScript read_operator_script(const fs::path& path, const MissionSpec& mission);

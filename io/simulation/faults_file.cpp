@@ -60,7 +60,7 @@ Faults read_faults(const fs::path& path) {
 }
 
 MissionFaults read_mission_faults(const fs::path& path) {
-  const Node document = read_document(path);
+  const Node document = made_strict(read_document(path));
   document.allow_only_keys({"format", "slow_left", "loose_soil", "snags", "blind_spots", "slides", "obstacles",
                             "missed_grasps", "stalled_arm", "deaths", "absent", "worn_head"});
   if (const Node* spots = document.find("blind_spots")) {

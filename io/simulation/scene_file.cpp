@@ -131,7 +131,7 @@ SceneFile read_scene(const fs::path& path) {
 }
 
 MissionScene read_mission_scene(const fs::path& path) {
-  const Node document = read_document(path);
+  const Node document = made_strict(read_document(path));
   document.allow_only_keys({"format", "terrain", "sun", "objects", "decoys", "soil_colour", "light_colour", "hills",
                             "trenches", "loose_patches"});
   MissionScene site;

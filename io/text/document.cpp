@@ -11,7 +11,15 @@ namespace {
 
 enum class UnknownKey { kWarn, kRefuse };
 
+[[noreturn]] void fail_for_want_of_keys(const Node& node, std::string_view example) {
+  node.fail(fmt::format("{} must hold keys, such as \"{}: ...\"", node.key.empty() ? "the file" : node.key, example));
+}
+
 void check_keys(const Node& map, const std::vector<std::string>& known, UnknownKey policy) {
+  if (map.kind != Node::Kind::kMap) {
+    const auto example = std::ranges::find_if(known, [](const std::string& key) { return key != "format"; });
+    fail_for_want_of_keys(map, example != known.end() ? *example : "format");
+  }
   const Node* format = map.find("format");
   if (format != nullptr && format->number() > 1) {
     format->fail(fmt::format("format {} is newer than this program, which reads 1; update Shadowline", format->scalar));
@@ -33,10 +41,16 @@ void check_keys(const Node& map, const std::vector<std::string>& known, UnknownK
 const char* range_hint(double value, double high) {
   const bool is_share = high >= 0.5 && high <= 1;
   if (is_share && value > 1) return "if it is a share, write 20% as 0.2";
-  return "is it in metres, kilograms, seconds or degrees?";
+  return "check its unit, which is metres, kilograms, seconds or degrees unless the manual gives another";
 }
 
 }  // namespace
+
+Node made_strict(Node document) {
+  document.is_strict = true;
+  for (Node& child : document.children) child = made_strict(std::move(child));
+  return document;
+}
 
 void Node::fail(const std::string& message) const {
   if (line > 0) throw InputError("{}:{}: {}", file, line, message);
@@ -44,9 +58,7 @@ void Node::fail(const std::string& message) const {
 }
 
 const Node* Node::find(std::string_view name) const {
-  if (kind != Kind::kMap) {
-    fail(fmt::format("{} must hold keys, such as \"{}: ...\"", key.empty() ? "the file" : key, name));
-  }
+  if (kind != Kind::kMap) fail_for_want_of_keys(*this, name);
   for (const Node& child : children) {
     const bool has_value = child.kind != Kind::kScalar || !child.scalar.empty();
     if (has_value && lower(child.key) == lower(name)) return &child;
@@ -60,7 +72,9 @@ const Node& Node::at(std::string_view name) const {
   return *child;
 }
 
-void Node::allow_keys(const std::vector<std::string>& known) const { check_keys(*this, known, UnknownKey::kWarn); }
+void Node::allow_keys(const std::vector<std::string>& known) const {
+  check_keys(*this, known, is_strict ? UnknownKey::kRefuse : UnknownKey::kWarn);
+}
 
 void Node::allow_only_keys(const std::vector<std::string>& known) const {
   check_keys(*this, known, UnknownKey::kRefuse);

@@ -22,6 +22,8 @@ struct Node {
   std::vector<Node> children;
   // For a table's cell, the unit of length or "deg" if its column's heading names one.
   std::string unit;
+  // Whether `allow_keys` acts as `allow_only_keys`.
+  bool is_strict = false;
 
   // Throws `InputError` with this place before the message.
   [[noreturn]] void fail(const std::string& message) const;
@@ -57,6 +59,9 @@ struct Node {
   // The bounds are in degrees, like the file's value; `value` is in radians.
   void read_angle(std::string_view name, double& value, double low, double high) const;
 };
+
+// The same document, in which an unknown key is refused at every depth.
+Node made_strict(Node document);
 
 // `file` is named in messages, and paths are relative to it.
 Node parse_yaml(const std::string& text, const std::string& file);
