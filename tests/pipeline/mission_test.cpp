@@ -103,6 +103,13 @@ TEST_F(SmallMission, CalibratingAfterTheFirstLookStopsIt) {
   EXPECT_THAT(run("[look_around, calibrate_head]", "{}", 3).reason(), HasSubstr("calibrate before any look"));
 }
 
+TEST_F(SmallMission, ALookThatMeasuresNothingFailsAndCanBeMadeGoodByCalibrating) {
+  const MissionFile file = run("[{do: look_around, recover: [calibrate_head], retries: 1}]",
+                               "worn_head: {lens_error: {focal_length: 10, principal_point: 30}}", 0);
+  EXPECT_THAT(file.story, ContainsRegex("unmatched blind .*calibrated .*mapped done"));
+  EXPECT_GT(file.json["maps"].back()["known_area"], 20);
+}
+
 TEST_F(SmallMission, AnArmThatStaysStalledStopsIt) {
   const MissionFile file = run("[look_around, move_home, {goto: [-1, -1]}]", "stalled_arm: {joint: slew, after: 1}", 3);
   EXPECT_THAT(file.story, testing::EndsWith("stalled retry stalled stopped "));
@@ -177,6 +184,8 @@ TEST_F(SmallMission, BadFilesAreRefusedBeforeAnythingIsWritten) {
       {"[look_around]", "deaths: [{component: maper, at: 1}]", "faults.yaml:1: there is no component \"maper\""},
       {"[look_around]", "stalled_arm: {joint: knee}", "the arm has no joint \"knee\""},
       {"[look_around]", "worn_head: {dust: 3}", "faults.yaml:1: "},
+      {"[look_around]", "worn_head: {lens_error: {focal: 10}}", "unknown key \"focal\""},
+      {"[look_around]", "worn_head: true", "such as \"lens_error: ...\""},
       {"[look_around]", "absent: [mug]", "no object \"mug\""}};
   for (const auto& [steps, faults, message] : cases) {
     const Outcome outcome = shadowline(words_for(steps, faults));

@@ -61,7 +61,12 @@ Calibration calibration_of_panorama(const RoverSystem& system, const Photographs
   if (calibration.views.empty() || !(calibration.reprojection_after > 0)) {
     throw NoAnswer("the panorama's frames do not match each other");
   }
-  if (!calibration.fit.value().fits) throw NoAnswer("the camera model does not fit the panorama");
+  if (const ModelFit& fit = calibration.fit.value(); !fit.fits) {
+    throw NoAnswer(
+        "the camera model does not fit the panorama: it leaves a pattern of {:.2f} px, and {:.1f} times the "
+        "matches' noise",
+        kPanoramaBinning * fit.pattern, fit.noise_ratio);
+  }
   return calibration;
 }
 
@@ -91,6 +96,10 @@ StereoHead head_on_rover(const RoverSystem& system, const Calibration& calibrati
   return head;
 }
 
+bool has_seen_ground(const StopGraph& graph) {
+  return std::ranges::any_of(graph.stops, [](const GraphStop& stop) { return cv::countNonZero(stop.view.known) > 0; });
+}
+
 class Calibrator : public Component {
  public:
   static constexpr Port<std::shared_ptr<const Photographs>> kPhotographs{"photographs"};
@@ -102,7 +111,7 @@ class Calibrator : public Component {
   // It begins again after each outcome, so that a retry gets a new panorama.
   void step(Cycle& cycle) override {
     const RoverStorage& storage = onboard_.storage;
-    if (!storage.calibrated_head && !storage.graph.stops.empty()) {
+    if (!storage.calibrated_head && has_seen_ground(storage.graph)) {
       // Later stops would be matched against a map that has the lenses' errors in it.
       return cycle.write(kOutcome, {false, "uncalibrated", "the rover has a map already; calibrate before any look"});
     }
@@ -119,12 +128,12 @@ class Calibrator : public Component {
       const Calibration calibration = calibration_of_panorama(onboard_.system, photographs);
       const StereoHead head = head_on_rover(onboard_.system, calibration);
       const double pointing_error = degrees(head.pointing_sigma);
-      if (pointing_error > cycle.setting("max_pointing_error")) {
-        throw NoAnswer("the head's pointing is uncertain by {:.2f} degrees, which is over max_pointing_error",
-                       pointing_error);
+      const std::string pointing = fmt::format("the head's pointing is uncertain by {:.2f} degrees", pointing_error);
+      if (const double most = cycle.setting("max_pointing_error"); pointing_error > most) {
+        throw NoAnswer("{}, which is over max_pointing_error of {}", pointing, most);
       }
       onboard_.storage.calibrated_head = head;
-      return {true, "calibrated", calibration_in_words(calibration)};
+      return {true, "calibrated", pointing + "; " + calibration_in_words(calibration)};
     } catch (const NoAnswer& error) {
       return {false, "uncalibrated", error.what()};
     }

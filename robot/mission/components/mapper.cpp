@@ -29,12 +29,19 @@ class Mapper : public Component {
     if (!views || (*views)->exposure.look.close_up) return;
     add(**views, rover, cycle);
     publish(cycle);
-    cycle.write(kOutcome, graph_.is_lost()
-                              ? TaskOutcome{false, "lost", "the ground matches none that was seen before"}
-                              : TaskOutcome{true, "mapped", "from " + place_in_words(map_->pose().position)});
+    cycle.write(kOutcome, outcome_of(**views));
   }
 
  private:
+  TaskOutcome outcome_of(const MatchedViews& views) const {
+    if (views.source.views.empty()) {
+      return {false, "blind",
+              "no stereo pair of this look matches; a head that is off its design needs calibrate_head"};
+    }
+    if (graph_.is_lost()) return {false, "lost", "the ground matches none that was seen before"};
+    return {true, "mapped", "from " + place_in_words(map_->pose().position)};
+  }
+
   Rover cautious_rover(const Cycle& cycle) const {
     Rover rover = system_.rover;
     rover.max_slope = radians(cycle.setting("max_slope"));
@@ -122,7 +129,7 @@ ComponentModel mapper_model(const Onboard& onboard) {
           .ports = {Mapper::kViews, Mapper::kMap, Mapper::kOutcome},
           .settings = {{"max_slope", std::min(degrees(rover.max_slope), kSteepestSand), 1, degrees(rover.max_slope)},
                        {"slip_margin", kSlipMargin * rover.length, 0, rover.length}},
-          .events = {"mapped", "loop_closed", "map_resumed", "lost"},
+          .events = {"mapped", "loop_closed", "map_resumed", "blind", "lost"},
           .start = starter<Mapper>(onboard)};
 }
 
