@@ -41,7 +41,7 @@ void check_keys(const Node& map, const std::vector<std::string>& known, UnknownK
 const char* range_hint(double value, double high) {
   const bool is_share = high >= 0.5 && high <= 1;
   if (is_share && value > 1) return "if it is a share, write 20% as 0.2";
-  return "check its unit, which is metres, kilograms, seconds or degrees unless the manual gives another";
+  return "check its unit, which is metres, kilograms, seconds or degrees unless the file's docs give another";
 }
 
 }  // namespace

@@ -32,7 +32,8 @@ struct Node {
   const Node* find(std::string_view name) const;
   // Like `find`, but fails where that gives null.
   const Node& at(std::string_view name) const;
-  // Refuses a key that looks like a misspelling, and a `format` newer than ours. Warns of other unknown keys.
+  // Refuses a key that looks like a misspelling, and a `format` newer than ours. Warns of other unknown keys, or in a
+  // strict document refuses them.
   void allow_keys(const std::vector<std::string>& known) const;
   // Refuses every unknown key: for places where ignoring one would change what the rover does.
   void allow_only_keys(const std::vector<std::string>& known) const;

@@ -63,8 +63,8 @@ Calibration calibration_of_panorama(const RoverSystem& system, const Photographs
   }
   if (const ModelFit& fit = calibration.fit.value(); !fit.fits) {
     throw NoAnswer(
-        "the camera model does not fit the panorama: it leaves a pattern of {:.2f} px, and {:.1f} times the "
-        "matches' noise",
+        "the camera model does not fit the panorama: the residuals make a pattern of {:.2f} px, and are {:.1f} times "
+        "the matches' own noise",
         kPanoramaBinning * fit.pattern, fit.noise_ratio);
   }
   return calibration;
@@ -128,7 +128,7 @@ class Calibrator : public Component {
       const Calibration calibration = calibration_of_panorama(onboard_.system, photographs);
       const StereoHead head = head_on_rover(onboard_.system, calibration);
       const double pointing_error = degrees(head.pointing_sigma);
-      const std::string pointing = fmt::format("the head's pointing is uncertain by {:.2f} degrees", pointing_error);
+      const std::string pointing = fmt::format("the head's pointing is uncertain by {:.3f} degrees", pointing_error);
       if (const double most = cycle.setting("max_pointing_error"); pointing_error > most) {
         throw NoAnswer("{}, which is over max_pointing_error of {}", pointing, most);
       }

@@ -36,7 +36,7 @@ class Mapper : public Component {
   TaskOutcome outcome_of(const MatchedViews& views) const {
     if (views.source.views.empty()) {
       return {false, "blind",
-              "no stereo pair of this look matches; a head that is off its design needs calibrate_head"};
+              "no stereo pair of this look matches; if the head is not calibrated, begin with calibrate_head"};
     }
     if (graph_.is_lost()) return {false, "lost", "the ground matches none that was seen before"};
     return {true, "mapped", "from " + place_in_words(map_->pose().position)};
