@@ -2,7 +2,7 @@
 find_program(NPM npm REQUIRED)
 set(web ${PROJECT_BINARY_DIR}/share/shadowline/web)
 set(installed_modules ${PROJECT_SOURCE_DIR}/node_modules/.package-lock.json)
-file(GLOB web_sources CONFIGURE_DEPENDS report/web/*)
+file(GLOB_RECURSE web_sources CONFIGURE_DEPENDS report/web/*)
 add_custom_command(OUTPUT ${installed_modules} COMMAND ${NPM} ci --no-audit --no-fund --ignore-scripts --loglevel=error
                    DEPENDS package-lock.json WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
 add_custom_command(OUTPUT ${web}/app.js ${web}/app.css ${web}/index.html

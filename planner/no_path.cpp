@@ -26,6 +26,15 @@ std::string suggest_start(const DriveSpace& space, const MapFrame& frame, const 
   return back ? suggest_pose(space, frame, back->path.back(), start) : "";
 }
 
+// For an end with a fault: the obstacle that `place_fault` names, or else the end itself.
+Vec2 blocker_of(const DriveSpace& space, const MapFrame& frame, const Endpoint& end) {
+  const Grid& grid = space.field.grid;
+  const cv::Point cell = grid.cell_at(end.position);
+  if (!grid.contains(cell) || std::isnan(space.field.cost(cell))) return end.position;
+  const std::optional<Blockage> obstacle = nearest_obstacle(space, frame, {end.position, end.heading.value_or(0)});
+  return obstacle ? obstacle->place : end.position;
+}
+
 }  // namespace
 
 std::string start_fault(const DriveSpace& space, const MapFrame& frame, const Endpoint& start) {
@@ -45,18 +54,25 @@ std::string start_fault(const DriveSpace& space, const MapFrame& frame, const En
 NoPath explain_no_path(const DriveSpace& space, const MapFrame& frame, const Endpoint& start, const Endpoint& goal,
                        const PlanOptions& options) {
   if (const std::string fault = start_fault(space, frame, start); !fault.empty()) {
-    return {.cause = fault, .suggestion = suggest_start(space, frame, start.position, goal.position, options)};
+    return {.cause = fault,
+            .blockers = {blocker_of(space, frame, start)},
+            .suggestion = suggest_start(space, frame, start.position, goal.position, options)};
   }
   NoPath result{.nearest = nearest_approach(space, start, goal.position, options)};
   const Vec2 end = result.nearest ? result.nearest->path.back().position : start.position;
   if (const std::string fault = place_fault(space, frame, goal); !fault.empty()) {
     result.cause = fmt::format("the goal {} is {}", frame.text(goal.position), fault);
+    result.blockers.push_back(blocker_of(space, frame, goal));
     const bool stops_well_short = (goal.position - end).norm() > 2 * space.rover.keep_out_radius();
     if (stops_well_short && space.field.grid.contains(space.field.grid.cell_at(goal.position))) {
-      result.cause += "; on the way there, " + what_blocks(space, frame, end, goal.position);
+      const Blockage on_the_way = what_blocks(space, frame, end, goal.position);
+      result.cause += "; on the way there, " + on_the_way.words;
+      result.blockers.push_back(on_the_way.place);
     }
   } else {
-    result.cause = "there is no path: " + what_blocks(space, frame, end, goal.position);
+    const Blockage on_the_way = what_blocks(space, frame, end, goal.position);
+    result.cause = "there is no path: " + on_the_way.words;
+    result.blockers.push_back(on_the_way.place);
   }
   if (result.nearest && result.nearest->length == 0) result.nearest.reset();
   result.suggestion = result.nearest ? suggest_pose(space, frame, result.nearest->path.back(), goal.position)

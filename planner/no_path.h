@@ -9,6 +9,8 @@ namespace shadowline {
 struct NoPath {
   // What blocks, and where.
   std::string cause;
+  // The places of what `cause` names.
+  std::vector<Vec2> blockers;
   // A place to try instead, from or to which there is a path. Empty if there is none.
   std::string suggestion;
   // The safe path that gets nearest to the goal. Empty if none gets nearer than the start is.

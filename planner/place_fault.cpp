@@ -19,25 +19,6 @@ std::string name_of_obstacle(const DriveSpace& space, const ObstacleCell& cell) 
   return (cell.bits & obstacle_bit(PartKind::kWheel)) != 0 ? "a rock or a step" : "high ground";
 }
 
-// The obstacle that is nearest to a part of the rover at the pose, if it is near enough to be why the rover does not
-// fit.
-std::optional<std::string> nearest_obstacle(const DriveSpace& space, const MapFrame& frame, const Pose2& pose) {
-  const Rover& rover = space.rover;
-  // The cost map allows for any heading in a sector, and for any place in the two cells.
-  const double near = rover.margin() + kSectorWidth * rover.reach() + 2 * space.field.grid.finest();
-  const std::vector<BodyPart> parts = rover.parts();
-  std::optional<std::string> words;
-  double least = near;
-  for (const ObstacleCell& cell : obstacles_near(space, pose.position, rover.reach() + near)) {
-    const PartGap gap = gap_between(parts, rover_from_map_at(pose), cell);
-    if (gap.distance >= least) continue;
-    least = gap.distance;
-    words = fmt::format("{} at {} is in the way of the rover's {}", name_of_obstacle(space, cell),
-                        frame.text(cell.place), kPartNames[static_cast<std::size_t>(gap.part)]);
-  }
-  return words;
-}
-
 // Empty if the space does not know.
 std::string hazards_at(const DriveSpace& space, cv::Point cell) {
   const unsigned hazards = space.hazards.empty() ? 0 : space.hazards(cell);
@@ -50,6 +31,24 @@ std::string hazards_at(const DriveSpace& space, cv::Point cell) {
 
 }  // namespace
 
+std::optional<Blockage> nearest_obstacle(const DriveSpace& space, const MapFrame& frame, const Pose2& pose) {
+  const Rover& rover = space.rover;
+  // The cost map allows for any heading in a sector, and for any place in the two cells.
+  const double near = rover.margin() + kSectorWidth * rover.reach() + 2 * space.field.grid.finest();
+  const std::vector<BodyPart> parts = rover.parts();
+  std::optional<Blockage> nearest;
+  double least = near;
+  for (const ObstacleCell& cell : obstacles_near(space, pose.position, rover.reach() + near)) {
+    const PartGap gap = gap_between(parts, rover_from_map_at(pose), cell);
+    if (gap.distance >= least) continue;
+    least = gap.distance;
+    const std::string words = fmt::format("{} at {} is in the way of the rover's {}", name_of_obstacle(space, cell),
+                                          frame.text(cell.place), kPartNames[static_cast<std::size_t>(gap.part)]);
+    nearest = Blockage{words, cell.place};
+  }
+  return nearest;
+}
+
 std::string place_fault(const DriveSpace& space, const MapFrame& frame, const Endpoint& place) {
   const CostField& field = space.field;
   const cv::Point cell = field.grid.cell_at(place.position);
@@ -61,11 +60,11 @@ std::string place_fault(const DriveSpace& space, const MapFrame& frame, const En
   if (const std::string causes = hazards_at(space, cell); !causes.empty()) {
     fault += fmt::format(", because of {} within the rover's reach", causes);
   }
-  if (const auto obstacle = nearest_obstacle(space, frame, pose)) fault += fmt::format(" ({})", *obstacle);
+  if (const auto obstacle = nearest_obstacle(space, frame, pose)) fault += fmt::format(" ({})", obstacle->words);
   return fault;
 }
 
-std::string what_blocks(const DriveSpace& space, const MapFrame& frame, const Vec2& place, const Vec2& wanted) {
+Blockage what_blocks(const DriveSpace& space, const MapFrame& frame, const Vec2& place, const Vec2& wanted) {
   const CostField& field = space.field;
   const double heading = heading_of(wanted - place);
   for (const auto& [cell, share] : cells_along(field.grid.coordinates(place), field.grid.coordinates(wanted))) {
@@ -73,14 +72,17 @@ std::string what_blocks(const DriveSpace& space, const MapFrame& frame, const Ve
     const char* stance = space.ground != nullptr ? stance_fault(*space.ground, space.rover, pose) : nullptr;
     if (field.fits(pose) && stance == nullptr) continue;
     const std::string where = frame.text(pose.position);
-    if (field.fits(pose)) return fmt::format("at {} the rover's {} is past its limit", where, stance);
+    if (field.fits(pose)) {
+      return {fmt::format("at {} the rover's {} is past its limit", where, stance), pose.position};
+    }
     if (const auto obstacle = nearest_obstacle(space, frame, pose)) return *obstacle;
     if (const std::string causes = hazards_at(space, cell); !causes.empty()) {
-      return fmt::format("the ground at {} is forbidden, because of {}", where, causes);
+      return {fmt::format("the ground at {} is forbidden, because of {}", where, causes), pose.position};
     }
-    return fmt::format("the ground at {} is {}", where, std::isnan(field.cost(cell)) ? "unknown" : "forbidden");
+    const char* state = std::isnan(field.cost(cell)) ? "unknown" : "forbidden";
+    return {fmt::format("the ground at {} is {}", where, state), pose.position};
   }
-  return fmt::format("the rover has no room to turn between {} and {}", frame.text(place), frame.text(wanted));
+  return {fmt::format("the rover has no room to turn between {} and {}", frame.text(place), frame.text(wanted)), place};
 }
 
 std::string suggestion_of(const MapFrame& frame, const Vec2& usable, const Vec2& wanted) {

@@ -123,7 +123,7 @@ void append_leg(Plan& whole, const Plan& leg) {
   whole.unseen_length += leg.unseen_length;
 }
 
-// Plans each leg again, from the heading at which the one before it ends and with the tether that is left.
+// Plans each leg from the heading at which the one before it ends and with the tether that is left.
 void drive_in_order(const DriveSpace& space, Endpoint from, const std::vector<PointOfReference>& points,
                     const PlanOptions& options, Tour& tour) {
   for (const PointOfReference& point : points) {
@@ -136,7 +136,8 @@ void drive_in_order(const DriveSpace& space, Endpoint from, const std::vector<Po
       for (const Motion& motion : leg.motions) *from.heading += motion.turn;
       tour.visits.push_back({point.name, tour.plan.segments.corners.size() - 1, point.comment});
     } catch (const NoAnswer& error) {
-      tour.unreached[point.name] = fmt::format("after the points before it, {}", error.what());
+      tour.unreached[point.name] =
+          (tour.visits.empty() ? "" : "after the points before it, ") + std::string(error.what());
     }
   }
 }
@@ -174,6 +175,13 @@ Tour plan_tour(const DriveSpace& space, const Endpoint& start, const std::vector
   std::vector<PointOfReference> in_order;
   for (std::size_t i = 1; i < order.size(); ++i) in_order.push_back(points[order[i] - 1]);
   drive_in_order(space, start, in_order, options, tour);
+  return tour;
+}
+
+Tour plan_in_order(const DriveSpace& space, const Endpoint& start, const std::vector<PointOfReference>& points,
+                   const PlanOptions& options) {
+  Tour tour;
+  drive_in_order(space, start, points, options, tour);
   return tour;
 }
 

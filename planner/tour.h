@@ -8,4 +8,8 @@ namespace shadowline {
 Tour plan_tour(const DriveSpace& space, const Endpoint& start, const std::vector<PointOfReference>& points,
                const PlanOptions& options);
 
+// Takes them as they are listed, and leaves out each that cannot be reached from the one before it.
+Tour plan_in_order(const DriveSpace& space, const Endpoint& start, const std::vector<PointOfReference>& points,
+                   const PlanOptions& options);
+
 }  // namespace shadowline

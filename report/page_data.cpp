@@ -6,7 +6,6 @@
 
 #include "core/parallel.h"
 #include "io/images/image_file.h"
-#include "report/quick_looks.h"
 
 namespace shadowline {
 namespace {
@@ -16,21 +15,17 @@ struct ValueLayer {
   cv::Mat values;
   // In the layer's unit: the precision worth showing. A finer one would only make the PNG larger.
   double finest_step = 1;
-  // What the values are counted from.
-  double origin = 0;
 };
 
 // Stores each value as a code of 16 bits, in the red and green of a PNG. A finite value is low + (code - 1) step.
 Json encode_layer(const ValueLayer& layer) {
-  // In pixels: about as finely as a cursor can point.
-  constexpr int kValueSide = 1024;
   constexpr int kNanCode = 0;
   constexpr int kInfinityCode = 65535;
   // Keeps the finite codes clear of the one for infinity.
   constexpr double kMostSteps = 65000;
   constexpr float kLargestFinite = 1e30F;
 
-  const cv::Mat1f values(reduced(layer.values, kValueSide));
+  const cv::Mat1f values(layer.values);
   double low = 0;
   double high = 0;
   cv::minMaxLoc(values, &low, &high, nullptr, nullptr, cv::abs(values) < kLargestFinite);
@@ -45,7 +40,7 @@ Json encode_layer(const ValueLayer& layer) {
     const int code = code_of(value);
     return cv::Vec3b(code / 256, code % 256, 0);
   });
-  return {{"low", layer.origin + low}, {"step", step}, {"image", data_uri("image/png", encode_png(picture))}};
+  return {{"low", low}, {"step", step}, {"image", data_uri("image/png", encode_png(picture))}};
 }
 
 std::string base64(std::string_view bytes) {
@@ -71,20 +66,46 @@ Json bounds_data(const Grid& grid, const cv::Rect& cells) {
   return {{"west", low.x()}, {"south", low.y()}, {"east", high.x()}, {"north", high.y()}};
 }
 
-Json value_layers(const Dem& dem, const CostMap& map) {
-  std::vector<ValueLayer> layers = {
-      {.name = "height", .values = dem.height, .finest_step = 0.001, .origin = dem.grid.height_origin},
-      {.name = "sigma", .values = dem.sigma, .finest_step = 0.0005},
-      {.name = "slope", .values = map.slope, .finest_step = 0.5},
-      {.name = "cost", .values = map.cost, .finest_step = 0.1},
-      {.name = "state", .values = dem.state},
-      {.name = "zone", .values = map.zones},
-      {.name = "hazards", .values = map.hazards}};
+Json value_layers(const Dem& dem, const CostMap& map, const cv::Rect& cells) {
+  const auto part = [&](const cv::Mat& layer) { return layer.empty() ? layer : reduced(layer(cells), kLookSide); };
+  const cv::Mat1f height = part(dem.height);
+  cv::Mat1f other_surface = part(map.surface).clone();
+  if (!other_surface.empty()) other_surface.setTo(kNan, other_surface == height);
+  std::vector<ValueLayer> layers = {{.name = "height", .values = height, .finest_step = 0.001},
+                                    {.name = "surface", .values = other_surface, .finest_step = 0.001},
+                                    {.name = "sigma", .values = part(dem.sigma), .finest_step = 0.0005},
+                                    {.name = "slope", .values = part(map.slope), .finest_step = 0.5},
+                                    {.name = "cost", .values = part(map.cost), .finest_step = 0.1},
+                                    {.name = "state", .values = part(dem.state)},
+                                    {.name = "zone", .values = reduced_zones(shown_zones(map)(cells), kLookSide)},
+                                    {.name = "hazards", .values = part(map.hazards)}};
   std::erase_if(layers, [](const ValueLayer& layer) { return layer.values.empty(); });
   std::vector<Json> encoded(layers.size());
   parallel_for(static_cast<int>(layers.size()), [&](int index) { encoded[index] = encode_layer(layers[index]); });
-  Json json;
-  for (std::size_t i = 0; i < layers.size(); ++i) json[layers[i].name] = std::move(encoded[i]);
+  Json json = {{"bounds", bounds_data(dem.grid, cells)}};
+  for (std::size_t i = 0; i < layers.size(); ++i) json["layers"][layers[i].name] = std::move(encoded[i]);
+  return json;
+}
+
+Json look_data(const QuickLook& look) { return {{"image", data_uri("image/png", look.png)}, {"legend", look.legend}}; }
+
+Json rover_data(const Rover& rover) {
+  // In the order of `PartKind`.
+  constexpr std::array kKinds = {"wheel", "belly", "body", "panel"};
+  Json json = {{"name", rover.name},
+               {"wheelRadius", rover.wheel_radius},
+               {"wheelWidth", rover.wheel_width},
+               {"maxTilt", degrees(rover.max_slope)}};
+  for (const BodyPart& part : rover.parts()) {
+    const Box2& box = part.outline;
+    json["parts"].push_back({{"kind", kKinds.at(static_cast<std::size_t>(part.kind))},
+                             {"back", box.min().x()},
+                             {"front", box.max().x()},
+                             {"right", box.min().y()},
+                             {"left", box.max().y()},
+                             {"underside", part.underside}});
+  }
+  for (const Vec2& contact : rover.contacts) json["contacts"].push_back({contact.x(), contact.y()});
   return json;
 }
 

@@ -12,9 +12,6 @@
 namespace shadowline {
 namespace {
 
-// In pixels: about as wide as a screen shows a map. More would mostly make the page slower to load.
-constexpr int kLookSide = 1600;
-
 // The values that all but the share `tail` at each end lie between. The range is never empty.
 std::pair<double, double> usual_range(const cv::Mat1f& values, double tail) {
   // About half as many values as this are sampled. The stride is odd, so that it does not keep to a few columns of an
@@ -186,23 +183,39 @@ std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map) {
   makers.emplace_back([&] { return occlusion_look(dem); });
   makers.emplace_back([&] { return slope_look(map); });
   makers.emplace_back([&] { return cost_look(map); });
-  makers.emplace_back([&] { return zone_look(map.zones); });
+  makers.emplace_back([&] { return zone_look(shown_zones(map)); });
   std::vector<QuickLook> looks(makers.size());
   parallel_for(static_cast<int>(looks.size()), [&](int index) { looks[index] = makers[index](); });
   return looks;
 }
 
-QuickLook zone_look(const cv::Mat1b& zones) {
-  // A reduced map must not lose a red cell, so each pixel takes the worst of the cells that it stands for.
-  const int cells_per_pixel = cvCeil(std::max(zones.rows, zones.cols) / static_cast<double>(kLookSide));
+cv::Mat1b shown_zones(const CostMap& map) {
+  cv::Mat1b zones = map.zones.clone();
+  if (map.assumed.empty()) return zones;
+  zones.setTo(kZoneUnseen, (map.assumed == kUnseen) & ((zones == kZoneGreen) | (zones == kZoneOrange)));
+  return zones;
+}
+
+cv::Mat1b reduced_zones(const cv::Mat1b& zones, int side) {
+  const int cells_per_pixel = cvCeil(std::max(zones.rows, zones.cols) / static_cast<double>(side));
+  if (cells_per_pixel == 1) return zones;
+  const cv::Mat1b block(cells_per_pixel, cells_per_pixel, 1);
   cv::Mat1b worst;
-  cv::dilate(zones, worst, cv::Mat1b(cells_per_pixel, cells_per_pixel, 1));
-  // In the order of `Zone`.
-  const std::vector<MapClass> classes = {{.label = "unknown"},
-                                         {"green: safe", opaque_colour(0xb8ecc4)},
-                                         {"orange: with care", opaque_colour(0xf0a030), FillPattern::kDots},
-                                         {"red: forbidden", opaque_colour(0xb02828), FillPattern::kStripes}};
-  return class_look("zones", "Zones", worst, classes);
+  cv::Mat1b has_red;
+  cv::dilate(zones, worst, block);
+  cv::dilate(zones == kZoneRed, has_red, block);
+  worst.setTo(kZoneRed, has_red);
+  return reduced(worst, side);
+}
+
+QuickLook zone_look(const cv::Mat1b& zones) {
+  // In the order of their numbers.
+  std::vector<MapClass> classes = {{.label = "unknown"},
+                                   {"green: safe", opaque_colour(0xb8ecc4)},
+                                   {"orange: with care", opaque_colour(0xf0a030), FillPattern::kDots},
+                                   {"red: forbidden", opaque_colour(0xb02828), FillPattern::kStripes}};
+  if (cv::countNonZero(zones == kZoneUnseen) > 0) classes.push_back({"unseen, taken as safe", opaque_colour(0x7c6cf0)});
+  return class_look("zones", "Zones", reduced_zones(zones, kLookSide), classes);
 }
 
 QuickLook risk_look(const cv::Mat1f& risk) {

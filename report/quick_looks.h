@@ -18,13 +18,23 @@ struct QuickLook {  // NOLINT(bugprone-exception-escape): a null Json's construc
 inline constexpr std::array kQuickLookNames = {"texture", "height", "uncertainty", "occlusion",
                                                "slope",   "cost",   "zones"};
 
+// In pixels: about as wide as a screen shows a map. More would mostly make the page slower to load.
+constexpr int kLookSide = 1600;
+
 // Those of `kQuickLookNames` that the DEM has the layers for, in that order.
 std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map);
+// The `zones` may be those of `shown_zones`.
 QuickLook zone_look(const cv::Mat1b& zones);
 QuickLook risk_look(const cv::Mat1f& risk);
 // Disparities from the nearest to the farthest, and the reasons for the other pixels.
 QuickLook disparity_look(const cv::Mat1f& disparity);
 QuickLook reason_look(const cv::Mat1b& reasons);
+
+// Beside the `Zone`s: ground that is not forbidden, but only because it is taken as safe unseen.
+constexpr std::uint8_t kZoneUnseen = 4;
+cv::Mat1b shown_zones(const CostMap& map);
+// With no side above `side`. Each pixel takes the worst of the cells that it stands for, so that no red one is lost.
+cv::Mat1b reduced_zones(const cv::Mat1b& zones, int side);
 
 // With no side above `side`; each pixel is one of the original's unless `smooth`.
 cv::Mat reduced(const cv::Mat& image, int side, bool smooth = false);

@@ -12,19 +12,36 @@ namespace shadowline {
 namespace {
 
 constexpr const char* kLoopback = "127.0.0.1";
+// The page sends only points, zones and options, which are far smaller.
+constexpr std::size_t kLargestRequestBytes = 1 << 20;
 
 enum HttpStatus {
   kHttpOk = 200,
   kHttpBadRequest = 400,
   kHttpForbidden = 403,
   kHttpNotFound = 404,
+  kHttpMethodNotAllowed = 405,
+  kHttpTooLarge = 413,
   kHttpServerError = 500
 };
 
+// cpp-httplib compresses a text body with Brotli at its slowest setting, which on loopback only costs time. It leaves
+// alone what comes from a provider of known length.
+void set_uncompressed_body(httplib::Response& response, std::string body, const std::string& type) {
+  if (body.empty()) return response.set_content("", type);
+  const auto shared = std::make_shared<const std::string>(std::move(body));
+  response.set_content_provider(shared->size(), type,
+                                [shared](std::size_t offset, std::size_t length, httplib::DataSink& sink) {
+                                  // The library does not check the range that a request asks for.
+                                  const bool is_within = offset <= shared->size() && length <= shared->size() - offset;
+                                  return is_within && sink.write(shared->data() + offset, length);
+                                });
+}
+
 void answer(httplib::Response& response, HttpStatus status, const Json& body) {
   response.status = status;
-  response.set_content(body.dump(/*indent=*/-1, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace),
-                       "application/json");
+  set_uncompressed_body(response, body.dump(/*indent=*/-1, ' ', /*ensure_ascii=*/false, Json::error_handler_t::replace),
+                        "application/json");
 }
 
 void answer_error(httplib::Response& response, HttpStatus status, const std::string& message) {
@@ -49,8 +66,7 @@ bool comes_from_another_site(const httplib::Request& request) {
          request.get_header_value("Origin") != "http://" + request.get_header_value("Host");
 }
 
-// The handler, for our own page's requests only. The check is in the handler so that it comes after the body has been
-// read: what is left unread would be taken for a further request.
+// The handler, for our own page's requests only.
 httplib::Server::Handler guarded(int port, const httplib::Server::Handler& handler) {
   return [port, handler](const httplib::Request& request, httplib::Response& response) {
     if (names_our_host(request, port) && !comes_from_another_site(request)) {
@@ -59,6 +75,33 @@ httplib::Server::Handler guarded(int port, const httplib::Server::Handler& handl
       answer_error(response, kHttpForbidden, fmt::format("open http://{}:{}/ itself", kLoopback, port));
     }
   };
+}
+
+// A request with neither of these headers has no body, but cpp-httplib would wait for one until its time is up.
+httplib::Server::HandlerWithContentReader with_optional_body(const httplib::Server::Handler& handler) {
+  return [handler](const httplib::Request& head, httplib::Response& response, const httplib::ContentReader& read) {
+    if (head.is_multipart_form_data()) return answer_error(response, kHttpBadRequest, "send JSON, not a form");
+    httplib::Request request = head;
+    const auto append = [&](const char* bytes, std::size_t count) {
+      request.body.append(bytes, count);
+      return request.body.size() <= kLargestRequestBytes;
+    };
+    const bool has_body = head.has_header("Content-Length") || head.has_header("Transfer-Encoding");
+    if (!has_body || read(append)) return handler(request, response);
+    const bool is_too_large = response.status == kHttpTooLarge || request.body.size() > kLargestRequestBytes;
+    answer_error(response, is_too_large ? kHttpTooLarge : kHttpBadRequest,
+                 fmt::format("the request's body is cut short, or over {} bytes", kLargestRequestBytes));
+  };
+}
+
+// The library would wait for the body of these too.
+httplib::Server::HandlerResponse refuse_other_methods(const httplib::Request& request, httplib::Response& response) {
+  if (request.method == "GET" || request.method == "HEAD" || request.method == "POST") {
+    return httplib::Server::HandlerResponse::Unhandled;
+  }
+  response.set_header("Allow", "GET, HEAD, POST");
+  answer_error(response, kHttpMethodNotAllowed, "use GET or POST");
+  return httplib::Server::HandlerResponse::Handled;
 }
 
 void send_file(const fs::path& root, const std::string& name, httplib::Response& response) {
@@ -78,10 +121,10 @@ void send_file(const fs::path& root, const std::string& name, httplib::Response&
   // Only the report is shown. Anything else is a download, so that no other file can run as this site.
   const auto type = kTypes.find(file.extension().string());
   if (relative.parent_path() == "report" && type != kTypes.end()) {
-    response.set_content(read_bytes(file), type->second);
+    set_uncompressed_body(response, read_bytes(file), type->second);
   } else {
     response.set_header("Content-Disposition", "attachment");
-    response.set_content(read_bytes(file), "application/octet-stream");
+    set_uncompressed_body(response, read_bytes(file), "application/octet-stream");
   }
 }
 
@@ -100,7 +143,9 @@ httplib::Server::Handler json_route(const Handler& handler) {
 
 void add_routes(httplib::Server& server, const fs::path& root, int port, const Routes& routes) {
   for (const auto& [name, handler] : routes.get) server.Get("/api/" + name, guarded(port, json_route(handler)));
-  for (const auto& [name, handler] : routes.post) server.Post("/api/" + name, guarded(port, json_route(handler)));
+  for (const auto& [name, handler] : routes.post) {
+    server.Post("/api/" + name, with_optional_body(guarded(port, json_route(handler))));
+  }
   const auto no_route = [](const httplib::Request& /*request*/, httplib::Response& response) {
     answer_error(response, kHttpNotFound, "there is no such route");
   };
@@ -111,7 +156,8 @@ void add_routes(httplib::Server& server, const fs::path& root, int port, const R
       send_file(root, request.path, response);
     }
   };
-  server.Post(".*", guarded(port, no_route));
+  server.set_pre_routing_handler(refuse_other_methods);
+  server.Post(".*", with_optional_body(guarded(port, no_route)));
   server.Get(".*", guarded(port, file_route));
 }
 
@@ -146,9 +192,8 @@ class SigpipeBlock {
 };
 
 void configure(httplib::Server& server) {
-  // The page sends only points, zones and options, which are far smaller.
-  constexpr std::size_t kLargestRequestBytes = 1 << 20;
   server.set_payload_max_length(kLargestRequestBytes);
+  // Whatever is left unread of a refused request must not be taken for a further one.
   server.set_keep_alive_max_count(1);
   // The library's default would let a second server share the port.
   server.set_socket_options([](int socket) {

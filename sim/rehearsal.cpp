@@ -70,6 +70,7 @@ DriveLog rehearse(const Rehearsal& rehearsal, const Mission& mission, std::uint6
       .planned_track = planned_track(mission),
       .estimated_track = guidance.track(),
       .true_track = hardware.track(),
+      .track_times = guidance.track_times(),
       .dead_reckoning_track = dead_reckoning(blind, rehearsal.rover, rehearsal.soil, mission, rehearsal.margins),
       .events = guidance.events(),
       .obstacles = guidance.map().obstacles()};

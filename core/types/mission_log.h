@@ -5,8 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "core/types/arm.h"
 #include "core/types/evaluation.h"
-#include "core/types/ground.h"
+#include "core/types/objects.h"
 #include "core/types/terrain.h"
 
 // What came of a supervised mission. Times are in simulated seconds from its start.
@@ -116,6 +117,23 @@ struct MissionTruth {
   std::map<std::string, ObjectFate> objects;
 };
 
+// How the rover, its arm and the objects stand at one time.
+struct Moment {
+  double time = 0;
+  Pose map_from_rover;
+  // Empty without an arm.
+  JointValues joints;
+  std::vector<Pose> map_from_objects;
+};
+
+// What it takes to show a motion again.
+struct Recording {
+  std::optional<Arm> arm;
+  // In the order of each moment's poses.
+  std::vector<ObjectModel> objects;
+  std::vector<Moment> moments;
+};
+
 struct MissionLog {
   std::uint64_t seed = 0;
   Timeline timeline;
@@ -125,6 +143,8 @@ struct MissionLog {
   std::vector<MapSnapshot> maps;
   Dem dem;
   MissionTruth truth;
+  // Of the truth, with heights over the rover's start, as in the `dem`.
+  Recording recording;
 };
 
 }  // namespace shadowline

@@ -58,6 +58,8 @@ struct DriveLog {
   // At the start and after each move.
   std::vector<Pose2> estimated_track;
   std::vector<Pose2> true_track;
+  // In seconds, of each pose of those two. It is empty for the rover's own cameras, whose mission has its own log.
+  std::vector<double> track_times;
   std::vector<Pose2> dead_reckoning_track;
   std::vector<DriveEvent> events;
   // Those that the map lacked.

@@ -31,10 +31,11 @@ double in_map_units(const Node& cell, const Grid& grid) {
 
 }  // namespace
 
-std::vector<PointOfReference> read_points(const fs::path& path, const MapFrame& frame) {
+PointList read_points(const fs::path& path, const MapFrame& frame) {
   const bool table = lower(path.extension().string()) == ".csv";
   const Node document = table ? read_table(path, {"x", "y"}) : read_document(path);
-  if (!table) document.allow_keys({"format", "points", "start", "criteria"});
+  // The last four are those of the file in which the page keeps its plans.
+  if (!table) document.allow_keys({"format", "points", "in_order", "start", "criteria", "plans", "selected"});
   const Node& listed = table ? document : document.at("points");
   if (listed.items().empty() || listed.items().size() > kMostPoints) {
     listed.fail(fmt::format("list 1 to {} points, each with x and y", kMostPoints));
@@ -53,7 +54,8 @@ std::vector<PointOfReference> read_points(const fs::path& path, const MapFrame& 
     }
     points.push_back(point);
   }
-  return points;
+  const Node* in_order = table ? nullptr : document.find("in_order");
+  return {points, in_order != nullptr && in_order->boolean()};
 }
 
 }  // namespace shadowline

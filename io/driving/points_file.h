@@ -6,7 +6,13 @@
 
 namespace shadowline {
 
+struct PointList {
+  std::vector<PointOfReference> points;
+  // Whether they are to be visited as listed, and not in a short order.
+  bool in_order = false;
+};
+
 // The points of a tour, from a YAML, JSON or CSV file, in the raster's metres.
-std::vector<PointOfReference> read_points(const fs::path& path, const MapFrame& frame);
+PointList read_points(const fs::path& path, const MapFrame& frame);
 
 }  // namespace shadowline

@@ -11,11 +11,16 @@ void write_panorama_geometry(const fs::path& path, const Panorama& panorama) {
                     {"pixels_per_degree", radians(panorama.pixels_per_radian)}});
 }
 
-PanoramaHeadings read_panorama_headings(const fs::path& path) {
+Panorama read_panorama_geometry(const fs::path& path) {
   const Json json = read_json(path);
-  PanoramaHeadings headings;
-  reading_json(path, [&] { headings = {json.at("first_heading"), json.at("pixels_per_degree")}; });
-  return headings;
+  Panorama panorama;
+  reading_json(path, [&] {
+    panorama = {.viewpoint = vector_from_json(json.at("viewpoint")),
+                .first_heading = radians(json.at("first_heading").get<double>()),
+                .top_elevation = radians(json.at("top_elevation").get<double>()),
+                .pixels_per_radian = degrees(json.at("pixels_per_degree").get<double>())};
+  });
+  return panorama;
 }
 
 }  // namespace shadowline

@@ -47,6 +47,7 @@ Json drive_json(const DriveLog& drive) {
   if (!drive.arrived) json["reason"] = drive.events.back().detail;
   json["collision"] = drive.collision ? Json{drive.collision->x(), drive.collision->y()} : Json();
   for (const auto& [name, track] : tracks_by_name(drive)) json["tracks"][name] = track_json(*track);
+  json["track_times"] = drive.track_times;
   for (const DriveEvent& event : drive.events) {
     json["events"].push_back({{"time", event.time},
                               {"class", event_name(event)},

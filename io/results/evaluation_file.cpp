@@ -7,6 +7,13 @@ namespace {
 
 Json pair_json(const Vec2& place) { return {place.x(), place.y()}; }
 
+Json run_track_json(const Run& run, const Vec2& start, const Grid& grid) {
+  Json track = Json::array();
+  for (const TrackPoint& point : run.track)
+    track.push_back(pair_json(grid.from_metres(start + Vec2(point.x, point.y))));
+  return track;
+}
+
 Json chain_json(const ChainSummary& summary, const Run& reference, const Vec2& start, const Grid& grid) {
   const auto interval = [](const Estimate& estimate) { return Json{estimate.low, estimate.high}; };
   const auto box = [](const BoxPlot& values) {
@@ -40,9 +47,7 @@ Json chain_json(const ChainSummary& summary, const Run& reference, const Vec2& s
       json["collisions_by_part"][kRoverPartNames[part]][name] = summary.collisions_by_part[part][level];
     }
   }
-  for (const TrackPoint& point : reference.track) {
-    json["reference_track"].push_back(pair_json(grid.from_metres(start + Vec2(point.x, point.y))));
-  }
+  json["reference_track"] = run_track_json(reference, start, grid);
   return json;
 }
 
@@ -59,6 +64,20 @@ Json evaluation_json(const Evaluation& evaluation, const Grid& grid) {
                                    [&](const ChainRuns& chain) { return chain.name == summary.name; });
     json["ranking"].push_back(summary.name);
     json["chains"][summary.name] = chain_json(summary, runs->reference, evaluation.start, grid);
+  }
+  return json;
+}
+
+Json sample_tracks_json(const Evaluation& evaluation, const Grid& grid) {
+  // For one chain, and for all together. More would only fill in the bundle, and slow the page.
+  constexpr std::size_t kMostTracks = 50;
+  constexpr std::size_t kMostTracksInAll = 400;
+  const std::size_t each = std::clamp<std::size_t>(kMostTracksInAll / evaluation.chains.size(), 1, kMostTracks);
+  Json json;
+  for (const ChainRuns& chain : evaluation.chains) {
+    for (const Run& run : chain.runs().first(std::min(each, chain.runs().size()))) {
+      json["chains"][chain.name].push_back(run_track_json(run, evaluation.start, grid));
+    }
   }
   return json;
 }

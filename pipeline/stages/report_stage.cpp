@@ -1,11 +1,9 @@
-#include <opencv2/imgproc.hpp>
-
 #include "core/parallel.h"
-#include "io/images/image_file.h"
-#include "io/images/panorama_file.h"
 #include "io/maps/geotiff.h"
 #include "io/presets.h"
-#include "mesh/triangulate.h"
+#include "pipeline/page/map_data.h"
+#include "pipeline/page/photo_data.h"
+#include "pipeline/page/plan_outcomes.h"
 #include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/stages/staleness.h"
@@ -13,21 +11,11 @@
 #include "pipeline/workspace/results.h"
 #include "pipeline/workspace/standing_vehicle.h"
 #include "report/page_data.h"
-#include "report/quick_looks.h"
 
 namespace shadowline {
 namespace {
 
 constexpr std::array kWebFiles = {"index.html", "app.js", "app.css"};
-
-// These keep the page to some megabytes, whatever the size of the site. The sides are in pixels.
-constexpr std::size_t kPageTriangles = 300'000;
-constexpr int kPageTextureSide = 2048;
-constexpr int kPagePanoramaSide = 6000;
-// All the pairs' pictures of one kind share so many pixels.
-constexpr double kPairPixels = 4e6;
-constexpr int kSmallestPairSide = 64;
-constexpr int kLargestPairSide = 640;
 
 std::vector<std::string> warnings_about_input(const WorkDirectory& work) {
   std::vector<std::string> warnings = work.input_warnings();
@@ -61,38 +49,20 @@ Json verdict_data(const WorkDirectory& work, const CostMap& map) {
           {"warnings", warnings}};
 }
 
-Json look_data(const QuickLook& look) { return {{"image", data_uri("image/png", look.png)}, {"legend", look.legend}}; }
-
-Json pair_data(const WorkDirectory& work) {
-  const Json views = stereo_stage().record(work).details().at("views");
-  std::vector<Json> pairs;
-  for (const auto& [name, view] : views.items()) pairs.push_back({{"name", name}, {"pixels", view.at("pixels")}});
-  const int side = std::clamp(cvRound(std::sqrt(kPairPixels / static_cast<double>(pairs.size()))), kSmallestPairSide,
-                              kLargestPairSide);
-  parallel_for(static_cast<int>(pairs.size()), [&](int index) {
-    Json& pair = pairs[index];
-    const auto load = [&](ViewRaster raster) {
-      // Averaging would make up disparities and reasons that no pixel has.
-      const bool smooth = raster == ViewRaster::kPicture;
-      return reduced(load_view_raster(work, pair["name"], raster), side, smooth);
-    };
-    pair["picture"] = data_uri("image/jpeg", encode_jpeg(brightened(load(ViewRaster::kPicture))));
-    pair["disparity"] = look_data(disparity_look(load(ViewRaster::kDisparity)));
-    pair["reasons"] = look_data(reason_look(load(ViewRaster::kReason)));
-  });
-  return pairs;
-}
-
 Json result_data(const WorkDirectory& work) {
   Json results = Json::array();
   for (const StoredResult& stored : stored_results(work, map_digest(work), cameras_digest(work))) {
+    // The page shows these with their plans.
+    if (stored.name.starts_with(kNamedPlansFolder)) continue;
     Json result = {
         {"kind", stored.kind},
         {"name", fs::path(stored.name).is_absolute() ? fs::path(stored.name).filename().string() : stored.name},
-        {"stale", !stored.staleness.empty()},
+        {"stale", stored.staleness.empty() ? Json() : Json(stored.staleness[0])},
         {"content", stored.content}};
     const std::string risk = stored.file_prefix + "-risk.tif";
     const std::string plot = stored.file_prefix + "-local_error.svg";
+    const std::string tracks = stored.file_prefix + "-tracks.json";
+    if (fs::exists(tracks) && stored.staleness.empty()) result["tracks"] = read_json(tracks).at("chains");
     if (fs::exists(plot)) result["boxPlot"] = data_uri("image/svg+xml", read_bytes(plot));
     if (fs::exists(risk) && stored.staleness.empty()) result["risk"] = look_data(risk_look(read_tiff(risk)));
     results.push_back(result);
@@ -100,57 +70,10 @@ Json result_data(const WorkDirectory& work) {
   return results;
 }
 
-Json surface_data(const WorkDirectory& work, const Dem& dem) {
-  if (!fs::exists(work / kMeshFile)) return nullptr;
-  Mesh mesh = load_mesh(work);
-  if (mesh.triangles.size() > kPageTriangles) {
-    mesh = triangulate_dem(dem.grid, dem.height, {.max_error = 0, .max_triangles = kPageTriangles});
-  }
-  Json json = mesh_data(mesh, dem.grid);
-  const cv::Mat texture = reduced(load_picture(work, kMeshTextureFile), kPageTextureSide, true);
-  json["texture"] = data_uri("image/jpeg", encode_jpeg(brightened(texture)));
-  json["photographed"] = !dem.ortho.empty();
-  return json;
-}
-
-Json map_data(const WorkDirectory& work, const Dem& dem, const CostMap& map) {
-  const std::optional<Survey> standing = load_standing_vehicle(work);
-  const Grid& grid = dem.grid;
-  const Vec2 unit = grid.metres_per_unit();
-  const cv::Rect known = cv::boundingRect(map.zones);
-  Json json = {{"bounds", bounds_data(grid, {{}, grid.size})},
-               {"known", bounds_data(grid, known)},
-               {"metresPerUnit", {unit.x(), unit.y()}},
-               {"hazards", kHazardNames},
-               {"values", value_layers(dem, map)},
-               {"rocks", Json::array()},
-               {"hasVehicle", standing.has_value()}};
-  // The page takes the origin unless it is told otherwise.
-  if (const Vec3 vehicle = standing ? standing->map_from_vehicle.translation : Vec3::Zero(); !vehicle.isZero()) {
-    json["vehicle"] = {vehicle.x(), vehicle.y()};
-  }
-  for (const Rock& rock : map.rocks) {
-    json["rocks"].push_back({{"x", rock.centre.x() / unit.x()},
-                             {"y", rock.centre.y() / unit.y()},
-                             {"height", rock.height},
-                             {"radius", rock.radius},
-                             {"level", rock.level}});
-  }
-  for (const QuickLook& look : quick_looks(dem, map)) {
-    write_bytes(work / fmt::format("report/{}.png", look.name), look.png);
-    json["layers"].push_back(
-        {{"name", look.name}, {"title", look.title}, {"image", look.name + ".png"}, {"legend", look.legend}});
-  }
-  return json;
-}
-
-Json panorama_data(const WorkDirectory& work) {
-  const cv::Mat image = load_picture(work, kPanoramaFile);
-  write_bytes(work / "report/panorama.jpg", encode_jpeg(brightened(reduced(image, kPagePanoramaSide, true))));
-  const PanoramaHeadings headings = read_panorama_headings(work / kPanoramaGeometryFile);
-  return {{"image", "panorama.jpg"},
-          {"firstHeading", headings.first_heading},
-          {"span", image.cols / headings.pixels_per_degree}};
+Json plans_data(const WorkDirectory& work) {
+  const Json edits = read_edits(work.root(), labelled_pose(load_standing_vehicle(work)));
+  // The stage runs only on a current cost map.
+  return {{"edits", edits}, {"outcomes", plan_outcomes(work.root(), edits, map_digest(work))}};
 }
 
 StageReport run_report(const WorkDirectory& work) {
@@ -161,13 +84,14 @@ StageReport run_report(const WorkDirectory& work) {
       {"map", [&] { return map_data(work, dem, map); }},
       {"mesh", [&] { return surface_data(work, dem); }},
       {"results", [&] { return result_data(work); }},
+      {"plans", [&] { return plans_data(work); }},
       {"panorama", [&] { return images ? panorama_data(work) : Json(); }},
       {"pairs", [&] { return images ? pair_data(work) : Json::array(); }}};
   std::vector<Json> made(parts.size());
   parallel_for(static_cast<int>(parts.size()), [&](int index) { made[index] = parts[index].second(); });
   Json data = {{"name", work.is_from_dem() ? work.ready_dem().filename().string() : survey_name(work)},
                {"verdict", verdict_data(work, map)},
-               {"edits", read_edits(work.root(), labelled_pose(load_standing_vehicle(work)))},
+               {"rover", rover_data(work.rover())},
                {"calibration", images ? read_json(work / kCalibrationFile) : Json()}};
   if (work.is_traverse()) data["traverse"] = read_json(work / kPosesFile);
   for (std::size_t i = 0; i < parts.size(); ++i) data[parts[i].first] = std::move(made[i]);
@@ -186,6 +110,7 @@ Json report_inputs(const WorkDirectory& work) {
   const Json warnings = about_input.empty() ? Json(0) : Json(about_input);
   Json page = Json::array();
   for (const char* file : kWebFiles) page.push_back(hash_file(data_folder() / "web" / file));
+  for (const fs::path& file : outcome_files(work.root())) results.push_back(hash_file(file));
   return {{"a plan, evaluation or drive", hash_bytes(results.dump())},
           {"the page", page},
           {kPlanEdits, fs::exists(work / kPlanEdits) ? hash_file(work / kPlanEdits) : ""},

@@ -9,6 +9,7 @@
 #include "pipeline/stages/staleness.h"
 #include "pipeline/workspace/record.h"
 #include "pipeline/workspace/results.h"
+#include "report/arm_drawing.h"
 #include "report/network_diagram.h"
 #include "report/page_data.h"
 #include "report/quick_looks.h"
@@ -64,6 +65,7 @@ void write_mission(const fs::path& folder, const Json& settings, const MissionLo
 void store_mission(const WorkDirectory& work, const fs::path& folder, const MissionLog& log) {
   Json content = mission_json(log);
   content["map"] = map_digest(work);
+  content["motion"] = motion_drawing(log.recording);
   content["network"] = data_uri("image/svg+xml", network_svg(log.network));
   for (std::size_t index = 0; index < log.maps.size(); ++index) {
     const QuickLook look = zone_look(log.maps[index].zones);

@@ -115,7 +115,7 @@ void write_drive(const WorkDirectory& work, api::DriveRequest request, const std
     if (no_uplink.empty()) write_bytes(folder / "uplink.yaml", uplink);
     return Json::object();
   });
-  store_result(work, "drive", folder, json);
+  store_result(work, "drive", folder, json, {}, {to_path(request.plan.empty() ? request.mission : request.plan)});
 }
 
 api::DriveResult drive_result(const DriveLog& log) {

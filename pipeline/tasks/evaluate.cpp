@@ -119,14 +119,18 @@ std::string error_plot(const Evaluation& evaluation, const std::string& title, B
   return box_plot_svg(title, rows);
 }
 
-void write_evaluation(const fs::path& folder, const PreparedEvaluation& prepared, const Evaluation& evaluation) {
+void write_evaluation(const api::EvaluateRequest& request, const PreparedEvaluation& prepared,
+                      const Evaluation& evaluation) {
+  const fs::path folder = to_path(request.output);
   const Grid& grid = prepared.grid();
   Json json = evaluation_json(evaluation, grid);
   json["map"] = prepared.source.digest();
-  const std::vector<std::string> products = {"evaluation.json", "runs.h5", "risk.tif", "local_error.svg",
-                                             "global_error.svg"};
+  json["commands"] = prepared.inputs.value("--commands", Json::array());
+  const std::vector<std::string> products = {"evaluation.json", "runs.h5",         "tracks.json",
+                                             "risk.tif",        "local_error.svg", "global_error.svg"};
   Record(folder, ".evaluation-record.json").produce(prepared.inputs, products, [&] {
     write_runs(folder / "runs.h5", evaluation, grid);
+    write_json(folder / "tracks.json", sample_tracks_json(evaluation, grid));
     write_geotiff(folder / "risk.tif", risk_raster(grid, evaluation.start, evaluation.chains), grid,
                   {"mean risk of the runs that pass, 0 to 1"});
     write_bytes(folder / "local_error.svg",
@@ -137,7 +141,9 @@ void write_evaluation(const fs::path& folder, const PreparedEvaluation& prepared
     return Json::object();
   });
   if (const WorkDirectory* work = prepared.source.work()) {
-    store_result(*work, "evaluation", folder, json, {"risk.tif", "local_error.svg"});
+    std::vector<fs::path> sources(request.commands.size());
+    std::ranges::transform(request.commands, sources.begin(), to_path);
+    store_result(*work, "evaluation", folder, json, {"risk.tif", "local_error.svg", "tracks.json"}, sources);
   }
 }
 
@@ -175,7 +181,7 @@ api::EvaluateResult make_evaluation(const api::EvaluateRequest& request) {
                         .start = scenario.start.position,
                         .chains = prepared.monte_carlo->finish()};
   evaluation.ranking = rank_chains(scenario, evaluation.chains);
-  if (!request.output.empty()) write_evaluation(to_path(request.output), prepared, evaluation);
+  if (!request.output.empty()) write_evaluation(request, prepared, evaluation);
 
   api::EvaluateResult result{.runs = evaluation.runs_per_chain, .rover = evaluation.rover, .soil = evaluation.soil};
   for (const ChainSummary& summary : evaluation.ranking) result.ranking.push_back(chain_risk(summary, prepared.grid()));

@@ -1,89 +1,24 @@
 #include "core/call.h"
 #include "core/error.h"
 #include "io/driving/points_file.h"
-#include "io/maps/polygon_file.h"
 #include "io/text/strings.h"
 #include "pipeline/support/api_call.h"
 #include "pipeline/support/plan_output.h"
+#include "pipeline/support/planning.h"
 #include "pipeline/workspace/edits.h"
 #include "pipeline/workspace/results.h"
-#include "planner/nearby_obstacles.h"
-#include "planner/no_path.h"
 #include "planner/place_fault.h"
-#include "planner/tour.h"
 
 namespace shadowline {
 namespace {
 
-// In the raster's metres.
-Endpoint endpoint_at(const PlanningMap& map, const api::Place& place) {
-  Endpoint endpoint{.position = map.frame().to_raster({place.x, place.y})};
-  if (place.heading) endpoint.heading = radians(*place.heading) - map.frame().yaw();
-  return endpoint;
-}
-
-bool is_on_map(const PlanningMap& map, const Endpoint& end) {
-  return map.grid().contains(map.grid().cell_at(end.position));
-}
-
-// Where the input says how the rover stands, that is the start, and a start near it has its heading.
-Endpoint start_of(const api::PlanRequest& request, const PlanningMap& map) {
-  // In the rover's radii: as near as one types or clicks its place.
-  constexpr double kAtTheRover = 0.25;
-  // More than the labels' error and than the rounding of a typed heading.
-  constexpr double kOtherHeading = radians(2);
-  const std::optional<Pose2>& rover = map.rover_pose();
-  if (!request.from) {
-    if (!rover) throw InputError("give the start as --from X,Y or --from X,Y,HEADING");
-    return {rover->position, rover->heading};
-  }
-  Endpoint start = endpoint_at(map, *request.from);
-  if (!rover || (start.position - rover->position).norm() > kAtTheRover * map.rover().radius()) return start;
-  if (!start.heading) start.heading = rover->heading;
-  if (std::abs(wrap_angle(*start.heading - rover->heading)) > kOtherHeading) {
-    warn("the start's heading is {:.1f}°, and the input says that the rover stands at {:.1f}°", *request.from->heading,
-         degrees(rover->heading));
-  }
-  return start;
-}
-
-PlanOptions planner_settings(const api::PlanRequest& request, const PlanningMap& map) {
-  PlanOptions options;
-  if (request.planner == api::Planner::kGrid) options.planner = PlannerKind::kGrid;
-  options.corridor.widen = request.widen.value_or(0);
-  if (!request.corridor.empty()) options.corridor.extra = read_polygons(to_path(request.corridor), map.grid());
-  options.max_length = request.tether.value_or(map.rover().tether_limit());
-  return options;
-}
-
-Tour plan_visits(const api::PlanRequest& request, const PlanningMap& map, const Endpoint& start,
-                 const PlanOptions& options) {
-  const DriveSpace& space = map.space();
-  const std::vector<PointOfReference> points = read_points(to_path(request.points), map.frame());
-  const auto explain = [&](const Vec2& place) {
-    return explain_no_path(space, map.frame(), start, {place, {}}, options).text();
-  };
-  if (!start_fault(space, map.frame(), start).empty()) {
-    const std::string message = explain(points.at(0).position);
-    if (!is_on_map(map, start)) throw InputError("{}", message);
-    throw NoAnswer("{}", message);
-  }
-  std::vector<PointOfReference> usable;
-  std::map<std::string, std::string> unusable;
-  for (const PointOfReference& point : points) {
-    if (space.field.headings_at(point.position) != 0) {
-      usable.push_back(point);
-    } else {
-      unusable[point.name] = explain(point.position);
-    }
-  }
-  Tour tour = plan_tour(space, start, usable, options);
-  tour.unreached.merge(unusable);
-  std::vector<std::string> lines;
-  for (const auto& [name, reason] : tour.unreached) lines.push_back(fmt::format("{} is not reached: {}", name, reason));
-  if (tour.visits.empty()) throw NoAnswer("{}", fmt::join(lines, "\n  "));
-  for (const std::string& line : lines) warn("{}", line);
-  return tour;
+Tour plan_listed_points(const api::PlanRequest& request, const PlanningMap& map, const Endpoint& start,
+                        const PlanOptions& options) {
+  PlannedVisits planned = plan_visits(map, start, read_points(to_path(request.points), map.frame()), options);
+  if (!is_on_map(map, start)) throw InputError("{}", planned.failure);
+  if (!planned.failure.empty()) throw NoAnswer("{}", planned.failure);
+  for (const auto& [name, reason] : planned.tour.unreached) warn("{} is not reached: {}", name, reason);
+  return std::move(planned.tour);
 }
 
 // A place off the map is bad input, and any other that cannot be reached has no answer. The path that gets nearest has
@@ -121,31 +56,11 @@ Plan plan_to_goal(const api::PlanRequest& request, const PlanningMap& map, const
   return std::move(*plan);
 }
 
-// What an operator should know before using the plan.
-void remark_on(const PlanningMap& map, const Endpoint& start, const Plan& plan) {
-  if (!start.heading && plan.length > 0) {
-    inform("the start has no heading, so the commands are for a rover that faces {:.1f}°",
-           map.frame().degrees_in_map(plan.start.heading));
-  }
-  const auto is_tight = [&](const Pose2& pose) { return !map.space().field.can_turn_at(pose.position); };
-  if (std::ranges::any_of(plan.path, is_tight)) {
-    inform("the path has places with no room to turn, and little for error: evaluate or rehearse it");
-  }
-  if (!plan.departure) return;
-  warn(
-      "the rover starts at or within its margin of a hazard: its first leg, of {:.2f} m, leads out without coming "
-      "nearer",
-      plan.departure->length);
-  if (overlaps_obstacle(map.space(), plan.start)) {
-    warn("by the map, the rover is on or against that hazard already: check the start before you drive");
-  }
-}
-
 PlanReport plan_on(const PlanningMap& map, const api::PlanRequest& request) {
   const Endpoint start = start_of(request, map);
   const PlanOptions options = planner_settings(request, map);
-  Tour tour =
-      request.to ? Tour{.plan = plan_to_goal(request, map, start, options)} : plan_visits(request, map, start, options);
+  Tour tour = request.to ? Tour{.plan = plan_to_goal(request, map, start, options)}
+                         : plan_listed_points(request, map, start, options);
   remark_on(map, start, tour.plan);
   return report_of_plan(map, request, std::move(tour), options.max_length);
 }

@@ -152,6 +152,12 @@ void add_motion(const ArmScene& scene, const ArmSpace& space, const ArmInputs& i
   std::ranges::transform(trajectory.rows, track.begin(),
                          [&](const JointValues& row) { return space.map_from_tool(row).translation; });
   result.drawing.update(arm_drawing(scene.collisions().parts(), map_from_bodies, track));
+  Recording recording{.arm = inputs.arm};
+  for (const JointValues& row : trajectory.rows) {
+    const double time = ArmTrajectory::kRowSeconds * static_cast<double>(recording.moments.size());
+    recording.moments.push_back({time, space.map_from_rover(), row});
+  }
+  result.drawing["motion"] = motion_drawing(recording);
 }
 
 void add_reachable_ground(const ArmSpace& space, const Grid& grid, std::uint64_t seed, const fs::path& file,

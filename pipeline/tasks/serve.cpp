@@ -1,7 +1,14 @@
 #include "core/error.h"
 #include "io/maps/geotiff.h"
 #include "pipeline/api/tools.h"
+#include "pipeline/page/map_data.h"
+#include "pipeline/page/photo_data.h"
+#include "pipeline/page/plan_jobs.h"
+#include "pipeline/page/plan_outcomes.h"
+#include "pipeline/page/plan_verdict.h"
 #include "pipeline/stages/placed_stops.h"
+#include "pipeline/stages/products.h"
+#include "pipeline/stages/staleness.h"
 #include "pipeline/support/api_call.h"
 #include "pipeline/support/background_job.h"
 #include "pipeline/workspace/edits.h"
@@ -11,56 +18,149 @@
 namespace shadowline {
 namespace {
 
-constexpr const char* kServedPlan = "served/plan.json";
-
-std::optional<Pose2> rover_pose_in(const fs::path& root) {
-  return labelled_pose(load_standing_vehicle(WorkDirectory(root, WorkDirectory::Access::kRead)));
+// A value of a request's body. Throws `InputError` if it is missing or of another type.
+template <typename T>
+T asked(const Json& request, const char* key) {
+  T value{};
+  reading_json("the request", [&] { value = request.at(key).get<T>(); });
+  return value;
 }
 
-void renew(const api::Path& root, const Stage& until, const api::Context& context) {
-  api::update({.directory = root, .until = until.name()}, context);
-}
-
-void plan_from_edits(const api::Path& root, const api::Context& context) {
-  const Json edits = read_edits(to_path(root), rover_pose_in(to_path(root)));
-  if (edits["start"].is_null() || edits["points"].empty()) {
-    throw InputError("set the start and place at least one point first");
+// What stands behind the routes of one work directory; docs/report.md lists them. Any thread may call the methods.
+class ServedDirectory {
+ public:
+  ServedDirectory(fs::path root, const api::Context& context) : root_(std::move(root)), job_(context) {
+    find_rover();
+    remove_orphaned_outcomes(root_, edits());
   }
-  renew(root, costmap_stage(), context);
-  api::plan({.map = root, .output = root / kServedPlan, .also = {root / "served/commands.yaml"}}, context);
-}
 
-void evaluate_served_plan(const api::Path& root, const api::Context& context) {
-  if (!fs::exists(to_path(root / kServedPlan))) throw InputError("plan a path first");
-  renew(root, costmap_stage(), context);
-  api::evaluate({.map = root, .commands = {root / kServedPlan}, .output = root / "served/evaluation"}, context);
-}
+  Json edits() {
+    const std::lock_guard lock(mutex_);
+    return edits_with_revision();
+  }
+
+  Json save_edits(const Json& changed) {
+    const std::lock_guard lock(mutex_);
+    const Json before = edits_with_revision();
+    if (changed.contains("replaces") && changed["replaces"] != before["revision"]) {
+      throw InputError("the plans were changed elsewhere, perhaps in another tab: reload the page");
+    }
+    write_edits(root_, read_grid(root_ / kCostFile), changed, rover_pose_);
+    Json after = edits_with_revision();
+    if (after["selected"] != before["selected"]) copy_to_served(root_, after["selected"]);
+    return after;
+  }
+
+  Json outcomes() {
+    const std::string map = current_map();
+    return {{"map", map}, {"outcomes", plan_outcomes(root_, edits(), map)}};
+  }
+
+  // It judges the plan anew, since the map or the edits may have changed behind the page.
+  Json commands(const Json& request) {
+    const int id = asked<int>(request, "plan");
+    const Json all = edits();
+    const Json outcome = plan_outcome(root_, all, id, current_map());
+    if (outcome.is_null()) throw InputError("plan a path first");
+    const fs::path file = folder_of_plan(root_, id) / kNamedCommandsFile;
+    const std::string text = fs::exists(file) ? read_bytes(file) : "";
+    const auto plan = std::ranges::find_if(all["plans"], [&](const Json& one) { return one.at("id") == id; });
+    Json download = commands_download(plan->at("name"), outcome, text);
+    if (hash_bytes(text) != request.value("commands", outcome["commands"])) {
+      throw InputError("the plan has changed since the page showed it: reload the page");
+    }
+    return download;
+  }
+
+  Json detail(const Json& request) const {
+    const Box2 area(Vec2(asked<double>(request, "west"), asked<double>(request, "south")),
+                    Vec2(asked<double>(request, "east"), asked<double>(request, "north")));
+    return detail_data(opened(), area);
+  }
+
+  Json frame(const Json& request) const { return frame_data(opened(), asked<std::string>(request, "view")); }
+
+  Json job_state() { return job_.state(); }
+
+  Json start_update() {
+    return job_.start([this](const api::Context& context) { renew(report_stage(), context); });
+  }
+
+  // A request that names no plan is for the selected one, and its job ends by renewing the report.
+  Json start_planning(const Json& request, bool and_evaluate) {
+    const bool names_plan = request.contains("plan");
+    const int id = names_plan ? asked<int>(request, "plan") : edits()["selected"].get<int>();
+    return job_.start([this, names_plan, id, and_evaluate](const api::Context& context) {
+      renew(costmap_stage(), context);
+      try {
+        run_as_call(context, [&] { plan_named(root_, id, route_of(edits(), id)); });
+      } catch (const api::Error&) {
+        show_selected();
+        throw;
+      }
+      show_selected();
+      if (and_evaluate) {
+        evaluate_named(root_, id, context);
+        show_selected();
+      }
+      if (!names_plan) renew(report_stage(), context);
+    });
+  }
+
+ private:
+  WorkDirectory opened() const { return {root_, WorkDirectory::Access::kRead}; }
+
+  // Empty if the cost map is stale, so that no plan is current on it.
+  std::string current_map() const {
+    const WorkDirectory work = opened();
+    return stage_staleness(work).at(&costmap_stage()).empty() ? map_digest(work) : "";
+  }
+
+  // The mutex must be held.
+  Json edits_with_revision() const {
+    Json edits = read_edits(root_, rover_pose_);
+    edits["revision"] = hash_bytes(read_edits(root_).dump());
+    return edits;
+  }
+
+  void find_rover() {
+    const std::optional<Pose2> pose = labelled_pose(load_standing_vehicle(opened()));
+    const std::lock_guard lock(mutex_);
+    rover_pose_ = pose;
+  }
+
+  // The input may have gained a stop.
+  void renew(const Stage& until, const api::Context& context) {
+    api::update({.directory = root_.string(), .until = until.name()}, context);
+    run_as_call(context, [this] { find_rover(); });
+  }
+
+  void show_selected() {
+    const std::lock_guard lock(mutex_);
+    copy_to_served(root_, read_edits(root_)["selected"]);
+  }
+
+  fs::path root_;
+  // For the edits' files, the copies in served/, and the pose.
+  std::mutex mutex_;
+  std::optional<Pose2> rover_pose_;
+  // Last, so that its work has ended before the rest goes.
+  BackgroundJob job_;
+};
 
 void serve_routes(const fs::path& root, int port, const std::function<void(int)>& ready, const api::Context& context) {
-  const api::Path directory = root.string();
-  const std::optional<Pose2> rover_pose = rover_pose_in(root);
-  BackgroundJob job(context);
-  // A route that starts `work`, which may be null, and then renews the report.
-  const auto job_route = [&](void (*work)(const api::Path&, const api::Context&)) -> Handler {
-    return [&, work](const Json&) {
-      return job.start([&, work](const api::Context& job_context) {
-        if (work != nullptr) work(directory, job_context);
-        renew(directory, report_stage(), job_context);
-      });
-    };
-  };
-  std::mutex editing;
+  ServedDirectory served(root, context);
   Routes routes;
-  routes.get["job"] = [&](const Json&) { return job.state(); };
-  routes.get["edits"] = [&](const Json&) { return read_edits(root, rover_pose); };
-  routes.post["edits"] = [&](const Json& edits) {
-    const std::lock_guard lock(editing);
-    write_edits(root, read_grid(root / "costmap/cost.tif"), edits);
-    return read_edits(root, rover_pose);
-  };
-  routes.post["update"] = job_route(nullptr);
-  routes.post["plan"] = job_route(plan_from_edits);
-  routes.post["evaluate"] = job_route(evaluate_served_plan);
+  routes.get["edits"] = [&](const Json&) { return served.edits(); };
+  routes.get["job"] = [&](const Json&) { return served.job_state(); };
+  routes.get["outcomes"] = [&](const Json&) { return served.outcomes(); };
+  routes.post["edits"] = [&](const Json& request) { return served.save_edits(request); };
+  routes.post["update"] = [&](const Json&) { return served.start_update(); };
+  routes.post["plan"] = [&](const Json& request) { return served.start_planning(request, /*and_evaluate=*/false); };
+  routes.post["evaluate"] = [&](const Json& request) { return served.start_planning(request, /*and_evaluate=*/true); };
+  routes.post["commands"] = [&](const Json& request) { return served.commands(request); };
+  routes.post["detail"] = [&](const Json& request) { return served.detail(request); };
+  routes.post["frame"] = [&](const Json& request) { return served.frame(request); };
   serve_directory(root, port, routes, ready);
 }
 

@@ -1,5 +1,7 @@
 #include "pipeline/workspace/edits.h"
 
+#include <set>
+
 #include "core/error.h"
 #include "io/maps/geotiff.h"
 #include "pipeline/api/request_options.h"
@@ -8,8 +10,11 @@ namespace shadowline {
 namespace {
 
 // Only the known keys, each of its type.
-Json checked_plan_edits(const Json& edits) {
-  Json plan = {{"start", nullptr}, {"criteria", Json::object()}, {"points", Json::array()}};
+Json checked_route(const Json& edits) {
+  Json plan = {{"start", nullptr},
+               {"criteria", Json::object()},
+               {"points", Json::array()},
+               {"in_order", edits.value("in_order", false)}};
   if (const Json start = edits.value("start", Json()); !start.is_null()) {
     plan["start"] = {{"x", start.at("x").get<double>()},
                      {"y", start.at("y").get<double>()},
@@ -37,6 +42,50 @@ Json checked_plan_edits(const Json& edits) {
   return plan;
 }
 
+Json checked_label(const Json& plan) {
+  const Json& id = plan.at("id");
+  if (!id.is_number_integer() || id < 1 || id > std::numeric_limits<int>::max()) {
+    throw std::invalid_argument("a plan's id is a whole number from 1");
+  }
+  const auto colour = plan.at("colour").get<std::string>();
+  const bool is_hexadecimal = colour.find_first_not_of("0123456789abcdefABCDEF", 1) == std::string::npos;
+  if (colour.size() != std::string_view("#rrggbb").size() || colour[0] != '#' || !is_hexadecimal) {
+    throw std::invalid_argument("a plan's colour is written as #rrggbb");
+  }
+  return {{"id", id}, {"name", plan.at("name").get<std::string>()}, {"colour", colour}};
+}
+
+Json checked_plan_edits(const Json& edits) {
+  const Json only_plan = {{"id", 1}, {"name", "Plan A"}, {"colour", "#22d3ee"}};
+  const auto plans = edits.value("plans", std::vector<Json>{only_plan});
+  if (plans.empty()) throw std::invalid_argument("plans must list at least one plan");
+  Json checked = checked_route(edits);
+  checked["selected"] = edits.value("selected", plans[0].at("id"));
+  std::set<Json> ids;
+  for (const Json& plan : plans) {
+    Json entry = checked_label(plan);
+    if (!ids.insert(entry["id"]).second) throw std::invalid_argument("two plans have the same id");
+    if (entry["id"] != checked["selected"]) entry.update(checked_route(plan));
+    checked["plans"].push_back(entry);
+  }
+  if (!ids.contains(checked["selected"])) throw std::invalid_argument("selected is not the id of any plan");
+  return checked;
+}
+
+// To the millimetre and the hundredth of a degree, for people to read.
+Json start_at(const Pose2& pose) {
+  return {{"x", std::round(1000 * pose.position.x()) / 1000},
+          {"y", std::round(1000 * pose.position.y()) / 1000},
+          {"heading", std::round(100 * degrees(pose.heading)) / 100}};
+}
+
+void replace_starts(const Json& old_start, const Json& new_start, Json& edits) {
+  if (edits["start"] == old_start) edits["start"] = new_start;
+  for (Json& plan : edits["plans"]) {
+    if (plan.contains("start") && plan["start"] == old_start) plan["start"] = new_start;
+  }
+}
+
 void check_zone(const Json& feature) {
   const Json& geometry = feature.at("geometry");
   const bool one = geometry.at("type") == "Polygon";
@@ -57,25 +106,35 @@ Json read_edits(const fs::path& root, const std::optional<Pose2>& rover_pose) {
     edits["zones"] =
         fs::exists(root / kDrawnZones) ? read_json(root / kDrawnZones).value("features", Json::array()) : Json::array();
   });
-  if (edits["start"].is_null() && rover_pose) {
-    // To the millimetre and the hundredth of a degree, for people to read.
-    edits["start"] = {{"x", std::round(1000 * rover_pose->position.x()) / 1000},
-                      {"y", std::round(1000 * rover_pose->position.y()) / 1000},
-                      {"heading", std::round(100 * degrees(rover_pose->heading)) / 100}};
-  }
+  if (rover_pose) replace_starts(nullptr, start_at(*rover_pose), edits);
   return edits;
 }
 
-void write_edits(const fs::path& root, const Grid& grid, const Json& edits) {
+void write_edits(const fs::path& root, const Grid& grid, const Json& edits, const std::optional<Pose2>& rover_pose) {
+  const Json stored = read_edits(root);
   Json plan;
   Json zones;
   reading_json("the edits", [&] {
-    plan = checked_plan_edits(edits);
+    if (!edits.is_object()) throw std::invalid_argument("send them as a JSON object");
+    Json whole = edits;
+    if (!edits.contains("plans")) whole.update({{"plans", stored["plans"]}, {"selected", stored["selected"]}});
+    plan = checked_plan_edits(whole);
     zones = edits.value("zones", std::vector<Json>());
     for (const Json& feature : zones) check_zone(feature);
   });
-  if (zones != read_edits(root)["zones"]) write_json(root / kDrawnZones, geojson_collection(zones, grid));
+  if (rover_pose) replace_starts(start_at(*rover_pose), nullptr, plan);
+  if (zones != stored["zones"]) write_json(root / kDrawnZones, geojson_collection(zones, grid));
   write_json(root / kPlanEdits, plan);
+}
+
+Json route_of(const Json& edits, int id) {
+  for (const Json& plan : edits.at("plans")) {
+    if (plan.at("id") != id) continue;
+    Json route = checked_route(edits.at("selected") == id ? edits : plan);
+    route["zones"] = edits.at("zones");
+    return route;
+  }
+  throw InputError("there is no plan with the id {}", id);
 }
 
 void fill_from_edits(const fs::path& root, api::PlanRequest& request) {

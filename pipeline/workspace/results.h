@@ -28,10 +28,12 @@ void require_separate_output(const fs::path& output, const std::vector<fs::path>
 
 // `content` has the digest of its map under the key "map", that of its cameras under "cameras", or both. A later result
 // of the same kind and output replaces this one. `files` in the folder `output` are copied too. A directory that cannot
-// be written is left alone.
+// be written is left alone. `sources` are the plans or commands that it is about.
 void store_result(const WorkDirectory& work, const std::string& kind, const fs::path& output, const Json& content,
-                  const std::vector<std::string>& files = {});
-// Those made on another map or with other cameras than these are stale.
+                  const std::vector<std::string>& files = {}, const std::vector<fs::path>& sources = {});
+// Removes the copy, if there is one. `name` is as in `StoredResult`.
+void forget_result(const fs::path& root, const std::string& kind, const std::string& name);
+// Those made on another map or with other cameras than these are stale, as are those whose sources have changed.
 std::vector<StoredResult> stored_results(const WorkDirectory& work, const std::string& map_digest,
                                          const std::string& cameras_digest);
 

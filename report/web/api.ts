@@ -1,7 +1,10 @@
 // The routes of `shadowline serve`.
-import type { Edits } from "./types";
+import type { Bounds, Detail, Edits, Outcomes } from "./types";
 
 type Job = { running: boolean; progress: string; error: string | null };
+
+// Short enough not to be felt after a plan that takes half a second.
+const POLL_MILLISECONDS = 100;
 
 async function call<Answer>(route: string, body?: unknown): Promise<Answer> {
   const request =
@@ -16,26 +19,30 @@ async function call<Answer>(route: string, body?: unknown): Promise<Answer> {
   return answer;
 }
 
-/** Null where some other web server hands out the report. */
+/** Null where the page is opened from disk, or some other web server hands it out. */
 export const loadEdits = () =>
   location.protocol === "file:" ? Promise.resolve(null) : call<Edits>("edits").catch(() => null);
+/** The server refuses them unless its own still have the revision that they replace. */
+export const saveEdits = (edits: Edits, replaces: string | undefined) => call<Edits>("edits", { ...edits, replaces });
+/** `map` is the digest of the directory's map, and empty if that is stale. */
+export const loadOutcomes = () => call<{ map: string; outcomes: Outcomes }>("outcomes");
+export const loadCommands = (plan: number, commands: string | undefined) =>
+  call<{ name: string; text: string }>("commands", { plan, commands });
+export const loadDetail = (area: Bounds) => call<Detail>("detail", area);
+export const loadFrame = (view: string) => call<{ image: string }>("frame", { view });
 
-// One at a time, so that the last edit is the last to be written.
-let saving: Promise<unknown> = Promise.resolve();
-
-export function saveEdits(edits: Edits): Promise<unknown> {
-  const save = () => call("edits", edits);
-  saving = saving.then(save, save);
-  return saving;
-}
-
-export async function runJob(name: string, showProgress: (line: string) => void): Promise<void> {
-  await saving;
-  let job = await call<Job>(name, {});
+async function followJob(started: Job, showProgress: (line: string) => void): Promise<Job> {
+  let job = started;
   while (job.running) {
     showProgress(job.progress);
-    await new Promise((resolve) => setTimeout(resolve, 150));
+    await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
     job = await call<Job>("job");
   }
-  if (job.error) throw new Error(job.error);
+  return job;
+}
+
+/** Returns the job's error, or null. It first waits for a job that was started before the page was loaded. */
+export async function runJob(name: string, request: object, showProgress: (line: string) => void) {
+  await followJob(await call<Job>("job"), showProgress);
+  return (await followJob(await call<Job>(name, request), showProgress)).error;
 }

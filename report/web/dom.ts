@@ -23,6 +23,17 @@ export function shape(
   return made;
 }
 
+/** If a control in `parent` has the focus, the new one with its name or its label gets it. */
+export function replaceKeepingFocus(parent: HTMLElement, ...children: Node[]): void {
+  const keyOf = (control: Element) => control.getAttribute("name") ?? control.ariaLabel;
+  const focused = document.activeElement;
+  const key = focused && parent.contains(focused) ? keyOf(focused) : null;
+  parent.replaceChildren(...children);
+  const control = [...parent.querySelectorAll<HTMLElement>("input, button")].find((one) => key && keyOf(one) === key);
+  control?.focus();
+  if (control instanceof HTMLInputElement) control.select();
+}
+
 export function byId<Type extends HTMLElement = HTMLElement>(id: string): Type {
   const found = document.getElementById(id);
   if (!found) throw new Error(`the page has no #${id}`);
@@ -30,6 +41,10 @@ export function byId<Type extends HTMLElement = HTMLElement>(id: string): Type {
 }
 
 export const note = (text: string, className = "note") => element("p", { className }, text);
+export const button = (text: string, onclick: () => void, properties: Partial<HTMLButtonElement> = {}) =>
+  element("button", { type: "button", onclick, ...properties }, text);
+export const capitalised = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
+export const metres = (length: number | undefined) => (length === undefined ? "" : `${length.toFixed(2)} m`);
 export const percent = (share: number) => `${Math.round(100 * share)}%`;
 export const words = (name: string) => name.replaceAll("_", " ");
 export const rounded = (value: number) =>
@@ -47,10 +62,9 @@ export function table(headings: string[], rows: string[][]): HTMLTableElement {
 export function legendOf(legend: Legend): HTMLElement {
   const box = element("div", { className: "legend" });
   if (legend.colours) {
-    const ramp = element("div", { className: "ramp" });
+    const ramp = element("span", { className: "ramp" });
     ramp.style.background = `linear-gradient(to right, ${legend.colours.join(",")})`;
-    const ends = [rounded(legend.low ?? 0), legend.unit ?? "", rounded(legend.high ?? 0)];
-    box.append(ramp, element("div", { className: "ramp-ends" }, ...ends.map((text) => element("span", {}, text))));
+    box.append(element("div", {}, rounded(legend.low ?? 0), ramp, `${rounded(legend.high ?? 0)} ${legend.unit ?? ""}`));
   }
   for (const { label, colour, pattern } of legend.classes ?? []) {
     const swatch = element("span", { className: `swatch ${pattern}` });

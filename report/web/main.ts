@@ -1,30 +1,30 @@
 import "leaflet/dist/leaflet.css";
 import "./style.css";
+import "./workspace.css";
 import { loadEdits } from "./api";
-import { showCalibration } from "./calibration";
 import { byId, element } from "./dom";
-import { editMarks } from "./edit_marks";
-import { goLive } from "./live";
-import { MapView } from "./map";
-import { addObjectOverlays } from "./objects";
-import { addOverlays, titleSuffix } from "./overlays";
-import { showPairs, showPanorama } from "./pictures";
-import { addReachOverlay } from "./reach";
-import { showResults } from "./results";
-import { showScene } from "./scene";
-import { addTraverseOverlays, showTraverse } from "./traverse";
+import { Terrain } from "./ground/terrain";
+import { goLive } from "./plans/live";
+import { PlanBook } from "./plans/plan_book";
+import { showPlans } from "./plans/show_plans";
+import { showCalibration } from "./sections/calibration";
+import { showPairs } from "./sections/pairs";
+import { showResults } from "./sections/results";
+import { addTraverseOverlays, showTraverse } from "./sections/traverse";
+import { showVerdict } from "./sections/verdict";
+import { ProfilePanel } from "./tools/profile_panel";
+import { ReplayPanel } from "./tools/replay_panel";
+import { replaysOf } from "./tools/replays";
+import { rulerTool } from "./tools/ruler";
+import { Toolbar } from "./tools/toolbar";
 import type { Report } from "./types";
-import { Values } from "./values";
-import { showVerdict } from "./verdict";
+import { addOverlays } from "./views/overlays";
+import { Workspace } from "./views/workspace";
 
-async function show(report: Report): Promise<void> {
-  document.title = `${report.name} · Shadowline`;
-  byId("site-name").textContent = report.name;
+function showSections(report: Report): void {
   const contents = {
-    "scene-section": report.mesh,
     results: report.results.length,
     traverse: report.traverse,
-    panorama: report.panorama,
     pairs: report.pairs.length,
     calibration: report.calibration,
   };
@@ -35,25 +35,43 @@ async function show(report: Report): Promise<void> {
   showVerdict(report);
   showResults(report.results);
   if (report.traverse) showTraverse(report.traverse);
-  if (report.panorama) showPanorama(report.panorama);
   if (report.pairs.length) showPairs(report.pairs);
   if (report.calibration) showCalibration(report.calibration);
+}
 
-  const [values, edits] = await Promise.all([Values.load(report.map), loadEdits()]);
-  byId("planning").hidden = !edits;
-  const view = new MapView(report.map, values);
-  if (report.traverse) addTraverseOverlays(view, report.traverse);
-  addOverlays(view, report);
-  const current = report.results.filter((result) => !result.stale);
-  for (const result of current) {
-    if (result.kind === "find") addObjectOverlays(view, result.content, titleSuffix(result, current));
-    if (result.kind === "reach") addReachOverlay(view, result.name, result.content, titleSuffix(result, current));
+async function show(report: Report): Promise<void> {
+  document.title = `${report.name} · Shadowline`;
+  byId("site-name").textContent = report.name;
+  showSections(report);
+
+  const edits = await loadEdits();
+  document.body.classList.toggle("served", edits !== null);
+  const terrain = await Terrain.load(report.map, edits !== null);
+  const workspace = new Workspace(report, terrain, edits !== null);
+  if (report.traverse) addTraverseOverlays(workspace, report.traverse);
+  addOverlays(workspace, report);
+
+  const toolbar = new Toolbar(workspace);
+  const profiles = new ProfilePanel(workspace);
+  toolbar.add(rulerTool(workspace, profiles));
+  for (const { kind, name, stale, content } of report.results) {
+    if (kind === "plan" && !stale)
+      profiles.offer(
+        name,
+        name,
+        content.path.map((pose) => terrain.poseInMetres(pose)),
+      );
   }
-  if (edits) goLive(view, report, edits);
-  else for (const mark of editMarks(view, report.edits)) mark.addTo(view.leaflet);
+  new ReplayPanel(workspace, replaysOf(terrain, report.results));
+
+  if (edits) {
+    await goLive(report, edits, workspace, toolbar, profiles);
+  } else {
+    const book = new PlanBook(report.plans.edits, report.plans.outcomes, report.map.digest);
+    const { plans, zones } = book.draft;
+    if (zones.length || plans.some(({ route }) => route.points.length)) showPlans(workspace, book, profiles);
+  }
   document.body.dataset.ready = "true";
-  // After the map has been painted.
-  setTimeout(() => showScene(report, values), 100);
 }
 
 show(window.SHADOWLINE);

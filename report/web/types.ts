@@ -1,8 +1,13 @@
-// The data that the report stage writes into data.js. Places are in the coordinates that users give.
+// The data that the report stage writes into data.js. Places are in the coordinates that users give, unless they are
+// said to be in metres. Heights are counted from the map's `heightOrigin`.
 
 export type Place = [number, number];
-export type Track = [number, number, number][];
+export type Triple = [number, number, number];
+/** A place, and a heading in degrees. */
+export type Pose = Triple;
+export type Track = Pose[];
 export type Interval = [number, number];
+/** In metres. */
 export type Bounds = { west: number; south: number; east: number; north: number };
 
 export interface Legend {
@@ -13,22 +18,56 @@ export interface Legend {
   classes?: { label: string; colour: string; pattern: string }[];
 }
 export type Picture = { image: string; legend: Legend };
-export type ValueName = "height" | "sigma" | "slope" | "cost" | "state" | "zone" | "hazards";
-export type EncodedValues = { low: number; step: number; image: string };
+export type ValueName = "height" | "surface" | "sigma" | "slope" | "cost" | "state" | "zone" | "hazards";
+export type EncodedLayer = { low: number; step: number; image: string };
+export type EncodedValues = { bounds: Bounds; layers: Partial<Record<ValueName, EncodedLayer>> };
 
+/** Its places are in metres. */
 export interface MapData {
-  /** Both in metres. */
+  /** Changes whenever the terrain or the cost map does. */
+  digest: string;
   bounds: Bounds;
-  known: Bounds;
+  measured: Bounds;
+  cell: number;
+  /** A picture or a layer of values with a longer side is reduced to this. */
+  sideInCells: number;
   metresPerUnit: Place;
-  hasVehicle: boolean;
-  /** Where it stands, if not at the origin. */
-  vehicle?: [number, number];
+  heightOrigin: number;
+  /** What took the images. It has a heading if it is a rover. */
+  vehicle: { place: Place; heading?: number } | null;
   hazards: string[];
   layers: (Picture & { name: string; title: string })[];
-  values: Partial<Record<ValueName, EncodedValues>>;
+  values: EncodedValues;
   rocks: { x: number; y: number; height: number; radius: number; level: number }[];
 }
+/** A small area of a reduced map, with every cell. */
+export type Detail = { digest: string; values: EncodedValues; layers: Record<string, Picture> };
+
+/** In metres, forward and to the left of the rover's centre. */
+export interface RoverPart {
+  kind: "wheel" | "belly" | "body" | "panel";
+  back: number;
+  front: number;
+  right: number;
+  left: number;
+  underside: number;
+}
+export interface Rover {
+  name: string;
+  parts: RoverPart[];
+  contacts: Place[];
+  wheelRadius: number;
+  wheelWidth: number;
+  maxTilt: number;
+}
+
+/** The angles are in radians, at the picture's left and top edge. A frame's rotation is `map_from_rectified`. */
+export type Camera = { eye: Triple; leftAngle: number; topAngle: number; pixelsPerRadian: number } & (
+  | { kind: "panorama" }
+  | { kind: "frame"; rotation: [Triple, Triple, Triple] }
+);
+/** `size` is that of the full picture, in which the camera counts; `image` may be smaller. */
+export type Photograph = { image: string; size: Place; camera?: Camera };
 
 export interface Plan {
   length: number;
@@ -38,7 +77,7 @@ export interface Plan {
   departure_length?: number;
   path: Track;
   segments: { from: Place; to: Place }[];
-  visits?: { name: string; comment?: string }[];
+  visits?: { name: string; comment?: string; after_segments: number }[];
   unreached?: Record<string, string>;
 }
 
@@ -55,26 +94,31 @@ export interface Chain {
   main_risk: { index: string; position: Place };
   ruled_out: string | null;
   tied_with: string[];
+  global_error: { median: number; max: number };
   reference_track: Place[];
 }
 export type Evaluation = { ranking: string[]; chains: Record<string, Chain>; runs: number; soil: string };
+/** For each chain, the tracks of some of its Monte Carlo runs. */
+export type SampleTracks = Record<string, Place[][]>;
 
 export interface Drive {
   status: string;
+  time: number;
   reason?: string;
   no_uplink?: string | null;
   final_error: number;
   dead_reckoning_error: number;
   tracks: Record<"planned" | "estimated" | "true" | "dead_reckoning", Track>;
+  track_times?: number[];
   events: { time: number; class: string; position: Place; detail: string; recovery: string }[];
   obstacles: Place[];
 }
 
-export type Triple = [number, number, number];
+export type ObjectModel = { colour: Triple; box?: Triple; cylinder?: { radius: number; height: number } };
 export interface FoundObject {
   found: boolean;
   status: "found" | "seen_from_afar" | "not_found";
-  model: { colour: Triple; box?: Triple; cylinder?: { radius: number; height: number } };
+  model: ObjectModel;
   position?: Triple;
   position_sigma?: number;
   rotation?: Triple[];
@@ -88,13 +132,28 @@ export interface FoundObject {
 }
 export type Findings = { objects: Record<string, FoundObject> };
 
+/** A pose's row is its place in metres, and then its quaternion with the scalar last. */
+export type Keyframes = { times: number[]; rows: number[][] };
+export interface Motion {
+  rover: Keyframes;
+  /** Joint i moves body i + 1. A body is x, y, z in turn, of the corners of its triangles. */
+  arm?: { joints: { origin: number[]; axis: Triple; slides: boolean }[]; bodies: number[][]; values: Keyframes };
+  objects: { model: ObjectModel; poses: Keyframes }[];
+}
+
 export interface Reach {
   at: Triple;
   phases?: { name: string; start: number; end: number }[];
   grasp?: { type: string; opening: number; force: number };
   reachable_area?: number;
   /** In metres. Each list is x, y, z in turn: the corners of triangles with the arm at its goal, and the tool's way. */
-  drawing: { rover?: number[]; arm?: number[]; track?: number[]; reachable?: Picture & { bounds: Bounds } };
+  drawing: {
+    rover?: number[];
+    arm?: number[];
+    track?: number[];
+    reachable?: Picture & { bounds: Bounds };
+    motion?: Motion;
+  };
 }
 
 export interface MissionAction {
@@ -122,11 +181,13 @@ export interface Mission {
   bounds: Bounds;
   legend?: Legend;
   network: string;
+  motion?: Motion;
 }
 
-export type Result = { name: string; stale: boolean } & (
+/** `stale` says why it is. */
+export type Result = { name: string; stale: string | null } & (
   | { kind: "plan"; content: Plan }
-  | { kind: "evaluation"; content: Evaluation; risk?: Picture; boxPlot?: string }
+  | { kind: "evaluation"; content: Evaluation; risk?: Picture; boxPlot?: string; tracks?: SampleTracks }
   | { kind: "drive"; content: Drive }
   | { kind: "mission"; content: Mission }
   | { kind: "find"; content: Findings }
@@ -139,12 +200,38 @@ export interface Zone {
   properties: { zone?: string };
   geometry: { type: string; coordinates: Place[][] };
 }
-export interface Edits {
+export interface Route {
   start: { x: number; y: number; heading: number } | null;
   criteria: Record<string, number>;
   points: Point[];
-  zones: Zone[];
+  in_order: boolean;
 }
+export type PlanLabel = { id: number; name: string; colour: string };
+/** The route at the top is the selected plan's, whose entry has none. */
+export type Edits = Route & {
+  zones: Zone[];
+  selected: number;
+  plans: (PlanLabel & Partial<Route>)[];
+  revision?: string;
+};
+
+export type Remark = { label: string; text: string };
+export type Obstruction = { point: string; cause: string; suggestion: string; blockers: Place[]; nearest?: Track };
+/** What came of a named plan; pipeline/page/plan_outcomes.h describes it. */
+export interface Outcome {
+  route: Route & { zones: Zone[] };
+  map: string;
+  stale: string | null;
+  failure?: string;
+  plan?: Plan;
+  commands?: string;
+  obstructions: Obstruction[];
+  evaluation?: Evaluation;
+  tracks?: SampleTracks | null;
+  verdict: { refusal: Remark | null; cautions: Remark[] };
+}
+/** By the plan's id. */
+export type Outcomes = Record<number, Outcome>;
 
 /** Row by row, each cell has the mean residual's x and y in pixels, and the number of sightings. */
 export type ResidualField = { columns: number; rows: number; cells: [number, number, number][] };
@@ -168,10 +255,9 @@ export interface Calibration {
   >;
 }
 
-export type Pair = {
+export type Pair = Photograph & {
   name: string;
   pixels: Record<string, number>;
-  picture: string;
   disparity: Picture;
   reasons: Picture;
 };
@@ -219,12 +305,13 @@ export interface Report {
   };
   map: MapData;
   mesh: { positions: string; triangles: string; texture: string; photographed: boolean } | null;
-  panorama: { image: string; firstHeading: number; span: number } | null;
+  panorama: Photograph | null;
   pairs: Pair[];
   calibration: Calibration | null;
   traverse?: Traverse;
   results: Result[];
-  edits: Edits;
+  rover: Rover;
+  plans: { edits: Edits; outcomes: Outcomes };
 }
 
 declare global {

@@ -5,7 +5,7 @@
 #include "core/call.h"
 #include "robot/mission/components/onboard.h"
 #include "robot/mission/supervision/supervisor.h"
-#include "sim/mission/simulated_hardware.h"
+#include "sim/mission/motion_recorder.h"
 
 namespace shadowline {
 namespace {
@@ -115,6 +115,7 @@ MissionLog run_mission(const MissionPlan& plan, const MissionSite& site, const S
   RoverStorage storage;
   MissionLog log{.seed = seed};
   MapRecorder recorder(log);
+  MotionRecorder motion(hardware, site, plan.system);
   Supervisor supervisor(catalogue_of({plan.system, hardware, storage}), plan.mission, plan.script,
                         [&](PortId /*output*/, const Message& message) {
                           if (const auto* map = std::get_if<std::shared_ptr<const RoverMap>>(&message)) {
@@ -128,6 +129,7 @@ MissionLog run_mission(const MissionPlan& plan, const MissionSite& site, const S
     narrator.tell_news(supervisor.timeline());
     inject_deaths(deaths, supervisor.network());
     hardware.advance(kClockTick);
+    motion.update(supervisor.network().time());
     if (!hardware.accident().empty()) supervisor.abort("accident", hardware.accident());
   }
   for (const MissionFaults::Death& death : deaths) {
@@ -144,6 +146,7 @@ MissionLog run_mission(const MissionPlan& plan, const MissionSite& site, const S
   log.timeline = supervisor.timeline();
   log.network = supervisor.diagram();
   log.truth = hardware.truth();
+  log.recording = motion.finish(supervisor.network().time());
   return log;
 }
 

@@ -131,6 +131,13 @@ std::string SimulatedHardware::driving_accident() const {
   return "";
 }
 
+Moment SimulatedHardware::moment(double time) const {
+  Moment now{time, chassis_.map_from_rover(), arm_ ? arm_->joints() : JointValues()};
+  for (const TrueObjects::Thing& thing : objects_.things())
+    now.map_from_objects.push_back(thing.placed.map_from_object);
+  return now;
+}
+
 MissionTruth SimulatedHardware::truth() const {
   MissionTruth truth{accident_, chassis_.collision(), chassis_.mishap(), path_, objects_.fates()};
   truth.path.push_back(pose());

@@ -29,6 +29,8 @@ class SimulatedHardware : public RoverHardware {
   // As in `MissionTruth`.
   const std::string& accident() const { return accident_; }
   MissionTruth truth() const;
+  // In the order of the site's objects.
+  Moment moment(double time) const;
 
  private:
   // The site's ground with the decoys on it, which a wheel meets as it does a rock.

@@ -96,6 +96,7 @@ void Guidance::record_move(const DriveCommand& given) {
 
 void Guidance::record_pose() {
   track_.push_back(pose());
+  track_times_.push_back(time_);
   segments_.push_back(segment());
 }
 

@@ -64,6 +64,8 @@ class Guidance {
   const std::vector<DriveEvent>& events() const { return events_; }
   // The estimate at the start and after each move.
   const std::vector<Pose2>& track() const { return track_; }
+  // In seconds, of each of those poses.
+  const std::vector<double>& track_times() const { return track_times_; }
   // The segment that each of those moves belonged to.
   const std::vector<PathSegment>& segments() const { return segments_; }
   // Seconds of driving and of the payload's actions.
@@ -169,6 +171,7 @@ class Guidance {
   double time_ = 0;
   std::vector<DriveEvent> events_;
   std::vector<Pose2> track_;
+  std::vector<double> track_times_;
   std::vector<PathSegment> segments_;
 };
 

@@ -11,11 +11,11 @@ TEST(TypedFiles, HeadingsMayNameTheirUnitOrBeEastingAndNorthing) {
   const Scratch scratch;
   for (const std::string header :
        {"x (m),y (m)", "X [metres],Y [metres]", "x_m,y_m", "Easting,Northing", "Easting (m),Northing (m)"}) {
-    EXPECT_EQ(read_points(scratch.write("a.csv", header + "\n1,2\n"), {}).at(0).position, Vec2(1, 2)) << header;
+    EXPECT_EQ(read_points(scratch.write("a.csv", header + "\n1,2\n"), {}).points.at(0).position, Vec2(1, 2)) << header;
   }
   for (const char* table :
        {"easting,x,y\n9,1,2\n", "x_m,x,y\n9,1,2\n", "x_ft,x_m,y\n9,1,2\n", "x (km),y (cm)\n0.001,200\n"}) {
-    EXPECT_EQ(read_points(scratch.write("a.csv", table), {}).at(0).position, Vec2(1, 2)) << table;
+    EXPECT_EQ(read_points(scratch.write("a.csv", table), {}).points.at(0).position, Vec2(1, 2)) << table;
   }
   EXPECT_THAT(error_of([&] { read_points(scratch.write("a.csv", "x (deg),y (deg)\n1,2\n"), {}); }),
               HasSubstr("x is in degrees, but the map's coordinates are not"));

@@ -1,0 +1,130 @@
+#include "pipeline/page/plan_outcomes.h"
+
+#include <set>
+
+#include "core/error.h"
+#include "pipeline/page/plan_verdict.h"
+#include "pipeline/workspace/edits.h"
+#include "pipeline/workspace/results.h"
+
+namespace shadowline {
+namespace {
+
+// The evaluator's products, with the one that makes them an evaluation last.
+constexpr std::array kEvaluationFiles = {"runs.h5",         "tracks.json",      "risk.tif",
+                                         "local_error.svg", "global_error.svg", "evaluation.json"};
+
+std::set<fs::path> plan_folders(const fs::path& root) {
+  boost::system::error_code no_folder;
+  return {fs::directory_iterator(root / kNamedPlansFolder, no_folder), {}};
+}
+
+// Null for one that is missing or damaged: planning or evaluating again mends both.
+Json read_if_sound(const fs::path& file) {
+  try {
+    return read_json(file);
+  } catch (const InputError&) {
+    return nullptr;
+  }
+}
+
+bool has_its_commands(const fs::path& folder, const Json& outcome) {
+  const fs::path file = folder / kNamedCommandsFile;
+  return outcome.contains("commands") && fs::is_regular_file(file) && outcome["commands"] == hash_file(file);
+}
+
+// Null unless it is of the outcome's commands on the outcome's map.
+Json evaluation_of(const fs::path& folder, const Json& outcome) {
+  if (!has_its_commands(folder, outcome)) return nullptr;
+  Json evaluation = read_if_sound(folder / kNamedEvaluationFolder / "evaluation.json");
+  const bool belongs = evaluation.is_object() && evaluation["map"] == outcome.value("map", Json()) &&
+                       evaluation["commands"] == Json::array({outcome["commands"]});
+  return belongs ? evaluation : Json();
+}
+
+Json staleness_of(const fs::path& folder, const Json& outcome, const Json& route, const std::string& map_digest) {
+  if (outcome.value("route", Json()) != route) return "it is from before the last edits";
+  if (outcome.value("map", Json()) != map_digest) return "it was made on an older map";
+  if (outcome.contains("plan") && !has_its_commands(folder, outcome)) return "its file of commands has been changed";
+  return nullptr;
+}
+
+void copy_or_remove(const fs::path& from, const fs::path& to, bool is_wanted) {
+  if (is_wanted && fs::exists(from)) {
+    write_bytes(to, read_bytes(from));
+  } else {
+    fs::remove(to);
+  }
+}
+
+}  // namespace
+
+fs::path folder_of_plan(const fs::path& root, int id) { return root / kNamedPlansFolder / std::to_string(id); }
+
+Json plan_outcome(const fs::path& root, const Json& edits, int id, const std::string& map_digest) {
+  const Json route = route_of(edits, id);
+  const fs::path folder = folder_of_plan(root, id);
+  Json outcome = read_if_sound(folder / kOutcomeFile);
+  if (!outcome.is_object()) return nullptr;
+  outcome["stale"] = staleness_of(folder, outcome, route, map_digest);
+  const Json evaluation = outcome["stale"].is_null() ? evaluation_of(folder, outcome) : Json();
+  if (!evaluation.is_null()) {
+    outcome["evaluation"] = evaluation;
+    outcome["tracks"] = read_if_sound(folder / kNamedEvaluationFolder / "tracks.json")["chains"];
+  }
+  reading_json(folder / kOutcomeFile, [&] { outcome["verdict"] = plan_verdict(outcome); });
+  return outcome;
+}
+
+Json plan_outcomes(const fs::path& root, const Json& edits, const std::string& map_digest) {
+  Json outcomes = Json::object();
+  for (const Json& plan : edits.at("plans")) {
+    const int id = plan.at("id");
+    if (Json outcome = plan_outcome(root, edits, id, map_digest); !outcome.is_null()) {
+      outcomes[std::to_string(id)] = std::move(outcome);
+    }
+  }
+  return outcomes;
+}
+
+std::vector<fs::path> outcome_files(const fs::path& root) {
+  std::vector<fs::path> files;
+  for (const fs::path& folder : plan_folders(root)) {
+    for (const fs::path& file : {folder / kOutcomeFile, folder / kNamedEvaluationFolder / "evaluation.json"}) {
+      if (fs::is_regular_file(file)) files.push_back(file);
+    }
+  }
+  return files;
+}
+
+void copy_to_served(const fs::path& root, int id) {
+  // Until then, what is in served/ is the first release's only copy.
+  if (plan_folders(root).empty()) return;
+  forget_result(root, "plan", "served/plan.json");
+  forget_result(root, "evaluation", "served/evaluation");
+  const fs::path folder = folder_of_plan(root, id);
+  const fs::path served = root / "served";
+  const Json outcome = read_if_sound(folder / kOutcomeFile);
+  // The old evaluation goes first, so that it never lies beside the new plan.
+  fs::remove(served / kNamedEvaluationFolder / kEvaluationFiles.back());
+  for (const char* file : {kNamedPlanFile, kNamedCommandsFile}) {
+    copy_or_remove(folder / file, served / file, has_its_commands(folder, outcome));
+  }
+  const bool is_evaluated = !evaluation_of(folder, outcome).is_null();
+  for (const char* file : kEvaluationFiles) {
+    copy_or_remove(folder / kNamedEvaluationFolder / file, served / kNamedEvaluationFolder / file, is_evaluated);
+  }
+}
+
+void remove_orphaned_outcomes(const fs::path& root, const Json& edits) {
+  std::set<fs::path> orphans = plan_folders(root);
+  for (const Json& plan : edits.at("plans")) orphans.erase(folder_of_plan(root, plan.at("id")));
+  for (const fs::path& folder : orphans) {
+    // Any other is not ours.
+    if (!fs::exists(folder / kOutcomeFile)) continue;
+    forget_result(root, "evaluation", (kNamedPlansFolder / folder.filename() / kNamedEvaluationFolder).string());
+    fs::remove_all(folder);
+  }
+}
+
+}  // namespace shadowline
