@@ -1,5 +1,6 @@
 #include "io/maps/geotiff.h"
 #include "io/objects/found_file.h"
+#include "tests/support/page.h"
 #include "tests/support/arm.h"
 #include "tests/support/foreign_raster.h"
 #include "tests/support/process.h"
@@ -130,8 +131,7 @@ TEST_F(Manipulation, ShowsTheObjectsAndTheArmInTheReport) {
   const Raster reachable = read_raster(scratch_ / "reachable.tif");
   EXPECT_EQ(reachable.values(reachable.grid.cell_at({3.7, 2.6})), kReachable);
   must_run({"report", work_});
-  const Outcome page = Process({"node", source_file("tests/report/manipulation.js"), work_ + "/report"}).wait();
-  EXPECT_EQ(page.status, 0) << page.out << page.err;
+  expect_script_passes("manipulation.js", {work_ + "/report"});
 }
 
 TEST_F(Manipulation, WarnsWhereTheToolMayMeetUncertainGroundEarly) {

@@ -1,4 +1,5 @@
 #include "io/presets.h"
+#include "tests/support/page.h"
 #include "tests/support/products.h"
 
 namespace shadowline {
@@ -68,8 +69,7 @@ TEST_F(SmallMission, FetchIsDoneDespiteAMissedGraspAStallADeadMapperAndAnOutage)
   }
   EXPECT_THAT(read_text(output_ + "/mission/network.svg"), HasSubstr("trajectory_follower"));
   EXPECT_THAT(read_text(output_ + "/mission/timeline.csv"), HasSubstr(R"(,action,0,"fetch",,"battery",done,)"));
-  const Outcome page = Process({"node", source_file("tests/report/mission.js"), output_ + "/report"}).wait();
-  EXPECT_EQ(page.status, 0) << page.out << page.err;
+  expect_script_passes("mission.js", {output_ + "/report"});
 }
 
 // With the cameras as designed, these lenses make the ranges wrong by several per cent.

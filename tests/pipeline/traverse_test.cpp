@@ -1,5 +1,6 @@
 #include "io/clouds/cloud_file.h"
 #include "io/results/poses_file.h"
+#include "tests/support/page.h"
 #include "tests/support/products.h"
 #include "tests/support/scans.h"
 #include "traverse/pose_equations.h"
@@ -58,8 +59,7 @@ TEST(Traverse, BecomesOneTrueMapThatPlansStartOnAndThePageShows) {
   EXPECT_LT(score.median_error, 0.003);
   EXPECT_LT(score.sigmas_of_97_percent, 3);
   EXPECT_GT(read_cloud(traverse.out + "/panorama/points.las").size(), 100'000U);
-  const Outcome page = Process({"node", source_file("tests/report/traverse.js"), traverse.out + "/report"}).wait();
-  EXPECT_EQ(page.status, 0) << page.out << page.err;
+  expect_script_passes("traverse.js", {traverse.out + "/report"});
 
   const Vec3 last = traverse.placed().back().solved.translation;
   const Vec3 goal = traverse.placed().back().solved * Vec3(0.1, 0, 0);

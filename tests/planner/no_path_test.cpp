@@ -26,6 +26,9 @@ TEST(NoPath, NamesWhatBlocksAndGivesThePathThatGetsNearest) {
     const RoverOnTerrain site("idefix", band_of(height));
     const NoPath none = explained(site, {{-2, 0}, 0}, {2, 1});
     EXPECT_THAT(none.cause, testing::AllOf(HasSubstr("no path"), HasSubstr(cause)));
+    ASSERT_EQ(none.blockers.size(), 1);
+    // On the band's near edge.
+    EXPECT_NEAR(none.blockers[0].x(), 0.5, 0.15);
     const Vec2 end = none.nearest.value().path.back().position;
     EXPECT_NEAR(end.y(), 1, 0.15);
     // It stands at least half its width and its margin from the band, and at most its reach further.

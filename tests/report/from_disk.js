@@ -7,7 +7,7 @@ await withPage(pathToFileURL(`${process.argv[2]}/index.html`).href, async (page)
   await page.mouse.move(...(await screenOf(page, 1.6, 0)));
   assert.match(await page.textContent("#readout"), /height.*green/is);
   for (const layer of ["texture", "height", "uncertainty", "occlusion", "slope", "cost", "zones"])
-    await page.click(`#layer-${layer}`);
+    await page.selectOption("#layer", layer);
   assert.match(await page.textContent("#calibration"), /left focal length.*vergence.*The camera model fits/s);
   assert.match(await page.textContent("#verdict"), /in shape.*in placing/s);
   assert.equal(await page.locator("#residuals svg").count(), 2);

@@ -9,7 +9,8 @@ await withPage(pathToFileURL(`${process.argv[2]}/index.html`).href, async (page)
   assert.match(await page.textContent("#legends"), /votes for cup/);
 
   await page.waitForSelector("#scene[data-ready]");
-  await page.locator("#scene-views").getByRole("button", { name: "cup" }).click();
+  await page.selectOption("#sight", "cup");
+  await page.evaluate(() => new Promise(requestAnimationFrame));
   const [red, , blue] = await page.evaluate(() => {
     const scene = document.querySelector("#scene canvas");
     const context = document.createElement("canvas").getContext("2d");
@@ -17,5 +18,10 @@ await withPage(pathToFileURL(`${process.argv[2]}/index.html`).href, async (page)
     return [...context.getImageData(0, 0, 1, 1).data];
   });
   assert.ok(blue > 2 * red, "the view is centred on the blue cup");
-  await page.locator("#scene-views").getByRole("button", { name: "arm.json" }).click();
+  await page.selectOption("#sight", "arm.json");
+
+  await page.click("#show-replay");
+  const stowed = await page.locator("#scene").screenshot();
+  await page.getByLabel("Time of the replay").fill("1000");
+  assert.ok(!stowed.equals(await page.locator("#scene").screenshot()), "the arm moves");
 });

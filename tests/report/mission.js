@@ -12,6 +12,14 @@ await withPage(pathToFileURL(`${process.argv[2]}/index.html`).href, async (page)
   await page.getByLabel("Time of the map").fill("0");
   assert.ok((await knownArea()) < atTheEnd, "the map grows");
 
+  await page.waitForSelector("#scene[data-ready]");
+  await page.click("#show-replay");
+  for (let step = 0; !(await page.textContent("#replay-event")).includes("missed grasp"); step++) {
+    assert.ok(step < 30, "the missed grasp is among the events");
+    await page.click("#next-event");
+  }
+  assert.match(await page.textContent("#replay-clock"), /fetch battery/);
+
   await page.getByText("The network of components").click();
   const diagram = page.getByAltText("The components, their ports and the wires");
   assert.ok((await diagram.evaluate((image) => image.naturalHeight)) > 500);

@@ -19,9 +19,11 @@ std::string made_once(const std::string& name, const std::function<void(const st
   const fs::path root = build_folder() / "test-data", stamp = root / (name + ".stamp");
   fs::create_directories(root);
   std::string version;
-  for (const fs::path& file : {build_folder() / "lib/libshadowline.so", build_folder() / "share/shadowline/web/app.js",
-                               fs::path(source_file("tests/support/small_scene.yaml"))}) {
+  for (const fs::path& file : {build_folder() / "lib/libshadowline.so", build_folder() / "share/shadowline/web/app.js"}) {
     version += hash_file(file);
+  }
+  for (const char* scene : {"small", "objects", "target"}) {
+    version += hash_file(source_file(fmt::format("tests/support/{}_scene.yaml", scene)));
   }
   const int lock = open((root / (name + ".lock")).c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
   flock(lock, LOCK_EX);
@@ -109,6 +111,20 @@ std::string objects_run() {
   const std::string site = objects_site();
   return made_once("objects-run", [&](const std::string& folder) {
     must_run({"run", site, "-o", folder, "--cell", "0.02", "--radius", "6", "--rover", "artemis"});
+  });
+}
+
+std::string target_site() {
+  return made_once("target-site", [](const std::string& folder) {
+    must_run({"simulate", source_file("tests/support/target_scene.yaml"), "-o", folder});
+    write_bytes(folder + "/site.yaml", read_bytes(folder + "/site.yaml") + "vehicle: {is_rover: true}\n");
+  });
+}
+
+std::string target_run() {
+  const std::string site = target_site();
+  return made_once("target-run", [&](const std::string& folder) {
+    must_run({"run", site, "-o", folder, "--cell", "0.02", "--radius", "6"});
   });
 }
 

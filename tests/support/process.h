@@ -45,6 +45,9 @@ std::string small_run();
 // The same for tests/support/objects_scene.yaml, with the rover artemis.
 std::string objects_site();
 std::string objects_run();
+// The same for tests/support/target_scene.yaml, whose cameras are on the rover.
+std::string target_site();
+std::string target_run();
 // `run` with the settings of `small_run`.
 Words run_words(const std::string& site, const std::string& folder, const Words& more = {});
 // Two usable places of `small_run` with a path between them, as --from and --to take them.
