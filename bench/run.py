@@ -9,6 +9,7 @@ from measure import (ROOT, SHADOWLINE, SHARED, WORK, Figures, counters, fresh, o
                      tool)
 from missions import missions
 from objects import finding, loop_objects
+from page import page
 from plots import plot_range, plot_slip
 from reaching import reaching
 from rocks import listed_steps
@@ -172,7 +173,7 @@ def scale() -> None:
 
 def main() -> None:
     on_shared_data = [sites, worn, lenses, speed, middlebury, eth3d, mars, grids, traverses, loop_objects, reaching]
-    simulated_alone = [planning, evaluator, navigation, scale, covariances, long_traverse, finding, missions]
+    simulated_alone = [planning, evaluator, navigation, scale, covariances, long_traverse, finding, missions, page]
     benchmarks = {one.__name__: one for one in on_shared_data + simulated_alone}
     parser = argparse.ArgumentParser("./dev bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(benchmarks)} (default: all)")

@@ -192,7 +192,11 @@ std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map) {
 cv::Mat1b shown_zones(const CostMap& map) {
   cv::Mat1b zones = map.zones.clone();
   if (map.assumed.empty()) return zones;
-  zones.setTo(kZoneUnseen, (map.assumed == kUnseen) & ((zones == kZoneGreen) | (zones == kZoneOrange)));
+  zones.setTo(kZoneTight, (zones == kZoneRed) & known_mask(map.tight_cost));
+  const cv::Mat1b is_unseen = (map.assumed == kUnseen) & (zones != kZoneUnknown);
+  const cv::Mat1b is_red = zones == kZoneRed;
+  zones.setTo(kZoneUnseen, is_unseen);
+  zones.setTo(kZoneUnseenRed, is_unseen & is_red);
   return zones;
 }
 
@@ -214,7 +218,11 @@ QuickLook zone_look(const cv::Mat1b& zones) {
                                    {"green: safe", opaque_colour(0xb8ecc4)},
                                    {"orange: with care", opaque_colour(0xf0a030), FillPattern::kDots},
                                    {"red: forbidden", opaque_colour(0xb02828), FillPattern::kStripes}};
-  if (cv::countNonZero(zones == kZoneUnseen) > 0) classes.push_back({"unseen, taken as safe", opaque_colour(0x7c6cf0)});
+  if (cv::countNonZero(zones > kZoneRed) > 0) {
+    classes.insert(classes.end(), {{"unseen, taken as safe", opaque_colour(0x7c6cf0)},
+                                   {"red: only at some headings", opaque_colour(0xf0a8a8)},
+                                   {"unseen and forbidden", opaque_colour(0x7c6cf0), FillPattern::kStripes}});
+  }
   return class_look("zones", "Zones", reduced_zones(zones, kLookSide), classes);
 }
 

@@ -30,8 +30,15 @@ QuickLook risk_look(const cv::Mat1f& risk);
 QuickLook disparity_look(const cv::Mat1f& disparity);
 QuickLook reason_look(const cv::Mat1b& reasons);
 
-// Beside the `Zone`s: ground that is not forbidden, but only because it is taken as safe unseen.
-constexpr std::uint8_t kZoneUnseen = 4;
+// What the page tells apart beside the `Zone`s. report/web/ground/zones.ts has the same numbers.
+enum ShownZone : std::uint8_t {
+  // Taken as safe unseen, and open to the rover's centre.
+  kZoneUnseen = 4,
+  // Red, but the rover fits at some headings, so a path may cross it.
+  kZoneTight = 5,
+  // Taken as safe unseen, and open only to the rover's wheels.
+  kZoneUnseenRed = 6
+};
 cv::Mat1b shown_zones(const CostMap& map);
 // With no side above `side`. Each pixel takes the worst of the cells that it stands for, so that no red one is lost.
 cv::Mat1b reduced_zones(const cv::Mat1b& zones, int side);

@@ -1,8 +1,8 @@
 #include "io/maps/geotiff.h"
 #include "io/objects/found_file.h"
-#include "tests/support/page.h"
 #include "tests/support/arm.h"
 #include "tests/support/foreign_raster.h"
+#include "tests/support/page.h"
 #include "tests/support/process.h"
 
 namespace shadowline {

@@ -18,7 +18,8 @@ TEST(Tour, OrdersItsVisitsAndDropsTheLeastImportantForTheTether) {
 }
 
 TEST(Tour, KeepsAGivenOrderThoughItIsLonger) {
-  const Tour tour = plan_in_order(space_on(field_of(open_ground)), {{0, 0}, {}}, {{"far", {2, 0}}, {"near", {1, 0}}}, {});
+  const Tour tour =
+      plan_in_order(space_on(field_of(open_ground)), {{0, 0}, {}}, {{"far", {2, 0}}, {"near", {1, 0}}}, {});
   EXPECT_THAT(tour.visits, testing::ElementsAre(visit_named("far"), visit_named("near")));
   EXPECT_NEAR(tour.plan.length, 3, 0.05);
 }

@@ -62,12 +62,15 @@ export async function screenOf(page, x, y) {
   ];
 }
 
-/** The screen position of the middle of a view's magenta or yellow pixels. It asks the page's code nothing. */
-export async function screenOfColour(page, selector, colour) {
-  const box = await page.locator(selector).boundingBox();
+/**
+ * The screen position of the middle of the magenta, yellow or cyan pixels in an element or a box; null if there are
+ * none. It asks the page's code nothing.
+ */
+export async function screenOfColour(page, area, colour) {
+  const box = typeof area === "string" ? await page.locator(area).boundingBox() : area;
   const clip = { x: Math.ceil(box.x), y: Math.ceil(box.y), width: box.width - 1, height: box.height - 1 };
   const [x, y] = await page.evaluate(
-    async ([png, isMagenta]) => {
+    async ([png, weak]) => {
       const image = Object.assign(new Image(), { src: `data:image/png;base64,${png}` });
       await image.decode();
       const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
@@ -75,18 +78,25 @@ export async function screenOfColour(page, selector, colour) {
       const { data } = context.getImageData(0, 0, image.width, image.height);
       const sums = [0, 0, 0];
       for (let pixel = 0; 4 * pixel < data.length; pixel++) {
-        const [red, green, blue] = data.subarray(4 * pixel);
-        const [strong, weak] = isMagenta ? [blue, green] : [green, blue];
-        if (Math.min(red, strong) < 1.6 * weak + 20) continue;
+        const channel = (index) => data[4 * pixel + (index % 3)];
+        if (Math.min(channel(weak + 1), channel(weak + 2)) < 1.6 * channel(weak) + 20) continue;
         sums[0] += (pixel % image.width) + 0.5;
         sums[1] += Math.floor(pixel / image.width) + 0.5;
         sums[2] += 1;
       }
       return [sums[0] / sums[2], sums[1] / sums[2]];
     },
-    [(await page.screenshot({ clip })).toString("base64"), colour === "magenta"],
+    [(await page.screenshot({ clip })).toString("base64"), ["cyan", "magenta", "yellow"].indexOf(colour)],
   );
   return Number.isNaN(x) ? null : [clip.x + x, clip.y + y];
+}
+
+/** As an operator does: at 4 m, a pixel of a whole panorama on the screen covers several centimetres. */
+export async function zoomAndClickMagenta(page, view) {
+  await page.mouse.move(...(await screenOfColour(page, view, "magenta")));
+  await page.mouse.wheel(0, -240);
+  await page.waitForTimeout(600);
+  await page.mouse.click(...(await screenOfColour(page, view, "magenta")));
 }
 
 /** The screen position of the sign of a mark in a view. */
@@ -115,7 +125,8 @@ export async function typePlaces(page, tool, ...places) {
 export async function verdict(page) {
   await page.waitForSelector('#planning:not([aria-busy="true"])');
   assert.equal(await page.locator("#job.error").allTextContents().then(String), "");
-  return page.textContent("#plan-verdict strong");
+  const [headline, remarks] = await page.locator("#plan-verdict > *").allTextContents();
+  return remarks ? `${headline}, ${remarks}` : headline;
 }
 
 export async function press(page, button) {

@@ -1,22 +1,26 @@
 // Picks the painted disc in each view, and prints how far from its true place that lands, in metres.
 import assert from "node:assert/strict";
-import { distance, placeIn, screenOfColour, screenOfMark, typePlaces, withPage } from "./browser.js";
+import {
+  distance,
+  placeIn,
+  screenOfColour,
+  screenOfMark,
+  typePlaces,
+  withPage,
+  zoomAndClickMagenta,
+} from "./browser.js";
 
 const [address, x, y] = process.argv.slice(2);
 const disc = [Number(x), Number(y)];
 
 async function pickDisc(page, view) {
-  // As an operator does, who zooms in before an exact click.
-  await page.mouse.move(...(await screenOfColour(page, view, "magenta")));
-  await page.mouse.wheel(0, -240);
-  await page.waitForTimeout(600);
-  await page.mouse.click(...(await screenOfColour(page, view, "magenta")));
+  await zoomAndClickMagenta(page, view);
   return distance(await placeIn(page, "#picked"), disc);
 }
 
 await withPage(address, async (page) => {
   await page.waitForSelector("#scene[data-ready]");
-  await page.getByLabel("Zones").uncheck();
+  await page.getByRole("checkbox", { name: "Zones" }).uncheck();
   const enlarged = async (view, steps) => {
     await page.click(`${view}-view .enlarge`);
     await page.waitForTimeout(300);

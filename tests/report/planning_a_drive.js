@@ -13,17 +13,34 @@ import {
   typePlaces,
   verdict,
   withPage,
+  zoomAndClickMagenta,
 } from "./browser.js";
 
 const { disc, other, rock } = JSON.parse(process.argv[3]);
 
 await withPage(process.argv[2], async (page) => {
   await page.click("#tool-point");
-  await page.mouse.click(...(await screenOfColour(page, "#photo", "magenta")));
-  assert.ok(distance(await placeIn(page, "#picked"), disc) < 0.06);
+  await zoomAndClickMagenta(page, "#photo");
+  assert.ok(distance(await placeIn(page, "#picked"), disc) < 0.02);
   await page.waitForSelector("#edit-list >> text=the rover's own pose");
 
   assert.equal(await press(page, "#do-plan"), "Not evaluated, unseen ground");
+  // The wheels run 0.19 m to either side of the path.
+  const { path } = (await (await fetch(`${process.argv[2]}api/outcomes`)).json()).outcomes[1].plan;
+  const [east, north, degrees] = path[Math.floor(0.85 * path.length)];
+  const heading = (degrees * Math.PI) / 180;
+  for (const [left, hasTrack] of [
+    [0.19, true],
+    [0.35, false],
+    [-0.19, true],
+  ]) {
+    await typePlaces(page, "pick", [east - left * Math.sin(heading), north + left * Math.cos(heading)]);
+    const [x, y] = await screenOfMark(page, "#photo .ring");
+    assert.equal(
+      (await screenOfColour(page, { x: x - 6, y: y - 6, width: 12, height: 12 }, "cyan")) !== null,
+      hasTrack,
+    );
+  }
   const firstRisk = await press(page, "#do-evaluate");
   assert.match(firstRisk, /^Risk 0\.\d\d.*unseen ground/);
 

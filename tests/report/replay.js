@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { distance, screenOf, screenOfColour, withPage } from "./browser.js";
 
 await withPage(pathToFileURL(`${process.argv[2]}/index.html`).href, async (page) => {
-  await page.getByLabel("Zones").uncheck();
+  await page.getByRole("checkbox", { name: "Zones" }).uncheck();
   await page.getByLabel("Paths").uncheck();
   await page.click("#map-view .enlarge");
   await page.click("#show-replay");

@@ -19,7 +19,8 @@ std::string made_once(const std::string& name, const std::function<void(const st
   const fs::path root = build_folder() / "test-data", stamp = root / (name + ".stamp");
   fs::create_directories(root);
   std::string version;
-  for (const fs::path& file : {build_folder() / "lib/libshadowline.so", build_folder() / "share/shadowline/web/app.js"}) {
+  for (const fs::path& file :
+       {build_folder() / "lib/libshadowline.so", build_folder() / "share/shadowline/web/app.js"}) {
     version += hash_file(file);
   }
   for (const char* scene : {"small", "objects", "target"}) {
@@ -116,7 +117,7 @@ std::string objects_run() {
 
 std::string target_site() {
   return made_once("target-site", [](const std::string& folder) {
-    must_run({"simulate", source_file("tests/support/target_scene.yaml"), "-o", folder});
+    must_run({"simulate", source_file("tests/support/target_scene.yaml"), "-o", folder, "--seed", "2"});
     write_bytes(folder + "/site.yaml", read_bytes(folder + "/site.yaml") + "vehicle: {is_rover: true}\n");
   });
 }

@@ -1,10 +1,10 @@
 # The view ahead of a rover, with a thin painted disc 4 m away to pick.
 format: 1
 name: target
-terrain: {radius: 6, relief: 0.04, craters: 0, rock_density: 0.25, largest_rock: 0.25}
+terrain: {radius: 6, relief: 0.04, craters: 0, rock_density: 1.2, largest_rock: 0.4}
 camera: {size: [640, 480], field_of_view: 56}
 head: {baseline: 0.3, height: 1.6, offset: [0.04, 0, 0.08]}
-attitude: {roll: 1.5, pitch: -2, yaw: -25}
+attitude: {roll: 1.5, pitch: -2, yaw: -5}
 rings:
   - {tilt: -26, views: 3, pan_step: 35}
   - {tilt: -52, views: 3, pan_step: 35}

@@ -3,7 +3,7 @@ import { rounded } from "../dom";
 import type { Place, Triple } from "../types";
 import { azimuthOf, degrees, headingOf, holds } from "./geometry";
 import type { Terrain } from "./terrain";
-import { ZONE_NAMES, ZONE_RED } from "./zones";
+import { zoneOf } from "./zones";
 
 const STATES = ["out of view", "measured", "occluded", "in view but unmatched"];
 
@@ -23,9 +23,10 @@ export function describeGround(terrain: Terrain, place: Place): string[] {
     Number.isNaN(height) ? `no height: ${STATES[at("state") || 0]}` : `height ${height.toFixed(3)}${sigma} m`,
   ];
   if (!Number.isNaN(at("slope"))) facts.push(`slope ${at("slope").toFixed(1)}°`);
-  const causes = map.hazards.filter((_, bit) => at("zone") === ZONE_RED && at("hazards") & (1 << bit));
+  const zone = zoneOf(terrain, ...place);
+  const causes = map.hazards.filter((_, bit) => zone.isRed && at("hazards") & (1 << bit));
   const cost = Number.isFinite(at("cost")) ? `, cost ${at("cost").toFixed(1)} per metre` : "";
-  facts.push(`${ZONE_NAMES[at("zone") || 0]}${causes.length ? `: near ${causes.join(", ")}` : cost}`);
+  facts.push(`${zone.name}${causes.length ? `: near ${causes.join(", ")}` : cost}`);
   return [...facts, ...reductionAt(terrain, place)];
 }
 

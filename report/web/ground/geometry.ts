@@ -65,7 +65,7 @@ export function densified(poses: Pose[], spacing: number): Pose[] {
     const from = poses[index - 1];
     if (!from) return [to];
     const turn = Math.abs(poseBetween(from, to, 1)[2] - from[2]);
-    const steps = Math.ceil(Math.max(distance(from, to) / spacing, turn / LARGEST_TURN));
+    const steps = Math.ceil(Math.max(distance(from, to) / spacing, turn / LARGEST_TURN, 1));
     return Array.from({ length: steps }, (_, step) => poseBetween(from, to, (step + 1) / steps));
   });
 }

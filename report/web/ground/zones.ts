@@ -3,27 +3,45 @@ import { canvasOf } from "../dom";
 import type { Bounds, Legend } from "../types";
 import type { Terrain } from "./terrain";
 
-// By their numbers in the layer `zone`.
-export const ZONE_NAMES = ["unknown", "green", "orange", "red", "unseen, taken as safe"];
-export const ZONE_RED = 3;
-export const ZONE_UNSEEN = 4;
 export const UNSEEN_COLOUR = "#7c6cf0";
 
 /** Red, green and blue; the opacity from 0 to 255 in and between the marks of its pattern; and where those are. */
 type Tint = { rgb: number[]; marks: number; plain: number; isMark: (column: number, row: number) => boolean };
-const TINTS: (Tint | null)[] = [
-  null,
-  { rgb: [60, 220, 110], marks: 0, plain: 30, isMark: () => false },
-  { rgb: [255, 160, 20], marks: 190, plain: 55, isMark: (column, row) => column % 7 < 2 && row % 7 < 2 },
-  { rgb: [220, 30, 30], marks: 95, plain: 22, isMark: (column, row) => (column + row) % 12 < 2 },
-  { rgb: [124, 108, 240], marks: 0, plain: 150, isMark: () => false },
+/** Of two neighbours, the one with the higher `rank` draws their border. */
+type Zone = { name: string; rank: number; tint?: Tint; isRed?: boolean; isUnseen?: boolean };
+
+const plain = (rgb: number[], opacity: number): Tint => ({ rgb, marks: 0, plain: opacity, isMark: () => false });
+const isDot = (column: number, row: number) => column % 7 < 2 && row % 7 < 2;
+const isStripe = (column: number, row: number) => (column + row) % 12 < 2;
+const VIOLET = [124, 108, 240];
+
+// By their numbers in the layer `zone`, as in report/quick_looks.h.
+const UNKNOWN: Zone = { name: "unknown", rank: Number.POSITIVE_INFINITY };
+const ZONES: Zone[] = [
+  UNKNOWN,
+  { name: "green", rank: 1, tint: plain([60, 220, 110], 30) },
+  { name: "orange", rank: 2, tint: { rgb: [255, 160, 20], marks: 190, plain: 55, isMark: isDot } },
+  { name: "red", rank: 5, tint: { rgb: [220, 30, 30], marks: 130, plain: 40, isMark: isStripe }, isRed: true },
+  { name: "unseen, taken as safe", rank: 4, tint: plain(VIOLET, 170), isUnseen: true },
+  { name: "red, open at some headings", rank: 3, tint: plain([255, 110, 110], 22), isRed: true },
+  {
+    name: "unseen, taken as safe, but red",
+    rank: 5,
+    tint: { rgb: VIOLET, marks: 30, plain: 140, isMark: isStripe },
+    isRed: true,
+    isUnseen: true,
+  },
 ];
 const BORDER_OPACITY = 220;
+
+const zoneNumbered = (number: number | undefined) => ZONES[number || 0] ?? UNKNOWN;
+export const zoneOf = (terrain: Terrain, x: number, y: number) => zoneNumbered(terrain.at("zone", x, y));
 
 export const ZONE_LEGEND: Legend = {
   classes: [
     { label: "safe", colour: "#b8ecc4", pattern: "plain" },
     { label: "with care", colour: "#f0a030", pattern: "dots" },
+    { label: "only at some headings", colour: "#f5cccc", pattern: "plain" },
     { label: "forbidden to the rover's centre", colour: "#d66", pattern: "stripes" },
     { label: "unseen, taken as safe", colour: UNSEEN_COLOUR, pattern: "plain" },
   ],
@@ -44,11 +62,9 @@ export function zonePicture(
   const context = canvasOf(width, height);
   const picture = context.createImageData(width, height);
   for (let pixel = 0; pixel < zones.length; pixel++) {
-    const zone = zones[pixel] ?? 0;
-    const tint = TINTS[zone];
+    const { tint, rank } = zoneNumbered(zones[pixel]);
     if (!tint) continue;
-    // The worse of two zones draws their border.
-    const isMilder = (step: number) => (zones[pixel + step] || zone) < zone;
+    const isMilder = (step: number) => zoneNumbered(zones[pixel + step]).rank < rank;
     const isBorder = isMilder(1) || isMilder(-1) || isMilder(width) || isMilder(-width);
     const opacity = tint.isMark(pixel % width, Math.floor(pixel / width)) ? tint.marks : tint.plain;
     for (let channel = 0; channel < 3; channel++) picture.data[4 * pixel + channel] = tint.rgb[channel] ?? 0;

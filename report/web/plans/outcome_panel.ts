@@ -55,8 +55,12 @@ export function showOutcome(book: PlanBook, approach?: Approach): void {
     const outcome = book.outcomeOf(book.selected);
     const status = statusOf(outcome);
     const card = byId("plan-verdict");
-    Object.assign(card, { hidden: !outcome, className: status.level });
-    card.replaceChildren(element("strong", {}, statusLine(status)), element("span", {}, name));
+    Object.assign(card, { hidden: false, className: status.level });
+    card.replaceChildren(
+      element("strong", {}, status.headline),
+      element("span", {}, status.remarks.join(", ")),
+      element("span", {}, name),
+    );
     const banner = element("strong", { className: `banner ${status.level}` }, statusLine(status));
     byId("outcome").replaceChildren(...(outcome ? [banner, ...describeOutcome(outcome, approach)] : []));
   });

@@ -1,7 +1,7 @@
 // The operator's plans and zones, as figures on the ground.
 import { distance, placeOf, poseAlong } from "../ground/geometry";
 import type { Terrain } from "../ground/terrain";
-import type { Outcome, Place, Route, Rover, Zone } from "../types";
+import type { Chain, Outcome, Place, Route, Rover, Zone } from "../types";
 import { ALARM_COLOUR, type Figure, type Line, type Mark, joined } from "../views/figure";
 import { pathLines, spreadLines } from "../views/overlays";
 import type { NamedPlan } from "./plan_book";
@@ -38,6 +38,15 @@ export function isAtRover({ map: { vehicle } }: Terrain, start: Route["start"]):
   return distance([start.x, start.y], vehicle.place) < ROUNDING && Math.abs(start.heading - vehicle.heading) < ROUNDING;
 }
 
+/** The run that rules a plan out. It slips, so its mishap may lie off the path. */
+function mishapFigure(terrain: Terrain, { reference_track, main_risk }: Chain): Figure {
+  const places = reference_track.map((place) => terrain.metres(place));
+  return {
+    lines: [{ places, colour: ALARM_COLOUR, width: 1.5, title: "the run that rules it out" }],
+    marks: [{ place: terrain.metres(main_risk.position), colour: ALARM_COLOUR, look: "cross", label: "mishap" }],
+  };
+}
+
 /** A path that may not be driven is dashed, and has no wheel tracks. */
 function pathFigure(
   terrain: Terrain,
@@ -56,9 +65,11 @@ function pathFigure(
   const tag: Mark = { place: placeOf(poseAlong(places, TAG_SHARE)), colour, look: "tag", label: title };
   if (refusal) {
     const line = { places, colour: outcome.stale ? STALE_COLOUR : ALARM_COLOUR, width: 2, dashed: true };
-    const mishap = chainOf(outcome)?.main_risk.position;
-    const cross: Mark[] = mishap ? [{ place: terrain.metres(mishap), colour: ALARM_COLOUR, look: "cross" }] : [];
-    return { lines: [line], marks: [{ ...tag, colour: line.colour }, ...cross] };
+    const chain = chainOf(outcome);
+    return joined([
+      { lines: [line], marks: [{ ...tag, colour: line.colour }] },
+      chain ? mishapFigure(terrain, chain) : {},
+    ]);
   }
   const lines = isSelected
     ? pathLines(terrain, rover, path, colour, name)

@@ -1,21 +1,38 @@
 import type { Map as LeafletMap } from "leaflet";
 
-/** At most about so many round numbers between the two. */
-export function ticks(low: number, high: number, most: number): number[] {
-  const decade = 10 ** Math.floor(Math.log10((high - low) / most));
-  const step = ([1, 2, 5].find((factor) => (high - low) / (factor * decade) <= most) ?? 10) * decade;
+function multiplesOf(step: number, low: number, high: number): number[] {
   const first = Math.ceil(low / step);
   return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) =>
     Number(((first + index) * step).toPrecision(12)),
   );
 }
 
+/** At most about so many round numbers between the two. */
+export function ticks(low: number, high: number, most: number): number[] {
+  const decade = 10 ** Math.floor(Math.log10((high - low) / most));
+  const step = ([1, 2, 5].find((factor) => (high - low) / (factor * decade) <= most) ?? 10) * decade;
+  return multiplesOf(step, low, high);
+}
+
+/** The same in degrees, with steps that meet the points of the compass. */
+export function angleTicks(low: number, high: number, most: number): number[] {
+  const leastStep = (high - low) / most;
+  if (leastStep <= 10) return ticks(low, high, most);
+  return multiplesOf([15, 30, 45].find((step) => step >= leastStep) ?? 90, low, high);
+}
+
 /** Its value is `zero` plus `scale` times Leaflet's coordinate. */
-export type Axis = { title: string; zero: number; scale: number; text?: (value: number) => string };
+export type Axis = {
+  title: string;
+  zero: number;
+  scale: number;
+  text?: (value: number) => string;
+  ticks?: typeof ticks;
+};
 
 // In pixels: the height of the strip along the bottom, and the room that a label needs.
 export const AXIS_STRIP = 18;
-const LABEL_ROOM = { across: 80, up: 50 };
+const LABEL_ROOM = { across: 80, up: 36 };
 
 /** Labels a view's left and bottom edges. Without axes it only clears the canvas. */
 export function drawAxes(canvas: HTMLCanvasElement, map: LeafletMap, axes: [Axis, Axis] | null): void {
@@ -27,7 +44,7 @@ export function drawAxes(canvas: HTMLCanvasElement, map: LeafletMap, axes: [Axis
   const [across, up] = axes;
   const bounds = map.getBounds();
   const marks = (axis: Axis, low: number, high: number, most: number) =>
-    ticks(axis.zero + axis.scale * low, axis.zero + axis.scale * high, most).map((value) => ({
+    (axis.ticks ?? ticks)(axis.zero + axis.scale * low, axis.zero + axis.scale * high, most).map((value) => ({
       text: axis.text?.(value) ?? String(value),
       share: ((value - axis.zero) / axis.scale - low) / (high - low),
     }));

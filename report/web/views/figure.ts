@@ -108,7 +108,6 @@ export function wheelTracks(rover: Rover, path: Pose[], colour: string): Line[] 
   return rover.contacts.map((contact) => ({
     places: poses.map((pose) => offsetFrom(pose, ...contact)),
     colour,
-    width: 1,
-    opacity: 0.8,
+    width: 1.5,
   }));
 }

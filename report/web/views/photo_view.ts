@@ -7,7 +7,7 @@ import { SightTable, firstHit } from "../ground/sight";
 import type { Terrain } from "../ground/terrain";
 import { zonePicture } from "../ground/zones";
 import type { Camera, Photograph, Place, Rover, Triple } from "../types";
-import type { Axis } from "./axes";
+import { type Axis, angleTicks } from "./axes";
 import { alongGround } from "./figure";
 import { FlatView, type Stretch } from "./flat_view";
 import type { Spot, SpotListener } from "./view";
@@ -92,8 +92,14 @@ export class PhotoView extends FlatView {
       return ["N", "E", "S", "W"][angle / 90] ?? `${angle}°`;
     };
     return [
-      { title: "azimuth", zero: azimuthOf(degrees(camera.leftAngle)), scale, text: bearing },
-      { title: "elevation", zero: degrees(camera.topAngle), scale, text: (elevation) => `${elevation}°` },
+      { title: "azimuth", zero: azimuthOf(degrees(camera.leftAngle)), scale, text: bearing, ticks: angleTicks },
+      {
+        title: "elevation",
+        zero: degrees(camera.topAngle),
+        scale,
+        text: (elevation) => `${elevation}°`,
+        ticks: angleTicks,
+      },
     ];
   }
 

@@ -3,7 +3,7 @@ import * as THREE from "three";
 import { canvasOf, loadImage } from "../dom";
 import { centreOf, longerSide } from "../ground/geometry";
 import type { Terrain } from "../ground/terrain";
-import { UNSEEN_COLOUR, ZONE_UNSEEN, zonesFromAbove } from "../ground/zones";
+import { UNSEEN_COLOUR, zoneOf, zonesFromAbove } from "../ground/zones";
 import type { Bounds, Report } from "../types";
 
 type MeshData = NonNullable<Report["mesh"]>;
@@ -57,7 +57,7 @@ function unseenGround(terrain: Terrain): THREE.Mesh {
   const corners: number[] = [];
   for (let y = south + tile / 2; y < north; y += tile) {
     for (let x = west + tile / 2; x < east; x += tile) {
-      if (terrain.at("zone", x, y) !== ZONE_UNSEEN) continue;
+      if (!zoneOf(terrain, x, y).isUnseen) continue;
       // Two triangles.
       for (const [across = 0, up = 0] of [
         [-1, -1],
