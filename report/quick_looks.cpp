@@ -191,7 +191,7 @@ std::vector<QuickLook> quick_looks(const Dem& dem, const CostMap& map) {
 
 cv::Mat1b shown_zones(const CostMap& map) {
   cv::Mat1b zones = map.zones.clone();
-  if (map.assumed.empty()) return zones;
+  if (map.assumed.empty() || map.tight_cost.empty()) return zones;
   zones.setTo(kZoneTight, (zones == kZoneRed) & known_mask(map.tight_cost));
   const cv::Mat1b is_unseen = (map.assumed == kUnseen) & (zones != kZoneUnknown);
   const cv::Mat1b is_red = zones == kZoneRed;

@@ -41,30 +41,36 @@ Json obstructions_json(const PlanningMap& map, const api::PlanRequest& request, 
   return obstructions;
 }
 
+// Writes the plan and its commands, and returns the outcome without its warnings.
+Json plan_into(const fs::path& folder, const api::PlanRequest& request, const Json& route) {
+  const PlanningMap map(request);
+  const PointList points = points_of(folder, route, map.frame());
+  const Endpoint start = start_of(request, map);
+  const PlanOptions options = planner_settings(request, map);
+  const PlannedVisits planned = plan_visits(map, start, points, options);
+  Json outcome = {{"route", route}, {"map", map.digest()}, {"obstructions", obstructions_json(map, request, planned)}};
+  if (!planned.failure.empty() || planned.tour.plan.motions.empty()) {
+    outcome["failure"] =
+        planned.failure.empty() ? "there is nothing to drive: the rover is there already" : planned.failure;
+    for (const char* file : {kNamedPlanFile, kNamedCommandsFile}) fs::remove(folder / file);
+    return outcome;
+  }
+  remark_on(map, start, planned.tour.plan);
+  const PlanReport report = report_of_plan(map, request, planned.tour, options.max_length);
+  for (const char* file : {kNamedPlanFile, kNamedCommandsFile}) write_plan_or_commands(folder / file, report);
+  outcome["plan"] = plan_json(report);
+  outcome["commands"] = hash_file(folder / kNamedCommandsFile);
+  return outcome;
+}
+
 }  // namespace
 
 void plan_named(const fs::path& root, int id, const Json& route) {
   const api::PlanRequest request = request_for(root, route);
   const fs::path folder = folder_of_plan(root, id);
-  const PlanningMap map(request);
-  const PointList points = points_of(folder, route, map.frame());
-  Json outcome = {{"route", route}, {"map", map.digest()}};
-  const std::vector<std::string> warnings = collect_warnings([&] {
-    const Endpoint start = start_of(request, map);
-    const PlanOptions options = planner_settings(request, map);
-    const PlannedVisits planned = plan_visits(map, start, points, options);
-    outcome["obstructions"] = obstructions_json(map, request, planned);
-    if (!planned.failure.empty()) {
-      outcome["failure"] = planned.failure;
-      for (const char* file : {kNamedPlanFile, kNamedCommandsFile}) fs::remove(folder / file);
-      return;
-    }
-    remark_on(map, start, planned.tour.plan);
-    const PlanReport report = report_of_plan(map, request, planned.tour, options.max_length);
-    for (const char* file : {kNamedPlanFile, kNamedCommandsFile}) write_plan_or_commands(folder / file, report);
-    outcome["plan"] = plan_json(report);
-    outcome["commands"] = hash_file(folder / kNamedCommandsFile);
-  });
+  Json outcome;
+  // Those about the map itself are among them.
+  const std::vector<std::string> warnings = collect_warnings([&] { outcome = plan_into(folder, request, route); });
   for (const std::string& warning : warnings) warn("{}", warning);
   outcome["warnings"] = warnings;
   write_json(folder / kOutcomeFile, outcome);

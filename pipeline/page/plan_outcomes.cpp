@@ -10,10 +10,6 @@
 namespace shadowline {
 namespace {
 
-// The evaluator's products, with the one that makes them an evaluation last.
-constexpr std::array kEvaluationFiles = {"runs.h5",         "tracks.json",      "risk.tif",
-                                         "local_error.svg", "global_error.svg", "evaluation.json"};
-
 std::set<fs::path> plan_folders(const fs::path& root) {
   boost::system::error_code no_folder;
   return {fs::directory_iterator(root / kNamedPlansFolder, no_folder), {}};
@@ -49,12 +45,23 @@ Json staleness_of(const fs::path& folder, const Json& outcome, const Json& route
   return nullptr;
 }
 
-void copy_or_remove(const fs::path& from, const fs::path& to, bool is_wanted) {
-  if (is_wanted && fs::exists(from)) {
-    write_bytes(to, read_bytes(from));
-  } else {
-    fs::remove(to);
+// Throws a JSON error if a file lacks a key.
+Json judged(const fs::path& folder, Json outcome, const Json& route, const std::string& map_digest) {
+  outcome["stale"] = staleness_of(folder, outcome, route, map_digest);
+  const Json evaluation = outcome["stale"].is_null() ? evaluation_of(folder, outcome) : Json();
+  if (!evaluation.is_null()) {
+    outcome["evaluation"] = evaluation;
+    outcome["tracks"] = read_if_sound(folder / kNamedEvaluationFolder / "tracks.json")["chains"];
   }
+  outcome["verdict"] = plan_verdict(outcome);
+  return outcome;
+}
+
+void remove_outcome(const fs::path& root, const fs::path& folder) {
+  // Any other folder is not ours.
+  if (!fs::exists(folder / kOutcomeFile)) return;
+  forget_result(root, "evaluation", (kNamedPlansFolder / folder.filename() / kNamedEvaluationFolder).string());
+  fs::remove_all(folder);
 }
 
 }  // namespace
@@ -64,16 +71,14 @@ fs::path folder_of_plan(const fs::path& root, int id) { return root / kNamedPlan
 Json plan_outcome(const fs::path& root, const Json& edits, int id, const std::string& map_digest) {
   const Json route = route_of(edits, id);
   const fs::path folder = folder_of_plan(root, id);
-  Json outcome = read_if_sound(folder / kOutcomeFile);
-  if (!outcome.is_object()) return nullptr;
-  outcome["stale"] = staleness_of(folder, outcome, route, map_digest);
-  const Json evaluation = outcome["stale"].is_null() ? evaluation_of(folder, outcome) : Json();
-  if (!evaluation.is_null()) {
-    outcome["evaluation"] = evaluation;
-    outcome["tracks"] = read_if_sound(folder / kNamedEvaluationFolder / "tracks.json")["chains"];
+  const Json outcome = read_if_sound(folder / kOutcomeFile);
+  if (!outcome.contains("plan") && !outcome.contains("failure")) return nullptr;
+  try {
+    return judged(folder, outcome, route, map_digest);
+  } catch (const Json::exception&) {
+    // It is damaged, which evaluating again mends.
+    return nullptr;
   }
-  reading_json(folder / kOutcomeFile, [&] { outcome["verdict"] = plan_verdict(outcome); });
-  return outcome;
 }
 
 Json plan_outcomes(const fs::path& root, const Json& edits, const std::string& map_digest) {
@@ -97,34 +102,23 @@ std::vector<fs::path> outcome_files(const fs::path& root) {
   return files;
 }
 
-void copy_to_served(const fs::path& root, int id) {
-  // Until then, what is in served/ is the first release's only copy.
-  if (plan_folders(root).empty()) return;
-  forget_result(root, "plan", "served/plan.json");
-  forget_result(root, "evaluation", "served/evaluation");
-  const fs::path folder = folder_of_plan(root, id);
-  const fs::path served = root / "served";
-  const Json outcome = read_if_sound(folder / kOutcomeFile);
-  // The old evaluation goes first, so that it never lies beside the new plan.
-  fs::remove(served / kNamedEvaluationFolder / kEvaluationFiles.back());
-  for (const char* file : {kNamedPlanFile, kNamedCommandsFile}) {
-    copy_or_remove(folder / file, served / file, has_its_commands(folder, outcome));
-  }
-  const bool is_evaluated = !evaluation_of(folder, outcome).is_null();
-  for (const char* file : kEvaluationFiles) {
-    copy_or_remove(folder / kNamedEvaluationFolder / file, served / kNamedEvaluationFolder / file, is_evaluated);
+void remove_inherited_outcomes(const fs::path& root, const Json& earlier_edits, const Json& edits) {
+  std::set<int> earlier_ids;
+  for (const Json& plan : earlier_edits.at("plans")) earlier_ids.insert(plan.at("id").get<int>());
+  for (const Json& plan : edits.at("plans")) {
+    const int id = plan.at("id");
+    if (earlier_ids.contains(id)) continue;
+    const fs::path folder = folder_of_plan(root, id);
+    const Json outcome = read_if_sound(folder / kOutcomeFile);
+    const bool is_brought_back = outcome.contains("route") && outcome["route"] == route_of(edits, id);
+    if (!is_brought_back) remove_outcome(root, folder);
   }
 }
 
 void remove_orphaned_outcomes(const fs::path& root, const Json& edits) {
   std::set<fs::path> orphans = plan_folders(root);
   for (const Json& plan : edits.at("plans")) orphans.erase(folder_of_plan(root, plan.at("id")));
-  for (const fs::path& folder : orphans) {
-    // Any other is not ours.
-    if (!fs::exists(folder / kOutcomeFile)) continue;
-    forget_result(root, "evaluation", (kNamedPlansFolder / folder.filename() / kNamedEvaluationFolder).string());
-    fs::remove_all(folder);
-  }
+  for (const fs::path& folder : orphans) remove_outcome(root, folder);
 }
 
 }  // namespace shadowline

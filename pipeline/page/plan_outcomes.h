@@ -18,7 +18,7 @@ constexpr const char* kNamedEvaluationFolder = "evaluation";
 
 fs::path folder_of_plan(const fs::path& root, int id);
 
-// The plan's outcome, or null if it was never planned. These keys are added:
+// The plan's outcome, or null if it was never planned or its files are damaged. These keys are added:
 // - `stale`: null, or why the outcome is not that of these edits on the map with this digest;
 // - `evaluation` and its `tracks`, only if the outcome is not stale and these very commands were evaluated;
 // - `verdict`, as from `plan_verdict`.
@@ -28,8 +28,8 @@ Json plan_outcomes(const fs::path& root, const Json& edits, const std::string& m
 // The files that tell whether any of them has changed.
 std::vector<fs::path> outcome_files(const fs::path& root);
 
-// Makes served/plan.json, commands.yaml and evaluation/ those of this plan, and removes what it lacks.
-void copy_to_served(const fs::path& root, int id);
+// A deleted plan's outcome stays for undo. This removes it when a new plan takes its id.
+void remove_inherited_outcomes(const fs::path& root, const Json& earlier_edits, const Json& edits);
 // Removes the outcomes of plans that the edits no longer have.
 void remove_orphaned_outcomes(const fs::path& root, const Json& edits);
 

@@ -1,5 +1,7 @@
 #include "pipeline/page/plan_verdict.h"
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include "core/error.h"
 
 namespace shadowline {
@@ -7,7 +9,7 @@ namespace {
 
 // Null if the plan is not evaluated.
 Json evaluated_chain(const Json& outcome) {
-  return outcome.contains("evaluation") ? outcome["evaluation"].at("chains").front() : Json();
+  return outcome.contains("evaluation") ? outcome["evaluation"].at("chains").at("planned") : Json();
 }
 
 Json refusal_of(const Json& outcome) {
@@ -51,8 +53,12 @@ std::string as_file_name(std::string text) {
 
 // An operator's words may hold a line break, after which the rest would be read as commands.
 std::string comment_line(const std::string& text) {
-  const std::string quoted = Json(text).dump(/*indent=*/-1, ' ', /*ensure_ascii=*/true);
-  return fmt::format("# {}\n", quoted.substr(1, quoted.size() - 2));
+  std::string line = text;
+  const auto is_control = [](unsigned char letter) { return letter <= SCHAR_MAX && std::iscntrl(letter) != 0; };
+  std::ranges::replace_if(line, is_control, ' ');
+  // YAML 1.1 ends a line at these too.
+  for (const char* separator : {"\u0085", "\u2028", "\u2029"}) boost::replace_all(line, separator, " ");
+  return fmt::format("# {}\n", line);
 }
 
 }  // namespace
@@ -67,7 +73,7 @@ Json commands_download(const std::string& plan_name, const Json& outcome, const 
                      refusal["text"].get<std::string>());
   }
   std::string head =
-      comment_line(fmt::format("{}: {:.2f} m, on the map {}", plan_name, outcome["plan"].at("length").get<double>(),
+      comment_line(fmt::format("{}: {:.2f} m, on the map {}", plan_name, outcome.at("plan").at("length").get<double>(),
                                outcome.at("map").get<std::string>()));
   if (const Json chain = evaluated_chain(outcome); !chain.is_null()) {
     head += comment_line(fmt::format("Risk {:.2f} in {} runs", chain.at("risk").get<double>(),

@@ -4,6 +4,7 @@
 #include "pipeline/page/map_data.h"
 #include "pipeline/page/photo_data.h"
 #include "pipeline/page/plan_outcomes.h"
+#include "pipeline/page/served_copies.h"
 #include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/stages/staleness.h"
@@ -30,6 +31,12 @@ std::string survey_name(const WorkDirectory& work) {
   return work.stops().size() == 1 ? first : fmt::format("{} to {}", first, work.stops().back().name);
 }
 
+std::string page_title(const WorkDirectory& work) {
+  if (!work.is_from_dem()) return survey_name(work);
+  const bool is_of_mission = work.ready_dem().parent_path() == work / "mission";
+  return is_of_mission ? "The map that the rover made" : work.ready_dem().filename().string();
+}
+
 Json verdict_data(const WorkDirectory& work, const CostMap& map) {
   std::vector<std::string> warnings = warnings_about_input(work);
   std::map<std::string, std::string> skipped = work.unusable_views();
@@ -53,7 +60,7 @@ Json result_data(const WorkDirectory& work) {
   Json results = Json::array();
   for (const StoredResult& stored : stored_results(work, map_digest(work), cameras_digest(work))) {
     // The page shows these with their plans.
-    if (stored.name.starts_with(kNamedPlansFolder)) continue;
+    if (is_of_named_plan(work.root(), stored.name)) continue;
     Json result = {
         {"kind", stored.kind},
         {"name", fs::path(stored.name).is_absolute() ? fs::path(stored.name).filename().string() : stored.name},
@@ -89,7 +96,7 @@ StageReport run_report(const WorkDirectory& work) {
       {"pairs", [&] { return images ? pair_data(work) : Json::array(); }}};
   std::vector<Json> made(parts.size());
   parallel_for(static_cast<int>(parts.size()), [&](int index) { made[index] = parts[index].second(); });
-  Json data = {{"name", work.is_from_dem() ? work.ready_dem().filename().string() : survey_name(work)},
+  Json data = {{"name", page_title(work)},
                {"verdict", verdict_data(work, map)},
                {"rover", rover_data(work.rover())},
                {"calibration", images ? read_json(work / kCalibrationFile) : Json()}};
@@ -103,6 +110,7 @@ StageReport run_report(const WorkDirectory& work) {
 Json report_inputs(const WorkDirectory& work) {
   Json results = Json::array();
   for (const StoredResult& result : stored_results(work, map_digest(work), cameras_digest(work))) {
+    if (is_of_named_plan(work.root(), result.name)) continue;
     results.push_back({result.name, result.content, result.staleness});
   }
   // Older records hold the number of warnings, so none is still written as 0.

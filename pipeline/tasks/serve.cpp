@@ -6,6 +6,7 @@
 #include "pipeline/page/plan_jobs.h"
 #include "pipeline/page/plan_outcomes.h"
 #include "pipeline/page/plan_verdict.h"
+#include "pipeline/page/served_copies.h"
 #include "pipeline/stages/placed_stops.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/stages/staleness.h"
@@ -24,6 +25,11 @@ T asked(const Json& request, const char* key) {
   T value{};
   reading_json("the request", [&] { value = request.at(key).get<T>(); });
   return value;
+}
+
+// The map's digest. It is empty if the cost map is stale, so that no plan is current on that.
+std::string current_digest(const WorkDirectory& work) {
+  return stage_staleness(work).at(&costmap_stage()).empty() ? map_digest(work) : "";
 }
 
 // What stands behind the routes of one work directory; docs/report.md lists them. Any thread may call the methods.
@@ -47,12 +53,13 @@ class ServedDirectory {
     }
     write_edits(root_, read_grid(root_ / kCostFile), changed, rover_pose_);
     Json after = edits_with_revision();
-    if (after["selected"] != before["selected"]) copy_to_served(root_, after["selected"]);
+    remove_inherited_outcomes(root_, before, after);
+    if (route_of(after, after["selected"]) != route_of(before, before["selected"])) remove_served_copies(root_);
     return after;
   }
 
   Json outcomes() {
-    const std::string map = current_map();
+    const std::string map = current_digest(opened());
     return {{"map", map}, {"outcomes", plan_outcomes(root_, edits(), map)}};
   }
 
@@ -60,13 +67,14 @@ class ServedDirectory {
   Json commands(const Json& request) {
     const int id = asked<int>(request, "plan");
     const Json all = edits();
-    const Json outcome = plan_outcome(root_, all, id, current_map());
+    const Json outcome = plan_outcome(root_, all, id, current_digest(opened()));
     if (outcome.is_null()) throw InputError("plan a path first");
     const fs::path file = folder_of_plan(root_, id) / kNamedCommandsFile;
     const std::string text = fs::exists(file) ? read_bytes(file) : "";
     const auto plan = std::ranges::find_if(all["plans"], [&](const Json& one) { return one.at("id") == id; });
     Json download = commands_download(plan->at("name"), outcome, text);
-    if (hash_bytes(text) != request.value("commands", outcome["commands"])) {
+    const Json hash = hash_bytes(text);
+    if (hash != outcome.at("commands") || hash != request.value("commands", hash)) {
       throw InputError("the plan has changed since the page showed it: reload the page");
     }
     return download;
@@ -83,7 +91,10 @@ class ServedDirectory {
   Json job_state() { return job_.state(); }
 
   Json start_update() {
-    return job_.start([this](const api::Context& context) { renew(report_stage(), context); });
+    return job_.start([this](const api::Context& context) {
+      renew(report_stage(), context);
+      renew_copies(context);
+    });
   }
 
   // A request that names no plan is for the selected one, and its job ends by renewing the report.
@@ -94,15 +105,12 @@ class ServedDirectory {
       renew(costmap_stage(), context);
       try {
         run_as_call(context, [&] { plan_named(root_, id, route_of(edits(), id)); });
+        if (and_evaluate) evaluate_named(root_, id, context);
       } catch (const api::Error&) {
-        show_selected();
+        renew_copies(context);
         throw;
       }
-      show_selected();
-      if (and_evaluate) {
-        evaluate_named(root_, id, context);
-        show_selected();
-      }
+      renew_copies(context);
       if (!names_plan) renew(report_stage(), context);
     });
   }
@@ -110,16 +118,11 @@ class ServedDirectory {
  private:
   WorkDirectory opened() const { return {root_, WorkDirectory::Access::kRead}; }
 
-  // Empty if the cost map is stale, so that no plan is current on it.
-  std::string current_map() const {
-    const WorkDirectory work = opened();
-    return stage_staleness(work).at(&costmap_stage()).empty() ? map_digest(work) : "";
-  }
-
-  // The mutex must be held.
+  // The mutex must be held. The revision changes with the rover's pose too, so that no tab stores an old one as a
+  // start.
   Json edits_with_revision() const {
     Json edits = read_edits(root_, rover_pose_);
-    edits["revision"] = hash_bytes(read_edits(root_).dump());
+    edits["revision"] = hash_bytes(edits.dump());
     return edits;
   }
 
@@ -135,9 +138,14 @@ class ServedDirectory {
     run_as_call(context, [this] { find_rover(); });
   }
 
-  void show_selected() {
-    const std::lock_guard lock(mutex_);
-    copy_to_served(root_, read_edits(root_)["selected"]);
+  void renew_copies(const api::Context& context) {
+    run_as_call(context, [this] {
+      const WorkDirectory work = opened();
+      const std::string map = current_digest(work);
+      const std::lock_guard lock(mutex_);
+      const Json all = read_edits(root_, rover_pose_);
+      make_served_copies(work, all["selected"], plan_outcome(root_, all, all["selected"], map));
+    });
   }
 
   fs::path root_;

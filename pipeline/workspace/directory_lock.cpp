@@ -29,7 +29,8 @@ void remove_unfinished_files(const fs::path& root) {
   std::vector<fs::path> unfinished;
   boost::system::error_code error;
   for (fs::recursive_directory_iterator entry(root, error), end; entry != end; entry.increment(error)) {
-    if (entry.depth() >= kDeepest) entry.disable_recursion_pending();
+    // The page saves its edits without the lock.
+    if (entry.depth() >= kDeepest || entry->path() == root / "edits") entry.disable_recursion_pending();
     if (is_unfinished(entry->path())) unfinished.push_back(entry->path());
   }
   for (const fs::path& path : unfinished) fs::remove(path, error);

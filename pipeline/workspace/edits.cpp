@@ -55,17 +55,28 @@ Json checked_label(const Json& plan) {
   return {{"id", id}, {"name", plan.at("name").get<std::string>()}, {"colour", colour}};
 }
 
+// The id of the plan whose route stands at the top. If someone changes only `selected`, that is still the plan that was
+// selected before, which is the one without a route of its own.
+Json owner_of_top_route(const std::vector<Json>& plans, const Json& selected) {
+  const auto lacks_route = [](const Json& plan) { return !plan.contains("points"); };
+  const auto is_selected_with_route = [&](const Json& plan) { return plan.at("id") == selected && !lacks_route(plan); };
+  if (std::ranges::none_of(plans, is_selected_with_route)) return selected;
+  const auto earlier = std::ranges::find_if(plans, lacks_route);
+  return earlier == plans.end() ? Json() : earlier->at("id");
+}
+
 Json checked_plan_edits(const Json& edits) {
   const Json only_plan = {{"id", 1}, {"name", "Plan A"}, {"colour", "#22d3ee"}};
   const auto plans = edits.value("plans", std::vector<Json>{only_plan});
   if (plans.empty()) throw std::invalid_argument("plans must list at least one plan");
-  Json checked = checked_route(edits);
-  checked["selected"] = edits.value("selected", plans[0].at("id"));
+  Json checked = {{"selected", edits.value("selected", plans[0].at("id"))}};
+  const Json owner_of_top = owner_of_top_route(plans, checked["selected"]);
   std::set<Json> ids;
   for (const Json& plan : plans) {
     Json entry = checked_label(plan);
     if (!ids.insert(entry["id"]).second) throw std::invalid_argument("two plans have the same id");
-    if (entry["id"] != checked["selected"]) entry.update(checked_route(plan));
+    const Json route = checked_route(entry["id"] == owner_of_top ? edits : plan);
+    (entry["id"] == checked["selected"] ? checked : entry).update(route);
     checked["plans"].push_back(entry);
   }
   if (!ids.contains(checked["selected"])) throw std::invalid_argument("selected is not the id of any plan");

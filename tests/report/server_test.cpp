@@ -75,6 +75,7 @@ TEST_F(Served, LeavesNoEvaluationBesideANewerPlan) {
   server_.post("edits", edits_to(2.4, 0.2));
   EXPECT_FALSE(outcome().contains("evaluation"));
   EXPECT_THAT(download().value("error", ""), HasSubstr("before the last edits"));
+  EXPECT_FALSE(fs::exists(work_ + "/served/commands.yaml"));
   EXPECT_EQ(server_.run_job("plan"), nullptr);
   EXPECT_NEAR(read_json(work_ + "/served/plan.json")["path"].back()[0], 2.4, 0.02);
   EXPECT_THAT(download().at("text"), testing::EndsWith(read_bytes(work_ + "/served/commands.yaml")));
@@ -90,6 +91,64 @@ TEST_F(Served, WithdrawsTheRiskAndTheCommandsWhenTheMapChanges) {
   must_run(run_words(small_site(), work_, {"--until", "costmap", "--weights", "slope=2"}));
   EXPECT_FALSE(outcome().contains("evaluation"));
   EXPECT_THAT(download().value("error", ""), HasSubstr("older map"));
+  const Json results = Json::parse(must_run({"status", work_, "--json"}).out).at("results");
+  EXPECT_EQ(results.at("plan served/plan.json").at("status"), "stale");
+  EXPECT_EQ(server_.run_job("update"), nullptr);
+  EXPECT_FALSE(fs::exists(work_ + "/served/commands.yaml"));
+}
+
+// The first release kept its only copy there.
+TEST_F(Served, KeepsResultsInServedThatAreNoCopies) {
+  const std::string plan = work_ + "/served/plan.json";
+  must_run({"plan", work_, "--from", kSmallStart, "--to", "2.4,0.2", "-o", plan});
+  must_run({"evaluate", work_, "--commands", plan, "-o", work_ + "/served/evaluation", "--runs", "4"});
+  const std::string old_plan = read_bytes(plan);
+  server_.post("edits", edits_to(2.8, 0.4));
+  EXPECT_EQ(server_.run_job("update"), nullptr);
+  EXPECT_EQ(read_bytes(plan), old_plan);
+  EXPECT_EQ(server_.run_job("plan"), nullptr);
+  EXPECT_EQ(read_bytes(work_ + "/served/plan.kept-1.json"), old_plan);
+  EXPECT_FALSE(fs::exists(work_ + "/served/evaluation/evaluation.json"));
+  EXPECT_EQ(read_json(work_ + "/served/evaluation/evaluation.kept-1.json")["runs"], 4);
+}
+
+TEST_F(Served, GivesANewPlanNoOutcomeOfADeletedOneWithItsId) {
+  const auto only_plan = [](int id, Json edits) {
+    edits["plans"] = {{{"id", id}, {"name", "Plan"}, {"colour", "#00ffff"}}};
+    return edits;
+  };
+  server_.post("edits", only_plan(1, edits_to(2.8, 0.4)));
+  EXPECT_EQ(server_.run_job("plan", {{"plan", 1}}), nullptr);
+  for (const bool is_undone : {true, false}) {
+    server_.post("edits", only_plan(2, edits_to(2.4, 0.2)));
+    server_.post("edits", only_plan(1, is_undone ? edits_to(2.8, 0.4) : Json::object()));
+    EXPECT_EQ(server_.get("outcomes")["outcomes"].contains("1"), is_undone);
+  }
+}
+
+TEST_F(Served, CautionsOfAFaultOfTheMapAndOffersNoEmptyCommands) {
+  Json edits = edits_to(2.8, 0.4);
+  edits["zones"] = Json::parse(R"([{"type": "Feature", "properties": {"zone": "red"},
+    "geometry": {"type": "Polygon", "coordinates": [[[50, 50], [51, 50], [51, 51], [50, 50]]]}}])");
+  server_.post("edits", edits);
+  EXPECT_EQ(server_.run_job("plan", {{"plan", 1}}), nullptr);
+  EXPECT_THAT(download().at("text"), testing::ContainsRegex("CAUTION, check: .*off the map"));
+  server_.post("edits", edits_to(1.6, 0));
+  EXPECT_THAT(server_.run_job("plan", {{"plan", 1}}).dump(), HasSubstr("nothing to drive"));
+}
+
+TEST_F(Served, TakesAPlanWithDamagedFilesAsNotPlanned) {
+  server_.post("edits", edits_to(2.8, 0.4));
+  for (const auto& [name, key] : {std::pair("outcome.json", "warnings"), {"evaluation/evaluation.json", "chains"}}) {
+    EXPECT_EQ(server_.run_job("evaluate", {{"plan", 1}}), nullptr);
+    EXPECT_TRUE(outcome().contains("evaluation"));
+    const std::string file = work_ + "/served/plans/1/" + name;
+    Json damaged = read_json(file);
+    damaged.erase(key);
+    write_json(file, damaged);
+    EXPECT_THAT(download().value("error", ""), HasSubstr("plan a path first"));
+    must_run({"report", work_});
+  }
 }
 
 TEST_F(Served, RefusesEditsThatWouldOverwriteThoseOfAnotherTab) {
@@ -108,9 +167,15 @@ TEST_F(Served, KeepsTheOtherPlansWhenAProgramSendsOnlyARoute) {
   server_.post("edits", edits);
   EXPECT_EQ(server_.post("edits", edits_to(2.6, 0.3))["plans"][1]["points"][0]["x"], 2.4);
 
+  Json switched = server_.get("edits");
+  switched["selected"] = 7;
+  switched = server_.post("edits", switched);
+  EXPECT_EQ(switched["points"][0]["x"], 2.4);
+  EXPECT_EQ(switched["plans"][0]["points"][0]["x"], 2.6);
+
   // A line break in a name must not end the comment that holds it.
   EXPECT_EQ(server_.run_job("plan", {{"plan", 1}}), nullptr);
-  EXPECT_THAT(download().at("text"), testing::StartsWith("# East\\nside: "));
+  EXPECT_THAT(download().at("text"), testing::StartsWith("# East side: "));
 }
 
 TEST(StoredEvaluation, IsStaleOnceItsPlanIsOverwritten) {

@@ -125,7 +125,7 @@ function comparisonTable(terrain: Terrain, rover: Rover, columns: Column[]): HTM
     line("", head),
     hasPaths
       ? line(
-          `The path in white, and its runs. North is up; ${rounded(frame.north - frame.south)} m from top to bottom`,
+          `The path, white unless it is refused, and its runs. North is up; ${rounded(frame.north - frame.south)} m from top to bottom`,
           (column) => smallMap(terrain, frame, column),
         )
       : "",

@@ -65,7 +65,7 @@ function pathFigure(
   const tag: Mark = { place: placeOf(poseAlong(places, TAG_SHARE)), colour, look: "tag", label: title };
   if (refusal) {
     const line = { places, colour: outcome.stale ? STALE_COLOUR : ALARM_COLOUR, width: 2, dashed: true };
-    const chain = chainOf(outcome);
+    const chain = isSelected ? chainOf(outcome) : undefined;
     return joined([
       { lines: [line], marks: [{ ...tag, colour: line.colour }] },
       chain ? mishapFigure(terrain, chain) : {},

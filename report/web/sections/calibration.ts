@@ -10,6 +10,13 @@ const UNITS: Record<string, [number, string, number]> = {
   pixels: [1, " px", 2],
 };
 
+/** A part of one view is named VIEW/PART. */
+function partName(name: string, viewCount: number): string {
+  const slash = name.lastIndexOf("/");
+  const part = words(name.slice(slash + 1));
+  return slash < 0 || viewCount === 1 ? part : `${name.slice(0, slash)}: ${part}`;
+}
+
 export function showCalibration({ source, parameters, residuals, views, fit }: Calibration): void {
   const section = byId("calibration");
   if (source === "stated")
@@ -19,8 +26,9 @@ export function showCalibration({ source, parameters, residuals, views, fit }: C
   const moved = Object.entries(parameters).map(([name, { change, sigma, unit, determined }]) => {
     const [scale, suffix, digits] = UNITS[unit] ?? [1, "", 2];
     return [
-      words(name),
-      (scale * change).toFixed(digits) + suffix,
+      partName(name, Object.keys(views).length),
+      // Through a number, so that a tiny negative change does not read as -0.00.
+      Number((scale * change).toFixed(digits)).toFixed(digits) + suffix,
       (scale * sigma).toFixed(digits) + suffix,
       determined ? "" : "undetermined",
     ];

@@ -11,11 +11,11 @@ function accuracy({ dem, cell }: Report["verdict"]): [string, string] {
     ];
   }
   if (dem.median_sigma) return [millimetres(dem.median_sigma), `median height σ, ${cells}`];
-  return ["accuracy unknown", `a given DEM, ${cells}`];
+  return ["accuracy unknown", `the DEM came without a σ, ${cells}`];
 }
 
 function problemsOf(result: Result): string[] {
-  const name = `${result.kind} ${result.name}`;
+  const name = result.name === result.kind ? result.kind : `${result.kind} ${result.name}`;
   if (result.stale) return [`The ${name} is STALE: ${result.stale}.`];
   if (result.kind === "plan" && result.content.unseen_length) {
     return [`The ${name} drives ${metres(result.content.unseen_length)} on UNSEEN GROUND.`];

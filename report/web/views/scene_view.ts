@@ -215,13 +215,14 @@ export class SceneView implements View {
   private addSights(opening: Bounds, models: SceneModel[]): void {
     const choice = byId<HTMLSelectElement>("sight");
     for (const { model } of models) this.results.add(model);
-    choice.append(...["Whole map", ...models.map(({ name }) => name)].map((name) => element("option", {}, name)));
+    const names = ["the whole map", ...models.map(({ name }) => name)];
+    choice.append(element("option", { hidden: true }, "Look at…"), ...names.map((name) => element("option", {}, name)));
     choice.onchange = () => {
-      const chosen = models[choice.selectedIndex - 1];
+      const chosen = models[choice.selectedIndex - 2];
       if (chosen) this.lookAt(chosen.model);
       else this.lookOver(opening);
       // So that the same one can be chosen again.
-      choice.selectedIndex = -1;
+      choice.selectedIndex = 0;
     };
     this.lookOver(opening);
   }
