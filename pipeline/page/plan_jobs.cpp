@@ -5,17 +5,15 @@
 #include "pipeline/page/plan_outcomes.h"
 #include "pipeline/support/plan_output.h"
 #include "pipeline/support/planning.h"
+#include "pipeline/workspace/edits.h"
 
 namespace shadowline {
 namespace {
 
 api::PlanRequest request_for(const fs::path& root, const Json& route) {
-  const Json& start = route.at("start");
-  if (start.is_null() || route.at("points").empty())
-    throw InputError("set the start and place at least one point first");
-  return {.map = api::Path(root.string()),
-          .from = api::Place{start.at("x"), start.at("y"), start.at("heading").get<double>()},
-          .criteria = route.at("criteria").get<api::Weights>()};
+  const std::optional<api::Place> start = start_of_route(route);
+  if (!start || route.at("points").empty()) throw InputError("set the start and place at least one point first");
+  return {.map = api::Path(root.string()), .from = start, .criteria = route.at("criteria").get<api::Weights>()};
 }
 
 // By way of a file, so that they meet the checks of any other tour's.
@@ -41,6 +39,16 @@ Json obstructions_json(const PlanningMap& map, const api::PlanRequest& request, 
   return obstructions;
 }
 
+// Commands are relative, so they hold only for a rover that stands at the plan's start.
+void warn_of_start(const PlanningMap& map, const Endpoint& start, const Plan& plan) {
+  const std::optional<Pose2>& rover = map.rover_pose();
+  const double distance = rover ? (start.position - rover->position).norm() : 0;
+  if (distance > map.grid().finest()) warn("it starts {:.2f} m from where the cameras' rover stands", distance);
+  if (!start.heading) {
+    warn("the start has no heading, so the rover must face {:.1f}°", map.frame().degrees_in_map(plan.start.heading));
+  }
+}
+
 // Writes the plan and its commands, and returns the outcome without its warnings.
 Json plan_into(const fs::path& folder, const api::PlanRequest& request, const Json& route) {
   const PlanningMap map(request);
@@ -55,6 +63,7 @@ Json plan_into(const fs::path& folder, const api::PlanRequest& request, const Js
     for (const char* file : {kNamedPlanFile, kNamedCommandsFile}) fs::remove(folder / file);
     return outcome;
   }
+  warn_of_start(map, start, planned.tour.plan);
   remark_on(map, start, planned.tour.plan);
   const PlanReport report = report_of_plan(map, request, planned.tour, options.max_length);
   for (const char* file : {kNamedPlanFile, kNamedCommandsFile}) write_plan_or_commands(folder / file, report);

@@ -10,9 +10,9 @@
 namespace shadowline {
 namespace {
 
-std::set<fs::path> plan_folders(const fs::path& root) {
+std::set<fs::path> folders_in(const fs::path& parent) {
   boost::system::error_code no_folder;
-  return {fs::directory_iterator(root / kNamedPlansFolder, no_folder), {}};
+  return {fs::directory_iterator(parent, no_folder), {}};
 }
 
 // Null for one that is missing or damaged: planning or evaluating again mends both.
@@ -29,15 +29,6 @@ bool has_its_commands(const fs::path& folder, const Json& outcome) {
   return outcome.contains("commands") && fs::is_regular_file(file) && outcome["commands"] == hash_file(file);
 }
 
-// Null unless it is of the outcome's commands on the outcome's map.
-Json evaluation_of(const fs::path& folder, const Json& outcome) {
-  if (!has_its_commands(folder, outcome)) return nullptr;
-  Json evaluation = read_if_sound(folder / kNamedEvaluationFolder / "evaluation.json");
-  const bool belongs = evaluation.is_object() && evaluation["map"] == outcome.value("map", Json()) &&
-                       evaluation["commands"] == Json::array({outcome["commands"]});
-  return belongs ? evaluation : Json();
-}
-
 Json staleness_of(const fs::path& folder, const Json& outcome, const Json& route, const std::string& map_digest) {
   if (outcome.value("route", Json()) != route) return "it is from before the last edits";
   if (outcome.value("map", Json()) != map_digest) return "it was made on an older map";
@@ -48,10 +39,10 @@ Json staleness_of(const fs::path& folder, const Json& outcome, const Json& route
 // Throws a JSON error if a file lacks a key.
 Json judged(const fs::path& folder, Json outcome, const Json& route, const std::string& map_digest) {
   outcome["stale"] = staleness_of(folder, outcome, route, map_digest);
-  const Json evaluation = outcome["stale"].is_null() ? evaluation_of(folder, outcome) : Json();
-  if (!evaluation.is_null()) {
-    outcome["evaluation"] = evaluation;
-    outcome["tracks"] = read_if_sound(folder / kNamedEvaluationFolder / "tracks.json")["chains"];
+  const fs::path evaluated = outcome["stale"].is_null() ? evaluation_folder_for(folder, outcome) : fs::path();
+  if (!evaluated.empty()) {
+    outcome["evaluation"] = read_if_sound(evaluated / "evaluation.json");
+    outcome["tracks"] = read_if_sound(evaluated / "tracks.json")["chains"];
   }
   outcome["verdict"] = plan_verdict(outcome);
   return outcome;
@@ -67,6 +58,19 @@ void remove_outcome(const fs::path& root, const fs::path& folder) {
 }  // namespace
 
 fs::path folder_of_plan(const fs::path& root, int id) { return root / kNamedPlansFolder / std::to_string(id); }
+
+fs::path evaluation_folder_for(const fs::path& folder, const Json& outcome) {
+  if (!has_its_commands(folder, outcome)) return {};
+  std::vector<fs::path> candidates = {folder};
+  std::ranges::copy(folders_in(folder.parent_path()), std::back_inserter(candidates));
+  for (const fs::path& candidate : candidates) {
+    Json evaluation = read_if_sound(candidate / kNamedEvaluationFolder / "evaluation.json");
+    const bool belongs = evaluation.is_object() && evaluation["map"] == outcome.value("map", Json()) &&
+                         evaluation["commands"] == Json::array({outcome["commands"]});
+    if (belongs) return candidate / kNamedEvaluationFolder;
+  }
+  return {};
+}
 
 Json plan_outcome(const fs::path& root, const Json& edits, int id, const std::string& map_digest) {
   const Json route = route_of(edits, id);
@@ -94,7 +98,7 @@ Json plan_outcomes(const fs::path& root, const Json& edits, const std::string& m
 
 std::vector<fs::path> outcome_files(const fs::path& root) {
   std::vector<fs::path> files;
-  for (const fs::path& folder : plan_folders(root)) {
+  for (const fs::path& folder : folders_in(root / kNamedPlansFolder)) {
     for (const fs::path& file : {folder / kOutcomeFile, folder / kNamedEvaluationFolder / "evaluation.json"}) {
       if (fs::is_regular_file(file)) files.push_back(file);
     }
@@ -116,7 +120,7 @@ void remove_inherited_outcomes(const fs::path& root, const Json& earlier_edits, 
 }
 
 void remove_orphaned_outcomes(const fs::path& root, const Json& edits) {
-  std::set<fs::path> orphans = plan_folders(root);
+  std::set<fs::path> orphans = folders_in(root / kNamedPlansFolder);
   for (const Json& plan : edits.at("plans")) orphans.erase(folder_of_plan(root, plan.at("id")));
   for (const fs::path& folder : orphans) remove_outcome(root, folder);
 }

@@ -17,6 +17,9 @@ constexpr const char* kNamedCommandsFile = "commands.yaml";
 constexpr const char* kNamedEvaluationFolder = "evaluation";
 
 fs::path folder_of_plan(const fs::path& root, int id);
+// For the outcome in a plan's folder: where its commands were evaluated on its map. Empty if they were not. Another
+// plan's evaluation counts too, so that the copy of a ruled-out plan is ruled out.
+fs::path evaluation_folder_for(const fs::path& folder, const Json& outcome);
 
 // The plan's outcome, or null if it was never planned or its files are damaged. These keys are added:
 // - `stale`: null, or why the outcome is not that of these edits on the map with this digest;

@@ -24,7 +24,7 @@ Json refusal_of(const Json& outcome) {
 Json cautions_of(const Json& outcome) {
   Json cautions = Json::array();
   if (!outcome.at("stale").is_null() || !outcome.contains("plan")) return cautions;
-  const auto add = [&](const char* label, const std::string& text) {
+  const auto add = [&](const std::string& label, const std::string& text) {
     cautions.push_back({{"label", label}, {"text", text}});
   };
   const Json& plan = outcome["plan"];
@@ -32,7 +32,9 @@ Json cautions_of(const Json& outcome) {
   if (chain.is_null()) {
     add("not evaluated", "its risk is not known");
   } else if (const double share = chain.at("mishap_probability"); share > 0 && chain.at("ruled_out").is_null()) {
-    add("mishaps", fmt::format("{:.3g}% of its runs have a mishap", 100 * share));
+    const int runs = outcome["evaluation"].at("runs");
+    const std::string count = fmt::format("{:.0f} of {} runs", share * runs, runs);
+    add("mishaps in " + count, "it has a mishap in " + count);
   }
   if (const double length = plan.at("unseen_length"); length > 0) {
     add("unseen ground", fmt::format("it drives {:.2f} m on ground that no camera saw", length));
@@ -72,9 +74,9 @@ Json commands_download(const std::string& plan_name, const Json& outcome, const 
     throw InputError("{} has no commands to download ({}): {}", plan_name, refusal["label"].get<std::string>(),
                      refusal["text"].get<std::string>());
   }
-  std::string head =
-      comment_line(fmt::format("{}: {:.2f} m, on the map {}", plan_name, outcome.at("plan").at("length").get<double>(),
-                               outcome.at("map").get<std::string>()));
+  std::string head = comment_line(
+      fmt::format("{}: {:.2f} m for {}, on the map {}", plan_name, outcome.at("plan").at("length").get<double>(),
+                  outcome["plan"].at("rover").get<std::string>(), outcome.at("map").get<std::string>()));
   if (const Json chain = evaluated_chain(outcome); !chain.is_null()) {
     head += comment_line(fmt::format("Risk {:.2f} in {} runs", chain.at("risk").get<double>(),
                                      outcome["evaluation"].at("runs").get<int>()));

@@ -14,14 +14,14 @@ constexpr const char* kCopiedEvaluation = "served/evaluation";
 
 Record record_of_copies(const fs::path& root) { return {root / "served", ".copies-record.json"}; }
 
-// Relative to the plan's folder.
-std::vector<std::string> files_to_copy(const fs::path& folder, const Json& outcome) {
-  std::vector<std::string> files = {kNamedPlanFile};
-  if (outcome.at("verdict").at("refusal").is_null()) files.emplace_back(kNamedCommandsFile);
+// By the copies' names in served/.
+std::map<std::string, fs::path> originals_of(const fs::path& folder, const Json& outcome) {
+  std::map<std::string, fs::path> files = {{kNamedPlanFile, folder / kNamedPlanFile}};
+  if (outcome.at("verdict").at("refusal").is_null()) files[kNamedCommandsFile] = folder / kNamedCommandsFile;
   if (!outcome.contains("evaluation")) return files;
-  for (const fs::directory_entry& file : fs::directory_iterator(folder / kNamedEvaluationFolder)) {
+  for (const fs::directory_entry& file : fs::directory_iterator(evaluation_folder_for(folder, outcome))) {
     const fs::path name = file.path().filename();
-    if (!name.string().starts_with('.')) files.push_back((kNamedEvaluationFolder / name).string());
+    if (!name.string().starts_with('.')) files[(kNamedEvaluationFolder / name).string()] = file.path();
   }
   return files;
 }
@@ -31,13 +31,12 @@ std::vector<std::string> files_to_copy(const fs::path& folder, const Json& outco
 void make_served_copies(const WorkDirectory& work, int id, const Json& outcome) {
   remove_served_copies(work.root());
   if (!outcome.contains("plan") || !outcome.at("stale").is_null()) return;
-  const fs::path folder = folder_of_plan(work.root(), id);
-  const std::vector<std::string> files = files_to_copy(folder, outcome);
+  const std::map<std::string, fs::path> originals = originals_of(folder_of_plan(work.root(), id), outcome);
   // An older evaluation and older commands must not lie beside the new plan.
   std::set<std::string> replaced = {kNamedCommandsFile, "evaluation/evaluation.json"};
-  replaced.insert(files.begin(), files.end());
+  for (const auto& [name, original] : originals) replaced.insert(name);
   record_of_copies(work.root()).produce(Json::object(), {replaced.begin(), replaced.end()}, [&] {
-    for (const std::string& file : files) write_bytes(work / "served" / file, read_bytes(folder / file));
+    for (const auto& [name, original] : originals) write_bytes(work / "served" / name, read_bytes(original));
     return Json{{"is_evaluated", outcome.contains("evaluation")}};
   });
   // So that `status` says when a command has outdated them.

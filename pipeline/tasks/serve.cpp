@@ -60,7 +60,8 @@ class ServedDirectory {
 
   Json outcomes() {
     const std::string map = current_digest(opened());
-    return {{"map", map}, {"outcomes", plan_outcomes(root_, edits(), map)}};
+    const Json all = edits();
+    return {{"map", map}, {"revision", all.at("revision")}, {"outcomes", plan_outcomes(root_, all, map)}};
   }
 
   // It judges the plan anew, since the map or the edits may have changed behind the page.

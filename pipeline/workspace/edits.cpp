@@ -16,9 +16,10 @@ Json checked_route(const Json& edits) {
                {"points", Json::array()},
                {"in_order", edits.value("in_order", false)}};
   if (const Json start = edits.value("start", Json()); !start.is_null()) {
+    const Json heading = start.value("heading", Json(0.0));
     plan["start"] = {{"x", start.at("x").get<double>()},
                      {"y", start.at("y").get<double>()},
-                     {"heading", start.value("heading", 0.0)}};
+                     {"heading", heading.is_null() ? heading : Json(heading.get<double>())}};
   }
   api::PlanRequest unused;
   const Options options = plan_options(unused);
@@ -148,14 +149,19 @@ Json route_of(const Json& edits, int id) {
   throw InputError("there is no plan with the id {}", id);
 }
 
+std::optional<api::Place> start_of_route(const Json& route) {
+  const Json& start = route.at("start");
+  if (start.is_null()) return std::nullopt;
+  api::Place place{start.at("x"), start.at("y")};
+  if (!start.at("heading").is_null()) place.heading = start["heading"].get<double>();
+  return place;
+}
+
 void fill_from_edits(const fs::path& root, api::PlanRequest& request) {
   // A start and a goal make a plan of its own, which no edit changes.
   if ((request.from && request.to) || !fs::exists(root / kPlanEdits)) return;
   const Json edits = read_edits(root);
-  const Json& start = edits["start"];
-  if (!request.from && !start.is_null()) {
-    request.from = api::Place{start["x"], start["y"], start["heading"].get<double>()};
-  }
+  if (!request.from) request.from = start_of_route(edits);
   if (!request.to && request.points.empty() && !edits["points"].empty()) request.points = (root / kPlanEdits).string();
   if (!request.criteria) request.criteria = edits["criteria"].get<api::Weights>();
 }

@@ -23,6 +23,8 @@ Json read_edits(const fs::path& root, const std::optional<Pose2>& rover_pose = {
 void write_edits(const fs::path& root, const Grid& grid, const Json& edits, const std::optional<Pose2>& rover_pose);
 // That plan's route, with the `zones`. Throws `InputError` if the edits have no such plan.
 Json route_of(const Json& edits, int id);
+// A start whose heading is null leaves that to the planner.
+std::optional<api::Place> start_of_route(const Json& route);
 // Fills in what the request leaves out from the edits of the work directory `root`.
 void fill_from_edits(const fs::path& root, api::PlanRequest& request);
 

@@ -3,6 +3,9 @@ import type { Bounds, Detail, Edits, Outcomes } from "./types";
 
 type Job = { running: boolean; progress: string; error: string | null };
 
+/** The server's own error message. */
+export class Refusal extends Error {}
+
 // Short enough not to be felt after a plan that takes half a second.
 const POLL_MILLISECONDS = 100;
 
@@ -15,17 +18,20 @@ async function call<Answer>(route: string, body?: unknown): Promise<Answer> {
     throw new Error("The server does not answer: start `shadowline serve` again.");
   });
   const answer = await response.json();
-  if (!response.ok) throw new Error(answer.error);
+  if (!response.ok) throw new Refusal(answer.error);
   return answer;
 }
 
 /** Null where the page is opened from disk, or some other web server hands it out. */
-export const loadEdits = () =>
-  location.protocol === "file:" ? Promise.resolve(null) : call<Edits>("edits").catch(() => null);
+export async function loadEdits(): Promise<Edits | Refusal | null> {
+  if (location.protocol === "file:") return null;
+  return call<Edits>("edits").catch((error) => (error instanceof Refusal && error.message ? error : null));
+}
+
 /** The server refuses them unless its own still have the revision that they replace. */
 export const saveEdits = (edits: Edits, replaces: string | undefined) => call<Edits>("edits", { ...edits, replaces });
 /** `map` is the digest of the directory's map, and empty if that is stale. */
-export const loadOutcomes = () => call<{ map: string; outcomes: Outcomes }>("outcomes");
+export const loadOutcomes = () => call<{ map: string; revision: string; outcomes: Outcomes }>("outcomes");
 export const loadCommands = (plan: number, commands: string | undefined) =>
   call<{ name: string; text: string }>("commands", { plan, commands });
 export const loadDetail = (area: Bounds) => call<Detail>("detail", area);

@@ -23,14 +23,39 @@ export function shape(
   return made;
 }
 
-/** If a control in `parent` has the focus, the new one with its name or its label gets it. */
-export function replaceKeepingFocus(parent: HTMLElement, ...children: Node[]): void {
+// What the pointer is holding down, and the replacements that wait for its release.
+let pressed: Node | null = null;
+const postponed = new Map<HTMLElement, Node[]>();
+addEventListener("pointerdown", ({ target }) => {
+  pressed = target as Node;
+});
+for (const release of ["pointerup", "pointercancel"]) {
+  addEventListener(release, () =>
+    // After the click.
+    setTimeout(() => {
+      pressed = null;
+      for (const [parent, children] of postponed) replaceControls(parent, ...children);
+    }),
+  );
+}
+
+/**
+ * If a control in `parent` has the focus, the new one with its name or its label gets it. One that is being pressed
+ * stays until its click, which it would otherwise lose.
+ */
+export function replaceControls(parent: HTMLElement, ...children: Node[]): void {
+  postponed.delete(parent);
+  if (parent.contains(pressed)) {
+    postponed.set(parent, children);
+    return;
+  }
   const keyOf = (control: Element) => control.getAttribute("name") ?? control.ariaLabel;
   const focused = document.activeElement;
   const key = focused && parent.contains(focused) ? keyOf(focused) : null;
   parent.replaceChildren(...children);
-  const control = [...parent.querySelectorAll<HTMLElement>("input, button")].find((one) => key && keyOf(one) === key);
-  control?.focus();
+  if (!key) return;
+  const control = [...parent.querySelectorAll<HTMLElement>("input, button")].find((one) => keyOf(one) === key);
+  (control ?? parent).focus();
   if (control instanceof HTMLInputElement) control.select();
 }
 
@@ -46,6 +71,11 @@ export const button = (text: string, onclick: () => void, properties: Partial<HT
 export const capitalised = (text: string) => text.charAt(0).toUpperCase() + text.slice(1);
 export const metres = (length: number | undefined) => (length === undefined ? "" : `${length.toFixed(2)} m`);
 export const percent = (share: number) => `${Math.round(100 * share)}%`;
+/** In the map's own unit, to about a centimetre. */
+export function placeText(place: number[]): string {
+  const [metresPerUnit] = window.SHADOWLINE.map.metresPerUnit;
+  return place.map((value) => value.toFixed(2 + Math.max(Math.round(Math.log10(metresPerUnit)), 0))).join(", ");
+}
 export const words = (name: string) => name.replaceAll("_", " ");
 export const rounded = (value: number) =>
   (Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(3))).toLocaleString("en");

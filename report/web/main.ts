@@ -1,8 +1,8 @@
 import "leaflet/dist/leaflet.css";
 import "./style.css";
 import "./workspace.css";
-import { loadEdits } from "./api";
-import { byId, element } from "./dom";
+import { Refusal, loadEdits } from "./api";
+import { byId, element, note } from "./dom";
 import { Terrain } from "./ground/terrain";
 import { goLive } from "./plans/live";
 import { PlanBook } from "./plans/plan_book";
@@ -44,7 +44,8 @@ async function show(report: Report): Promise<void> {
   byId("site-name").textContent = report.name;
   showSections(report);
 
-  const edits = await loadEdits();
+  const answer = await loadEdits();
+  const edits = answer instanceof Refusal ? null : answer;
   document.body.classList.toggle("served", edits !== null);
   const terrain = await Terrain.load(report.map, edits !== null);
   const workspace = new Workspace(report, terrain, edits !== null);
@@ -66,6 +67,8 @@ async function show(report: Report): Promise<void> {
 
   if (edits) {
     await goLive(report, edits, workspace, toolbar, profiles);
+  } else if (answer instanceof Refusal) {
+    byId("verdict").append(note(`The plans cannot be shown: ${answer.message}`, "error"));
   } else {
     const book = new PlanBook(report.plans.edits, report.plans.outcomes, report.map.digest);
     const { plans, zones } = book.draft;

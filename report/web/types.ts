@@ -201,7 +201,8 @@ export interface Zone {
   geometry: { type: string; coordinates: Place[][] };
 }
 export interface Route {
-  start: { x: number; y: number; heading: number } | null;
+  /** Without a heading, the planner chooses one. */
+  start: { x: number; y: number; heading: number | null } | null;
   criteria: Record<string, number>;
   points: Point[];
   in_order: boolean;

@@ -15,7 +15,10 @@ await withPage(process.argv[2], async (page) => {
   await clickAt("point", [2.8, 0.4]);
   await fill("Waypoint 1 name", "<b>rock</b>");
   await fill("Waypoint 1 comment", "<img src=x>");
-  assert.equal(await press(page, "#do-plan"), "Not evaluated");
+  assert.equal(await press(page, "#do-plan"), "Not evaluated, check");
+  assert.match(await page.textContent("#outcome"), /no heading, so the rover must face 1\d\.\d°/);
+  await fill("Start heading", "0");
+  assert.equal(await verdict(page), "Not evaluated");
   assert.match((await download(page)).text, /delta_position/);
   assert.match(await press(page, "#do-evaluate"), /^Risk/);
 
@@ -34,7 +37,7 @@ await withPage(process.argv[2], async (page) => {
 
   // A zone over the goal outdates the plan, and then leaves it no path.
   await typePlaces(page, "zone", [2.7, 0.2], [3.1, 0.2], [3.1, 0.6], [2.7, 0.6]);
-  assert.equal(await press(page, "#tool-zone"), "STALE");
+  assert.equal(await verdict(page), "STALE");
   assert.ok(await page.isDisabled("#download"));
   await Promise.all([page.waitForEvent("load"), page.click("#do-plan")]);
   await page.waitForSelector("body[data-ready]");
@@ -49,4 +52,18 @@ await withPage(process.argv[2], async (page) => {
   assert.match(await page.textContent("#outcome"), /<b>rock<\/b>/);
   await page.mouse.move(...(await screenOf(page, 2.9, 0.4)));
   assert.match(await page.textContent("#readout"), /operator/);
+
+  // The click that ends the typing must not be lost.
+  await press(page, "#copy-plan");
+  await page.fill("#plan-name", "West");
+  await page.click("#plan-list >> text=Plan A", { delay: 150 });
+  await page.waitForSelector('.plan[aria-current="true"] >> text=Plan A');
+
+  // The page notices by itself that a program has changed the plans.
+  assert.match(await press(page, "#do-evaluate"), /^Risk/);
+  const route = `${process.argv[2]}api/edits`;
+  const edits = await (await fetch(route)).json();
+  await fetch(route, { method: "POST", body: JSON.stringify({ ...edits, criteria: { tether: 1 } }) });
+  await page.waitForSelector("#plan-verdict >> text=STALE");
+  assert.match(await page.textContent("#save-error"), /changed elsewhere/);
 });

@@ -45,8 +45,7 @@ await withPage(process.argv[2], async (page) => {
   assert.match(firstRisk, /^Risk 0\.\d\d.*unseen ground/);
 
   // A copy goes elsewhere. From the drag on, the page never has a risk for it.
-  await press(page, "#copy-plan");
-  await press(page, "#do-evaluate");
+  assert.equal(await press(page, "#copy-plan"), firstRisk);
   await drag(page, await screenOfMark(page, "#map .dot"), await screenOf(page, ...other));
   const aboutPlan = page.locator('#plan-verdict, #outcome, #download, .plan[aria-current="true"]');
   assert.doesNotMatch(String(await aboutPlan.allTextContents()), /Risk/);

@@ -8,6 +8,7 @@ await withPage(process.argv[2], async (page) => {
   assert.equal(await press(page, "#do-evaluate"), "RULED OUT");
   await reload(page);
   assert.equal(await verdict(page), "RULED OUT");
+  assert.equal(await press(page, "#copy-plan"), "RULED OUT");
   assert.equal(await page.textContent("#download"), "No download: ruled out");
   assert.ok(await page.isDisabled("#download"));
 });

@@ -151,6 +151,18 @@ TEST_F(Served, TakesAPlanWithDamagedFilesAsNotPlanned) {
   }
 }
 
+TEST_F(Served, GivesAPlanTheEvaluationOfAnotherWithTheSameCommands) {
+  Json edits = edits_to(2.8, 0.4);
+  Json copy = edits;
+  copy.update({{"id", 2}, {"name", "Copy"}, {"colour", "#ff00ff"}});
+  edits["plans"] = {{{"id", 1}, {"name", "Original"}, {"colour", "#00ffff"}}, copy};
+  server_.post("edits", edits);
+  EXPECT_EQ(server_.run_job("plan", {{"plan", 1}}), nullptr);
+  EXPECT_FALSE(outcome().contains("evaluation"));
+  EXPECT_EQ(server_.run_job("evaluate", {{"plan", 2}}), nullptr);
+  EXPECT_EQ(outcome().at("evaluation"), read_json(work_ + "/served/plans/2/evaluation/evaluation.json"));
+}
+
 TEST_F(Served, RefusesEditsThatWouldOverwriteThoseOfAnotherTab) {
   Json edits = edits_to(2.8, 0.4);
   edits["replaces"] = server_.get("edits").at("revision");

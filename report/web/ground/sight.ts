@@ -1,5 +1,5 @@
-// Where lines of sight meet the ground. A line that ends on ground without a height has no answer: the page never
-// picks what lies behind a gap instead.
+// Where lines of sight meet the ground. A line that sinks below the ground within a gap in the heights has no
+// answer. One that passes over a gap goes on, whatever may stand there unmeasured.
 import type { Place, Triple } from "../types";
 import { between, cornersOf, distance, wrapped } from "./geometry";
 import type { Terrain } from "./terrain";

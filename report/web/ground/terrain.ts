@@ -7,7 +7,7 @@ import { type Values, loadValues } from "./values";
 const LONGEST_LINEAR_UNIT = 1000;
 
 /** Who asks for detail. Each keeps one area of it. */
-type DetailUser = "map" | "photo" | "profile";
+type DetailUser = "map" | "photo" | "profile" | "comparison";
 
 /** The map's numbers, at places in metres. The server can add every cell of small areas of a reduced map. */
 export class Terrain {

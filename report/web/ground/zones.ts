@@ -1,6 +1,7 @@
 // The zones as a tint through which the ground shows.
 import { canvasOf } from "../dom";
 import type { Bounds, Legend } from "../types";
+import { longerSide } from "./geometry";
 import type { Terrain } from "./terrain";
 
 export const UNSEEN_COLOUR = "#7c6cf0";
@@ -39,10 +40,10 @@ export const zoneOf = (terrain: Terrain, x: number, y: number) => zoneNumbered(t
 
 export const ZONE_LEGEND: Legend = {
   classes: [
-    { label: "safe", colour: "#b8ecc4", pattern: "plain" },
-    { label: "with care", colour: "#f0a030", pattern: "dots" },
-    { label: "only at some headings", colour: "#f5cccc", pattern: "plain" },
-    { label: "forbidden to the rover's centre", colour: "#d66", pattern: "stripes" },
+    { label: "green: safe", colour: "#b8ecc4", pattern: "plain" },
+    { label: "orange: with care", colour: "#f0a030", pattern: "dots" },
+    { label: "red, open at some headings", colour: "#f5cccc", pattern: "plain" },
+    { label: "red: no place for the rover's centre", colour: "#d66", pattern: "stripes" },
     { label: "unseen, taken as safe", colour: UNSEEN_COLOUR, pattern: "plain" },
   ],
 };
@@ -74,13 +75,16 @@ export function zonePicture(
   return context.canvas;
 }
 
-/** Seen from above, with a pixel for each cell that the page has. */
-export function zonesFromAbove(terrain: Terrain, { west, south, east, north }: Bounds): HTMLCanvasElement {
-  // With fewer along the longer side, the patterns would be coarse.
+/** Along the longer side of a picture that has a pixel for each cell that the page has. */
+function pixelsFor({ map }: Terrain, area: Bounds): number {
+  // With fewer, the patterns would be coarse.
   const FEWEST_PIXELS = 800;
-  const side = Math.max(east - west, north - south);
-  const pixel = Math.max(Math.min(terrain.map.cell, side / FEWEST_PIXELS), side / terrain.map.sideInCells);
-  const pixels = (length: number) => Math.max(Math.round(length / pixel), 1);
+  return Math.min(Math.max(longerSide(area) / map.cell, FEWEST_PIXELS), map.sideInCells);
+}
+
+export function zonesFromAbove(terrain: Terrain, area: Bounds, side = pixelsFor(terrain, area)): HTMLCanvasElement {
+  const { west, south, east, north } = area;
+  const pixels = (length: number) => Math.max(Math.round((side * length) / longerSide(area)), 1);
   return zonePicture(pixels(east - west), pixels(north - south), (across, down) =>
     terrain.at("zone", west + across * (east - west), north - down * (north - south)),
   );

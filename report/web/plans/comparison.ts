@@ -1,14 +1,15 @@
 // The named plans side by side: each on the same piece of the map with its Monte Carlo tracks, above its figures.
 import { byId, element, metres, percent, rounded, shape } from "../dom";
-import { boundsAround } from "../ground/geometry";
+import { boundsAround, centreOf, longerSide } from "../ground/geometry";
 import { reachOf } from "../ground/stance";
 import type { Terrain } from "../ground/terrain";
+import { zonesFromAbove } from "../ground/zones";
 import { profileAlong, stanceFigures } from "../tools/profile";
 import type { Bounds, Chain, Outcome, Place, Plan, Rover } from "../types";
 import { type Line, OUTLINE_COLOUR, footprint } from "../views/figure";
 import type { NamedPlan, PlanBook } from "./plan_book";
 import { planFigure, spreadFigure } from "./plan_figures";
-import { chainOf, mainRiskOf, statusLine, statusOf } from "./status";
+import { chainOf, mainRiskOf, mishapCount, statusLine, statusOf } from "./status";
 
 /** A stale plan has none of the last three. */
 type Column = {
@@ -19,6 +20,9 @@ type Column = {
   chain?: Chain;
   stance?: ReturnType<typeof stanceFigures>;
 };
+
+// As in style.css.
+const SMALL_MAP_PIXELS = 320;
 
 // One that is ruled out has only its reference run.
 const ofRuns =
@@ -33,7 +37,7 @@ const ROWS: Record<string, (column: Column) => string | undefined> = {
   "Least clearance": ({ stance }) => stance?.clearance,
   "Risk, 95% interval": ofRuns(({ confidence }) => confidence.risk.map((end) => end.toFixed(2)).join(" to ")),
   "Main risk": ({ chain }) => chain && (chain.ruled_out ?? mainRiskOf(chain)),
-  Mishaps: ofRuns((chain) => percent(chain.mishap_probability ?? 0)),
+  Mishaps: ({ chain, outcome }) => (chain && !chain.ruled_out ? mishapCount(outcome) : undefined),
   "Collisions, level 1 / 2 / 3": ofRuns(({ collision_probability: { l1, l2, l3 } }) =>
     [l1, l2, l3].map(percent).join(" / "),
   ),
@@ -61,12 +65,12 @@ function columnOf(terrain: Terrain, rover: Rover, named: NamedPlan, outcome: Out
     lines,
     plan,
     chain: chainOf(outcome),
-    stance: plan && stanceFigures(profileAlong(terrain, rover, poses)),
+    stance: plan && stanceFigures(rover, profileAlong(terrain, rover, poses)),
   };
 }
 
 // The drawing's y runs southward. Its places are counted from the frame's corner, since SVG has only floats.
-function smallMap({ map }: Terrain, frame: Bounds, { named, lines }: Column): SVGElement {
+function smallMap({ map }: Terrain, frame: Bounds, zones: string, { named, lines }: Column): SVGElement {
   const local = ([x, y]: Place): Place => [x - frame.west, frame.north - y];
   const [x, y] = local([map.bounds.west, map.bounds.north]);
   const size = { width: map.bounds.east - map.bounds.west, height: map.bounds.north - map.bounds.south };
@@ -77,7 +81,10 @@ function smallMap({ map }: Terrain, frame: Bounds, { named, lines }: Column): SV
     href: map.layers[0]?.image ?? "",
     preserveAspectRatio: "none",
     opacity: 0.55,
+    class: "grey",
   });
+  const side = frame.east - frame.west;
+  const tint = shape("image", { width: side, height: side, href: zones, preserveAspectRatio: "none" });
   const strokes = lines.map(({ places, colour, width, opacity = 1, dashed }) =>
     shape("polyline", {
       points: places.map(local).join(" "),
@@ -87,21 +94,22 @@ function smallMap({ map }: Terrain, frame: Bounds, { named, lines }: Column): SV
       "stroke-dasharray": dashed ? "5 7" : "none",
     }),
   );
-  const viewBox = `0 0 ${frame.east - frame.west} ${frame.north - frame.south}`;
+  const viewBox = `0 0 ${side} ${side}`;
   const attributes = {
     viewBox,
     role: "img",
     "aria-label": `${named.name} and its runs`,
     style: `background: ${OUTLINE_COLOUR}`,
   };
-  return shape("svg", attributes, ground, ...strokes);
+  return shape("svg", attributes, ground, tint, ...strokes);
 }
 
 function comparisonTable(terrain: Terrain, rover: Rover, columns: Column[]): HTMLElement {
-  const frame = boundsAround(
+  const content = boundsAround(
     columns.flatMap(({ lines }) => lines.flatMap(({ places }) => places)),
     reachOf(rover) / 2,
   );
+  const frame = boundsAround([centreOf(content)], longerSide(content) / 2);
   const line = (title: string, cellOf: (column: Column) => Node | string) =>
     element(
       "tr",
@@ -119,6 +127,7 @@ function comparisonTable(terrain: Terrain, rover: Rover, columns: Column[]): HTM
     );
   };
   const hasPaths = columns.some(({ lines }) => lines.length);
+  const zones = hasPaths ? zonesFromAbove(terrain, frame, SMALL_MAP_PIXELS).toDataURL() : "";
   return element(
     "table",
     {},
@@ -126,7 +135,7 @@ function comparisonTable(terrain: Terrain, rover: Rover, columns: Column[]): HTM
     hasPaths
       ? line(
           `The path, white unless it is refused, and its runs. North is up; ${rounded(frame.north - frame.south)} m from top to bottom`,
-          (column) => smallMap(terrain, frame, column),
+          (column) => smallMap(terrain, frame, zones, column),
         )
       : "",
     ...Object.entries(ROWS).map(([title, textOf]) => line(title, (column) => textOf(column) ?? "–")),
@@ -136,6 +145,18 @@ function comparisonTable(terrain: Terrain, rover: Rover, columns: Column[]): HTM
 export function showComparison(terrain: Terrain, rover: Rover, book: PlanBook): void {
   // A column takes a profile to make, so it is kept for as long as its plan and outcome stay.
   let kept = new Map<string, Column>();
+  const show = () => byId("comparison-table").replaceChildren(comparisonTable(terrain, rover, [...kept.values()]));
+  // On a reduced map, a column is made again when the server has sent every cell under its path.
+  const refine = async (columns: [string, Column][]) => {
+    for (const [key, { named, outcome, plan }] of columns) {
+      const places = plan?.path.map((pose) => terrain.metres(pose));
+      const detail = places && (await terrain.refine("comparison", boundsAround(places, reachOf(rover))));
+      if (!detail || !kept.has(key)) continue;
+      kept.set(key, columnOf(terrain, rover, named, outcome));
+      show();
+    }
+  };
+  let refining = Promise.resolve();
   book.watch(() => {
     const { plans } = book.draft;
     byId("comparison").hidden = plans.length < 2;
@@ -146,7 +167,9 @@ export function showComparison(terrain: Terrain, rover: Rover, book: PlanBook): 
       const key = JSON.stringify([named, outcome?.commands, outcome?.verdict, outcome?.evaluation]);
       return [key, kept.get(key) ?? columnOf(terrain, rover, named, outcome)];
     });
+    const fresh = entries.filter(([key]) => !kept.has(key));
     kept = new Map(entries);
-    byId("comparison-table").replaceChildren(comparisonTable(terrain, rover, [...kept.values()]));
+    show();
+    refining = refining.then(() => refine(fresh));
   });
 }

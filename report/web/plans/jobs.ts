@@ -12,20 +12,22 @@ export function say(text: string, className = ""): void {
 export class Jobs {
   private readonly waiting: Job[] = [];
   private isWorking = false;
+  private mustUpdate = false;
 
   constructor(private readonly book: PlanBook) {}
 
   add(job: Job): void {
     if (!this.waiting.some(({ name, plan }) => name === job.name && plan === job.plan)) this.waiting.push(job);
-    if (!this.isWorking) this.work(false);
+    if (!this.isWorking) this.work();
   }
 
   /** Renews the map and the report, and loads that. */
   update(): void {
-    if (!this.isWorking) this.work(true);
+    this.mustUpdate = true;
+    if (!this.isWorking) this.work();
   }
 
-  private async work(mustUpdate: boolean): Promise<void> {
+  private async work(): Promise<void> {
     this.isWorking = true;
     byId("planning").ariaBusy = "true";
     try {
@@ -33,10 +35,13 @@ export class Jobs {
       for (let job = this.waiting.shift(); job; job = this.waiting.shift()) error = (await this.run(job)) || error;
       say(error, "error");
       // A plan that was made on a newer map than the page's cannot be shown until the page has that map.
-      if (mustUpdate || (!this.book.isMapCurrent && !error)) return await this.reload();
+      if (this.mustUpdate || (!this.book.isMapCurrent && !error)) return await this.reload();
     } catch (failure) {
       this.waiting.length = 0;
-      say((failure as Error).message, "error");
+      this.mustUpdate = false;
+      const { message } = failure as Error;
+      // The page shows that one already.
+      say(message === this.book.saveError ? "" : message, "error");
     }
     this.isWorking = false;
     byId("planning").ariaBusy = "false";

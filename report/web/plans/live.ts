@@ -23,13 +23,32 @@ function planAfterEdits(book: PlanBook, jobs: Jobs): void {
     const earlier = before;
     before = draft;
     if (draft === earlier) return;
+    say("");
     const route = earlier.plans.find(({ id }) => id === selected.id)?.route;
     const isChanged = !areEqual(route, selected.route) && areEqual(earlier.zones, draft.zones);
-    // A copy has no outcome yet.
-    const wasPlanned = book.outcomeOf(selected) !== undefined || route === undefined;
-    if (isChanged && wasPlanned && isComplete(selected)) jobs.add({ name: "plan", plan: selected.id });
+    // A copy, or a plan that undo brings back.
+    const isNew = route === undefined;
+    // A copy gets an evaluation of its own, which stays when its original changes.
+    const isEvaluatedCopy =
+      isNew && earlier.plans.some((plan) => areEqual(plan.route, selected.route) && book.outcomeOf(plan)?.evaluation);
+    if (isChanged && isComplete(selected) && (isNew || book.outcomeOf(selected)))
+      jobs.add({ name: isEvaluatedCopy ? "evaluate" : "plan", plan: selected.id });
     else book.fetchOutcomes().catch((error) => say(error.message, "error"));
   });
+}
+
+/** A command or another tab may change the map or the plans at any time. */
+function watchDirectory(book: PlanBook): void {
+  // The server checks the whole directory for each answer, which takes about a tenth of this.
+  const PAUSE_MILLISECONDS = 2000;
+  // A server that is gone says nothing about the plans. The next edit or download reports it.
+  const check = () => book.fetchOutcomes().catch(() => {});
+  const keepChecking = async () => {
+    if (!document.hidden) await check();
+    setTimeout(keepChecking, PAUSE_MILLISECONDS);
+  };
+  addEventListener("focus", check);
+  setTimeout(keepChecking, PAUSE_MILLISECONDS);
 }
 
 function enableUndo(book: PlanBook): void {
@@ -50,7 +69,6 @@ function enableUndo(book: PlanBook): void {
 function enableJobButtons(book: PlanBook, jobs: Jobs, toolbar: Toolbar): void {
   for (const name of ["plan", "evaluate"] as const) {
     byId(`do-${name}`).onclick = () => {
-      // This also closes a zone that is being drawn.
       toolbar.choose("pick");
       jobs.add({ name, plan: book.selected.id });
     };
@@ -63,7 +81,8 @@ function enableJobButtons(book: PlanBook, jobs: Jobs, toolbar: Toolbar): void {
   book.watch(() => {
     for (const id of ["do-plan", "do-evaluate"]) byId<HTMLButtonElement>(id).disabled = !isComplete(book.selected);
     byId("outdated-map").hidden = book.isMapCurrent;
-    byId("save-error").textContent = book.saveError;
+    const elsewhere = book.isChangedElsewhere ? "The plans were changed elsewhere: reload the page." : "";
+    byId("save-error").textContent = book.saveError || elsewhere;
   });
 }
 
@@ -90,8 +109,7 @@ export async function goLive(
   enableUndo(book);
   enableJobButtons(book, jobs, toolbar);
   planAfterEdits(book, jobs);
-  const check = () => book.fetchOutcomes().catch((error) => say(error.message, "error"));
-  // A command in another window may have changed the map meanwhile.
-  addEventListener("focus", check);
-  await check();
+  addEventListener("beforeunload", (event) => book.saveError && event.preventDefault());
+  await book.fetchOutcomes().catch((error) => say(error.message, "error"));
+  watchDirectory(book);
 }

@@ -52,6 +52,8 @@ export class PlanBook {
   revision: string | undefined;
   /** Whether the directory's map is still the one that the page shows. */
   isMapCurrent = true;
+  /** Whether another tab or a program has replaced the edits that the page shows. */
+  isChangedElsewhere = false;
   /** Why the last change is not saved; empty if it is. */
   saveError = "";
   private readonly listeners: (() => void)[] = [];
@@ -77,6 +79,7 @@ export class PlanBook {
   outcomeOf(plan: NamedPlan): Outcome | undefined {
     const outcome = this.outcomes[plan.id];
     if (!outcome) return undefined;
+    if (this.isChangedElsewhere) return asStale(outcome, "the plans were changed elsewhere");
     if (!areEqual(outcome.route, { ...plan.route, zones: this.draft.zones }))
       return asStale(outcome, "it is from before the last edits");
     if (!outcome.stale && outcome.map !== this.mapDigest)
@@ -117,25 +120,36 @@ export class PlanBook {
     return 1 + Math.max(...drafts.flatMap(({ plans }) => plans.map(({ id }) => id)));
   }
 
-  /** Throws if the last change could not be saved. */
+  /** Tries again if the last change could not be saved, and throws if it still cannot. */
   async saved(): Promise<void> {
     await this.saving;
+    if (this.saveError) await this.queueSave();
     if (this.saveError) throw new Error(this.saveError);
   }
 
   async fetchOutcomes(): Promise<void> {
-    await this.saving;
-    const { map, outcomes } = await loadOutcomes();
-    this.outcomes = outcomes;
-    this.isMapCurrent = map === this.mapDigest;
+    const { saving } = this;
+    await saving;
+    const { map, revision, outcomes } = await loadOutcomes();
+    // An edit that was made meanwhile changes the revision too.
+    const isChangedElsewhere = saving === this.saving ? revision !== this.revision : this.isChangedElsewhere;
+    const news = { outcomes, isChangedElsewhere, isMapCurrent: map === this.mapDigest };
+    if (Object.entries(news).every(([key, value]) => areEqual(this[key as keyof PlanBook], value))) return;
+    Object.assign(this, news);
     this.notify();
   }
 
   private replace(draft: Draft): void {
     this.draft = draft;
-    // One at a time, so that the last change is the last to be written.
-    if (this.revision !== undefined) this.saving = this.saving.then(() => this.save(draft));
+    if (this.revision !== undefined) this.queueSave();
     this.notify();
+  }
+
+  /** One at a time, so that the last change is the last to be written. */
+  private queueSave(): Promise<void> {
+    const { draft } = this;
+    this.saving = this.saving.then(() => this.save(draft));
+    return this.saving;
   }
 
   private async save(draft: Draft): Promise<void> {

@@ -16,25 +16,32 @@ export type Handles = {
   insertPoint: (index: number, place: Place) => void;
 };
 
-export const zoneOutline = (places: Place[]): Line => ({
-  places,
-  colour: ALARM_COLOUR,
-  width: 2,
-  dashed: true,
-  fill: 0.2,
-});
+// A zone that was not drawn on the page may have another class, as docs/formats.md lists them.
+const ZONE_CLASSES = [
+  { values: ["red", "3"], title: "Forbidden", colour: ALARM_COLOUR },
+  { values: ["orange", "2"], title: "Orange", colour: "#f0a030" },
+];
+
+export function classOf({ properties }: Zone): { title: string; colour: string } {
+  const [, value] = Object.entries(properties ?? {}).find(([key]) => key.toLowerCase() === "zone") ?? [];
+  const other = { title: "Open", colour: "#b8ecc4" };
+  return ZONE_CLASSES.find(({ values }) => values.includes(String(value).toLowerCase())) ?? other;
+}
 
 export function zonesFigure(terrain: Terrain, zones: Zone[]): Figure {
-  const rings = zones.flatMap(({ geometry }) =>
-    geometry.type === "Polygon" ? geometry.coordinates : (geometry.coordinates as unknown as Place[][][]).flat(),
-  );
-  return { lines: rings.map((ring) => zoneOutline(ring.map((place) => terrain.metres(place)))) };
+  const lines = zones.flatMap((zone) => {
+    const { type, coordinates } = zone.geometry;
+    const rings = type === "Polygon" ? coordinates : (coordinates as unknown as Place[][][]).flat();
+    const style = { colour: classOf(zone).colour, width: 2, dashed: true, fill: 0.2 };
+    return rings.map((ring): Line => ({ ...style, places: ring.map((place) => terrain.metres(place)) }));
+  });
+  return { lines };
 }
 
 export function isAtRover({ map: { vehicle } }: Terrain, start: Route["start"]): boolean {
   // In metres and degrees: the rounding of a stored start.
   const ROUNDING = 0.01;
-  if (!start || vehicle?.heading === undefined) return false;
+  if (!start || start.heading === null || vehicle?.heading === undefined) return false;
   return distance([start.x, start.y], vehicle.place) < ROUNDING && Math.abs(start.heading - vehicle.heading) < ROUNDING;
 }
 
@@ -122,6 +129,7 @@ function legHandles(
 function routeFigure(
   terrain: Terrain,
   { route: { start, points }, colour }: NamedPlan,
+  outcome: Outcome | undefined,
   handles: Handles | undefined,
 ): Figure {
   const marks = points.map(({ x, y, name }, index): Mark => {
@@ -129,10 +137,11 @@ function routeFigure(
     return { place: terrain.metres([x, y]), colour, look: "dot", label: name, move };
   });
   if (!start || isAtRover(terrain, start)) return { marks };
-  const pose = terrain.poseInMetres([start.x, start.y, start.heading]);
+  const place = terrain.metres([start.x, start.y]);
+  const heading = start.heading ?? (outcome?.stale ? undefined : outcome?.plan?.path[0]?.[2]);
   return {
-    marks: [...marks, { place: placeOf(pose), colour, look: "dot", label: "start", move: handles?.moveStart }],
-    rovers: [{ pose, colour }],
+    marks: [...marks, { place, colour, look: "dot", label: "start", move: handles?.moveStart }],
+    rovers: heading === undefined ? [] : [{ pose: [...place, heading], colour }],
   };
 }
 
@@ -151,7 +160,7 @@ export function planFigure(
     path,
     outcome ? obstructionsFigure(terrain, plan, outcome) : {},
     { marks: handles ? legHandles(terrain, plan, outcome, handles) : [] },
-    routeFigure(terrain, plan, handles),
+    routeFigure(terrain, plan, outcome, handles),
   ]);
 }
 

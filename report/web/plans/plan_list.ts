@@ -1,5 +1,5 @@
 // The list of named plans, and the buttons that add to it.
-import { button, byId, element, replaceKeepingFocus } from "../dom";
+import { button, byId, element, replaceControls } from "../dom";
 import type { Route } from "../types";
 import type { NamedPlan, PlanBook } from "./plan_book";
 import { statusLine, statusOf } from "./status";
@@ -43,13 +43,16 @@ function planRow(book: PlanBook, plan: NamedPlan): HTMLElement {
 }
 
 export function showPlanList(book: PlanBook): void {
-  book.watch(() => replaceKeepingFocus(byId("plan-list"), ...book.draft.plans.map((plan) => planRow(book, plan))));
+  book.watch(() => replaceControls(byId("plan-list"), ...book.draft.plans.map((plan) => planRow(book, plan))));
 }
 
 export function enablePlanButtons(book: PlanBook): void {
   const name = byId<HTMLInputElement>("plan-name");
   const colour = byId<HTMLInputElement>("plan-colour");
-  name.onchange = () => book.edit((_, plan) => Object.assign(plan, { name: name.value.trim() || plan.name }));
+  // A downloaded file is told from another by its plan's name.
+  const isFree = (text: string) => text !== "" && !book.draft.plans.some((plan) => plan.name === text);
+  name.onchange = () =>
+    book.edit((_, plan) => isFree(name.value.trim()) && Object.assign(plan, { name: name.value.trim() }));
   colour.onchange = () => book.edit((_, plan) => Object.assign(plan, { colour: colour.value }));
   byId("new-plan").onclick = () => addPlan(book, (route) => ({ ...route, points: [] }));
   byId("copy-plan").onclick = () => addPlan(book, (route) => route);

@@ -1,11 +1,21 @@
 // The selected plan's start, waypoints and criteria, and the zones, as fields to type in.
-import { button, byId, element, note, replaceKeepingFocus } from "../dom";
+import { button, byId, element, note, replaceControls } from "../dom";
 import type { Terrain } from "../ground/terrain";
 import type { Point, Route } from "../types";
 import type { PlanBook } from "./plan_book";
-import { isAtRover } from "./plan_figures";
+import { classOf, isAtRover } from "./plan_figures";
 
-const CRITERIA = ["terrain", "tipping", "sliding", "soil", "time", "tether", "snagging", "sight"];
+// What each adds a cost for.
+const CRITERIA = {
+  terrain: "the cost map",
+  tipping: "slope with steps",
+  sliding: "slope on loose soil",
+  soil: "loose soil",
+  time: "turns and slip",
+  tether: "distance",
+  snagging: "passing rocks",
+  sight: "being hidden",
+};
 
 const row = (...children: (Node | string)[]) => element("div", { className: "edit" }, ...children);
 
@@ -18,19 +28,19 @@ class RouteEditor {
   show(): void {
     const { route } = this.book.selected;
     const points = route.points.map((point, index) => this.pointRow(point, index, route));
-    const zones = this.book.draft.zones.map((_, index) => {
+    const zones = this.book.draft.zones.map((zone, index) => {
       const remove = () => this.book.edit((draft) => draft.zones.splice(index, 1));
       return row(
-        `Forbidden zone ${index + 1}, for all plans`,
+        `${classOf(zone).title} zone ${index + 1}, for all plans`,
         button("✕", remove, { ariaLabel: `Remove zone ${index + 1}` }),
       );
     });
     const hint = points.length ? [] : [note("Choose Add waypoint, and click the target in any view.")];
-    replaceKeepingFocus(byId("edit-list"), this.startRow(route), ...points, ...hint, ...zones);
-    replaceKeepingFocus(
+    replaceControls(byId("edit-list"), this.startRow(route), ...points, ...hint, ...zones);
+    replaceControls(
       byId("criteria"),
-      this.orderBox(route),
-      ...CRITERIA.map((name) => this.criterionBox(name, route)),
+      ...(route.points.length > 1 ? [this.orderBox(route)] : []),
+      ...Object.entries(CRITERIA).map(([name, meaning]) => this.criterionBox(name, meaning, route)),
     );
   }
 
@@ -42,10 +52,16 @@ class RouteEditor {
   private numberField(
     text: string,
     ariaLabel: string,
-    value: number,
+    value: number | null,
     set: (route: Route, value: number) => void,
   ): HTMLElement {
-    const input = element("input", { type: "number", step: "any", value: String(value), ariaLabel });
+    const input = element("input", {
+      type: "number",
+      placeholder: "any",
+      step: "any",
+      value: String(value ?? ""),
+      ariaLabel,
+    });
     input.onchange = () =>
       this.change((route) => Number.isFinite(input.valueAsNumber) && set(route, input.valueAsNumber));
     return element("label", {}, text, input);
@@ -103,13 +119,13 @@ class RouteEditor {
   private orderBox({ in_order }: Route): HTMLElement {
     const box = element("input", { type: "checkbox", checked: !in_order, ariaLabel: "Shortest order" });
     box.onchange = () => this.change((route) => Object.assign(route, { in_order: !box.checked }));
-    return element("label", {}, "shortest order, by priority", box);
+    return element("label", {}, "a short order, high priorities first", box);
   }
 
-  private criterionBox(name: string, { criteria }: Route): HTMLElement {
+  private criterionBox(name: string, meaning: string, { criteria }: Route): HTMLElement {
     const weight = criteria[name] ?? (name === "terrain" ? 1 : 0);
     return this.numberField(
-      name,
+      `${name} (${meaning})`,
       `Weight of ${name}`,
       weight,
       (route, value) => value >= 0 && Object.assign(route.criteria, { [name]: value }),

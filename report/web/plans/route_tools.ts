@@ -4,7 +4,7 @@ import type { Place, Route } from "../types";
 import { ALARM_COLOUR, type Mark } from "../views/figure";
 import type { Workspace } from "../views/workspace";
 import type { PlanBook } from "./plan_book";
-import { type Handles, zoneOutline } from "./plan_figures";
+import type { Handles } from "./plan_figures";
 
 function insertPoint(route: Route, index: number, [x, y]: Place): void {
   const { points } = route;
@@ -15,13 +15,13 @@ function insertPoint(route: Route, index: number, [x, y]: Place): void {
   points.splice(index, 0, { name: `point ${number}`, x, y, priority: 1, comment: "" });
 }
 
-function setStart(route: Route, [x, y]: Place, heading?: number): void {
-  route.start = { x, y, heading: heading ?? route.start?.heading ?? 0 };
+function setStart(route: Route, [x, y]: Place, heading: number | null = null): void {
+  route.start = { x, y, heading };
 }
 
 export function dragHandles({ terrain }: Workspace, book: PlanBook): Handles {
   return {
-    moveStart: (place) => book.edit((_, { route }) => setStart(route, terrain.units(place))),
+    moveStart: (place) => book.edit((_, { route }) => setStart(route, terrain.units(place), route.start?.heading)),
     movePoint: (index, place) => {
       const [x, y] = terrain.units(place);
       book.edit((_, { route }) => Object.assign(route.points[index] ?? {}, { x, y }));
@@ -30,29 +30,34 @@ export function dragHandles({ terrain }: Workspace, book: PlanBook): Handles {
   };
 }
 
+/** The zone is in force from its third corner on, so that no plan can be downloaded through one that only looks drawn. */
 function addZoneTool(toolbar: Toolbar, workspace: Workspace, book: PlanBook): void {
-  let corners: Place[] = [];
-  const setCorners = (places: Place[]) => {
-    corners = places;
+  let firstCorners: Place[] = [];
+  /** Of the zone that is being drawn, once it is one. */
+  let index: number | undefined;
+  const setFirstCorners = (places: Place[]) => {
+    firstCorners = places;
     const marks = places.map((place): Mark => ({ place, colour: ALARM_COLOUR, look: "dot" }));
-    workspace.draw("new zone", { lines: [zoneOutline([...places, ...places.slice(0, 1)])], marks });
+    workspace.draw("new zone", { marks });
+  };
+  const use = (place: Place) => {
+    const { terrain } = workspace;
+    // Undo may have taken corners away, or the whole zone.
+    const drawn = book.draft.zones[index ?? -1]?.geometry.coordinates[0]?.slice(0, -1);
+    const corners = [...(drawn ?? firstCorners.map((corner) => terrain.units(corner))), terrain.units(place)];
+    if (corners.length < 3) return setFirstCorners([...firstCorners, place]);
+    setFirstCorners([]);
+    const target = drawn && index !== undefined ? index : book.draft.zones.length;
+    index = target;
+    const geometry = { type: "Polygon", coordinates: [[...corners, ...corners.slice(0, 1)]] };
+    book.edit(({ zones }) => zones.splice(target, 1, { type: "Feature", properties: { zone: "red" }, geometry }));
   };
   const finish = () => {
-    const ring = [...corners, ...corners.slice(0, 1)].map((corner) => workspace.terrain.units(corner));
-    const geometry = { type: "Polygon", coordinates: [ring] };
-    if (corners.length >= 3)
-      book.edit(({ zones }) => zones.push({ type: "Feature", properties: { zone: "red" }, geometry }));
-    setCorners([]);
+    index = undefined;
+    setFirstCorners([]);
   };
-  const help = "Click three corners or more, then press this button again.";
-  toolbar.add({
-    name: "zone",
-    title: "Forbid zone",
-    key: "f",
-    help,
-    use: (place) => setCorners([...corners, place]),
-    finish,
-  });
+  const help = "Click three corners or more. Esc ends the zone, and undo takes a corner back.";
+  toolbar.add({ name: "zone", title: "Forbid zone", key: "f", help, use, finish });
 }
 
 export function addRouteTools(toolbar: Toolbar, workspace: Workspace, book: PlanBook): void {

@@ -1,12 +1,15 @@
-import { capitalised, words } from "../dom";
+import { capitalised, placeText, words } from "../dom";
 import type { Chain, Outcome } from "../types";
 
 /** A plan's state in a few words. `level` is a class of style.css. */
 export type Status = {
-  level: "none" | "sound" | "caution" | "unseen" | "stale" | "refused";
+  level: "none" | "sound" | "caution" | "dangerous" | "unseen" | "stale" | "refused";
   headline: string;
   remarks: string[];
 };
+
+// As a share of the runs. Rarer ones are mostly the tails of the terrain's noise.
+const FREQUENT_MISHAPS = 0.05;
 
 export const chainOf = (outcome: Outcome | undefined): Chain | undefined =>
   Object.values(outcome?.evaluation?.chains ?? {})[0];
@@ -22,11 +25,16 @@ export function statusOf(outcome: Outcome | undefined): Status {
     };
   const chain = chainOf(outcome);
   const remarks = [...new Set(cautions.map(({ label }) => label))].filter((label) => label !== "not evaluated");
-  const level = remarks.includes("unseen ground") ? "unseen" : cautions.length ? "caution" : "sound";
+  let level: Status["level"] = cautions.length ? "caution" : "sound";
+  if (remarks.includes("unseen ground")) level = "unseen";
+  if ((chain?.mishap_probability ?? 0) >= FREQUENT_MISHAPS) level = "dangerous";
   return { level, headline: chain ? `Risk ${chain.risk.toFixed(2)}` : "Not evaluated", remarks };
 }
 
 export const statusLine = ({ headline, remarks }: Status) => [headline, ...remarks].join(", ");
+export function mishapCount(outcome: Outcome | undefined): string {
+  const runs = outcome?.evaluation?.runs ?? 0;
+  return `${Math.round(runs * (chainOf(outcome)?.mishap_probability ?? 0))} of ${runs} runs`;
+}
 export const sentence = (text: string) => `${capitalised(text)}.`;
-export const mainRiskOf = ({ main_risk }: Chain) =>
-  `${words(main_risk.index)} at ${main_risk.position.map((value) => value.toFixed(2)).join(", ")}`;
+export const mainRiskOf = ({ main_risk }: Chain) => `${words(main_risk.index)} at ${placeText(main_risk.position)}`;

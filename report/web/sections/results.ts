@@ -1,4 +1,4 @@
-import { byId, capitalised, element, metres, note, percent, rounded, table, words } from "../dom";
+import { byId, capitalised, element, metres, note, percent, placeText, rounded, table, words } from "../dom";
 import type { Drive, Evaluation, Plan, Result } from "../types";
 import { describeMission } from "./mission";
 import { describeFindings } from "./objects";
@@ -32,15 +32,15 @@ function describeEvaluation(evaluation: Evaluation, boxPlot: string | undefined)
   const ranking = chains.map((chain, place) => {
     const { l1, l2, l3 } = chain.collision_probability;
     const tie = chain.tied_with.length ? `; cannot be told from ${chain.tied_with.join(", ")}` : "";
-    const main = `${words(chain.main_risk.index)} at ${chain.main_risk.position.map((value) => value.toFixed(2)).join(", ")}${tie}`;
+    const main = `${words(chain.main_risk.index)} at ${placeText(chain.main_risk.position)}${tie}`;
     return [
       `${place + 1}. ${chain.name}`,
       chain.ruled_out ? "RULED OUT" : chain.risk.toFixed(2),
-      chain.confidence.risk.map((end) => end.toFixed(2)).join(" to "),
-      chain.mishap_probability === undefined ? "" : percent(chain.mishap_probability),
+      chain.ruled_out ? "" : chain.confidence.risk.map((end) => end.toFixed(2)).join(" to "),
+      chain.ruled_out || chain.mishap_probability === undefined ? "" : percent(chain.mishap_probability),
       metres(chain.expected_miss),
       metres(chain.unseen_length),
-      [l1, l2, l3].map(percent).join(" / "),
+      chain.ruled_out ? "" : [l1, l2, l3].map(percent).join(" / "),
       `${rounded(chain.time)} s`,
       `${rounded(chain.energy)} J`,
       chain.ruled_out ?? main,
@@ -80,7 +80,7 @@ function describeDrive(drive: Drive): HTMLElement[] {
   const events = drive.events.map((event) => [
     `${Math.round(event.time)} s`,
     words(event.class),
-    event.position.map((value) => value.toFixed(2)).join(", "),
+    placeText(event.position),
     event.detail,
     event.recovery,
   ]);

@@ -36,8 +36,10 @@ export function showVerdict({ verdict, calibration, results }: Report): void {
     ...skipped.map(([view, reason]) => `View ${view} is skipped: ${reason}`),
     ...verdict.warnings,
   ];
+  const parameters = Object.values(calibration?.parameters ?? {});
+  const isPartial = parameters.filter(({ determined }) => !determined).length > parameters.length / 2;
   const sources: Record<string, string> = {
-    terrain: "calibrated from the terrain",
+    terrain: `calibrated ${isPartial ? "in part " : ""}from the terrain`,
     file: "calibration from a file",
     stated: "not calibrated",
   };
@@ -48,7 +50,7 @@ export function showVerdict({ verdict, calibration, results }: Report): void {
     ],
     accuracy(verdict),
     [
-      `${rounded(costmap.green_area + costmap.orange_area - costmap.unseen_area)} m² drivable`,
+      `${rounded(costmap.green_area + costmap.orange_area - costmap.unseen_area)} m² seen and drivable`,
       `for ${verdict.rover}; ${rounded(costmap.red_area)} m² forbidden${takenAsSafe >= 0.05 ? `, ${rounded(takenAsSafe)} m² unseen but taken as safe` : ""}`,
     ],
   ];

@@ -1,4 +1,5 @@
 // The ground along a line or a path, and how the rover would stand on it.
+import { reductionAt } from "../ground/describe";
 import { densified, lengthsAlong, placeOf } from "../ground/geometry";
 import { clearanceAt, planeUnder, tiltOf } from "../ground/stance";
 import type { Terrain } from "../ground/terrain";
@@ -13,6 +14,8 @@ export interface ProfilePoint {
   height: number;
   /** Whether that height is assumed: over a bridged gap, or on ground that is taken as safe unseen. */
   isAssumed: boolean;
+  /** Whether the page has only coarser cells there than the map has. */
+  isReduced: boolean;
   sigma: number;
   tilt: number;
   clearance: number;
@@ -34,6 +37,7 @@ export function profileAlong(terrain: Terrain, rover: Rover, path: Pose[]): Prof
       length: lengths[index] ?? 0,
       height,
       isAssumed: !Number.isNaN(height) && Number.isNaN(terrain.height(...place)),
+      isReduced: reductionAt(terrain, place).length > 0,
       sigma: terrain.at("sigma", ...place),
       tilt: tiltOf(plane),
       clearance: clearanceAt(terrain, rover, pose, plane),
@@ -50,10 +54,18 @@ export function extremes(values: number[]): [number, number] {
 }
 
 /** In words. Both leave out poses with a wheel on unknown ground. */
-export function stanceFigures(profile: ProfilePoint[]): { tilt: string; clearance: string } {
+export function stanceFigures(rover: Rover, profile: ProfilePoint[]): { tilt: string; clearance: string } {
   const [, steepest] = extremes(profile.map(({ tilt }) => tilt));
   const [least] = extremes(profile.map(({ clearance }) => clearance));
-  const where = profile.some(({ tilt }) => Number.isNaN(tilt)) ? " where known" : "";
+  const step = Math.max(0, ...profile.map(({ length }, index) => length - (profile[index - 1]?.length ?? 0)));
+  const doubts = [
+    profile.some(({ tilt }) => Number.isNaN(tilt)) && "where known",
+    profile.some(({ isAssumed }) => isAssumed) && "partly assumed",
+    profile.some(({ isReduced }) => isReduced) && "from reduced cells",
+    // A wheel could then step over a rock.
+    step > rover.wheelRadius && `checked every ${step.toFixed(2)} m`,
+  ].filter(Boolean);
+  const where = doubts.length ? ` (${doubts.join(", ")})` : "";
   return {
     tilt: Number.isNaN(steepest) ? "not known" : `${steepest.toFixed(1)}°${where}`,
     clearance: Number.isNaN(least) ? "not known" : `${least.toFixed(3)} m${where}`,

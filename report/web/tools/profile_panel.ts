@@ -13,6 +13,7 @@ export class ProfilePanel {
   private readonly choice = byId<HTMLSelectElement>("profiled");
   private readonly slider = byId<HTMLInputElement>("profile-cursor");
   private readonly paths = new Map<string, { title: string; poses: Pose[] }>();
+  private preferred = "";
   private profile: ProfilePoint[] = [];
   private charts: ProfileChart[] = [];
 
@@ -27,7 +28,7 @@ export class ProfilePanel {
   /** The poses are in metres. None withdraw the offer. */
   offer(key: string, title: string, poses: Pose[]): void {
     if (JSON.stringify({ title, poses }) === JSON.stringify(this.paths.get(key) ?? { title, poses: [] })) return;
-    const chosen = this.choice.value;
+    const chosen = key === this.choice.value && !poses.length ? this.preferred : this.choice.value;
     if (poses.length) this.paths.set(key, { title, poses });
     else this.paths.delete(key);
     this.choice.replaceChildren(
@@ -38,8 +39,9 @@ export class ProfilePanel {
     else this.close();
   }
 
-  /** Makes it the one that is shown, if it is on offer. */
+  /** Makes it the one that is shown, if it is on offer, and the one to fall back on. */
   prefer(key: string): void {
+    this.preferred = key;
     if (!this.paths.has(key) || this.choice.value === key) return;
     this.choice.value = key;
     this.measure();
@@ -65,7 +67,7 @@ export class ProfilePanel {
     await terrain.refine("profile", boundsAround(path.poses, reachOf(rover)));
     if (path !== this.paths.get(this.choice.value)) return;
     this.profile = profileAlong(terrain, rover, path.poses);
-    const { tilt, clearance } = stanceFigures(this.profile);
+    const { tilt, clearance } = stanceFigures(rover, this.profile);
     const reduction = this.profile.flatMap(({ place }) => reductionAt(terrain, place)).slice(0, 1);
     byId("height-caption").textContent = ["Height ± σ (m); violet is assumed, grey unknown", ...reduction].join("; ");
     byId("tilt-caption").textContent = `Largest tilt ${tilt}`;

@@ -1,4 +1,4 @@
-import { byId } from "../dom";
+import { byId, percent } from "../dom";
 import { reductionAt } from "../ground/describe";
 import { azimuthOf, between, boundsAround, densified, distance, headingOf, placeOf } from "../ground/geometry";
 import { reachOf } from "../ground/stance";
@@ -23,6 +23,8 @@ function plusMinus(value: number, sigmas: number[]): string {
 function describeBulge(terrain: Terrain, from: Place, to: Place): string[] {
   // It bounds the time on a line that crosses a whole large map.
   const MOST_POINTS = 4000;
+  // Of the line. With more, it probably runs through the ground that the rock hides, and misses the rock.
+  const MOST_UNKNOWN = 0.25;
   const length = distance(from, to);
   const [first, last] = [terrain.height(...from), terrain.height(...to)];
   const points = densified(lineOf(from, to), Math.max(terrain.map.cell / 4, length / MOST_POINTS)).map((pose) => {
@@ -32,10 +34,12 @@ function describeBulge(terrain: Terrain, from: Place, to: Place): string[] {
   const top = points.reduce((highest, point) => (point.bulge > highest.bulge ? point : highest));
   const sigmaAt = (place: Place) => terrain.at("sigma", ...place);
   const sigmas = [sigmaAt(top.place), (1 - top.share) * sigmaAt(from), top.share * sigmaAt(to)];
-  const hasGaps = points.some(({ bulge }) => Number.isNaN(bulge));
+  const unknown = points.filter(({ bulge }) => Number.isNaN(bulge)).length / points.length;
+  if (unknown > MOST_UNKNOWN)
+    return [`${percent(unknown)} of the line was not measured: for a rock, click its foot and its top`];
   return [
     `highest over the line ${plusMinus(top.bulge, sigmas)}`,
-    ...(hasGaps ? ["part of it was not measured, and may be higher"] : []),
+    ...(unknown ? ["part of it was not measured, and may be higher"] : []),
   ];
 }
 
@@ -80,7 +84,7 @@ export function rulerTool(workspace: Workspace, profiles: ProfilePanel): Tool {
     show();
   };
   byId("clear-ruler").onclick = () => setEnds([]);
-  const help = "Click two ends. For a rock's height, click the ground on either side of it.";
+  const help = "Click two ends. For a rock's height, click its foot and its top.";
   return {
     name: "ruler",
     title: "Ruler",

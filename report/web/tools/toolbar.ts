@@ -21,9 +21,11 @@ export interface Tool {
 export function parseCoordinates(text: string): number[] | null {
   const plain = text
     .replaceAll("−", "-")
-    .replace(/[xy:=()[\]°]/gi, " ")
+    .replace(/\b[xy]\b|[:=()[\]°]/gi, " ")
     .trim();
   const spaced = plain.split(/\s*;\s*|,?\s+,?\s*/);
+  // In "1, 2,90" the second comma could be either.
+  if (/,\s/.test(plain) && /\d,\d/.test(plain)) return null;
   const parts = spaced.length > 1 ? spaced.map((part) => part.replace(",", ".")) : plain.split(",");
   const numbers = parts.map((part) => (/^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(part) ? Number(part) : Number.NaN));
   return numbers.length >= 2 && numbers.length <= 3 && numbers.every(Number.isFinite) ? numbers : null;

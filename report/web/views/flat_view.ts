@@ -26,6 +26,10 @@ export abstract class FlatView implements View {
   readonly leaflet: L.Map;
   private readonly axes = element("canvas", { className: "axes" });
   private readonly figures = new Map<string, { figure: Figure; layer: L.Layer }>();
+  /** While a mark is dragged, the figures that wait: drawing would take the mark from under the pointer. */
+  private postponed: Map<string, Figure> | null = null;
+  /** In pixels, when it last showed. */
+  private height = 0;
 
   constructor(
     frame: HTMLElement,
@@ -48,7 +52,7 @@ export abstract class FlatView implements View {
     map.createPane("base").style.zIndex = "300";
     frame.after(this.axes);
     map.on("move zoom resize viewreset", () => drawAxes(this.axes, map, this.axesShown()));
-    new ResizeObserver(() => frame.clientWidth && map.invalidateSize()).observe(frame);
+    new ResizeObserver(() => frame.clientHeight && this.resize()).observe(frame);
     // Leaflet's canvas drops the last of several quick moves, so this listens to the element itself.
     frame.addEventListener("pointermove", (event) => listener.hover(this.spotAt(map.mouseEventToLatLng(event))));
     map.on("click", (event) => listener.pick(this.spotAt(event.latlng)));
@@ -66,6 +70,10 @@ export abstract class FlatView implements View {
   abstract showZones(shown: boolean): void;
 
   draw(name: string, figure: Figure): void {
+    if (this.postponed) {
+      this.postponed.set(name, figure);
+      return;
+    }
     const { lines = [], marks = [], rovers = [] } = figure;
     const allLines = [...lines, ...rovers.flatMap((placed) => footprint(this.rover, placed))];
     const layer = L.layerGroup([
@@ -93,6 +101,17 @@ export abstract class FlatView implements View {
 
   protected fills(): boolean {
     return false;
+  }
+
+  /** It keeps showing the same from top to bottom. */
+  private resize(): void {
+    const map = this.leaflet;
+    const before = this.height || map.getSize().y;
+    const centre = map.getCenter();
+    map.invalidateSize();
+    this.height = map.getSize().y;
+    if (this.height !== before)
+      map.setView(centre, map.getZoom() + Math.log2(this.height / before), { animate: false });
   }
 
   private strokes({ places, colour, width, opacity = 1, dashed, fill, title }: Line): L.Layer[] {
@@ -137,8 +156,14 @@ export abstract class FlatView implements View {
       interactive: draggable,
       keyboard: false,
     });
+    marker.on("dragstart", () => {
+      this.postponed = new Map();
+    });
     return marker.on("dragend", () => {
       const spot = this.spotAt(marker.getLatLng());
+      const waiting = this.postponed ?? [];
+      this.postponed = null;
+      for (const [name, figure] of waiting) this.draw(name, figure);
       if (spot.place) return mark.move?.(spot.place);
       marker.setLatLng(point);
       // The listener says why the mark went back.

@@ -105,6 +105,9 @@ export class MapView extends FlatView {
     this.pictures.clearLayers();
     // Zones are a judgement of the ground, so the ground shows through them.
     const isSheer = chosen.name === "zones";
+    // A tint would falsify the colours of a layer that was chosen for them.
+    const isTinted = this.zonesShown && chosen === layers[0];
+    const isGrey = (layer: typeof chosen) => layer.name === "height" && (isTinted || isSheer);
     // Detail has colour scales of its own, so it takes the whole map's place.
     for (const layer of isSheer ? [layers[0] ?? chosen, chosen] : [chosen]) {
       const picture = this.image(
@@ -112,11 +115,11 @@ export class MapView extends FlatView {
         "base",
         this.detail?.values.bounds ?? bounds,
       );
+      picture.options.className = isGrey(layer) ? "grey" : "";
       this.pictures.addLayer(picture.setOpacity(isSheer && layer === chosen ? 0.7 : 1));
     }
-    this.showLegend((this.detail?.layers[chosen.name] ?? chosen).legend);
-    // A tint would falsify any other layer's colours.
-    if (!this.zonesShown || chosen !== layers[0]) return;
+    this.showLegend(isGrey(chosen) ? {} : (this.detail?.layers[chosen.name] ?? chosen).legend);
+    if (!isTinted) return;
     const area = (this.detail?.values ?? values).bounds;
     const tint = this.zonePictures.get(area) ?? zonesFromAbove(this.terrain, area);
     this.zonePictures.set(area, tint);

@@ -93,7 +93,7 @@ function driveFigure(terrain: Terrain, drive: Drive): Figure {
         place: terrain.metres(event.position),
         colour: "#fde047",
         look: "dot",
-        label: words(event.class),
+        label: `${words(event.class)}: ${event.recovery}`,
       }),
     );
   return { lines: [...lines, ...obstacles], marks };
