@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from measure import SHADOWLINE, SHARED, WORK, Figures, fresh, show, stage_seconds, timed, tool
+from page import opening
 from scipy.spatial.transform import Rotation
 
 # The constants were chosen on the seeds below 10.
@@ -97,3 +98,4 @@ def long_traverse() -> None:
         figures = timed("run", *(site / f"stop{index}" for index in range(count)), "-o", fresh("many"))
         show(f"{count} stops", figures | stage_seconds(WORK / "many"))
     show("their poses", summary_of(pose_errors(site, WORK / "many")))
+    show("their page", opening(WORK / "many"))

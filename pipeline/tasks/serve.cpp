@@ -142,7 +142,8 @@ class ServedDirectory {
   void renew_copies(const api::Context& context) {
     run_as_call(context, [this] {
       const WorkDirectory work = opened();
-      const std::string map = current_digest(work);
+      // The job has just renewed the map.
+      const std::string map = map_digest(work);
       const std::lock_guard lock(mutex_);
       const Json all = read_edits(root_, rover_pose_);
       make_served_copies(work, all["selected"], plan_outcome(root_, all, all["selected"], map));

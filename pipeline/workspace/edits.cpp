@@ -107,6 +107,15 @@ void check_zone(const Json& feature) {
   if (rings.empty() || rings[0].size() < 4) throw std::invalid_argument("a zone needs three corners or more");
 }
 
+// No file and an empty one would be different inputs, and undoing the first zone would leave the map stale.
+void write_zones(const fs::path& file, const Json& zones, const Grid& grid) {
+  if (zones.empty()) {
+    fs::remove(file);
+  } else {
+    write_json(file, geojson_collection(zones, grid));
+  }
+}
+
 }  // namespace
 
 Json read_edits(const fs::path& root, const std::optional<Pose2>& rover_pose) {
@@ -135,7 +144,7 @@ void write_edits(const fs::path& root, const Grid& grid, const Json& edits, cons
     for (const Json& feature : zones) check_zone(feature);
   });
   if (rover_pose) replace_starts(start_at(*rover_pose), nullptr, plan);
-  if (zones != stored["zones"]) write_json(root / kDrawnZones, geojson_collection(zones, grid));
+  if (zones != stored["zones"]) write_zones(root / kDrawnZones, zones, grid);
   write_json(root / kPlanEdits, plan);
 }
 

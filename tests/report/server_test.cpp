@@ -128,8 +128,13 @@ TEST_F(Served, GivesANewPlanNoOutcomeOfADeletedOneWithItsId) {
 
 TEST_F(Served, CautionsOfAFaultOfTheMapAndOffersNoEmptyCommands) {
   Json edits = edits_to(2.8, 0.4);
+  server_.post("edits", edits);
+  EXPECT_EQ(server_.run_job("plan", {{"plan", 1}}), nullptr);
   edits["zones"] = Json::parse(R"([{"type": "Feature", "properties": {"zone": "red"},
     "geometry": {"type": "Polygon", "coordinates": [[[50, 50], [51, 50], [51, 51], [50, 50]]]}}])");
+  server_.post("edits", edits);
+  server_.post("edits", edits_to(2.8, 0.4));
+  EXPECT_EQ(outcome().at("stale"), nullptr) << "after a zone is undone";
   server_.post("edits", edits);
   EXPECT_EQ(server_.run_job("plan", {{"plan", 1}}), nullptr);
   EXPECT_THAT(download().at("text"), testing::ContainsRegex("CAUTION, check: .*off the map"));

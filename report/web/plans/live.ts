@@ -39,16 +39,21 @@ function planAfterEdits(book: PlanBook, jobs: Jobs): void {
 
 /** A command or another tab may change the map or the plans at any time. */
 function watchDirectory(book: PlanBook): void {
-  // The server checks the whole directory for each answer, which takes about a tenth of this.
-  const PAUSE_MILLISECONDS = 2000;
+  const LEAST_PAUSE_MILLISECONDS = 2000;
+  // The server reads the whole directory for each answer. On a large one, this keeps it idle most of the time.
+  const PAUSE_FOR_EACH_WAIT = 20;
+  // A longer wait is for another command's lock.
+  const LONGEST_READ_MILLISECONDS = 1000;
   // A server that is gone says nothing about the plans. The next edit or download reports it.
   const check = () => book.fetchOutcomes().catch(() => {});
   const keepChecking = async () => {
-    if (!document.hidden) await check();
-    setTimeout(keepChecking, PAUSE_MILLISECONDS);
+    const start = performance.now();
+    if (!document.hidden && byId("planning").ariaBusy !== "true") await check();
+    const wait = Math.min(performance.now() - start, LONGEST_READ_MILLISECONDS);
+    setTimeout(keepChecking, Math.max(LEAST_PAUSE_MILLISECONDS, PAUSE_FOR_EACH_WAIT * wait));
   };
   addEventListener("focus", check);
-  setTimeout(keepChecking, PAUSE_MILLISECONDS);
+  setTimeout(keepChecking, LEAST_PAUSE_MILLISECONDS);
 }
 
 function enableUndo(book: PlanBook): void {

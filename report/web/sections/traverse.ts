@@ -73,9 +73,11 @@ export function addTraverseOverlays(workspace: Workspace, traverse: Traverse): v
   const stops = stopsInOrder(traverse).filter((stop) => stop.mapped);
   const odometry = stops.map((stop) => workspace.terrain.metres(stop.odometry.origin));
   const solved = stops.map((stop) => workspace.terrain.metres(stop.origin));
+  // With more, large dots would hide the map.
+  const CROWDED_STOPS = 30;
   const marks = stops.map((stop) =>
     L.circleMarker(view.at(stop.origin), {
-      radius: 4,
+      radius: stops.length > CROWDED_STOPS ? 2 : 4,
       color: OUTLINE_COLOUR,
       weight: 1,
       fillColor: stop.tied ? COLOURS.solved : COLOURS.rejected,
