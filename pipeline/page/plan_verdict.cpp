@@ -34,7 +34,7 @@ Json cautions_of(const Json& outcome) {
   } else if (const double share = chain.at("mishap_probability"); share > 0 && chain.at("ruled_out").is_null()) {
     const int runs = outcome["evaluation"].at("runs");
     const std::string count = fmt::format("{:.0f} of {} runs", share * runs, runs);
-    add("mishaps in " + count, "it has a mishap in " + count);
+    add("mishaps in " + count, "in " + count + " it stalls, slides, tips, collides or reaches unknown ground");
   }
   if (const double length = plan.at("unseen_length"); length > 0) {
     add("unseen ground", fmt::format("it drives {:.2f} m on ground that no camera saw", length));

@@ -9,7 +9,7 @@ import type { Bounds, Chain, Outcome, Place, Plan, Rover } from "../types";
 import { type Line, OUTLINE_COLOUR, footprint } from "../views/figure";
 import type { NamedPlan, PlanBook } from "./plan_book";
 import { planFigure, spreadFigure } from "./plan_figures";
-import { chainOf, mainRiskOf, mishapCount, statusLine, statusOf } from "./status";
+import { chainOf, mainRiskOf, statusLine, statusOf } from "./status";
 
 /** A stale plan has none of the last three. */
 type Column = {
@@ -26,9 +26,9 @@ const SMALL_MAP_PIXELS = 320;
 
 // One that is ruled out has only its reference run.
 const ofRuns =
-  (text: (chain: Chain) => string) =>
-  ({ chain }: Column) =>
-    chain && !chain.ruled_out ? text(chain) : undefined;
+  (text: (chain: Chain, runs: number) => string) =>
+  ({ chain, outcome }: Column) =>
+    chain && !chain.ruled_out ? text(chain, outcome?.evaluation?.runs ?? 0) : undefined;
 
 const ROWS: Record<string, (column: Column) => string | undefined> = {
   Length: ({ plan }) => plan && metres(plan.length),
@@ -37,7 +37,7 @@ const ROWS: Record<string, (column: Column) => string | undefined> = {
   "Least clearance": ({ stance }) => stance?.clearance,
   "Risk, 95% interval": ofRuns(({ confidence }) => confidence.risk.map((end) => end.toFixed(2)).join(" to ")),
   "Main risk": ({ chain }) => chain && (chain.ruled_out ?? mainRiskOf(chain)),
-  Mishaps: ({ chain, outcome }) => (chain && !chain.ruled_out ? mishapCount(outcome) : undefined),
+  Mishaps: ofRuns((chain, runs) => `${Math.round(runs * (chain.mishap_probability ?? 0))} of ${runs} runs`),
   "Collisions, level 1 / 2 / 3": ofRuns(({ collision_probability: { l1, l2, l3 } }) =>
     [l1, l2, l3].map(percent).join(" / "),
   ),

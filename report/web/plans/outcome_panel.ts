@@ -2,7 +2,7 @@
 import { button, byId, element, metres, note, rounded } from "../dom";
 import type { Obstruction, Outcome, Plan } from "../types";
 import type { PlanBook } from "./plan_book";
-import { chainOf, mainRiskOf, mishapCount, sentence, statusLine, statusOf } from "./status";
+import { chainOf, mainRiskOf, sentence, statusLine, statusOf } from "./status";
 
 /** Takes the waypoint's name and the end of its nearest safe approach. */
 export type Approach = (point: string, x: number, y: number) => void;
@@ -17,13 +17,13 @@ function describePath({ length, segments, cost, visits = [] }: Plan, outcome: Ou
   if (!chain) return [way];
   if (chain.ruled_out) return [way, note(RULED_OUT_ADVICE)];
   const interval = chain.confidence.risk.map((end) => end.toFixed(2)).join(" to ");
-  return [
-    way,
-    note(
-      `Risk ${interval} with 95% confidence, where 0.5 is ordinary and 1 critical; mainly ${mainRiskOf(chain)}. ` +
-        `Mishaps in ${mishapCount(outcome)}, expected miss ${metres(chain.expected_miss)}, ${rounded(chain.time)} s.`,
-    ),
+  const figures = [
+    `Risk ${interval} with 95% confidence, where 0.5 is ordinary and 1 critical; mainly ${mainRiskOf(chain)}.`,
+    // Mishaps are among the cautions.
+    chain.mishap_probability ? "" : `No mishap in ${outcome.evaluation?.runs} runs.`,
+    `Expected miss ${metres(chain.expected_miss)}, time ${rounded(chain.time)} s.`,
   ];
+  return [way, note(figures.join(" "))];
 }
 
 function describeObstruction(
@@ -52,9 +52,7 @@ function describeOutcome(outcome: Outcome, approach: Approach | undefined, isOut
   return [
     ...(refusal && !isTold(refusal.text) ? [note(sentence(refusal.text), "error")] : []),
     ...obstructions.flatMap((obstruction) => describeObstruction(obstruction, approach)),
-    ...cautions
-      .filter(({ label, text }) => !isTold(text) && !label.startsWith("mishaps"))
-      .map(({ text }) => note(sentence(text), "warning")),
+    ...cautions.filter(({ text }) => !isTold(text)).map(({ text }) => note(sentence(text), "warning")),
     ...(plan ? describePath(plan, outcome) : []),
   ];
 }

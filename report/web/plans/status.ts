@@ -32,9 +32,5 @@ export function statusOf(outcome: Outcome | undefined): Status {
 }
 
 export const statusLine = ({ headline, remarks }: Status) => [headline, ...remarks].join(", ");
-export function mishapCount(outcome: Outcome | undefined): string {
-  const runs = outcome?.evaluation?.runs ?? 0;
-  return `${Math.round(runs * (chainOf(outcome)?.mishap_probability ?? 0))} of ${runs} runs`;
-}
 export const sentence = (text: string) => `${capitalised(text)}.`;
 export const mainRiskOf = ({ main_risk }: Chain) => `${words(main_risk.index)} at ${placeText(main_risk.position)}`;
