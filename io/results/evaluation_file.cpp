@@ -9,8 +9,9 @@ Json pair_json(const Vec2& place) { return {place.x(), place.y()}; }
 
 Json run_track_json(const Run& run, const Vec2& start, const Grid& grid) {
   Json track = Json::array();
-  for (const TrackPoint& point : run.track)
+  for (const TrackPoint& point : run.track) {
     track.push_back(pair_json(grid.from_metres(start + Vec2(point.x, point.y))));
+  }
   return track;
 }
 

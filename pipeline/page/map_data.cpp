@@ -1,5 +1,8 @@
 #include "pipeline/page/map_data.h"
 
+#include <numeric>
+#include <opencv2/imgproc.hpp>
+
 #include "core/error.h"
 #include "io/images/image_file.h"
 #include "io/maps/geotiff.h"

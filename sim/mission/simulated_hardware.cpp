@@ -133,8 +133,9 @@ std::string SimulatedHardware::driving_accident() const {
 
 Moment SimulatedHardware::moment(double time) const {
   Moment now{time, chassis_.map_from_rover(), arm_ ? arm_->joints() : JointValues()};
-  for (const TrueObjects::Thing& thing : objects_.things())
+  for (const TrueObjects::Thing& thing : objects_.things()) {
     now.map_from_objects.push_back(thing.placed.map_from_object);
+  }
   return now;
 }
 
