@@ -20,6 +20,9 @@ function problemsOf(result: Result): string[] {
   if (result.kind === "plan" && result.content.unseen_length) {
     return [`The ${name} drives ${metres(result.content.unseen_length)} on UNSEEN GROUND.`];
   }
+  if ((result.kind === "mission" || result.kind === "drive") && result.content.status === "stopped") {
+    return [`The ${name} STOPS: ${result.content.reason}.`];
+  }
   const chains = result.kind === "evaluation" ? Object.entries(result.content.chains) : [];
   return chains.flatMap(([chain, { ruled_out }]) =>
     ruled_out ? [`In the ${name}, ${chain} is RULED OUT: ${ruled_out}.`] : [],
