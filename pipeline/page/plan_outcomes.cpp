@@ -39,10 +39,9 @@ Json staleness_of(const fs::path& folder, const Json& outcome, const Json& route
 // Throws a JSON error if a file lacks a key.
 Json judged(const fs::path& folder, Json outcome, const Json& route, const std::string& map_digest) {
   outcome["stale"] = staleness_of(folder, outcome, route, map_digest);
-  const fs::path evaluated = outcome["stale"].is_null() ? evaluation_folder_for(folder, outcome) : fs::path();
-  if (!evaluated.empty()) {
-    outcome["evaluation"] = read_if_sound(evaluated / "evaluation.json");
-    outcome["tracks"] = read_if_sound(evaluated / "tracks.json")["chains"];
+  if (const auto evaluation = outcome["stale"].is_null() ? find_evaluation(folder, outcome) : std::nullopt) {
+    outcome["evaluation"] = evaluation->content;
+    outcome["tracks"] = read_if_sound(evaluation->folder / "tracks.json")["chains"];
   }
   outcome["verdict"] = plan_verdict(outcome);
   return outcome;
@@ -59,17 +58,17 @@ void remove_outcome(const fs::path& root, const fs::path& folder) {
 
 fs::path folder_of_plan(const fs::path& root, int id) { return root / kNamedPlansFolder / std::to_string(id); }
 
-fs::path evaluation_folder_for(const fs::path& folder, const Json& outcome) {
-  if (!has_its_commands(folder, outcome)) return {};
+std::optional<FoundEvaluation> find_evaluation(const fs::path& folder, const Json& outcome) {
+  if (!has_its_commands(folder, outcome)) return std::nullopt;
   std::vector<fs::path> candidates = {folder};
   std::ranges::copy(folders_in(folder.parent_path()), std::back_inserter(candidates));
   for (const fs::path& candidate : candidates) {
     Json evaluation = read_if_sound(candidate / kNamedEvaluationFolder / "evaluation.json");
     const bool belongs = evaluation.is_object() && evaluation["map"] == outcome.value("map", Json()) &&
                          evaluation["commands"] == Json::array({outcome["commands"]});
-    if (belongs) return candidate / kNamedEvaluationFolder;
+    if (belongs) return FoundEvaluation{candidate / kNamedEvaluationFolder, std::move(evaluation)};
   }
-  return {};
+  return std::nullopt;
 }
 
 Json plan_outcome(const fs::path& root, const Json& edits, int id, const std::string& map_digest) {

@@ -17,9 +17,15 @@ constexpr const char* kNamedCommandsFile = "commands.yaml";
 constexpr const char* kNamedEvaluationFolder = "evaluation";
 
 fs::path folder_of_plan(const fs::path& root, int id);
-// For the outcome in a plan's folder: where its commands were evaluated on its map. Empty if they were not. Another
-// plan's evaluation counts too, so that the copy of a ruled-out plan is ruled out.
-fs::path evaluation_folder_for(const fs::path& folder, const Json& outcome);
+
+struct FoundEvaluation {  // NOLINT(bugprone-exception-escape): a null Json's constructor cannot throw
+  fs::path folder;
+  // Of its evaluation.json.
+  Json content;
+};
+// For the outcome in a plan's folder: the evaluation of its commands on its map. Another plan's counts too, so that the
+// copy of a ruled-out plan is ruled out.
+std::optional<FoundEvaluation> find_evaluation(const fs::path& folder, const Json& outcome);
 
 // The plan's outcome, or null if it was never planned or its files are damaged. These keys are added:
 // - `stale`: null, or why the outcome is not that of these edits on the map with this digest;

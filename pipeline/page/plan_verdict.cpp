@@ -70,7 +70,8 @@ Json plan_verdict(const Json& outcome) {
 }
 
 Json commands_download(const std::string& plan_name, const Json& outcome, const std::string& commands) {
-  if (const Json refusal = refusal_of(outcome); !refusal.is_null()) {
+  const Json& verdict = outcome.at("verdict");
+  if (const Json& refusal = verdict.at("refusal"); !refusal.is_null()) {
     throw InputError("{} has no commands to download ({}): {}", plan_name, refusal["label"].get<std::string>(),
                      refusal["text"].get<std::string>());
   }
@@ -82,7 +83,7 @@ Json commands_download(const std::string& plan_name, const Json& outcome, const 
                                      outcome["evaluation"].at("runs").get<int>()));
   }
   std::vector<std::string> name_parts = {as_file_name(plan_name.empty() ? "plan" : plan_name)};
-  for (const Json& caution : cautions_of(outcome)) {
+  for (const Json& caution : verdict.at("cautions")) {
     const std::string label = caution["label"];
     head += comment_line(fmt::format("CAUTION, {}: {}", label, caution["text"].get<std::string>()));
     if (name_parts.back() != as_file_name(label)) name_parts.push_back(as_file_name(label));

@@ -10,8 +10,8 @@ namespace shadowline {
 // - `cautions`: what else the operator must know. Like the refusal, each has a short `label` and a `text`.
 Json plan_verdict(const Json& outcome);
 
-// The `text` of the commands under a head that gives the verdict, and a file `name` that has the cautions' labels.
-// Throws `InputError` for a plan with a refusal.
+// The `text` of the commands under a head that gives the outcome's verdict, and a file `name` that has the cautions'
+// labels. Throws `InputError` for a plan with a refusal.
 Json commands_download(const std::string& plan_name, const Json& outcome, const std::string& commands);
 
 }  // namespace shadowline

@@ -18,8 +18,9 @@ Record record_of_copies(const fs::path& root) { return {root / "served", ".copie
 std::map<std::string, fs::path> originals_of(const fs::path& folder, const Json& outcome) {
   std::map<std::string, fs::path> files = {{kNamedPlanFile, folder / kNamedPlanFile}};
   if (outcome.at("verdict").at("refusal").is_null()) files[kNamedCommandsFile] = folder / kNamedCommandsFile;
-  if (!outcome.contains("evaluation")) return files;
-  for (const fs::directory_entry& file : fs::directory_iterator(evaluation_folder_for(folder, outcome))) {
+  const std::optional<FoundEvaluation> evaluation = find_evaluation(folder, outcome);
+  if (!evaluation) return files;
+  for (const fs::directory_entry& file : fs::directory_iterator(evaluation->folder)) {
     const fs::path name = file.path().filename();
     if (!name.string().starts_with('.')) files[(kNamedEvaluationFolder / name).string()] = file.path();
   }

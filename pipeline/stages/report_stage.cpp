@@ -56,11 +56,16 @@ Json verdict_data(const WorkDirectory& work, const CostMap& map) {
           {"warnings", warnings}};
 }
 
+// Without those of the named plans, which the page shows with their plans.
+std::vector<StoredResult> results_of_commands(const WorkDirectory& work) {
+  std::vector<StoredResult> results = stored_results(work, map_digest(work), cameras_digest(work));
+  std::erase_if(results, [&](const StoredResult& result) { return is_of_named_plan(work.root(), result.name); });
+  return results;
+}
+
 Json result_data(const WorkDirectory& work) {
   Json results = Json::array();
-  for (const StoredResult& stored : stored_results(work, map_digest(work), cameras_digest(work))) {
-    // The page shows these with their plans.
-    if (is_of_named_plan(work.root(), stored.name)) continue;
+  for (const StoredResult& stored : results_of_commands(work)) {
     Json result = {
         {"kind", stored.kind},
         {"name", fs::path(stored.name).is_absolute() ? fs::path(stored.name).filename().string() : stored.name},
@@ -109,8 +114,7 @@ StageReport run_report(const WorkDirectory& work) {
 
 Json report_inputs(const WorkDirectory& work) {
   Json results = Json::array();
-  for (const StoredResult& result : stored_results(work, map_digest(work), cameras_digest(work))) {
-    if (is_of_named_plan(work.root(), result.name)) continue;
+  for (const StoredResult& result : results_of_commands(work)) {
     results.push_back({result.name, result.content, result.staleness});
   }
   // Older records hold the number of warnings, so none is still written as 0.

@@ -7,7 +7,7 @@ import { zoneOf } from "./zones";
 
 const STATES = ["out of view", "measured", "occluded", "in view but unmatched"];
 
-export function coordinatesOf(terrain: Terrain, place: Place): string {
+function coordinatesOf(terrain: Terrain, place: Place): string {
   const [x, y] = terrain.units(place).map((value) => value.toFixed(terrain.isInDegrees ? 7 : 3));
   return `x ${x}, y ${y}`;
 }

@@ -9,7 +9,7 @@ import type { Bounds, Chain, Outcome, Place, Plan, Rover } from "../types";
 import { type Line, OUTLINE_COLOUR, footprint } from "../views/figure";
 import type { NamedPlan, PlanBook } from "./plan_book";
 import { planFigure, spreadFigure } from "./plan_figures";
-import { chainOf, mainRiskOf, statusLine, statusOf } from "./status";
+import { chainOf, mainRiskOf, riskIntervalOf, statusLine, statusOf } from "./status";
 
 /** A stale plan has none of the last three. */
 type Column = {
@@ -35,7 +35,7 @@ const ROWS: Record<string, (column: Column) => string | undefined> = {
   "On unseen ground": ({ plan }) => plan && metres(plan.unseen_length),
   "Largest tilt": ({ stance }) => stance?.tilt,
   "Least clearance": ({ stance }) => stance?.clearance,
-  "Risk, 95% interval": ofRuns(({ confidence }) => confidence.risk.map((end) => end.toFixed(2)).join(" to ")),
+  "Risk, 95% interval": ofRuns(riskIntervalOf),
   "Main risk": ({ chain }) => chain && (chain.ruled_out ?? mainRiskOf(chain)),
   Mishaps: ofRuns((chain, runs) => `${Math.round(runs * (chain.mishap_probability ?? 0))} of ${runs} runs`),
   "Collisions, level 1 / 2 / 3": ofRuns(({ collision_probability: { l1, l2, l3 } }) =>
@@ -168,6 +168,7 @@ export function showComparison(terrain: Terrain, rover: Rover, book: PlanBook): 
       return [key, kept.get(key) ?? columnOf(terrain, rover, named, outcome)];
     });
     const fresh = entries.filter(([key]) => !kept.has(key));
+    if (!fresh.length && entries.length === kept.size) return;
     kept = new Map(entries);
     show();
     refining = refining.then(() => refine(fresh));

@@ -2,7 +2,7 @@ import { loadCommands } from "../api";
 import { byId, element } from "../dom";
 import { say } from "./jobs";
 import type { PlanBook } from "./plan_book";
-import { statusOf } from "./status";
+import { cautionLabels, statusOf } from "./status";
 
 async function download(book: PlanBook): Promise<void> {
   try {
@@ -23,8 +23,8 @@ export function enableDownload(book: PlanBook): void {
   button.onclick = () => download(book);
   book.watch(() => {
     const outcome = book.outcomeOf(book.selected);
-    const { refusal, cautions = [] } = outcome?.verdict ?? {};
-    const labels = [...new Set(cautions.map(({ label }) => label))].join(", ");
+    const refusal = outcome?.verdict.refusal;
+    const labels = cautionLabels(outcome).join(", ");
     const offer = labels ? `Download the commands (${labels})` : "Download the commands";
     const textContent = refusal ? `No download: ${refusal.label}` : offer;
     Object.assign(button, {

@@ -10,8 +10,8 @@ export function say(text: string, className = ""): void {
 
 /** The server does one job at a time. Those that are asked for meanwhile wait here, each only once. */
 export class Jobs {
+  isWorking = false;
   private readonly waiting: Job[] = [];
-  private isWorking = false;
   private mustUpdate = false;
 
   constructor(private readonly book: PlanBook) {}

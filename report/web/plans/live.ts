@@ -17,12 +17,9 @@ const isComplete = ({ route }: NamedPlan) => route.start !== null && route.point
 
 /** Once a plan has been planned, each change to its route is checked again. A changed zone waits for the button. */
 function planAfterEdits(book: PlanBook, jobs: Jobs): void {
-  let before = book.draft;
-  book.watch(() => {
+  book.watchDraft((earlier) => {
+    if (!earlier) return;
     const { draft, selected } = book;
-    const earlier = before;
-    before = draft;
-    if (draft === earlier) return;
     say("");
     const route = earlier.plans.find(({ id }) => id === selected.id)?.route;
     const isChanged = !areEqual(route, selected.route) && areEqual(earlier.zones, draft.zones);
@@ -38,7 +35,8 @@ function planAfterEdits(book: PlanBook, jobs: Jobs): void {
 }
 
 /** A command or another tab may change the map or the plans at any time. */
-function watchDirectory(book: PlanBook): void {
+function watchDirectory(book: PlanBook, jobs: Jobs): void {
+  // Soon enough that no one reads an outdated risk for long.
   const LEAST_PAUSE_MILLISECONDS = 2000;
   // The server reads the whole directory for each answer. On a large one, this keeps it idle most of the time.
   const PAUSE_FOR_EACH_WAIT = 20;
@@ -48,7 +46,7 @@ function watchDirectory(book: PlanBook): void {
   const check = () => book.fetchOutcomes().catch(() => {});
   const keepChecking = async () => {
     const start = performance.now();
-    if (!document.hidden && byId("planning").ariaBusy !== "true") await check();
+    if (!document.hidden && !jobs.isWorking) await check();
     const wait = Math.min(performance.now() - start, LONGEST_READ_MILLISECONDS);
     setTimeout(keepChecking, Math.max(LEAST_PAUSE_MILLISECONDS, PAUSE_FOR_EACH_WAIT * wait));
   };
@@ -116,5 +114,5 @@ export async function goLive(
   planAfterEdits(book, jobs);
   addEventListener("beforeunload", (event) => book.saveError && event.preventDefault());
   await book.fetchOutcomes().catch((error) => say(error.message, "error"));
-  watchDirectory(book);
+  watchDirectory(book, jobs);
 }

@@ -2,7 +2,7 @@
 import { button, byId, element, metres, note, rounded } from "../dom";
 import type { Obstruction, Outcome, Plan } from "../types";
 import type { PlanBook } from "./plan_book";
-import { chainOf, mainRiskOf, sentence, statusLine, statusOf } from "./status";
+import { chainOf, mainRiskOf, riskIntervalOf, sentence, statusLine, statusOf } from "./status";
 
 /** Takes the waypoint's name and the end of its nearest safe approach. */
 export type Approach = (point: string, x: number, y: number) => void;
@@ -16,9 +16,8 @@ function describePath({ length, segments, cost, visits = [] }: Plan, outcome: Ou
   const way = note(`${metres(length)}, to ${stops}. Segments ${segments.length}, cost ${cost.toFixed(1)}.`, "");
   if (!chain) return [way];
   if (chain.ruled_out) return [way, note(RULED_OUT_ADVICE)];
-  const interval = chain.confidence.risk.map((end) => end.toFixed(2)).join(" to ");
   const figures = [
-    `Risk ${interval} with 95% confidence, where 0.5 is ordinary and 1 critical; mainly ${mainRiskOf(chain)}.`,
+    `Risk ${riskIntervalOf(chain)} with 95% confidence, where 0.5 is ordinary and 1 critical; mainly ${mainRiskOf(chain)}.`,
     // Mishaps are among the cautions.
     chain.mishap_probability ? "" : `No mishap in ${outcome.evaluation?.runs} runs.`,
     `Expected miss ${metres(chain.expected_miss)}, time ${rounded(chain.time)} s.`,

@@ -93,6 +93,16 @@ export class PlanBook {
     listener();
   }
 
+  /** The same, but not when only an outcome has changed. `earlier` is the draft of the call before. */
+  watchDraft(listener: (earlier: Draft | undefined) => void): void {
+    let seen: Draft | undefined;
+    this.watch(() => {
+      const earlier = seen;
+      seen = this.draft;
+      if (seen !== earlier) listener(earlier);
+    });
+  }
+
   /** One step that can be undone. `change` gets a copy, and the selected plan in that. */
   edit(change: (draft: Draft, plan: NamedPlan) => void): void {
     const draft = structuredClone(this.draft);

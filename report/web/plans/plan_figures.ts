@@ -164,7 +164,7 @@ export function planFigure(
   ]);
 }
 
-export const tracksOf = (outcome: Outcome | undefined): Place[][] => Object.values(outcome?.tracks ?? {})[0] ?? [];
+const tracksOf = (outcome: Outcome | undefined): Place[][] => Object.values(outcome?.tracks ?? {})[0] ?? [];
 
 export function spreadFigure(terrain: Terrain, { colour }: NamedPlan, outcome: Outcome | undefined): Figure {
   return { lines: spreadLines(terrain, tracksOf(outcome), colour) };

@@ -1,6 +1,7 @@
 // The list of named plans, and the buttons that add to it.
-import { button, byId, element, replaceControls } from "../dom";
+import { button, byId, element } from "../dom";
 import type { Route } from "../types";
+import { replaceControls } from "./controls";
 import type { NamedPlan, PlanBook } from "./plan_book";
 import { statusLine, statusOf } from "./status";
 
@@ -57,10 +58,7 @@ export function enablePlanButtons(book: PlanBook): void {
   byId("new-plan").onclick = () => addPlan(book, (route) => ({ ...route, points: [] }));
   byId("copy-plan").onclick = () => addPlan(book, (route) => route);
   byId("delete-plan").onclick = () => removeSelected(book);
-  let shown: unknown;
-  book.watch(() => {
-    if (shown === book.draft) return;
-    shown = book.draft;
+  book.watchDraft(() => {
     name.value = book.selected.name;
     colour.value = book.selected.colour;
     byId<HTMLButtonElement>("delete-plan").disabled = book.draft.plans.length < 2;

@@ -1,7 +1,8 @@
 // The selected plan's start, waypoints and criteria, and the zones, as fields to type in.
-import { button, byId, element, note, replaceControls } from "../dom";
+import { button, byId, element, note } from "../dom";
 import type { Terrain } from "../ground/terrain";
 import type { Point, Route } from "../types";
+import { replaceControls } from "./controls";
 import type { PlanBook } from "./plan_book";
 import { classOf, isAtRover } from "./plan_figures";
 
@@ -135,12 +136,6 @@ class RouteEditor {
 
 export function showRouteEditor(terrain: Terrain, book: PlanBook): void {
   const editor = new RouteEditor(terrain, book);
-  let shown: unknown;
-  book.watch(() => {
-    // An outcome that arrives must not disturb someone who is typing.
-    if (shown === book.draft) return;
-    shown = book.draft;
-    // By then a Tab has moved the focus on.
-    setTimeout(() => editor.show());
-  });
+  // Not at an outcome, which must not disturb someone who is typing. It waits until a Tab has moved the focus on.
+  book.watchDraft(() => setTimeout(() => editor.show()));
 }

@@ -1,4 +1,5 @@
 import { byId, capitalised, element, metres, note, percent, placeText, rounded, table, words } from "../dom";
+import { mainRiskOf, riskIntervalOf } from "../plans/status";
 import type { Drive, Evaluation, Plan, Result } from "../types";
 import { describeMission } from "./mission";
 import { describeFindings } from "./objects";
@@ -32,11 +33,11 @@ function describeEvaluation(evaluation: Evaluation, boxPlot: string | undefined)
   const ranking = chains.map((chain, place) => {
     const { l1, l2, l3 } = chain.collision_probability;
     const tie = chain.tied_with.length ? `; cannot be told from ${chain.tied_with.join(", ")}` : "";
-    const main = `${words(chain.main_risk.index)} at ${placeText(chain.main_risk.position)}${tie}`;
+    const main = `${mainRiskOf(chain)}${tie}`;
     return [
       `${place + 1}. ${chain.name}`,
       chain.ruled_out ? "RULED OUT" : chain.risk.toFixed(2),
-      chain.ruled_out ? "" : chain.confidence.risk.map((end) => end.toFixed(2)).join(" to "),
+      chain.ruled_out ? "" : riskIntervalOf(chain),
       chain.ruled_out || chain.mishap_probability === undefined ? "" : percent(chain.mishap_probability),
       metres(chain.expected_miss),
       metres(chain.unseen_length),

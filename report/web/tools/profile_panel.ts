@@ -68,7 +68,8 @@ export class ProfilePanel {
     if (path !== this.paths.get(this.choice.value)) return;
     this.profile = profileAlong(terrain, rover, path.poses);
     const { tilt, clearance } = stanceFigures(rover, this.profile);
-    const reduction = this.profile.flatMap(({ place }) => reductionAt(terrain, place)).slice(0, 1);
+    const reduced = this.profile.find(({ isReduced }) => isReduced);
+    const reduction = reduced ? reductionAt(terrain, reduced.place) : [];
     byId("height-caption").textContent = ["Height ± σ (m); violet is assumed, grey unknown", ...reduction].join("; ");
     byId("tilt-caption").textContent = `Largest tilt ${tilt}`;
     byId("clearance-caption").textContent = `Least clearance ${clearance}`;

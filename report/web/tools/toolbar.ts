@@ -18,7 +18,7 @@ export interface Tool {
 }
 
 /** Two or three numbers, or null. Commas within them are decimal ones if spaces or semicolons part them. */
-export function parseCoordinates(text: string): number[] | null {
+function parseCoordinates(text: string): number[] | null {
   const plain = text
     .replaceAll("−", "-")
     .replace(/\b[xy]\b|[:=()[\]°]/gi, " ")

@@ -19,7 +19,7 @@ import {
 } from "./figure";
 import type { Workspace } from "./workspace";
 
-export const ROVER_COLOUR = "#ffffff";
+const ROVER_COLOUR = "#ffffff";
 const ROCK_COLOURS = ["#fff3b0", "#ff9f1c", ALARM_COLOUR];
 const TRACK_COLOURS = { true: "#ffffff", estimated: "#a3e635", dead_reckoning: "#f472b6" };
 
@@ -40,7 +40,7 @@ export function spreadLines(terrain: Terrain, tracks: Place[][], colour: string)
   }));
 }
 
-export function vehicleFigure({ vehicle }: Report["map"]): Figure {
+function vehicleFigure({ vehicle }: Report["map"]): Figure {
   if (!vehicle) return {};
   if (vehicle.heading !== undefined)
     return { rovers: [{ pose: [...vehicle.place, vehicle.heading], colour: ROVER_COLOUR }] };
