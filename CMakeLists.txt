@@ -21,9 +21,10 @@ include(cmake/modules.cmake)
 
 shadowline_module(core LIBRARIES Ceres::ceres)
 shadowline_module(io USES core LIBRARIES GDAL::GDAL JPEG::JPEG PNG::PNG TIFF::TIFF yaml-cpp PkgConfig::xxhash
-                  PkgConfig::hdf5 PkgConfig::turbojpeg TinyGLTF PkgConfig::urdfdom PkgConfig::assimp)
+                  PkgConfig::hdf5 PkgConfig::turbojpeg TinyGLTF PkgConfig::urdfdom PkgConfig::assimp
+                  PkgConfig::deflate PkgConfig::isal PkgConfig::zstd)
 shadowline_module(calib USES core LIBRARIES Ceres::ceres OpenCV_calib3d)
-shadowline_module(stereo USES core LIBRARIES hwy::hwy)
+shadowline_module(stereo USES core)
 shadowline_module(traverse USES core LIBRARIES Ceres::ceres OpenCV_features2d nanoflann::nanoflann)
 shadowline_module(dem USES core)
 shadowline_module(mesh USES core LIBRARIES CGAL_with_gmp)
@@ -48,13 +49,9 @@ endif()
 
 # Per-pixel loops are vectorised by the compiler too, and code that only moves JSON about is compiled quickly instead.
 target_compile_options(shadowline_stereo PRIVATE $<$<CONFIG:Release>:-O3>)
-# A function with an instruction set of its own would take its optimisation level from the precompiled header.
-set_target_properties(shadowline_stereo PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)
+target_compile_options(shadowline_dem PRIVATE $<$<CONFIG:Release>:-O3>)
+# For the same reason as kernels: see cmake/modules.cmake.
+set_target_properties(shadowline_stereo shadowline_dem PROPERTIES DISABLE_PRECOMPILE_HEADERS ON)
 target_compile_options(shadowline_pipeline PRIVATE $<$<CONFIG:Release>:-O1>)
 target_compile_options(shadowline_cli PRIVATE $<$<CONFIG:Release>:-O1>)
-# Highway includes each of these once for every instruction set.
-file(GLOB_RECURSE kernels stereo/*kernel*.cpp)
-set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-target_compile_definitions(shadowline_stereo PRIVATE "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_AVX3_DL|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
-set_source_files_properties(calib/matching/patch.cpp costmap/fitting_headings.cpp costmap/obstacles.cpp
-                            PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+set_source_files_properties(costmap/fitting_headings.cpp costmap/obstacles.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)

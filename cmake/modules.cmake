@@ -4,7 +4,11 @@ add_library(shadowline_common INTERFACE)
 target_compile_options(shadowline_common INTERFACE
                        "$<$<CXX_COMPILER_ID:GNU>:-Wno-array-bounds;-Wno-restrict;-Wno-stringop-overread;-Wno-stringop-overflow;-Wno-maybe-uninitialized>")
 target_link_libraries(shadowline_common INTERFACE Eigen3::Eigen OpenCV_core OpenCV_imgproc TBB::tbb fmt::fmt
-                                                  Boost::filesystem nlohmann_json::nlohmann_json)
+                                                  Boost::filesystem nlohmann_json::nlohmann_json hwy::hwy)
+# Only kernels fuse a product with a sum, and they say where. All else then rounds alike on every instruction set.
+target_compile_options(shadowline_common INTERFACE -ffp-contract=off)
+target_compile_definitions(shadowline_common INTERFACE HWY_WANT_AVX3_DL
+                           "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 target_compile_options(shadowline_common INTERFACE -Wall -Wextra -Wshadow -Wpedantic -fno-math-errno -fno-trapping-math -Wno-missing-field-initializers
                        -fno-semantic-interposition $<$<BOOL:${SHADOWLINE_WERROR}>:-Werror>)
 
@@ -34,4 +38,9 @@ function(shadowline_module name)
   shadowline_show(shadowline_${name} PUBLIC ${name})
   target_link_libraries(shadowline_${name} PUBLIC shadowline_common ${arg_USES} PRIVATE ${arg_LIBRARIES})
   target_precompile_headers(shadowline_${name} REUSE_FROM shadowline_precompiled)
+  # Highway includes a kernel's file once for every instruction set. And a function with an instruction set of its own
+  # would take its optimisation level from the precompiled header.
+  list(FILTER sources INCLUDE REGEX "kernels?\\.cpp$")
+  set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON
+                                                    COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 endfunction()

@@ -10,16 +10,15 @@ using Apparent = std::optional<Vec3>;
 constexpr double kOnFisheyeAxis = 1e-12;
 constexpr double kOnCahvoreAxis = 1e-8;
 
-// OpenCV's model: rational radial, tangential and thin-prism terms.
-Apparent apparent_pinhole(const Lens& lens, const Vec3& point) {
-  if (point.z() <= 0) return {};
+// OpenCV's model: rational radial, tangential and thin-prism terms. It moves a point on the plane z = 1.
+[[gnu::always_inline]] inline Vec2 distorted_by_pinhole(const Lens& lens, const Vec2& ideal) {
   const auto& [k1, k2, p1, p2, k3, k4, k5, k6, s1, s2, s3, s4] = lens.distortion;
-  const double x = point.x() / point.z();
-  const double y = point.y() / point.z();
+  const double x = ideal.x();
+  const double y = ideal.y();
   const double r2 = x * x + y * y;
   const double radial = (1 + r2 * (k1 + r2 * (k2 + r2 * k3))) / (1 + r2 * (k4 + r2 * (k5 + r2 * k6)));
-  return Vec3(x * radial + 2 * p1 * x * y + p2 * (r2 + 2 * x * x) + r2 * (s1 + r2 * s2),
-              y * radial + p1 * (r2 + 2 * y * y) + 2 * p2 * x * y + r2 * (s3 + r2 * s4), 1);
+  return {x * radial + 2 * p1 * x * y + p2 * (r2 + 2 * x * x) + r2 * (s1 + r2 * s2),
+          y * radial + p1 * (r2 + 2 * y * y) + 2 * p2 * x * y + r2 * (s3 + r2 * s4)};
 }
 
 // Kannala and Brandt (2006), as in OpenCV: the radius is θ (1 + k1 θ² + k2 θ⁴ + k3 θ⁶ + k4 θ⁸).
@@ -87,15 +86,53 @@ Apparent apparent_cahvore(const Lens& lens, const Vec3& point, bool moving_pupil
   return distance / chi * lens.optical_axis + (1 + radial_term(lens, chi * chi)) * across;
 }
 
+// Of an apparent point on the plane z = 1.
+Vec2 pixel_of_apparent(const Lens& lens, const Vec2& seen) {
+  return {lens.fx * seen.x() + lens.cx, lens.shear * seen.x() + lens.fy * seen.y() + lens.cy};
+}
+
 std::optional<Vec2> project_point(const Lens& lens, const Vec3& point, bool moving_pupil) {
+  if (lens.model == LensModel::kPinhole) {
+    if (point.z() <= 0) return {};
+    return pixel_of_apparent(lens, distorted_by_pinhole(lens, point.hnormalized()));
+  }
   Apparent seen = point;
-  if (lens.model == LensModel::kPinhole) seen = apparent_pinhole(lens, point);
   if (lens.model == LensModel::kFisheye) seen = apparent_fisheye(lens, point);
   if (lens.model == LensModel::kCahvor) seen = apparent_cahvor(lens, point);
   if (lens.model == LensModel::kCahvore) seen = apparent_cahvore(lens, point, moving_pupil);
   if (!seen || !(seen->z() > 0)) return {};
-  const Vec2 ideal = seen->hnormalized();
-  return Vec2(lens.fx * ideal.x() + lens.cx, lens.shear * ideal.x() + lens.fy * ideal.y() + lens.cy);
+  return pixel_of_apparent(lens, seen->hnormalized());
+}
+
+// Near the square root of a double's precision, which balances rounding against curvature in a forward difference.
+constexpr double kDifferenceStep = 1e-7;
+constexpr double kSettledSquaredPixels = 1e-16;
+
+// Newton's method on the plane z = 1, which is several times as fast as the general one. Empty unless the distortion is
+// so mild all the way that no fold can be near.
+std::optional<Vec3> direction_through_mild_pinhole(const Lens& lens, const Vec2& pixel) {
+  constexpr int kMostSteps = 6;
+  // The Frobenius norm of the distortion's derivative less the identity. A fold has 1 or more.
+  constexpr double kMostStrain = 0.3;
+  // The distortion's share of the radius.
+  constexpr double kMostShift = 0.1;
+  const double across = (pixel.x() - lens.cx) / lens.fx;
+  const Vec2 seen(across, (pixel.y() - lens.cy - lens.shear * across) / lens.fy);
+  Vec2 ideal = seen;
+  for (int step = 0; step < kMostSteps; ++step) {
+    const Vec2 here = distorted_by_pinhole(lens, ideal);
+    if ((here - seen).squaredNorm() * square(lens.focal_length()) < kSettledSquaredPixels) {
+      return ideal.homogeneous().normalized();
+    }
+    Mat2 jacobian;
+    jacobian.col(0) = (distorted_by_pinhole(lens, ideal + Vec2(kDifferenceStep, 0)) - here) / kDifferenceStep;
+    jacobian.col(1) = (distorted_by_pinhole(lens, ideal + Vec2(0, kDifferenceStep)) - here) / kDifferenceStep;
+    const bool is_mild = (jacobian - Mat2::Identity()).squaredNorm() < square(kMostStrain) &&
+                         (here - ideal).squaredNorm() < square(kMostShift) * ideal.squaredNorm();
+    if (!is_mild) return {};
+    ideal += jacobian.inverse() * (seen - here);
+  }
+  return {};
 }
 
 // The unit direction with these stereographic coordinates, which stay well conditioned past 90° from the axis.
@@ -112,13 +149,11 @@ std::optional<Vec2> pixel_at(const Lens& lens, const Vec2& place) {
 // The derivative of `pixel_at` by forward differences from its value `pixel`. Empty where the image is mirrored, as
 // it is beyond a fold of the distortion.
 std::optional<Mat2> unfolded_jacobian(const Lens& lens, const Vec2& place, const Vec2& pixel) {
-  // Near the square root of a double's precision, which balances rounding against curvature.
-  constexpr double kDelta = 1e-7;
-  const auto right = pixel_at(lens, place + Vec2(kDelta, 0));
-  const auto down = pixel_at(lens, place + Vec2(0, kDelta));
+  const auto right = pixel_at(lens, place + Vec2(kDifferenceStep, 0));
+  const auto down = pixel_at(lens, place + Vec2(0, kDifferenceStep));
   if (!right || !down) return {};
   Mat2 jacobian;
-  jacobian << (*right - pixel) / kDelta, (*down - pixel) / kDelta;
+  jacobian << (*right - pixel) / kDifferenceStep, (*down - pixel) / kDifferenceStep;
   if (!(jacobian.determinant() * lens.fx * lens.fy > 0) || jacobian(0, 0) * lens.fx <= 0) return {};
   return jacobian;
 }
@@ -139,7 +174,9 @@ std::optional<Ray> Lens::unproject(const Vec2& pixel) const {
   // a few of the steps cross any field and leave the rest to converge.
   constexpr double kLongestStep = 0.2;
   constexpr int kMostSteps = 40;
-  constexpr double kSettledSquaredPixels = 1e-16;
+  if (model == LensModel::kPinhole) {
+    if (const auto direction = direction_through_mild_pinhole(*this, pixel)) return Ray{Vec3::Zero(), *direction};
+  }
   // Newton's method from inside the true radius, so that it finds the branch before any fold.
   const Vec2 ideal((pixel.x() - cx) / fx, (pixel.y() - cy) / fy);
   Vec2 place = 2 * ideal / (1 + std::sqrt(1 + ideal.squaredNorm()));

@@ -40,6 +40,7 @@ cv::Mat1b approach_cells(const Dem& dem, const BlindPatch& patch) {
 }  // namespace
 
 cv::Mat1b cells_of_patch(const Dem& dem, const BlindPatch& patch) {
+  if (!patch.cells.empty()) return patch.cells;
   cv::Mat1b cells = approach_cells(dem, patch);
   if (patch.radius <= 0 && patch.standing_radius <= 0) return cells;
   for (int y = 0; y < cells.rows; ++y) {

@@ -21,7 +21,13 @@ struct BlindPatch {
   double approach_range = 0;
   // Under the cameras, from where those directions count.
   Vec2 eye = Vec2::Zero();
+  // If not empty, the result of `cells_of_patch`, known already.
+  cv::Mat1b cells;
 };
+
+// In metres. Within this distance of measured ground the patch blends into it, and further away it is the plane that
+// the vehicle stands on. Over a shorter way, a small error of that plane would show as a steep ramp.
+constexpr double kBlendDistance = 1.5;
 
 // 255 at the cells of the patch. Outside the standing circle, ground that is hidden or unmatched is not among them,
 // because something may be there.

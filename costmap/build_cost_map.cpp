@@ -3,6 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/error.h"
+#include "core/parallel.h"
 #include "costmap/cost_terms.h"
 #include "costmap/fitting_headings.h"
 #include "costmap/hazards.h"
@@ -47,15 +48,24 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
   ensure(rover.max_slope > 0 && rover.max_step > 0 && rover.clearance > 0, "a rover's limits are positive");
 
   const AssumedGround ground = assume_ground(dem, rover, options.blind_patch);
-  const Relief relief = measure_relief(grid, ground.heights, rover);
-  cv::Mat1f noise = noise_ceiling(dem, rover);
-  // Before the terms, so that its working layers and theirs are not in memory at once.
-  std::vector<Rock> rocks = find_rocks(grid, ground.heights, known_mask(dem.height), relief, noise, rover);
-  const TermShares shares = measure_terms(dem, ground, relief, noise, rover, overlay);
+  Relief relief;
+  cv::Mat1f noise;
+  parallel_invoke(
+      {[&] { relief = measure_relief(grid, ground.heights, rover); }, [&] { noise = noise_ceiling(dem, rover); }});
+  std::vector<Rock> rocks;
+  TermShares shares;
+  parallel_invoke({[&] { rocks = find_rocks(grid, ground.heights, known_mask(dem.height), relief, noise, rover); },
+                   [&] { shares = measure_terms(dem, ground, relief, noise, rover, overlay); }});
   noise.release();
-  const Obstacles obstacles = find_obstacles(dem, ground, relief, shares, rover, options);
-  const cv::Mat1b hazards = grow_obstacles(grid, obstacles, rover) | grow_stance_hazards(grid, shares, rover);
-  const PricedGround priced = price_ground(grid, shares, rover, options);
+  Obstacles obstacles;
+  PricedGround priced;
+  cv::Mat1b hazards;
+  const auto price = [&] {
+    priced = price_ground(grid, shares, rover, options);
+    hazards = grow_stance_hazards(grid, shares, rover);
+  };
+  parallel_invoke({[&] { obstacles = find_obstacles(dem, ground, relief, shares, rover, options); }, price});
+  hazards |= grow_obstacles(grid, obstacles, rover);
   CostMap map{.grid = grid,
               .cost = priced.cost,
               .zones = classify_zones(priced.orange, hazards, ground),

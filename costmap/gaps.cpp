@@ -5,14 +5,11 @@
 
 #include "core/error.h"
 #include "core/headings.h"
+#include "core/parallel.h"
 #include "costmap/windows.h"
 
 namespace shadowline {
 namespace {
-
-// In metres. Within this distance of measured ground the blind patch blends into it, and further away it is the plane
-// that the vehicle stands on. Over a shorter way, a small error of that plane would show as a steep ramp.
-constexpr double kBlendDistance = 1.5;
 
 double height_on_plane(const Plane& plane, const Vec2& place) {
   return (plane.offset - plane.normal.head<2>().dot(place)) / plane.normal.z();
@@ -42,7 +39,7 @@ cv::Mat1b wide_gaps(const Grid& grid, const cv::Mat1b& gaps, double width) {
   const double cell = std::max(grid.cell_x, grid.cell_y);
   const cv::Mat1f to_edge = distance_to(~gaps, grid) * (cell / grid.finest()) - cell / 2;
   const cv::Mat1b disc_centres = gaps & (to_edge >= width / 2);
-  return gaps & (distance_to(disc_centres, grid) <= width / 2 + cell / 2);
+  return gaps & centres_within(disc_centres, grid, width / 2 + cell / 2);
 }
 
 // The cells, counted from the one under the hub, that a wheel at this heading rests on.
@@ -87,11 +84,12 @@ AssumedGround assume_ground(const Dem& dem, const Rover& rover, const BlindPatch
   const cv::Mat1b measured = known_mask(dem.height);
   AssumedGround ground;
   ground.declared_safe = cells_of_patch(dem, patch);
-  ground.heights = filled_heights(dem, measured, patch, ground.declared_safe);
-
-  // A wheel dips only 13% of its radius into a gap as wide as that radius.
   const cv::Mat1b gaps = ~(measured | ground.declared_safe);
-  ground.unknown = wide_gaps(dem.grid, gaps, rover.wheel_radius);
+  parallel_invoke({
+      [&] { ground.heights = filled_heights(dem, measured, patch, ground.declared_safe); },
+      // A wheel dips only 13% of its radius into a gap as wide as that radius.
+      [&] { ground.unknown = wide_gaps(dem.grid, gaps, rover.wheel_radius); },
+  });
   if (!dem.ceiling.empty()) {
     const cv::Mat1b could_hide_a_step = dem.ceiling - ground.heights > rover.max_step;
     ground.unknown |= gaps & could_hide_a_step;

@@ -5,6 +5,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/error.h"
+#include "core/parallel.h"
 #include "costmap/windows.h"
 
 namespace shadowline {
@@ -151,13 +152,17 @@ StancePlanes fit_stance_planes(const Grid& grid, const cv::Mat1f& heights, const
 Relief measure_relief(const Grid& grid, const cv::Mat1f& heights, const Rover& rover) {
   ensure(!heights.empty() && heights.size() == grid.size, "the heights fill their grid");
   Relief relief;
-  {
+  const auto measure_stance = [&] {
     const StancePlanes planes = fit_stance_planes(grid, heights, rover);
-    relief = {.slope = planes.slope, .roughness = planes.roughness};
-  }
-  const cv::Mat1f centred = heights - cv::mean(heights);
-  relief.step = step_height(grid, centred, rover);
-  relief.belly = belly_rise(grid, centred, rover);
+    relief.slope = planes.slope;
+    relief.roughness = planes.roughness;
+  };
+  const auto measure_rises = [&] {
+    const cv::Mat1f centred = heights - cv::mean(heights);
+    relief.step = step_height(grid, centred, rover);
+    relief.belly = belly_rise(grid, centred, rover);
+  };
+  parallel_invoke({measure_stance, measure_rises});
   return relief;
 }
 

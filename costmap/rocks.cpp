@@ -10,16 +10,11 @@
 namespace shadowline {
 namespace {
 
-// Half the width of the widest rock is the rover's length, but at least this many metres: boulders are no smaller for
-// a small rover. Anything wider is ground.
-constexpr double kLeastRockReach = 0.5;
 // The trend is taken over so many times that reach, so that a rock hardly lifts it.
 constexpr int kRockTrendReaches = 2;
 // A rock's side shows a step of at least this share of the lowest rock's height. It is below 1 because a rounded rock
 // does not rise all at once; much less would take in gentle mounds.
 constexpr double kLeastSideStep = 0.8;
-
-double rock_reach(const Rover& rover) { return std::max(rover.length, kLeastRockReach); }
 
 // The white top-hat transform: the height above what is left when everything narrower than the window is cut off.
 cv::Mat1f height_above_surroundings(const Grid& grid, const cv::Mat1f& heights, const Rover& rover) {
@@ -121,6 +116,12 @@ void take_rocks(const Grid& grid, const RockLayers& layers, const Rover& rover, 
 }
 
 }  // namespace
+
+double rock_reach(const Rover& rover) {
+  // Boulders are no smaller for a small rover.
+  constexpr double kLeastRockReach = 0.5;
+  return std::max(rover.length, kLeastRockReach);
+}
 
 std::vector<Rock> find_rocks(const Grid& grid, const cv::Mat1f& heights, const cv::Mat1b& measured,
                              const Relief& relief, const cv::Mat1f& noise, const Rover& rover) {

@@ -4,6 +4,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/error.h"
+#include "core/parallel.h"
 
 namespace shadowline {
 namespace {
@@ -12,11 +13,9 @@ namespace {
 cv::Mat1i rows_to_nearest(const cv::Mat1b& mask, int none) {
   cv::Mat1i rows(mask.size(), none);
   rows.setTo(0, mask);
-  const auto spread = [&](int from, int to) {
-    for (int x = 0; x < rows.cols; ++x) rows(to, x) = std::min(rows(to, x), rows(from, x) + 1);
-  };
-  for (int y = 1; y < rows.rows; ++y) spread(y - 1, y);
-  for (int y = rows.rows - 1; y > 0; --y) spread(y, y - 1);
+  const auto row = [&](int y) { return Eigen::ArrayXi::Map(rows[y], rows.cols); };
+  for (int y = 1; y < rows.rows; ++y) row(y) = row(y).min(row(y - 1) + 1);
+  for (int y = rows.rows - 1; y > 0; --y) row(y - 1) = row(y - 1).min(row(y) + 1);
   return rows;
 }
 
@@ -47,6 +46,26 @@ cv::Mat1b cells_within_on_uneven_grid(const cv::Mat1b& mask, const Grid& grid, d
     }
   }
   return within;
+}
+
+// For each number of rows apart, the most columns apart at which two centres are within reach. It ends with -1, for the
+// first number at which none are.
+std::vector<int> half_chords(const Grid& grid, double reach) {
+  // In floats, as `distance_to` has it.
+  const auto is_within = [&](double columns, double rows) {
+    return static_cast<float>(std::hypot(columns, rows)) * static_cast<float>(grid.finest()) <=
+           static_cast<float>(reach);
+  };
+  std::vector<int> chords;
+  for (int columns = grid.size.width; columns >= 0 && std::ssize(chords) < grid.size.height;) {
+    if (is_within(columns, static_cast<double>(chords.size()))) {
+      chords.push_back(columns);
+    } else {
+      --columns;
+    }
+  }
+  chords.push_back(-1);
+  return chords;
 }
 
 }  // namespace
@@ -108,6 +127,27 @@ cv::Mat1f distance_to(const cv::Mat1b& mask, const Grid& grid) {
   return distance * grid.finest();
 }
 
+cv::Mat1b centres_within(const cv::Mat1b& mask, const Grid& grid, double reach) {
+  cv::Mat1b within = cv::Mat1b::zeros(mask.size());
+  if (cv::countNonZero(mask) == 0) return within;
+  const std::vector<int> chords = half_chords(grid, reach);
+  cv::Mat1i rows_apart = rows_to_nearest(mask, static_cast<int>(chords.size()) - 1);
+  parallel_for(mask.rows, [&](int y) {
+    const int* apart = rows_apart[y];
+    std::uint8_t* row = within[y];
+    // The nearest cell of each column reaches a chord of this row. These are the furthest that any has reached so far.
+    int east = -1;
+    int west = mask.cols;
+    for (int x = 0, back = mask.cols - 1; back >= 0; ++x, --back) {
+      east = std::max(east, x + chords[apart[x]]);
+      west = std::min(west, back - chords[apart[back]]);
+      row[x] |= east >= x ? 255 : 0;
+      row[back] |= west <= back ? 255 : 0;
+    }
+  });
+  return within;
+}
+
 cv::Mat1b cells_within(const cv::Mat1b& mask, const Grid& grid, double reach) {
   // As a share. Cells that are this near to square are taken as squares of their shorter side.
   constexpr double kNearlySquare = 0.01;
@@ -116,7 +156,7 @@ cv::Mat1b cells_within(const cv::Mat1b& mask, const Grid& grid, double reach) {
   // Two cells are as far apart as one's centre is from the nearest centre among the other's neighbours.
   cv::Mat1b with_neighbours;
   cv::dilate(mask, with_neighbours, cv::Mat());
-  return distance_to(with_neighbours, grid) <= reach;
+  return centres_within(with_neighbours, grid, reach);
 }
 
 }  // namespace shadowline

@@ -20,6 +20,8 @@ cv::Mat1f masked_average(const cv::Mat1f& values, const cv::Mat1b& mask, cv::Siz
 // In metres, from each cell's centre to the nearest non-zero cell's. Oblong cells count by their shorter side, so
 // it is never too large. If no cell is non-zero, it is larger than any map.
 cv::Mat1f distance_to(const cv::Mat1b& mask, const Grid& grid);
+// 255 where that distance is at most `reach`, several times as fast.
+cv::Mat1b centres_within(const cv::Mat1b& mask, const Grid& grid, double reach);
 
 // 255 at each cell of which any part is within `reach` metres, on the ground, of any part of a non-zero cell.
 cv::Mat1b cells_within(const cv::Mat1b& mask, const Grid& grid, double reach);

@@ -3,6 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/known_values.h"
+#include "core/parallel.h"
 
 namespace shadowline {
 namespace {
@@ -42,8 +43,11 @@ void give_up_doubtful_edges(const cv::Mat1b& well_matched, Dem& dem, cv::Mat1f& 
   constexpr double kDoubtInMedians = 0.4;
   // In cells. A height that is this good is kept however good the others are. Both were chosen on rendered sites.
   constexpr double kHarmlessError = 0.21;
-  const cv::Mat1f variance = measured_mean_around(matching_variance, dem);
-  const cv::Mat1f doubt = variance.mul(share_around(dem.state == kCellOccluded));
+  cv::Mat1f variance;
+  cv::Mat1f hidden_share;
+  parallel_invoke({[&] { variance = measured_mean_around(matching_variance, dem); },
+                   [&] { hidden_share = share_around(dem.state == kCellOccluded); }});
+  const cv::Mat1f doubt = variance.mul(hidden_share);
   const double most_doubt =
       std::max(kDoubtInMedians * median_of_known(variance), square(kHarmlessError * dem.grid.finest()));
   const cv::Mat1b doubtful = (doubt > most_doubt) & ~well_matched;
@@ -55,9 +59,11 @@ void give_up_doubtful_edges(const cv::Mat1b& well_matched, Dem& dem, cv::Mat1f& 
 }
 
 cv::Mat1f local_height_variance(const Dem& dem, const cv::Mat1f& matching_variance) {
-  cv::Mat1f variance = measured_mean_around(matching_variance, dem);
+  cv::Mat1f variance;
+  cv::Mat1f filled;
+  parallel_invoke(
+      {[&] { variance = measured_mean_around(matching_variance, dem); }, [&] { filled = fill_smoothly(dem.height); }});
 
-  cv::Mat1f filled = fill_smoothly(dem.height);
   cv::Mat1f clearance = dem.ceiling - filled;
   cv::patchNaNs(clearance);
   clearance = cv::max(clearance, 0);

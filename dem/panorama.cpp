@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "core/error.h"
+#include "core/simd/shrink_kernel.h"
 #include "dem/feather.h"
 #include "dem/surface.h"
 
@@ -14,10 +15,14 @@ namespace {
 // interpolated between them. A smaller step follows the ground's parallax more closely, and takes longer.
 constexpr int kPanoramaStep = 8;
 
-Vec3 panorama_direction(const Panorama& panorama, const Vec2& pixel) {
-  const double heading = panorama.first_heading - (pixel.x() + 0.5) / panorama.pixels_per_radian;
-  const double elevation = panorama.top_elevation - (pixel.y() + 0.5) / panorama.pixels_per_radian;
-  return {std::cos(elevation) * std::cos(heading), std::cos(elevation) * std::sin(heading), std::sin(elevation)};
+// The cosine and the sine at each node along one axis of the panorama, whose angle falls from `at_edge`.
+std::vector<Vec2> node_angles(const Panorama& panorama, double at_edge, int count) {
+  std::vector<Vec2> angles(count);
+  for (int node = 0; node < count; ++node) {
+    const double angle = at_edge - (node + 0.5) * kPanoramaStep / panorama.pixels_per_radian;
+    angles[node] = {std::cos(angle), std::sin(angle)};
+  }
+  return angles;
 }
 
 // Returns the headings (x), counted from `middle_heading`, and the elevations (y) that the views cover.
@@ -69,9 +74,7 @@ cv::Mat1f coarse_parallax(const ViewSource& source, int index) {
   constexpr int kReduction = 16;
   const PlacedView& view = source.views[index];
   const Surface surface = complete_surface(source.load_map(index), view, source.ground_in_map, kLargestSigma);
-  cv::Mat1f parallax;
-  cv::resize(surface.parallax, parallax, view.rectification.size / kReduction + cv::Size(1, 1), 0, 0, cv::INTER_AREA);
-  return parallax;
+  return shrunk_by_area(surface.parallax, view.rectification.size / kReduction + cv::Size(1, 1));
 }
 
 // Returns the view's pixel that shows what lies along `ray` from `viewpoint`, both in its rectified frame. The cameras
@@ -93,9 +96,10 @@ Vec2 pixel_showing(const Vec3& viewpoint, const Vec3& ray, const Rectification& 
 // Returns the view's pixel for each node of the panorama's lattice. Nodes that it cannot see get one far outside it.
 cv::Mat2f panorama_lattice(const Panorama& panorama, cv::Size nodes, const PlacedView& view,
                            const cv::Mat1f& parallax) {
-  // In radians. Nodes are skipped if they lie farther outside the view than the parallax of near ground can move them,
-  // or well behind the camera.
-  constexpr double kParallaxRoom = 0.4;
+  // Nodes are skipped if they lie farther outside the view than its parallax can move them, or well behind the camera.
+  // A few more are needed to interpolate towards. The angles are in radians.
+  constexpr int kSpareNodes = 4;
+  constexpr double kMostParallaxRoom = 0.4;
   constexpr double kWidestAngle = kPi / 2 + 0.3;
   // In pixels: so far that what is interpolated towards it lies outside the picture too.
   constexpr float kFarOutside = -1e6F;
@@ -103,11 +107,19 @@ cv::Mat2f panorama_lattice(const Panorama& panorama, cv::Size nodes, const Place
   const Pose rectified_from_map = view.map_from_rectified.inverse();
   const Vec3 viewpoint = rectified_from_map * panorama.viewpoint;
   const Vec3 middle = view.direction(view.centre());
-  const double least_cosine = std::cos(std::min(view.reach() + kParallaxRoom, kWidestAngle));
+  double largest_parallax = 0;
+  cv::minMaxLoc(parallax, nullptr, &largest_parallax);
+  const double largest_move =
+      std::asin(std::clamp(viewpoint.norm() * largest_parallax / view.rectification.baseline, 0.0, 1.0));
+  const double room =
+      std::min(largest_move + kSpareNodes * kPanoramaStep / panorama.pixels_per_radian, kMostParallaxRoom);
+  const double least_cosine = std::cos(std::min(view.reach() + room, kWidestAngle));
+  const std::vector<Vec2> headings = node_angles(panorama, panorama.first_heading, nodes.width);
+  const std::vector<Vec2> elevations = node_angles(panorama, panorama.top_elevation, nodes.height);
   cv::Mat2f lattice(nodes, cv::Vec2f(kFarOutside, kFarOutside));
   for (int y = 0; y < nodes.height; ++y) {
     for (int x = 0; x < nodes.width; ++x) {
-      const Vec3 direction = panorama_direction(panorama, (Vec2(x, y).array() + 0.5) * kPanoramaStep - 0.5);
+      const Vec3 direction(elevations[y].x() * headings[x].x(), elevations[y].x() * headings[x].y(), elevations[y].y());
       if (direction.dot(middle) < least_cosine) continue;
       const Vec2 pixel =
           pixel_showing(viewpoint, rectified_from_map.rotation * direction, view.rectification, parallax);
@@ -132,16 +144,12 @@ cv::Mat weighted_picture(const cv::Mat& picture, double scale) {
   std::vector<cv::Mat> planes;
   cv::split(picture, planes);
   // Below 255 where a reduced pixel holds any without data.
-  cv::Mat1b field = planes[0] != 0;
-  cv::resize(field, field, size, 0, 0, cv::INTER_AREA);
+  const cv::Mat1b field = shrunk_by_area(planes[0] != 0, size);
   // Squaring narrows the blend, in which both views show.
   cv::Mat1f weight = feather(field);
   weight = weight.mul(weight);
   weight.setTo(0, field < 255);
-  for (cv::Mat& plane : planes) {
-    cv::resize(plane, plane, size, 0, 0, cv::INTER_AREA);
-    plane = cv::Mat(cv::Mat1f(plane).mul(weight));
-  }
+  for (cv::Mat& plane : planes) plane = cv::Mat(cv::Mat1f(shrunk_by_area(plane, size)).mul(weight));
   planes.push_back(weight);
   cv::Mat result;
   cv::merge(planes, result);

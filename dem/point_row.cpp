@@ -1,5 +1,7 @@
 #include "dem/point_row.h"
 
+#include "core/simd/row_loop.h"
+
 namespace shadowline {
 
 RowTriangulator::RowTriangulator(const Grid& grid, const PlacedView& view, float max_range)
@@ -16,33 +18,46 @@ RowTriangulator::RowTriangulator(const Grid& grid, const PlacedView& view, float
 }
 
 void RowTriangulator::triangulate(const Surface& surface, int y, PointRow& points) const {
-  // In radians and metres. They keep a point at or past infinity, or behind the camera, on its line of sight.
-  constexpr float kLeastParallax = 1e-6F;
-  constexpr float kLeastRange = 1e-3F;
   points.y = y;
   points.parallax = surface.parallax[y];
   points.kind = surface.kind[y];
+  const int width = static_cast<int>(sine_.size());
+  const float* sine = sine_.data();
+  const float* cosine = cosine_.data();
+  const float* parallax = points.parallax;
+  float* range = points.range.data();
 
   // By the law of sines, range = baseline × (cos(column angle) × cot(p) + sin(column angle)) for a parallax p.
   // The series cot(p) = 1/p - p/3 - p³/45 - 2p⁵/945 vectorises, and is exact to a float up to about 20°.
-  // Both `auto`s are Eigen expressions, which are evaluated in the one pass that sets the range.
-  const auto p = Eigen::ArrayXf::Map(points.parallax, sine_.size()).max(kLeastParallax);
-  const auto cotangent = p.inverse() - p * (1.0F / 3 + p.square() * (1.0F / 45 + p.square() * (2.0F / 945)));
   const auto baseline = static_cast<float>(view_.rectification.baseline);
-  points.range = (baseline * (cosine_ * cotangent + sine_)).min(max_range_).max(kLeastRange);
+  along_row(width, [=, max_range = max_range_](int x) {
+    // In radians and metres. They keep a point at or past infinity, or behind the camera, on its line of sight.
+    constexpr float kLeastParallax = 1e-6F;
+    constexpr float kLeastRange = 1e-3F;
+    const float p = parallax[x] > kLeastParallax ? parallax[x] : kLeastParallax;
+    const float cotangent = 1 / p - p * (1.0F / 3 + p * p * (1.0F / 45 + p * p * (2.0F / 945)));
+    const float unbounded = baseline * (cosine[x] * cotangent + sine[x]);
+    const float near_enough = unbounded < max_range ? unbounded : max_range;
+    range[x] = near_enough > kLeastRange ? near_enough : kLeastRange;
+  });
 
-  // In the map, a pixel looks along sine × `along` + cosine × `ahead`.
+  // A pixel looks along sine × `along` + cosine × `ahead`. Both are in the grid's columns and rows, and metres up.
   const Pose& pose = view_.map_from_rectified;
   const double row_angle = view_.rectification.row_angle(y);
-  const Eigen::Vector3f along = pose.rotation.col(0).cast<float>();
-  const Eigen::Vector3f ahead = (pose.rotation * Vec3(0, std::sin(row_angle), std::cos(row_angle))).cast<float>();
-  const Eigen::Vector2f camera = grid_.coordinates(pose.translation.head<2>()).cast<float>();
-  const auto cell_x = static_cast<float>(grid_.cell_x);
-  const auto cell_y = static_cast<float>(grid_.cell_y);
-  points.descent = -(along.z() * sine_ + ahead.z() * cosine_);
-  points.column = camera.x() + points.range * (along.x() * sine_ + ahead.x() * cosine_) / cell_x;
-  points.row = camera.y() - points.range * (along.y() * sine_ + ahead.y() * cosine_) / cell_y;
-  points.height = static_cast<float>(pose.translation.z()) - points.range * points.descent;
+  const auto on_grid = [&](const Vec3& in_map) {
+    return cv::Point3f(cv::Point3d(in_map.x() / grid_.cell_x, -in_map.y() / grid_.cell_y, in_map.z()));
+  };
+  const cv::Point3f along = on_grid(pose.rotation.col(0));
+  const cv::Point3f ahead = on_grid(pose.rotation * Vec3(0, std::sin(row_angle), std::cos(row_angle)));
+  const Vec2 foot = grid_.coordinates(pose.translation.head<2>());
+  const cv::Point3f camera(cv::Point3d(foot.x(), foot.y(), pose.translation.z()));
+  along_row(width, [=, descent = points.descent.data(), column = points.column.data(), row = points.row.data(),
+                    height = points.height.data()](int x) {
+    descent[x] = -(along.z * sine[x] + ahead.z * cosine[x]);
+    column[x] = camera.x + range[x] * (along.x * sine[x] + ahead.x * cosine[x]);
+    row[x] = camera.y + range[x] * (along.y * sine[x] + ahead.y * cosine[x]);
+    height[x] = camera.z - range[x] * descent[x];
+  });
 }
 
 }  // namespace shadowline

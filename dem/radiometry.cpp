@@ -6,6 +6,7 @@
 #include "core/error.h"
 #include "core/grid.h"
 #include "core/parallel.h"
+#include "core/simd/row_loop.h"
 
 namespace shadowline {
 namespace {
@@ -170,9 +171,6 @@ Eigen::VectorXd solve_brightness(const std::vector<std::vector<BrightnessCompari
   return solution;
 }
 
-// `evened_picture` multiplies by gains in these units, and divides by it afterwards.
-constexpr double kGainUnit = 64;
-
 // Returns the gain that undoes a view's exposure and vignetting, for each pixel of a picture of `size`.
 cv::Mat evening_gains(const PlacedView& view, double exposure, const Vec2& vignetting, cv::Size size) {
   // The polynomial runs away in corners that no block measured, and a higher gain would show mostly noise.
@@ -182,7 +180,7 @@ cv::Mat evening_gains(const PlacedView& view, double exposure, const Vec2& vigne
   for (int y = 0; y < kThumbnailSide; ++y) {
     for (int x = 0; x < kThumbnailSide; ++x) {
       const double gain = std::exp(-exposure - vignetting.dot(vignetting_terms(view, block_centre(view, x, y))));
-      block_gains(y, x) = static_cast<float>(kGainUnit * std::clamp(gain, kLeastGain, kMostGain));
+      block_gains(y, x) = static_cast<float>(std::clamp(gain, kLeastGain, kMostGain));
     }
   }
   cv::Mat gains;
@@ -231,10 +229,17 @@ cv::Mat evened_picture(const ViewSource& source, const Radiometry& radiometry, i
   const cv::Mat gains =
       with_channels(evening_gains(source.views[view], radiometry.exposure[view], radiometry.vignetting, picture.size()),
                     radiometry.channels);
-  cv::Mat evened;
-  cv::multiply(picture, gains, evened, 1 / kGainUnit, CV_8U);
-  // A pixel that has data must not be darkened to zero.
-  return cv::max(evened, cv::min(picture, cv::Scalar::all(1)));
+  cv::Mat evened(picture.size(), picture.type());
+  for (int y = 0; y < picture.rows; ++y) {
+    along_row(picture.cols * picture.channels(),
+              [row = picture.ptr(y), gain = gains.ptr<float>(y), result = evened.ptr(y)](int x) {
+                const int level = row[x];
+                const auto scaled = static_cast<int>(std::rint(static_cast<float>(level) * gain[x]));
+                // A pixel that has data must not be darkened to zero.
+                result[x] = static_cast<std::uint8_t>(std::min(std::max(scaled, std::min(level, 1)), 255));
+              });
+  }
+  return evened;
 }
 
 }  // namespace shadowline

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <algorithm>
+#include <opencv2/core.hpp>
 
-#include "dem/view_cells.h"
+#include "core/geometry.h"
 
 // Finds the cell centres in a triangle seen from above. Columns and rows are the grid's, and whole at cell centres.
 namespace shadowline {
@@ -13,7 +14,25 @@ constexpr float kCentreSlack = 1e-4F;
 struct TriangleCorner {
   float column;
   float row;
-  SurfaceValues values;
+  float height;
+  // The view's pixel that shows it.
+  cv::Point pixel;
+};
+
+// A place within a triangle, by the barycentric weights of its second and third corners.
+struct TrianglePlace {
+  const TriangleCorner& a;
+  const TriangleCorner& b;
+  const TriangleCorner& c;
+  float weight_b;
+  float weight_c;
+
+  // Interpolates what `value_of` gives for the corners.
+  template <typename Value>
+  float blend(const Value& value_of) const {
+    const float at_a = value_of(a);
+    return at_a + weight_b * (value_of(b) - at_a) + weight_c * (value_of(c) - at_a);
+  }
 };
 
 // The part of one row that a triangle covers. It is empty until an edge crosses the row.
@@ -33,7 +52,7 @@ struct RowCover {
   }
 };
 
-// Calls `visit(column, row, values)` for each cell centre in the triangle, with the corners' values interpolated.
+// Calls `visit(column, row, place)` for each cell centre in the triangle.
 template <typename Visit>
 void for_centres_in(const TriangleCorner& a, const TriangleCorner& b, const TriangleCorner& c, cv::Size grid_size,
                     const Visit& visit) {
@@ -61,7 +80,7 @@ void for_centres_in(const TriangleCorner& a, const TriangleCorner& b, const Tria
       // Barycentric weights, clamped so that a centre just outside a sliver is not extrapolated to.
       const float weight_b = std::clamp((dx * to_c.y - dy * to_c.x) / twice_area, 0.0F, 1.0F);
       const float weight_c = std::clamp((dy * to_b.x - dx * to_b.y) / twice_area, 0.0F, 1 - weight_b);
-      visit(column, row, a.values + weight_b * (b.values - a.values) + weight_c * (c.values - a.values));
+      visit(column, row, TrianglePlace{a, b, c, weight_b, weight_c});
     }
   }
 }

@@ -1,15 +1,35 @@
 #include "dem/surface.h"
 
 #include "core/error.h"
+#include "core/simd/row_loop.h"
 
 namespace shadowline {
 namespace {
 
-SurfaceKind kind_of(std::uint8_t reason) {
-  if (reason == kMatched) return kSurfaceMatched;
-  if (reason == kOutsideField || reason == kVehicle) return kSurfaceNone;
-  if (reason == kOccluded || reason == kSky) return kSurfaceHidden;
-  return kSurfaceUnmatched;
+// Sets a row's kinds, and puts its sky at infinity. `known` is 1 for each column whose last pixel had a parallax of its
+// own, and `changed` becomes 1 where that changes in this row.
+void classify_surface_row(const DisparityMap& map, int y, float max_sigma, Surface& surface, std::uint8_t* known,
+                          std::uint8_t* changed) {
+  const std::uint8_t* reasons = map.reason[y];
+  const float* sigmas = map.sigma[y];
+  std::uint8_t* kinds = surface.kind[y];
+  float* parallax = surface.parallax[y];
+  along_row(map.reason.cols, [=](int x) {
+    const std::uint8_t reason = reasons[x];
+    std::uint8_t kind = reason == kMatched ? kSurfaceMatched : kSurfaceUnmatched;
+    kind = reason == kOutsideField ? std::uint8_t{kSurfaceNone} : kind;
+    kind = reason == kVehicle ? std::uint8_t{kSurfaceNone} : kind;
+    kind = reason == kOccluded ? std::uint8_t{kSurfaceHidden} : kind;
+    kind = reason == kSky ? std::uint8_t{kSurfaceHidden} : kind;
+    kind = sigmas[x] > max_sigma ? std::uint8_t{kSurfaceUnmatched} : kind;
+    kinds[x] = kind;
+    const float measured = parallax[x];
+    parallax[x] = reason == kSky ? 0 : measured;
+    const auto is_known =
+        static_cast<std::uint8_t>(static_cast<int>(reason == kSky) | static_cast<int>(kind == kSurfaceMatched));
+    changed[x] = known[x] ^ is_known;
+    known[x] = is_known;
+  });
 }
 
 // Returns the parallax of the expected ground in the middle of each row; zero above the horizon.
@@ -61,23 +81,23 @@ Surface complete_surface(const DisparityMap& map, const PlacedView& view, const 
   map.disparity.convertTo(surface.parallax, CV_32F, 1 / geometry.pixels_per_radian,
                           -geometry.disparity_at_infinity() / geometry.pixels_per_radian);
 
-  // For each column, the row after the last known one.
+  // For each column that is in a gap, the row in which that began.
   std::vector<int> gap_start(size.width, 0);
+  std::vector<std::uint8_t> known(size.width, 1);
+  std::vector<std::uint8_t> changed(size.width);
   for (int y = 0; y < size.height; ++y) {
-    const std::uint8_t* reasons = map.reason[y];
-    const float* sigmas = map.sigma[y];
-    std::uint8_t* kinds = surface.kind[y];
-    for (int x = 0; x < size.width; ++x) {
-      kinds[x] = sigmas[x] > max_sigma ? kSurfaceUnmatched : kind_of(reasons[x]);
-      const bool sky = reasons[x] == kSky;
-      if (sky) surface.parallax(y, x) = 0;
-      const bool known = sky || kinds[x] == kSurfaceMatched;
-      if (!known) continue;
-      if (gap_start[x] < y) fill_gap(surface.parallax, x, {gap_start[x], y}, ground);
-      gap_start[x] = y + 1;
-    }
+    classify_surface_row(map, y, max_sigma, surface, known.data(), changed.data());
+    for_each_marked(changed, [&](int x) {
+      if (known[x] == 0) {
+        gap_start[x] = y;
+      } else {
+        fill_gap(surface.parallax, x, {gap_start[x], y}, ground);
+      }
+    });
   }
-  for (int x = 0; x < size.width; ++x) fill_gap(surface.parallax, x, {gap_start[x], size.height}, ground);
+  for (int x = 0; x < size.width; ++x) {
+    if (known[x] == 0) fill_gap(surface.parallax, x, {gap_start[x], size.height}, ground);
+  }
   return surface;
 }
 

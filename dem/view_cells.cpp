@@ -1,5 +1,7 @@
 #include "dem/view_cells.h"
 
+#include "core/parallel.h"
+
 namespace shadowline {
 
 std::optional<SurfaceValues> CellSample::measured() const {
@@ -28,7 +30,8 @@ ViewCells::ViewCells(cv::Size grid_size)
       blocks_(std::size_t{block_columns_} * (grid_size.height / kBlockSide + 1)) {}
 
 void ViewCells::for_each(const std::function<void(cv::Point, const CellSample&)>& visit) const {
-  for (int top = 0; top < grid_size_.height; top += kBlockSide) {
+  parallel_for((grid_size_.height + kBlockSide - 1) / kBlockSide, [&](int block_row) {
+    const int top = block_row * kBlockSide;
     for (int left = 0; left < grid_size_.width; left += kBlockSide) {
       const Block* block = blocks_[top / kBlockSide * block_columns_ + left / kBlockSide].get();
       if (block == nullptr) continue;
@@ -38,7 +41,7 @@ void ViewCells::for_each(const std::function<void(cv::Point, const CellSample&)>
         for (int x = 0; x < columns; ++x) visit({left + x, top + y}, (*block)[y][x]);
       }
     }
-  }
+  });
 }
 
 }  // namespace shadowline

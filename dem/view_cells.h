@@ -59,7 +59,7 @@ class ViewCells {
     if (!block) block = std::make_unique<Block>();
     return (*block)[row % kBlockSide][column % kBlockSide];
   }
-  // Visits every cell of the blocks that were touched.
+  // Visits every cell of the blocks that were touched, each once and from any thread.
   void for_each(const std::function<void(cv::Point, const CellSample&)>& visit) const;
 
  private:

@@ -1,7 +1,6 @@
 #include "io/files.h"
 
-#include <xxhash.h>
-
+#include <filesystem>
 #include <fstream>
 #include <system_error>
 
@@ -29,11 +28,6 @@ fs::path match_letter_case(const fs::path& path) {
     found = next;
   }
   return found;
-}
-
-void remove_if_possible(const fs::path& path) {
-  boost::system::error_code ignored;
-  fs::remove(path, ignored);
 }
 
 }  // namespace
@@ -67,29 +61,54 @@ std::string read_text(const fs::path& path) {
   return decode_text(read_bytes(path), path.string());
 }
 
-void write_atomically(const fs::path& path, const std::function<void(const fs::path&)>& write) {
-  const fs::path folder = fs::absolute(path).parent_path();
+UnfinishedFile::UnfinishedFile(const fs::path& path) : path_(path) {
   if (fs::is_directory(path)) throw InputError("{}: this is a folder; name a file to write", path.string());
+  const fs::path folder = fs::absolute(path).parent_path();
   fs::create_directories(folder);
-  const fs::path temporary = folder / fs::unique_path(std::string(kUnfinishedPrefix) + "%%%%%%%%%%%%");
+  temporary_ = folder / fs::unique_path(std::string(kUnfinishedPrefix) + "%%%%%%%%%%%%");
+}
+
+UnfinishedFile::~UnfinishedFile() {
+  boost::system::error_code ignored;
+  if (!temporary_.empty()) fs::remove(temporary_, ignored);
+}
+
+void UnfinishedFile::write(std::string_view bytes) {
+  std::ofstream stream(temporary_.string(), std::ios::binary);
+  stream.write(bytes.data(), static_cast<std::streamsize>(bytes.size()));
+  stream.close();
+  if (!stream) throw std::system_error(errno, std::generic_category());
+  hash_ = hash_bytes(bytes);
+}
+
+void UnfinishedFile::commit() {
+  // Dated back by more than a tick of the system's clock, so that even a change that follows at once shows in its
+  // stamp.
+  constexpr std::chrono::milliseconds kBackdating(20);
+  std::error_code undated;
+  if (!hash_.empty()) {
+    std::filesystem::last_write_time(temporary_.string(), std::chrono::file_clock::now() - kBackdating, undated);
+  }
+  fs::rename(temporary_, path_);
+  temporary_.clear();
+  if (!hash_.empty() && !undated) remember_hash(path_, hash_);
+}
+
+void naming_write_failures(const fs::path& path, const std::function<void()>& write) {
   try {
-    write(temporary);
-    fs::rename(temporary, path);
+    write();
   } catch (const Cancelled&) {
-    remove_if_possible(temporary);
     throw;
   } catch (const std::exception& error) {
-    remove_if_possible(temporary);
     throw std::runtime_error(fmt::format("{}: could not be written: {}", path.string(), error.what()));
   }
 }
 
 void write_bytes(const fs::path& path, std::string_view bytes) {
-  write_atomically(path, [&](const fs::path& temporary) {
-    std::ofstream stream(temporary.string(), std::ios::binary);
-    stream.write(bytes.data(), static_cast<std::streamsize>(bytes.size()));
-    stream.close();
-    if (!stream) throw std::system_error(errno, std::generic_category());
+  UnfinishedFile file(path);
+  naming_write_failures(path, [&] {
+    file.write(bytes);
+    file.commit();
   });
 }
 
@@ -106,23 +125,6 @@ fs::path resolve_path(const fs::path& naming_file, std::string text) {
   }
   const fs::path found = match_letter_case(path);
   return fs::exists(found, error) ? fs::canonical(found) : path.lexically_normal();
-}
-
-std::string hash_bytes(std::string_view bytes) {
-  return fmt::format("{:016x}", XXH3_64bits(bytes.data(), bytes.size()));
-}
-
-std::string hash_file(const fs::path& path) {
-  require_file(path);
-  const std::unique_ptr<XXH3_state_t, decltype(&XXH3_freeState)> state(XXH3_createState(), XXH3_freeState);
-  XXH3_64bits_reset(state.get());
-  std::ifstream stream(path.string(), std::ios::binary);
-  constexpr std::size_t kBlockBytes = 1 << 16;
-  std::string block(kBlockBytes, '\0');
-  while (stream.read(block.data(), static_cast<std::streamsize>(block.size())).gcount() > 0) {
-    XXH3_64bits_update(state.get(), block.data(), stream.gcount());
-  }
-  return fmt::format("{:016x}", XXH3_64bits_digest(state.get()));
 }
 
 }  // namespace shadowline

@@ -1,8 +1,10 @@
 #include "planner_bridge/terrain.h"
 
+#include <numeric>
 #include <utility>
 
 #include "core/error.h"
+#include "core/parallel.h"
 #include "planner_bridge/trespass.h"
 
 namespace shadowline {
@@ -38,11 +40,7 @@ Terrain::Terrain(CostMap map, cv::Mat1f sigma, Mesh mesh)
   ensure(sigma_.empty() || sigma_.size() == grid.size, "a terrain's sigma fills its cost map's grid");
   ensure(map_.assumed.size() == grid.size, "a terrain's cost map says which heights it assumes");
   raise_vehicle();
-  heights_ = HeightIndex(grid, map_.surface);
-  if (mesh_.triangles.empty()) return;
-  // A mesh file's floats are rounded, but every vertex is a cell's centre.
-  for (Vec3& vertex : mesh_.vertices) vertex.head<2>() = grid.centre(grid.cell_at(vertex.head<2>()));
-  index_triangles();
+  parallel_invoke({[&] { heights_ = HeightIndex(grid, map_.surface); }, [&] { index_triangles(); }});
 }
 
 void Terrain::raise_vehicle() {
@@ -56,19 +54,34 @@ void Terrain::raise_vehicle() {
 }
 
 void Terrain::index_triangles() {
+  if (mesh_.triangles.empty()) return;
   const Grid& grid = map_.grid;
-  buckets_.resize(bucket_of({grid.size.width - 1, grid.size.height - 1}) + 1);
-  for (int index = 0; index < std::ssize(mesh_.triangles); ++index) {
-    cv::Rect bounds;
-    for (const int corner : mesh_.triangles[index]) {
-      bounds |= cv::Rect(grid.cell_at(mesh_.vertices[corner].head<2>()), cv::Size(1, 1));
-    }
-    bounds &= cv::Rect({}, grid.size);
+  std::vector<cv::Point> cells(mesh_.vertices.size());
+  for (std::size_t index = 0; index < cells.size(); ++index) {
+    Vec3& vertex = mesh_.vertices[index];
+    cells[index] = grid.cell_at(vertex.head<2>());
+    // A mesh file's floats are rounded, but every vertex is a cell's centre.
+    vertex.head<2>() = grid.centre(cells[index]);
+  }
+  const auto for_each_bucket = [&](int triangle, const auto& visit) {
+    const auto [a, b, c] = mesh_.triangles[triangle];
+    const auto [west, east] = std::minmax({cells[a].x, cells[b].x, cells[c].x});
+    const auto [north, south] = std::minmax({cells[a].y, cells[b].y, cells[c].y});
+    const cv::Rect bounds = cv::Rect(cv::Point(west, north), cv::Point(east + 1, south + 1)) & cv::Rect({}, grid.size);
     for (int y = bounds.y / kBucketCells * kBucketCells; y < bounds.br().y; y += kBucketCells) {
-      for (int x = bounds.x / kBucketCells * kBucketCells; x < bounds.br().x; x += kBucketCells) {
-        buckets_[bucket_of({x, y})].push_back(index);
-      }
+      for (int x = bounds.x / kBucketCells * kBucketCells; x < bounds.br().x; x += kBucketCells)
+        visit(bucket_of({x, y}));
     }
+  };
+  // A counting sort: each bucket's end is found first, and it is then filled backwards to its start.
+  const int triangles = static_cast<int>(mesh_.triangles.size());
+  bucket_starts_.resize(bucket_of({grid.size.width - 1, grid.size.height - 1}) + 2);
+  for (int index = 0; index < triangles; ++index)
+    for_each_bucket(index, [&](std::size_t bucket) { ++bucket_starts_[bucket]; });
+  std::partial_sum(bucket_starts_.begin(), bucket_starts_.end(), bucket_starts_.begin());
+  bucketed_.resize(bucket_starts_.back());
+  for (int index = triangles - 1; index >= 0; --index) {
+    for_each_bucket(index, [&](std::size_t bucket) { bucketed_[--bucket_starts_[bucket]] = index; });
   }
 }
 
@@ -78,8 +91,9 @@ std::size_t Terrain::bucket_of(cv::Point cell) const {
 }
 
 std::optional<double> Terrain::mesh_height(const Vec2& place, cv::Point cell) const {
-  for (const int index : buckets_[bucket_of(cell)]) {
-    const auto [a, b, c] = mesh_.triangles[index];
+  const std::size_t bucket = bucket_of(cell);
+  for (std::size_t entry = bucket_starts_[bucket]; entry < bucket_starts_[bucket + 1]; ++entry) {
+    const auto [a, b, c] = mesh_.triangles[bucketed_[entry]];
     if (const auto height = height_in_triangle(mesh_.vertices[a], mesh_.vertices[b], mesh_.vertices[c], place)) {
       return height;
     }

@@ -28,7 +28,7 @@ class Terrain : public Ground {
   bool bridged(const Vec2& place) const override { return assumption_at(place) == kBridged; }
   bool unseen(const Vec2& place) const override { return assumption_at(place) == kUnseen; }
   Trespass trespass(const RoverShape& rover, const Pose2& pose, const Pose2& start) const override;
-  bool has_mesh() const { return !buckets_.empty(); }
+  bool has_mesh() const { return !bucket_starts_.empty(); }
   const CostMap& map() const { return map_; }
 
  private:
@@ -43,8 +43,9 @@ class Terrain : public Ground {
   cv::Mat1f sigma_;
   Mesh mesh_;
   HeightIndex heights_;
-  // The triangles whose bounds touch each square of cells.
-  std::vector<std::vector<int>> buckets_;
+  // The triangles whose bounds touch each square of cells, one such bucket after the other, and where each begins.
+  std::vector<int> bucketed_;
+  std::vector<std::size_t> bucket_starts_;
 };
 
 }  // namespace shadowline

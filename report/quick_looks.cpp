@@ -4,6 +4,7 @@
 
 #include "core/error.h"
 #include "core/parallel.h"
+#include "core/simd/shrink_kernel.h"
 #include "core/statistics.h"
 #include "core/types/frame.h"
 #include "io/images/image_file.h"
@@ -158,6 +159,7 @@ cv::Mat reduced(const cv::Mat& image, int side, bool smooth) {
   if (scale >= 1) return image;
   const cv::Size size(cvCeil(scale * image.cols), cvCeil(scale * image.rows));
   cv::Mat result;
+  if (smooth && image.depth() == CV_8U) return shrunk_by_area(image, size);
   cv::resize(image, result, size, 0, 0, smooth ? cv::INTER_AREA : cv::INTER_NEAREST_EXACT);
   return result;
 }

@@ -6,7 +6,7 @@
 #include <set>
 #include <vector>
 
-#include "stereo/row_loop.h"
+#include "core/simd/row_loop.h"
 
 namespace shadowline {
 namespace {

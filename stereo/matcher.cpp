@@ -4,12 +4,12 @@
 #include <utility>
 
 #include "core/error.h"
+#include "core/simd/row_loop.h"
 #include "stereo/cleanup.h"
 #include "stereo/gap_reasons.h"
 #include "stereo/islands.h"
 #include "stereo/prepared_pair.h"
 #include "stereo/refine/refine.h"
-#include "stereo/row_loop.h"
 #include "stereo/search/bland_ground.h"
 #include "stereo/search/shear.h"
 

@@ -1,12 +1,11 @@
 #include "stereo/rectify.h"
 
 #include <opencv2/imgproc.hpp>
-#include <span>
 
 #include "core/error.h"
 #include "core/limits.h"
-#include "stereo/resample_kernel.h"
-#include "stereo/row_loop.h"
+#include "core/simd/resample_kernel.h"
+#include "core/simd/row_loop.h"
 
 namespace shadowline {
 namespace {
@@ -74,48 +73,57 @@ struct SourceMap {
   cv::Mat1f y;
 };
 
-// Fills a row of the map with straight lines between the frame's pixels at its nodes.
-void interpolate_along_row(const std::vector<Vec2>& nodes, int row, SourceMap& map) {
-  for (int node = 0; node + 1 < std::ssize(nodes); ++node) {
+// Fills a row of the map with straight lines between its values at the nodes.
+void interpolate_along_row(const std::vector<float>& at_nodes, float* row) {
+  const float* nodes = at_nodes.data();
+  along_row(static_cast<int>(at_nodes.size()) - 1, [=](int node) {
     for (int step = 0; step < kLatticeStep; ++step) {
-      const Vec2 between = nodes[node] + (nodes[node + 1] - nodes[node]) * step / kLatticeStep;
-      map.x(row, node * kLatticeStep + step) = static_cast<float>(between.x());
-      map.y(row, node * kLatticeStep + step) = static_cast<float>(between.y());
+      row[node * kLatticeStep + step] =
+          nodes[node] + (nodes[node + 1] - nodes[node]) * (static_cast<float>(step) / kLatticeStep);
     }
-  }
+  });
 }
 
 // Fills the rows between the lattice's row `lower` and the one above it.
 void interpolate_rows_above(int lower, cv::Mat1f& plane) {
+  const float* below = plane[lower];
+  const float* above = plane[lower - kLatticeStep];
   for (int up = 1; up < kLatticeStep; ++up) {
-    const double share = static_cast<double>(up) / kLatticeStep;
-    cv::addWeighted(plane.row(lower), 1 - share, plane.row(lower - kLatticeStep), share, 0, plane.row(lower - up));
+    const float share = static_cast<float>(up) / kLatticeStep;
+    float* row = plane[lower - up];
+    along_row(plane.cols, [=](int x) { row[x] = below[x] + share * (above[x] - below[x]); });
   }
 }
 
-SourceMap source_map(const Field& field, const Mat3& eye_from_rectified, const Rectification& rectification, int eye,
-                     cv::Range rows) {
-  // The lattice reaches past the last column and the last row.
-  const int node_count = rectification.size.width / kLatticeStep + 2;
-  const cv::Size size((node_count - 1) * kLatticeStep, round_up_to_multiple(rows.size(), kLatticeStep) + 1);
-  std::vector<double> sines(node_count);
-  std::vector<double> cosines(node_count);
-  for (int node = 0; node < node_count; ++node) {
+// The sine and the cosine of each node's column angle. The lattice reaches past the last column.
+std::vector<Vec2> lattice_columns(const Rectification& rectification, int eye) {
+  std::vector<Vec2> columns(rectification.size.width / kLatticeStep + 2);
+  for (int node = 0; node < std::ssize(columns); ++node) {
     const double angle = rectification.column_angle(eye, node * kLatticeStep);
-    sines[node] = std::sin(angle);
-    cosines[node] = std::cos(angle);
+    columns[node] = {std::sin(angle), std::cos(angle)};
   }
+  return columns;
+}
 
+SourceMap source_map(const Field& field, const Mat3& eye_from_rectified, const Rectification& rectification,
+                     const std::vector<Vec2>& columns, cv::Range rows) {
+  // The lattice reaches past the last row too.
+  const int node_count = static_cast<int>(columns.size());
+  const cv::Size size((node_count - 1) * kLatticeStep, round_up_to_multiple(rows.size(), kLatticeStep) + 1);
   SourceMap map{.x = cv::Mat1f(size), .y = cv::Mat1f(size)};
-  std::vector<Vec2> nodes(node_count);
+  std::vector<float> nodes_x(node_count);
+  std::vector<float> nodes_y(node_count);
   for (int row = 0; row < size.height; row += kLatticeStep) {
     const double row_angle = rectification.row_angle(rows.start + row);
     const Vec3 ahead = eye_from_rectified * Vec3(0, std::sin(row_angle), std::cos(row_angle));
     for (int node = 0; node < node_count; ++node) {
-      const Vec3 direction = sines[node] * eye_from_rectified.col(0) + cosines[node] * ahead;
-      nodes[node] = field.project(direction).value_or(Vec2(kNan, kNan));
+      const Vec3 direction = columns[node].x() * eye_from_rectified.col(0) + columns[node].y() * ahead;
+      const Vec2 pixel = field.project(direction).value_or(Vec2(kNan, kNan));
+      nodes_x[node] = static_cast<float>(pixel.x());
+      nodes_y[node] = static_cast<float>(pixel.y());
     }
-    interpolate_along_row(nodes, row, map);
+    interpolate_along_row(nodes_x, map.x[row]);
+    interpolate_along_row(nodes_y, map.y[row]);
     if (row == 0) continue;
     interpolate_rows_above(row, map.x);
     interpolate_rows_above(row, map.y);
@@ -124,23 +132,28 @@ SourceMap source_map(const Field& field, const Mat3& eye_from_rectified, const R
   return {.x = map.x(used), .y = map.y(used)};
 }
 
-// Gives each place (x, y) of the frame its nearest pixel's reason, or `kOutsideField`. It also moves the places to
-// where they can be sampled: clamped into the frame, and counted from the corner of its border.
-void look_up_and_clamp(const cv::Mat1b& unusable, float* x, float* y, std::span<std::uint8_t> reasons) {
-  // In pixels past the outermost centres. Further out, a sample is mostly the repeated border.
-  constexpr float kFarthestOutside = 0.3F;
-  const auto last_column = static_cast<float>(unusable.cols - 1);
-  const auto last_row = static_cast<float>(unusable.rows - 1);
-  const std::uint8_t* pixels = unusable.data;
-  const std::size_t stride = unusable.step;
-  for (std::size_t i = 0; i < reasons.size(); ++i) {
+// Gives `kOutsideField` to the places (x, y) that are outside the frame, and zero to the others. It also moves the
+// places to where they can be sampled: clamped into the frame, and counted from the corner of its border.
+void clamp_into_frame(cv::Size frame, float* x, float* y, int count, std::uint8_t* reasons) {
+  const auto last_column = static_cast<float>(frame.width - 1);
+  const auto last_row = static_cast<float>(frame.height - 1);
+  along_row(count, [=](int i) {
+    // In pixels past the outermost centres. Further out, a sample is mostly the repeated border.
+    constexpr float kFarthestOutside = 0.3F;
     // Unlike `std::clamp`, this takes NaN to zero.
-    const float column = std::min(std::max(0.0F, x[i]), last_column);
-    const float row = std::min(std::max(0.0F, y[i]), last_row);
+    const float column = std::min(x[i] > 0 ? x[i] : 0, last_column);
+    const float row = std::min(y[i] > 0 ? y[i] : 0, last_row);
     const bool inside = std::abs(column - x[i]) + std::abs(row - y[i]) < kFarthestOutside;
-    reasons[i] = inside ? pixels[cvRound(row) * stride + cvRound(column)] : std::uint8_t{kOutsideField};
+    reasons[i] = inside ? kMatched : kOutsideField;
     x[i] = column + kCubicBorder;
     y[i] = row + kCubicBorder;
+  });
+}
+
+// Gives each of those places that is inside the frame its nearest pixel's reason.
+void look_up_reasons(const cv::Mat1b& unusable, const float* x, const float* y, int count, std::uint8_t* reasons) {
+  for (int i = 0; i < count; ++i) {
+    if (reasons[i] == kMatched) reasons[i] = unusable(cvRound(y[i] - kCubicBorder), cvRound(x[i] - kCubicBorder));
   }
 }
 
@@ -186,7 +199,7 @@ MatchImage rectify(const Frame& frame, const StereoCameras& cameras, const Recti
   ensure(!frame.grey.empty() && frame.unusable.size() == frame.grey.size(), "a frame has pixels, and a mask that fits");
   const cv::Size size = rectification.size;
   const double coarseness = cameras[eye].lens.focal_length() / cameras.focal_length();
-  const cv::Mat1f grey = ready_to_resample(frame.grey, coarseness);
+  const cv::Mat1w grey = ready_to_resample(frame.grey, coarseness);
   cv::Mat source_picture;
   if (picture != nullptr) {
     source_picture = ready_to_resample(frame.picture, coarseness);
@@ -194,12 +207,15 @@ MatchImage rectify(const Frame& frame, const StereoCameras& cameras, const Recti
   }
   const Field field(cameras[eye].lens);
   const Mat3 eye_from_rectified = camera_from_rectified(cameras, rectification, eye);
+  const std::vector<Vec2> columns = lattice_columns(rectification, eye);
+  const bool has_unusable = cv::countNonZero(frame.unusable) > 0;
   MatchImage result{.grey = cv::Mat1f(size), .unusable = cv::Mat1b(size)};
   for_each_strip(size.height, kRectifyStripRows, [&](cv::Range rows) {
-    SourceMap map = source_map(field, eye_from_rectified, rectification, eye, rows);
+    SourceMap map = source_map(field, eye_from_rectified, rectification, columns, rows);
     for (int row = 0; row < rows.size(); ++row) {
       const int y = rows.start + row;
-      look_up_and_clamp(frame.unusable, map.x[row], map.y[row], std::span(result.unusable[y], size.width));
+      clamp_into_frame(frame.grey.size(), map.x[row], map.y[row], size.width, result.unusable[y]);
+      if (has_unusable) look_up_reasons(frame.unusable, map.x[row], map.y[row], size.width, result.unusable[y]);
       resample_cubic(grey, map.x[row], map.y[row], size.width, result.grey[y]);
     }
     if (picture != nullptr) cv::remap(source_picture, picture->rowRange(rows), map.x, map.y, cv::INTER_LINEAR);

@@ -5,8 +5,8 @@
 
 #include "core/error.h"
 #include "core/grid.h"
+#include "core/simd/resample_kernel.h"
 #include "core/statistics.h"
-#include "stereo/resample_kernel.h"
 
 namespace shadowline {
 namespace {

@@ -1,9 +1,9 @@
 #include "stereo/view_matcher.h"
 
 #include "core/error.h"
+#include "core/simd/row_loop.h"
 #include "stereo/gap_reasons.h"
 #include "stereo/missed_range.h"
-#include "stereo/row_loop.h"
 #include "stereo/sky_and_vehicle.h"
 
 namespace shadowline {

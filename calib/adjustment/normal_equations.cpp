@@ -68,9 +68,17 @@ std::optional<Eigen::VectorXd> linearise_track(const Bundle& bundle, const Track
   // What moving the point can absorb says nothing of the cameras. With P and C the derivatives by the point and by the
   // cameras, C becomes C - P (PᵀP)⁻¹ PᵀC, whose square is the Schur complement.
   const Mat3 point_covariance = Mat3(by_points.transpose().lazyProduct(by_points)).inverse();
-  const Eigen::Matrix3Xd absorbed = point_covariance * by_points.transpose().lazyProduct(by_cameras).eval();
-  by_cameras -= by_points.lazyProduct(absorbed);
-  if (inliers < 2 || !by_cameras.allFinite() || !residuals.allFinite()) return {};
+  // Row by row, since a row is long and lies together in memory.
+  Eigen::Matrix<double, 3, Eigen::Dynamic, Eigen::RowMajor> absorbed = Eigen::Matrix3Xd::Zero(3, by_cameras.cols());
+  for (Eigen::Index row = 0; row < by_cameras.rows(); ++row) {
+    const Vec3 move = point_covariance * by_points.row(row).transpose();
+    for (int axis = 0; axis < 3; ++axis) absorbed.row(axis) += move[axis] * by_cameras.row(row);
+  }
+  for (Eigen::Index row = 0; row < by_cameras.rows(); ++row) {
+    by_cameras.row(row) -=
+        by_points(row, 0) * absorbed.row(0) + by_points(row, 1) * absorbed.row(1) + by_points(row, 2) * absorbed.row(2);
+  }
+  if (inliers < 2 || !std::isfinite(by_cameras.sum() + residuals.sum())) return {};
   return residuals;
 }
 

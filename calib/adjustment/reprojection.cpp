@@ -28,7 +28,8 @@ SteppedLens stepped_lens(const Lens& stated, const LensChange& change) {
 }
 
 // The sighting's bearing must be the one that this lens gives.
-void linearise_sighting(const Sighting& sighting, const SteppedLens& lenses, double noise_scale, Reprojection& error) {
+[[gnu::flatten]] void linearise_sighting(const Sighting& sighting, const SteppedLens& lenses, double noise_scale,
+                                         Reprojection& error) {
   const Mat2 covariance = square(noise_scale) * (sighting.covariance + square(kLeastMatchSigma) * Mat2::Identity());
   error.whiten = Mat2(covariance.llt().matrixL()).inverse();
   const Vec3& bearing = sighting.bearing;
@@ -60,7 +61,8 @@ AnchoredPoint anchored_point(const Track& track, const std::array<LinearisedCame
 
 }  // namespace
 
-Vec2 Reprojection::residual(const double* uvw, PointJacobian* by_point, CameraJacobian* by_camera) const {
+[[gnu::flatten]] Vec2 Reprojection::residual(const double* uvw, PointJacobian* by_point,
+                                             CameraJacobian* by_camera) const {
   const Pose camera_from_anchor = camera->camera_from_map * point->map_from_anchor;
   // The point in the camera's frame, times w.
   const Vec3 ray = camera_from_anchor.rotation * Vec3(uvw[0], uvw[1], 1) + uvw[2] * camera_from_anchor.translation;

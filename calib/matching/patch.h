@@ -2,13 +2,11 @@
 
 #include <optional>
 
+#include "calib/matching/alignment_kernel.h"
 #include "calib/matching/pyramid.h"
 #include "calib/matching/warp.h"
 
 namespace shadowline {
-
-// In pixels. A larger patch averages more noise, but the ground under it is less like the plane that its warp assumes.
-constexpr int kPatchRadius = 8;
 
 struct PatchMatch {
   Vec2 pixel;

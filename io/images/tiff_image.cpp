@@ -1,39 +1,14 @@
 // TIFF frames, of any photometric interpretation.
-#include <tiffio.h>
-
 #include "core/error.h"
 #include "io/images/dataset.h"
 #include "io/images/stored_image.h"
+#include "io/tiff_handle.h"
 
 namespace shadowline {
 namespace {
 
-// An open TIFF file. Its messages go nowhere, and no other file's handlers are touched.
-class TiffFile {
- public:
-  explicit TiffFile(const fs::path& path) {
-    const auto ignore = [](TIFF*, void*, const char*, const char*, va_list) { return 1; };
-    TIFFOpenOptions* options = TIFFOpenOptionsAlloc();
-    TIFFOpenOptionsSetErrorHandlerExtR(options, ignore, nullptr);
-    TIFFOpenOptionsSetWarningHandlerExtR(options, ignore, nullptr);
-    file_.reset(TIFFOpenExt(path.c_str(), "rm", options));
-    TIFFOpenOptionsFree(options);
-    if (!file_) throw InputError("{}: cut off or damaged; fetch it again", path.string());
-  }
-
-  TIFF* get() const { return file_.get(); }
-  template <typename Value>
-  Value tag(ttag_t name, Value otherwise) const {
-    Value value = otherwise;
-    return TIFFGetField(get(), name, &value) != 0 ? value : otherwise;
-  }
-
- private:
-  std::unique_ptr<TIFF, void (*)(TIFF*)> file_{nullptr, TIFFClose};
-};
-
 // libtiff turns YCbCr, CMYK, L*a*b* and the rest into 8 bits of red, green, blue and alpha.
-StoredImage read_as_rgba(const TiffFile& file, std::uint16_t orientation, const fs::path& path) {
+StoredImage read_as_rgba(const TiffHandle& file, std::uint16_t orientation, const fs::path& path) {
   const auto width = file.tag<std::uint32_t>(TIFFTAG_IMAGEWIDTH, 0);
   const auto height = file.tag<std::uint32_t>(TIFFTAG_IMAGELENGTH, 0);
   check_image_size(path, width, height);
@@ -51,7 +26,7 @@ StoredImage read_as_rgba(const TiffFile& file, std::uint16_t orientation, const 
 }
 
 // GDAL keeps every bit of these, whatever the samples' type.
-StoredImage read_grey_or_rgb(const TiffFile& file, bool zero_is_white, const fs::path& path) {
+StoredImage read_grey_or_rgb(const TiffHandle& file, bool zero_is_white, const fs::path& path) {
   StoredImage image = read_gdal_image(path, /*apply_palette=*/false);
   const bool is_unsigned = image.samples.depth() != CV_32F;
   const int bits = file.tag<std::uint16_t>(TIFFTAG_BITSPERSAMPLE, 1);
@@ -66,7 +41,8 @@ StoredImage read_grey_or_rgb(const TiffFile& file, bool zero_is_white, const fs:
 }  // namespace
 
 StoredImage read_tiff_image(const fs::path& path) {
-  const TiffFile file(path);
+  const TiffHandle file(path, "rm");
+  if (!file) throw InputError("{}: cut off or damaged; fetch it again", path.string());
   const auto photometric = file.tag<std::uint16_t>(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
   const auto orientation = std::clamp<std::uint16_t>(file.tag<std::uint16_t>(TIFFTAG_ORIENTATION, ORIENTATION_TOPLEFT),
                                                      ORIENTATION_TOPLEFT, ORIENTATION_LEFTBOT);

@@ -1,33 +1,29 @@
 #pragma once
 
-#include <map>
-
 #include "core/grid.h"
+#include "io/maps/tiff_writer.h"
 #include "io/text/json.h"
 
 namespace shadowline {
 
-struct RasterInfo {
-  std::string description;
-  std::string unit;
-  // Float rasters always declare NaN.
-  std::optional<double> no_data;
-  // Classes and costs must not be averaged in the overviews.
-  bool categorical = false;
-  std::map<std::string, std::string> metadata;
-  // Zstandard instead of Deflate, which every reader knows: several times as fast, for the rasters of each pair.
-  bool quick = false;
-  // The pixels are counted from the grid's `height_origin`, which the file then adds.
-  bool heights = false;
-};
-
 // A tiled, compressed GeoTIFF with overviews. Without a georeference its coordinate system is local, in metres.
 void write_geotiff(const fs::path& path, const cv::Mat& pixels, const Grid& grid, const RasterInfo& info);
-// The same without holding all of it: `part` gives new pixels for any of the grid's columns and rows.
-void write_geotiff_in_parts(const fs::path& path, const std::function<cv::Mat(const cv::Rect&)>& part, const Grid& grid,
-                            const RasterInfo& info);
 // The same for an image, which lies nowhere.
 void write_tiff(const fs::path& path, const cv::Mat& pixels, const RasterInfo& info);
+
+// Like `write_geotiff`, for a raster that is given from the top down and never held whole.
+class GeoTiffInParts {
+ public:
+  GeoTiffInParts(const fs::path& path, int type, const Grid& grid, const RasterInfo& info);
+
+  void add_rows(const cv::Mat& rows);
+  void finish() { writer_.finish(); }
+
+ private:
+  // What is added to each value.
+  double origin_;
+  TiffWriter writer_;
+};
 
 // One of our rasters, as it was written: all of it, or a `window` that is not empty.
 cv::Mat read_tiff(const fs::path& path, const cv::Rect& window = {});

@@ -2,10 +2,12 @@
 
 #include "core/error.h"
 #include "core/parallel.h"
-#include "io/maps/geotiff.h"
+#include "io/maps/tile_kernel.h"
 
 namespace shadowline {
 namespace {
+
+constexpr const char* kAssumedFile = "costmap/assumed.tif";
 
 struct LayerFile {
   const char* file;
@@ -60,7 +62,7 @@ std::vector<LayerFile> layers_of(CostMap& map) {
             "uncertain ground, the standing vehicle",
             "", 255, true},
            true},
-          {"costmap/assumed.tif", &map.assumed, {"1 bridged, 2 taken as safe unseen", "", 255, true}, true}};
+          {kAssumedFile, &map.assumed, {"1 bridged, 2 taken as safe unseen", "", 255, true}, true}};
 }
 
 template <typename Product>
@@ -80,24 +82,22 @@ cv::Mat read_layer(const fs::path& file, const LayerFile& layer, const Grid& gri
   return cells.empty() ? heights : heights(cells & cv::Rect({}, heights.size())).clone();
 }
 
-template <typename Product>
-Product read_layers(const fs::path& root, const cv::Rect& cells) {
-  Product product;
-  const std::vector<LayerFile> layers = layers_of(product);
-  product.grid = read_grid(root / layers[0].file);
-  if (!cells.empty()) product.grid = part_of_grid(product.grid, cells);
+// Fills the layers, and returns their grid.
+Grid read_layers(const fs::path& root, const cv::Rect& cells, const std::vector<LayerFile>& layers) {
+  Grid grid = read_grid(root / layers[0].file);
+  if (!cells.empty()) grid = part_of_grid(grid, cells);
   parallel_for(static_cast<int>(layers.size()), [&](int index) {
     const LayerFile& layer = layers[index];
     const fs::path file = root / layer.file;
     if (layer.optional && !fs::exists(file)) return;
-    const cv::Mat pixels = fs::exists(file) ? read_layer(file, layer, product.grid, cells) : cv::Mat();
-    if (pixels.size() != product.grid.size || pixels.depth() != layer.pixels->depth()) {
+    const cv::Mat pixels = fs::exists(file) ? read_layer(file, layer, grid, cells) : cv::Mat();
+    if (pixels.size() != grid.size || pixels.depth() != layer.pixels->depth()) {
       throw InputError("{}: it is missing, or does not fit {}; run `shadowline {} {}` again", file.string(),
                        layers[0].file, file.parent_path().filename().string(), root.string());
     }
     *layer.pixels = pixels;
   });
-  return product;
+  return grid;
 }
 
 template <typename Product>
@@ -116,6 +116,17 @@ std::size_t layer_bytes(Product product) {
 
 constexpr const char* kRocksFile = "costmap/rocks.geojson";
 
+void write_rocks(const fs::path& root, const std::vector<Rock>& rocks, const Grid& grid) {
+  Json features = Json::array();
+  for (const Rock& rock : rocks) {
+    const Vec2 place = grid.from_metres(rock.centre);
+    features.push_back({{"type", "Feature"},
+                        {"geometry", {{"type", "Point"}, {"coordinates", {place.x(), place.y()}}}},
+                        {"properties", {{"height", rock.height}, {"radius", rock.radius}, {"level", rock.level}}}});
+  }
+  write_json(root / kRocksFile, geojson_collection(features, grid));
+}
+
 }  // namespace
 
 void write_dem(const fs::path& root, const Dem& dem, const Metadata& metadata) { write_layers(root, dem, metadata); }
@@ -126,15 +137,21 @@ void write_dem(const fs::path& root, const TiledDem& dem, const Metadata& metada
   parallel_for(static_cast<int>(layers.size()), [&](int index) {
     LayerFile& layer = layers[index];
     layer.info.metadata = metadata;
-    const auto part = [&](const cv::Rect& area) {
-      Dem window = dem.window(area);
-      return *layers_of(window)[index].pixels;
-    };
-    if (!layer.pixels->empty()) write_geotiff_in_parts(root / layer.file, part, dem.grid, layer.info);
+    if (layer.pixels->empty()) return;
+    GeoTiffInParts file(root / layer.file, layer.pixels->type(), dem.grid, layer.info);
+    for (int y = 0; y < dem.grid.size.height; y += kTiffTileSide) {
+      Dem band = dem.window(cv::Rect(0, y, dem.grid.size.width, kTiffTileSide) & cv::Rect({}, dem.grid.size));
+      file.add_rows(*layers_of(band)[index].pixels);
+    }
+    file.finish();
   });
 }
 
-Dem read_dem(const fs::path& root, const cv::Rect& cells) { return read_layers<Dem>(root, cells); }
+Dem read_dem(const fs::path& root, const cv::Rect& cells) {
+  Dem dem;
+  dem.grid = read_layers(root, cells, layers_of(dem));
+  return dem;
+}
 
 Dem as_stored(const fs::path& root, Dem dem) {
   dem.grid = read_grid(root / layers_of(dem)[0].file);
@@ -145,18 +162,37 @@ std::vector<std::string> dem_products() { return layer_files<Dem>({}); }
 
 void write_cost_map(const fs::path& root, const CostMap& map, const Metadata& metadata) {
   write_layers(root, map, metadata);
-  Json features = Json::array();
-  for (const Rock& rock : map.rocks) {
-    const Vec2 place = map.grid.from_metres(rock.centre);
-    features.push_back({{"type", "Feature"},
-                        {"geometry", {{"type", "Point"}, {"coordinates", {place.x(), place.y()}}}},
-                        {"properties", {{"height", rock.height}, {"radius", rock.radius}, {"level", rock.level}}}});
-  }
-  write_json(root / kRocksFile, geojson_collection(features, map.grid));
+  write_rocks(root, map.rocks, map.grid);
 }
 
-CostMap read_cost_map(const fs::path& root, const cv::Rect& cells) {
-  auto map = read_layers<CostMap>(root, cells);
+CostMapWriter::CostMapWriter(fs::path root, Grid grid, const Metadata& metadata)
+    : root_(std::move(root)), grid_(std::move(grid)) {
+  CostMap none;
+  for (LayerFile& layer : layers_of(none)) {
+    layer.info.metadata = metadata;
+    files_.push_back(std::make_unique<GeoTiffInParts>(root_ / layer.file, layer.pixels->type(), grid_, layer.info));
+  }
+}
+
+void CostMapWriter::add(CostMap band) {
+  const std::vector<LayerFile> layers = layers_of(band);
+  parallel_for(static_cast<int>(layers.size()), [&](int index) { files_[index]->add_rows(*layers[index].pixels); });
+  rocks_.insert(rocks_.end(), band.rocks.begin(), band.rocks.end());
+}
+
+void CostMapWriter::finish() {
+  parallel_for(static_cast<int>(files_.size()), [&](int index) { files_[index]->finish(); });
+  write_rocks(root_, rocks_, grid_);
+}
+
+CostMap read_cost_map(const fs::path& root, const cv::Rect& cells, CostLayers wanted) {
+  CostMap map;
+  std::vector<LayerFile> layers = layers_of(map);
+  if (wanted == CostLayers::kToDriveOn && fs::exists(root / kAssumedFile)) {
+    const std::set<const cv::Mat*> unwanted = {&map.zones, &map.slope, &map.roughness, &map.looseness, &map.uncertain};
+    std::erase_if(layers, [&](const LayerFile& layer) { return unwanted.contains(layer.pixels); });
+  }
+  map.grid = read_layers(root, cells, layers);
   // An older release marked unseen ground only by giving it a height and no slope.
   if (map.assumed.empty()) map.assumed = known_mask(map.surface) & ~known_mask(map.slope) & kUnseen;
   const Json rocks = read_json(root / kRocksFile);

@@ -2,7 +2,7 @@
 
 #include "core/types/cost_map.h"
 #include "core/types/tiled_dem.h"
-#include "io/text/json.h"
+#include "io/maps/geotiff.h"
 
 // The DEM and the cost map as the files of a work directory.
 namespace shadowline {
@@ -19,7 +19,26 @@ Dem as_stored(const fs::path& root, Dem dem);
 std::vector<std::string> dem_products();
 
 void write_cost_map(const fs::path& root, const CostMap& map, const Metadata& metadata);
-CostMap read_cost_map(const fs::path& root, const cv::Rect& cells = {});
+// The same for one that is given in bands of whole rows, from the north, and never held whole.
+class CostMapWriter {
+ public:
+  CostMapWriter(fs::path root, Grid grid, const Metadata& metadata);
+
+  void add(CostMap band);
+  void finish();
+
+ private:
+  fs::path root_;
+  Grid grid_;
+  std::vector<std::unique_ptr<GeoTiffInParts>> files_;
+  std::vector<Rock> rocks_;
+};
+enum class CostLayers {
+  kAll,
+  // Without the zones, slope, roughness, looseness and doubt, which only explain the cost or change it.
+  kToDriveOn,
+};
+CostMap read_cost_map(const fs::path& root, const cv::Rect& cells = {}, CostLayers wanted = CostLayers::kAll);
 CostMap as_stored(const fs::path& root, CostMap map);
 std::vector<std::string> cost_map_products();
 

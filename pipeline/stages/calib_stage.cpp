@@ -5,7 +5,6 @@
 #include "core/error.h"
 #include "io/cameras/calibration_file.h"
 #include "io/cameras/survey_json.h"
-#include "io/images/frame_file.h"
 #include "pipeline/stages/products.h"
 
 namespace shadowline {
@@ -79,7 +78,7 @@ void require_all_known_files(const WorkDirectory& work) {
 Calibration calibrate_from_terrain(const WorkDirectory& work, const Survey& survey) {
   const FrameSource frames = [&](const View& view) {
     if (work.unusable_views().contains(view.name)) throw InputError("{}", work.unusable_views().at(view.name));
-    return read_pair(view);
+    return std::array{load_frame(work, view, kLeft), load_frame(work, view, kRight)};
   };
   try {
     return calibrate(survey, frames, {.loose_lenses = work.settings().refine_lenses.value_or(false)},

@@ -1,6 +1,7 @@
 #include "pipeline/stages/costmap_stage.h"
 
 #include "core/call.h"
+#include "costmap/in_bands.h"
 #include "io/cameras/survey_json.h"
 #include "io/maps/overlay_file.h"
 #include "pipeline/stages/placed_stops.h"
@@ -63,9 +64,58 @@ RosMode ros_mode_of(const api::Settings& settings) {
   return settings.ros_mode == api::RosMode::kRaw ? RosMode::kRaw : RosMode::kTrinary;
 }
 
+// What the report says of a cost map, in square metres.
+struct CostMapAreas {
+  double green = 0;
+  double orange = 0;
+  double red = 0;
+  double taken_as_safe = 0;
+  // The part of that which is orange.
+  double unseen = 0;
+  double uncertain = 0;
+  std::size_t rocks = 0;
+
+  void add(const CostMap& map, const Grid& grid) {
+    const auto area = [&](const cv::Mat& cells) { return cv::countNonZero(cells) * grid.cell_x * grid.cell_y; };
+    green += area(map.zones == kZoneGreen);
+    orange += area(map.zones == kZoneOrange);
+    red += area(map.zones == kZoneRed);
+    taken_as_safe += area(map.assumed == kUnseen);
+    unseen += area((map.zones == kZoneOrange) & (map.assumed == kUnseen));
+    uncertain += area(map.uncertain);
+    rocks += map.rocks.size();
+  }
+};
+
+CostMapAreas make_and_store_cost_map(const WorkDirectory& work, const Dem& dem, const Rover& rover,
+                                     const CostMapOptions& options) {
+  CostMapAreas areas;
+  const auto write_for_ros = [&](const cv::Mat1f& cost) {
+    write_ros_map(work / "planner/map.yaml", dem.grid, cost, ros_mode_of(work.settings()));
+  };
+  if (dem.grid.size.area() <= kMostCellsOfWholeCostMap) {
+    const CostMap map = build_cost_map(dem, rover, options);
+    parallel_invoke(
+        {[&] { store_cost_map(work, map); }, [&] { write_for_ros(map.cost); }, [&] { areas.add(map, dem.grid); }});
+    return areas;
+  }
+  CostMapWriter writer(work.root(), dem.grid, cost_map_metadata(work));
+  const auto take = [&](const CostMap& band) {
+    writer.add(band);
+    areas.add(band, dem.grid);
+  };
+  build_cost_map_in_bands(dem, rover, options, take);
+  writer.finish();
+  write_for_ros(read_tiff(work / kCostFile));
+  return areas;
+}
+
 StageReport run_costmap(const WorkDirectory& work) {
   const Rover rover = work.rover();
-  const RoverGround ground = load_ground(work, rover);
+  RoverGround ground = load_ground(work, rover);
+  // No cost depends on these, and a large map needs the memory.
+  ground.dem.sigma.release();
+  ground.dem.ortho.release();
   const Dem& dem = ground.dem;
   CostMapOptions options;
   std::vector<std::string> off_map;
@@ -82,17 +132,8 @@ StageReport run_costmap(const WorkDirectory& work) {
     options.blind_patch = blind_patch_of(*survey, rover, work.settings().safe_radius, dem.grid.finest());
     options.vehicle_boxes = boxes_in_the_way(*survey, rover);
   }
-  const CostMap map = build_cost_map(dem, rover, options);
-  store_cost_map(work, map);
-  write_ros_map(work / "planner/map.yaml", map.grid, map.cost, ros_mode_of(work.settings()));
-
-  const auto area = [&](const cv::Mat& cells) { return cv::countNonZero(cells) * map.grid.cell_x * map.grid.cell_y; };
-  const double green = area(map.zones == kZoneGreen);
-  const double orange = area(map.zones == kZoneOrange);
-  const double red = area(map.zones == kZoneRed);
-  const double taken_as_safe = area(map.assumed == kUnseen);
-  const double unseen = area((map.zones == kZoneOrange) & (map.assumed == kUnseen));
-  const double uncertain = area(map.uncertain);
+  const auto [green, orange, red, taken_as_safe, unseen, uncertain, rocks] =
+      make_and_store_cost_map(work, dem, rover, options);
   report.figures = {{"green_area", green},
                     {"orange_area", orange},
                     {"red_area", red},
@@ -102,7 +143,7 @@ StageReport run_costmap(const WorkDirectory& work) {
                     {"safe_radius", options.blind_patch.radius},
                     {"warnings", Json::array()}};
   report.line = fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name, green, orange,
-                            red, map.rocks.size());
+                            red, rocks);
   // Less would be printed as 0.0.
   constexpr double kSmallestShownArea = 0.05;
   if (taken_as_safe >= kSmallestShownArea) {

@@ -4,6 +4,7 @@
 #include "dem/merge/ground_under.h"
 #include "io/cameras/calibration_file.h"
 #include "io/cameras/survey_json.h"
+#include "io/images/frame_file.h"
 #include "io/images/image_file.h"
 #include "io/maps/geotiff.h"
 #include "io/maps/levels_file.h"
@@ -14,6 +15,11 @@ namespace {
 constexpr const char* kDemProduct = "dem/layers";
 constexpr const char* kCostMapProduct = "costmap/layers";
 constexpr const char* kRadiometryProduct = "stereo/radiometry";
+constexpr const char* kFramesFolder = "frames";
+
+std::string frame_product(const View& view, int eye) {
+  return fmt::format("{}/{}/{}/{}", kFramesFolder, view.name, kEyeNames[eye], view.frames[eye].path);
+}
 
 std::string view_file(const std::string& view, ViewRaster raster) {
   constexpr std::array kFiles = {"disparity.tif", "sigma.tif", "reason.tif", "left.tif"};
@@ -22,11 +28,27 @@ std::string view_file(const std::string& view, ViewRaster raster) {
 
 std::size_t matrix_bytes(const cv::Mat& pixels) { return pixels.total() * pixels.elemSize(); }
 
+std::size_t frame_bytes(const Frame& frame) {
+  return matrix_bytes(frame.grey) + matrix_bytes(frame.picture) + matrix_bytes(frame.unusable);
+}
+
 std::size_t mesh_bytes(const Mesh& mesh) {
   return mesh.vertices.size() * sizeof(mesh.vertices[0]) + mesh.triangles.size() * sizeof(mesh.triangles[0]);
 }
 
 }  // namespace
+
+Frame load_frame(const WorkDirectory& work, const View& view, int eye) {
+  return work.cache().fetch<Frame>(
+      frame_product(view, eye), [&] { return read_frame_of(view, eye); }, frame_bytes);
+}
+
+Frame take_frame(const WorkDirectory& work, const View& view, int eye) {
+  std::optional<Frame> kept = work.cache().take<Frame>(frame_product(view, eye));
+  return kept ? std::move(*kept) : read_frame_of(view, eye);
+}
+
+void forget_frames(const WorkDirectory& work) { work.cache().forget(kFramesFolder); }
 
 void store_calibration(const WorkDirectory& work, const Calibration& calibration) {
   const Json json = to_json(calibration);
@@ -141,10 +163,14 @@ RoverGround load_ground(const WorkDirectory& work, const Rover& rover) {
   return {dem, cells * dem.grid.cell_x * dem.grid.cell_y};
 }
 
-void store_cost_map(const WorkDirectory& work, const CostMap& map) {
+Metadata cost_map_metadata(const WorkDirectory& work) {
   Metadata metadata = raster_metadata(work);
   metadata["ROVER"] = work.rover().name;
-  write_cost_map(work.root(), map, metadata);
+  return metadata;
+}
+
+void store_cost_map(const WorkDirectory& work, const CostMap& map) {
+  write_cost_map(work.root(), map, cost_map_metadata(work));
   work.cache().keep(kCostMapProduct, as_stored(work.root(), map), bytes_of(map));
 }
 

@@ -18,6 +18,11 @@ constexpr const char* kMeshTextureFile = "mesh/texture.png";
 constexpr const char* kPanoramaFile = "panorama/panorama.png";
 constexpr const char* kPanoramaGeometryFile = "panorama/panorama.json";
 
+// Frames are decoded once in a run, as far as the budget allows. Matching is the last to need them, and takes them.
+Frame load_frame(const WorkDirectory& work, const View& view, int eye);
+Frame take_frame(const WorkDirectory& work, const View& view, int eye);
+void forget_frames(const WorkDirectory& work);
+
 void store_calibration(const WorkDirectory& work, const Calibration& calibration);
 Calibration load_calibration(const WorkDirectory& work);
 
@@ -54,6 +59,8 @@ std::string map_digest(const WorkDirectory& work);
 std::string cameras_digest(const WorkDirectory& work);
 // What the rasters say of where they are from.
 Metadata raster_metadata(const WorkDirectory& work);
+// The same with the rover.
+Metadata cost_map_metadata(const WorkDirectory& work);
 
 // As `kMeshFile`.
 void store_mesh(const WorkDirectory& work, const TexturedMesh& model);

@@ -5,6 +5,7 @@
 
 #include "core/call.h"
 #include "core/error.h"
+#include "pipeline/stages/products.h"
 #include "pipeline/stages/staleness.h"
 #include "pipeline/stages/summary.h"
 
@@ -22,49 +23,93 @@ bool bring_stage_up_to_date(const WorkDirectory& work, const Stage& stage, const
   return true;
 }
 
+bool needs(const Stage& later, const Stage* earlier) { return std::ranges::count(later.needs, earlier) > 0; }
+
 // Makes room in memory by dropping the products that none of the stages to come will take.
 void forget_unneeded_products(const WorkDirectory& work, std::span<const Stage* const> to_come) {
   for (const Stage* stage : all_stages()) {
-    const auto needs_it = [&](const Stage* later) {
-      return std::find(later->needs.begin(), later->needs.end(), stage) != later->needs.end();
-    };
-    if (std::none_of(to_come.begin(), to_come.end(), needs_it)) work.cache().forget(stage->name());
+    const auto needs_it = [&](const Stage* later) { return needs(*later, stage); };
+    if (std::ranges::none_of(to_come, needs_it)) work.cache().forget(stage->name());
   }
+  if (std::ranges::count(to_come, &stereo_stage()) == 0) forget_frames(work);
+}
+
+// The first stages, as far as none needs another of them.
+std::span<const Stage* const> independent_stages(std::span<const Stage* const> stages) {
+  std::size_t count = 1;
+  const auto is_needed = [&](const Stage* earlier) { return needs(*stages[count], earlier); };
+  while (count < stages.size() && std::ranges::none_of(stages.first(count), is_needed)) ++count;
+  return stages.first(count);
+}
+
+struct StageAttempt {
+  bool computed = false;
+  double seconds = 0;
+  // Null if it succeeded.
+  std::exception_ptr failure;
+};
+
+// One that fails does not stop the others, so that what is made does not depend on timing.
+std::vector<StageAttempt> attempt_at_once(const WorkDirectory& work, std::span<const Stage* const> stages,
+                                          const fs::path& nodes) {
+  using Clock = std::chrono::steady_clock;
+  std::vector<StageAttempt> attempts(stages.size());
+  const auto attempt = [&](int index) {
+    const Clock::time_point start = Clock::now();
+    try {
+      attempts[index].computed = bring_stage_up_to_date(work, *stages[index], nodes);
+    } catch (...) {
+      attempts[index].failure = std::current_exception();
+    }
+    attempts[index].seconds = std::chrono::duration<double>(Clock::now() - start).count();
+  };
+  parallel_for(static_cast<int>(stages.size()), attempt);
+  return attempts;
+}
+
+[[noreturn]] void fail_with(const WorkDirectory& work, const Stage& stage, const StageAttempt& attempt,
+                            bool any_computed) {
+  try {
+    std::rethrow_exception(attempt.failure);
+  } catch (const InputError&) {
+    // The products are all as they were, so the settings that they go with stay too.
+    if (!any_computed && stage.record(work).complete()) work.undo_changes();
+    throw;
+  }
+}
+
+// Tells of a stage that has run or was reused, and throws if the run cannot go on after it.
+void report_stage_run(const WorkDirectory& work, const Stage& stage, const StageAttempt& attempt, const StageRun& run,
+                      Summary& summary) {
+  const StageReport report = report_of(stage.record(work));
+  if (attempt.computed || !run.quiet_reuse) {
+    inform("{:<9} {} ({})", stage.name(), report.line,
+           attempt.computed ? fmt::format("{:.1f} s", attempt.seconds) : "reused");
+  }
+  summary.add({stage.name(), attempt.computed, attempt.seconds, report.line}, report);
+  if (run.strict && !summary.faults().empty()) {
+    throw InputError("{} (an error because of --strict)", fmt::join(summary.faults(), "\n  "));
+  }
+  if (!report.no_answer.empty()) throw NoAnswer("{}", report.no_answer);
 }
 
 }  // namespace
 
 api::RunResult run_stages(const WorkDirectory& work, const StageRun& run) {
-  using Clock = std::chrono::steady_clock;
   const std::vector<const Stage*> stages = stages_until(work, run.until);
   work.cache().set_budget(run.memory_budget);
   Summary summary(work);
   bool any_computed = false;
-  for (std::size_t index = 0; index < stages.size(); ++index) {
-    stop_if_cancelled();
-    const Stage& stage = *stages[index];
-    const Clock::time_point start = Clock::now();
-    bool computed = false;
-    try {
-      computed = bring_stage_up_to_date(work, stage, run.nodes);
-    } catch (const InputError&) {
-      // The products are all as they were, so the settings that they go with stay too.
-      if (!any_computed && stage.record(work).complete()) work.undo_changes();
-      throw;
+  for (std::span<const Stage* const> to_come = stages; !to_come.empty();) {
+    const std::span<const Stage* const> now = independent_stages(to_come);
+    to_come = to_come.subspan(now.size());
+    const std::vector<StageAttempt> attempts = attempt_at_once(work, now, run.nodes);
+    any_computed |= std::ranges::any_of(attempts, &StageAttempt::computed);
+    forget_unneeded_products(work, to_come);
+    for (std::size_t index = 0; index < now.size(); ++index) {
+      if (attempts[index].failure) fail_with(work, *now[index], attempts[index], any_computed);
+      report_stage_run(work, *now[index], attempts[index], run, summary);
     }
-    any_computed |= computed;
-    const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
-    forget_unneeded_products(work, std::span(stages).subspan(index + 1));
-
-    const StageReport report = report_of(stage.record(work));
-    if (computed || !run.quiet_reuse) {
-      inform("{:<9} {} ({})", stage.name(), report.line, computed ? fmt::format("{:.1f} s", seconds) : "reused");
-    }
-    summary.add({stage.name(), computed, seconds, report.line}, report);
-    if (run.strict && !summary.faults().empty()) {
-      throw InputError("{} (an error because of --strict)", fmt::join(summary.faults(), "\n  "));
-    }
-    if (!report.no_answer.empty()) throw NoAnswer("{}", report.no_answer);
   }
   return summary.finish();
 }

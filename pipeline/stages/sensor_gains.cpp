@@ -2,8 +2,8 @@
 
 #include "core/error.h"
 #include "core/flat_field.h"
-#include "io/images/frame_file.h"
 #include "io/maps/geotiff.h"
+#include "pipeline/stages/products.h"
 #include "stereo/sensor/flaws.h"
 
 namespace shadowline {
@@ -65,9 +65,9 @@ Json sensor_inputs(const WorkDirectory& work, const std::vector<const View*>& sa
 }
 
 // Empty for a frame that cannot be used. Matching will say why.
-std::optional<Frame> frame_to_learn_from(const View& view, int eye) {
+std::optional<Frame> frame_to_learn_from(const WorkDirectory& work, const View& view, int eye) {
   try {
-    return read_frame_of(view, eye);
+    return load_frame(work, view, eye);
   } catch (const InputError&) {
     return std::nullopt;
   }
@@ -101,9 +101,20 @@ std::vector<std::string> SensorGains::staleness() const {
 
 void SensorGains::learn() {
   findings_ = Json::object();
+  std::array<std::optional<SensorFlaws>, 2> of_eyes;
+  const auto learn_eye = [&](int eye) {
+    of_eyes[eye] = learn_flaws(static_cast<int>(sample_.size()),
+                               [&](int index) { return frame_to_learn_from(work_, *sample_[index], eye); });
+  };
+  // In pixels. Both eyes at once take twice the memory, which for larger frames is more than any stage needs.
+  constexpr int kMostPixelsForBoth = 2'000'000;
+  if (sample_.empty() || sample_[0]->cameras[kLeft].lens.size.area() <= kMostPixelsForBoth) {
+    parallel_for(2, learn_eye);
+  } else {
+    for (const int eye : {kLeft, kRight}) learn_eye(eye);
+  }
   for (const int eye : {kLeft, kRight}) {
-    const std::optional<SensorFlaws> flaws = learn_flaws(
-        static_cast<int>(sample_.size()), [&](int index) { return frame_to_learn_from(*sample_[index], eye); });
+    const std::optional<SensorFlaws>& flaws = of_eyes[eye];
     if (!flaws) continue;
     findings_[kEyeNames[eye]] = findings_of(*flaws);
     // Every view needs it, so it is kept whatever the budget.

@@ -4,7 +4,6 @@
 
 #include "core/error.h"
 #include "io/cameras/survey_json.h"
-#include "io/images/frame_file.h"
 #include "pipeline/stages/products.h"
 
 namespace shadowline {
@@ -94,7 +93,7 @@ void round_for_storage(DisparityMap& map) {
 Json match_and_store(const WorkDirectory& work, const SensorGains& gains, const ViewToMatch& job) {
   DisparityView matched;
   try {
-    std::array<Frame, 2> frames = read_pair(*job.view);
+    std::array<Frame, 2> frames = {take_frame(work, *job.view, kLeft), take_frame(work, *job.view, kRight)};
     if (job.takes_gains) gains.correct(frames);
     matched = match_view(std::move(frames), job.cameras, job.surroundings, matcher_settings(work.settings().matcher));
   } catch (const InputError& error) {

@@ -14,6 +14,11 @@ namespace {
 // that step are then rare, and higher ones were ruled out by whoever took the ground as safe.
 constexpr double kUnseenSigmaPerMaxStep = 1.0 / 8;
 
+void require_cost_map(const WorkDirectory& work) {
+  if (costmap_stage().record(work).complete()) return;
+  throw InputError("{0}: it has no cost map; make one with `shadowline costmap {0}`", work.root().string());
+}
+
 [[noreturn]] void refuse_older_cost_map(const WorkDirectory& work) {
   throw InputError("{0}: its cost map is of an older DEM; renew it with `shadowline costmap {0}`",
                    work.root().string());
@@ -36,10 +41,8 @@ void repeat_faults(const WorkDirectory& work) {
 }
 
 Staleness check_cost_map(const WorkDirectory& work) {
+  require_cost_map(work);
   const std::string root = work.root().string();
-  if (!costmap_stage().record(work).complete()) {
-    throw InputError("{0}: it has no cost map; make one with `shadowline costmap {0}`", root);
-  }
   Staleness staleness = stage_staleness(work);
   const std::vector<std::string>& reasons = staleness.at(&costmap_stage());
   if (!reasons.empty()) {
@@ -49,21 +52,23 @@ Staleness check_cost_map(const WorkDirectory& work) {
   return staleness;
 }
 
-MapData load_map_data(const WorkDirectory& work, bool with_mesh) {
-  const Staleness staleness = check_cost_map(work);
-  MapData data{.costs = load_cost_map(work),
-               .rover = work.rover(),
-               .digest = map_digest(work),
-               .is_stale = !staleness.at(&costmap_stage()).empty()};
+MapData load_map_data(const WorkDirectory& work, bool with_mesh, CostLayers layers) {
+  require_cost_map(work);
+  MapData data{.rover = work.rover(), .digest = map_digest(work)};
   // The mesh and the DEM have the tops of overhangs, where the cost map has the ground under them.
   const bool passes_under = costmap_stage().record(work).details().contains("overhang_area");
-  if (with_mesh && !passes_under && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile)) {
-    data.mesh = load_mesh(work);
-  }
-  if (const fs::path sigma = work / "dem/sigma_local.tif"; fs::exists(sigma)) {
-    data.sigma =
-        fill_smoothly(passes_under ? load_ground(work, data.rover).dem.local_sigma : cv::Mat1f(read_tiff(sigma)));
-  }
+  const auto load_costs = [&] { data.costs = read_cost_map(work.root(), {}, layers); };
+  const auto check_and_load_sigma = [&] {
+    const Staleness staleness = check_cost_map(work);
+    data.is_stale = !staleness.at(&costmap_stage()).empty();
+    with_mesh = with_mesh && !passes_under && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile);
+    if (const fs::path sigma = work / "dem/sigma_local.tif"; fs::exists(sigma)) {
+      data.sigma =
+          fill_smoothly(passes_under ? load_ground(work, data.rover).dem.local_sigma : cv::Mat1f(read_tiff(sigma)));
+    }
+  };
+  parallel_invoke({load_costs, check_and_load_sigma});
+  if (with_mesh) data.mesh = load_mesh(work);
   if (!data.sigma.empty() && data.sigma.size() != data.costs.grid.size) refuse_older_cost_map(work);
   const std::optional<Survey> standing = load_standing_vehicle(work);
   if (standing && !standing->views.empty()) {
@@ -97,8 +102,8 @@ Rover MapSource::rover() const { return work_ ? work_->rover() : in_memory_->rov
 
 std::string MapSource::digest() const { return work_ ? map_digest(*work_) : in_memory_->digest; }
 
-MapData MapSource::load(bool with_mesh) const {
-  if (work_) return load_map_data(*work_, with_mesh);
+MapData MapSource::load(bool with_mesh, CostLayers layers) const {
+  if (work_) return load_map_data(*work_, with_mesh, layers);
   MapData data = *in_memory_;
   if (!with_mesh) data.mesh = {};
   return data;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "io/maps/layer_files.h"
 #include "pipeline/stages/staleness.h"
 #include "pipeline/workspace/work_directory.h"
 #include "planner_bridge/terrain.h"
@@ -45,7 +46,7 @@ void repeat_faults(const WorkDirectory& work);
 // Throws `InputError` if the directory has no cost map, and warns if that is stale.
 Staleness check_cost_map(const WorkDirectory& work);
 // It makes that check first.
-MapData load_map_data(const WorkDirectory& work, bool with_mesh);
+MapData load_map_data(const WorkDirectory& work, bool with_mesh, CostLayers layers = CostLayers::kAll);
 
 // A part of a work directory's map, which loads faster than the whole.
 struct MapPatch {
@@ -68,7 +69,7 @@ class MapSource {
   Rover rover() const;
   std::string digest() const;
   // Without `with_mesh`, it has no mesh.
-  MapData load(bool with_mesh) const;
+  MapData load(bool with_mesh, CostLayers layers = CostLayers::kAll) const;
 
  private:
   std::optional<WorkDirectory> work_;

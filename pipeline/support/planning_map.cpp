@@ -92,7 +92,8 @@ void PlanningMap::load_layers(const api::PlanRequest& request, const Criteria& c
     }
     rover_ = std::move(named);
   }
-  const MapData data = source_->load(/*with_mesh=*/true);
+  const bool needs_all = criteria.needs_layers() || criteria.time > 0;
+  const MapData data = source_->load(/*with_mesh=*/true, needs_all ? CostLayers::kAll : CostLayers::kToDriveOn);
   if (criteria.sight > 0 && !data.cameras) {
     throw InputError("--criteria sight needs a work directory made from images, which knows where the cameras are");
   }

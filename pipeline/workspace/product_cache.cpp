@@ -29,6 +29,14 @@ void ProductCache::forget(const std::string& folder) {
   }
 }
 
+std::any ProductCache::extract(const std::string& name) {
+  const std::lock_guard lock(mutex_);
+  const auto entry = entries_.extract(name);
+  if (!entry) return {};
+  used_ -= entry.mapped().bytes;
+  return std::move(entry.mapped().product);
+}
+
 std::any ProductCache::find(const std::string& name) {
   const std::lock_guard lock(mutex_);
   const auto entry = entries_.find(name);

@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <string>
 
 namespace shadowline {
@@ -32,6 +33,14 @@ class ProductCache {
     return product;
   }
 
+  // The kept product, if there is one. It is kept no longer, so the caller may write into it once other readers are
+  // done.
+  template <typename Product>
+  std::optional<Product> take(const std::string& name) {
+    std::any kept = extract(name);
+    return kept.has_value() ? std::optional(std::any_cast<Product>(std::move(kept))) : std::nullopt;
+  }
+
   // Drops every product in this folder of the work directory.
   void forget(const std::string& folder);
 
@@ -42,6 +51,7 @@ class ProductCache {
   };
 
   std::any find(const std::string& name);
+  std::any extract(const std::string& name);
 
   std::mutex mutex_;
   std::size_t budget_ = 0;

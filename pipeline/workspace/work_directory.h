@@ -86,6 +86,7 @@ class WorkDirectory {
   void save();
 
   fs::path root_;
+  StoredHashes hashes_{root_};
   std::optional<DirectoryLock> lock_;
   std::vector<std::string> inputs_;
   fs::path ready_dem_;

@@ -3,8 +3,8 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/parallel.h"
+#include "core/simd/row_loop.h"
 #include "stereo/refine/planes.h"
-#include "stereo/row_loop.h"
 
 namespace shadowline {
 namespace {

@@ -1,6 +1,6 @@
 #include "stereo/refine/ground_bow.h"
 
-#include "stereo/row_loop.h"
+#include "core/simd/row_loop.h"
 
 namespace shadowline {
 

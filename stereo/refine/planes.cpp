@@ -1,7 +1,7 @@
 #include "stereo/refine/planes.h"
 
 #include "core/error.h"
-#include "stereo/row_loop.h"
+#include "core/simd/row_loop.h"
 
 namespace shadowline {
 namespace {

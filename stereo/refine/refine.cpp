@@ -3,10 +3,10 @@
 #include <utility>
 
 #include "core/error.h"
+#include "core/simd/row_loop.h"
 #include "stereo/refine/detail.h"
 #include "stereo/refine/lucas_kanade.h"
 #include "stereo/refine/wiener_filter.h"
-#include "stereo/row_loop.h"
 
 namespace shadowline {
 namespace {

@@ -3,7 +3,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "core/grid.h"
-#include "stereo/row_loop.h"
+#include "core/simd/row_loop.h"
 
 namespace shadowline {
 namespace {

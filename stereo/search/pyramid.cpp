@@ -3,9 +3,9 @@
 #include <opencv2/imgproc.hpp>
 #include <optional>
 
+#include "core/simd/row_loop.h"
 #include "stereo/cleanup.h"
 #include "stereo/islands.h"
-#include "stereo/row_loop.h"
 
 namespace shadowline {
 namespace {

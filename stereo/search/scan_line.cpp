@@ -1,7 +1,7 @@
 #include <opencv2/imgproc.hpp>
 #include <span>
 
-#include "stereo/row_loop.h"
+#include "core/simd/row_loop.h"
 #include "stereo/search/level.h"
 
 namespace shadowline {

@@ -1,10 +1,10 @@
 #include <tbb/enumerable_thread_specific.h>
 
 #include "core/parallel.h"
-#include "stereo/row_loop.h"
+#include "core/simd/row_loop.h"
+#include "core/simd/transpose_kernel.h"
 #include "stereo/search/level.h"
 #include "stereo/search/signatures.h"
-#include "stereo/search/transpose_kernel.h"
 
 namespace shadowline {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cstring>
 
-#include "stereo/row_loop.h"
+#include "core/simd/row_loop.h"
 
 namespace shadowline {
 namespace {

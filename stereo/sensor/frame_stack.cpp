@@ -4,7 +4,7 @@
 
 #include "core/error.h"
 #include "core/geometry.h"
-#include "stereo/row_loop.h"
+#include "core/simd/row_loop.h"
 
 namespace shadowline {
 namespace {

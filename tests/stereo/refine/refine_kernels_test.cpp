@@ -1,6 +1,6 @@
 #include "stereo/refine/refine_kernels.h"
 
-#include "tests/stereo/kernel_fixture.h"
+#include "tests/support/kernel_fixture.h"
 
 namespace shadowline {
 namespace {

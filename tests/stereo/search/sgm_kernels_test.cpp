@@ -2,7 +2,7 @@
 
 #include <bit>
 
-#include "tests/stereo/kernel_fixture.h"
+#include "tests/support/kernel_fixture.h"
 
 namespace shadowline {
 namespace {

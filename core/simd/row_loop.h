@@ -1,10 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 #include <functional>
+#include <limits>
 #include <opencv2/core.hpp>
+#include <span>
 
-#include "core/geometry.h"
 #include "core/parallel.h"
 
 // Loops over the rows of an image, and along one row.
@@ -31,21 +33,41 @@ template <typename Body>
 [[gnu::target("avx2"), gnu::flatten]] void avx2_loop(int count, Body body) {
   independent_loop(count, body);
 }
+
+template <typename Body>
+[[gnu::target("avx512f,avx512bw,avx512dq,avx512vl"), gnu::flatten]] void avx512_loop(int count, Body body) {
+  independent_loop(count, body);
+}
 #endif
 
-// Calls `body(x)` for x from 0 to count - 1, in a loop that the compiler vectorises: twice as wide where the processor
-// has AVX2. There is no fused multiply-add in either version, so both give the same bits.
+// Calls `body(x)` for x from 0 to count - 1, in a loop that the compiler vectorises: wider where the processor has
+// AVX2 or AVX-512. There is no fused multiply-add in any version, so all give the same bits. This takes -O3 and no
+// precompiled header, as kernels and all of stereo/ and dem/ are compiled.
 // No `body(x)` may read what another writes, and a body should have no branches: see `nan_unless`.
 template <typename Body>
 void along_row(int count, Body body) {
 #ifdef __x86_64__
+  if (__builtin_cpu_supports("avx512bw")) return avx512_loop(count, body);
   if (__builtin_cpu_supports("avx2")) return avx2_loop(count, body);
 #endif
   independent_loop(count, body);
 }
 
+// Calls `visit(x)` wherever a mark is 1. It passes over the others many at a time.
+template <typename Visit>
+void for_each_marked(std::span<const std::uint8_t> marks, const Visit& visit) {
+  for (std::size_t x = 0; x < marks.size(); ++x) {
+    if (marks[x] != 1) {
+      const void* next = std::memchr(&marks[x], 1, marks.size() - x);
+      if (next == nullptr) return;
+      x = static_cast<const std::uint8_t*>(next) - marks.data();
+    }
+    visit(static_cast<int>(x));
+  }
+}
+
 // Zero if `keep`, else NaN. Adding it to a value erases that value without a branch.
-inline float nan_unless(bool keep) { return keep ? 0.0F : kNan; }
+inline float nan_unless(bool keep) { return keep ? 0.0F : std::numeric_limits<float>::quiet_NaN(); }
 
 // Sets NaN where the mask is not zero, several times as fast as `setTo`.
 inline void erase_where(cv::Mat1f& values, const cv::Mat1b& mask) {

@@ -1,6 +1,6 @@
-#include "stereo/resample_kernel.h"
+#include "core/simd/resample_kernel.h"
 
-#include "tests/stereo/kernel_fixture.h"
+#include "tests/support/kernel_fixture.h"
 
 namespace shadowline {
 namespace {

@@ -1,9 +1,9 @@
-#include "stereo/search/transpose_kernel.h"
+#include "core/simd/transpose_kernel.h"
 
 #include <array>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "stereo/search/transpose_kernel.cpp"
+#define HWY_TARGET_INCLUDE "core/simd/transpose_kernel.cpp"
 #include <hwy/foreach_target.h>
 // foreach_target.h must come first.
 #include <hwy/highway.h>
