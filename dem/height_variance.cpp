@@ -67,13 +67,12 @@ cv::Mat1f local_height_variance(const Dem& dem, const cv::Mat1f& matching_varian
   cv::Mat1f clearance = dem.ceiling - filled;
   cv::patchNaNs(clearance);
   clearance = cv::max(clearance, 0);
-  variance += mean_around(clearance.mul(clearance));
-  clearance.release();
 
   // Floats would lose millimetres in sums of large elevations.
   filled -= cv::mean(filled);
-  const cv::Mat1f relief = filled - mean_around(filled);
-  variance += mean_around(relief.mul(relief));
+  filled -= mean_around(filled);
+  const cv::Mat1f& relief = filled;
+  variance += mean_around(clearance.mul(clearance) + relief.mul(relief));
   return variance;
 }
 

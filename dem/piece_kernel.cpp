@@ -14,6 +14,8 @@ constexpr float kLeastDescent = 0.1F;
 float lesser(float first, float second) { return second < first ? second : first; }
 float greater(float first, float second) { return first < second ? second : first; }
 
+std::uint8_t worse(std::uint8_t kind, std::uint8_t other) { return kind < other ? other : kind; }
+
 // One quantity at the corners of a piece.
 struct Corners {
   float upper_left;
@@ -46,11 +48,11 @@ void classify_by_kind(const PointRow& upper, const PointRow& lower, const std::u
   const std::uint8_t* below = lower.kind;
   std::int32_t* use = pieces.use.data();
   along_row(static_cast<int>(pieces.use.size()), [=](int x) {
-    const int kind = std::max(std::max<int>(above[x], above[x + 1]), std::max<int>(below[x], below[x + 1]));
-    int found = kind == kSurfaceMatched ? kPieceMeasured : kPieceUnmatched;
-    found = kind == kSurfaceHidden ? kPieceHidden : found;
-    found = range_jumps[x] != 0 ? kPieceAtEdge : found;
-    use[x] = kind == kSurfaceNone ? kPieceIgnored : found;
+    const std::uint8_t kind = worse(worse(above[x], above[x + 1]), worse(below[x], below[x + 1]));
+    auto found = choose<std::uint8_t>(kind == kSurfaceMatched, kPieceMeasured, kPieceUnmatched);
+    found = choose<std::uint8_t>(kind == kSurfaceHidden, kPieceHidden, found);
+    found = choose<std::uint8_t>(range_jumps[x] != 0, kPieceAtEdge, found);
+    use[x] = choose<std::uint8_t>(kind == kSurfaceNone, kPieceIgnored, found);
   });
 }
 
@@ -100,19 +102,17 @@ void place_on_grid(CornerRows columns, CornerRows rows, cv::Size grid, PieceRow&
     // The grid reaches half a cell past its outer centres.
     const float beyond_first = -lesser(column.most(), row.most());
     const float beyond_last = greater(column.least() - last_column, row.least() - last_row);
-    const int before = use[x];
-    const int found = greater(beyond_first, beyond_last) > 0.5F ? kPieceIgnored : before;
+    const int found = choose<int>(greater(beyond_first, beyond_last) > 0.5F, kPieceIgnored, use[x]);
     use[x] = found;
 
     const float middle_column = std::rint((column.least() + column.most()) / 2);
     const float middle_row = std::rint((row.least() + row.most()) / 2);
-    const float grid_column = lesser(greater(middle_column, 0), last_column);
-    const float grid_row = lesser(greater(middle_row, 0), last_row);
-    const bool is_on_grid = std::abs(grid_column - middle_column) + std::abs(grid_row - middle_row) == 0;
+    const bool is_on_grid =
+        lesser(lesser(middle_column, middle_row), lesser(last_column - middle_column, last_row - middle_row)) >= 0;
     const bool is_small = greater(column.most() - column.least(), row.most() - row.least()) < kLargestAveragedSide;
-    const int cell = static_cast<int>(grid_row) * width + static_cast<int>(grid_column);
+    const int cell = choose(is_on_grid, static_cast<int>(middle_row), 0) * width + static_cast<int>(middle_column);
     const bool is_measured = found == kPieceMeasured;
-    mean_cell[x] = (is_measured & is_small & is_on_grid) != 0 ? cell : kNoMeanCell;
+    mean_cell[x] = choose(is_measured & is_small & is_on_grid, cell, kNoMeanCell);
   });
 }
 

@@ -1,5 +1,6 @@
 #include "dem/radiometry.h"
 
+#include <numeric>
 #include <opencv2/imgproc.hpp>
 #include <optional>
 
@@ -23,11 +24,21 @@ cv::Mat1f thumbnail_of(const cv::Mat& picture) {
   const cv::Mat grey = grey_of(picture);
   cv::Mat1f result(kThumbnailSide, kThumbnailSide, kNan);
   for (int y = 0; y < kThumbnailSide; ++y) {
+    // Down each column of this row of blocks.
+    const cv::Range rows(y * grey.rows / kThumbnailSide, (y + 1) * grey.rows / kThumbnailSide);
+    std::vector<int> sums(grey.cols, 0);
+    std::vector<std::uint8_t> darkest(grey.cols, 255);
+    for (int row = rows.start; row < rows.end; ++row) {
+      along_row(grey.cols, [levels = grey.ptr(row), sum = sums.data(), least = darkest.data()](int x) {
+        sum[x] += levels[x];
+        least[x] = levels[x] < least[x] ? levels[x] : least[x];
+      });
+    }
     for (int x = 0; x < kThumbnailSide; ++x) {
-      const cv::Mat block = grey(cv::Range(y * grey.rows / kThumbnailSide, (y + 1) * grey.rows / kThumbnailSide),
-                                 cv::Range(x * grey.cols / kThumbnailSide, (x + 1) * grey.cols / kThumbnailSide));
-      if (block.empty() || cv::countNonZero(block) < block.rows * block.cols) continue;
-      const double mean = cv::mean(block)[0];
+      const cv::Range columns(x * grey.cols / kThumbnailSide, (x + 1) * grey.cols / kThumbnailSide);
+      const int pixels = rows.size() * columns.size();
+      if (pixels == 0 || std::count(darkest.begin() + columns.start, darkest.begin() + columns.end, 0) > 0) continue;
+      const double mean = std::accumulate(sums.begin() + columns.start, sums.begin() + columns.end, 0.0) / pixels;
       if (mean > kDarkest && mean < kBrightest) result(y, x) = static_cast<float>(std::log(mean));
     }
   }

@@ -64,32 +64,40 @@ class PieceCollector {
   // Neighbouring pieces mostly lie in one cell, so each such run is summed first.
   template <int kChannels>
   void add_to_means(int y) {
-    const std::vector<std::int32_t>& mean_cell = pieces_.mean_cell;
+    const std::int32_t* mean_cell = pieces_.mean_cell.data();
+    const float* area = pieces_.area.data();
+    const float* height = pieces_.mean_height.data();
+    const float* variance = pieces_.variance.data();
     const float* sigma = sigma_[y];
     const float* feather = feather_[y];
-    const auto* colours = picture_.ptr<cv::Vec<std::uint8_t, kChannels>>(y);
-    const auto has_cell = [](std::int32_t cell) { return cell != kNoMeanCell; };
-    for (int x = 0; x < std::ssize(mean_cell);) {
+    const std::uint8_t* colours = picture_.ptr(y);
+    const auto count = static_cast<int>(pieces_.mean_cell.size());
+    for (int x = 0; x < count;) {
       const std::int32_t place = mean_cell[x];
-      if (!has_cell(place)) {
-        x = static_cast<int>(std::find_if(mean_cell.begin() + x, mean_cell.end(), has_cell) - mean_cell.begin());
+      const int start = x;
+      if (place == kNoMeanCell) {
+        while (x < count && mean_cell[x] == kNoMeanCell) ++x;
         continue;
       }
-      const int start = x;
-      Eigen::Array4f sums = Eigen::Array4f::Zero();
-      std::array<float, kChannels> colour{};
+      std::array<float, kColourValue + kChannels> sums{};
+      float weights = 0;
       float least_sigma = kInfinity;
-      for (; x < std::ssize(mean_cell) && mean_cell[x] == place; ++x) {
-        const float weight = std::max(pieces_.area[x], 0.0F);
-        sums += weight * Eigen::Array4f(pieces_.mean_height[x], pieces_.variance[x], feather[x], 1);
-        for (int channel = 0; channel < kChannels; ++channel)
-          colour[channel] += weight * static_cast<float>(colours[x][channel]);
-        least_sigma = std::min(least_sigma, sigma[x]);
+      for (; x < count && mean_cell[x] == place; ++x) {
+        const float weight = area[x] > 0 ? area[x] : 0;
+        weights += weight;
+        sums[kHeightValue] += weight * height[x];
+        sums[kVarianceValue] += weight * variance[x];
+        sums[kFeatherValue] += weight * feather[x];
+        for (int channel = 0; channel < kChannels; ++channel) {
+          sums[kColourValue + channel] += weight * static_cast<float>(colours[x * kChannels + channel]);
+        }
+        least_sigma = sigma[x] < least_sigma ? sigma[x] : least_sigma;
       }
       CellSample& cell = cells_.at(place % settings_.grid.width, place / settings_.grid.width);
       for (int value = 0; value < kColourValue; ++value) cell.sums[value] += sums[value];
-      for (int channel = 0; channel < 3; ++channel) cell.sums[kColourValue + channel] += colour[channel % kChannels];
-      cell.area += sums.w();
+      for (int channel = 0; channel < 3; ++channel)
+        cell.sums[kColourValue + channel] += sums[kColourValue + channel % kChannels];
+      cell.area += weights;
       cell.pieces += x - start;
       cell.well_matched |= least_sigma < median_sigma_;
     }

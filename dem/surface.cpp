@@ -1,5 +1,7 @@
 #include "dem/surface.h"
 
+#include <bit>
+
 #include "core/error.h"
 #include "core/simd/row_loop.h"
 
@@ -16,17 +18,15 @@ void classify_surface_row(const DisparityMap& map, int y, float max_sigma, Surfa
   float* parallax = surface.parallax[y];
   along_row(map.reason.cols, [=](int x) {
     const std::uint8_t reason = reasons[x];
-    std::uint8_t kind = reason == kMatched ? kSurfaceMatched : kSurfaceUnmatched;
-    kind = reason == kOutsideField ? std::uint8_t{kSurfaceNone} : kind;
-    kind = reason == kVehicle ? std::uint8_t{kSurfaceNone} : kind;
-    kind = reason == kOccluded ? std::uint8_t{kSurfaceHidden} : kind;
-    kind = reason == kSky ? std::uint8_t{kSurfaceHidden} : kind;
-    kind = sigmas[x] > max_sigma ? std::uint8_t{kSurfaceUnmatched} : kind;
+    auto kind = choose<std::uint8_t>(reason == kMatched, kSurfaceMatched, kSurfaceUnmatched);
+    kind = choose<std::uint8_t>(reason == kOutsideField, kSurfaceNone, kind);
+    kind = choose<std::uint8_t>(reason == kVehicle, kSurfaceNone, kind);
+    kind = choose<std::uint8_t>(reason == kOccluded, kSurfaceHidden, kind);
+    kind = choose<std::uint8_t>(reason == kSky, kSurfaceHidden, kind);
+    kind = choose<std::uint8_t>(sigmas[x] > max_sigma, kSurfaceUnmatched, kind);
     kinds[x] = kind;
-    const float measured = parallax[x];
-    parallax[x] = reason == kSky ? 0 : measured;
-    const auto is_known =
-        static_cast<std::uint8_t>(static_cast<int>(reason == kSky) | static_cast<int>(kind == kSurfaceMatched));
+    parallax[x] = std::bit_cast<float>(choose(reason != kSky, std::bit_cast<int>(parallax[x]), 0));
+    const auto is_known = choose<std::uint8_t>(reason == kSky, 1, kind == kSurfaceMatched);
     changed[x] = known[x] ^ is_known;
     known[x] = is_known;
   });

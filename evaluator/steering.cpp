@@ -63,7 +63,8 @@ double improved_aim(double aim, double goal, double made) {
 Steering::Steering(const Rover& rover, const Soil& soil, std::optional<double> assumed_slip)
     : rover_(rover), soil_(soil), slip_is_assumed_(assumed_slip.has_value()), radius_(rover.radius()) {
   ensure(assumed_slip.value_or(0) < 1, "an assumed slip is below 1");
-  for (int i = 0; i <= kCurvatureIntervals; ++i) {
+  std::vector<Trial> trials(kCurvatureIntervals + 1);
+  parallel_for(kCurvatureIntervals + 1, [&](int i) {
     const double direction = kPi / 2 * i / kCurvatureIntervals;
     const Vec2 given(std::cos(direction), std::sin(direction));
     Vec2 made;
@@ -74,8 +75,11 @@ Steering::Steering(const Rover& rover, const Soil& soil, std::optional<double> a
     }
     // A straight line must stay straight, and a point turn on the spot.
     if (i == 0 || i == kCurvatureIntervals) made = made.dot(given) * given;
+    trials[i] = {given, made};
+  });
+  for (const Trial& trial : trials) {
     // The table is searched by the curvature made, which must therefore rise.
-    if (i == 0 || heading_of(made) > heading_of(trials_.back().made)) trials_.push_back({given, made});
+    if (trials_.empty() || heading_of(trial.made) > heading_of(trials_.back().made)) trials_.push_back(trial);
   }
 }
 

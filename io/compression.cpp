@@ -2,6 +2,8 @@
 
 #include <isa-l/igzip_lib.h>
 #include <libdeflate.h>
+// For the choice of how to compress literals, which the shared library takes too.
+#define ZSTD_STATIC_LINKING_ONLY
 #include <zstd.h>
 
 #include <memory>
@@ -41,14 +43,18 @@ std::size_t pack_with_deflate(std::span<const std::uint8_t> bytes, std::span<std
 }
 
 std::size_t pack_with_zstandard(std::span<const std::uint8_t> bytes, std::span<std::uint8_t> packed) {
-  // What repeats in a measured image is runs of one value. Searching for more takes a third longer and gains little.
+  // What repeats in a measured image is runs of one value. Searching for more takes twice as long and gains little.
   constexpr int kShortestMatch = 7;
   constexpr int kHashBits = 6;
+  constexpr int kBytesBetweenTries = 8;
   thread_local const std::unique_ptr<ZSTD_CCtx, decltype(&ZSTD_freeCCtx)> kContext(ZSTD_createCCtx(), ZSTD_freeCCtx);
   if (!kContext) throw std::bad_alloc();
   ZSTD_CCtx_setParameter(kContext.get(), ZSTD_c_compressionLevel, 1);
   ZSTD_CCtx_setParameter(kContext.get(), ZSTD_c_minMatch, kShortestMatch);
   ZSTD_CCtx_setParameter(kContext.get(), ZSTD_c_hashLog, kHashBits);
+  ZSTD_CCtx_setParameter(kContext.get(), ZSTD_c_targetLength, kBytesBetweenTries);
+  // That alone would leave the other bytes as they are.
+  ZSTD_CCtx_setParameter(kContext.get(), ZSTD_c_literalCompressionMode, ZSTD_ps_enable);
   const std::size_t size = ZSTD_compress2(kContext.get(), packed.data(), packed.size(), bytes.data(), bytes.size());
   if (ZSTD_isError(size) != 0) throw std::runtime_error(ZSTD_getErrorName(size));
   return size;

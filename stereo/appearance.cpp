@@ -2,6 +2,7 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "core/geometry.h"
 #include "core/statistics.h"
 
 namespace shadowline {
@@ -11,16 +12,21 @@ namespace {
 constexpr int kPatchSide = 24;
 constexpr int kPatchRim = 5;
 
-// For each eye, the log brightness of the same patches of ground, one below the other.
+// For each eye, the log brightness of the same patches of ground. Each is transposed, and they lie side by side,
+// since the filters are slow on short rows.
 using Patches = std::array<cv::Mat1f, 2>;
 
-int patch_count(const cv::Mat1f& patches) { return patches.rows / kPatchSide; }
+int patch_count(const cv::Mat1f& patches) { return patches.cols / kPatchSide; }
 
-cv::Mat1f patch_core(const cv::Mat1f& patches, int index) {
-  return patches({kPatchRim, index * kPatchSide + kPatchRim, kPatchSide - 2 * kPatchRim, kPatchSide - 2 * kPatchRim});
+using PatchCore = Eigen::Array<float, kPatchSide - 2 * kPatchRim, kPatchSide - 2 * kPatchRim, Eigen::RowMajor>;
+
+PatchCore patch_core(const cv::Mat1f& patches, int index) {
+  return PatchCore::Map(&patches(kPatchRim, index * kPatchSide + kPatchRim), Eigen::OuterStride<>(patches.cols));
 }
 
-// Adds the patch at `corner`, unless it has no one disparity or an image is unusable there.
+double core_product(const PatchCore& first, const PatchCore& second) { return (first * second).sum(); }
+
+// Adds the patch at `corner` below the others, unless it has no one disparity or an image is unusable there.
 void add_patch(const MatchPair& pair, const cv::Mat1f& coarse, cv::Point corner, Patches& patches) {
   // In the coarse level's pixels. A patch with a larger standard deviation of disparity does not move as one.
   constexpr double kLargestSpread = 0.3;
@@ -47,7 +53,9 @@ Patches sample_patches(const MatchPair& pair, const cv::Mat1f& coarse) {
     for (int x = step / 4; x + kPatchSide < size.width; x += step) add_patch(pair, coarse, {x, y}, patches);
   }
   for (cv::Mat1f& values : patches) {
-    if (!values.empty()) cv::log(cv::max(values, 1), values);
+    if (values.empty()) continue;
+    values = cv::Mat(values.t());
+    cv::log(cv::max(values, 1), values);
   }
   return patches;
 }
@@ -73,9 +81,7 @@ double log_power_ratio(const Patches& patches, const Band& band) {
   const Patches filtered = {band.of(patches[kLeft]), band.of(patches[kRight])};
   std::vector<double> ratios;
   for (int index = 0; index < patch_count(patches[kLeft]); ++index) {
-    const auto power = [&](int eye) {
-      return cv::norm(patch_core(filtered[eye], index), cv::NORM_L2SQR) + kLeastPower;
-    };
+    const auto power = [&](int eye) { return patch_core(filtered[eye], index).square().sum() + kLeastPower; };
     ratios.push_back(std::log(power(kRight) / power(kLeft)));
   }
   return median(ratios);
@@ -111,13 +117,13 @@ void fit_blur_and_gamma(const Patches& patches, Appearance& appearance) {
 
 // Returns the correlation of two patches, after a shift along the rows by a fraction of a pixel. To first order that
 // shift explains the part of their difference which goes with `gradient`.
-double shifted_correlation(const cv::Mat1f& left, const cv::Mat1f& right, const cv::Mat1f& gradient) {
+double shifted_correlation(const PatchCore& left, const PatchCore& right, const PatchCore& gradient) {
   constexpr double kLeastPower = 1e-12;
-  const double left_size = std::sqrt(left.dot(left) + kLeastPower);
-  const double right_size = std::sqrt(right.dot(right) + kLeastPower);
-  const double plain = left.dot(right) / (left_size * right_size);
-  const double along_gradient = left.dot(gradient) / left_size - right.dot(gradient) / right_size;
-  return plain + square(along_gradient) / (2 * gradient.dot(gradient) + kLeastPower);
+  const double left_size = std::sqrt(core_product(left, left) + kLeastPower);
+  const double right_size = std::sqrt(core_product(right, right) + kLeastPower);
+  const double plain = core_product(left, right) / (left_size * right_size);
+  const double along_gradient = core_product(left, gradient) / left_size - core_product(right, gradient) / right_size;
+  return plain + square(along_gradient) / (2 * core_product(gradient, gradient) + kLeastPower);
 }
 
 // With a correlation of c, the ratio is (1 - c) / c.
@@ -127,7 +133,7 @@ double measure_noise_ratio(const Patches& patches) {
   constexpr double kLeastCorrelation = 0.1;
   const Patches detail = {kFinest.of(patches[kLeft]), kFinest.of(patches[kRight])};
   cv::Mat1f gradient;
-  cv::Sobel(detail[kLeft] + detail[kRight], gradient, CV_32F, 1, 0, 1);
+  cv::Sobel(detail[kLeft] + detail[kRight], gradient, CV_32F, /*dx=*/0, /*dy=*/1, /*ksize=*/1);
   std::vector<double> correlations;
   correlations.reserve(patch_count(gradient));
   for (int index = 0; index < patch_count(gradient); ++index) {

@@ -80,7 +80,8 @@ void mark_sky(const Plane& ground_in_rectified, DisparityView& view) {
   constexpr double kLowestElevation = -radians(3);
   const Vec3& up = ground_in_rectified.normal;
   cv::Mat1b& reason = view.map.reason;
-  const cv::Mat1b solid = solid_matches(view.map);
+  // Most views have no sky, so this is only made once it is needed.
+  cv::Mat1b solid;
 
   // The sine of a pixel's elevation is up · direction, with the factors that depend only on the row worked out once.
   std::vector<double> row_factors(reason.rows);
@@ -94,8 +95,9 @@ void mark_sky(const Plane& ground_in_rectified, DisparityView& view) {
     const double cosine = std::cos(column_angle);
     for (int y = 0; y < reason.rows; ++y) {
       const double elevation = up.x() * sine + cosine * row_factors[y];
-      const bool sky = solid(y, x) == 0 && elevation > kLowestElevation;
-      if (!sky) break;
+      if (elevation <= kLowestElevation) break;
+      if (solid.empty()) solid = solid_matches(view.map);
+      if (solid(y, x) != 0) break;
       if (reason(y, x) != kOutsideField && reason(y, x) != kVehicle) reason(y, x) = kSky;
     }
   }

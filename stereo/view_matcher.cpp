@@ -106,6 +106,38 @@ DisparityView match_view(std::array<Frame, 2> frames, const StereoCameras& camer
   return view;
 }
 
+void round_for_storage(DisparityMap& map) {
+  for (int y = 0; y < map.disparity.rows; ++y) {
+    along_row(map.disparity.cols, [disparity = map.disparity[y], sigma = map.sigma[y]](int x) {
+      constexpr float kStep = 1.0F / 128;
+      // A float of this size has the step as its last bit, so adding it and taking it away again rounds.
+      constexpr float kLarge = kStep * 0x1.8p23F;
+      const float rounded = (disparity[x] + kLarge) - kLarge;
+      // No sigma may round to zero.
+      const float rounded_sigma = ((sigma[x] > kStep ? sigma[x] : kStep) + kLarge) - kLarge;
+      const bool is_missing = std::isnan(rounded);
+      disparity[x] = is_missing ? kNan : rounded;
+      sigma[x] = is_missing ? kNan : rounded_sigma;
+    });
+  }
+}
+
+std::array<int, kReasonNames.size()> count_reasons(const cv::Mat1b& reasons) {
+  std::array<int, kReasonNames.size()> counts{};
+  for (int y = 0; y < reasons.rows; ++y) {
+    const std::uint8_t* row = reasons[y];
+    const std::uint8_t* end = row + reasons.cols;
+    // Run by run, since the same reason mostly goes on.
+    while (row != end) {
+      const std::uint8_t* next =
+          std::find_if(row, end, [reason = *row](std::uint8_t other) { return other != reason; });
+      counts.at(*row) += static_cast<int>(next - row);
+      row = next;
+    }
+  }
+  return counts;
+}
+
 cv::Mat rectified_picture(const Frame& frame, const StereoCameras& cameras, const Rectification& rectification,
                           int eye) {
   cv::Mat picture;

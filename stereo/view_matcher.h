@@ -26,4 +26,10 @@ DisparityView match_view(std::array<Frame, 2> frames, const StereoCameras& camer
 cv::Mat rectified_picture(const Frame& frame, const StereoCameras& cameras, const Rectification& rectification,
                           int eye);
 
+// Rounds the disparities and their sigmas to a 128th of a pixel. Finer bits are only noise, and double a file's size.
+void round_for_storage(DisparityMap& map);
+
+// The number of pixels with each `Reason`.
+std::array<int, kReasonNames.size()> count_reasons(const cv::Mat1b& reasons);
+
 }  // namespace shadowline

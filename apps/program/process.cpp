@@ -2,6 +2,7 @@
 
 #include <malloc.h>
 #include <sys/mman.h>
+#include <unistd.h>
 #include <csignal>
 #include <cstdlib>
 #include <opencv2/core.hpp>
@@ -16,20 +17,15 @@ constexpr int kLargestKept = 32 << 20;
 constexpr int kFreeKept = 256 << 20;
 constexpr int kHeapGrowth = 16 << 20;
 
-// As x86-64 has them, and ARM with its usual pages.
-constexpr int kHugePageBytes = 2 << 20;
-
-// Asks for huge pages under matrices of about that size and more. Page faults would take two thirds of the time on a
-// large grid.
+// Asks for huge pages under such matrices: page faults would take two thirds of the time on a large grid.
 class HugePageAllocator : public cv::MatAllocator {
  public:
   cv::UMatData* allocate(int dimensions, const int* sizes, int type, void* data, std::size_t* step,
                          cv::AccessFlag access, cv::UMatUsageFlags usage) const override {
     cv::UMatData* block = cv::Mat::getStdAllocator()->allocate(dimensions, sizes, type, data, step, access, usage);
-    if (data == nullptr && block->size >= kHugePageBytes / 2) {
-      // Outward to whole ones. Where that is not this process's memory, the advice is ignored.
-      std::uint8_t* start = block->data - reinterpret_cast<std::uintptr_t>(block->data) % kHugePageBytes;
-      madvise(start, cv::alignPtr(block->data + block->size, kHugePageBytes) - start, MADV_HUGEPAGE);
+    if (data == nullptr && block->size >= kLargestKept) {
+      const auto page = static_cast<int>(sysconf(_SC_PAGESIZE));
+      madvise(cv::alignPtr(block->data, page), block->size - page, MADV_HUGEPAGE);
     }
     return block;
   }

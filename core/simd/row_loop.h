@@ -66,6 +66,13 @@ void for_each_marked(std::span<const std::uint8_t> marks, const Visit& visit) {
   }
 }
 
+// `condition ? if_true : if_false` for integers. Of several such conditions together, the compiler would make branches.
+template <typename Integer>
+Integer choose(bool condition, Integer if_true, std::type_identity_t<Integer> if_false) {
+  const auto mask = static_cast<Integer>(-static_cast<int>(condition));
+  return static_cast<Integer>((if_true & mask) | (if_false & ~mask));
+}
+
 // Zero if `keep`, else NaN. Adding it to a value erases that value without a branch.
 inline float nan_unless(bool keep) { return keep ? 0.0F : std::numeric_limits<float>::quiet_NaN(); }
 
@@ -74,7 +81,10 @@ inline void erase_where(cv::Mat1f& values, const cv::Mat1b& mask) {
   for (int y = 0; y < values.rows; ++y) {
     float* row = values[y];
     const std::uint8_t* erase = mask[y];
-    along_row(values.cols, [=](int x) { row[x] += nan_unless(erase[x] == 0); });
+    along_row(values.cols, [=](int x) {
+      const float value = row[x];
+      row[x] = erase[x] == 0 ? value : std::numeric_limits<float>::quiet_NaN();
+    });
   }
 }
 

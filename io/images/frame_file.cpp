@@ -75,8 +75,8 @@ cv::Mat drop_equal_channels(const cv::Mat& samples) {
 // The sensor's white: the least 2ⁿ - 1, with n from 8 up, that no sample exceeds, or the file's own if that is lower.
 // Labels' bit masks are not used, because real values exceed them.
 double white_level(const cv::Mat& samples, double stated) {
-  double top = 0;
-  cv::minMaxLoc(samples.reshape(1), nullptr, &top);
+  double top = kWhite8;
+  if (samples.depth() != CV_8U) cv::minMaxLoc(samples.reshape(1), nullptr, &top);
   const double bits = std::ceil(std::log2(top + 1));
   const double level = std::max(std::exp2(bits) - 1, kWhite8);
   return stated > 0 ? std::min(level, stated) : level;
@@ -108,19 +108,19 @@ cv::Mat picture_of(const cv::Mat& samples, double white) {
   return picture;
 }
 
-// The parts of `mask` that hold a whole block of one of the shapes (a morphological opening), grown by `rim` pixels.
-cv::Mat1b solid_areas(const cv::Mat1b& mask, const std::vector<cv::Size>& shapes, int rim) {
+// Gives `reason` to the parts of `mask` that hold a whole block of one of the shapes (a morphological opening), grown
+// by `rim` pixels.
+void mark_solid_areas(const cv::Mat1b& mask, const std::vector<cv::Size>& shapes, int rim, Reason reason,
+                      cv::Mat1b& unusable) {
   // Most frames have only stray pixels in the mask, too few to fill a block, and are spared the work.
   constexpr int kFewestPixels = 25;
-  cv::Mat1b areas(mask.size(), 0);
-  if (cv::countNonZero(mask) < kFewestPixels) return areas;
+  if (cv::countNonZero(mask) < kFewestPixels) return;
   cv::Mat1b opened;
   for (const cv::Size shape : shapes) {
     cv::erode(mask, opened, cv::Mat1b(shape, 1));
     cv::dilate(opened, opened, cv::Mat1b(shape + cv::Size(2 * rim, 2 * rim), 1));
-    areas |= opened;
+    unusable.setTo(reason, opened);
   }
-  return areas;
 }
 
 // The `Reason` for each saturated or lost pixel. Real shadows are noisy, but lost packets and borders are exactly zero.
@@ -133,17 +133,14 @@ cv::Mat1b unusable_pixels(const cv::Mat1w& grey) {
   const cv::Size block(kBlockSide, kBlockSide);
   const cv::Size row(kLineLength, 1);
   const cv::Size column(1, kLineLength);
-  cv::Mat1b unusable(grey.size(), kMatched);
-  unusable.setTo(kSaturated, solid_areas(grey == kWhite16, {block}, /*rim=*/0));
-  unusable.setTo(kLostData, solid_areas(grey == 0, {block, row, column}, kRingingPixels));
+  cv::Mat1b unusable = cv::Mat1b::zeros(grey.size());
+  mark_solid_areas(grey == kWhite16, {block}, /*rim=*/0, kSaturated, unusable);
+  mark_solid_areas(grey == 0, {block, row, column}, kRingingPixels, kLostData, unusable);
   return unusable;
 }
 
 bool is_blank(const cv::Mat1w& grey) {
-  double low = 0;
-  double high = 0;
-  cv::minMaxLoc(grey, &low, &high);
-  return low == high;
+  return std::all_of(grey.begin(), grey.end(), [first = grey(0, 0)](std::uint16_t value) { return value == first; });
 }
 
 void require_size_of_frame(const std::string& path, const char* what, cv::Size size, const FrameFile& file,

@@ -25,25 +25,29 @@ constexpr std::ptrdiff_t kStepStride = std::ptrdiff_t{2} * kBandLanes;
 
 using Byte = std::uint8_t;
 
-Byte byte_distance(Byte first, Byte second) { return std::max(first, second) - std::min(first, second); }
+// Choices are made by masks of all ones or all zeros, since the compiler would turn so many conditions into branches.
+Byte mask_if(bool condition) { return condition ? 255 : 0; }
+Byte choose_by(Byte mask, Byte if_set, Byte otherwise) { return (mask & if_set) | (~mask & otherwise); }
+
+Byte lower_byte(Byte first, Byte second) { return first < second ? first : second; }
+Byte byte_distance(Byte first, Byte second) { return (first < second ? second : first) - lower_byte(first, second); }
 
 // The one of the three that is nearest to left + above - corner, worked out in bytes alone.
 Byte paeth_prediction(Byte left, Byte above, Byte corner) {
   const Byte from_left = byte_distance(above, corner);
   const Byte from_above = byte_distance(left, corner);
-  // With both on one side of the corner, it is the farthest.
-  const Byte from_corner = (above >= corner) == (left >= corner) ? 255 : byte_distance(from_left, from_above);
-  const Byte nearer = from_left <= from_above ? left : above;
-  return std::min(from_left, from_above) <= from_corner ? nearer : corner;
+  // With both on one side of the corner, that is the farthest.
+  const Byte on_one_side = mask_if(above >= corner) ^ mask_if(left < corner);
+  const Byte from_corner = on_one_side | byte_distance(from_left, from_above);
+  const Byte nearer = choose_by(mask_if(from_left <= from_above), left, above);
+  return choose_by(mask_if(lower_byte(from_left, from_above) <= from_corner), nearer, corner);
 }
 
 Byte png_prediction(Byte filter, Byte left, Byte above, Byte corner) {
   const auto mean = static_cast<Byte>((left & above) + ((left ^ above) >> 1));
-  const Byte paeth = paeth_prediction(left, above, corner);
-  Byte prediction = filter == kFilterSub ? left : 0;
-  prediction = filter == kFilterUp ? above : prediction;
-  prediction = filter == kFilterAverage ? mean : prediction;
-  return filter == kFilterPaeth ? paeth : prediction;
+  return (mask_if(filter == kFilterSub) & left) | (mask_if(filter == kFilterUp) & above) |
+         (mask_if(filter == kFilterAverage) & mean) |
+         (mask_if(filter == kFilterPaeth) & paeth_prediction(left, above, corner));
 }
 
 // Undoes one band after another in the same memory. At step t, lane r holds byte t - r × `pixel_bytes` of its row.

@@ -70,6 +70,20 @@ std::string one_pixel_tiff(int type, const Grid* grid, const RasterInfo& info) {
   return {reinterpret_cast<const char*>(bytes), static_cast<std::size_t>(size)};
 }
 
+// The rasters of all pairs are described alike, and asking GDAL takes as long as compressing a small one.
+std::string remembered_one_pixel_tiff(int type, const RasterInfo& info) {
+  // More than a pair has.
+  constexpr std::size_t kMostRemembered = 16;
+  using Description = std::tuple<int, std::string, std::string, std::optional<double>, decltype(info.metadata)>;
+  thread_local std::vector<std::pair<Description, std::string>> remembered;
+  const Description description(type, info.description, info.unit, info.no_data, info.metadata);
+  for (const auto& [described, bytes] : remembered) {
+    if (described == description) return bytes;
+  }
+  if (remembered.size() == kMostRemembered) remembered.clear();
+  return remembered.emplace_back(description, one_pixel_tiff(type, nullptr, info)).second;
+}
+
 // libtiff knows these tags only if GDAL has told it of them, and passes their values in one of three ways.
 void copy_tiff_tag(const TiffHandle& from, ttag_t tag, const TiffHandle& to) {
   const TIFFField* field = TIFFFindField(from.get(), tag, TIFF_ANY);
@@ -102,7 +116,7 @@ void copy_tiff_tag(const TiffHandle& from, ttag_t tag, const TiffHandle& to) {
 }  // namespace
 
 GeoTiffTags::GeoTiffTags(int type, const Grid* grid, const RasterInfo& info)
-    : one_pixel_(one_pixel_tiff(type, grid, info), "r") {
+    : one_pixel_(grid != nullptr ? one_pixel_tiff(type, grid, info) : remembered_one_pixel_tiff(type, info), "r") {
   if (!one_pixel_) throw std::runtime_error("GDAL could not describe the raster");
 }
 

@@ -72,7 +72,8 @@ std::string to_utf8(std::string bytes, const std::string& file) {
 }
 
 // Both \r\n and a lone \r become \n.
-std::string with_unix_line_ends(const std::string& text) {
+std::string with_unix_line_ends(std::string text) {
+  if (text.find('\r') == std::string::npos) return text;
   std::string result;
   for (std::size_t i = 0; i < text.size(); ++i) {
     if (text[i] == '\r' && text[i + 1] == '\n') continue;

@@ -1,7 +1,5 @@
 #include "pipeline/stages/view_matching.h"
 
-#include <span>
-
 #include "core/error.h"
 #include "io/cameras/survey_json.h"
 #include "pipeline/stages/products.h"
@@ -71,24 +69,6 @@ Json view_inputs(const WorkDirectory& work, const SensorGains& gains, const View
   return inputs;
 }
 
-// In pixels. Finer bits of a disparity are only noise, and clearing them halves the file.
-constexpr float kStoredStep = 1.0F / 128;
-
-void round_to_stored_step(cv::Mat1f& values) {
-  // A float of this size has the step as its last bit, so adding it and taking it away again rounds.
-  constexpr float kLarge = kStoredStep * 0x1.8p23F;
-  for (float& value : std::span(values[0], values.total())) {
-    value = std::isnan(value) ? kNan : (value + kLarge) - kLarge;
-  }
-}
-
-void round_for_storage(DisparityMap& map) {
-  round_to_stored_step(map.disparity);
-  // No sigma may round to zero. The second term makes it NaN wherever the disparity is.
-  map.sigma = cv::max(map.sigma, double{kStoredStep}) + 0 * map.disparity;
-  round_to_stored_step(map.sigma);
-}
-
 // Returns the record's details. A view that cannot be matched is skipped, and the others go on.
 Json match_and_store(const WorkDirectory& work, const SensorGains& gains, const ViewToMatch& job) {
   DisparityView matched;
@@ -105,9 +85,9 @@ Json match_and_store(const WorkDirectory& work, const SensorGains& gains, const 
   round_for_storage(matched.map);
   store_view(work, job.view->name, matched);
   Json pixels;
-  for (std::size_t reason = 0; reason < kReasonNames.size(); ++reason) {
-    pixels[std::string(kReasonNames[reason])] = cv::countNonZero(matched.map.reason == static_cast<double>(reason));
-  }
+  const std::array counts = count_reasons(matched.map.reason);
+  for (std::size_t reason = 0; reason < counts.size(); ++reason)
+    pixels[std::string(kReasonNames[reason])] = counts[reason];
   return {{"rectification", to_json(matched.rectification)}, {"pixels", pixels}, {"window", matched.map.window}};
 }
 

@@ -57,19 +57,23 @@ MapData load_map_data(const WorkDirectory& work, bool with_mesh, CostLayers laye
   MapData data{.rover = work.rover(), .digest = map_digest(work)};
   // The mesh and the DEM have the tops of overhangs, where the cost map has the ground under them.
   const bool passes_under = costmap_stage().record(work).details().contains("overhang_area");
+  const fs::path sigma = work / "dem/sigma_local.tif";
   const auto load_costs = [&] { data.costs = read_cost_map(work.root(), {}, layers); };
-  const auto check_and_load_sigma = [&] {
+  const auto check_and_load_mesh = [&] {
     const Staleness staleness = check_cost_map(work);
     data.is_stale = !staleness.at(&costmap_stage()).empty();
-    with_mesh = with_mesh && !passes_under && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile);
-    if (const fs::path sigma = work / "dem/sigma_local.tif"; fs::exists(sigma)) {
-      data.sigma =
-          fill_smoothly(passes_under ? load_ground(work, data.rover).dem.local_sigma : cv::Mat1f(read_tiff(sigma)));
+    if (with_mesh && !passes_under && staleness.at(&mesh_stage()).empty() && fs::exists(work / kMeshFile)) {
+      data.mesh = load_mesh(work);
     }
   };
-  parallel_invoke({load_costs, check_and_load_sigma});
-  if (with_mesh) data.mesh = load_mesh(work);
-  if (!data.sigma.empty() && data.sigma.size() != data.costs.grid.size) refuse_older_cost_map(work);
+  const auto load_sigma = [&] {
+    if (layers != CostLayers::kAll || !fs::exists(sigma)) return;
+    data.sigma =
+        fill_smoothly(passes_under ? load_ground(work, data.rover).dem.local_sigma : cv::Mat1f(read_tiff(sigma)));
+  };
+  parallel_invoke({check_and_load_mesh, load_costs, load_sigma});
+  // The DEM can only differ from the one that the cost map was made of if that is stale.
+  if (data.is_stale && fs::exists(sigma) && read_grid(sigma).size != data.costs.grid.size) refuse_older_cost_map(work);
   const std::optional<Survey> standing = load_standing_vehicle(work);
   if (standing && !standing->views.empty()) {
     data.cameras = standing->views[0].cameras[kLeft].map_from_camera.translation;

@@ -45,7 +45,7 @@ void repeat_faults(const WorkDirectory& work);
 
 // Throws `InputError` if the directory has no cost map, and warns if that is stale.
 Staleness check_cost_map(const WorkDirectory& work);
-// It makes that check first.
+// It makes that check too. Only with all `layers` is there a sigma.
 MapData load_map_data(const WorkDirectory& work, bool with_mesh, CostLayers layers = CostLayers::kAll);
 
 // A part of a work directory's map, which loads faster than the whole.

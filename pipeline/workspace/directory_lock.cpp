@@ -40,7 +40,7 @@ void remove_unfinished_files(const fs::path& root) {
 
 DirectoryLock::DirectoryLock(const fs::path& root, Access access) {
   const bool writing = access == Access::kWrite;
-  const fs::path file = root / ".lock";
+  const fs::path file = root / kFile;
   descriptor_ = open(file.c_str(), (writing ? O_RDWR | O_CREAT : O_RDONLY) | O_CLOEXEC, 0666);
   if (descriptor_ < 0 && writing) throw std::system_error(errno, std::generic_category(), file.string());
   if (descriptor_ < 0) return;

@@ -8,6 +8,8 @@ namespace shadowline {
 // its process dies, so a killed run leaves none behind.
 class DirectoryLock {
  public:
+  static constexpr const char* kFile = ".lock";
+
   enum class Access { kRead, kWrite };
 
   // Waits for the lock, unless the call is cancelled. A writer removes the files that a killed run left unfinished.

@@ -14,17 +14,14 @@ namespace {
 constexpr const char* kInside = "<work directory>/";
 
 // Replaces the start of every text in `json` that names the folder `from`, or something in it. Both end in a slash.
-Json with_folder_replaced(const Json& json, const std::string& from, const std::string& to) {
+Json with_folder_replaced(Json json, const std::string& from, const std::string& to) {
   if (json.is_string()) {
-    const std::string text = json;
-    if (text + "/" == from) return to;
-    return text.starts_with(from) ? to + text.substr(from.size()) : text;
+    auto& text = json.get_ref<std::string&>();
+    if (text.starts_with(from) || text + "/" == from) text.replace(0, from.size(), to);
+  } else if (json.is_structured()) {
+    for (Json& child : json) child = with_folder_replaced(std::move(child), from, to);
   }
-  Json result = json;
-  if (result.is_structured()) {
-    for (Json& child : result) child = with_folder_replaced(child, from, to);
-  }
-  return result;
+  return json;
 }
 
 // A flag that is off is stored like one that was never given.
@@ -137,7 +134,7 @@ WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::we
                      root.string());
   }
   // Someone else's project is refused before a lock file is left in it.
-  read_project(root_);
+  if (!fs::exists(root_ / DirectoryLock::kFile)) read_project(root_);
   lock_.emplace(root_, access);
   const Json project = with_folder_replaced(read_project(root_), kInside, root_.string() + "/");
   reading_json(root_ / "project.json", [&] {

@@ -9,6 +9,19 @@
 namespace shadowline {
 namespace {
 
+// Sets `out` to the sum of the taps of a symmetric kernel. `tap(k)` is the row that lies k taps from the middle.
+template <typename Tap>
+void filter_symmetrically(const cv::Mat1f& kernel, const Tap& tap, int width, float* out) {
+  const int reach = kernel.rows / 2;
+  along_row(width, [=, middle = tap(0), weight = kernel(reach)](int x) { out[x] = weight * middle[x]; });
+  for (int k = 1; k <= reach; ++k) {
+    along_row(width, [=, before = tap(-k), after = tap(k), weight = kernel(reach + k)](int x) {
+      out[x] += weight * (before[x] + after[x]);
+    });
+  }
+}
+
+// The image's border repeats.
 cv::Mat1f band_pass(const MatchImage& image, const DetailBand& band) {
   // The kernels reach so many sigmas each way.
   constexpr double kReachInSigmas = 2.3;
@@ -17,9 +30,20 @@ cv::Mat1f band_pass(const MatchImage& image, const DetailBand& band) {
                                cv::getGaussianKernel(taps(band.wide), band.wide, CV_32F);
   const cv::Mat1f down_columns = cv::getGaussianKernel(taps(band.down), band.down, CV_32F);
   cv::Mat1f detail = bordered_plane(image.grey.size());
-  cv::sepFilter2D(image.grey, detail, CV_32F, along_rows, down_columns, /*anchor=*/{-1, -1}, /*delta=*/0,
-                  cv::BORDER_REPLICATE);
-  erase_where(detail, image.unusable);
+  const cv::Mat1f& grey = image.grey;
+  const int reach = along_rows.rows / 2;
+  std::vector<float> padded(grey.cols + 2 * reach);
+  float* row = &padded[reach];
+  for (int y = 0; y < grey.rows; ++y) {
+    filter_symmetrically(
+        down_columns, [&](int k) { return grey[std::clamp(y + k, 0, grey.rows - 1)]; }, grey.cols, row);
+    std::fill_n(row - reach, reach, row[0]);
+    std::fill_n(row + grey.cols, reach, row[grey.cols - 1]);
+    filter_symmetrically(
+        along_rows, [=](int k) { return row + k; }, grey.cols, detail[y]);
+    cv::Mat1f filtered = detail.row(y);
+    erase_where(filtered, image.unusable.row(y));
+  }
   return detail;
 }
 

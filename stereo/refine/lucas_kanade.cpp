@@ -74,23 +74,26 @@ void estimate_variances(const WindowMeans& means, int width, float* variance) {
 }  // namespace
 
 void lucas_kanade_step(const DetailPair& detail, const cv::Mat1f& disparity, const std::vector<float>& shear,
-                       const GroundBow& bow, const FitOptions& options, cv::Mat1f& prior, DisparityFit& fit) {
+                       const GroundBow& bow, const FitOptions& options, bool is_last, cv::Mat1f& prior,
+                       DisparityFit& fit) {
   const int width = disparity.cols;
   const bool sets_prior = prior.empty();
   prior.create(disparity.size());
   for_each_strip(disparity.rows, kRefineStripRows, [&](cv::Range strip) {
     StripEvidence evidence(detail, disparity, shear, bow, options, strip);
-    WindowMeans means(kFitMeans, width);
+    WindowMeans means(is_last ? kFitMeans : kFitEnergy, width);
     for (int y = strip.start; y < strip.end; ++y) {
-      means.compute(disparity, y,
-                    {disparity[y], evidence.row(kGradientSquared, y), evidence.row(kGradientTimesError, y),
-                     evidence.row(kErrorSquared, y), evidence.row(kEnergy, y)},
-                    options.window);
+      const std::array<const float*, kFitMeans> planes = {disparity[y], evidence.row(kGradientSquared, y),
+                                                          evidence.row(kGradientTimesError, y),
+                                                          evidence.row(kErrorSquared, y), evidence.row(kEnergy, y)};
+      if (is_last) {
+        means.redirect(kFitErrorSquared, fit.squared_error[y]);
+        means.redirect(kFitEnergy, fit.energy[y]);
+      }
+      means.compute(disparity, y, std::span(planes).first(is_last ? kFitMeans : kFitEnergy), options.window);
       if (sets_prior) std::copy_n(means.mean(kFitDisparity), width, prior[y]);
       solve_disparities(means, prior[y], width, fit.disparity[y]);
-      estimate_variances(means, width, fit.variance[y]);
-      std::copy_n(means.mean(kFitErrorSquared), width, fit.squared_error[y]);
-      std::copy_n(means.mean(kFitEnergy), width, fit.energy[y]);
+      if (is_last) estimate_variances(means, width, fit.variance[y]);
     }
   });
 }

@@ -23,7 +23,9 @@ namespace shadowline {
 //   d' = p + (<g e> + <g²> (<d> - p)) / (<g²> + λ <e²>),    variance = <e²> / (<g²> × the window's total weight).
 //
 // An empty `prior` is set to <d>. Pass the same one to every step, so that it stays the mean of the search's answers.
+// Only the last step sets more of `fit` than its disparity.
 void lucas_kanade_step(const DetailPair& detail, const cv::Mat1f& disparity, const std::vector<float>& shear,
-                       const GroundBow& bow, const FitOptions& options, cv::Mat1f& prior, DisparityFit& fit);
+                       const GroundBow& bow, const FitOptions& options, bool is_last, cv::Mat1f& prior,
+                       DisparityFit& fit);
 
 }  // namespace shadowline

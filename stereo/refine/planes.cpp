@@ -29,14 +29,13 @@ WindowMeans::WindowMeans(int plane_count, int width)
   for (int plane = 0; plane < plane_count; ++plane) mean_rows_.push_back(means_[plane]);
 }
 
-void WindowMeans::compute(const cv::Mat1f& disparity, int y, std::initializer_list<const float*> planes,
+void WindowMeans::compute(const cv::Mat1f& disparity, int y, std::span<const float* const> planes,
                           const Window& window) {
   ensure(window.radius_x * window.step_x <= kPlaneBorder && window.radius_y * window.step_y <= kPlaneBorder,
          "a window stays within the planes' border");
   ensure(planes.size() == mean_rows_.size(), "there is a mean for each plane");
   const auto stride = static_cast<std::ptrdiff_t>(disparity.step1());
-  window_means(disparity[y], std::span(planes.begin(), mean_rows_.size()), stride, means_.cols, window, mean_rows_,
-               total_weight_.data());
+  window_means(disparity[y], planes, stride, means_.cols, window, mean_rows_, total_weight_.data());
 }
 
 }  // namespace shadowline

@@ -40,9 +40,14 @@ class WindowMeans {
   WindowMeans(int plane_count, int width);
 
   // Averages the `planes`, which point at row `y` and have the stride of `disparity`.
-  void compute(const cv::Mat1f& disparity, int y, std::initializer_list<const float*> planes, const Window& window);
+  void compute(const cv::Mat1f& disparity, int y, std::span<const float* const> planes, const Window& window);
+  void compute(const cv::Mat1f& disparity, int y, std::initializer_list<const float*> planes, const Window& window) {
+    compute(disparity, y, std::span(planes), window);
+  }
+  // From now on, writes a plane's means into this row of a bordered plane.
+  void redirect(int plane, float* row) { mean_rows_[plane] = row; }
 
-  const float* mean(int plane) const { return means_[plane]; }
+  const float* mean(int plane) const { return mean_rows_[plane]; }
   // The sum of the weights in each pixel's window, of which the centre's is 1.
   const float* total_weight() const { return total_weight_.data(); }
 

@@ -90,7 +90,7 @@ Refined refine_disparity(const MatchPair& pair, const cv::Mat1f& start, const st
   const int steps = refining ? kLucasKanadeSteps : 1;
   for (int step = 0; step < steps; ++step) {
     std::swap(fit.disparity, spare);
-    lucas_kanade_step(detail, spare, shear, bow, settings.fit, prior, fit);
+    lucas_kanade_step(detail, spare, shear, bow, settings.fit, /*is_last=*/step + 1 == steps, prior, fit);
   }
   // Planes are freed as early as can be, which lowers the peak of memory.
   detail = {};

@@ -1,6 +1,7 @@
 #include "stereo/refine/refine_kernels.h"
 
 #include <algorithm>
+#include <boost/container/static_vector.hpp>
 #include <cstdint>
 #include <cstdlib>
 #include <vector>
@@ -24,10 +25,19 @@ HWY_INLINE std::array<FloatVec, 4> load_cubic_taps(const float* row, hn::Vec<Col
   const Floats d;
   const Columns di;
   std::array<FloatVec, 4> taps;
-  // On smooth ground the columns mostly run on without a gap, and loads are much faster than gathers.
+  // On smooth ground the columns run on with a step of one at most, and loads are much faster than gathers.
   const int first = hn::GetLane(column);
-  if (hn::AllTrue(di, column == hn::Iota(di, first))) {
-    for (int tap = 0; tap < 4; ++tap) taps[tap] = hn::LoadU(d, row + first + tap - 1);
+  const auto step = column - hn::Iota(di, first);
+  if (hn::AllTrue(di, hn::Abs(step) < hn::Set(di, 2))) {
+    const auto is_behind = hn::RebindMask(d, step < hn::Zero(di));
+    const auto is_ahead = hn::RebindMask(d, step > hn::Zero(di));
+    std::array<FloatVec, 6> near;
+    for (int tap = 0; tap < 6; ++tap) near[tap] = hn::LoadU(d, row + first + tap - 2);
+    for (int tap = 0; tap < 4; ++tap) {
+      taps[tap] = hn::IfThenElse(is_behind, near[tap], hn::IfThenElse(is_ahead, near[tap + 2], near[tap + 1]));
+    }
+  } else if (hn::AllTrue(di, column == hn::Zero(di))) {
+    for (int tap = 0; tap < 4; ++tap) taps[tap] = hn::Set(d, row[tap - 1]);
   } else {
     for (int tap = 0; tap < 4; ++tap) taps[tap] = hn::GatherIndex(d, row + tap - 1, column);
   }
@@ -85,11 +95,14 @@ struct Tap {
   float tolerance;
 };
 
+// Twice the taps of the widest window.
+using Taps = boost::container::static_vector<Tap, 64>;
+
 // Returns a window's taps along one axis, on which neighbouring pixels are `stride` floats apart.
-std::vector<Tap> taps_of(int radius, int step, std::ptrdiff_t stride, float tolerance, float slope) {
+Taps taps_of(int radius, int step, std::ptrdiff_t stride, float tolerance, float slope) {
   // The weights would reach zero this many taps past the last one, so that the last one still counts.
   constexpr float kTapsToZero = 1.5F;
-  std::vector<Tap> taps;
+  Taps taps;
   for (int k = -radius; k <= radius; ++k) {
     const auto distance = static_cast<float>(std::abs(k));
     taps.push_back({.offset = stride * k * step,
@@ -114,8 +127,8 @@ struct ColumnSums {
 };
 
 template <std::size_t kPlanes>
-HWY_INLINE void sum_down_columns(const float* disparity, const float* const* planes, int count,
-                                 const std::vector<Tap>& taps, ColumnSums columns) {
+HWY_INLINE void sum_down_columns(const float* disparity, const float* const* planes, int count, const Taps& taps,
+                                 ColumnSums columns) {
   const Floats d;
   const auto lanes = static_cast<int>(hn::Lanes(d));
   for (int x = 0; x < count; x += lanes) {
@@ -136,9 +149,11 @@ HWY_INLINE void sum_down_columns(const float* disparity, const float* const* pla
   }
 }
 
+// It has the time to fetch from memory what the next row will need: each plane's row that lies `ahead` floats on.
 template <std::size_t kPlanes>
-HWY_INLINE void average_along_row(const float* disparity, ColumnSums columns, int count, const std::vector<Tap>& taps,
-                                  float* const* means, float* total_weight) {
+HWY_INLINE void average_along_row(const float* disparity, ColumnSums columns, int count, const Taps& taps,
+                                  const float* const* planes, std::ptrdiff_t ahead, float* const* means,
+                                  float* total_weight) {
   const Floats d;
   const auto lanes = static_cast<int>(hn::Lanes(d));
   for (int x = 0; x < count; x += lanes) {
@@ -151,6 +166,8 @@ HWY_INLINE void average_along_row(const float* disparity, ColumnSums columns, in
         sums[plane] = hn::MulAdd(weight, hn::LoadU(d, columns.row(plane) + x + tap.offset), sums[plane]);
       }
     }
+    __builtin_prefetch(disparity + ahead + x);
+    for (std::size_t plane = 0; plane < kPlanes; ++plane) __builtin_prefetch(planes[plane] + ahead + x);
     const auto inverse = hn::Set(d, 1.0F) / sums[kPlanes];
     for (std::size_t plane = 0; plane < kPlanes; ++plane) hn::StoreU(sums[plane] * inverse, d, means[plane] + x);
     hn::StoreU(sums[kPlanes], d, total_weight + x);
@@ -162,20 +179,23 @@ template <std::size_t kPlanes>
 void means_of(const float* disparity, const float* const* planes, std::ptrdiff_t stride, int count,
               const Window& window, float* const* means, float* weight) {
   // Each row of column sums has zeros at both ends, as far as the window reaches.
-  const std::ptrdiff_t reach = std::ptrdiff_t{window.radius_x} * window.step_x;
+  // In whole vectors, so that the rows are aligned.
+  const std::ptrdiff_t reach =
+      (std::ptrdiff_t{window.radius_x} * window.step_x + kRefineLanes - 1) / kRefineLanes * kRefineLanes;
   const std::ptrdiff_t length = count + 2 * reach;
   // Scratch that saves an allocation for each row. No value in it outlives the call.
   thread_local std::vector<float> storage;
-  storage.resize((kPlanes + 1) * length);
-  const ColumnSums columns{.first = storage.data() + reach, .stride = length};
+  storage.resize(std::max<std::size_t>(storage.size(), (kPlanes + 1) * length + kRefineLanes));
+  const std::size_t to_aligned = -reinterpret_cast<std::uintptr_t>(storage.data()) / sizeof(float) % kRefineLanes;
+  const ColumnSums columns{.first = storage.data() + to_aligned + reach, .stride = length};
   for (std::size_t plane = 0; plane <= kPlanes; ++plane) {
     std::fill_n(columns.row(plane) - reach, reach, 0.0F);
     std::fill_n(columns.row(plane) + count, reach, 0.0F);
   }
-  const std::vector<Tap> down = taps_of(window.radius_y, window.step_y, stride, window.tolerance, window.slope_y);
+  const Taps down = taps_of(window.radius_y, window.step_y, stride, window.tolerance, window.slope_y);
   sum_down_columns<kPlanes>(disparity, planes, count, down, columns);
-  const std::vector<Tap> along = taps_of(window.radius_x, window.step_x, 1, window.tolerance, window.slope_x);
-  average_along_row<kPlanes>(disparity, columns, count, along, means, weight);
+  const Taps along = taps_of(window.radius_x, window.step_x, 1, window.tolerance, window.slope_x);
+  average_along_row<kPlanes>(disparity, columns, count, along, planes, down.back().offset + stride, means, weight);
 }
 
 void means_in_window(const float* disparity, std::span<const float* const> planes, std::ptrdiff_t stride, int count,

@@ -23,7 +23,7 @@ enum Evidence : std::size_t {
 
 // Compares left[x] with the right row at x - disparity[x] - shift, sampled by Catmull-Rom. All four kinds of evidence
 // are weighted by c² / (c² + g² + e²), with c the `contrast`, and are zero where the disparity or a pixel is NaN.
-// Both rows have two NaNs before and after.
+// Both rows have three NaNs before and after.
 void compare_row(const float* left, const float* right, int right_width, const float* disparity, float shift, int count,
                  float contrast, const std::array<float*, kEvidencePlanes>& evidence);
 

@@ -45,16 +45,22 @@ cv::Mat1f answers_on_bland_ground(const MatchImage& half, const cv::Mat1f& coars
 void fall_back_on(const cv::Mat1f& bland_answers, const MatchImage& image, cv::Mat1f& disparity) {
   // In pixels. The coarser level's answer is good to about half of this.
   constexpr float kLargestStray = 2;
+  std::vector<float> answers(disparity.cols);
   for (int y = 0; y < disparity.rows; ++y) {
     const float* coarse = bland_answers[y / 2];
     const std::uint8_t* unusable = image.unusable[y];
     float* row = disparity[y];
-    for (int x = 0; x < disparity.cols; ++x) {
-      const float answer = 2 * coarse[x / 2];
-      // A nearer answer always stays: it may be a rock that was too small for the coarser level.
-      const bool stays = row[x] >= answer - kLargestStray;  // false for NaN
-      if (!stays && !std::isnan(answer) && unusable[x] == 0) row[x] = answer;
+    if (y % 2 == 0) {
+      for (int x = 0; x < disparity.cols; ++x) answers[x] = 2 * coarse[x / 2];
     }
+    along_row(disparity.cols, [=, doubled = answers.data()](int x) {
+      const float answer = doubled[x] + nan_unless(unusable[x] == 0);
+      const float own = row[x];
+      // A nearer answer always stays: it may be a rock that was too small for the coarser level.
+      const bool stays = own >= answer - kLargestStray;  // false for NaN
+      const float otherwise = std::isnan(answer) ? own : answer;
+      row[x] = stays ? own : otherwise;
+    });
   }
 }
 

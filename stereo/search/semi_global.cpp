@@ -124,7 +124,9 @@ class TileMatcher {
       cost_row(signature_row(own, image_row, tile.corner.x, kTilePixels, own_scratch_),
                signature_row(other, image_row, first_partner, partners, other_scratch_), depth_, settings,
                row(kCosts, y));
-      copy_padded(own.guide, image_row, tile.corner.x, kTilePixels, /*outside=*/0, guide_row(y));
+    }
+    for (int y = 0; y < rows_; ++y) {
+      copy_padded(own.guide, tile.corner.y + y, tile.corner.x, kTilePixels, /*outside=*/0, guide_row(y));
     }
   }
 
@@ -178,14 +180,17 @@ LevelDisparities match_semi_global(const MatchPair& pair, const BandFinder& band
   std::array<Signatures, 2> eyes;
   parallel_for(2, [&](int eye) { eyes[eye] = signatures_of(pair[eye]); });
   LevelDisparities result;
-  for (const int eye : {kLeft, kRight}) result[eye] = cv::Mat1f(pair[eye].grey.size(), kNan);
+  for (const int eye : {kLeft, kRight}) result[eye].create(pair[eye].grey.size());
 
   const std::vector<Tile> tiles = tiles_of(pair);
   tbb::enumerable_thread_specific<TileMatcher> matchers;
   parallel_for(static_cast<int>(tiles.size()), [&](int index) {
     const Tile& tile = tiles[index];
     const cv::Range searched = band(tile.eye, tile.core);
-    if (searched.size() < kShallowestBand) return;
+    if (searched.size() < kShallowestBand) {
+      result[tile.eye](tile.core) = kNan;
+      return;
+    }
     matchers.local().match(eyes, tile, searched, costs, uniqueness, result[tile.eye]);
   });
   for (const int eye : {kLeft, kRight}) erase_where(result[eye], pair[eye].unusable);

@@ -7,15 +7,45 @@
 namespace shadowline {
 namespace {
 
+// Writes `scale` × value + `offset` for a row, rounded and held within the target's type.
+template <typename Source, typename Target>
+void convert_row(const Source* row, int width, float scale, float offset, Target* target) {
+  along_row(width, [=](int x) {
+    const auto level = static_cast<int>(std::rint(scale * static_cast<float>(row[x]) + offset));
+    target[x] = static_cast<Target>(
+        std::min<int>(std::max<int>(level, std::numeric_limits<Target>::min()), std::numeric_limits<Target>::max()));
+  });
+}
+
+template <typename Source>
+cv::Mat1b as_bytes(const cv::Mat_<Source>& image, double scale, float offset) {
+  cv::Mat1b bytes(image.size());
+  for (int y = 0; y < image.rows; ++y) convert_row(image[y], image.cols, static_cast<float>(scale), offset, bytes[y]);
+  return bytes;
+}
+
 // Returns the image as signed 16-bit levels, with the border that `census_row` needs for rows `census_width` long.
 cv::Mat1s census_levels(const cv::Mat1f& grey, int census_width) {
   // Takes 65535 into the signed range.
-  constexpr double kScale = 0.5;
-  cv::Mat1s levels;
-  grey.convertTo(levels, CV_16S, kScale);
-  cv::copyMakeBorder(levels, levels, kCensusReach, kCensusReach, kCensusReach, kCensusReach + census_width - grey.cols,
-                     cv::BORDER_REPLICATE);
+  constexpr float kScale = 0.5F;
+  cv::Mat1s levels(grey.rows + 2 * kCensusReach, census_width + 2 * kCensusReach);
+  for (int y = 0; y < levels.rows; ++y) {
+    std::int16_t* row = levels[y] + kCensusReach;
+    convert_row(grey[std::clamp(y - kCensusReach, 0, grey.rows - 1)], grey.cols, kScale, 0, row);
+    std::fill(levels[y], row, row[0]);
+    std::fill(row + grey.cols, levels[y] + levels.cols, row[grey.cols - 1]);
+  }
   return levels;
+}
+
+// At least 1.
+float brightest_of(const cv::Mat1f& grey) {
+  std::vector<float> of_columns(grey.cols, 1);
+  for (int y = 0; y < grey.rows; ++y) {
+    along_row(grey.cols,
+              [row = grey[y], high = of_columns.data()](int x) { high[x] = row[x] > high[x] ? row[x] : high[x]; });
+  }
+  return std::ranges::max(of_columns);
 }
 
 // Writes the central differences of a row that has a pixel to spare at each end.
@@ -50,11 +80,7 @@ cv::Mat1b guide_of(const cv::Mat1f& grey, double contrast) {
   // jump; if smaller, the outlines of rocks do not.
   constexpr double kGuideScale = 8;
   // Only neighbours' differences are read, but clipping would hide edges, so the range is kept within a byte.
-  double brightest = 1;
-  cv::minMaxLoc(grey, nullptr, &brightest);
-  cv::Mat1b guide;
-  grey.convertTo(guide, CV_8U, std::min(kGuideScale / contrast, 255 / std::max(brightest, 1.0)));
-  return guide;
+  return as_bytes(grey, std::min(kGuideScale / contrast, 255.0 / brightest_of(grey)), 0);
 }
 
 }  // namespace
@@ -62,7 +88,7 @@ cv::Mat1b guide_of(const cv::Mat1f& grey, double contrast) {
 Signatures signatures_of(const MatchImage& image) {
   // What the image's mean gradient counts for in the cost. A byte then holds gradients up to 4.5 times the mean.
   constexpr double kGradientScale = 28;
-  constexpr double kZeroGradient = 128;
+  constexpr float kZeroGradient = 128;
 
   const cv::Size size = image.grey.size();
   const int census_width = round_up_to_multiple(size.width, kVectorBytes);
@@ -80,7 +106,7 @@ Signatures signatures_of(const MatchImage& image) {
     gradient_row(row, size.width, gradient[y]);
   }
   const double contrast = mean_gradient(gradient, image.unusable);
-  gradient.convertTo(result.planes[kGradientPlane], CV_8U, kGradientScale / contrast, kZeroGradient);
+  result.planes[kGradientPlane] = as_bytes(gradient, kGradientScale / contrast, kZeroGradient);
   result.planes[kUnusablePlane] = image.unusable != 0;
   result.guide = guide_of(image.grey, contrast);
   return result;

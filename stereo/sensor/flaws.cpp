@@ -4,6 +4,7 @@
 
 #include "core/geometry.h"
 #include "core/parallel.h"
+#include "core/simd/row_loop.h"
 #include "core/statistics.h"
 #include "stereo/sensor/frame_stack.h"
 
@@ -13,14 +14,18 @@ namespace {
 // So many pixels give a variance to a percent.
 constexpr std::size_t kVarianceSamples = 50'000;
 
-// Returns a robust variance of `first + sign × second` about zero, from a sample of the pixels.
-double robust_variance(const cv::Mat1f& first, const cv::Mat1f& second, float sign) {
+// Returns a robust variance of `first + sign × second` about zero, from a sample of the pixels. If `columns` is not
+// empty, that row is taken from each row of both.
+double robust_variance(const cv::Mat1f& first, const cv::Mat1f& second, float sign, const cv::Mat1f& columns) {
   // The stride is odd, so that it does not keep to a few columns.
   const std::size_t stride = first.total() / kVarianceSamples | 1U;
   std::vector<float> sizes;
   for (std::size_t i = 0; i < first.total(); i += stride) {
+    const float of_column = columns.empty() ? 0 : columns[0][i % columns.total()];
+    const float one = first[0][i] - of_column;
+    const float other = second[0][i] - of_column;
     // A pixel that is masked or lost in all frames has no contrast at all, and says nothing of the noise.
-    if (first[0][i] != 0 && second[0][i] != 0) sizes.push_back(std::abs(first[0][i] + sign * second[0][i]));
+    if (one != 0 && other != 0) sizes.push_back(std::abs(one + sign * other));
   }
   return square(kSigmasPerMedian * median(sizes));
 }
@@ -31,11 +36,11 @@ struct SharedVariance {
   double noise = 0;
 };
 
-SharedVariance shared_variance(const std::array<cv::Mat1f, 2>& halves) {
+SharedVariance shared_variance(const std::array<cv::Mat1f, 2>& halves, const cv::Mat1f& columns = {}) {
   // Keeps two blank halves from dividing zero by zero.
   constexpr double kLeastNoise = 1e-12;
-  const double of_mean = robust_variance(halves[0], halves[1], 1) / 4;
-  const double noise = robust_variance(halves[0], halves[1], -1) / 4 + kLeastNoise;
+  const double of_mean = robust_variance(halves[0], halves[1], 1, columns) / 4;
+  const double noise = robust_variance(halves[0], halves[1], -1, columns) / 4 + kLeastNoise;
   // The ratio of the two estimates has a standard error of this over the root of the number of samples.
   constexpr double kErrorOfOneSample = 3.3;
   // A clean sensor hardly ever passes so many of those.
@@ -47,40 +52,34 @@ SharedVariance shared_variance(const std::array<cv::Mat1f, 2>& halves) {
 
 // Returns one row with each column's mean, which is weighted as the contrasts are.
 cv::Mat1f column_means(const cv::Mat1f& contrast, const cv::Mat1f& weight) {
-  cv::Mat1f sums;
-  cv::Mat1f weights;
-  cv::reduce(contrast.mul(weight), sums, 0, cv::REDUCE_SUM);
-  cv::reduce(weight, weights, 0, cv::REDUCE_SUM);
+  cv::Mat1f sums = cv::Mat1f::zeros(1, contrast.cols);
+  cv::Mat1f weights = cv::Mat1f::zeros(1, contrast.cols);
+  for (int y = 0; y < contrast.rows; ++y) {
+    along_row(contrast.cols, [values = contrast[y], shares = weight[y], sum = sums[0], total = weights[0]](int x) {
+      sum[x] += values[x] * shares[x];
+      total[x] += shares[x];
+    });
+  }
   return sums / weights;
 }
 
 cv::Mat1f down_all_rows(const cv::Mat1f& row, int rows) { return cv::repeat(row, rows, 1); }
 
-// A fixed pattern of log gains, with its variance.
-struct Pattern {
-  cv::Mat1f gains;
-  double variance = 0;
-};
-
-// Both patterns are Wiener estimates: the mean contrast, shrunk by the share of it that is the scenes' remainder.
-Pattern pixel_pattern(const StackedContrast& fine) {
-  const cv::Mat1f columns = down_all_rows(column_means(fine.mean, fine.weight), fine.mean.rows);
-  const SharedVariance variance = shared_variance({fine.halves[0] - columns, fine.halves[1] - columns});
+// Both patterns are log gains, and Wiener estimates: the mean contrast, shrunk by the share of it that is the scenes'
+// remainder.
+cv::Mat1f pixel_pattern(const StackedContrast& fine, const cv::Mat1f& columns, const SharedVariance& variance) {
   const cv::Mat1f noise = variance.noise * cv::mean(fine.weight)[0] / fine.weight;
   const cv::Mat1f share = variance.shared / (variance.shared + noise);
-  return {.gains = share.mul(fine.mean - columns), .variance = variance.shared};
+  return share.mul(fine.mean - down_all_rows(columns, fine.mean.rows));
 }
 
-Pattern column_pattern(const StackedContrast& fine, const StackedContrast& wide, const cv::Mat1b& dust) {
-  // Whether there is a pattern is judged on the fine contrast, which vignetting does not reach.
-  const SharedVariance variance =
-      shared_variance({column_means(fine.halves[0], fine.weight), column_means(fine.halves[1], fine.weight)});
+cv::Mat1f column_pattern(const StackedContrast& wide, const cv::Mat1b& dust, const SharedVariance& variance) {
   // Leaves a column that is all dust something to divide by.
   constexpr double kDustWeight = 1e-3;
   cv::Mat1f weight = wide.weight.clone();
   weight.setTo(kDustWeight, dust);
   const double share = variance.shared / (variance.shared + variance.noise);
-  return {.gains = down_all_rows(share * column_means(wide.mean, weight), weight.rows), .variance = variance.shared};
+  return down_all_rows(share * column_means(wide.mean, weight), weight.rows);
 }
 
 // Returns the boxes around the dark, compact spots that both halves of the stack show.
@@ -126,40 +125,47 @@ void paint_dust(const std::vector<cv::Rect>& spots, const cv::Mat1f& wide, const
   }
 }
 
-SensorFlaws flaws_of(const FrameStack& stack) {
-  StackedContrast fine;
-  StackedContrast wide;
-  Pattern pixels;
-  std::vector<cv::Rect> spots;
-  parallel_for(kContrastScales, [&](int scale) {
-    if (scale == kFineContrast) {
-      fine = stack.contrast(kFineContrast);
-      pixels = pixel_pattern(fine);
-    } else {
-      wide = stack.contrast(kWideContrast);
-      spots = find_dust(wide);
-    }
-  });
-  cv::Mat1b dust = cv::Mat1b::zeros(wide.mean.size());
-  for (const cv::Rect& spot : spots) dust(grown_within(spot, kSpotRim, dust.size())) = 255;
-
-  const Pattern columns = column_pattern(fine, wide, dust);
-  cv::Mat1f gain = pixels.gains + columns.gains;
-  paint_dust(spots, wide.mean, dust, gain);
-  cv::exp(gain, gain);
-  const cv::Mat1b stuck = stack.stuck_pixels();
-  gain.setTo(kNan, stuck);
-  return {.gain = gain,
-          .dust_spots = static_cast<int>(spots.size()),
-          .stuck_pixels = cv::countNonZero(stuck),
-          .pattern = std::sqrt(pixels.variance + columns.variance)};
-}
-
 bool worth_removing(const SensorFlaws& flaws) {
   // A weaker pattern is below the noise of a good frame, and so few stuck pixels spoil no match.
   constexpr double kWeakestPattern = 0.003;
   constexpr int kFewestStuck = 20;
   return flaws.dust_spots > 0 || flaws.stuck_pixels >= kFewestStuck || flaws.pattern >= kWeakestPattern;
+}
+
+// Empty unless they are worth removing.
+std::optional<SensorFlaws> flaws_of(const FrameStack& stack) {
+  StackedContrast fine;
+  cv::Mat1f fine_columns;
+  SharedVariance of_pixels;
+  SharedVariance of_columns;
+  const auto measure_patterns = [&] {
+    fine = stack.contrast(kFineContrast);
+    fine_columns = column_means(fine.mean, fine.weight);
+    of_pixels = shared_variance(fine.halves, fine_columns);
+    // Whether the columns have a pattern is judged on the fine contrast, which vignetting does not reach.
+    of_columns =
+        shared_variance({column_means(fine.halves[0], fine.weight), column_means(fine.halves[1], fine.weight)});
+  };
+  StackedContrast wide;
+  std::vector<cv::Rect> spots;
+  const auto look_for_dust = [&] {
+    wide = stack.contrast(kWideContrast);
+    spots = find_dust(wide);
+  };
+  parallel_invoke({measure_patterns, look_for_dust});
+  const cv::Mat1b stuck = stack.stuck_pixels();
+  SensorFlaws flaws{.dust_spots = static_cast<int>(spots.size()),
+                    .stuck_pixels = cv::countNonZero(stuck),
+                    .pattern = std::sqrt(of_pixels.shared + of_columns.shared)};
+  if (!worth_removing(flaws)) return std::nullopt;
+
+  cv::Mat1b dust = cv::Mat1b::zeros(wide.mean.size());
+  for (const cv::Rect& spot : spots) dust(grown_within(spot, kSpotRim, dust.size())) = 255;
+  flaws.gain = pixel_pattern(fine, fine_columns, of_pixels) + column_pattern(wide, dust, of_columns);
+  paint_dust(spots, wide.mean, dust, flaws.gain);
+  cv::exp(flaws.gain, flaws.gain);
+  flaws.gain.setTo(kNan, stuck);
+  return flaws;
 }
 
 void stack_frames(const FlawFrames& frames, cv::Range indices, FrameStack& stack) {
@@ -183,14 +189,13 @@ std::optional<SensorFlaws> learn_flaws(int count, const FlawFrames& frames) {
   }
   // In so few frames, shadows that happen to coincide pass for dust. One more frame in each half mostly shows that,
   // and spares a clean sensor the rest.
-  SensorFlaws flaws = flaws_of(stack);
+  std::optional<SensorFlaws> flaws = flaws_of(stack);
   for (const int end : {std::min(next + 2, count), count}) {
-    if (end == next || !worth_removing(flaws)) break;
+    if (end == next || !flaws) break;
     stack_frames(frames, {next, end}, stack);
     next = end;
     flaws = flaws_of(stack);
   }
-  if (!worth_removing(flaws)) return std::nullopt;
   return flaws;
 }
 

@@ -9,14 +9,16 @@ class RefineKernels : public KernelTest {};
 INSTANTIATE_TEST_SUITE_P(Each, RefineKernels, testing::ValuesIn(instruction_sets()), instruction_set_name);
 
 TEST_P(RefineKernels, Evidence) {
-  cv::Mat1f rows = noise<float>(2, 68, -9, 9);
+  cv::Mat1f rows = noise<float>(2, 70, -9, 9);
   cv::Mat1f disparity = noise<float>(1, 64, 1, 4);
   cv::Mat1f evidence(4, 64);
   disparity.colRange(32, 64) = 2.3F;
-  rows.colRange(0, 2) = kNan;
-  rows.colRange(66, 68) = kNan;
-  const float* left = rows[0] + 2;
-  const float* right = rows[1] + 2;
+  disparity.colRange(37, 39) = 2.8F;
+  disparity.colRange(50, 54) = 1.2F;
+  rows.colRange(0, 3) = kNan;
+  rows.colRange(67, 70) = kNan;
+  const float* left = rows[0] + 3;
+  const float* right = rows[1] + 3;
   compare_row(left, right, 64, disparity[0], 0.5F, 64, 5, {evidence[0], evidence[1], evidence[2], evidence[3]});
   EXPECT_EQ(evidence(kEnergy, 0), 0);
   for (int x = 8; x < 62; ++x) {
