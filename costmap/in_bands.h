@@ -8,7 +8,7 @@
 // a window around it, which reaches as far as anything there can matter to the tile.
 namespace shadowline {
 
-// Up to here a cost map is made whole, which takes about 130 bytes for each cell.
+// Up to here a cost map is made whole, which takes about 170 bytes for each cell.
 constexpr std::int64_t kMostCellsOfWholeCostMap = std::int64_t{4096} * 4096;
 
 // Calls `take` with bands of whole rows, from the north. Each has the rocks whose centres lie in it, and has no grid.

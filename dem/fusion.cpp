@@ -72,10 +72,8 @@ Fusion::Candidate Fusion::Cell::chosen() const {
   return result;
 }
 
-Fusion::Fusion(const Grid& grid, int channels)
-    : channels_(channels), cells_(static_cast<Cell*>(std::calloc(grid.size.area(), sizeof(Cell))), std::free) {
+Fusion::Fusion(const Grid& grid, int channels) : channels_(channels), cells_(grid.size.area()) {
   ensure(!grid.size.empty(), "the grid has cells");
-  if (!cells_) throw std::bad_alloc();
   ensure(channels == 1 || channels == 3, "a texture has one channel or three");
   dem_.grid = grid;
   well_matched_ = cv::Mat1b::zeros(grid.size);
@@ -94,7 +92,7 @@ Fusion::CalibrationVariance Fusion::calibration_variance(const PlacedView& view,
 }
 
 void Fusion::add(const ViewCells& cells, const PlacedView& view) {
-  ensure(cells_ != nullptr, "views are added before the DEM is finished");
+  ensure(!cells_.empty(), "views are added before the DEM is finished");
   const auto common_variance = static_cast<float>(square(view.uncertainty.height));
   cells.for_each([&](cv::Point place, const CellSample& sample) {
     if (sample.ceiling < kInfinity) dem_.ceiling(place) = std::fmin(dem_.ceiling(place), sample.ceiling);
@@ -143,9 +141,9 @@ void Fusion::write_layers(cv::Mat1f& local_variance, cv::Mat1f& systematic_varia
 std::vector<Fusion::SampledCell> Fusion::sample_cells() const {
   // So many cells give the medians to about three digits.
   constexpr std::size_t kSampledCells = 100'000;
-  const std::size_t step = dem_.state.total() / kSampledCells + 1;
+  const std::size_t step = cells_.size() / kSampledCells + 1;
   std::vector<SampledCell> sampled;
-  for (std::size_t index = 0; index < dem_.state.total(); index += step) {
+  for (std::size_t index = 0; index < cells_.size(); index += step) {
     if (dem_.state[0][index] != kCellMeasured) continue;
     sampled.push_back({.index = index, .calibration = cells_[index].calibration});
   }
@@ -165,12 +163,12 @@ void Fusion::set_median_sigmas(const std::vector<SampledCell>& sampled, const cv
 }
 
 Dem Fusion::finish(cv::Mat1f* matching_variance) {
-  ensure(cells_ != nullptr, "a DEM is finished once");
+  ensure(!cells_.empty(), "a DEM is finished once");
   cv::Mat1f local_variance(dem_.grid.size, kNan);
   cv::Mat1f systematic_variance(dem_.grid.size, kNan);
   write_layers(local_variance, systematic_variance);
   const std::vector<SampledCell> sampled = sample_cells();
-  cells_.reset();  // frees them before the filters need their memory
+  cells_ = std::vector<Cell>();  // frees them before the filters need their memory
 
   give_up_doubtful_edges(well_matched_, dem_, local_variance);
   if (matching_variance != nullptr) *matching_variance = local_variance.clone();

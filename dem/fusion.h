@@ -1,8 +1,6 @@
 #pragma once
 
 #include <array>
-#include <cstdlib>
-#include <memory>
 #include <vector>
 
 #include "core/types/terrain.h"
@@ -37,7 +35,6 @@ class Fusion {
     float shape = 0;
     float placing = 0;
   };
-  // Its empty state must be all zeros.
   struct Cell {
     // The best never has less weight than its rival.
     Candidate best;
@@ -70,8 +67,7 @@ class Fusion {
   Dem dem_;
   cv::Mat1b well_matched_;
   int channels_;
-  // From `calloc`, which leaves memory untouched until a view reaches it. Null once the DEM is finished.
-  std::unique_ptr<Cell[], decltype(&std::free)> cells_;
+  std::vector<Cell> cells_;
 };
 
 }  // namespace shadowline

@@ -17,16 +17,30 @@ constexpr int kLargestKept = 32 << 20;
 constexpr int kFreeKept = 256 << 20;
 constexpr int kHeapGrowth = 16 << 20;
 
-// Asks for huge pages under such matrices: page faults would take two thirds of the time on a large grid.
-class HugePageAllocator : public cv::MatAllocator {
+// Page faults, one for each 4 kB, would take two thirds of the time on a large grid and a tenth on a small one. So a
+// very large matrix asks for huge pages, and one of middle size gets all its fresh pages at once.
+void prepare_pages(std::uint8_t* data, std::size_t bytes) {
+  // Below this many bytes, asking costs about as much as it saves.
+  constexpr std::size_t kSmallestPrepared = 256 << 10;
+  if (bytes < kSmallestPrepared) return;
+  const auto page = static_cast<int>(sysconf(_SC_PAGESIZE));
+  std::uint8_t* first = cv::alignPtr(data, page);
+  const std::size_t whole_pages = (bytes - page) / page * page;
+  if (bytes >= kLargestKept) {
+    madvise(first, whole_pages, MADV_HUGEPAGE);
+    return;
+  }
+  unsigned char last_page = 0;
+  const bool is_fresh = mincore(first + whole_pages - page, page, &last_page) == 0 && (last_page & 1U) == 0;
+  if (is_fresh) madvise(first, whole_pages, MADV_POPULATE_WRITE);
+}
+
+class PreparingAllocator : public cv::MatAllocator {
  public:
   cv::UMatData* allocate(int dimensions, const int* sizes, int type, void* data, std::size_t* step,
                          cv::AccessFlag access, cv::UMatUsageFlags usage) const override {
     cv::UMatData* block = cv::Mat::getStdAllocator()->allocate(dimensions, sizes, type, data, step, access, usage);
-    if (data == nullptr && block->size >= kLargestKept) {
-      const auto page = static_cast<int>(sysconf(_SC_PAGESIZE));
-      madvise(cv::alignPtr(block->data, page), block->size - page, MADV_HUGEPAGE);
-    }
+    if (data == nullptr) prepare_pages(block->data, block->size);
     return block;
   }
 
@@ -43,7 +57,7 @@ void tune_process() {
   mallopt(M_MMAP_THRESHOLD, kLargestKept);
   mallopt(M_TRIM_THRESHOLD, kFreeKept);
   mallopt(M_TOP_PAD, kHeapGrowth);
-  static HugePageAllocator allocator;
+  static PreparingAllocator allocator;
   cv::Mat::setDefaultAllocator(&allocator);
   // The stages share out the work themselves.
   cv::setNumThreads(0);
