@@ -72,9 +72,10 @@ Fusion::Candidate Fusion::Cell::chosen() const {
   return result;
 }
 
-Fusion::Fusion(const Grid& grid, int channels) : channels_(channels), cells_(grid.size.area()) {
+Fusion::Fusion(const Grid& grid, int channels) : channels_(channels), cells_(grid.size.height) {
   ensure(!grid.size.empty(), "the grid has cells");
   ensure(channels == 1 || channels == 3, "a texture has one channel or three");
+  parallel_for(grid.size.height, [&](int y) { cells_[y].resize(grid.size.width); });
   dem_.grid = grid;
   well_matched_ = cv::Mat1b::zeros(grid.size);
   dem_.state = cv::Mat1b(grid.size, kCellOutOfView);
@@ -141,11 +142,12 @@ void Fusion::write_layers(cv::Mat1f& local_variance, cv::Mat1f& systematic_varia
 std::vector<Fusion::SampledCell> Fusion::sample_cells() const {
   // So many cells give the medians to about three digits.
   constexpr std::size_t kSampledCells = 100'000;
-  const std::size_t step = cells_.size() / kSampledCells + 1;
+  const std::size_t width = dem_.grid.size.width;
+  const std::size_t step = dem_.state.total() / kSampledCells + 1;
   std::vector<SampledCell> sampled;
-  for (std::size_t index = 0; index < cells_.size(); index += step) {
+  for (std::size_t index = 0; index < dem_.state.total(); index += step) {
     if (dem_.state[0][index] != kCellMeasured) continue;
-    sampled.push_back({.index = index, .calibration = cells_[index].calibration});
+    sampled.push_back({.index = index, .calibration = cells_[index / width][index % width].calibration});
   }
   return sampled;
 }
@@ -168,7 +170,7 @@ Dem Fusion::finish(cv::Mat1f* matching_variance) {
   cv::Mat1f systematic_variance(dem_.grid.size, kNan);
   write_layers(local_variance, systematic_variance);
   const std::vector<SampledCell> sampled = sample_cells();
-  cells_ = std::vector<Cell>();  // frees them before the filters need their memory
+  cells_.clear();  // frees them before the filters need their memory
 
   give_up_doubtful_edges(well_matched_, dem_, local_variance);
   if (matching_variance != nullptr) *matching_variance = local_variance.clone();

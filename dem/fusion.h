@@ -62,12 +62,13 @@ class Fusion {
   // Returns measured cells from all over the grid.
   std::vector<SampledCell> sample_cells() const;
   void set_median_sigmas(const std::vector<SampledCell>& sampled, const cv::Mat1f& local_variance);
-  Cell& cell_at(cv::Point place) { return cells_[static_cast<std::size_t>(place.y) * dem_.grid.size.width + place.x]; }
+  Cell& cell_at(cv::Point place) { return cells_[place.y][place.x]; }
 
   Dem dem_;
   cv::Mat1b well_matched_;
   int channels_;
-  std::vector<Cell> cells_;
+  // Row by row, since all threads can then set them up, in memory that earlier stages have used.
+  std::vector<std::vector<Cell>> cells_;
 };
 
 }  // namespace shadowline

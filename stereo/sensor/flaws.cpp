@@ -92,11 +92,12 @@ std::vector<cv::Rect> find_dust(const StackedContrast& wide) {
   constexpr int kSmallestArea = 6;
   const double half_sigma = std::sqrt(2 * shared_variance(wide.halves).noise);
   const double limit = -std::max(kSpotSigmas * half_sigma, kFaintestSpot);
+  const cv::Mat1b dark = (wide.halves[0] < limit) & (wide.halves[1] < limit);
+  if (cv::countNonZero(dark) < kSmallestArea) return {};
   cv::Mat1i labels;
   cv::Mat1i stats;
   cv::Mat1d centres;
-  const int count =
-      cv::connectedComponentsWithStats((wide.halves[0] < limit) & (wide.halves[1] < limit), labels, stats, centres);
+  const int count = cv::connectedComponentsWithStats(dark, labels, stats, centres);
   std::vector<cv::Rect> spots;
   // Label 0 is the rest of the frame.
   for (int label = 1; label < count; ++label) {
