@@ -1,10 +1,15 @@
+#include <tbb/info.h>
+
 #include <opencv2/calib3d.hpp>
 
 #include "bench/benchmarks.h"
+#include "bench/peak_kernel.h"
 #include "core/parallel.h"
 #include "io/cameras/calibration_file.h"
 #include "io/cameras/site_file.h"
 #include "io/images/frame_file.h"
+#include "stereo/prepared_pair.h"
+#include "stereo/search/shear.h"
 #include "stereo/view_matcher.h"
 #include "tests/support/scratch.h"
 
@@ -46,6 +51,41 @@ RectifiedPair rectified_pair(const Survey& survey, const View& view, const Stere
   return pair;
 }
 
+// The arithmetic that the search and the refinement cannot do without, in operations on bytes. One on a float counts as
+// four. Loads, the tiles' margins and all other steps count as nothing.
+double least_operations(const RectifiedPair& pair) {
+  // Counted in the kernels. A pixel's disparity takes 18 for its cost, 64 along eight paths and 38 to pick the winner.
+  constexpr double kForEachDisparity = 120;
+  // The band pass takes 64, two comparisons 80, their windows 340, the correlation 48 and the Wiener filters 300.
+  constexpr double kToRefineAPixel = 4 * 832;
+  // Each coarser level has a quarter of the pixels and half of the band.
+  constexpr double kWithCoarserLevels = 8.0 / 7;
+  constexpr int kTileCore = 112;
+  const cv::Size size = pair.ours[kLeft].grey.size();
+  const PreparedPair prepared =
+      prepare_pair(pair.ours, pair.range, shear_of_ground(pair.range.ground, size), Matcher::kSemiGlobal);
+  double disparities = 0;
+  for (const int eye : {kLeft, kRight}) {
+    const cv::Rect image({}, prepared.level.pair[eye].grey.size());
+    for (int y = 0; y < image.height; y += kTileCore) {
+      for (int x = 0; x < image.width; x += kTileCore) {
+        const cv::Rect core = cv::Rect(x, y, kTileCore, kTileCore) & image;
+        disparities +=
+            static_cast<double>(core.area()) * band_to_search(prepared.level, prepared.coarser, eye, core).size();
+      }
+    }
+  }
+  return kForEachDisparity * kWithCoarserLevels * disparities + kToRefineAPixel * size.area();
+}
+
+double peak_operations_a_second() {
+  constexpr int kRounds = 20'000'000;
+  const int cores = tbb::info::default_concurrency();
+  const double seconds =
+      seconds_of([&] { parallel_for(cores, [](int) { byte_operations_in_registers(kRounds); }); }, 3);
+  return cores * byte_operations_in_registers(kRounds) / seconds;
+}
+
 // Both get all the cores, with the pairs shared out among them.
 void matching(benchmark::State& state) {
   report(state, [&]() -> benchmark::UserCounters {
@@ -71,7 +111,10 @@ void matching(benchmark::State& state) {
       cv::StereoSGBM::create(pair.first, pair.count, 5, 200, 800, 1, 31, 10, 200, 2, cv::StereoSGBM::MODE_SGBM_3WAY)
           ->compute(pair.padded[kLeft], pair.padded[kRight], disparity);
     });
-    return {{"seconds", ours}, {"sgbm_seconds", peer}, {"ratio", ours / peer}};
+    double operations = 0;
+    for (const RectifiedPair& pair : pairs) operations += least_operations(pair);
+    const double limit = operations / peak_operations_a_second();
+    return {{"seconds", ours}, {"sgbm_seconds", peer}, {"ratio", ours / peer}, {"seconds_at_peak", limit}};
   });
 }
 MEASURE(matching)->DenseRange(0, 1);

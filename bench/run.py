@@ -14,6 +14,7 @@ from plots import plot_range, plot_slip
 from reaching import reaching
 from rocks import listed_steps
 from skimage.graph import route_through_array
+from speed import large_dem, speed
 from traverses import covariances, long_traverse, traverses
 
 RADII = {"lander": 10, "mast": 10, "polar": 8}
@@ -80,19 +81,6 @@ def real_lenses() -> None:
 def lenses() -> None:
     worn_lenses()
     real_lenses()
-
-
-def speed() -> None:
-    for label, figures in counters("matching").items():
-        show(f"{label}, matching alone", figures)
-    for name in ("lander", "mast"):
-        site = SHARED / "data/sites" / name
-        for mode, options in (("true", ["--until", "dem", "--calibration", f"{site}/truth/calibration.json"]),
-                              ("essential", ["--until", "costmap"])):
-            tries = [(run_site(name, *options)["seconds"],
-                      tool("opencv-baseline", site, fresh("peer"), mode)["opencv_seconds"]) for _ in range(3)]
-            ours, peer = np.min(tries, axis=0)
-            show(f"{name}, {mode}", {"seconds": ours, "opencv_seconds": peer, "ratio": ours / peer})
 
 
 def middlebury() -> None:
@@ -173,7 +161,8 @@ def scale() -> None:
 
 def main() -> None:
     on_shared_data = [sites, worn, lenses, speed, middlebury, eth3d, mars, grids, traverses, loop_objects, reaching]
-    simulated_alone = [planning, evaluator, navigation, scale, covariances, long_traverse, finding, missions, page]
+    simulated_alone = [planning, evaluator, navigation, scale, large_dem, covariances, long_traverse, finding, missions,
+                       page]
     benchmarks = {one.__name__: one for one in on_shared_data + simulated_alone}
     parser = argparse.ArgumentParser("./dev bench", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(benchmarks)} (default: all)")

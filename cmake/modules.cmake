@@ -29,6 +29,15 @@ function(shadowline_show target scope folder)
   target_include_directories(${target} ${scope} ${view})
 endfunction()
 
+# Gives the files that are named as kernels a compilation of their own. Highway includes such a file once for every
+# instruction set, and a function with an instruction set of its own would take its optimisation level from the
+# precompiled header.
+function(shadowline_kernels)
+  list(FILTER ARGN INCLUDE REGEX "kernels?\\.cpp$")
+  set_source_files_properties(${ARGN} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON
+                                                 COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+endfunction()
+
 # One library a folder. It sees only the headers of the folders in USES, so the build enforces the layering.
 function(shadowline_module name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;LIBRARIES")
@@ -38,9 +47,5 @@ function(shadowline_module name)
   shadowline_show(shadowline_${name} PUBLIC ${name})
   target_link_libraries(shadowline_${name} PUBLIC shadowline_common ${arg_USES} PRIVATE ${arg_LIBRARIES})
   target_precompile_headers(shadowline_${name} REUSE_FROM shadowline_precompiled)
-  # Highway includes a kernel's file once for every instruction set. And a function with an instruction set of its own
-  # would take its optimisation level from the precompiled header.
-  list(FILTER sources INCLUDE REGEX "kernels?\\.cpp$")
-  set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON
-                                                    COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+  shadowline_kernels(${sources})
 endfunction()

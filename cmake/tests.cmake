@@ -9,6 +9,7 @@ function(shadowline_checker name)
   add_executable(${name} ${sources})
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
   target_link_libraries(${name} PRIVATE shadowline_cli shadowline_pipeline OpenCV_calib3d)
+  shadowline_kernels(${sources})
   target_compile_definitions(${name} PRIVATE SHADOWLINE_SOURCE="${PROJECT_SOURCE_DIR}")
   target_compile_options(${name} PRIVATE -fPIC $<$<CONFIG:Release>:-O1>)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE OFF)
@@ -16,12 +17,18 @@ function(shadowline_checker name)
 endfunction()
 
 shadowline_checker(shadowline_tests tests/*_test.cpp tests/support/*.cpp)
-target_link_libraries(shadowline_tests PRIVATE GTest::gtest_main GTest::gmock rapidcheck hwy::hwy PkgConfig::httplib PkgConfig::hdf5 GDAL::GDAL
+target_link_libraries(shadowline_tests PRIVATE GTest::gtest_main GTest::gmock rapidcheck PkgConfig::httplib PkgConfig::hdf5 GDAL::GDAL
                       TIFF::TIFF)
 add_dependencies(shadowline_tests shadowline_programs)
 gtest_discover_tests(shadowline_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
 add_test(NAME Install.RunsElsewhereAndServesAnotherProject
          COMMAND ${PROJECT_SOURCE_DIR}/tests/install/install_test.sh ${PROJECT_BINARY_DIR} "${CMAKE_CXX_FLAGS}")
+
+# Under emulation only these are run, so only they are built.
+if(CMAKE_CROSSCOMPILING)
+  shadowline_checker(shadowline_kernel_tests tests/*_kernel_test.cpp tests/*_kernels_test.cpp)
+  target_link_libraries(shadowline_kernel_tests PRIVATE GTest::gtest_main GTest::gmock rapidcheck GDAL::GDAL)
+endif()
 
 shadowline_checker(shadowline_bench bench/*.cpp)
 target_link_libraries(shadowline_bench PRIVATE shadowline_process benchmark::benchmark_main GTest::gmock rapidcheck)

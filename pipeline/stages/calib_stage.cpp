@@ -155,7 +155,7 @@ const Stage& calib_stage() {
                                          .summary = "Calibrate the cameras from the terrain",
                                          .example = "shadowline calib out --refine-lenses",
                                          .options = calib_options},
-                               .version = 3,
+                               .version = 4,
                                .source = StageSource::kImages,
                                .options_exclude_each_other = true,
                                .products = {kCalibrationFile},

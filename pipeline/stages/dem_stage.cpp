@@ -181,7 +181,7 @@ const Stage& dem_stage() {
                                          .summary = "Build the DEM, its uncertainty and its texture",
                                          .example = "shadowline dem out --cell 0.01 --radius 6",
                                          .options = dem_options},
-                               .version = 3,
+                               .version = 4,
                                .needs = {&calib_stage(), &stereo_stage(), &poses_stage()},
                                .products = dem_stage_products(),
                                .check_settings = check_dem_settings,

@@ -10,7 +10,7 @@ namespace shadowline {
 namespace {
 
 // Raised whenever the same frames would give other gains.
-constexpr int kSensorVersion = 1;
+constexpr int kSensorVersion = 2;
 
 std::string gain_file(int eye) { return fmt::format("stereo/{}_gain.tif", kEyeNames[eye]); }
 

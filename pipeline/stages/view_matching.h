@@ -5,7 +5,7 @@
 
 namespace shadowline {
 
-constexpr int kStereoVersion = 2;
+constexpr int kStereoVersion = 3;
 
 MatchOptions matcher_settings(std::optional<api::Matcher> matcher);
 

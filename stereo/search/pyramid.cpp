@@ -67,6 +67,8 @@ cv::Range band_from_coarser(const cv::Mat1f& coarser, int eye, const cv::Rect& a
   return {cvFloor(2 * found->lowest) - room_below, cvCeil(2 * found->highest) + room_above + 1};
 }
 
+}  // namespace
+
 cv::Range band_to_search(const PyramidLevel& level, const LevelDisparities& coarser, int eye, const cv::Rect& area) {
   // One more at each end, where a winner does not count.
   const int first = cvFloor(level.min_disparity) - 1;
@@ -77,8 +79,6 @@ cv::Range band_to_search(const PyramidLevel& level, const LevelDisparities& coar
   band &= within_other_image;
   return band & cv::Range(band.start, band.start + kDeepestBand);
 }
-
-}  // namespace
 
 bool PyramidLevel::needs_coarser() const {
   const cv::Size size = pair[kLeft].grey.size();

@@ -29,4 +29,7 @@ LevelDisparities match_level(const PyramidLevel& level, const LevelDisparities& 
 // Searches this level and all coarser ones. Returns the answers that are sure enough to guide the next finer level.
 LevelDisparities match_coarsely(const PyramidLevel& level, Matcher matcher, const SgmCosts& costs);
 
+// The disparities that are searched in an area of one eye: those that `coarser` found there, or all if that is empty.
+cv::Range band_to_search(const PyramidLevel& level, const LevelDisparities& coarser, int eye, const cv::Rect& area);
+
 }  // namespace shadowline

@@ -5,23 +5,23 @@
 namespace shadowline {
 namespace {
 
-TEST(WriteAtomically, LetsCancelledThroughAndKeepsTheOldFile) {
+TEST(UnfinishedFile, LetsCancelledThroughAndKeepsTheOldFile) {
   const Scratch scratch;
   const std::string file = scratch.write("folder/a.txt", "old");
-  const auto cancel_midway = [](const fs::path& temporary) {
-    write_bytes(temporary, "half");
+  const auto cancel_midway = [&] {
+    UnfinishedFile next(file);
+    next.write("half");
     throw Cancelled();
   };
-  EXPECT_THROW(write_atomically(file, cancel_midway), Cancelled);
+  EXPECT_THROW(naming_write_failures(file, cancel_midway), Cancelled);
   EXPECT_EQ(read_bytes(file), "old");
   EXPECT_EQ(std::distance(fs::directory_iterator(scratch / "folder"), fs::directory_iterator()), 1);
 }
 
-TEST(WriteAtomically, NamesTheFileInOtherFailures) {
-  const Scratch scratch;
-  const auto fail = [](const fs::path& /*temporary*/) { throw std::runtime_error("no room"); };
-  EXPECT_EQ(error_of<std::runtime_error>([&] { write_atomically(scratch / "a.txt", fail); }),
-            scratch / "a.txt" + ": could not be written: no room");
+TEST(UnfinishedFile, IsNamedInOtherFailures) {
+  const auto fail = [] { throw std::runtime_error("no room"); };
+  EXPECT_EQ(error_of<std::runtime_error>([&] { naming_write_failures("a.txt", fail); }),
+            "a.txt: could not be written: no room");
 }
 
 }  // namespace

@@ -23,13 +23,7 @@ class KernelTest : public testing::TestWithParam<std::int64_t> {
   cv::RNG random_{5};
 };
 
-inline std::vector<std::int64_t> instruction_sets() {
-  std::vector<std::int64_t> targets;
-  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
-    if (target != HWY_SSSE3) targets.push_back(target);
-  }
-  return targets;
-}
+inline std::vector<std::int64_t> instruction_sets() { return hwy::SupportedAndGeneratedTargets(); }
 
 inline std::string instruction_set_name(const testing::TestParamInfo<std::int64_t>& target) {
   return hwy::TargetName(target.param);
@@ -43,6 +37,12 @@ inline float catmull_rom(const float* row, float place) {
   const float c = row[x + 1];
   const float d = row[x + 2];
   return b + t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a))) / 2;
+}
+
+inline float catmull_rom(const cv::Mat1f& image, float x, float y) {
+  std::vector<float> column(image.rows);
+  for (int row = cvFloor(y) - 1; row <= cvFloor(y) + 2; ++row) column[row] = catmull_rom(image[row], x);
+  return catmull_rom(column.data(), y);
 }
 
 }  // namespace shadowline
