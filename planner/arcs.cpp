@@ -15,6 +15,9 @@ constexpr double kWidestArc = 4;
 // A smaller turn is not worth an arc, and a larger one cuts its corner too deeply.
 constexpr double kSmallestArcTurn = radians(2);
 constexpr double kLargestArcTurn = radians(120);
+// A way with an arc is shorter and has no stop, so it is taken even if its price is this many times the corner's. That
+// is less than the noise of a cost map, which would else decide.
+constexpr double kArcPreference = 1.01;
 // In metres and radians: what is left of a motion that an arc has used up.
 constexpr double kUsedUp = 1e-9;
 // In rover radii. Chords may stray this far even for a rover that is said to know its place exactly.
@@ -149,10 +152,10 @@ class TurnRounder {
     return std::isfinite(price_of(from, by_chords));
   }
 
-  // Replaces `count` motions from `first` by the cheapest of the ways, if one is cheaper and can be driven.
+  // Replaces `count` motions from `first` by the cheapest of the ways, if one is about as cheap and can be driven.
   void take_cheapest(std::size_t first, std::size_t count, std::vector<Motions> ways) {
     const Pose2 pose = end_of(start_, std::span(motions_).first(first));
-    double lowest = price_of(pose, std::span(motions_).subspan(first, count));
+    double lowest = kArcPreference * price_of(pose, std::span(motions_).subspan(first, count));
     const Motions* best = nullptr;
     for (Motions& way : ways) {
       std::erase_if(way,

@@ -50,9 +50,10 @@ std::optional<TileLayout> own_layout(const TiffHandle& file, const fs::path& pat
 // Any thread may use it.
 class TileSource {
  public:
-  TileSource(const TiffHandle& file, const TileLayout& layout) : file_(file), layout_(layout) {}
+  TileSource(const fs::path& path, const TiffHandle& file, const TileLayout& layout)
+      : path_(path), file_(file), layout_(layout) {}
 
-  // Writes the part of a tile that lies in the window. False if it is damaged.
+  // Writes the part of a tile that lies in the window. False if the file leaves the tile out.
   bool read(cv::Point corner, const cv::Rect& window, cv::Mat& pixels) {
     // What does not compress grows by far less than this factor.
     constexpr std::size_t kMostGrowth = 2;
@@ -61,7 +62,9 @@ class TileSource {
     scratch.resize(std::max(scratch.size(), (1 + kMostGrowth) * size));
     const std::span predicted(scratch.data(), size);
     const std::string_view compressed = read_compressed(corner, {scratch.data() + size, kMostGrowth * size});
-    if (!decompress_pixels(layout_.codec, compressed, predicted)) return false;
+    if (compressed.empty()) return false;
+    if (!decompress_pixels(layout_.codec, compressed, predicted))
+      fail_as_damaged(path_, "a tile cannot be decompressed");
 
     const cv::Rect wanted = cv::Rect(corner, cv::Size(kTiffTileSide, kTiffTileSide)) & window;
     if (wanted.tl() == corner) {
@@ -82,6 +85,7 @@ class TileSource {
     return {reinterpret_cast<const char*>(room.data()), static_cast<std::size_t>(std::max<tmsize_t>(size, 0))};
   }
 
+  const fs::path& path_;
   const TiffHandle& file_;
   TileLayout layout_;
   std::mutex mutex_;
@@ -103,13 +107,13 @@ cv::Mat read_own_tiles(const fs::path& path, cv::Rect window) {
     for (int x = window.x / kTiffTileSide * kTiffTileSide; x < window.br().x; x += kTiffTileSide)
       corners.emplace_back(x, y);
   }
-  TileSource source(file, *layout);
+  TileSource source(path, file, *layout);
   cv::Mat pixels(window.size(), layout->type);
-  std::atomic<bool> is_sound = true;
+  std::atomic<bool> is_whole = true;
   parallel_for(static_cast<int>(corners.size()), [&](int index) {
-    if (!source.read(corners[index], window, pixels)) is_sound = false;
+    if (!source.read(corners[index], window, pixels)) is_whole = false;
   });
-  return is_sound ? pixels : cv::Mat();
+  return is_whole ? pixels : cv::Mat();
 }
 
 }  // namespace shadowline

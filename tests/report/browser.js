@@ -101,6 +101,8 @@ export async function zoomAndClickMagenta(page, view) {
 
 /** The screen position of the sign of a mark in a view. */
 export async function screenOfMark(page, selector) {
+  // A view that has just changed its size moves its marks in the next frame.
+  await page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
   const box = await page.locator(`${selector} i`).boundingBox();
   return [box.x + box.width / 2, box.y + box.height / 2];
 }

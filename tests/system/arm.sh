@@ -14,8 +14,10 @@ unpack_libraries() {
     --include="libc6-dev,libstdc++-12-dev,$1" bookworm "$sysroot"
   symlinks -cr "$sysroot" >/dev/null
   # Their installation would have chosen among the alternatives.
-  find "$libraries/blas" "$libraries/lapack" -name 'lib*.so*' -exec ln -sfr {} "$libraries/" \;
+  find "$libraries" -mindepth 2 \( -name 'libblas.so*' -o -name 'liblapack.so*' \) -exec ln -sfr {} "$libraries/" \;
   ln -sfr "$libraries/pkgconfig/hdf5-serial.pc" "$libraries/pkgconfig/hdf5.pc"
+  # Ceres names some libraries by their whole path.
+  sed -i "s|;/usr/lib/|;$sysroot/usr/lib/|g" "$libraries"/cmake/Ceres/*.cmake
   echo "$1" >"$sysroot/packages"
 }
 
