@@ -34,8 +34,14 @@ endfunction()
 # precompiled header.
 function(shadowline_kernels)
   list(FILTER ARGN INCLUDE REGEX "kernels?\\.cpp$")
+  set(options $<$<CONFIG:Release>:-O3>)
+  # Highway's NEON asks for this extension, and its vectors cannot be put in a `std::array` that is compiled without.
+  # No kernel uses its instructions.
+  if(CMAKE_SYSTEM_PROCESSOR STREQUAL aarch64)
+    list(APPEND options -march=armv8-a+crypto)
+  endif()
   set_source_files_properties(${ARGN} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON SKIP_PRECOMPILE_HEADERS ON
-                                                 COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+                                                 COMPILE_OPTIONS "${options}")
 endfunction()
 
 # One library a folder. It sees only the headers of the folders in USES, so the build enforces the layering.

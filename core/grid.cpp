@@ -113,16 +113,19 @@ cv::Mat1f fill_smoothly(const cv::Mat1f& values) {
   const int count = cv::countNonZero(known);
   if (count == 0 || count == values.rows * values.cols) return values.clone();
   // Averages the known values to half the size, fills that image, and takes the holes' values from it.
-  cv::Mat1f sum(values.size(), 0.0F);
-  values.copyTo(sum, known);
-  cv::Mat1f weight;
-  known.convertTo(weight, CV_32F, 1.0 / 255);
+  // An odd side is padded, so that every halving is exact. A part of the image is then filled like the whole.
   const cv::Size half((values.cols + 1) / 2, (values.rows + 1) / 2);
+  const cv::Rect inside({}, values.size());
+  cv::Mat1f sum = cv::Mat1f::zeros(half * 2);
+  values.copyTo(sum(inside), known);
+  cv::Mat1f weight = cv::Mat1f::zeros(half * 2);
+  known.convertTo(weight(inside), CV_32F, 1.0 / 255);
   cv::resize(sum, sum, half, 0, 0, cv::INTER_AREA);
   cv::resize(weight, weight, half, 0, 0, cv::INTER_AREA);
   cv::Mat1f filled;
   cv::divide(sum, weight, filled);  // 0 / 0 keeps the holes NaN
-  cv::resize(fill_smoothly(filled), filled, values.size(), 0, 0, cv::INTER_LINEAR);
+  cv::resize(fill_smoothly(filled), filled, half * 2, 0, 0, cv::INTER_LINEAR);
+  if (filled.size() != values.size()) filled = filled(inside).clone();
   values.copyTo(filled, known);
   return filled;
 }

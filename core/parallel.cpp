@@ -85,7 +85,17 @@ void parallel_in_order(int count, const std::function<std::function<void()>(int)
 }
 
 void parallel_invoke(const std::vector<std::function<void()>>& tasks) {
-  parallel_for(static_cast<int>(tasks.size()), [&](int index) { tasks[index](); });
+  std::vector<std::exception_ptr> failures(tasks.size());
+  parallel_for(static_cast<int>(tasks.size()), [&](int index) {
+    try {
+      tasks[index]();
+    } catch (...) {
+      failures[index] = std::current_exception();
+    }
+  });
+  for (const std::exception_ptr& failure : failures) {
+    if (failure) std::rethrow_exception(failure);
+  }
 }
 
 }  // namespace shadowline

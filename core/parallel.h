@@ -18,7 +18,7 @@ void parallel_for(int count, const std::function<void(int)>& body, const Progres
 void parallel_in_order(int count, const std::function<std::function<void()>(int)>& produce,
                        const Progress& progress = {});
 
-// Does a few unlike tasks at once.
+// Does a few unlike tasks at once. All are tried, and the first in order that failed is the one that throws.
 void parallel_invoke(const std::vector<std::function<void()>>& tasks);
 
 }  // namespace shadowline

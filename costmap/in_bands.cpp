@@ -1,13 +1,14 @@
 #include "costmap/in_bands.h"
 
 #include "core/parallel.h"
+#include "core/simd/row_loop.h"
 #include "costmap/rocks.h"
 
 namespace shadowline {
 namespace {
 
 // In cells: how far from a cell the heights can lie that its layers depend on. What is filled into a gap depends on
-// heights at any distance, but hardly on far ones where the gap is narrow enough to matter.
+// heights as far away as the gap is wide.
 int window_margin(const Grid& grid, const Rover& rover, const BlindPatch& patch) {
   // A gap's width, then a step's trend and lowest ground.
   constexpr double kWheelRadii = 7;
@@ -107,13 +108,16 @@ CostMap band_of_cost_map(const Dem& dem, const Rover& rover, const CostMapOption
 
 void build_cost_map_in_bands(const Dem& dem, const Rover& rover, const CostMapOptions& options,
                              const std::function<void(const CostMap&)>& take, int tile_side) {
-  // The blind patch is traced from the vehicle, which most windows do not hold.
+  // The blind patch is traced from the vehicle, which most windows do not hold. They get its cells and no radii, so
+  // one without cells has no patch.
   CostMapOptions for_windows = options;
   const cv::Mat1b patch = cells_of_patch(dem, options.blind_patch);
   for_windows.blind_patch = {.ground = options.blind_patch.ground,
                              .cells = cv::countNonZero(patch) > 0 ? patch : cv::Mat1b()};
-  const int margin = window_margin(dem.grid, rover, for_windows.blind_patch);
-  const int side = std::max(tile_side, margin);
+  // Windows start at multiples of this many cells, so that they fill gaps up to that width from the same pyramid.
+  constexpr int kAlignment = 64;
+  const int margin = round_up_to_multiple(window_margin(dem.grid, rover, for_windows.blind_patch), kAlignment);
+  const int side = round_up_to_multiple(std::max(tile_side, margin), kAlignment);
   for (int top = 0; top < dem.grid.size.height; top += side) {
     take(band_of_cost_map(dem, rover, for_windows, {top, std::min(top + side, dem.grid.size.height)}, side, margin));
   }

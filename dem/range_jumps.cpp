@@ -51,8 +51,10 @@ class ColumnRuns {
                 const float trend = (last[x] - first[x]) * pixels_per_radian / span;
                 rate[x] = trend > 0 ? trend : 0;
                 excess[x] = (lower[x] - upper[x]) * pixels_per_radian - rate[x];
-                const float most_jump = kLipGain * gained[x];
-                ends[x] = (excess[x] > kLeastExcess * rate[x] ? 0 : most_jump) > kLeastJump ? 1 : 0;
+                const bool goes_on = excess[x] > kLeastExcess * rate[x];
+                // This bounds `ColumnRun::jump`.
+                const bool may_be_jump = kLipGain * gained[x] > kLeastJump;
+                ends[x] = choose<std::uint8_t>(goes_on, 0, may_be_jump);
               });
     return ends_;
   }

@@ -15,9 +15,9 @@
 namespace shadowline {
 namespace {
 
-// Both codecs store what does not compress in blocks, each with a header of a few bytes.
+// Far more than either codec makes of noise.
 std::size_t room_for_compressed(std::size_t bytes) {
-  constexpr std::size_t kBytesPerSpareByte = 64;
+  constexpr std::size_t kBytesPerSpareByte = 4;
   constexpr std::size_t kWrappingBytes = 1024;
   return bytes + bytes / kBytesPerSpareByte + kWrappingBytes;
 }
@@ -26,20 +26,30 @@ std::size_t pack_with_deflate(std::span<const std::uint8_t> bytes, std::span<std
   ensure(packed.size() <= UINT32_MAX, "no more than 4 GB are compressed at once");
   thread_local const auto kStream = std::make_unique<isal_zstream>();
   thread_local std::vector<std::uint8_t> tables(ISAL_DEF_LVL1_DEFAULT);
-  isal_deflate_stateless_init(kStream.get());
+  isal_zstream& stream = *kStream;
+  isal_deflate_init(&stream);
   // Level 0 has fixed codes, and is a sixth larger for little less time.
-  kStream->level = 1;
-  kStream->level_buf = tables.data();
-  kStream->level_buf_size = tables.size();
-  kStream->gzip_flag = IGZIP_ZLIB;
-  kStream->end_of_stream = 1;
+  stream.level = 1;
+  stream.level_buf = tables.data();
+  stream.level_buf_size = tables.size();
+  stream.gzip_flag = IGZIP_ZLIB;
   // It only reads them.
-  kStream->next_in = const_cast<std::uint8_t*>(bytes.data());
-  kStream->avail_in = bytes.size();
-  kStream->next_out = packed.data();
-  kStream->avail_out = packed.size();
-  ensure(isal_deflate_stateless(kStream.get()) == COMP_OK, "the compressed bytes have room");
-  return kStream->total_out;
+  stream.next_in = const_cast<std::uint8_t*>(bytes.data());
+  stream.next_out = packed.data();
+  stream.avail_out = packed.size();
+  // ISA-L 2.30 lets its own address into the hash of a stream's first bytes, so the same input could give other bytes.
+  // Those few are therefore flushed on their own, by a path that does not do that.
+  constexpr std::size_t kFirstBytes = 4;
+  const std::size_t first = std::min(bytes.size(), kFirstBytes);
+  stream.avail_in = first;
+  stream.flush = SYNC_FLUSH;
+  const bool has_begun = isal_deflate(&stream) == COMP_OK;
+  stream.avail_in = bytes.size() - first;
+  stream.flush = NO_FLUSH;
+  stream.end_of_stream = 1;
+  const bool has_ended = isal_deflate(&stream) == COMP_OK && stream.internal_state.state == ZSTATE_END;
+  ensure(has_begun && has_ended, "the compressed bytes have room");
+  return stream.total_out;
 }
 
 std::size_t pack_with_zstandard(std::span<const std::uint8_t> bytes, std::span<std::uint8_t> packed) {

@@ -1,10 +1,14 @@
 #include "io/file_hashes.h"
 
 #include <fmt/format.h>
+#include <linux/magic.h>
 #include <sys/stat.h>
+#include <sys/statfs.h>
 #include <xxhash.h>
 
+#include <algorithm>
 #include <chrono>
+#include <filesystem>
 #include <fstream>
 #include <map>
 #include <mutex>
@@ -21,23 +25,30 @@ struct FileStamp {
   std::string text;
   // Since its last change.
   std::chrono::nanoseconds age{};
-  bool has_whole_seconds = false;
-
-  // Whether a change from now on would give another stamp. The system's clock for files ticks at least every 10 ms, and
-  // some file systems count in steps of up to two seconds.
-  bool is_settled() const { return age > std::chrono::milliseconds(has_whole_seconds ? 3000 : 20); }
 };
 
-std::optional<FileStamp> stamp_of(const fs::path& path) {
-  struct stat status {};
-  if (stat(path.c_str(), &status) != 0) return {};
-  const auto time = [](const timespec& at) {
-    return std::chrono::seconds(at.tv_sec) + std::chrono::nanoseconds(at.tv_nsec);
-  };
+std::chrono::nanoseconds time_of(const timespec& time) {
+  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
+}
+
+// Network file systems answer from a cache of their own, tmpfs does not notice writes through a mapping, and others
+// have no time that cannot be put back.
+bool keeps_reliable_stamps(const fs::path& path) {
+  constexpr unsigned kZfs = 0x2FC12FC1;
+  constexpr std::array<unsigned, 6> kReliable = {EXT4_SUPER_MAGIC, XFS_SUPER_MAGIC,       BTRFS_SUPER_MAGIC,
+                                                 F2FS_SUPER_MAGIC, OVERLAYFS_SUPER_MAGIC, kZfs};
+  struct statfs system {};
+  return statfs(path.c_str(), &system) == 0 && std::ranges::count(kReliable, static_cast<unsigned>(system.f_type)) > 0;
+}
+
+// Empty if it cannot be relied on.
+std::optional<FileStamp> stamp_of(const fs::path& path, struct stat& status) {
+  if (!keeps_reliable_stamps(path) || stat(path.c_str(), &status) != 0) return {};
+  // Times in whole seconds would miss a change that follows soon.
+  if (status.st_ctim.tv_nsec == 0) return {};
   return FileStamp{.text = fmt::format("{}:{}:{}:{}:{}", status.st_dev, status.st_ino, status.st_size,
-                                       time(status.st_mtim).count(), time(status.st_ctim).count()),
-                   .age = std::chrono::system_clock::now().time_since_epoch() - time(status.st_ctim),
-                   .has_whole_seconds = status.st_ctim.tv_nsec == 0};
+                                       time_of(status.st_mtim).count(), time_of(status.st_ctim).count()),
+                   .age = std::chrono::system_clock::now().time_since_epoch() - time_of(status.st_ctim)};
 }
 
 // What this process knows, by the hash of each file's path. Any thread may use it.
@@ -140,18 +151,37 @@ std::string hash_bytes(std::string_view bytes) {
 }
 
 std::string hash_file(const fs::path& path) {
+  // Writes through a mapping leave the stamp as it is until their pages have gone to the disk, which the system sees to
+  // within about half of this.
+  constexpr std::chrono::minutes kSettledAge(1);
   require_file(path);
-  const std::optional<FileStamp> stamp = stamp_of(path);
+  struct stat status {};
+  const std::optional<FileStamp> stamp = stamp_of(path, status);
   if (!stamp) return hash_by_reading(path);
   if (std::optional<std::string> known = known_hashes().find(path, *stamp)) return std::move(*known);
   std::string hash = hash_by_reading(path);
-  if (stamp->is_settled()) known_hashes().add(path, *stamp, hash);
+  if (stamp->age > kSettledAge) known_hashes().add(path, *stamp, hash);
   return hash;
 }
 
-void remember_hash(const fs::path& path, const std::string& hash) {
-  const std::optional<FileStamp> stamp = stamp_of(path);
-  if (stamp && !stamp->has_whole_seconds) known_hashes().add(path, *stamp, hash);
+void rename_and_remember(const fs::path& from, const fs::path& to, const std::string& hash) {
+  // It is dated back by more than a tick of the system's clock, so that even a change that follows at once shows.
+  constexpr std::chrono::milliseconds kBackdating(20);
+  std::error_code undated;
+  std::filesystem::last_write_time(from.string(), std::chrono::file_clock::now() - kBackdating, undated);
+  struct stat written {};
+  const bool is_dated = !undated && stat(from.c_str(), &written) == 0;
+  fs::rename(from, to);
+  struct stat found {};
+  const std::optional<FileStamp> stamp = stamp_of(to, found);
+  // Another process may have replaced it already.
+  const bool is_ours = found.st_ino == written.st_ino && time_of(found.st_mtim) == time_of(written.st_mtim);
+  if (is_dated && stamp && is_ours) known_hashes().add(to, *stamp, hash);
+}
+
+bool has_reliable_stamp(const fs::path& path) {
+  struct stat status {};
+  return stamp_of(path, status).has_value();
 }
 
 // The file's first line is the hash of its owner and its other lines, so that a damaged one is passed over too.

@@ -12,8 +12,12 @@ namespace shadowline {
 std::string hash_bytes(std::string_view bytes);
 std::string hash_file(const boost::filesystem::path& path);
 
-// For a file that this process has just written.
-void remember_hash(const boost::filesystem::path& path, const std::string& hash);
+// For a file that this process has just written under another name, and whose `hash` it knows.
+void rename_and_remember(const boost::filesystem::path& from, const boost::filesystem::path& to,
+                         const std::string& hash);
+
+// False on a file system whose stamps can miss a change. Files there are read each time.
+bool has_reliable_stamp(const boost::filesystem::path& path);
 
 // Carries what is known of a work directory's files from one process to the next, through the user's cache folder.
 // Stamps hold on one machine only, and a power cut can spoil a file under its stamp, so nothing outlasts a restart.

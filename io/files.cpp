@@ -3,7 +3,6 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include <filesystem>
 #include <fstream>
 #include <system_error>
 
@@ -86,16 +85,12 @@ void UnfinishedFile::write(std::string_view bytes) {
 }
 
 void UnfinishedFile::commit() {
-  // Dated back by more than a tick of the system's clock, so that even a change that follows at once shows in its
-  // stamp.
-  constexpr std::chrono::milliseconds kBackdating(20);
-  std::error_code undated;
-  if (!hash_.empty()) {
-    std::filesystem::last_write_time(temporary_.string(), std::chrono::file_clock::now() - kBackdating, undated);
+  if (hash_.empty()) {
+    fs::rename(temporary_, path_);
+  } else {
+    rename_and_remember(temporary_, path_, hash_);
   }
-  fs::rename(temporary_, path_);
   temporary_.clear();
-  if (!hash_.empty() && !undated) remember_hash(path_, hash_);
 }
 
 void naming_write_failures(const fs::path& path, const std::function<void()>& write) {

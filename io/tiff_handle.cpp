@@ -1,5 +1,9 @@
 #include "io/tiff_handle.h"
 
+#include <unistd.h>
+
+#include <system_error>
+
 namespace shadowline {
 namespace {
 
@@ -59,6 +63,8 @@ TiffHandle::TiffHandle(std::string bytes, const char* mode) : memory_(std::make_
 }
 
 std::string TiffHandle::close() {
+  // A network file system may tell of a full disk only when a descriptor is closed, and libtiff does not pass that on.
+  if (!memory_ && ::close(dup(TIFFFileno(get()))) != 0) throw std::system_error(errno, std::generic_category());
   file_.reset();
   return memory_ ? std::move(memory_->bytes) : "";
 }

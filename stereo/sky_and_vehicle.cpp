@@ -95,7 +95,7 @@ void mark_sky(const Plane& ground_in_rectified, DisparityView& view) {
     const double cosine = std::cos(column_angle);
     for (int y = 0; y < reason.rows; ++y) {
       const double elevation = up.x() * sine + cosine * row_factors[y];
-      if (elevation <= kLowestElevation) break;
+      if (!(elevation > kLowestElevation)) break;
       if (solid.empty()) solid = solid_matches(view.map);
       if (solid(y, x) != 0) break;
       if (reason(y, x) != kOutsideField && reason(y, x) != kVehicle) reason(y, x) = kSky;

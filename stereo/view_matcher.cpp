@@ -114,7 +114,7 @@ void round_for_storage(DisparityMap& map) {
       constexpr float kLarge = kStep * 0x1.8p23F;
       const float rounded = (disparity[x] + kLarge) - kLarge;
       // No sigma may round to zero.
-      const float rounded_sigma = ((sigma[x] > kStep ? sigma[x] : kStep) + kLarge) - kLarge;
+      const float rounded_sigma = ((sigma[x] < kStep ? kStep : sigma[x]) + kLarge) - kLarge;
       const bool is_missing = std::isnan(rounded);
       disparity[x] = is_missing ? kNan : rounded;
       sigma[x] = is_missing ? kNan : rounded_sigma;

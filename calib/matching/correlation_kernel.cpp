@@ -181,10 +181,12 @@ Correlation correlate(const SearchTemplate& patch, const cv::Mat1w& image, const
       for (int y = top; y < std::min(top + kRowsAtOnce, places.height); ++y) {
         const auto correlations = products[y - top] / window_length(window, y * window.stride + x);
         const auto scores = hn::IfThenElse(hn::FirstN(d, places.width - x), correlations, hn::Set(d, -1.0F));
-        if (hn::AllFalse(d, scores > hn::Set(d, best.score))) continue;
+        if (hn::AllFalse(d, scores >= hn::Set(d, best.score))) continue;
         const auto highest = hn::MaxOfLanes(d, scores);
         const auto lane = static_cast<int>(hn::FindFirstTrue(d, scores == highest));
-        best = {.place = places.tl() + cv::Point(x + lane, y), .score = hn::GetLane(highest)};
+        const Correlation found{.place = places.tl() + cv::Point(x + lane, y), .score = hn::GetLane(highest)};
+        // Of equal ones the first in the order of rows counts, whatever the vectors' width.
+        if (found.score > best.score || found.place.y < best.place.y) best = found;
       }
     }
   }

@@ -101,11 +101,15 @@ void copy_tiff_tag(const TiffHandle& from, ttag_t tag, const TiffHandle& to) {
     TIFFMergeFieldInfo(to.get(), &definition, 1);
   }
   void* values = nullptr;
+  const auto set = [&](auto... arguments) {
+    if (TIFFSetField(to.get(), tag, arguments...) == 0)
+      throw std::runtime_error(fmt::format("libtiff refuses tag {}", tag));
+  };
   const auto copy_counted = [&](auto count) {
-    if (TIFFGetField(from.get(), tag, &count, &values) != 0) TIFFSetField(to.get(), tag, count, values);
+    if (TIFFGetField(from.get(), tag, &count, &values) != 0) set(count, values);
   };
   if (!is_counted) {
-    if (TIFFGetField(from.get(), tag, &values) != 0) TIFFSetField(to.get(), tag, values);
+    if (TIFFGetField(from.get(), tag, &values) != 0) set(values);
   } else if (TIFFFieldReadCount(field) == TIFF_VARIABLE2) {
     copy_counted(std::uint32_t{});
   } else {

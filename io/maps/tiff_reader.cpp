@@ -53,7 +53,7 @@ class TileSource {
   TileSource(const fs::path& path, const TiffHandle& file, const TileLayout& layout)
       : path_(path), file_(file), layout_(layout) {}
 
-  // Writes the part of a tile that lies in the window. False if the file leaves the tile out.
+  // Writes the part of a tile that lies in the window. False if the file has no bytes for it.
   bool read(cv::Point corner, const cv::Rect& window, cv::Mat& pixels) {
     // What does not compress grows by far less than this factor.
     constexpr std::size_t kMostGrowth = 2;

@@ -33,8 +33,11 @@ std::vector<TiffLevel> tiff_levels(cv::Size size, bool with_overviews) {
   return levels;
 }
 
-void check_tiff_write(bool succeeded) {
-  if (!succeeded) throw std::system_error(errno != 0 ? errno : EIO, std::generic_category());
+// `write` returns whether it succeeded.
+template <typename Write>
+void check_tiff_write(const Write& write) {
+  errno = 0;
+  if (!write()) throw std::system_error(errno != 0 ? errno : EIO, std::generic_category());
 }
 
 }  // namespace
@@ -48,7 +51,7 @@ class TiffWriter::File {
         levels_(tiff_levels(size, grid != nullptr)),
         target_(target),
         tiff_(open(static_cast<double>(size.width) * size.height * CV_ELEM_SIZE(type))) {
-    check_tiff_write(static_cast<bool>(tiff_));
+    if (!tiff_) throw std::system_error(errno, std::generic_category());
     describe(0);
   }
 
@@ -69,7 +72,7 @@ class TiffWriter::File {
     for (std::size_t level = 0; level < levels_.size(); ++level) {
       if (level > 0) describe(level);
       write_tiles(levels_[level]);
-      check_tiff_write(TIFFWriteDirectory(tiff_.get()) != 0);
+      check_tiff_write([&] { return TIFFWriteDirectory(tiff_.get()) != 0; });
     }
     if (const std::string bytes = tiff_.close(); !bytes.empty()) target_.write(bytes);
     target_.commit();
@@ -89,7 +92,9 @@ class TiffWriter::File {
   void describe(std::size_t level) const {
     const int depth = CV_MAT_DEPTH(type_);
     const int channels = CV_MAT_CN(type_);
-    const auto set = [&](ttag_t tag, int value) { check_tiff_write(TIFFSetField(tiff_.get(), tag, value) != 0); };
+    const auto set = [&](ttag_t tag, int value) {
+      check_tiff_write([&] { return TIFFSetField(tiff_.get(), tag, value) != 0; });
+    };
     if (level > 0) set(TIFFTAG_SUBFILETYPE, FILETYPE_REDUCEDIMAGE);
     set(TIFFTAG_IMAGEWIDTH, levels_[level].size.width);
     set(TIFFTAG_IMAGELENGTH, levels_[level].size.height);
@@ -138,7 +143,7 @@ class TiffWriter::File {
   void write_tiles(TiffLevel& level) const {
     for (std::string& tile : level.tiles) {
       const auto size = static_cast<tmsize_t>(tile.size());
-      check_tiff_write(TIFFWriteRawTile(tiff_.get(), level.tiles_written++, tile.data(), size) == size);
+      check_tiff_write([&] { return TIFFWriteRawTile(tiff_.get(), level.tiles_written++, tile.data(), size) == size; });
     }
     level.tiles.clear();
   }

@@ -86,7 +86,7 @@ void restore_floats(std::uint8_t* tile, cv::Mat& pixels) {
   }
 }
 
-// `missing` is NaN for a raster in which every value but NaN counts.
+// The mean passes over NaN, and over the value `missing`, which is NaN too if the raster has no such value.
 template <typename Sample>
 void average_rows(const Sample* upper, const Sample* lower, int width, int channels, double missing, Sample* half) {
   using Sum = std::conditional_t<sizeof(Sample) < 4 || std::is_same_v<Sample, float>, float, double>;

@@ -132,29 +132,28 @@ StageReport run_costmap(const WorkDirectory& work) {
     options.blind_patch = blind_patch_of(*survey, rover, work.settings().safe_radius, dem.grid.finest());
     options.vehicle_boxes = boxes_in_the_way(*survey, rover);
   }
-  const auto [green, orange, red, taken_as_safe, unseen, uncertain, rocks] =
-      make_and_store_cost_map(work, dem, rover, options);
-  report.figures = {{"green_area", green},
-                    {"orange_area", orange},
-                    {"red_area", red},
-                    {"unseen_area", unseen},
-                    {"taken_as_safe_area", taken_as_safe},
-                    {"uncertain_area", uncertain},
+  const CostMapAreas areas = make_and_store_cost_map(work, dem, rover, options);
+  report.figures = {{"green_area", areas.green},
+                    {"orange_area", areas.orange},
+                    {"red_area", areas.red},
+                    {"unseen_area", areas.unseen},
+                    {"taken_as_safe_area", areas.taken_as_safe},
+                    {"uncertain_area", areas.uncertain},
                     {"safe_radius", options.blind_patch.radius},
                     {"warnings", Json::array()}};
-  report.line = fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name, green, orange,
-                            red, rocks);
+  report.line = fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name, areas.green,
+                            areas.orange, areas.red, areas.rocks);
   // Less would be printed as 0.0.
   constexpr double kSmallestShownArea = 0.05;
-  if (taken_as_safe >= kSmallestShownArea) {
-    report.line += fmt::format("; {:.1f} m² is unseen and taken as safe", taken_as_safe);
+  if (areas.taken_as_safe >= kSmallestShownArea) {
+    report.line += fmt::format("; {:.1f} m² is unseen and taken as safe", areas.taken_as_safe);
   }
   if (ground.overhang_area > 0) report.figures["overhang_area"] = ground.overhang_area;
   if (ground.overhang_area >= kSmallestShownArea) {
     report.line += fmt::format("; {:.1f} m² lies under overhangs that it fits beneath", ground.overhang_area);
   }
-  if (uncertain >= kSmallestShownArea) {
-    report.line += fmt::format("; {:.1f} m² is too uncertain to be green", uncertain);
+  if (areas.uncertain >= kSmallestShownArea) {
+    report.line += fmt::format("; {:.1f} m² is too uncertain to be green", areas.uncertain);
   }
   if (const std::string preset = work.is_from_dem() ? "" : fitting_preset(work.stops().back());
       !preset.empty() && work.settings().rover.empty()) {
@@ -202,7 +201,7 @@ const Stage& costmap_stage() {
                 .example = "shadowline costmap --dem crater.tif -o out --rover artemis",
                 .options = costmap_options,
                 .starts_from_dem = true},
-      .version = 4,
+      .version = 5,
       .needs = {&poses_stage(), &dem_stage()},
       .products = costmap_stage_products(),
       .inputs = costmap_inputs,

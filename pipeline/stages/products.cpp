@@ -155,6 +155,11 @@ Dem load_dem(const WorkDirectory& work) {
       kDemProduct, [&] { return read_dem(work.root()); }, [](const Dem& dem) { return bytes_of(dem); });
 }
 
+bool has_large_dem(const WorkDirectory& work) {
+  constexpr int kMostDefaultCells = 2000 * 2000;
+  return fs::exists(work / "dem/dem.tif") && read_grid(work / "dem/dem.tif").size.area() > kMostDefaultCells;
+}
+
 RoverGround load_ground(const WorkDirectory& work, const Rover& rover) {
   Dem dem = load_dem(work);
   if (!work.is_traverse()) return {dem};

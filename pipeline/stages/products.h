@@ -43,6 +43,8 @@ Radiometry load_radiometry(const WorkDirectory& work);
 void store_dem(const WorkDirectory& work, const Dem& dem);
 void store_dem(const WorkDirectory& work, const TiledDem& dem);
 Dem load_dem(const WorkDirectory& work);
+// Whether it has more cells than any default grid.
+bool has_large_dem(const WorkDirectory& work);
 
 // The DEM with the ground under each overhang that a rover passes beneath, and that ground's area in square metres.
 struct RoverGround {

@@ -34,12 +34,12 @@ void forget_unneeded_products(const WorkDirectory& work, std::span<const Stage* 
   if (std::ranges::count(to_come, &stereo_stage()) == 0) forget_frames(work);
 }
 
-// The first stages, as far as none needs another of them.
-std::span<const Stage* const> independent_stages(std::span<const Stage* const> stages) {
+// The first stages, as far as none needs another of them. On a large map their memory would add up, so they take turns.
+std::span<const Stage* const> independent_stages(const WorkDirectory& work, std::span<const Stage* const> stages) {
   std::size_t count = 1;
   const auto is_needed = [&](const Stage* earlier) { return needs(*stages[count], earlier); };
   while (count < stages.size() && std::ranges::none_of(stages.first(count), is_needed)) ++count;
-  return stages.first(count);
+  return stages.first(count > 1 && has_large_dem(work) ? 1 : count);
 }
 
 struct StageAttempt {
@@ -72,7 +72,7 @@ std::vector<StageAttempt> attempt_at_once(const WorkDirectory& work, std::span<c
   try {
     std::rethrow_exception(attempt.failure);
   } catch (const InputError&) {
-    // The products are all as they were, so the settings that they go with stay too.
+    // The products up to here are as they were, so the settings that they go with stay too.
     if (!any_computed && stage.record(work).complete()) work.undo_changes();
     throw;
   }
@@ -101,13 +101,13 @@ api::RunResult run_stages(const WorkDirectory& work, const StageRun& run) {
   Summary summary(work);
   bool any_computed = false;
   for (std::span<const Stage* const> to_come = stages; !to_come.empty();) {
-    const std::span<const Stage* const> now = independent_stages(to_come);
+    const std::span<const Stage* const> now = independent_stages(work, to_come);
     to_come = to_come.subspan(now.size());
     const std::vector<StageAttempt> attempts = attempt_at_once(work, now, run.nodes);
-    any_computed |= std::ranges::any_of(attempts, &StageAttempt::computed);
     forget_unneeded_products(work, to_come);
     for (std::size_t index = 0; index < now.size(); ++index) {
       if (attempts[index].failure) fail_with(work, *now[index], attempts[index], any_computed);
+      any_computed |= attempts[index].computed;
       report_stage_run(work, *now[index], attempts[index], run, summary);
     }
   }

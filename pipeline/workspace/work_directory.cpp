@@ -133,7 +133,7 @@ WorkDirectory::WorkDirectory(const fs::path& root, Access access) : root_(fs::we
     throw InputError("{}: not a work directory; make one with `shadowline run INPUT -o {}`", root.string(),
                      root.string());
   }
-  // Someone else's project is refused before a lock file is left in it.
+  // Someone else's project is refused before a lock file is left in it. One that has such a file is ours.
   if (!fs::exists(root_ / DirectoryLock::kFile)) read_project(root_);
   lock_.emplace(root_, access);
   const Json project = with_folder_replaced(read_project(root_), kInside, root_.string() + "/");

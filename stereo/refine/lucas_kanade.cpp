@@ -77,11 +77,13 @@ void lucas_kanade_step(const DetailPair& detail, const cv::Mat1f& disparity, con
                        const GroundBow& bow, const FitOptions& options, bool is_last, cv::Mat1f& prior,
                        DisparityFit& fit) {
   const int width = disparity.cols;
+  // The energy, which comes last, only serves the correlation after the last step.
+  const int plane_count = is_last ? kFitMeans : kFitMeans - 1;
   const bool sets_prior = prior.empty();
   prior.create(disparity.size());
   for_each_strip(disparity.rows, kRefineStripRows, [&](cv::Range strip) {
     StripEvidence evidence(detail, disparity, shear, bow, options, strip);
-    WindowMeans means(is_last ? kFitMeans : kFitEnergy, width);
+    WindowMeans means(plane_count, width);
     for (int y = strip.start; y < strip.end; ++y) {
       const std::array<const float*, kFitMeans> planes = {disparity[y], evidence.row(kGradientSquared, y),
                                                           evidence.row(kGradientTimesError, y),
@@ -90,7 +92,7 @@ void lucas_kanade_step(const DetailPair& detail, const cv::Mat1f& disparity, con
         means.redirect(kFitErrorSquared, fit.squared_error[y]);
         means.redirect(kFitEnergy, fit.energy[y]);
       }
-      means.compute(disparity, y, std::span(planes).first(is_last ? kFitMeans : kFitEnergy), options.window);
+      means.compute(disparity, y, std::span(planes).first(plane_count), options.window);
       if (sets_prior) std::copy_n(means.mean(kFitDisparity), width, prior[y]);
       solve_disparities(means, prior[y], width, fit.disparity[y]);
       if (is_last) estimate_variances(means, width, fit.variance[y]);

@@ -95,8 +95,8 @@ struct Tap {
   float tolerance;
 };
 
-// Twice the taps of the widest window.
-using Taps = boost::container::static_vector<Tap, 64>;
+// As many as fit within the planes' border.
+using Taps = boost::container::static_vector<Tap, 4 * kRefineLanes + 1>;
 
 // Returns a window's taps along one axis, on which neighbouring pixels are `stride` floats apart.
 Taps taps_of(int radius, int step, std::ptrdiff_t stride, float tolerance, float slope) {
@@ -149,7 +149,7 @@ HWY_INLINE void sum_down_columns(const float* disparity, const float* const* pla
   }
 }
 
-// It has the time to fetch from memory what the next row will need: each plane's row that lies `ahead` floats on.
+// Meanwhile it prefetches what the next row will need: each plane's row that lies `ahead` floats on.
 template <std::size_t kPlanes>
 HWY_INLINE void average_along_row(const float* disparity, ColumnSums columns, int count, const Taps& taps,
                                   const float* const* planes, std::ptrdiff_t ahead, float* const* means,

@@ -29,6 +29,18 @@ TEST(Parallel, AnErrorInOneBodyDoesNotCutShortTheInnerLoopOfAnother) {
   EXPECT_EQ(steps, 100);
 }
 
-}  // namespace
+TEST(ParallelInvoke, TriesEveryTaskAndThrowsTheFirstFailure) {
+  bool last_ran = false;
+  const auto slow_failure = [] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
+    throw InputError("first");
+  };
+  EXPECT_EQ(error_of([&] {
+              parallel_invoke({slow_failure, [] { throw InputError("second"); }, [&] { last_ran = true; }});
+            }),
+            "first");
+  EXPECT_TRUE(last_ran);
+}
 
+}  // namespace
 }  // namespace shadowline

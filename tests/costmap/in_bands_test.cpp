@@ -15,11 +15,11 @@ Dem rocky_hills() {
     const double rock = (0.1 + 0.06 * std::sin(3 * place.sum())) * std::exp(-to_rock.squaredNorm() / 0.01);
     return 0.5 * std::sin(place.x() / 2) * std::cos(place.y() / 3) + rock;
   });
-  for (const cv::Rect gap : {cv::Rect(150, 40, 30, 12), cv::Rect(300, 150, 1, 60)}) {
+  for (const cv::Rect gap : {cv::Rect(180, 40, 30, 12), cv::Rect(383, 150, 2, 60)}) {
     dem.height(gap) = kNan;
     dem.state(gap) = kCellOccluded;
   }
-  const cv::Rect blind(grid.cell_at({-2.6, 2.6}) - cv::Point(20, 20), cv::Size(40, 40));
+  const cv::Rect blind(grid.cell_at({-1.4, 1.4}) - cv::Point(20, 20), cv::Size(40, 40));
   dem.height(blind) = kNan;
   dem.state(blind) = kCellOutOfView;
   return dem;
@@ -30,7 +30,7 @@ TEST(CostMapInBands, IsTheWholeCostMapAcrossEverySeam) {
   const Dem dem = rocky_hills();
   const Rover rover = read_rover("idefix");
   CostMapOptions options{
-      .blind_patch = {.centre = {-2.6, 2.6}, .standing_radius = 0.3, .approach_range = 2, .eye = {-2.6, 2.6}}};
+      .blind_patch = {.centre = {-1.4, 1.4}, .standing_radius = 0.3, .approach_range = 2, .eye = {-1.4, 1.4}}};
   options.overlay.zones = cv::Mat1b::zeros(dem.grid.size);
   options.overlay.zones(cv::Rect(300, 300, 50, 40)) = kZoneRed;
   const CostMap whole = build_cost_map(dem, rover, options);
@@ -41,7 +41,7 @@ TEST(CostMapInBands, IsTheWholeCostMapAcrossEverySeam) {
     writer.add(band);
     ++bands;
   };
-  build_cost_map_in_bands(dem, rover, options, take, /*tile_side=*/160);
+  build_cost_map_in_bands(dem, rover, options, take, /*tile_side=*/192);
   writer.finish();
   const CostMap tiled = read_cost_map(scratch / ".");
   EXPECT_EQ(bands, 3);
@@ -49,12 +49,11 @@ TEST(CostMapInBands, IsTheWholeCostMapAcrossEverySeam) {
   EXPECT_TRUE(identical(tiled.assumed, whole.assumed));
   EXPECT_GT(whole.rocks.size(), 100U);
   EXPECT_EQ(tiled.rocks.size(), whole.rocks.size());
-  // What is filled into a wide gap depends a little on the window.
-  const cv::Mat1b clear = ~cells_within(dem.state != kCellMeasured, dem.grid, 1);
-  EXPECT_LT(share_of(tiled.zones != whole.zones), 1e-3);
-  EXPECT_EQ(cv::countNonZero((tiled.zones != whole.zones) & clear), 0);
-  EXPECT_EQ(cv::countNonZero((tiled.headings != whole.headings) & clear), 0);
-  EXPECT_EQ(cv::countNonZero((cv::abs(tiled.cost - whole.cost) > 1e-2) & clear), 0);
+  EXPECT_TRUE(identical(tiled.surface, whole.surface));
+  EXPECT_TRUE(identical(tiled.obstacles, whole.obstacles));
+  EXPECT_TRUE(identical(tiled.zones, whole.zones));
+  EXPECT_TRUE(identical(tiled.headings, whole.headings));
+  EXPECT_EQ(cv::countNonZero(cv::abs(tiled.cost - whole.cost) > 1e-2), 0);
 }
 
 TEST(CentresWithin, AreThoseOfTheDistanceTransform) {

@@ -1,10 +1,13 @@
 #include "io/file_hashes.h"
 
+#include <fcntl.h>
 #include <sys/inotify.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include <filesystem>
 #include <fstream>
+#include <thread>
 
 #include "tests/support/process.h"
 
@@ -18,10 +21,10 @@ void change_secretly(const std::string& file) {
   std::filesystem::last_write_time(file, time);
 }
 
-// Whether any file in a folder is read while `work` runs.
-bool reads_from(const std::string& folder, const std::function<void()>& work) {
+// Whether the file is read while `work` runs.
+bool is_read(const std::string& file, const std::function<void()>& work) {
   const int watcher = inotify_init1(IN_NONBLOCK);
-  EXPECT_GE(inotify_add_watch(watcher, folder.c_str(), IN_ACCESS), 0);
+  EXPECT_GE(inotify_add_watch(watcher, file.c_str(), IN_ACCESS), 0);
   work();
   std::array<char, 4096> events{};
   const bool any = read(watcher, events.data(), events.size()) > 0;
@@ -33,8 +36,8 @@ TEST(FileHashes, AFileIsHashedAsItIsWrittenAndAChangeRightAfterShows) {
   const Scratch scratch;
   for (int trial = 0; trial < 200; ++trial) {
     const std::string file = scratch.write("a", "first");
-    if (trial == 0) {
-      EXPECT_FALSE(reads_from(scratch / ".", [&] { EXPECT_EQ(hash_file(file), hash_bytes("first")); }));
+    if (trial == 0 && has_reliable_stamp(file)) {
+      EXPECT_FALSE(is_read(file, [&] { EXPECT_EQ(hash_file(file), hash_bytes("first")); }));
     }
     std::ofstream(file) << "other";
     ASSERT_EQ(hash_file(file), hash_bytes("other"));
@@ -43,25 +46,44 @@ TEST(FileHashes, AFileIsHashedAsItIsWrittenAndAChangeRightAfterShows) {
   }
 }
 
-TEST(FileHashes, ALaterCommandReadsNoFrameAgainAndStillNoticesEveryChange) {
+TEST(FileHashes, ASecondWriteThroughAMappingShows) {
   const Scratch scratch;
-  const std::string site = scratch.copy(small_site(), "site"), work = scratch / "out";
-  const auto status = [&] {
-    return Process({"env", "XDG_CACHE_HOME=" + scratch / "cache", program(), "status", work}).wait().out;
+  const std::string file = scratch.write("a", "first");
+  const int descriptor = open(file.c_str(), O_RDWR);
+  auto* bytes = static_cast<char*>(mmap(nullptr, 5, PROT_WRITE, MAP_SHARED, descriptor, 0));
+  bytes[0] = 'F';
+  std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  EXPECT_EQ(hash_file(file), hash_bytes("First"));
+  bytes[1] = 'I';
+  EXPECT_EQ(hash_file(file), hash_bytes("FIrst"));
+  munmap(bytes, 5);
+  close(descriptor);
+}
+
+TEST(FileHashes, ALaterCommandReadsNothingAgainAndStillNoticesEveryChange) {
+  const Scratch scratch;
+  const std::string site = scratch.copy(small_site(), "site"), work = scratch / "out", dem = work + "/dem/dem.tif";
+  if (!has_reliable_stamp(site)) GTEST_SKIP() << "the temporary folder's file system has no reliable stamps";
+  const auto with_own_cache = [&](Words words) {
+    words.insert(words.begin(), {"env", "XDG_CACHE_HOME=" + scratch / "cache", program()});
+    return Process(words).wait().out;
   };
-  must_run(run_words(site, work, {"--until", "dem"}));
-  EXPECT_TRUE(reads_from(site + "/images", status));
-  EXPECT_FALSE(reads_from(site + "/images", status));
+  const auto status = [&] { return with_own_cache({"status", work}); };
+  with_own_cache(run_words(site, work, {"--until", "dem"}));
+  EXPECT_FALSE(is_read(dem, status));
 
   const std::string current = status();
-  for (const fs::directory_entry& entry : fs::directory_iterator(scratch / "cache/shadowline/hashes")) {
-    change_secretly(entry.path().string());
-  }
-  EXPECT_TRUE(reads_from(site + "/images", [&] { EXPECT_EQ(status(), current); }));
-  change_secretly(work + "/dem/dem.tif");
-  EXPECT_THAT(status(), HasSubstr("dem/dem.tif was altered"));
   change_secretly(site + "/images/r0s00_left.png");
   EXPECT_THAT(status(), HasSubstr("view r0s00 changed"));
+  fs::copy_file(small_site() + "/images/r0s00_left.png", site + "/images/r0s00_left.png",
+                fs::copy_options::overwrite_existing);
+  const std::string stored = fs::directory_iterator(scratch / "cache/shadowline/hashes")->path().string();
+  const std::string sound = read_bytes(stored);
+  change_secretly(stored);
+  EXPECT_TRUE(is_read(dem, [&] { EXPECT_EQ(status(), current); }));
+  write_bytes(stored, sound);
+  change_secretly(dem);
+  EXPECT_THAT(status(), HasSubstr("dem/dem.tif was altered"));
 }
 
 }  // namespace
