@@ -95,8 +95,9 @@ class PieceCollector {
       }
       CellSample& cell = cells_.at(place % settings_.grid.width, place / settings_.grid.width);
       for (int value = 0; value < kColourValue; ++value) cell.sums[value] += sums[value];
-      for (int channel = 0; channel < 3; ++channel)
+      for (int channel = 0; channel < 3; ++channel) {
         cell.sums[kColourValue + channel] += sums[kColourValue + channel % kChannels];
+      }
       cell.area += weights;
       cell.pieces += x - start;
       cell.well_matched |= least_sigma < median_sigma_;

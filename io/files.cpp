@@ -43,8 +43,9 @@ void require_file(const fs::path& path) {
   }
   if (!fs::exists(status)) throw InputError("{}: no such file; check the name and the folder", path.string());
   if (!fs::is_regular_file(status)) throw InputError("{}: this is not a regular file; name a file", path.string());
-  if (faccessat(AT_FDCWD, path.c_str(), R_OK, AT_EACCESS) != 0)
+  if (faccessat(AT_FDCWD, path.c_str(), R_OK, AT_EACCESS) != 0) {
     throw InputError("{}: cannot be read; check its permissions", path.string());
+  }
 }
 
 std::string read_bytes(const fs::path& path, std::size_t limit) {

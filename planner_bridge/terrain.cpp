@@ -69,15 +69,17 @@ void Terrain::index_triangles() {
     const auto [north, south] = std::minmax({cells[a].y, cells[b].y, cells[c].y});
     const cv::Rect bounds = cv::Rect(cv::Point(west, north), cv::Point(east + 1, south + 1)) & cv::Rect({}, grid.size);
     for (int y = bounds.y / kBucketCells * kBucketCells; y < bounds.br().y; y += kBucketCells) {
-      for (int x = bounds.x / kBucketCells * kBucketCells; x < bounds.br().x; x += kBucketCells)
+      for (int x = bounds.x / kBucketCells * kBucketCells; x < bounds.br().x; x += kBucketCells) {
         visit(bucket_of({x, y}));
+      }
     }
   };
   // A counting sort: each bucket's end is found first, and it is then filled backwards to its start.
   const int triangles = static_cast<int>(mesh_.triangles.size());
   bucket_starts_.resize(bucket_of({grid.size.width - 1, grid.size.height - 1}) + 2);
-  for (int index = 0; index < triangles; ++index)
+  for (int index = 0; index < triangles; ++index) {
     for_each_bucket(index, [&](std::size_t bucket) { ++bucket_starts_[bucket]; });
+  }
   std::partial_sum(bucket_starts_.begin(), bucket_starts_.end(), bucket_starts_.begin());
   bucketed_.resize(bucket_starts_.back());
   for (int index = triangles - 1; index >= 0; --index) {

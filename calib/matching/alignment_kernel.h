@@ -19,7 +19,7 @@ constexpr int kGainUnknown = 6;
 constexpr int kAlignmentUnknowns = 9;
 
 // One number for each pixel of a patch, in an order that suits vectors, and then zeros up to whole vectors of 16.
-using PatchPlane = std::array<float, (kPatchPixels + 15) / 16 * 16>;
+using PatchPlane = std::array<float, std::size_t{kPatchPixels + 15} / 16 * 16>;
 
 // What the alignment needs of the source, which is the same at every step.
 struct SourcePatch {

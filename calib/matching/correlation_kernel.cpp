@@ -111,11 +111,13 @@ HWY_INLINE SearchWindow window_around(const cv::Mat1w& image, const cv::Rect& pl
     const std::uint16_t* row = image[std::clamp(places.y + y - kTemplateRadius, 0, image.rows - 1)];
     float* target = window.pixels + std::ptrdiff_t{y} * stride;
     if (left >= 0 && left + stride <= image.cols) {
-      for (int x = 0; x < stride; x += lanes)
+      for (int x = 0; x < stride; x += lanes) {
         hn::StoreU(load_pixels(d, row + left + x) - hn::Set(d, offset), d, target + x);
+      }
     } else {
-      for (int x = 0; x < stride; ++x)
+      for (int x = 0; x < stride; ++x) {
         target[x] = static_cast<float>(row[std::clamp(left + x, 0, image.cols - 1)]) - offset;
+      }
     }
   }
   for (int y = 0; y < rows; ++y) {
@@ -142,12 +144,14 @@ HWY_INLINE std::array<PlaceVec, kRowsAtOnce> template_products(const SearchTempl
   products.fill(hn::Zero(d));
   for (int x = 0; x < kTemplateSide; ++x) {
     std::array<PlaceVec, kTemplateSide + kRowsAtOnce - 1> column;
-    for (std::size_t y = 0; y < column.size(); ++y)
+    for (std::size_t y = 0; y < column.size(); ++y) {
       column[y] = hn::LoadU(d, window.pixels + at + y * window.stride + x);
+    }
     for (int row = 0; row < kRowsAtOnce; ++row) {
       auto sum = hn::Zero(d);
-      for (int y = 0; y < kTemplateSide; ++y)
+      for (int y = 0; y < kTemplateSide; ++y) {
         sum = hn::MulAdd(hn::Set(d, patch[y * kTemplateSide + x]), column[row + y], sum);
+      }
       products[row] += sum;
     }
   }

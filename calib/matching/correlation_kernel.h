@@ -11,7 +11,7 @@ constexpr int kTemplateRadius = 4;
 constexpr int kTemplateSide = 2 * kTemplateRadius + 1;
 constexpr int kTemplatePixels = kTemplateSide * kTemplateSide;
 // Row by row, and padded to whole vectors of 16.
-using SearchTemplate = std::array<float, (kTemplatePixels + 15) / 16 * 16>;
+using SearchTemplate = std::array<float, std::size_t{kTemplatePixels + 15} / 16 * 16>;
 
 // Bilinear samples at `warp` × (dx, dy, 1), with zero mean and unit length. The image's border repeats.
 SearchTemplate warped_template(const cv::Mat1w& source, const cv::Matx23f& warp);

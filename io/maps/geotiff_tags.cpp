@@ -102,8 +102,9 @@ void copy_tiff_tag(const TiffHandle& from, ttag_t tag, const TiffHandle& to) {
   }
   void* values = nullptr;
   const auto set = [&](auto... arguments) {
-    if (TIFFSetField(to.get(), tag, arguments...) == 0)
+    if (TIFFSetField(to.get(), tag, arguments...) == 0) {
       throw std::runtime_error(fmt::format("libtiff refuses tag {}", tag));
+    }
   };
   const auto copy_counted = [&](auto count) {
     if (TIFFGetField(from.get(), tag, &count, &values) != 0) set(count, values);

@@ -63,8 +63,9 @@ class TileSource {
     const std::span predicted(scratch.data(), size);
     const std::string_view compressed = read_compressed(corner, {scratch.data() + size, kMostGrowth * size});
     if (compressed.empty()) return false;
-    if (!decompress_pixels(layout_.codec, compressed, predicted))
+    if (!decompress_pixels(layout_.codec, compressed, predicted)) {
       fail_as_damaged(path_, "a tile cannot be decompressed");
+    }
 
     const cv::Rect wanted = cv::Rect(corner, cv::Size(kTiffTileSide, kTiffTileSide)) & window;
     if (wanted.tl() == corner) {
@@ -104,8 +105,9 @@ cv::Mat read_own_tiles(const fs::path& path, cv::Rect window) {
 
   std::vector<cv::Point> corners;
   for (int y = window.y / kTiffTileSide * kTiffTileSide; y < window.br().y; y += kTiffTileSide) {
-    for (int x = window.x / kTiffTileSide * kTiffTileSide; x < window.br().x; x += kTiffTileSide)
+    for (int x = window.x / kTiffTileSide * kTiffTileSide; x < window.br().x; x += kTiffTileSide) {
       corners.emplace_back(x, y);
+    }
   }
   TileSource source(path, file, *layout);
   cv::Mat pixels(window.size(), layout->type);

@@ -121,8 +121,9 @@ class TiffWriter::File {
     if (ready == 0) return;
     rows = rows.rowRange(0, ready);
     compress_tiles(rows, level);
-    if (index + 1 < levels_.size())
+    if (index + 1 < levels_.size()) {
       add_to_level(index + 1, halved_for_overview(rows, !info_.categorical, info_.no_data));
+    }
   }
 
   void compress_tiles(const cv::Mat& rows, TiffLevel& level) const {

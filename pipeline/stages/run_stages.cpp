@@ -31,7 +31,8 @@ void forget_unneeded_products(const WorkDirectory& work, std::span<const Stage* 
     const auto needs_it = [&](const Stage* later) { return needs(*later, stage); };
     if (std::ranges::none_of(to_come, needs_it)) work.cache().forget(stage->name());
   }
-  if (std::ranges::count(to_come, &stereo_stage()) == 0) forget_frames(work);
+  const auto works_by_view = [](const Stage* later) { return later->view_work.has_value(); };
+  if (std::ranges::none_of(to_come, works_by_view)) forget_frames(work);
 }
 
 // The first stages, as far as none needs another of them. On a large map their memory would add up, so they take turns.

@@ -86,8 +86,9 @@ Json match_and_store(const WorkDirectory& work, const SensorGains& gains, const 
   store_view(work, job.view->name, matched);
   Json pixels;
   const std::array counts = count_reasons(matched.map.reason);
-  for (std::size_t reason = 0; reason < counts.size(); ++reason)
+  for (std::size_t reason = 0; reason < counts.size(); ++reason) {
     pixels[std::string(kReasonNames[reason])] = counts[reason];
+  }
   return {{"rectification", to_json(matched.rectification)}, {"pixels", pixels}, {"window", matched.map.window}};
 }
 

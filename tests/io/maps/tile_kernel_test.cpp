@@ -66,8 +66,9 @@ TEST(TileKernel, ARasterInUnevenPartsIsTheSameFileWithTheRightOverview) {
   const Grid grid{.size = pixels.size()};
   write_geotiff(scratch / "whole.tif", pixels, grid, {});
   GeoTiffInParts file(scratch / "parts.tif", CV_32F, grid, {});
-  for (const cv::Range rows : {cv::Range(0, 1), cv::Range(1, 300), cv::Range(300, 601)})
+  for (const cv::Range rows : {cv::Range(0, 1), cv::Range(1, 300), cv::Range(300, 601)}) {
     file.add_rows(pixels.rowRange(rows));
+  }
   EXPECT_FALSE(fs::exists(scratch / "parts.tif"));
   file.finish();
   EXPECT_EQ(read_bytes(scratch / "parts.tif"), read_bytes(scratch / "whole.tif"));
