@@ -15,6 +15,8 @@ struct TiffLevel {
   cv::Size size;
   // Rows that do not yet fill a row of tiles.
   cv::Mat waiting;
+  // A row that waits for its partner, with which it makes a row of the next level.
+  cv::Mat unhalved;
   int rows_given = 0;
   // Compressed, and not yet in the file. An overview's wait until the levels before it are complete.
   std::vector<std::string> tiles;
@@ -31,6 +33,19 @@ std::vector<TiffLevel> tiff_levels(cv::Size size, bool with_overviews) {
     levels.push_back({.size = size});
   }
   return levels;
+}
+
+// Returns the `waiting` rows and the new ones, as far as they make whole groups. The rest is left waiting.
+cv::Mat take_rows(const cv::Mat& rows, int group, bool takes_all, cv::Mat& waiting) {
+  cv::Mat joined;
+  if (waiting.empty()) {
+    joined = rows;
+  } else {
+    cv::vconcat(waiting, rows, joined);
+  }
+  const int taken = takes_all ? joined.rows : joined.rows / group * group;
+  waiting = joined.rowRange(taken, joined.rows).clone();
+  return joined.rowRange(0, taken);
 }
 
 // `write` returns whether it succeeded.
@@ -110,20 +125,26 @@ class TiffWriter::File {
     tags_.copy_to(tiff_, /*is_overview=*/level > 0);
   }
 
-  // Compresses the whole rows of tiles that the level then has, and hands the same rows on to the next level.
-  void add_to_level(std::size_t index, cv::Mat rows) {
+  // Compresses the whole rows of tiles that the level then has, and hands the rows on to the next level.
+  void add_to_level(std::size_t index, const cv::Mat& rows) {
     TiffLevel& level = levels_[index];
+    const int first_row = level.rows_given;
     level.rows_given += rows.rows;
-    if (!level.waiting.empty()) cv::vconcat(level.waiting, cv::Mat(rows), rows);
-    const bool is_last = level.rows_given == level.size.height;
-    const int ready = is_last ? rows.rows : rows.rows / kTiffTileSide * kTiffTileSide;
-    level.waiting = rows.rowRange(ready, rows.rows).clone();
-    if (ready == 0) return;
-    rows = rows.rowRange(0, ready);
-    compress_tiles(rows, level);
-    if (index + 1 < levels_.size()) {
-      add_to_level(index + 1, halved_for_overview(rows, !info_.categorical, info_.no_data));
+    compress_tiles(take_rows(rows, kTiffTileSide, level.rows_given == level.size.height, level.waiting), level);
+    if (index + 1 == levels_.size()) return;
+    // Pairs of rows begin afresh after the one that has no partner.
+    const int split = unpaired_index(level.size.height) + 1 - first_row;
+    if (split > 0 && split <= rows.rows) {
+      add_to_overview(index, take_rows(rows.rowRange(0, split), 2, /*takes_all=*/true, level.unhalved));
+      if (split < rows.rows)
+        add_to_overview(index, take_rows(rows.rowRange(split, rows.rows), 2, false, level.unhalved));
+    } else {
+      add_to_overview(index, take_rows(rows, 2, /*takes_all=*/false, level.unhalved));
     }
+  }
+
+  void add_to_overview(std::size_t index, const cv::Mat& rows) {
+    if (!rows.empty()) add_to_level(index + 1, halved_for_overview(rows, !info_.categorical, info_.no_data));
   }
 
   void compress_tiles(const cv::Mat& rows, TiffLevel& level) const {

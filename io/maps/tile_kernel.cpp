@@ -121,6 +121,21 @@ void take_even_pixels(const Sample* row, int count, int channels, Sample* half) 
   for (std::ptrdiff_t x = 0; x < count; ++x) std::copy_n(row + 2 * x * channels, channels, half + x * channels);
 }
 
+// An odd last row or column stands alone.
+void halve_into(const cv::Mat& pixels, bool average, std::optional<double> no_data, cv::Mat half) {
+  with_sample_type(pixels.depth(), [&]<typename Sample>(Sample) {
+    for (int y = 0; y < half.rows; ++y) {
+      const auto* upper = pixels.ptr<Sample>(2 * y);
+      const auto* lower = pixels.ptr<Sample>(std::min(2 * y + 1, pixels.rows - 1));
+      if (average) {
+        average_rows(upper, lower, pixels.cols, pixels.channels(), no_data.value_or(NAN), half.ptr<Sample>(y));
+      } else {
+        take_even_pixels(upper, half.cols, pixels.channels(), half.ptr<Sample>(y));
+      }
+    }
+  });
+}
+
 }  // namespace
 
 std::size_t tile_bytes(int type) { return std::size_t{kTiffTileSide} * kTiffTileSide * CV_ELEM_SIZE(type); }
@@ -165,17 +180,11 @@ void restore_tile(std::span<std::uint8_t> tile, cv::Mat pixels) {
 
 cv::Mat halved_for_overview(const cv::Mat& pixels, bool average, std::optional<double> no_data) {
   cv::Mat half((pixels.rows + 1) / 2, (pixels.cols + 1) / 2, pixels.type());
-  with_sample_type(pixels.depth(), [&]<typename Sample>(Sample) {
-    for (int y = 0; y < half.rows; ++y) {
-      const auto* upper = pixels.ptr<Sample>(2 * y);
-      const auto* lower = pixels.ptr<Sample>(std::min(2 * y + 1, pixels.rows - 1));
-      if (average) {
-        average_rows(upper, lower, pixels.cols, pixels.channels(), no_data.value_or(NAN), half.ptr<Sample>(y));
-      } else {
-        take_even_pixels(upper, half.cols, pixels.channels(), half.ptr<Sample>(y));
-      }
-    }
-  });
+  const int split = std::min(unpaired_index(pixels.cols) + 1, pixels.cols);
+  halve_into(pixels.colRange(0, split), average, no_data, half.colRange(0, (split + 1) / 2));
+  if (split < pixels.cols) {
+    halve_into(pixels.colRange(split, pixels.cols), average, no_data, half.colRange((split + 1) / 2, half.cols));
+  }
   return half;
 }
 

@@ -22,8 +22,12 @@ void predict_tile(const cv::Mat& pixels, std::span<std::uint8_t> tile);
 // The reverse. It uses up `tile`, and writes into `pixels`.
 void restore_tile(std::span<std::uint8_t> tile, cv::Mat pixels);
 
+// Readers stretch an overview over the whole raster. So of an odd number of rows or columns, the one that has no
+// partner is in the middle, where it shifts the others least. This is its index, or `count` if that is even.
+constexpr int unpaired_index(int count) { return count % 2 == 0 ? count : count / 4 * 2; }
+
 // For an overview: half the size, rounded up. Each pixel is the mean of those of its four that are neither NaN nor
-// `no_data`, or without `average` the first of them.
+// `no_data`, or without `average` the first of them. An odd last row stands alone, and so does the unpaired column.
 cv::Mat halved_for_overview(const cv::Mat& pixels, bool average, std::optional<double> no_data);
 
 }  // namespace shadowline

@@ -106,11 +106,12 @@ api::RunResult run_stages(const WorkDirectory& work, const StageRun& run) {
     to_come = to_come.subspan(now.size());
     const std::vector<StageAttempt> attempts = attempt_at_once(work, now, run.nodes);
     forget_unneeded_products(work, to_come);
+    const auto failed = std::ranges::find_if(attempts, [](const StageAttempt& one) { return one.failure != nullptr; });
+    any_computed |= std::any_of(attempts.begin(), failed, std::mem_fn(&StageAttempt::computed));
     for (std::size_t index = 0; index < now.size(); ++index) {
-      if (attempts[index].failure) fail_with(work, *now[index], attempts[index], any_computed);
-      any_computed |= attempts[index].computed;
-      report_stage_run(work, *now[index], attempts[index], run, summary);
+      if (!attempts[index].failure) report_stage_run(work, *now[index], attempts[index], run, summary);
     }
+    if (failed != attempts.end()) fail_with(work, *now[failed - attempts.begin()], *failed, any_computed);
   }
   return summary.finish();
 }

@@ -36,6 +36,16 @@ TEST(ChangedInput, AFrameThatIsAwayCostsNoProduct) {
   EXPECT_EQ(products(), before);
 }
 
+TEST(ChangedInput, ARefusedZoneIsForgottenThoughOtherStagesRanBesideIt) {
+  const Scratch scratch;
+  const std::string work = scratch / "out";
+  must_run(run_words(small_site(), work, {"--until", "costmap"}));
+  EXPECT_EQ(shadowline(run_words(small_site(), work, {"--zones", scratch.write("bad.geojson", "{")})).status, 2);
+  EXPECT_THAT(computed_stages(work), testing::ElementsAre("mesh", "panorama"));
+  must_run({"costmap", work});
+  EXPECT_THAT(computed_stages(work), testing::IsEmpty());
+}
+
 TEST(ChangedInput, AMissionPairStaysUntilAllOfItsFilesAreRemoved) {
   const Scratch scratch;
   for (const int pan : {0, 60}) {

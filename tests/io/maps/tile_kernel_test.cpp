@@ -53,14 +53,14 @@ TEST(TileKernel, ADamagedTileIsAnErrorThatNamesTheFile) {
 }
 
 TEST(TileKernel, OverviewsPassOverMissingValuesAndKeepClasses) {
-  const cv::Mat1f heights({3, 3}, {1, 2, kNan, kNan, 6, kNan, 7, 9, 4});
-  EXPECT_TRUE(identical(halved_for_overview(heights, true, {}), cv::Mat1f({2, 2}, {3, kNan, 8, 4})));
+  const cv::Mat1f heights({3, 3}, {kNan, 1, 2, kNan, kNan, 6, 4, 7, 9});
+  EXPECT_TRUE(identical(halved_for_overview(heights, true, {}), cv::Mat1f({2, 2}, {kNan, 3, 4, 8})));
   const cv::Mat1b levels({2, 4}, {10, 0, 0, 0, 0, 21, 0, 0});
   EXPECT_TRUE(identical(halved_for_overview(levels, true, 0), cv::Mat1b({1, 2}, {16, 0})));
   EXPECT_TRUE(identical(halved_for_overview(levels, false, 0), cv::Mat1b({1, 2}, {10, 0})));
 }
 
-TEST(TileKernel, ARasterInUnevenPartsIsTheSameFileWithTheRightOverview) {
+TEST(TileKernel, ARasterInUnevenPartsIsTheSameFile) {
   const Scratch scratch;
   const cv::Mat1f pixels = random_raster(CV_32F);
   const Grid grid{.size = pixels.size()};
@@ -72,13 +72,29 @@ TEST(TileKernel, ARasterInUnevenPartsIsTheSameFileWithTheRightOverview) {
   EXPECT_FALSE(fs::exists(scratch / "parts.tif"));
   file.finish();
   EXPECT_EQ(read_bytes(scratch / "parts.tif"), read_bytes(scratch / "whole.tif"));
-  const Dataset dataset = open_dataset(scratch / "parts.tif");
-  ASSERT_EQ(GDALGetOverviewCount(dataset.first_band()), 2);
-  float mean = 0;
-  ASSERT_EQ(
-      GDALRasterIO(GDALGetOverview(dataset.first_band(), 1), GF_Read, 70, 140, 1, 1, &mean, 1, 1, GDT_Float32, 0, 0),
-      CE_None);
-  EXPECT_NEAR(mean, cv::mean(pixels(cv::Rect(280, 560, 4, 4)))[0], 0.02);
+}
+
+TEST(TileKernel, EveryOverviewCellHoldsAValueFromWithinItself) {
+  const Scratch scratch;
+  for (const cv::Size size : {cv::Size(1025, 1027), cv::Size(600, 515), cv::Size(1, 300)}) {
+    for (const cv::Point axis : {cv::Point(1, 0), cv::Point(0, 1)}) {
+      cv::Mat1f ramp(size);
+      ramp.forEach([&](float& value, const int* at) { value = 0.5F + static_cast<float>(axis.dot({at[1], at[0]})); });
+      write_geotiff(scratch / "a.tif", ramp, {.size = size}, {});
+      const Dataset dataset = open_dataset(scratch / "a.tif");
+      ASSERT_GT(GDALGetOverviewCount(dataset.first_band()), 0);
+      for (int level = 0; level < GDALGetOverviewCount(dataset.first_band()); ++level) {
+        GDALRasterBandH band = GDALGetOverview(dataset.first_band(), level);
+        cv::Mat1f cells(GDALGetRasterBandYSize(band), GDALGetRasterBandXSize(band));
+        ASSERT_EQ(GDALRasterIO(band, GF_Read, 0, 0, cells.cols, cells.rows, cells.data, cells.cols, cells.rows,
+                               GDT_Float32, 0, 0),
+                  CE_None);
+        const int count = axis.dot(cells.size());
+        const double cell = static_cast<double>(axis.dot(size)) / count;
+        for (int i = 0; i < count; ++i) ASSERT_NEAR(cells(axis * i), (i + 0.5) * cell, cell / 2) << size << level;
+      }
+    }
+  }
 }
 
 }  // namespace
