@@ -136,8 +136,9 @@ class TiffWriter::File {
     const int split = unpaired_index(level.size.height) + 1 - first_row;
     if (split > 0 && split <= rows.rows) {
       add_to_overview(index, take_rows(rows.rowRange(0, split), 2, /*takes_all=*/true, level.unhalved));
-      if (split < rows.rows)
-        add_to_overview(index, take_rows(rows.rowRange(split, rows.rows), 2, false, level.unhalved));
+      if (split < rows.rows) {
+        add_to_overview(index, take_rows(rows.rowRange(split, rows.rows), 2, /*takes_all=*/false, level.unhalved));
+      }
     } else {
       add_to_overview(index, take_rows(rows, 2, /*takes_all=*/false, level.unhalved));
     }

@@ -1,5 +1,7 @@
 #include "pipeline/stages/costmap_stage.h"
 
+#include <malloc.h>
+
 #include "core/call.h"
 #include "costmap/in_bands.h"
 #include "io/cameras/survey_json.h"
@@ -111,6 +113,8 @@ CostMapAreas make_and_store_cost_map(const WorkDirectory& work, const Dem& dem, 
 }
 
 StageReport run_costmap(const WorkDirectory& work) {
+  // The heap still holds what the earlier stages freed, and a large map's layers are too big to reuse it.
+  if (has_large_dem(work)) malloc_trim(0);
   const Rover rover = work.rover();
   RoverGround ground = load_ground(work, rover);
   // No cost depends on these, and a large map needs the memory.
