@@ -113,14 +113,16 @@ CostMapAreas make_and_store_cost_map(const WorkDirectory& work, const Dem& dem, 
 }
 
 StageReport run_costmap(const WorkDirectory& work) {
-  // The heap still holds what the earlier stages freed, and a large map's layers are too big to reuse it.
-  if (has_large_dem(work)) malloc_trim(0);
   const Rover rover = work.rover();
   RoverGround ground = load_ground(work, rover);
   // No cost depends on these, and a large map needs the memory.
   ground.dem.sigma.release();
   ground.dem.ortho.release();
   const Dem& dem = ground.dem;
+  // The heap still holds what the earlier stages freed. Above this many cells a layer is too large to come from the
+  // heap, so that memory would only add to the peak.
+  constexpr int kMostCellsFromHeap = 8'000'000;
+  if (dem.grid.size.area() > kMostCellsFromHeap) malloc_trim(0);
   CostMapOptions options;
   std::vector<std::string> off_map;
   StageReport report;
