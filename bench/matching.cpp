@@ -60,6 +60,7 @@ double least_operations(const RectifiedPair& pair) {
   constexpr double kToRefineAPixel = 4 * 832;
   // Each coarser level has a quarter of the pixels and half of the band.
   constexpr double kWithCoarserLevels = 8.0 / 7;
+  // In pixels: the part of a semi-global tile that is kept, which has one band of disparities.
   constexpr int kTileCore = 112;
   const cv::Size size = pair.ours[kLeft].grey.size();
   const PreparedPair prepared =

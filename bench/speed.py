@@ -10,6 +10,7 @@ from measure import ROOT, SHADOWLINE, SHARED, WORK, counters, fresh, output_of, 
 from osgeo import gdal
 
 FIRST_RELEASE = "9102afa"
+# A run of about a second varies by a tenth, so the best of many is taken. Longer runs get fewer tries.
 TRIES = 7
 
 

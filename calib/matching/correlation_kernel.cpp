@@ -4,6 +4,8 @@
 #include <cmath>
 #include <vector>
 
+#include "core/simd/row_loop.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "calib/matching/correlation_kernel.cpp"
 #include <hwy/foreach_target.h>
@@ -98,7 +100,7 @@ struct SearchWindow {
 HWY_INLINE SearchWindow window_around(const cv::Mat1w& image, const cv::Rect& places) {
   const Places d;
   const auto lanes = static_cast<int>(hn::Lanes(d));
-  const int stride = (places.width + 2 * kTemplateRadius + lanes - 1) / lanes * lanes;
+  const int stride = round_up_to_multiple(places.width + 2 * kTemplateRadius, lanes);
   const int rows = places.height + 2 * kTemplateRadius;
   const auto size = static_cast<std::size_t>(stride) * rows;
   thread_local std::vector<float> storage;
@@ -175,8 +177,7 @@ HWY_INLINE PlaceVec window_length(const SearchWindow& window, int at) {
 Correlation correlate(const SearchTemplate& patch, const cv::Mat1w& image, const cv::Rect& places) {
   const Places d;
   const auto lanes = static_cast<int>(hn::Lanes(d));
-  const cv::Size padded((places.width + lanes - 1) / lanes * lanes,
-                        (places.height + kRowsAtOnce - 1) / kRowsAtOnce * kRowsAtOnce);
+  const cv::Size padded(round_up_to_multiple(places.width, lanes), round_up_to_multiple(places.height, kRowsAtOnce));
   const SearchWindow window = window_around(image, {places.tl(), padded});
   Correlation best;
   for (int top = 0; top < places.height; top += kRowsAtOnce) {

@@ -16,7 +16,6 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace shadowline::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
 // The pixels that a cubic reaches along each axis. They start one before the place.
 constexpr int kCubicTaps = 4;

@@ -6,6 +6,8 @@
 #include <cstdlib>
 #include <vector>
 
+#include "core/simd/row_loop.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "stereo/refine/refine_kernels.cpp"
 #include <hwy/foreach_target.h>
@@ -180,8 +182,7 @@ void means_of(const float* disparity, const float* const* planes, std::ptrdiff_t
               const Window& window, float* const* means, float* weight) {
   // Each row of column sums has zeros at both ends, as far as the window reaches.
   // In whole vectors, so that the rows are aligned.
-  const std::ptrdiff_t reach =
-      (std::ptrdiff_t{window.radius_x} * window.step_x + kRefineLanes - 1) / kRefineLanes * kRefineLanes;
+  const std::ptrdiff_t reach = round_up_to_multiple(window.radius_x * window.step_x, kRefineLanes);
   const std::ptrdiff_t length = count + 2 * reach;
   // Scratch that saves an allocation for each row. No value in it outlives the call.
   thread_local std::vector<float> storage;
