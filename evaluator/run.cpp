@@ -18,6 +18,9 @@ namespace {
 constexpr double kDriveEfficiency = 0.4;
 // A rover that makes less than a twentieth of its way has stalled. A running mean would never quite reach 1.
 constexpr double kStalledSlip = 0.95;
+// In wheel radii of rim travel. Against a wall a rover rocks to and fro by a step, so that no single step shows the
+// stall. Over this stretch, a twentieth of the way is two steps.
+constexpr double kRadiiToShowStall = 4;
 // In metres. Keeps the position index finite under rules without any uncertainty or tolerance.
 constexpr double kLeastPositionTolerance = 1e-3;
 // In track points: one that falls exactly on a step is not put off by rounding.
@@ -64,6 +67,12 @@ class ChainDrive {
   }
 
  private:
+  // The part of the drive over which progress is measured.
+  struct Stretch {
+    Pose2 start;
+    double rim_travel = 0;
+  };
+
   void drive_command(const DriveCommand& wanted, const DriveCommand& given, const std::vector<WheelStrain>& usual) {
     const Vec2 whole_travel = rim_travel(rover_, given.delta_position, given.delta_heading);
     const double steps = Vehicle::count_steps(rover_, whole_travel);
@@ -73,6 +82,8 @@ class ChainDrive {
                                    rules_.tolerance_per_metre * std::abs(wanted.delta_position);
     aimed_at_ = aimed_at_.advanced(wanted.delta_position, wanted.delta_heading);
     turned_ += std::abs(wanted.delta_heading);
+    // The next command may lead back, so each has stretches of its own.
+    stretch_ = {.start = vehicle_.pose()};
     for (int step = 0; step < steps; ++step) {
       net_turn_ += wanted.delta_heading / steps;
       ideal_ = ideal_.advanced(wanted.delta_position / steps, wanted.delta_heading / steps);
@@ -85,6 +96,7 @@ class ChainDrive {
       run_.time += seconds;
       run_.energy += report.work / kDriveEfficiency + rover_.idle_power * seconds;
       observe(report, usual[steps_done_]);
+      observe_progress(travel.lpNorm<Eigen::Infinity>());
       ++steps_done_;
       add_track_points(static_cast<double>(steps_done_) / total_steps_);
     }
@@ -143,6 +155,20 @@ class ChainDrive {
     record(kSlipAngleIndex, &WheelStrain::slip_angle, /*unit=*/1, /*full=*/kPi / 2);
     record(kSinkageIndex, &WheelStrain::sinkage, /*unit=*/rover_.wheel_radius, /*full=*/1);
     if (vehicle_.mishap() == Mishap::kSlid) record_index(kSlipIndex, 1);
+  }
+
+  void observe_progress(double rim_travel) {
+    stretch_.rim_travel += rim_travel;
+    if (stretch_.rim_travel < kRadiiToShowStall * rover_.wheel_radius) return;
+    const Pose2& pose = vehicle_.pose();
+    const double progress = (pose.position - stretch_.start.position).norm() +
+                            rover_.hub_reach() * std::abs(pose.heading - stretch_.start.heading);
+    // After a mishap the rover stands anyway.
+    if (vehicle_.mishap() == Mishap::kNone && progress < (1 - kStalledSlip) * stretch_.rim_travel) {
+      run_.stalled = 1;
+      record_index(kSlipIndex, 1);
+    }
+    stretch_ = {.start = pose};
   }
 
   void observe_stance() {
@@ -234,6 +260,7 @@ class ChainDrive {
   // Their sum with signs, up to this step.
   double net_turn_ = 0;
   WheelStrain strain_;
+  Stretch stretch_;
   bool on_unknown_ground_ = false;
   double risk_since_track_point_ = 0;
   double total_steps_ = 0;
