@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Shadowline VERSION 0.1.0 LANGUAGES C CXX)
 
 option(SHADOWLINE_WERROR "Treat compiler warnings as errors" OFF)
+option(SHADOWLINE_PYTHON "Build the Python package" ON)
 option(SHADOWLINE_TESTS "Build the tests and benchmarks" ON)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -41,6 +42,9 @@ target_compile_definitions(shadowline_pipeline PRIVATE SHADOWLINE_VERSION="${PRO
                            SHADOWLINE_BINDIR="${CMAKE_INSTALL_BINDIR}")
 include(cmake/programs.cmake)
 include(cmake/web.cmake)
+if(SHADOWLINE_PYTHON AND NOT CMAKE_CROSSCOMPILING)
+  include(cmake/python.cmake)
+endif()
 include(cmake/install.cmake)
 if(SHADOWLINE_TESTS)
   enable_testing()

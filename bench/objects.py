@@ -92,3 +92,13 @@ def loop_objects() -> None:
         search = timed("find", WORK / "loop", "--objects", loop / "objects.yaml", "-o", WORK / "found.json")
         score = tool("score-traverse", loop, WORK / "loop", WORK / "found.json")
         show(name, search | {key: value for key, value in score.items() if key.startswith("object")})
+
+
+def mars_objects() -> None:
+    """Real scenes in colour, which have none of the objects."""
+    for folder in sorted((SHARED / "data/mars").iterdir()):
+        timed("run", folder, "-o", fresh("mars"), "--until", "stereo")
+        timed("find", WORK / "mars", "--objects", SHARED / "data/traverses/loop/objects.yaml",
+              "-o", WORK / "found.json")
+        statuses = [one["status"] for one in objects_in(WORK / "found.json").values()]
+        show(folder.name, {status: statuses.count(status) for status in ("found", "seen_from_afar", "not_found")})

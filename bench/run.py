@@ -8,13 +8,13 @@ import numpy as np
 from measure import (ROOT, SHADOWLINE, SHARED, WORK, Figures, counters, fresh, output_of, show, stage_seconds, timed,
                      tool)
 from missions import missions
-from objects import finding, loop_objects
+from objects import finding, loop_objects, mars_objects
 from page import page
 from plots import plot_range, plot_slip
 from reaching import reaching
 from rocks import listed_steps
 from skimage.graph import route_through_array
-from speed import large_dem, speed
+from speed import large_dem, python, speed
 from traverses import covariances, long_traverse, traverses
 
 RADII = {"lander": 10, "mast": 10, "polar": 8}
@@ -160,7 +160,8 @@ def scale() -> None:
 
 
 def main() -> None:
-    on_shared_data = [sites, worn, lenses, speed, middlebury, eth3d, mars, grids, traverses, loop_objects, reaching]
+    on_shared_data = [sites, worn, lenses, speed, python, middlebury, eth3d, mars, grids, traverses, loop_objects,
+                      mars_objects, reaching]
     simulated_alone = [planning, evaluator, navigation, scale, large_dem, covariances, long_traverse, finding, missions,
                        page]
     benchmarks = {one.__name__: one for one in on_shared_data + simulated_alone}

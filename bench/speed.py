@@ -1,4 +1,5 @@
 """Whole processes against their peers, each the best of several tries in turn."""
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -79,6 +80,20 @@ def speed() -> None:
         compare(f"{name}, every product, against {FIRST_RELEASE}", 3, ours, partial(map_site, first_release(), name))
         stage_shares(name)
         plan_overhead(name)
+
+
+def python() -> None:
+    """Both include starting their process."""
+    script = ("import sys, shadowline; "
+              "shadowline.run(sys.argv[1], sys.argv[2], cell=0.02, radius=10, rover=sys.argv[3]).dem.height")
+
+    def from_python(name: str) -> float:
+        return seconds_of("env", f"PYTHONPATH={ROOT / 'build/python'}", sys.executable, "-c", script,
+                          SHARED / "data/sites" / name, fresh(name), SHARED / "rovers/surveyor.yaml")
+
+    for name in ("lander", "mast"):
+        compare(f"{name}, every product, against the command", 3, partial(from_python, name),
+                partial(map_site, SHADOWLINE, name))
 
 
 def write_rough_dem(file: Path, side: int) -> None:

@@ -56,9 +56,9 @@ def lint() -> bool:
              ("node_modules/.bin/biome", "check"),
              ("node_modules/.bin/tsc",),
              ("shellcheck", "dev", ".ci/run", *sources(".sh")),
-             (sys.executable, "-m", "flake8", *sources(".py")),
+             (sys.executable, "-m", "flake8", *sources(".py", ".pyi")),
              (sys.executable, "-m", "mypy", "--strict", "--ignore-missing-imports", f"--cache-dir={BUILD / 'mypy'}",
-              *sources(".py"))]
+              *(file for file in sources(".py", ".pyi") if not Path(file).is_relative_to(ROOT / "tests")))]
     units = json.loads((BUILD / "compile_commands.json").read_text())
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         results = [*pool.map(lambda command: passes(*command), tools), *pool.map(tidy, units)]

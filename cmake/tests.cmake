@@ -22,7 +22,18 @@ target_link_libraries(shadowline_tests PRIVATE GTest::gtest_main GTest::gmock ra
 add_dependencies(shadowline_tests shadowline_programs)
 gtest_discover_tests(shadowline_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 900)
 add_test(NAME Install.RunsElsewhereAndServesAnotherProject
-         COMMAND ${PROJECT_SOURCE_DIR}/tests/install/install_test.sh ${PROJECT_BINARY_DIR} "${CMAKE_CXX_FLAGS}")
+         COMMAND ${PROJECT_SOURCE_DIR}/tests/install/install_test.sh ${PROJECT_BINARY_DIR} "${CMAKE_CXX_FLAGS}"
+                 "${Python_EXECUTABLE}")
+
+if(TARGET shadowline_python)
+  # One test for each file, so that they run side by side.
+  file(GLOB python_tests CONFIGURE_DEPENDS tests/python/test_*.py tests/docs/test_*.py)
+  foreach(file ${python_tests})
+    get_filename_component(name ${file} NAME_WE)
+    add_test(NAME Python.${name} COMMAND Python::Interpreter -m pytest -q -rs -p no:cacheprovider ${file})
+    set_tests_properties(Python.${name} PROPERTIES TIMEOUT 900 ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+  endforeach()
+endif()
 
 # Under emulation only these are run, so only they are built.
 if(CMAKE_CROSSCOMPILING)

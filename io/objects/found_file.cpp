@@ -79,7 +79,10 @@ FoundObjects read_found_objects(const fs::path& path) {
   if (const std::string extension = path.extension().string(); extension == ".yaml" || extension == ".yml") {
     throw InputError("{}: give the JSON file that `shadowline find` wrote, not the objects to look for", path.string());
   }
-  const Json json = read_json(path);
+  return found_objects_from_json(read_json(path), path);
+}
+
+FoundObjects found_objects_from_json(const Json& json, const fs::path& path) {
   if (!json.contains("objects")) {
     throw InputError("{}: it has no objects; give the file that `shadowline find` wrote", path.string());
   }

@@ -16,5 +16,7 @@ struct FoundObjects {
   std::string cameras;
 };
 FoundObjects read_found_objects(const fs::path& path);
+// The same for that file's content. Messages name `path` as its source.
+FoundObjects found_objects_from_json(const Json& json, const fs::path& path);
 
 }  // namespace shadowline

@@ -3,7 +3,8 @@
 #include "pipeline/api/option.h"
 
 // The calls behind `find` and `reach`. Like those of tools.h they are not installed, and throw `api::Error`. Each
-// returns what it writes to its output, whose keys docs/objects.md and docs/arm.md list.
+// returns the content of its output file, whose keys docs/objects.md and docs/arm.md list. With an empty `output`, no
+// file is written.
 namespace shadowline {
 
 struct FindRequest {
@@ -22,7 +23,7 @@ struct ToolPlace {
   std::optional<double> z;
 };
 
-struct ReachRequest {
+struct ReachRequest {  // NOLINT(bugprone-exception-escape): a null json's constructor cannot throw
   api::Path directory;
   // A URDF file or a preset's name; empty for the rover's own.
   std::string arm;
@@ -38,6 +39,8 @@ struct ReachRequest {
   std::string replay;
   std::string grasp;
   api::Path found;
+  // Instead of the file `found`, what `find_on_map` returned.
+  nlohmann::json findings;
   std::string holding;
   api::Path reachable;
   std::optional<std::uint64_t> seed;

@@ -12,13 +12,17 @@ Option output_option(std::string help, api::Path& field) {
   return required(path_option("-o,--output", std::move(help), field));
 }
 
-Option work_directory_option(api::Path& field) { return required(path_option("DIR", "A work directory", field)); }
+Option work_directory_option(api::Path& field) {
+  return required(path_option("DIR", "A work directory, as made by `shadowline run`", field));
+}
 
-Option dem_option(api::Path& field) { return path_option("--dem", "A DEM that GDAL reads, instead of DIR", field); }
+Option dem_option(api::Path& field) {
+  return path_option("--dem", "Instead of DIR, start from this DEM file, such as a GeoTIFF", field);
+}
 
 Option strict_option(bool& field) {
   return flag_option("--strict",
-                     "Fail on a skipped view, a left-over or missing file, a zone off the map, or implausible ground",
+                     "Treat serious warnings as errors, such as a skipped pair, a missing file or implausible ground",
                      field);
 }
 
@@ -29,7 +33,8 @@ Option nodes_option(api::Path& field) {
 Option seed_option(std::optional<std::uint64_t>& field) {
   // Up to here a double holds every whole number, so any JSON reader gets the seed back.
   constexpr double kLargestSeed = 9e15;
-  return number_option("--seed", "The same seed gives the same result (default 1)", field, 0, kLargestSeed);
+  return number_option("--seed", "The random seed; the same seed gives the same result (default 1)", field, 0,
+                       kLargestSeed);
 }
 
 Option soil_option(std::string& field) {
@@ -37,7 +42,8 @@ Option soil_option(std::string& field) {
 }
 
 Option matcher_option(std::optional<api::Matcher>& field) {
-  return choice_option("--matcher", "How pixels are matched (default semi-global)", field, {"semi-global", "scanline"});
+  return choice_option("--matcher", "The stereo matching method (default semi-global)", field,
+                       {"semi-global", "scanline"});
 }
 
 Option threads_option(api::Context& context) {

@@ -6,6 +6,7 @@ namespace shadowline {
 
 // Each list is declared beside the code that uses its request, in pipeline/tasks/, and a stage's in pipeline/stages/.
 Options run_options(api::RunRequest& request);
+Options update_options(api::UpdateRequest& request);
 Options match_options(api::MatchRequest& request);
 Options plan_options(api::PlanRequest& request);
 Options evaluate_options(api::EvaluateRequest& request);

@@ -47,11 +47,12 @@ std::vector<ProductChange> compare_directories(const api::Path& before, const ap
                                                const api::Context& context);
 
 struct SimulateRequest {
-  // Empty for the demo's.
-  api::Path scene;
+  // A file or a preset's name; empty for the demo's.
+  std::string scene;
   api::Path output;
   std::optional<std::uint64_t> seed;
 };
+Options simulate_options(SimulateRequest& request);
 // Renders a site into a folder: site.yaml, views.csv, images/ and truth/. A folder that holds the same site is left
 // as it is, and one that holds another's files is refused.
 void simulate_site(const SimulateRequest& request, const api::Context& context);
@@ -73,6 +74,8 @@ void serve_report(const api::Path& directory, int port, const std::function<void
 
 // A reader sees the old file or the whole new one.
 void write_text_file(const api::Path& file, const std::string& text);
+// The program `shadowline` that belongs to this library.
+api::Path program_file();
 std::string version();
 // The `format` of the JSON files and of JSON that is printed.
 int file_format();

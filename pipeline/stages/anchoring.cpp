@@ -23,8 +23,8 @@ void report_control(const WorkDirectory& work, const MapAnchor& anchor, StageRep
   constexpr double kLargestTurnError = radians(3);
   const auto& [name, residual] =
       *std::ranges::max_element(anchor.residuals, {}, [](const auto& point) { return point.second.norm(); });
-  report.line += fmt::format("; {} control points fit within {:.3f} m, and turn it by {:.2f}°", anchor.residuals.size(),
-                             residual.norm(), degrees(anchor.turn));
+  report.line += fmt::format("; {} control points fit within {:.3f} m, and rotate the map by {:.2f}°",
+                             anchor.residuals.size(), residual.norm(), degrees(anchor.turn));
   const std::string file = work.settings().control.string();
   if (residual.norm() > kLargestResidual) {
     report.add_fault(
@@ -46,11 +46,13 @@ void report_control(const WorkDirectory& work, const MapAnchor& anchor, StageRep
 
 Options anchor_options(api::Settings& settings) {
   return {text_option("--crs",
-                      "Put the map on its planet: the coordinate system of --origin or --control, such as EPSG:32612",
+                      "Georeference the map in this coordinate system, such as EPSG:32612; needs --origin or --control",
                       settings.crs),
-          text_option("--origin", "Where the map's origin is in --crs, as X,Y or X,Y,Z; its y axis is true north",
+          text_option("--origin",
+                      "Where the map's origin is in --crs, as X,Y or X,Y,Z; the map's y axis is taken as true north",
                       settings.origin),
-          path_option("--control", "Instead of --origin, a CSV file of points with map_x, map_y, and x, y in --crs",
+          path_option("--control",
+                      "Instead of --origin, a CSV file of control points: map_x and map_y, and x and y in --crs",
                       settings.control)};
 }
 

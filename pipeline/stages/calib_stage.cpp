@@ -11,9 +11,12 @@ namespace shadowline {
 namespace {
 
 Options calib_options(api::Settings& settings) {
-  return {path_option("--calibration", "Use this calibration.json instead of calibrating", settings.calibration),
-          flag_option("--no-calibrate", "Use the cameras as drawn or labelled", settings.no_calibrate),
-          flag_option("--refine-lenses", "Trust the stated lenses less, as for figures from a data sheet",
+  return {path_option("--calibration", "Take the cameras from this calibration.json instead of calibrating them",
+                      settings.calibration),
+          flag_option("--no-calibrate", "Use the cameras exactly as the site file or the labels state them",
+                      settings.no_calibrate),
+          flag_option("--refine-lenses",
+                      "Let calibration change the lenses further; use it if their figures are from a data sheet",
                       settings.refine_lenses)};
 }
 
@@ -59,7 +62,8 @@ Json calib_inputs(const WorkDirectory& work) {
 
 void list_parameters(const Calibration& calibration) {
   if (!calibration.head) return;
-  inform("  {:<24}{:>12}{:>12}", "against the drawing", "change", "sigma");
+  inform("Calibration changed these parameters from the values in the site file:");
+  inform("  {:<24}{:>12}{:>12}", "parameter", "change", "sigma");
   for (const CalibratedParameter& parameter : calibration.parameters) {
     // A single pair would list some thirty parts that stay as drawn. The warning names them.
     if (!parameter.determined) continue;
@@ -110,11 +114,11 @@ Calibration calibrate_from_file(const WorkDirectory& work, const fs::path& file)
 }
 
 std::string residuals_line(const Calibration& calibration) {
-  std::string line = fmt::format("between the eyes {:.2f} px off, now {:.2f}", calibration.epipolar_before,
-                                 calibration.epipolar_after);
+  std::string line = fmt::format("median epipolar error {:.2f} px before calibration and {:.2f} px after",
+                                 calibration.epipolar_before, calibration.epipolar_after);
   if (calibration.reprojection_before > 0) {
-    line += fmt::format("; between views {:.2f} px, now {:.2f}", calibration.reprojection_before,
-                        calibration.reprojection_after);
+    line += fmt::format("; median reprojection error between views {:.2f} px before and {:.2f} px after",
+                        calibration.reprojection_before, calibration.reprojection_after);
   }
   return line;
 }
@@ -132,10 +136,11 @@ StageReport run_calib(const WorkDirectory& work) {
     report.line = residuals_line(calibration);
   } else if (settings.calibration.empty()) {
     calibration = calibrate_each_head(work, stated_calibration);
-    report.line = fmt::format("the cameras as {}", is_of_mission_images(work.stops()[0]) ? "labelled" : "drawn");
+    report.line = fmt::format("not calibrated: the cameras are taken from {}",
+                              is_of_mission_images(work.stops()[0]) ? "the labels" : "the site file");
   } else {
     calibration = calibrate_from_file(work, to_path(settings.calibration));
-    report.line = "the cameras from " + settings.calibration.filename().string();
+    report.line = "the cameras are taken from " + settings.calibration.filename().string();
   }
   store_calibration(work, calibration);
   report.warnings = calibration.warnings;
@@ -151,18 +156,19 @@ StageReport run_calib(const WorkDirectory& work) {
 }  // namespace
 
 const Stage& calib_stage() {
-  static const Stage kStage = {.about = {.name = "calib",
-                                         .summary = "Calibrate the cameras from the terrain",
-                                         .example = "shadowline calib out --refine-lenses",
-                                         .options = calib_options},
-                               .version = 4,
-                               .source = StageSource::kImages,
-                               .options_exclude_each_other = true,
-                               .products = {kCalibrationFile},
-                               .check_settings = check_calib_settings,
-                               .inputs = calib_inputs,
-                               .can_be_redone = can_calibrate_again,
-                               .run = run_calib};
+  static const Stage kStage = {
+      .about = {.name = "calib",
+                .summary = "Calibrate the cameras from their images of the terrain, with no target",
+                .example = "shadowline calib out --refine-lenses",
+                .options = calib_options},
+      .version = 4,
+      .source = StageSource::kImages,
+      .options_exclude_each_other = true,
+      .products = {kCalibrationFile},
+      .check_settings = check_calib_settings,
+      .inputs = calib_inputs,
+      .can_be_redone = can_calibrate_again,
+      .run = run_calib};
   return kStage;
 }
 

@@ -37,13 +37,17 @@ Options costmap_options(api::Settings& settings) {
   return {
       text_option("--rover", "A rover file, or idefix (the default), nanokhod, artemis, perseverance, curiosity or mer",
                   settings.rover),
-      weights_option("--weights", "What each term adds to the cost of a metre at the rover's limit", settings.weights,
-                     terms),
-      paths_option("--zones", "The operator's zones, as GeoJSON or a raster, or none; may be repeated", settings.zones),
-      paths_option("--soil", "Soil classes, as GeoJSON or a raster, or none; may be repeated", settings.soil),
-      number_option("--safe-radius", "Take ground that is out of view within this many metres of the vehicle as safe",
+      weights_option("--weights", "The weight of each term in the cost of driving a metre, such as slope=8",
+                     settings.weights, terms),
+      paths_option("--zones",
+                   "A GeoJSON or raster file of keep-out and caution zones; may be repeated, and none removes them",
+                   settings.zones),
+      paths_option("--soil", "A GeoJSON or raster file of soil classes; may be repeated, and none removes them",
+                   settings.soil),
+      number_option("--safe-radius",
+                    "Assume that ground outside the images is safe within this many metres of the vehicle",
                     settings.safe_radius, 0, 50),
-      choice_option("--ros-mode", "The mode of planner/map.yaml (default trinary)", settings.ros_mode,
+      choice_option("--ros-mode", "The mode of the Nav2 map, planner/map.yaml (default trinary)", settings.ros_mode,
                     {"trinary", "scale", "raw"})};
 }
 
@@ -147,8 +151,10 @@ StageReport run_costmap(const WorkDirectory& work) {
                     {"uncertain_area", areas.uncertain},
                     {"safe_radius", options.blind_patch.radius},
                     {"warnings", Json::array()}};
-  report.line = fmt::format("for {}: {:.1f} m² green, {:.1f} orange, {:.1f} red; {} rocks", rover.name, areas.green,
-                            areas.orange, areas.red, areas.rocks);
+  report.line = fmt::format(
+      "for the rover {}, {:.1f} m² is safe (green), {:.1f} m² needs care (orange) and {:.1f} m² is forbidden (red); {} "
+      "rocks listed",
+      rover.name, areas.green, areas.orange, areas.red, areas.rocks);
   // Less would be printed as 0.0.
   constexpr double kSmallestShownArea = 0.05;
   if (areas.taken_as_safe >= kSmallestShownArea) {
@@ -156,10 +162,10 @@ StageReport run_costmap(const WorkDirectory& work) {
   }
   if (ground.overhang_area > 0) report.figures["overhang_area"] = ground.overhang_area;
   if (ground.overhang_area >= kSmallestShownArea) {
-    report.line += fmt::format("; {:.1f} m² lies under overhangs that it fits beneath", ground.overhang_area);
+    report.line += fmt::format("; {:.1f} m² lies under overhangs that the rover fits beneath", ground.overhang_area);
   }
   if (areas.uncertain >= kSmallestShownArea) {
-    report.line += fmt::format("; {:.1f} m² is too uncertain to be green", areas.uncertain);
+    report.line += fmt::format("; the heights of {:.1f} m² are too uncertain for green", areas.uncertain);
   }
   if (const std::string preset = work.is_from_dem() ? "" : fitting_preset(work.stops().back());
       !preset.empty() && work.settings().rover.empty()) {
@@ -203,7 +209,7 @@ void warn_of_coarse_cells(const Grid& grid, const Rover& rover) {
 const Stage& costmap_stage() {
   static const Stage kStage = {
       .about = {.name = "costmap",
-                .summary = "Make a rover's travel-cost maps, from a work directory or from anyone's DEM",
+                .summary = "Map where a rover can drive and at what cost, from a work directory or a DEM file",
                 .example = "shadowline costmap --dem crater.tif -o out --rover artemis",
                 .options = costmap_options,
                 .starts_from_dem = true},

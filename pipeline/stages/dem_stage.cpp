@@ -16,11 +16,11 @@ constexpr const char* kFilledDemFile = "dem/dem_filled.tif";
 
 Options dem_options(api::Settings& settings) {
   const Options of_grid = {
-      number_option("--cell", "The DEM's cell in metres (default: what the cameras resolve)", settings.cell, 1e-4,
-                    1000),
-      number_option("--radius", "How far the DEM reaches each way, in metres (default: as far as is useful)",
+      number_option("--cell", "The DEM's cell size in metres (default: chosen from the cameras' resolution)",
+                    settings.cell, 1e-4, 1000),
+      number_option("--radius", "Half the side of the square DEM, in metres (default: chosen from the cameras' range)",
                     settings.radius, 0.01, 1e5),
-      flag_option("--fill-holes", "Also write dem_filled.tif, with guesses where nothing was measured",
+      flag_option("--fill-holes", "Also write dem_filled.tif, in which the gaps are interpolated",
                   settings.fill_holes)};
   return joined({of_grid, anchor_options(settings)});
 }
@@ -123,15 +123,14 @@ void report_figures(const DemFigures& figures, StageReport& report) {
   report.figures.update({{"measured_area", figures.areas[kCellMeasured]},
                          {"occluded_area", figures.areas[kCellOccluded]},
                          {"unmatched_area", figures.areas[kCellUnmatched]}});
-  report.line = fmt::format("{} × {} cells of {:.4g} m, {:.1f} m² measured", grid.size.width, grid.size.height,
+  report.line = fmt::format("{} × {} cells of {:.4g} m, with heights for {:.1f} m²", grid.size.width, grid.size.height,
                             grid.finest(), figures.areas[kCellMeasured]);
   if (figures.sigma == 0) return;
   report.figures.update({{"median_sigma", figures.sigma},
                          {"shape_sigma", figures.shape_sigma},
                          {"placing_sigma", figures.placing_sigma}});
-  report.line +=
-      fmt::format("; the shape is typically good to {:.1f} mm, and its placing (height and tilt) to {:.1f} mm",
-                  1000 * figures.shape_sigma, 1000 * figures.placing_sigma);
+  report.line += fmt::format("; typical height sigma {:.1f} mm from stereo and {:.1f} mm from camera pose",
+                             1000 * figures.shape_sigma, 1000 * figures.placing_sigma);
   if (figures.sigma > kUselessSigma) {
     report.warnings.push_back(fmt::format(
         "the heights are uncertain by {:.1f} m: check the calibration, or use a smaller --radius", figures.sigma));
@@ -177,17 +176,18 @@ std::vector<std::string> dem_stage_products() {
 }  // namespace
 
 const Stage& dem_stage() {
-  static const Stage kStage = {.about = {.name = "dem",
-                                         .summary = "Build the DEM, its uncertainty and its texture",
-                                         .example = "shadowline dem out --cell 0.01 --radius 6",
-                                         .options = dem_options},
-                               .version = 4,
-                               .needs = {&calib_stage(), &stereo_stage(), &poses_stage()},
-                               .products = dem_stage_products(),
-                               .check_settings = check_dem_settings,
-                               .inputs = dem_inputs,
-                               .can_be_redone = has_source_of_dem,
-                               .run = run_dem};
+  static const Stage kStage = {
+      .about = {.name = "dem",
+                .summary = "Build the digital elevation model (DEM), its uncertainty and its orthophoto",
+                .example = "shadowline dem out --cell 0.01 --radius 6",
+                .options = dem_options},
+      .version = 4,
+      .needs = {&calib_stage(), &stereo_stage(), &poses_stage()},
+      .products = dem_stage_products(),
+      .check_settings = check_dem_settings,
+      .inputs = dem_inputs,
+      .can_be_redone = has_source_of_dem,
+      .run = run_dem};
   return kStage;
 }
 

@@ -11,9 +11,11 @@ namespace {
 constexpr const char* kMeshSystemFile = "mesh/terrain.prj";
 
 Options mesh_options(api::Settings& settings) {
-  return {number_option("--max-error", "How far the mesh may be from a measured cell, in metres (default 0.01)",
+  return {number_option("--max-error",
+                        "The largest height difference between the mesh and the DEM, in metres (default 0.01)",
                         settings.max_error, 0, 1e4),
-          number_option("--max-triangles", "The mesh's budget (default 1000000)", settings.max_triangles, 100, 5e7)};
+          number_option("--max-triangles", "The most triangles that the mesh may have (default 1000000)",
+                        settings.max_triangles, 100, 5e7)};
 }
 
 StageReport run_mesh(const WorkDirectory& work) {

@@ -72,7 +72,8 @@ StageReport run_panorama(const WorkDirectory& work) {
   if (anchor || work.is_traverse()) {
     write_las(work / kLasFile, cloud, anchor ? anchor->wkt : "", anchor ? anchor->origin.z() : 0);
   }
-  const std::string mosaic = size.empty() ? "" : fmt::format("{} × {} pixels, and ", size.width, size.height);
+  const std::string mosaic =
+      size.empty() ? "" : fmt::format("a mosaic of {} × {} pixels, and ", size.width, size.height);
   return {.line = fmt::format("{}a cloud of {} points", mosaic, cloud.size())};
 }
 

@@ -133,10 +133,11 @@ StageReport run_poses(const WorkDirectory& work) {
   question_tied_stops(placing, report);
   question_priors(placing, report);
   const auto used = std::ranges::count(placing.links, true, &StopLink::is_used);
-  report.line = fmt::format("{} of {} stops tied by {} links, the least certain to {:.1f} mm", tied,
-                            placing.stops.size(), used, 1000 * largest_sigma);
+  report.line = fmt::format(
+      "{} of {} stops are tied to the first one, by {} links between stops; the largest position sigma is {:.1f} mm",
+      tied, placing.stops.size(), used, 1000 * largest_sigma);
   if (const auto dropped = std::ssize(placing.links) - used; dropped > 0) {
-    report.line += fmt::format("; {} more contradict them and are left out", dropped);
+    report.line += fmt::format("; {} more links contradict the others and are left out", dropped);
   }
   return report;
 }
@@ -144,15 +145,16 @@ StageReport run_poses(const WorkDirectory& work) {
 }  // namespace
 
 const Stage& poses_stage() {
-  static const Stage kStage = {.about = {.name = "poses",
-                                         .summary = "Place the stops of a traverse against each other",
-                                         .example = "shadowline poses out"},
-                               .needs = {&calib_stage(), &stereo_stage()},
-                               .source = StageSource::kTraverse,
-                               .products = {kPosesFile, kPlacedCamerasFile},
-                               .inputs = poses_inputs,
-                               .can_be_redone = [](const WorkDirectory& work) { return work.has_frames(); },
-                               .run = run_poses};
+  static const Stage kStage = {
+      .about = {.name = "poses",
+                .summary = "Register the stops of a traverse to each other, and solve their poses",
+                .example = "shadowline poses out"},
+      .needs = {&calib_stage(), &stereo_stage()},
+      .source = StageSource::kTraverse,
+      .products = {kPosesFile, kPlacedCamerasFile},
+      .inputs = poses_inputs,
+      .can_be_redone = [](const WorkDirectory& work) { return work.has_frames(); },
+      .run = run_poses};
   return kStage;
 }
 

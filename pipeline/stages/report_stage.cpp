@@ -109,7 +109,7 @@ StageReport run_report(const WorkDirectory& work) {
   for (std::size_t i = 0; i < parts.size(); ++i) data[parts[i].first] = std::move(made[i]);
   write_bytes(work / "report/data.js", data_script(data));
   for (const char* file : kWebFiles) write_bytes(work / "report" / file, read_bytes(data_folder() / "web" / file));
-  return {.line = "report/index.html"};
+  return {.line = "open report/index.html in a browser"};
 }
 
 Json report_inputs(const WorkDirectory& work) {
@@ -140,14 +140,15 @@ std::vector<std::string> report_products() {
 }  // namespace
 
 const Stage& report_stage() {
-  static const Stage kStage = {.about = {.name = "report",
-                                         .summary = "Make the report, with the latest plans and other results",
-                                         .example = "shadowline report out"},
-                               .needs = {&calib_stage(), &stereo_stage(), &poses_stage(), &dem_stage(),
-                                         &costmap_stage(), &mesh_stage(), &panorama_stage()},
-                               .products = report_products(),
-                               .inputs = report_inputs,
-                               .run = run_report};
+  static const Stage kStage = {
+      .about = {.name = "report",
+                .summary = "Write the HTML report, including the latest plans and other results",
+                .example = "shadowline report out"},
+      .needs = {&calib_stage(), &stereo_stage(), &poses_stage(), &dem_stage(), &costmap_stage(), &mesh_stage(),
+                &panorama_stage()},
+      .products = report_products(),
+      .inputs = report_inputs,
+      .run = run_report};
   return kStage;
 }
 

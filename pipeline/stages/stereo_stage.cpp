@@ -124,8 +124,8 @@ StageReport run_stereo(const WorkDirectory& work) {
   }
   report.figures = {{"digest", views_digest(jobs)}, {"views", views}, {"pixels", totals}, {"skipped", Json::object()}};
   const std::int64_t matched = totals["matched"];
-  report.line = fmt::format("{} of {} pairs, with {}% of the ground in their common field matched", views.size(),
-                            work.views().size(), 100 * matched / std::max<std::int64_t>(ground, 1));
+  report.line = fmt::format("{} of {} pairs used; {}% of the ground pixels in view of both cameras have a match",
+                            views.size(), work.views().size(), 100 * matched / std::max<std::int64_t>(ground, 1));
   report_sensor_flaws(gains, report);
   warn_of_wide_windows(jobs, report);
   if (views.empty()) {
@@ -184,7 +184,7 @@ Options stereo_options(api::Settings& settings) { return {matcher_option(setting
 const Stage& stereo_stage() {
   static const Stage kStage = {
       .about = {.name = "stereo",
-                .summary = "Match each pair",
+                .summary = "Rectify each stereo pair, and compute its disparity map",
                 .example = "shadowline stereo out --matcher scanline",
                 .options = stereo_options},
       .version = kStereoVersion,

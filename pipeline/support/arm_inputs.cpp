@@ -14,6 +14,8 @@
 namespace shadowline {
 namespace {
 
+bool has_findings(const ReachRequest& request) { return !request.found.empty() || !request.findings.is_null(); }
+
 void check_reach_flags(const ReachRequest& request) {
   const bool is_tool_goal = request.to || !request.grasp.empty();
   const std::array goals = {request.to.has_value(), !request.joints.empty(), !request.replay.empty(),
@@ -29,7 +31,7 @@ void check_reach_flags(const ReachRequest& request) {
   if (request.to && !request.holding.empty() && !request.to->z) {
     throw InputError("with --holding the tool cannot go down to the ground: give its height too, as --to X,Y,Z");
   }
-  if (request.found.empty() && !(request.grasp.empty() && request.holding.empty())) {
+  if (!has_findings(request) && !(request.grasp.empty() && request.holding.empty())) {
     throw InputError(
         "--grasp and --holding name an object in the file that `shadowline find` wrote: give that as --found");
   }
@@ -87,8 +89,9 @@ JointValues start_of_arm(const ReachRequest& request, const Arm& arm) {
 }
 
 void read_objects_at_hand(const ReachRequest& request, const WorkDirectory& work, ArmInputs& inputs) {
-  const std::string file = request.found.string();
-  const FoundObjects found = read_found_objects(to_path(request.found));
+  const bool in_memory = request.found.empty();
+  const std::string file = in_memory ? "the result of find" : request.found.string();
+  const FoundObjects found = in_memory ? found_objects_from_json(request.findings, file) : read_found_objects(file);
   if (!found.cameras.empty() && found.cameras != cameras_digest(work)) {
     throw InputError(
         "{}: it was made on another map, or before the images, their matching or the cameras changed; run `shadowline "
@@ -129,7 +132,7 @@ ArmInputs read_arm_inputs(const ReachRequest& request, const WorkDirectory& work
   if (!request.replay.empty()) {
     inputs.waypoints = taught_named(inputs.arm.trajectories, request.replay, "--replay", "trajectory");
   }
-  if (!request.found.empty()) read_objects_at_hand(request, work, inputs);
+  if (has_findings(request)) read_objects_at_hand(request, work, inputs);
   return inputs;
 }
 

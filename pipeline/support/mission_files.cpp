@@ -17,7 +17,7 @@
 namespace shadowline {
 
 Option operator_option(api::Path& field) {
-  return path_option("--operator", "What the operator sends meanwhile, and the link's delay and outages, as YAML",
+  return path_option("--operator", "A YAML file of the operator's commands, and the radio link's delay and outages",
                      field);
 }
 

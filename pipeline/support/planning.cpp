@@ -111,7 +111,9 @@ void remark_on(const PlanningMap& map, const Endpoint& start, const Plan& plan) 
   }
   const auto is_tight = [&](const Pose2& pose) { return !map.space().field.can_turn_at(pose.position); };
   if (std::ranges::any_of(plan.path, is_tight)) {
-    inform("the path has places with no room to turn, and little for error: evaluate or rehearse it");
+    inform(
+        "the path has narrow places, where the rover cannot turn to correct its course: check it with `evaluate` or "
+        "`drive`");
   }
   if (!plan.departure) return;
   warn(

@@ -4,6 +4,7 @@
 #include "core/limits.h"
 #include "dem/given_heights.h"
 #include "io/driving/rover_file.h"
+#include "io/maps/fillers.h"
 #include "pipeline/stages/costmap_stage.h"
 #include "pipeline/stages/products.h"
 #include "pipeline/stages/staleness.h"
@@ -53,6 +54,15 @@ void apply_state(const cv::Mat1b& state, Dem& dem) {
   dem.height.setTo(kNan, not_measured);
 }
 
+// An array that was read from a file has lost that file's no-data value.
+void drop_fillers(Dem& dem) {
+  for (const Filler& filler : remove_fillers(dem.height, 1, std::max(dem.grid.cell_x, dem.grid.cell_y))) {
+    warn("{} cells hold {:g}, which is no height, so they are taken as unknown; mark missing heights with NaN",
+         filler.cells, filler.value);
+  }
+  dem.state.setTo(kCellUnmatched, ~known_mask(dem.height));
+}
+
 // One huge value would drown the slopes of all the others in rounding.
 void refuse_fillers(const Dem& dem) {
   double lowest = 0;
@@ -77,6 +87,7 @@ Dem dem_from_api(const api::Dem& given) {
   if (!given.state.empty()) apply_state(further_layer("state", given.state, grid.size), dem);
   if (cv::countNonZero(dem.state == kCellMeasured) == 0) throw NoAnswer("the DEM has no heights");
   refuse_fillers(dem);
+  if (given.state.empty()) drop_fillers(dem);
   dem.sigma = sigma_layer("sigma", given.sigma, grid.size);
   dem.local_sigma = given.sigma_local.empty() ? dem.sigma : sigma_layer("sigma_local", given.sigma_local, grid.size);
   dem.ceiling = further_layer("ceiling", given.ceiling, grid.size);
@@ -114,6 +125,7 @@ api::Dem stored_dem(const WorkDirectory& work) {
   if (const std::vector<std::string> reasons = stage_staleness(work).at(&dem_stage()); !reasons.empty()) {
     warn("the DEM is stale ({}): renew it with `shadowline dem {}`", reasons[0], root);
   }
+  repeat_faults(work);
   const Dem dem = load_dem(work);
   const auto [height, remainder] = rounded_heights(dem.height, dem.grid);
   return {.grid = to_api(dem.grid),
@@ -146,6 +158,8 @@ api::CostMap api::read_cost_map(const Path& directory, const Context& context) {
 }
 
 api::Grid api::CostMap::grid() const { return to_api(data_->costs.grid); }
+double api::CostMap::metres_per_x() const { return data_->costs.grid.metres_per_unit().x(); }
+double api::CostMap::metres_per_y() const { return data_->costs.grid.metres_per_unit().y(); }
 api::Layer<float> api::CostMap::cost() const { return to_api(data_->costs.cost); }
 api::Layer<std::uint8_t> api::CostMap::zones() const { return to_api(data_->costs.zones); }
 api::Layer<std::uint8_t> api::CostMap::reasons() const { return to_api(data_->costs.hazards); }

@@ -252,17 +252,21 @@ Options drive_options(api::DriveRequest& request) {
       work_directory_option(request.directory),
       path_option("--plan", "A plan from `shadowline plan`", request.plan),
       path_option("--mission", "Instead of --plan, a mission file", request.mission),
-      output_option("The folder for the log, the tracks and the list to uplink", request.output),
+      output_option("The folder for the log, the tracks and the waypoints to uplink", request.output),
       seed_option(request.seed),
       soil_option(request.soil),
-      path_option("--faults", "Faults and obstacles that guidance is not told of", request.faults),
-      text_option("--cameras", "Whose cameras guide it (default: the lander's, if the directory is of a site file)",
+      path_option("--faults", "A YAML file of faults and unmapped obstacles to simulate", request.faults),
+      text_option("--cameras",
+                  "Whose cameras guide the drive (default: lander if the map was made from a site file, else rover)",
                   request.cameras, {"lander", "rover"}),
       operator_option(request.operator_script),
-      number_option("--on-track", "No correction within this many metres of the path (default: a fifth of --off-track)",
+      number_option("--on-track",
+                    "Do not correct the course within this many metres of the path (default: a fifth of --off-track)",
                     request.on_track, 0.002, 100),
-      number_option("--off-track", "Stop beyond this many metres from it (default: the room that the cost map leaves)",
-                    request.off_track, 0.01, 100)};
+      number_option(
+          "--off-track",
+          "Stop if the rover is this many metres off the path (default: the free room at its narrowest place)",
+          request.off_track, 0.01, 100)};
 }
 
 api::DriveResult api::drive(const DriveRequest& request, const Context& context) {

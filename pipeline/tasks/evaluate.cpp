@@ -191,15 +191,18 @@ api::EvaluateResult make_evaluation(const api::EvaluateRequest& request) {
 }  // namespace
 
 Options monte_carlo_options(api::EvaluateRequest& request) {
-  return {number_option("--runs", "Monte Carlo runs for each chain (default 200)", request.runs, 1, limits::kRuns),
+  return {number_option("--runs", "How often each chain of commands is simulated (default 200)", request.runs, 1,
+                        limits::kRuns),
           seed_option(request.seed), soil_option(request.soil),
-          path_option("--rules", "Movement rules and weights, laid over the defaults", request.rules),
-          choice_option("--surface", "What the rover drives on (default dem)", request.surface, {"dem", "mesh"})};
+          path_option("--rules", "A YAML file that overrides the default limits on commands and the risk's weights",
+                      request.rules),
+          choice_option("--surface", "The terrain model that the rover drives on (default dem)", request.surface,
+                        {"dem", "mesh"})};
 }
 
 Options evaluate_options(api::EvaluateRequest& request) {
   return joined(
-      {{required(source_option("DIR", "A work directory", request.map)),
+      {{required(source_option("DIR", "A work directory, as made by `shadowline run`", request.map)),
         required(paths_option("--commands", "A drive-command file or a plan; may be repeated", request.commands)),
         output_option("The folder for the results", request.output)},
        monte_carlo_options(request),
@@ -207,7 +210,8 @@ Options evaluate_options(api::EvaluateRequest& request) {
 }
 
 Option batch_option(std::optional<int>& field) {
-  return number_option("--batch", "Do only this batch of 100 runs, as one of several workers", field, 1, limits::kRuns);
+  return number_option("--batch", "Do only this batch of 100 runs; for the workers of --nodes and `shadowline jobs`",
+                       field, 1, limits::kRuns);
 }
 
 api::EvaluateResult api::evaluate(const EvaluateRequest& request, const Context& context) {

@@ -128,6 +128,7 @@ Json find_and_write(const FindRequest& request) {
     content["map"] = map_digest(work);
   }
   content["cameras"] = cameras_digest(work);
+  if (request.output.empty()) return content;
   write_json(to_path(request.output), content);
   store_result(work, "find", to_path(request.output), content);
   return content;
@@ -137,8 +138,8 @@ Json find_and_write(const FindRequest& request) {
 
 Options find_options(FindRequest& request) {
   return {work_directory_option(request.directory),
-          required(path_option("--objects", "The colours and shapes to look for, as YAML", request.objects)),
-          output_option("What was found, as JSON", request.output)};
+          required(path_option("--objects", "A YAML file of the objects' colours and shapes", request.objects)),
+          output_option("The JSON file to write the results to", request.output)};
 }
 
 Json find_on_map(const FindRequest& request, const api::Context& context) {

@@ -14,7 +14,8 @@ namespace shadowline {
 namespace {
 
 Option inclinometer_option(std::optional<api::Tilt>& field) {
-  Option option{"--inclinometer", Option::Kind::kText, "The rover's own reading: ROLL,PITCH"};
+  Option option{"--inclinometer", Option::Kind::kText,
+                "The reading of the rover's inclinometer: ROLL,PITCH in degrees"};
   option.get = [&field] { return field ? Json(fmt::format("{},{}", field->roll, field->pitch)) : Json(); };
   option.set = [&field](const Json& value) {
     const std::string text = value;
@@ -98,14 +99,18 @@ api::LocateResult locate_rover(const api::LocateRequest& request) {
 }  // namespace
 
 Options locate_options(api::LocateRequest& request) {
-  return {work_directory_option(request.directory),
-          required(path_option("FRAMES", "A CSV file with left, right, pan, tilt and lit", request.frames)),
-          output_option("The pose, as JSON", request.output),
-          text_option("--rover", "The rover, with its markers (default: the work directory's)", request.rover),
-          path_option("--before", "Frames at the same angles from before the rover moved, for its silhouette",
-                      request.before),
-          inclinometer_option(request.inclinometer),
-          flag_option("--on-dem", "Hold the rover's height and tilt to the DEM", request.on_dem)};
+  return {
+      work_directory_option(request.directory),
+      required(path_option("FRAMES", "A CSV list of the images, with the columns left, right, pan, tilt and lit",
+                           request.frames)),
+      output_option("The JSON file to write the pose to", request.output),
+      text_option("--rover", "The rover, whose file gives the places of its markers (default: the work directory's)",
+                  request.rover),
+      path_option("--before",
+                  "A list like FRAMES from before the rover moved, to locate it when its markers are too far to see",
+                  request.before),
+      inclinometer_option(request.inclinometer),
+      flag_option("--on-dem", "Constrain the rover's height and tilt by the DEM", request.on_dem)};
 }
 
 api::LocateResult api::locate(const LocateRequest& request, const Context& context) {

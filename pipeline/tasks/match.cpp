@@ -96,14 +96,16 @@ api::MatchResult match_rectified(const api::MatchRequest& request) {
 }  // namespace
 
 Options match_options(api::MatchRequest& request) {
-  return {
-      required(source_option("LEFT", "The left image", request.left)),
-      required(source_option("RIGHT", "The right image", request.right)),
-      output_option("The disparities as a float TIFF, with NaN for no answer", request.output),
-      number_option("--min-disparity", "In pixels (default 0)", request.min_disparity, -1e12, 1e12),
-      number_option("--max-disparity", "In pixels (default: a third of the width)", request.max_disparity, -1e12, 1e12),
-      path_option("--sigma", "Also write each disparity's standard deviation here", request.sigma),
-      matcher_option(request.matcher)};
+  return {required(source_option("LEFT", "The left image", request.left)),
+          required(source_option("RIGHT", "The right image", request.right)),
+          output_option("The float TIFF to write the disparities to, with NaN where there is no match", request.output),
+          number_option("--min-disparity", "The smallest disparity to search, in pixels (default 0)",
+                        request.min_disparity, -1e12, 1e12),
+          number_option("--max-disparity",
+                        "The largest disparity to search, in pixels (default: a third of the image's width)",
+                        request.max_disparity, -1e12, 1e12),
+          path_option("--sigma", "Also write each disparity's standard deviation here", request.sigma),
+          matcher_option(request.matcher)};
 }
 
 api::MatchResult api::match(const MatchRequest& request, const Context& context) {

@@ -99,14 +99,15 @@ RehearsedMission run_and_write_mission(MissionRequest request) {
 }  // namespace
 
 Options mission_options(MissionRequest& request) {
-  return {required(text_option("MISSION", "A mission file, or fetch for the built-in one", request.mission)),
-          output_option("The work directory, for the log, the rover's map and the report", request.output),
-          path_option("--scene", "What the site is made from, as YAML (default: that of fetch)", request.scene),
-          path_option("--faults", "Faults that the rover is not told of, as YAML", request.faults),
-          operator_option(request.operator_script),
-          soil_option(request.soil),
-          seed_option(request.seed),
-          flag_option("--check", "Only check the files and the wiring, and draw the network", request.check)};
+  return {
+      required(text_option("MISSION", "A mission file, or fetch for the built-in one", request.mission)),
+      output_option("The work directory, for the log, the rover's map and the report", request.output),
+      path_option("--scene", "A YAML file that describes the simulated site (default: that of fetch)", request.scene),
+      path_option("--faults", "A YAML file of faults to simulate", request.faults),
+      operator_option(request.operator_script),
+      soil_option(request.soil),
+      seed_option(request.seed),
+      flag_option("--check", "Only check the files, and draw the network of software components", request.check)};
 }
 
 Json rehearse_mission(const MissionRequest& request, const api::Context& context) {

@@ -250,6 +250,7 @@ ReachResult reach_in(const WorkDirectory& work, const ReachRequest& request) {
 Json reach_and_write(const ReachRequest& request) {
   const WorkDirectory work(to_path(request.directory), WorkDirectory::Access::kRead);
   const ReachResult result = reach_in(work, request);
+  if (request.output.empty()) return result.content;
   write_json(to_path(request.output), result.content);
   Json stored = result.content;
   stored.erase("trajectory");
@@ -264,21 +265,24 @@ Options reach_options(ReachRequest& request) {
   return {
       work_directory_option(request.directory),
       text_option("--arm", "The arm: a URDF file, or artemis (default: the rover's own)", request.arm),
-      place_option("--at", "Where the rover stands: X,Y,HEADING (default: its own pose)", request.at),
+      place_option("--at", "Where the rover stands: X,Y,HEADING (default: the rover's pose in the input)", request.at),
       tool_place_option(request.to),
-      text_option("--joints", "Instead of --to, move to these degrees, such as 0,30,60,0,90,0, or to a taught pose",
+      text_option("--joints",
+                  "Instead of --to, move the joints to these angles, such as 0,30,60,0,90,0, or to a taught pose",
                   request.joints),
       text_option("--replay", "Instead of --to, follow the taught trajectory of this name", request.replay),
       text_option("--grasp", "Instead of --to, pick up the object of this name in --found", request.grasp),
-      output_option("The trajectory, as JSON", request.output),
-      flag_option("--park", "Find where to park for --to or --grasp, with a path from --at", request.park),
+      output_option("The JSON file to write the trajectory to", request.output),
+      flag_option("--park", "Choose a place to stand from which --to or --grasp can be reached", request.park),
       path_option("--reachable", "Also write where the tool can be put on the ground, as a GeoTIFF", request.reachable),
-      text_option("--start", "Where the joints are: degrees, or a taught pose (default: all at zero)", request.start),
+      text_option("--start", "The joint angles at the start, or a taught pose (default: all at zero)", request.start),
       path_option("--found", "The file that `shadowline find` wrote; the arm keeps clear of its objects",
                   request.found),
       text_option("--holding", "The object of this name in --found is in the gripper", request.holding),
-      path_option("--taught", "A YAML file of poses, trajectories, accelerations and the gripper", request.taught),
-      text_option("--rover", "The rover that carries it (default: the work directory's)", request.rover),
+      path_option("--taught",
+                  "A YAML file of named (taught) poses and trajectories, accelerations and the gripper's size",
+                  request.taught),
+      text_option("--rover", "The rover that carries the arm (default: the work directory's)", request.rover),
       seed_option(request.seed)};
 }
 

@@ -11,13 +11,7 @@ namespace {
 Option until_option(std::string& field) {
   std::vector<std::string> names;
   for (const Stage* stage : all_stages()) names.push_back(stage->name());
-  return text_option("--until", "Run this stage and what it needs, and nothing else", field, names);
-}
-
-Options update_options(api::UpdateRequest& request) {
-  return joined({{work_directory_option(request.directory)},
-                 setting_options(request.settings),
-                 {until_option(request.until), nodes_option(request.nodes)}});
+  return text_option("--until", "Run only this stage and the stages that it depends on", field, names);
 }
 
 // Returns the keys of the stage's options if one of them is given, which then takes the place of the others.
@@ -109,12 +103,17 @@ api::RunResult change_and_run(api::UpdateRequest request, const api::Context& co
 Options run_options(api::RunRequest& request) {
   return joined(
       {{required(paths_option(
-            "INPUT",
-            "A site file or its folder, several for a traverse, a folder of such folders, or labelled mission images",
+            "INPUT", "A site file or its folder, or mission images with their labels. Several sites make a traverse",
             request.inputs)),
-        output_option("The work directory", request.output)},
+        output_option("The work directory: the folder for all products", request.output)},
        setting_options(request.settings),
        {until_option(request.until), nodes_option(request.nodes), strict_option(request.strict)}});
+}
+
+Options update_options(api::UpdateRequest& request) {
+  return joined({{work_directory_option(request.directory)},
+                 setting_options(request.settings),
+                 {until_option(request.until), nodes_option(request.nodes), strict_option(request.strict)}});
 }
 
 api::RunResult api::run(const RunRequest& request, const Context& context) {

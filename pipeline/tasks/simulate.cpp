@@ -132,16 +132,23 @@ void write_simulated_site(const fs::path& scene_file, std::uint64_t seed, const 
     if (!scene.objects.empty()) write_objects(scene, site, folder);
     return Json::object();
   });
-  inform("{:<9} {}{} pairs of {} × {} pixels", "simulate",
-         scene.traverse ? fmt::format("{} stops, each with ", stops.size()) : "", site.survey().views.size(),
+  const std::size_t pairs = site.survey().views.size();
+  inform("{:<9} {}{} {} of {} × {} pixels", "simulate",
+         scene.traverse ? fmt::format("{} stops, each with ", stops.size()) : "", pairs, pairs == 1 ? "pair" : "pairs",
          scene.size.width, scene.size.height);
 }
 
 }  // namespace
 
+Options simulate_options(SimulateRequest& request) {
+  return {text_option("SCENE", "A scene file, or demo (the default), rig, traverse or objects", request.scene),
+          output_option("The folder for the site", request.output), seed_option(request.seed)};
+}
+
 void simulate_site(const SimulateRequest& request, const api::Context& context) {
   run_as_call(context, [&] {
-    const fs::path scene = request.scene.empty() ? preset_or_file("scenes", "demo") : to_path(request.scene);
+    if (request.output.empty()) throw InputError("give the output folder");
+    const fs::path scene = preset_or_file("scenes", or_default(request.scene, "demo"));
     write_simulated_site(scene, request.seed.value_or(kDefaultSeed), to_path(request.output));
   });
 }

@@ -74,8 +74,10 @@ bool wait_for_program(pid_t child) {
 
 }  // namespace
 
+fs::path installed_program() { return installation_folder() / SHADOWLINE_BINDIR / "shadowline"; }
+
 std::string shell_line(const Job& job) {
-  std::string line = shell_word((installation_folder() / SHADOWLINE_BINDIR / "shadowline").string());
+  std::string line = shell_word(installed_program().string());
   for (const std::string& word : job) line += " " + shell_word(word);
   return line;
 }

@@ -12,6 +12,9 @@ namespace shadowline {
 // The words after `shadowline`.
 using Job = std::vector<std::string>;
 
+// The installation's `shadowline`.
+fs::path installed_program();
+
 // As a line for a POSIX shell, with the full path of the installation's `shadowline` and every word quoted.
 std::string shell_line(const Job& job);
 

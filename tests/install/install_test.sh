@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs the build in the folder $1, moves the installation, and uses it from there. $2 has the compiler
-# flags that a program needs to link with this build.
+# flags that a program needs to link with this build. $3 is the Python that it has a package for, if any.
 set -euo pipefail
 flags=$2
 tests=$(dirname "$(realpath "$0")")
@@ -20,6 +20,8 @@ grep -q '"arrived"' demo/drive/drive.json
 grep -q '"straight"' demo/evaluation/evaluation.json
 grep -q 'cell' usr/share/man/man1/shadowline-run.1
 bash -n usr/share/bash-completion/completions/shadowline
+
+if [[ -n ${3:-} ]]; then PYTHONPATH=$scratch/usr/lib/python3/dist-packages "$3" "$tests/use_package.py" usr; fi
 
 build_project() {
   cmake -S "$1" -B "$2" -G Ninja -DCMAKE_PREFIX_PATH="$scratch/usr" -DCMAKE_CXX_FLAGS="$flags" >/dev/null

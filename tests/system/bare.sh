@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Runs the README's two commands on a bare Debian 12, as a user with sudo, and makes the package there. Then installs
-# that on a second bare system, and runs its demo. It needs root, and leaves the package in build-bare.
+# that on a second bare system, and runs its demo and its Python package. It needs root, and leaves the package in build-bare.
 set -euo pipefail
 script=$(realpath "$0")
 cd "$(dirname "$script")/../.."
@@ -41,10 +41,10 @@ build_from_source() {
 use_package() {
   local root=$1
   add_user "$root"
-  cp build-bare/shadowline.deb "$root/tmp/"
+  cp build-bare/shadowline.deb tests/install/use_package.py "$root/tmp/"
   as_user "$root" 'sudo apt-get update -qq' \
     '&& sudo DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends /tmp/shadowline.deb >/dev/null' \
-    '&& shadowline demo -o demo && test -s demo/report/index.html'
+    '&& shadowline demo -o demo && test -s demo/report/index.html && python3 /tmp/use_package.py /usr'
 }
 
 # The system is made in a temporary folder, and removed afterwards.

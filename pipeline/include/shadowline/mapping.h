@@ -169,6 +169,9 @@ class CostMap {
   CostMap& operator=(const CostMap&) = default;
 
   Grid grid() const;
+  // As in `Dem`.
+  double metres_per_x() const;
+  double metres_per_y() const;
   // For each metre that the rover's centre travels: 1 or more, infinite where forbidden, NaN where unknown.
   Layer<float> cost() const;
   // 0 unknown, 1 green, 2 orange, 3 red.
