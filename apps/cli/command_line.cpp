@@ -25,7 +25,8 @@ CLI::Option* declare(CLI::App& parser, const Option& option) {
 
 void print_overview(const std::vector<Command>& commands) {
   fmt::print(
-      "Shadowline turns a stereo panorama from a lander or rover into terrain maps, paths and drive commands.\n\n"
+      "Shadowline turns stereo images from a lander or rover into terrain maps, paths and drive commands.\n"
+      "To see it work, try `shadowline demo -o demo`. For your own images, start with `run`.\n\n"
       "Usage: shadowline COMMAND [OPTIONS]\n\n");
   for (const Command& command : commands) {
     fmt::print("  {:<9} {}\n            {}\n", command.name, command.summary, command.example);

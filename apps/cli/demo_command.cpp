@@ -24,7 +24,7 @@ void plan_and_drive(const api::Path& root, std::uint64_t seed, const api::Contex
                                           .to = api::Place{way.goal.x, way.goal.y},
                                           .output = root / "plan.json"},
                                          context);
-  print_message(fmt::format("{:<9} {:.2f} m in {} segments", "plan", plan.length, plan.segments.size()));
+  print_message(fmt::format("{:<9} a path of {:.2f} m", "plan", plan.length));
 
   print_ranking(api::evaluate({.map = root,
                                .commands = {root / "plan.json", root / straight},
@@ -35,8 +35,9 @@ void plan_and_drive(const api::Path& root, std::uint64_t seed, const api::Contex
 
   const api::DriveResult drive =
       api::drive({.directory = root, .plan = root / "plan.json", .seed = seed, .output = root / "drive"}, context);
-  print_message(fmt::format("{:<9} {} {:.3f} m from the goal; dead reckoning ends {:.3f} m from it", "drive",
-                            drive.arrived ? "arrived" : "stopped", drive.final_error, drive.dead_reckoning_error));
+  print_message(fmt::format(
+      "{:<9} the guided rover {} {:.3f} m from the goal; by dead reckoning alone it ends {:.3f} m from the goal",
+      "drive", drive.arrived ? "arrived" : "stopped", drive.final_error, drive.dead_reckoning_error));
 }
 
 void run_demo(const api::Path& root, std::uint64_t seed, const api::Context& context) {
@@ -51,12 +52,13 @@ void run_demo(const api::Path& root, std::uint64_t seed, const api::Context& con
       "  report/index.html       everything below on one page: open it in a browser\n"
       "  site/                   the images, and the truth to compare with\n"
       "  calib/calibration.json  how far landing moved the head and its lenses\n"
-      "  dem/dem.tif             heights, beside their uncertainty, occlusions and texture\n"
+      "  dem/dem.tif             the heights; their uncertainty and the orthophoto are in the same folder\n"
       "  mesh/terrain.glb        the textured mesh\n"
-      "  panorama/panorama.png   the mosaic, beside the point cloud\n"
+      "  panorama/panorama.png   the mosaic; the point cloud is in the same folder\n"
       "  costmap/zones.tif       where the rover may drive\n"
-      "  plan.json               a path, ranked against driving straight in evaluation/\n"
-      "  drive/                  its rehearsal, guided by images of the rover\n"
+      "  plan.json               a safe path\n"
+      "  evaluation/             the risk of that path, and of driving straight to the goal\n"
+      "  drive/                  a simulated drive along the path, guided by the lander's cameras\n"
       "To plan on it yourself: shadowline serve {0}\n",
       root.string());
 }
@@ -77,12 +79,13 @@ Command demo_command() {
     run_demo(arguments->output, arguments->seed.value_or(kDefaultSeed), context);
   };
   return {.name = "demo",
-          .summary = "Simulate a site, then do everything on it",
+          .summary = "Simulate a landing site, map it, then plan, evaluate and rehearse a drive",
           .example = "shadowline demo -o demo",
-          .options = {output_option("The work directory", arguments->output), seed_option(arguments->seed),
+          .options = {output_option("The folder for the simulated site and all results", arguments->output),
+                      seed_option(arguments->seed),
                       text_option("--scenario",
-                                  "lander (the default) maps a site and drives on it; in fetch a rover explores one "
-                                  "and assembles what it finds",
+                                  "lander (the default): a lander maps a site and guides a rover. fetch: a rover "
+                                  "explores a site and assembles the objects that it finds",
                                   arguments->scenario, {"lander", "fetch"})},
           .run = run};
 }

@@ -13,9 +13,11 @@ std::string typed_numbers(const nlohmann::json& numbers, int decimals) {
 
 std::string describe_finding(const nlohmann::json& object) {
   if (!object.contains("position")) return "not found";
-  const std::string place = fmt::format("{} ± {:.3f} m; votes: {}", typed_numbers(object["position"], 3),
+  const std::string place = fmt::format("{} ± {:.3f} m, in {} of the views", typed_numbers(object["position"], 3),
                                         object["position_sigma"].get<double>(), object["votes"].get<int>());
-  if (object["found"]) return fmt::format("found at {}; rating: {:.2f}", place, object["rating"].get<double>());
+  if (object["found"])
+    return fmt::format("found at {}; its shape explains {:.0f}% of its pixels", place,
+                       100 * object["rating"].get<double>());
   const std::string advice = object.contains("look_from") ? "look from " + typed_numbers(object["look_from"], 2)
                                                           : "no nearer place to look from is known";
   return fmt::format("seen only from afar, at {}; {}", place, advice);
@@ -37,8 +39,8 @@ void print_reach(const nlohmann::json& result, const ReachRequest& request) {
                fmt::join(result["at"].get<std::vector<double>>(), ","));
   }
   if (result.contains("reachable_area")) {
-    fmt::print("{:.2f} m² of ground is within reach: {}\n", result["reachable_area"].get<double>(),
-               request.reachable.string());
+    fmt::print("{:.2f} m² of ground is within reach. The raster is written to {}\n",
+               result["reachable_area"].get<double>(), request.reachable.string());
   }
   if (result.contains("grasp")) {
     const nlohmann::json& grasp = result["grasp"];
@@ -48,8 +50,8 @@ void print_reach(const nlohmann::json& result, const ReachRequest& request) {
   }
   if (!result.contains("trajectory")) return;
   const auto last_row = result["trajectory"].back().get<std::vector<double>>();
-  fmt::print("The arm takes {:.1f} s, and ends with its joints at {:.3f}: {}\n", last_row[0],
-             fmt::join(last_row.begin() + 1, last_row.end(), ","), request.output.string());
+  fmt::print("The arm takes {:.1f} s, and ends with its joints at {:.3f}. Its trajectory is written to {}\n",
+             last_row[0], fmt::join(last_row.begin() + 1, last_row.end(), ","), request.output.string());
 }
 
 }  // namespace
@@ -57,7 +59,7 @@ void print_reach(const nlohmann::json& result, const ReachRequest& request) {
 Command find_command() {
   const auto request = std::make_shared<FindRequest>();
   return {.name = "find",
-          .summary = "Find objects by their colour and shape",
+          .summary = "Find painted boxes and cylinders in the images, and estimate their poses",
           .example = "shadowline find out --objects objects.yaml -o found.json",
           .options = find_options(*request),
           .run = [request](const api::Context& context) { print_findings(find_on_map(*request, context)); }};
@@ -66,7 +68,7 @@ Command find_command() {
 Command reach_command() {
   const auto request = std::make_shared<ReachRequest>();
   return {.name = "reach",
-          .summary = "Plan an arm's way to the ground or to an object",
+          .summary = "Plan a collision-free arm motion to the ground or to an object",
           .example = "shadowline reach out --arm arm.urdf --at 2,1,0 --to 2.7,1.1 -o arm.json",
           .options = reach_options(*request),
           .run = [request](const api::Context& context) { print_reach(reach_on_map(*request, context), *request); }};

@@ -69,6 +69,7 @@ void print_status(const DirectoryStatus& status, bool as_json) {
 
 void print_match_shares(const api::MatchResult& result) {
   const api::Layer<std::uint8_t>& reasons = result.reason;
+  fmt::print("The left image's pixels, by whether they are matched or why not:\n");
   for (std::size_t reason = 0; reason < result.reason_names.size(); ++reason) {
     const auto count = static_cast<double>(std::count(reasons.data(), reasons.data() + reasons.size(), reason));
     if (count > 0) {
@@ -82,7 +83,7 @@ void print_match_shares(const api::MatchResult& result) {
 Command run_command() {
   const auto request = std::make_shared<api::RunRequest>();
   return {.name = "run",
-          .summary = "From images to every product, redoing only what is stale",
+          .summary = "Make every map from stereo images, redoing only what is out of date",
           .example = "shadowline run site -o out --cell 0.02 --radius 10 --rover idefix",
           .options = run_options(*request),
           .run = [request](const api::Context& context) { run_and_print(*request, context); }};
@@ -101,7 +102,8 @@ Command stage_command(const StageDescription& stage) {
   Options sharing;
   if (stage.works_by_view) {
     sharing = {nodes_option(update.nodes),
-               text_option("--view", "Match only this view, as one of several workers", arguments->view)};
+               text_option("--view", "Match only this stereo pair; for the workers of --nodes and `shadowline jobs`",
+                           arguments->view)};
   }
   return {.name = stage.name,
           .summary = stage.summary,
@@ -117,7 +119,7 @@ Command status_command() {
   };
   const auto arguments = std::make_shared<Arguments>();
   return {.name = "status",
-          .summary = "Say what is current, what is stale, and why",
+          .summary = "Say which products of a work directory are out of date, and why",
           .example = "shadowline status out",
           .options = {work_directory_option(arguments->directory), json_option(arguments->json)},
           .run =
@@ -130,7 +132,7 @@ Command status_command() {
 Command match_command() {
   const auto request = std::make_shared<api::MatchRequest>();
   return {.name = "match",
-          .summary = "Match one rectified pair from anywhere",
+          .summary = "Compute the disparity map of one rectified stereo pair",
           .example = "shadowline match left.png right.png -o disparity.tif --max-disparity 128",
           .options = match_options(*request),
           .run = [request](const api::Context& context) { print_match_shares(api::match(*request, context)); }};

@@ -25,7 +25,7 @@ void print_mission_events(const nlohmann::json& events) {
 void run_and_print_mission(const MissionRequest& request, const api::Context& context) {
   const nlohmann::json result = rehearse_mission(request, context);
   if (request.check) {
-    fmt::print("The files and the wiring are sound. The network is drawn in {}\n",
+    fmt::print("The files are valid, and the components are connected correctly. Their network is drawn in {}\n",
                (request.output / "network.svg").string());
     return;
   }
@@ -34,7 +34,7 @@ void run_and_print_mission(const MissionRequest& request, const api::Context& co
   const char* what = result["replaced"] ? "The operator's goal, which replaced the mission," : "The mission";
   fmt::print("{} is {} after {:.0f} s and {:.1f} m of driving, {}.\n", what, result["status"].get<std::string>(),
              result["time"].get<double>(), truth["distance"].get<double>(),
-             truth["accident"].is_null() ? "with no accident" : "by an accident");
+             truth["accident"].is_null() ? "with no accident" : "because of an accident");
   for (const auto& [name, object] : truth["objects"].items()) {
     fmt::print("  {}: {}\n", name, object["state"].get<std::string>());
   }
@@ -50,7 +50,7 @@ void run_and_print_mission(const MissionRequest& request, const api::Context& co
 Command mission_command() {
   const auto request = std::make_shared<MissionRequest>();
   return {.name = "mission",
-          .summary = "Rehearse a supervised mission on a simulated site, with faults and a bad link",
+          .summary = "Simulate a whole autonomous mission, optionally with faults and radio outages",
           .example = "shadowline mission fetch -o fetch --seed 3 --faults faults.yaml",
           .options = mission_options(*request),
           .run = [request](const api::Context& context) { run_and_print_mission(*request, context); }};

@@ -19,23 +19,26 @@ void print_chain_row(int place, const api::ChainRisk& chain) {
 
 void print_chain_notes(const api::ChainRisk& chain) {
   if (!chain.ruled_out.empty()) {
-    fmt::print("{} is ruled out by its reference run, and its figures are of that one run: {}.\n", chain.name,
-               chain.ruled_out);
+    fmt::print(
+        "The chain {} is ruled out, since it fails even without random errors: {}. Its figures are of that one run.\n",
+        chain.name, chain.ruled_out);
   } else if (chain.mishap_probability > 0) {
     std::vector<std::string> kinds;
     for (const auto& [kind, share] : chain.mishaps) {
       if (share > 0) kinds.push_back(fmt::format("{} in {:.3g}%", kind, 100 * share));
     }
-    fmt::print("{} has mishaps: {} of its runs.\n", chain.name, fmt::join(kinds, ", "));
+    fmt::print("The chain {} has mishaps: {} of its runs.\n", chain.name, fmt::join(kinds, ", "));
   }
   if (chain.unseen_length > 0) {
-    fmt::print("{} drives {:.2f} m on unseen ground that is taken as safe.\n", chain.name, chain.unseen_length);
+    fmt::print("The chain {} drives {:.2f} m on unseen ground that is taken as safe.\n", chain.name,
+               chain.unseen_length);
   }
   for (const std::string& other : chain.tied_with) {
     // Both chains list a tie, and it is printed once.
     if (chain.name < other) {
       fmt::print(
-          "The risks of {} and {} cannot be told apart with these runs, so collisions, energy and time order them.\n",
+          "The risks of {} and {} cannot be told apart with this many runs, so they are ranked by collisions, energy "
+          "and time.\n",
           chain.name, other);
     }
   }
@@ -49,7 +52,13 @@ void print_ranking(const api::EvaluateResult& evaluation) {
   int place = 0;
   for (const api::ChainRisk& chain : evaluation.ranking) print_chain_row(++place, chain);
   for (const api::ChainRisk& chain : evaluation.ranking) print_chain_notes(chain);
-  fmt::print("{} runs of {} on the soil {}.\n", evaluation.runs, evaluation.rover, evaluation.soil);
+  fmt::print("\nEach chain of commands was simulated {} times, with the rover {} on the soil {}.\n", evaluation.runs,
+             evaluation.rover, evaluation.soil);
+  fmt::print(
+      "  risk      0.5 is nominal and 1 is critical; in brackets is its 95% confidence interval\n"
+      "  mishap    the runs that tip, slide, stall, collide critically or reach unknown ground\n"
+      "  miss      the mean distance from a run's end to the commanded end\n"
+      "  L1 to L3  the runs that hit something, at impact level 1 (felt) to 3 (critical)\n");
 }
 
 }  // namespace shadowline

@@ -48,10 +48,10 @@ Command serve_command() {
     serve_report(arguments->directory, arguments->port.value_or(kDefaultPort), print_address, context);
   };
   return {.name = "serve",
-          .summary = "Show the report live, to place points, plan and evaluate",
+          .summary = "Serve the report on this machine, to plan and evaluate drives in a browser",
           .example = "shadowline serve out --port 8642",
           .options = {work_directory_option(arguments->directory),
-                      number_option("--port", "On the loopback address (default 8642; 0 for any free one)",
+                      number_option("--port", "The port on 127.0.0.1 (default 8642; 0 for any free one)",
                                     arguments->port, 0, 65535)},
           .run = run};
 }
@@ -60,13 +60,13 @@ Command simulate_command() {
   const auto request = std::make_shared<SimulateRequest>();
   const auto run = [request](const api::Context& context) {
     simulate_site(*request, context);
-    fmt::print("The site is in {}, with its truth in truth/\n", request->output.string());
+    fmt::print("The site is in {}, and the true terrain and cameras are in its folder truth/\n",
+               request->output.string());
   };
   return {.name = "simulate",
-          .summary = "Render a seeded site, with its truth",
+          .summary = "Render stereo images of random terrain, with the true heights and cameras",
           .example = "shadowline simulate -o site --seed 7",
-          .options = {path_option("SCENE", "A scene file (default: the demo's)", request->scene),
-                      output_option("The site's folder", request->output), seed_option(request->seed)},
+          .options = simulate_options(*request),
           .run = run};
 }
 
@@ -98,8 +98,10 @@ Command jobs_command() {
   const auto request = std::make_shared<api::EvaluateRequest>();
   const Options own = {
       required(source_option("DIR", "A work directory", request->map)),
-      paths_option("--commands", "Print an evaluation's batches instead of the pairs to match", request->commands),
-      path_option("-o,--output", "The evaluation's folder", request->output)};
+      paths_option("--commands",
+                   "Print the jobs that evaluate this file of drive commands, instead of the matching jobs",
+                   request->commands),
+      path_option("-o,--output", "With --commands, the evaluation's folder", request->output)};
   return {.name = "jobs",
           .summary = "Print the pending work as one shell command a line, for a Slurm array",
           .example = "shadowline jobs out > jobs.txt",

@@ -41,8 +41,9 @@ const char* advice(const Survey& survey) {
 }
 
 std::string residuals_text(const Calibration& result) {
-  std::string text = fmt::format("the best fit leaves {:.2f} px between the eyes", result.epipolar_after);
-  if (result.reprojection_after > 0) text += fmt::format(" and {:.2f} px between views", result.reprojection_after);
+  std::string text = fmt::format("the best fit leaves an epipolar error of {:.2f} px", result.epipolar_after);
+  if (result.reprojection_after > 0)
+    text += fmt::format(" and a reprojection error of {:.2f} px between views", result.reprojection_after);
   return text;
 }
 
@@ -139,7 +140,8 @@ void check_calibration(const Bundle& bundle, bool converged, Calibration& result
   ensure(result.fit.has_value(), "the calibration comes from the terrain");
   if (bundle.tracks.empty()) {
     result.warnings.emplace_back(
-        "no points match between the eyes, so the stated cameras are used unchecked: the frames have too little "
+        "no points match between the left and right images, so the stated cameras are used unchecked: the images have "
+        "too little "
         "texture, or the baseline, toe-in or height is far off");
     return;
   }

@@ -91,13 +91,15 @@ void warn_of_undetermined_parameters(const Bundle& bundle, Calibration& result) 
   if (bundle.survey.head) {
     const std::vector<std::string> names = held_parameters_of_head(bundle);
     if (names.empty()) return;
-    result.warnings.push_back(fmt::format("the images do not determine {}: kept as drawn", fmt::join(names, ", ")));
+    result.warnings.push_back(
+        fmt::format("the images do not determine {}, so the site file's values are used", fmt::join(names, ", ")));
     return;
   }
   const bool linked = std::any_of(result.views.begin(), result.views.end(),
                                   [](const auto& view) { return view.second.pointing_determined; });
-  result.warnings.push_back(fmt::format("the images do not determine the vergence, the lenses or {}: kept as labelled",
-                                        linked ? "the pointing that linked views have in common" : "the pointing"));
+  result.warnings.push_back(
+      fmt::format("the images do not determine the vergence, the lenses or {}, so the labels' values are used",
+                  linked ? "the pointing that linked views have in common" : "the pointing"));
 }
 
 }  // namespace shadowline

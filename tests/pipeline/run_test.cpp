@@ -122,7 +122,7 @@ lens_error: {focal_length: 0, principal_point: 0, distortion: 0}
   must_run({"simulate", scene, "-o", scratch / "site"});
   EXPECT_THAT(
       must_run({"run", scratch / "site", "-o", scratch / "out", "--until", "dem"}).err,
-      testing::ContainsRegex("shape is typically good to 1?[0-9]\\.[0-9] mm, .* placing .* [0-9]{2,3}\\.[0-9] mm"));
+      testing::ContainsRegex("sigma 1?[0-9]\\.[0-9] mm from stereo and [0-9]{2,3}\\.[0-9] mm from camera pose"));
 }
 
 TEST(Regeneration, ShowsAPlanOnAnOlderMapAsStale) {

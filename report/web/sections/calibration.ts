@@ -20,7 +20,7 @@ function partName(name: string, viewCount: number): string {
 export function showCalibration({ source, parameters, residuals, views, fit }: Calibration): void {
   const section = byId("calibration");
   if (source === "stated")
-    section.append(note("The cameras are as drawn or labelled: nothing was calibrated.", "warning"));
+    section.append(note("Nothing was calibrated: the cameras are taken from the site file or the labels.", "warning"));
   if (source === "file") section.append(note("The cameras came from a calibration file."));
   const pixels = (value: number) => `${value.toFixed(2)} px`;
   const moved = Object.entries(parameters).map(([name, { change, sigma, unit, determined }]) => {
@@ -36,7 +36,7 @@ export function showCalibration({ source, parameters, residuals, views, fit }: C
   const fits = (["epipolar", "reprojection"] as const)
     .filter((kind) => residuals[`${kind}_before`] > 0)
     .map((kind) => [
-      kind === "epipolar" ? "between the eyes" : "between views",
+      kind === "epipolar" ? "epipolar error" : "reprojection error between views",
       pixels(residuals[`${kind}_before`]),
       pixels(residuals[`${kind}_after`]),
     ]);
@@ -49,7 +49,7 @@ export function showCalibration({ source, parameters, residuals, views, fit }: C
     `${view.pointing_sigma.toFixed(4)}°`,
   ]);
   const row = element("div", { className: "row" });
-  if (moved.length) row.append(table(["Part", "From the drawing", "σ", ""], moved));
+  if (moved.length) row.append(table(["Part", "Change from the input", "σ", ""], moved));
   if (fits.length) {
     const byView = element(
       "div",

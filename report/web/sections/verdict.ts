@@ -6,8 +6,8 @@ function accuracy({ dem, cell }: Report["verdict"]): [string, string] {
   const millimetres = (sigma: number) => `± ${rounded(1000 * sigma)} mm`;
   if (dem.shape_sigma !== undefined && dem.placing_sigma !== undefined) {
     return [
-      `${millimetres(dem.shape_sigma)} in shape`,
-      `${millimetres(dem.placing_sigma)} in placing (height and tilt); median σ, ${cells}`,
+      `${millimetres(dem.shape_sigma)} from stereo`,
+      `${millimetres(dem.placing_sigma)} from camera pose; median height σ, ${cells}`,
     ];
   }
   if (dem.median_sigma) return [millimetres(dem.median_sigma), `median height σ, ${cells}`];

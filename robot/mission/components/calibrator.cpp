@@ -72,7 +72,7 @@ Calibration calibration_of_panorama(const RoverSystem& system, const Photographs
 
 std::string calibration_in_words(const Calibration& calibration) {
   std::string words =
-      fmt::format("the eyes' rows were {:.2f} px apart, and are {:.2f} px",
+      fmt::format("median epipolar error {:.2f} px before calibration and {:.2f} px after",
                   kPanoramaBinning * calibration.epipolar_before, kPanoramaBinning * calibration.epipolar_after);
   for (const std::string& warning : calibration.warnings) words += "; " + without_advice(warning);
   return words;
