@@ -2,8 +2,8 @@
 
 #include <opencv2/imgproc.hpp>
 
+#include "core/call.h"
 #include "core/error.h"
-#include "core/parallel.h"
 #include "costmap/cost_terms.h"
 #include "costmap/fitting_headings.h"
 #include "costmap/hazards.h"
@@ -39,7 +39,7 @@ int parts_of_cell(const Grid& grid, const RoverShape& rover) {
 
 }  // namespace
 
-CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions& options) {
+CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions& options, const Progress& progress) {
   const Grid& grid = dem.grid;
   const Overlay& overlay = options.overlay;
   ensure(is_absent_or_fills(dem.local_sigma, grid), "a DEM's sigma fills its grid");
@@ -47,16 +47,25 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
          "an overlay fills the DEM's grid");
   ensure(rover.max_slope > 0 && rover.max_step > 0 && rover.clearance > 0, "a rover's limits are positive");
 
+  constexpr std::size_t kSteps = 6;
+  auto finish_step = [&progress, done = std::size_t{0}]() mutable {
+    stop_if_cancelled();
+    if (progress) progress(++done, kSteps);
+  };
+
   const AssumedGround ground = assume_ground(dem, rover, options.blind_patch);
+  finish_step();
   Relief relief;
   cv::Mat1f noise;
   parallel_invoke(
       {[&] { relief = measure_relief(grid, ground.heights, rover); }, [&] { noise = noise_ceiling(dem, rover); }});
+  finish_step();
   std::vector<Rock> rocks;
   TermShares shares;
   parallel_invoke({[&] { rocks = find_rocks(grid, ground.heights, known_mask(dem.height), relief, noise, rover); },
                    [&] { shares = measure_terms(dem, ground, relief, noise, rover, overlay); }});
   noise.release();
+  finish_step();
   Obstacles obstacles;
   PricedGround priced;
   cv::Mat1b hazards;
@@ -65,7 +74,9 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
     hazards = grow_stance_hazards(grid, shares, rover);
   };
   parallel_invoke({[&] { obstacles = find_obstacles(dem, ground, relief, shares, rover, options); }, price});
+  finish_step();
   hazards |= grow_obstacles(grid, obstacles, rover);
+  finish_step();
   CostMap map{.grid = grid,
               .cost = priced.cost,
               .zones = classify_zones(priced.orange, hazards, ground),
@@ -89,6 +100,7 @@ CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions&
   const cv::Mat1b filled_in = ground.unknown | ground.declared_safe;
   for (cv::Mat1f* layer : {&map.slope, &map.step, &map.roughness}) layer->setTo(kNan, filled_in);
   map.uncertain.setTo(0, filled_in);
+  finish_step();
   return map;
 }
 

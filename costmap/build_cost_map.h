@@ -1,5 +1,6 @@
 #pragma once
 
+#include "core/parallel.h"
 #include "core/types/cost_map.h"
 #include "costmap/gaps.h"
 
@@ -31,7 +32,8 @@ struct CostMapOptions {
 };
 
 // Of `dem`, only the grid, heights and state must be there. Nothing is written into the DEM or the overlay.
-CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions& options);
+CostMap build_cost_map(const Dem& dem, const Rover& rover, const CostMapOptions& options,
+                       const Progress& progress = {});
 
 // From costs for a point, where all that is forbidden or unknown is a wall. Only the grid, `cost`, `headings`,
 // `tight_cost` and `obstacles` are set. Cells that are coarse for the rover are cut into finer ones.

@@ -9,8 +9,8 @@ namespace shadowline {
 namespace {
 
 void print_plan(const api::PlanResult& plan, const api::Path& file) {
-  fmt::print("The path is {:.2f} m long, and costs {:.2f}. It is written to {}\n", plan.length, plan.cost,
-             file.string());
+  fmt::print("The path is {:.2f} m long, and costs as much as {:.2f} m of ideal ground. It is written to {}\n",
+             plan.length, plan.cost, file.string());
   double reversed = 0;
   for (const api::Segment& segment : plan.segments) reversed += segment.reverse ? segment.length : 0;
   if (reversed > 0) fmt::print("  {:.2f} m of it is driven in reverse\n", reversed);
@@ -39,7 +39,7 @@ void print_fix(const api::LocateResult& fix) {
 void print_drive(const api::DriveResult& drive) {
   for (const api::DriveEvent& event : drive.events) {
     fmt::print("{:>7.0f} s  {:<13}{}{}\n", event.time, event.kind, event.detail,
-               event.recovery.empty() ? "" : ": " + event.recovery);
+               event.recovery.empty() ? "" : "; recovery: " + event.recovery);
   }
   fmt::print("The guided rover ends {:.3f} m from the goal. By dead reckoning alone it ends {:.3f} m from the goal.\n",
              drive.final_error, drive.dead_reckoning_error);

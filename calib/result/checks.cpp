@@ -37,7 +37,10 @@ bool has_implausible_parameter(const Bundle& bundle) {
 }
 
 const char* advice(const Survey& survey) {
-  return survey.head ? "Check both lenses in the site file, or try --refine-lenses" : "Check the labels";
+  if (!survey.head) return "Check the labels";
+  // One pair says too little of the lenses to refine them.
+  return survey.views.size() == 1 ? "Check both lenses in the site file, or calibrate them again with a target"
+                                  : "Check both lenses in the site file, or try --refine-lenses";
 }
 
 std::string residuals_text(const Calibration& result) {

@@ -58,6 +58,12 @@ std::vector<std::string> held_parameters_of_head(const Bundle& bundle) {
     }
   };
   add_held(bundle.model.shared_in(Parameter::Group::kMechanics));
+  // A single pair is usually from a fixed rig, whose user has no pan-tilt unit to think of.
+  const auto is_of_pan_tilt_unit = [](const std::string& name) {
+    return name.starts_with("tilt_axis") || name.starts_with("mount");
+  };
+  if (bundle.survey.views.size() == 1 && std::erase_if(names, is_of_pan_tilt_unit) > 0)
+    names.insert(names.begin(), "the pointing");
   if (whole_lenses) {
     names.emplace_back("the lenses");
   } else {

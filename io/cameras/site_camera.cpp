@@ -67,7 +67,8 @@ void apply_stated_model(const FileCamera& camera, const Node& name, const Node& 
     }
     warn_once(
         fmt::format("{}:{}: {} has four distortion coefficients, as a fisheye has, and they are taken as a pinhole's; "
-                    "give each camera `model: fisheye` or `model: pinhole`",
+                    "give each camera `model: fisheye` or `model: pinhole`, as in `cameras: {{left: {{model: "
+                    "pinhole}}, right: {{model: pinhole}}}}`",
                     name.file, name.line, name.text()));
     return;
   }

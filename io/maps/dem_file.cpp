@@ -66,9 +66,10 @@ bool could_be_in_degrees(const Grid& grid) {
          std::max(std::abs(grid.north), std::abs(far_corner.y())) <= 90;
 }
 
+// Half of a map is never steeper. A wrong unit gives far more.
+constexpr double kSteepestGround = radians(80);
+
 void refuse_impossible_shape(const Raster& dem, double steepness, const std::string& name) {
-  // Half of a map is never steeper. A wrong unit gives far more.
-  constexpr double kSteepestGround = radians(80);
   double lowest = 0;
   double highest = 0;
   cv::minMaxLoc(dem.values, &lowest, &highest, nullptr, nullptr, known_mask(dem.values));
@@ -171,6 +172,8 @@ Raster read_dem_file(const fs::path& path) {
   if (file.unit().empty()) question_radii_in_kilometres(dem, steepness, name);
   return dem;
 }
+
+bool is_impossibly_steep(const Raster& dem) { return std::atan(typical_steepness(dem)) > kSteepestGround; }
 
 std::vector<std::string> files_of_dem(const fs::path& path) {
   std::vector<std::string> files = {path.string()};

@@ -96,19 +96,23 @@ struct CostMapAreas {
 CostMapAreas make_and_store_cost_map(const WorkDirectory& work, const Dem& dem, const Rover& rover,
                                      const CostMapOptions& options) {
   CostMapAreas areas;
+  const Progress progress = progress_of("costmap");
   const auto write_for_ros = [&](const cv::Mat1f& cost) {
     write_ros_map(work / "planner/map.yaml", dem.grid, cost, ros_mode_of(work.settings()));
   };
   if (dem.grid.size.area() <= kMostCellsOfWholeCostMap) {
-    const CostMap map = build_cost_map(dem, rover, options);
+    const CostMap map = build_cost_map(dem, rover, options, progress);
     parallel_invoke(
         {[&] { store_cost_map(work, map); }, [&] { write_for_ros(map.cost); }, [&] { areas.add(map, dem.grid); }});
     return areas;
   }
   CostMapWriter writer(work.root(), dem.grid, cost_map_metadata(work));
+  std::size_t rows_done = 0;
   const auto take = [&](const CostMap& band) {
     writer.add(band);
     areas.add(band, dem.grid);
+    rows_done += band.cost.rows;
+    if (progress) progress(rows_done, dem.grid.size.height);
   };
   build_cost_map_in_bands(dem, rover, options, take);
   writer.finish();
@@ -152,8 +156,8 @@ StageReport run_costmap(const WorkDirectory& work) {
                     {"safe_radius", options.blind_patch.radius},
                     {"warnings", Json::array()}};
   report.line = fmt::format(
-      "for the rover {}, {:.1f} m² is safe (green), {:.1f} m² needs care (orange) and {:.1f} m² is forbidden (red); {} "
-      "rocks listed",
+      "for the rover \"{}\", {:.1f} m² is safe (green), {:.1f} m² needs care (orange) and {:.1f} m² is forbidden "
+      "(red); rocks listed: {}",
       rover.name, areas.green, areas.orange, areas.red, areas.rocks);
   // Less would be printed as 0.0.
   constexpr double kSmallestShownArea = 0.05;

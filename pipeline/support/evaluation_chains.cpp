@@ -31,7 +31,7 @@ Chains chains_in_memory(const api::EvaluateRequest& request, const Rover& rover)
   if (request.chains.size() > limits::kChains) {
     throw InputError("{}: there are over {}", kChainsInMemory, limits::kChains);
   }
-  if (!request.start) throw InputError("{}: they have no start; give one", kChainsInMemory);
+  if (!request.start) throw InputError("{}: they have no start; give its x, y and heading as `start`", kChainsInMemory);
   Chains chains{.start = from_api(*request.start)};
   for (const api::Chain& chain : request.chains) chains.chains.push_back(from_api(chain, rover.wheel_rate));
   return chains;

@@ -39,7 +39,15 @@ CostRaster read_cost_raster(const fs::path& path) {
   const Raster raster = read_raster(path);
   if (cv::countNonZero(raster.values <= 0) > 0) {
     throw InputError(
-        "{}: it has costs of 0 or less; a cost raster holds 1 or more for each metre, as costmap/cost.tif does",
+        "{}: it has costs of 0 or less; a cost raster holds 1 or more for each metre, as costmap/cost.tif does. For a "
+        "DEM, run `shadowline costmap --dem` first",
+        path.string());
+  }
+  // Positive heights would pass for costs, and give a path over any cliff.
+  if (cv::countNonZero(raster.values == kDoubleInfinity) == 0) {
+    warn(
+        "{}: its values are taken as the cost of a metre, and none forbids its cell. If it is a DEM, this path is not "
+        "safe: run `shadowline costmap --dem` first",
         path.string());
   }
   return {.grid = raster.grid, .cost = raster.values, .grown = true};
@@ -112,6 +120,12 @@ void PlanningMap::load_raster(const api::PlanRequest& request, const Criteria& c
   rover_ = read_rover(or_default(request.rover, kDefaultRover));
   const CostRaster raster = read_cost_raster(path);
   CostMap costs{.grid = raster.grid, .cost = raster.cost};
+  if (raster.grown && !request.rover.empty()) {
+    warn(
+        "{}: its obstacles are taken as already inflated, so --rover only prices the turns. The path is safe only for "
+        "the rover that the map was made for",
+        path.string());
+  }
   // The grid planner is for a point, and so is any planner until a rover is named.
   if (!raster.grown && request.planner != api::Planner::kGrid) {
     if (request.rover.empty()) {

@@ -73,6 +73,7 @@ Json stated_cameras(const fs::path& file) {
     return cameras;
   }
   for (const Label& label : labels_with_a_camera(fs::canonical(file))) {
+    for (const std::string& note : label.notes) warn("{}: {}", file.string(), note);
     // A raw-image record may state another size than its picture has.
     const cv::Size size = fs::exists(label.data) ? read_stored_image(label.image).samples.size() : label.size;
     cameras.push_back(json_of_camera(camera_from_cahv(label.model.value(), size).value()));

@@ -4,6 +4,7 @@
 #include "core/limits.h"
 #include "dem/given_heights.h"
 #include "io/driving/rover_file.h"
+#include "io/maps/dem_file.h"
 #include "io/maps/fillers.h"
 #include "pipeline/stages/costmap_stage.h"
 #include "pipeline/stages/products.h"
@@ -63,14 +64,20 @@ void drop_fillers(Dem& dem) {
   dem.state.setTo(kCellUnmatched, ~known_mask(dem.height));
 }
 
-// One huge value would drown the slopes of all the others in rounding.
-void refuse_fillers(const Dem& dem) {
+void refuse_impossible_heights(const Dem& dem) {
   double lowest = 0;
   double highest = 0;
   cv::minMaxLoc(dem.height, &lowest, &highest, nullptr, nullptr, dem.state == kCellMeasured);
+  // One huge value would drown the slopes of all the others in rounding.
   if (highest - lowest > limits::kRelief) {
     throw InputError("the heights run from {:g} to {:g} m, which no ground does; mark missing ones with NaN", lowest,
                      highest);
+  }
+  if (is_impossibly_steep({.grid = dem.grid, .values = dem.height})) {
+    throw InputError(
+        "the heights are far steeper than any ground: they and the cells of {:.3g} must be in metres, and not in "
+        "degrees",
+        dem.grid.cell_x);
   }
 }
 
@@ -86,8 +93,8 @@ Dem dem_from_api(const api::Dem& given) {
   Dem dem = dem_of_heights(grid, from_api("height", given.height), "the heights");
   if (!given.state.empty()) apply_state(further_layer("state", given.state, grid.size), dem);
   if (cv::countNonZero(dem.state == kCellMeasured) == 0) throw NoAnswer("the DEM has no heights");
-  refuse_fillers(dem);
   if (given.state.empty()) drop_fillers(dem);
+  refuse_impossible_heights(dem);
   dem.sigma = sigma_layer("sigma", given.sigma, grid.size);
   dem.local_sigma = given.sigma_local.empty() ? dem.sigma : sigma_layer("sigma_local", given.sigma_local, grid.size);
   dem.ceiling = further_layer("ceiling", given.ceiling, grid.size);
@@ -110,7 +117,7 @@ api::CostMap cost_map_in_memory(const api::CostMapRequest& request) {
   const Dem dem = dem_from_api(request.dem);
   MapData data{.rover = read_rover(or_default(settings.rover, kDefaultRover))};
   std::vector<std::string> off_map;
-  data.costs = build_cost_map(dem, data.rover, cost_map_options(settings, dem.grid, off_map));
+  data.costs = build_cost_map(dem, data.rover, cost_map_options(settings, dem.grid, off_map), progress_of("costmap"));
   for (const std::string& message : off_map) warn("{}", message);
   if (!dem.local_sigma.empty()) data.sigma = fill_smoothly(dem.local_sigma);
   warn_of_coarse_cells(dem.grid, data.rover);

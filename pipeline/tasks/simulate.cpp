@@ -148,7 +148,9 @@ Options simulate_options(SimulateRequest& request) {
 void simulate_site(const SimulateRequest& request, const api::Context& context) {
   run_as_call(context, [&] {
     if (request.output.empty()) throw InputError("give the output folder");
-    const fs::path scene = preset_or_file("scenes", or_default(request.scene, "demo"));
+    const bool is_file = fs::is_regular_file(request.scene);
+    const fs::path scene =
+        is_file ? fs::path(request.scene) : preset_or_file("scenes", or_default(request.scene, "demo"));
     write_simulated_site(scene, request.seed.value_or(kDefaultSeed), to_path(request.output));
   });
 }

@@ -23,6 +23,12 @@ void wait_for_lock(int descriptor, int kind) {
   }
 }
 
+// Closing alone would leave the lock with any process that was forked meanwhile.
+void release(int descriptor) {
+  flock(descriptor, LOCK_UN);
+  close(descriptor);
+}
+
 void remove_unfinished_files(const fs::path& root) {
   // The deepest products are stereo/VIEW/FILE.
   constexpr int kDeepest = 2;
@@ -52,13 +58,13 @@ DirectoryLock::DirectoryLock(const fs::path& root, Access access) {
     }
     if (writing) remove_unfinished_files(root);
   } catch (...) {
-    close(descriptor_);
+    release(descriptor_);
     throw;
   }
 }
 
 DirectoryLock::~DirectoryLock() {
-  if (descriptor_ >= 0) close(descriptor_);
+  if (descriptor_ >= 0) release(descriptor_);
 }
 
 void DirectoryLock::while_shared(const std::function<void()>& wait) const {

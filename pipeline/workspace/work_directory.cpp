@@ -52,8 +52,7 @@ void warn_of_dropped_settings(api::Settings earlier, const api::Settings& now) {
     dropped.push_back(is_flag ? option.flag : fmt::format("{} {}", option.flag, fmt::join(option.words(), " ")));
   }
   if (dropped.empty()) return;
-  warn("this command starts the directory afresh, without its earlier {}; give again what should stay",
-       fmt::join(dropped, ", "));
+  warn("this command does not keep the directory's earlier {}; give again what should stay", fmt::join(dropped, ", "));
 }
 
 bool names_files(const Option& option) {

@@ -54,7 +54,7 @@ def test_files_and_arrays_match_alike(command):
     cv2.imwrite("left.png", left)
     cv2.imwrite("right.png", right)
     assert command("match", "left.png", "right.png", "-o", "command.tif").returncode == 0
-    result = shadowline.match("left.png", right, "python.tif")
+    result = shadowline.match("left.png", right, output="python.tif")
     np.testing.assert_array_equal(result.disparity, gdal.Open("command.tif").ReadAsArray())
     np.testing.assert_array_equal(result.disparity, gdal.Open("python.tif").ReadAsArray())
     np.testing.assert_array_equal(result.reason == result.reason_names.index("matched"), np.isfinite(result.disparity))
@@ -102,6 +102,11 @@ def test_an_undeclared_filler_gets_a_warning():
         shadowline.costmap(np.where(np.arange(80) < 40, -9999, ramp(3)), cell=0.05)
 
 
+def test_cells_in_degrees_are_not_taken_for_metres():
+    with pytest.raises(shadowline.InputError, match="must be in metres"):
+        shadowline.costmap(ramp(10, cell=1), grid=shadowline.Grid.from_geotransform((137, 2e-5, 0, -4, 0, -2e-5)))
+
+
 def test_a_dem_file_in_degrees_keeps_its_scale_in_memory():
     metres_per_degree = np.radians(3_396_190)
     file = gdal.GetDriverByName("GTiff").Create("dem.tif", 80, 60, 1, gdal.GDT_Float64)
@@ -111,7 +116,7 @@ def test_a_dem_file_in_degrees_keeps_its_scale_in_memory():
     file.SetGeoTransform((10, 0.1 / metres_per_degree, 0, 60, 0, -0.05 / metres_per_degree))
     file.GetRasterBand(1).WriteArray(ramp(10) - 2500)
     del file
-    from_file = shadowline.costmap("dem.tif", "out")
+    from_file = shadowline.costmap("dem.tif", output="out")
     from_memory = shadowline.costmap(shadowline.open("out").dem)
     assert from_file.grid == shadowline.costmap("dem.tif").grid
     assert from_file.extent == pytest.approx(from_memory.extent, abs=1e-12)
@@ -120,7 +125,8 @@ def test_a_dem_file_in_degrees_keeps_its_scale_in_memory():
 
 def test_an_array_needs_its_grid_and_writes_no_file():
     grid = shadowline.Grid(0, 0, 1, 1)
-    for keywords in ({}, {"cell": 0.05, "grid": grid}, {"cell": -1}, {"cell": 1, "output": "out"}):
+    for keywords in ({}, {"cell": 0.05, "grid": grid}, {"cell": -1}, {"grid": grid.geotransform},
+                     {"cell": 1, "output": "out"}):
         with pytest.raises(shadowline.InputError):
             shadowline.costmap(ramp(3), **keywords)
     with pytest.raises(shadowline.InputError, match="north-up"):
@@ -140,6 +146,13 @@ def test_a_camera_projects_as_opencv_does():
                                atol=1e-6)
     assert np.isnan(camera.project(center - camera.rotation[:, 2])).all()
     assert camera.project(np.zeros((0, 3))).shape == (0, 2)
+
+
+@pytest.mark.parametrize("fault", [{"rotation": np.eye(4)}, {"center": [0, 0, 0, 1]}, {"fx": 0}, {"size": (640.5, 480)},
+                                   {"model": "pinhol"}, {"cx": np.nan}, {"model": "fisheye", "distortion": [1] * 5}])
+def test_a_malformed_camera_is_refused(fault):
+    with pytest.raises(shadowline.InputError):
+        shadowline.Camera(**{"model": "pinhole", "size": (640, 480), "fx": 500, "fy": 500, "cx": 0, "cy": 0} | fault)
 
 
 def test_a_stereo_file_gives_both_cameras():

@@ -1,5 +1,6 @@
 """What all calls share: errors, warnings, progress, threads and Ctrl-C."""
 import logging
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -31,9 +32,9 @@ def test_errors_have_the_commands_class_and_message(work, command):
         (lambda: shadowline.run("nowhere", "out", cell=-1), ["run", "nowhere", "-o", "out", "--cell=-1"]),
         (lambda: shadowline.run("nowhere", "out", matcher="scanlin"),
          ["run", "nowhere", "-o", "out", "--matcher=scanlin"]),
-        (lambda: shadowline.plan(costs, (1,), green, "p.json"),
+        (lambda: shadowline.plan(costs, (1,), green, output="p.json"),
          ["plan", costs, "--from=1", "--to=0,0", "-o", "p.json"]),
-        (lambda: shadowline.plan(costs, green, red, "p.json"),
+        (lambda: shadowline.plan(costs, green, red, output="p.json"),
          ["plan", costs, "--from={},{}".format(*green), "--to={},{}".format(*red), "-o", "p.json"])]
     statuses = set()
     for call, words in cases:
@@ -48,7 +49,9 @@ def test_errors_have_the_commands_class_and_message(work, command):
 
 @pytest.mark.parametrize("keywords", [{"cell": float("nan")}, {"cell": (1, 2)}, {"cell": True}, {"cell": 1j},
                                       {"cell": []}, {"strict": "no"}, {"threads": -1}, {"weights": {"slop": 1}},
-                                      {"rover": "a\0b"}, {"max_triangles": 1000.5}, {"zones": [object()]}])
+                                      {"rover": "a\0b"}, {"max_triangles": 1000.5}, {"zones": [object()]},
+                                      {"calibration": True}, {"nodes": ["a", "b"]}, {"origin": {1, 2}},
+                                      {"progress": 3}])
 def test_bad_values_are_refused_before_any_work(site, keywords):
     with pytest.raises(shadowline.InputError, match=next(iter(keywords)).replace("_", "-")):
         shadowline.run(site, "out", **keywords)
@@ -83,6 +86,24 @@ def test_progress_comes_in_the_callers_thread_and_messages_are_logged(site, capl
     *_, (_, task, done, total) = steps
     assert task == "stereo" and done == total > 1
     assert "epipolar error" in caplog.text
+
+
+def test_a_cost_map_counts_its_steps():
+    steps = []
+    shadowline.costmap(np.zeros((50, 50)), cell=0.1, progress=lambda *step: steps.append(step))
+    assert len(steps) > 1 and steps == [("costmap", done + 1, len(steps)) for done in range(len(steps))]
+
+
+def test_a_process_that_is_forked_during_a_run_does_not_keep_its_lock(site, caplog):
+    forks = multiprocessing.get_context("fork")
+    may_end = forks.Event()
+    child = forks.Process(target=may_end.wait, args=[60])
+    shadowline.run(site, "out", until="stereo", progress=lambda *step: child.pid or child.start())
+    with caplog.at_level(logging.INFO, "shadowline"):
+        shadowline.open("out")
+    assert child.is_alive() and "waiting" not in caplog.text
+    may_end.set()
+    child.join()
 
 
 def test_an_exception_in_progress_stops_the_call_and_the_next_goes_on(site):

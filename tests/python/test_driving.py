@@ -1,4 +1,5 @@
 """Planning, evaluating, finding and reaching."""
+import dataclasses
 import json
 import math
 from pathlib import Path
@@ -6,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import shadowline
+from osgeo import gdal
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +48,26 @@ def test_a_plan_is_the_commands(work, command):
     assert Path("path.csv").exists()
 
 
+def test_an_altered_cost_map_is_not_planned_on_as_it_was(boulder):
+    with pytest.raises(shadowline.InputError, match="not made by costmap"):
+        shadowline.plan(dataclasses.replace(boulder, cost=np.full(boulder.shape, np.inf)), (1, 2), (5, 2))
+
+
+def test_a_dem_that_passes_for_costs_gets_a_warning():
+    file = gdal.GetDriverByName("GTiff").Create("dem.tif", 50, 50, 1, gdal.GDT_Float32)
+    file.SetGeoTransform((0, 1, 0, 50, 0, -1))
+    file.GetRasterBand(1).Fill(1500)
+    del file
+    with pytest.warns(shadowline.ShadowlineWarning, match="If it is a DEM, this path is not safe"):
+        shadowline.plan("dem.tif", (10, 10), (40, 40))
+
+
+def test_a_map_that_is_inflated_already_does_not_seem_to_check_another_rover(work):
+    place = work.costmap.grid.xy(*np.argwhere(work.costmap.zones == 1)[0])
+    with pytest.warns(shadowline.ShadowlineWarning, match="safe only for the rover that the map was made for"):
+        shadowline.plan(work.path / "planner/map.yaml", place, place, rover="curiosity")
+
+
 def test_a_tour_names_what_it_reaches(boulder):
     Path("points.csv").write_text("name,x,y\nnear,1.5,3\non top,3,2\n")
     with pytest.warns(shadowline.ShadowlineWarning, match="on top is not reached"):
@@ -54,14 +76,14 @@ def test_a_tour_names_what_it_reaches(boulder):
 
 
 def test_driving_through_the_boulder_is_ranked_last(boulder):
-    plan = shadowline.plan(boulder, (1, 2, 0), (5, 2), "plan.json")
+    plan = shadowline.plan(boulder, (1, 2, 0), (5, 2), output="plan.json")
     evaluation = shadowline.evaluate(boulder, {"through": [(4, 0)], "round": plan}, runs=20, seed=3)
     assert evaluation.ranking == ["round", "through"] and evaluation.runs == 20
     assert evaluation.chains["through"].ruled_out and not evaluation.chains["round"].ruled_out
     low, high = evaluation.chains["round"].confidence["risk"]
     assert low < evaluation.chains["round"].risk < high
 
-    shadowline.evaluate(boulder, "plan.json", "ranking", runs=20, seed=3)
+    shadowline.evaluate(boulder, "plan.json", output="ranking", runs=20, seed=3)
     written = json.loads(Path("ranking/evaluation.json").read_text())["chains"]["planned"]
     in_memory = shadowline.evaluate(boulder, plan, runs=20, seed=3).chains["planned"]
     assert in_memory.risk == pytest.approx(written["risk"], abs=0.01)
@@ -103,8 +125,8 @@ def test_objects_are_found_where_they_are_and_grasped_without_a_file(objects):
     np.testing.assert_allclose(motion.base[:2, 3], motion.at[:2], atol=0.02)
     assert not list(Path().iterdir()) and not (work.path / "results").exists()
 
-    shadowline.find(work, site / "objects.yaml", "found.json")
-    from_file = shadowline.reach(work, "grasp.json", park=True, grasp="cup", found="found.json")
+    shadowline.find(work, site / "objects.yaml", output="found.json")
+    from_file = shadowline.reach(work, output="grasp.json", park=True, grasp="cup", found="found.json")
     np.testing.assert_array_equal(from_file.trajectory, motion.trajectory)
     with pytest.raises(shadowline.NoAnswer, match="too far"):
         shadowline.reach(work, at=motion.at, to=(motion.at[0] + 3, motion.at[1]))

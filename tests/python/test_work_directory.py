@@ -47,13 +47,23 @@ def test_results_outlive_their_directory(work):
     assert shadowline.plan(cost_map, start, start).length == 0
 
 
+def test_a_change_is_made_in_a_copy_and_leaves_the_directory_alone(work):
+    with pytest.raises(ValueError, match="read-only"):
+        work.dem.height[0, 0] = 1
+    x, y = work.costmap.grid.xy(*np.argwhere(work.costmap.zones == 1)[:5].T)
+    dem = work.dem.copy()
+    dem.height[dem.index(x, y)] += 0.3
+    assert (shadowline.costmap(dem).zones[dem.index(x, y)] == 3).all()
+    assert (shadowline.costmap(work.dem).zones[dem.index(x, y)] == 1).all()
+
+
 def test_update_keeps_other_settings_and_renews_what_was_read(work):
     copy = shadowline.open(shutil.copytree(work, "copy"))
     before = copy.dem
     copy.update(cell=0.08, until="dem")
     assert (before.shape, copy.dem.shape) == ((200, 200), (100, 100))
     assert copy.summary["stages"]["stereo"]["status"] == "reused"
-    assert copy.status()["dem"] == [] and copy.status()["costmap"] != []
+    assert copy.status().stages["dem"] == [] and copy.status().stages["costmap"] != []
 
 
 def test_a_flag_can_be_turned_off_again(work):
@@ -93,6 +103,7 @@ def test_cameras_are_those_of_the_calibration_file(work):
         np.testing.assert_allclose(work.cameras[name].left.center, view["left"]["center"])
 
 
+@pytest.mark.filterwarnings("ignore:.*the algorithm changed")
 def test_a_directory_of_the_first_release_opens(reference_data):
     released = reference_data.parent / "released/9102afa"
     if not released.exists():

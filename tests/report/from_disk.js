@@ -9,7 +9,7 @@ await withPage(pathToFileURL(`${process.argv[2]}/index.html`).href, async (page)
   for (const layer of ["texture", "height", "uncertainty", "occlusion", "slope", "cost", "zones"])
     await page.selectOption("#layer", layer);
   assert.match(await page.textContent("#calibration"), /left focal length.*vergence.*The camera model fits/s);
-  assert.match(await page.textContent("#verdict"), /in shape.*in placing/s);
+  assert.match(await page.textContent("#verdict"), /from stereo.*from camera pose/s);
   assert.equal(await page.locator("#residuals svg").count(), 2);
   assert.ok((await page.locator("#residuals line").count()) > 60);
 

@@ -108,13 +108,12 @@ StartedJob start_reach(const py::object& findings, const Keywords& keywords) {
   return start(threads, [request](const api::Context& context) { return reach_on_map(request, context); });
 }
 
-// The reasons why each stage or stored result is stale, by its name.
+// For "stages" and for "results", the reasons why each is stale, by its name.
 nlohmann::json staleness_of(const api::Path& directory, const api::Context& context) {
   const DirectoryStatus status = directory_status(directory, context);
-  nlohmann::json reasons = nlohmann::json::object();
-  for (const std::vector<Freshness>* group : {&status.stages, &status.results}) {
-    for (const Freshness& freshness : *group) reasons[freshness.name] = freshness.reasons;
-  }
+  nlohmann::json reasons = {{"stages", nlohmann::json::object()}, {"results", nlohmann::json::object()}};
+  for (const Freshness& stage : status.stages) reasons["stages"][stage.name] = stage.reasons;
+  for (const Freshness& result : status.results) reasons["results"][result.name] = result.reasons;
   return reasons;
 }
 

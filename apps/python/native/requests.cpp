@@ -14,8 +14,19 @@ void set_flag(const Option& option, const std::string& word) {
   option.set(word == "True" || word == "1");
 }
 
-void set_option(const Option& option, const std::vector<std::string>& words) {
+// Any word is a valid file name, so the parser cannot tell that one came from a number.
+void require_paths(const Option& option, const std::vector<Word>& values) {
+  const bool has_right_count = option.kind == Option::Kind::kPaths || values.size() == 1;
+  if (has_right_count && std::ranges::all_of(values, &Word::second)) return;
+  throw api::Error(api::Error::Kind::kBadInput,
+                   fmt::format("{} names a file or folder: give a string or a path", option.flag));
+}
+
+void set_option(const Option& option, const std::vector<Word>& values) {
   using Kind = Option::Kind;
+  if (option.kind == Kind::kPath || option.kind == Kind::kPaths) require_paths(option, values);
+  std::vector<std::string> words(values.size());
+  std::ranges::transform(values, words.begin(), &Word::first);
   // A place or a set of weights is typed with commas. In a number, a comma might pass for a decimal one.
   const bool takes_commas = option.kind == Kind::kText || option.kind == Kind::kWeights;
   const std::string word = fmt::format("{}", fmt::join(words, takes_commas ? "," : " "));

@@ -10,9 +10,12 @@ namespace shadowline::python {
 
 namespace py = pybind11;
 
+// One value as it would be typed, and whether Python had it as a string or a path.
+using Word = std::pair<std::string, bool>;
+
 // A call's keywords, each with its value as the words that would follow the flag. A keyword is its option's key with
 // underscores for hyphens. The command's own parser reads the words, so both refuse the same values with one message.
-using Keywords = std::map<std::string, std::vector<std::string>>;
+using Keywords = std::map<std::string, std::vector<Word>>;
 
 // Sets the fields of `options`. Returns the value of the keyword `threads`, which every call has, or 0.
 int fill_in(const Options& options, const Keywords& keywords);

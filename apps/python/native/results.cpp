@@ -61,7 +61,8 @@ py::object to_python(const api::CostMap& map) {
                         "step"_a = to_python(map.step()), "roughness"_a = to_python(map.roughness()));
   py::list rocks;
   for (const api::Rock& rock : map.rocks())
-    rocks.append(py::make_tuple(rock.x, rock.y, rock.height, rock.radius, rock.level));
+    rocks.append(py::dict("x"_a = rock.x, "y"_a = rock.y, "height"_a = rock.height, "radius"_a = rock.radius,
+                          "level"_a = rock.level));
   return py::dict("handle"_a = map, "grid"_a = grid, "layers"_a = layers, "rocks"_a = rocks);
 }
 
@@ -74,12 +75,14 @@ py::object to_python(const api::PlanResult& plan) {
   }
   py::list segments;
   for (const api::Segment& segment : plan.segments) {
-    segments.append(
-        py::make_tuple(tuple_of(segment.from), tuple_of(segment.to), segment.heading, segment.length, segment.reverse));
+    segments.append(py::dict("from_"_a = tuple_of(segment.from), "to"_a = tuple_of(segment.to),
+                             "heading"_a = segment.heading, "length"_a = segment.length,
+                             "reverse"_a = segment.reverse));
   }
   py::list visits;
   for (const api::Visit& visit : plan.visits)
-    visits.append(py::make_tuple(visit.name, tuple_of(visit.position), visit.comment));
+    visits.append(
+        py::dict("name"_a = visit.name, "position"_a = tuple_of(visit.position), "comment"_a = visit.comment));
   return py::dict("length"_a = plan.length, "cost"_a = plan.cost, "path"_a = path, "start"_a = tuple_of(plan.start),
                   "commands"_a = commands, "segments"_a = segments, "unseen_length"_a = plan.unseen_length,
                   "departure_length"_a = plan.departure_length, "visits"_a = visits, "unreached"_a = plan.unreached);

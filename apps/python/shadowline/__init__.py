@@ -9,7 +9,8 @@ hyphens, and None stands for a flag's default. Units are metres, seconds and deg
 
 A call raises `InputError` for bad input and `NoAnswer` where sound input has no answer. It gives the command's
 warnings as `ShadowlineWarning`, and logs its other messages to the logger "shadowline" at the level INFO. Other Python
-threads run meanwhile, and Ctrl-C stops it. Its keyword `progress` takes a function of (task, done, total).
+threads run meanwhile, and Ctrl-C stops it. Its keyword `progress` takes a function of (task, done, total), which is
+told of each step. Matching one pair and searching for a path have no steps to count.
 """
 from . import _native
 from ._cameras import Camera, StereoPair, read_cameras
@@ -20,15 +21,15 @@ from ._manipulation import ArmMotion, Findings, FoundObject, find, reach
 from ._matching import Match, match
 from ._planning import Plan, Segment, Visit, plan
 from ._terrain import Dem, Grid
-from ._work_directory import WorkDirectory, open, run, simulate
+from ._work_directory import Status, WorkDirectory, open, run, simulate
 
 __version__: str = _native.version()
 
 __all__ = ["ArmMotion", "Camera", "ChainRisk", "CostMap", "Dem", "Error", "Evaluation", "Findings", "FoundObject",
-           "Grid", "InputError", "Match", "NoAnswer", "Plan", "Rock", "Segment", "ShadowlineWarning", "StereoPair",
-           "Visit", "WorkDirectory", "costmap", "evaluate", "find", "match", "open", "plan", "reach",
+           "Grid", "InputError", "Match", "NoAnswer", "Plan", "Rock", "Segment", "ShadowlineWarning", "Status",
+           "StereoPair", "Visit", "WorkDirectory", "costmap", "evaluate", "find", "match", "open", "plan", "reach",
            "read_cameras", "run", "simulate"]
 
-# Tracebacks, help and pickles then name the package, and not the private file in which something is written.
-for _name in __all__:
-    globals()[_name].__module__ = __name__
+# Tracebacks then name the package, and not its private file.
+for _class in (Error, InputError, NoAnswer, ShadowlineWarning):
+    _class.__module__ = __name__

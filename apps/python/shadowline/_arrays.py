@@ -10,8 +10,10 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Bytes: TypeAlias = NDArray[np.uint8]
 
 
-def real_array(name: str, values: ArrayLike) -> NDArray[Any]:
+def real_array(name: str, values: ArrayLike | None) -> NDArray[Any]:
     """The values in their own type. Those that a masked array hides become NaN."""
+    if values is None:
+        raise InputError(f"{name} is None: give an array of real numbers")
     try:
         array = np.asanyarray(values)
     except ValueError as error:
@@ -21,6 +23,23 @@ def real_array(name: str, values: ArrayLike) -> NDArray[Any]:
     hidden = getattr(array, "mask", False) if isinstance(array, np.ma.MaskedArray) else False
     plain = np.asarray(array)
     return np.where(hidden, np.nan, plain) if np.any(hidden) else plain
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
+
+
+def finite_array(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Floats:
+    """A read-only copy, which must have this shape and no NaN or infinity."""
+    array = real_array(name, values)
+    # OpenCV gives vectors as matrices of one row or one column.
+    if len(shape) == 1 and array.squeeze().shape == shape:
+        array = array.reshape(shape)
+    if array.shape != shape or not np.isfinite(array).all():
+        wanted = f"{' × '.join(map(str, shape))} finite numbers" if shape else "a finite number"
+        raise InputError(f"{name} is {array.tolist()}: give {wanted}")
+    return read_only(array.astype(np.float64))
 
 
 def as_layer(name: str, values: ArrayLike, dtype: DTypeLike) -> NDArray[Any]:

@@ -5,7 +5,7 @@ import numbers
 import os
 import select
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
 from typing import Any, TypeAlias, TypeGuard
 
 import numpy as np
@@ -19,6 +19,8 @@ FilePaths: TypeAlias = FilePath | Iterable[FilePath]
 Numbers: TypeAlias = Sequence[float] | NDArray[Any]
 Weights: TypeAlias = Mapping[str, float]
 Progress: TypeAlias = Callable[[str, int, int], object]
+# As `Word` in native/requests.h.
+_Word: TypeAlias = tuple[bytes, bool]
 
 _LOGGER = logging.getLogger("shadowline")
 # Ctrl-C ends a wait by itself. An interrupt from another thread, as some notebooks send, is seen after this long.
@@ -29,31 +31,36 @@ def is_path(value: object) -> TypeGuard[FilePath]:
     return isinstance(value, (str, bytes, os.PathLike))
 
 
-def _word(keyword: str, value: object) -> bytes:
+def _word(keyword: str, value: object) -> _Word:
     if is_path(value):
         word = os.fsencode(value)
         if b"\0" in word:
             raise InputError(f"{keyword} is {value!r}: a name cannot hold a null character")
-        return word
+        return word, True
     if isinstance(value, (bool, np.bool_, numbers.Integral)):
-        return str(value).encode()
+        return str(value).encode(), False
     if isinstance(value, numbers.Real):
-        return repr(float(value)).encode()
-    raise InputError(f"{keyword} holds a value of the type {type(value).__name__}: give numbers, names or paths")
+        return repr(float(value)).encode(), False
+    # The library refuses this, and says what the keyword takes.
+    return f"<{type(value).__name__}>".encode(), False
 
 
-def _words(keyword: str, value: object) -> list[bytes]:
+def _words(keyword: str, value: object) -> list[_Word]:
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return [_word(keyword, name) + b"=" + _word(keyword, weight) for name, weight in value.items()]
+        return [(b"=".join(_word(keyword, part)[0] for part in weight), False) for weight in value.items()]
+    if isinstance(value, Set):
+        raise InputError(f"{keyword} is a set, which has no order: give a tuple or a list")
     if isinstance(value, Iterable) and not is_path(value):
         return [_word(keyword, item) for item in value]
     return [_word(keyword, value)]
 
 
-def as_keywords(arguments: Mapping[str, object], without: Iterable[str] = ()) -> dict[str, list[bytes]]:
+def as_keywords(arguments: Mapping[str, object], without: Iterable[str] = ()) -> dict[str, list[_Word]]:
     """The arguments that are given, as the words that would follow their flags. `from_` becomes `from`."""
+    if arguments.get("progress") is not None and not callable(arguments["progress"]):
+        raise InputError("progress must be a function of (task, done, total)")
     left_out = {"self", "progress", *without}
     return {name.removesuffix("_"): _words(name, value) for name, value in arguments.items()
             if value is not None and name not in left_out}

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Floats, as_rows, real_array
+from ._arrays import Floats, as_rows, finite_array, real_array
 from ._calls import FilePath, as_keywords, result_of
 from ._errors import InputError
 
@@ -43,6 +43,21 @@ class Camera:
     optical_axis: Floats = field(default_factory=lambda: np.array([0.0, 0.0, 1.0]))
     linearity: float = 1.0
 
+    def __post_init__(self) -> None:
+        if self.model not in _COEFFICIENTS_OF_MODEL:
+            raise InputError(f"model is {self.model!r}: give one of {', '.join(_COEFFICIENTS_OF_MODEL)}")
+        for name in ("fx", "fy", "cx", "cy", "shear", "linearity"):
+            finite_array(name, getattr(self, name), ())
+        size = finite_array("size", self.size, (2,))
+        if self.fx == 0 or self.fy == 0 or np.any(size < 0) or np.any(size % 1):
+            raise InputError("a camera's size is two whole numbers of pixels, and its focal lengths are not zero")
+        coefficients = real_array("distortion", self.distortion).ravel()
+        if np.any(coefficients[_COEFFICIENTS_OF_MODEL[self.model]:]):
+            raise InputError(f"the camera has more distortion coefficients than the model {self.model} uses")
+        object.__setattr__(self, "distortion", finite_array("distortion", coefficients, coefficients.shape))
+        for name, shape in (("rotation", (3, 3)), ("center", (3,)), ("optical_axis", (3,))):
+            object.__setattr__(self, name, finite_array(name, getattr(self, name), shape))
+
     @property
     def matrix(self) -> Floats:
         """The 3 × 3 intrinsic matrix."""
@@ -69,13 +84,10 @@ class Camera:
         def numbers(name: str) -> Any:
             return real_array(name, getattr(self, name)).tolist()
 
-        coefficients = real_array("distortion", self.distortion).ravel()
-        if np.any(coefficients[_COEFFICIENTS_OF_MODEL.get(self.model, _COEFFICIENTS):]):
-            raise InputError(f"the camera has more distortion coefficients than the model {self.model} uses")
         lens = {name: numbers(name) for name in ("size", "fx", "fy", "cx", "cy", "shear", "optical_axis", "linearity")}
         lens["model"] = self.model
-        lens["distortion"] = np.pad(coefficients, (0, _COEFFICIENTS))[:_COEFFICIENTS].tolist()
-        return {"lens": lens, "rotation": numbers("rotation"), "center": np.ravel(numbers("center")).tolist()}
+        lens["distortion"] = np.pad(self.distortion, (0, _COEFFICIENTS))[:_COEFFICIENTS].tolist()
+        return {"lens": lens, "rotation": numbers("rotation"), "center": numbers("center")}
 
 
 class StereoPair(NamedTuple):

@@ -1,20 +1,21 @@
 """Where a rover can drive."""
-import numbers
+import os
 import tempfile
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, cast
+from typing import Any, NoReturn, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Bytes, Floats, real_array
+from ._arrays import Bytes, Floats, finite_array, real_array
 from ._calls import FilePath, FilePaths, Progress, Weights, as_keywords, is_path, result_of
 from ._errors import InputError
 from ._terrain import Dem, Grid, OnGrid, fields_of_dem
 
 
-class Rock(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Rock:
     """A rock's place, height and radius, and its impact level: 1 felt, 2 hard to cross, 3 critical."""
 
     x: float
@@ -24,7 +25,7 @@ class Rock(NamedTuple):
     level: int
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class CostMap(OnGrid):
     """The travel costs of one rover, which `plan` and `evaluate` take as their map.
 
@@ -49,18 +50,24 @@ class CostMap(OnGrid):
     step: Floats
     roughness: Floats
     rocks: tuple[Rock, ...]
-    _handle: _native.CostMapHandle = field(repr=False)
+    # What plans are made on. An altered copy of the arrays does not get it, and so is refused.
+    _handle: _native.CostMapHandle | None = field(default=None, init=False, repr=False)
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The arrays' rows and columns."""
         return self.cost.shape
 
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a CostMap cannot be pickled or copied; pass on its work directory or its Dem instead")
+
 
 def _cost_map_from_fields(fields: dict[str, Any]) -> CostMap:
     layers = {name: np.asarray(layer) for name, layer in fields["layers"].items()}
-    rocks = tuple(Rock(*rock) for rock in fields["rocks"])
-    return CostMap(grid=Grid(**fields["grid"]), rocks=rocks, _handle=fields["handle"], **layers)
+    rocks = tuple(Rock(**rock) for rock in fields["rocks"])
+    cost_map = CostMap(grid=Grid(**fields["grid"]), rocks=rocks, **layers)
+    object.__setattr__(cost_map, "_handle", fields["handle"])
+    return cost_map
 
 
 def read_cost_map(directory: FilePath) -> CostMap:
@@ -70,6 +77,8 @@ def read_cost_map(directory: FilePath) -> CostMap:
 def split_map(map: CostMap | FilePath) -> tuple[_native.CostMapHandle | None, FilePath | None]:
     """The map in memory and the map's path, of which one is None."""
     if isinstance(map, CostMap):
+        if map._handle is None:
+            raise InputError("this CostMap was not made by costmap; to change one, give costmap other heights or zones")
         return map._handle, None
     if not is_path(map):
         raise InputError(f"the map is a {type(map).__name__}: give a work directory, a file, or what costmap returns")
@@ -80,14 +89,15 @@ def _dem_of_array(heights: ArrayLike, cell: float | None, grid: Grid | None) -> 
     array = real_array("dem", heights)
     if array.ndim != 2:
         raise InputError(f"dem has the shape {array.shape}: give an array of rows and columns")
-    if isinstance(grid, Grid) and cell is None:
+    if grid is not None and cell is None:
         return Dem(array, grid)
-    if isinstance(cell, numbers.Real) and grid is None:
-        return Dem(array, Grid(west=0, north=len(array) * cell, cell_x=cell, cell_y=cell))
+    if cell is not None and grid is None:
+        side = float(finite_array("cell", cell, ()))
+        return Dem(array, Grid(west=0, north=len(array) * side, cell_x=side, cell_y=side))
     raise InputError("with an array of heights, give either cell=METRES or grid=shadowline.Grid(...)")
 
 
-def costmap(dem: Dem | ArrayLike | FilePath, output: FilePath | None = None, *, cell: float | None = None,
+def costmap(dem: Dem | ArrayLike | FilePath, *, output: FilePath | None = None, cell: float | None = None,
             grid: Grid | None = None, rover: FilePath | None = None, weights: Weights | None = None,
             zones: FilePaths | None = None, soil: FilePaths | None = None, ros_mode: str | None = None,
             strict: bool | None = None, threads: int | None = None, progress: Progress | None = None) -> CostMap:
@@ -97,7 +107,8 @@ def costmap(dem: Dem | ArrayLike | FilePath, output: FilePath | None = None, *, 
 
     Args:
         dem: A `Dem`, a DEM file, or an array of heights in metres. An array has north in row 0, and NaN or a mask
-            where there is no height.
+            where there is no height. A no-data value such as -9999 is recognised too, with a warning. Only a file
+            has a projection, whose scale is then corrected.
         output: Only with a DEM file: a work directory to write the rasters and the Nav2 map to.
         cell: For an array, the cells' size in metres. The array's south-west corner is then at 0, 0.
         grid: For an array, instead of `cell`.
@@ -110,6 +121,8 @@ def costmap(dem: Dem | ArrayLike | FilePath, output: FilePath | None = None, *, 
     keywords = as_keywords(locals(), without=["dem", "cell", "grid"])
     if (is_path(dem) or isinstance(dem, Dem)) and (cell is not None or grid is not None):
         raise InputError("cell and grid are for an array of heights; a Dem or a file has its own")
+    if is_path(dem) and os.path.isdir(dem):
+        raise InputError(f"{os.fspath(dem)}: this is a folder; for a work directory, use its `update` or its `dem`")
     if is_path(dem):
         with tempfile.TemporaryDirectory(prefix="shadowline-") as scratch:
             directory = scratch if output is None else output

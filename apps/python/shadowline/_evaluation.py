@@ -7,7 +7,7 @@ from typing import TypeAlias
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import real_array
+from ._arrays import finite_array, real_array
 from ._calls import FilePath, Numbers, Progress, as_keywords, is_path, result_of
 from ._cost_maps import CostMap, split_map
 from ._errors import InputError
@@ -20,7 +20,7 @@ _Chain: TypeAlias = tuple[str, Plan | ArrayLike]
 _SAME_START = 1e-6
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ChainRisk:
     """What the simulated runs of one chain show. Risks, probabilities and shares are from 0 to 1.
 
@@ -57,7 +57,7 @@ class ChainRisk:
     unseen_length: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Evaluation:
     """The `chains` by name, best first, after so many `runs` of this `rover` on this `soil`."""
 
@@ -75,8 +75,7 @@ class Evaluation:
 def _files_and_chains(commands: Commands) -> tuple[list[FilePath], list[_Chain]]:
     if isinstance(commands, Mapping):
         return [], [(str(name), chain) for name, chain in commands.items()]
-    is_list = isinstance(commands, Iterable) and not is_path(commands)
-    sources: list[object] = list(commands) if is_list and isinstance(commands, Iterable) else [commands]
+    sources: list[object] = list(commands) if isinstance(commands, Iterable) and not is_path(commands) else [commands]
     files = [source for source in sources if is_path(source)]
     plans: list[_Chain] = [("planned", source) for source in sources if isinstance(source, Plan)]
     if len(files) + len(plans) < len(sources):
@@ -85,6 +84,8 @@ def _files_and_chains(commands: Commands) -> tuple[list[FilePath], list[_Chain]]
 
 
 def _command_rows(name: str, chain: Plan | ArrayLike) -> list[tuple[float, float, float | None]]:
+    if is_path(chain):
+        raise InputError(f"the chain {name} is a file, which names its own chains: give files in a list")
     rows = chain.commands if isinstance(chain, Plan) else real_array(f"the chain {name}", chain)
     if rows.ndim != 2 or rows.shape[1] not in (2, 3):
         raise InputError(f"the chain {name} has the shape {rows.shape}: give rows of delta_position, delta_heading "
@@ -95,10 +96,9 @@ def _command_rows(name: str, chain: Plan | ArrayLike) -> list[tuple[float, float
 def _common_start(start: Numbers | None, chains: list[_Chain]) -> list[float] | None:
     starts = [list(chain.start) for _, chain in chains if isinstance(chain, Plan)]
     if start is not None:
-        pose = real_array("start", start)
-        if pose.shape != (3,) or not chains:
+        if not chains:
             raise InputError("start is the (x, y, heading) of the chains that are given as rows; a file has its own")
-        starts.insert(0, pose.astype(float).tolist())
+        starts.insert(0, finite_array("start", start, (3,)).tolist())
     for other in starts[1:]:
         turn = math.remainder(other[2] - starts[0][2], 360)
         if not math.hypot(math.dist(other[:2], starts[0][:2]), turn) <= _SAME_START:
@@ -107,7 +107,7 @@ def _common_start(start: Numbers | None, chains: list[_Chain]) -> list[float] | 
     return starts[0] if starts else None
 
 
-def evaluate(map: CostMap | FilePath, commands: Commands, output: FilePath | None = None, *,
+def evaluate(map: CostMap | FilePath, commands: Commands, *, output: FilePath | None = None,
              start: Numbers | None = None, runs: int | None = None, seed: int | None = None,
              soil: FilePath | None = None, rules: FilePath | None = None, surface: str | None = None,
              nodes: FilePath | None = None, threads: int | None = None, progress: Progress | None = None) -> Evaluation:

@@ -9,7 +9,7 @@ from ._arrays import Floats
 from ._calls import FilePath, Numbers, Progress, as_keywords, result_of
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class FoundObject:
     """What is known of one object.
 
@@ -32,7 +32,7 @@ class FoundObject:
     look_from: Floats | None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Findings:
     """The `objects` by name, and as `details` every key of the file that `shadowline find` writes."""
 
@@ -40,7 +40,7 @@ class Findings:
     details: dict[str, Any] = field(repr=False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class ArmMotion:
     """An arm's motion.
 
@@ -75,7 +75,7 @@ def _transform(pose: dict[str, Any]) -> Floats:
     return matrix
 
 
-def find(directory: FilePath, objects: FilePath, output: FilePath | None = None, *, threads: int | None = None,
+def find(directory: FilePath, objects: FilePath, *, output: FilePath | None = None, threads: int | None = None,
          progress: Progress | None = None) -> Findings:
     """Finds painted boxes and cylinders in a work directory's colour images, as `shadowline find` does.
 
@@ -84,12 +84,12 @@ def find(directory: FilePath, objects: FilePath, output: FilePath | None = None,
         objects: A YAML file of the objects' colours and shapes.
         output: A JSON file to write the result to. The work directory's next report then shows it.
     """
-    keywords = as_keywords({"dir": directory, "objects": objects, "output": output, "threads": threads})
+    keywords = as_keywords({**locals(), "dir": directory}, without=["directory"])
     details = result_of(_native.start_find(keywords), progress)
-    return Findings({name: _found_object(entry) for name, entry in details["objects"].items()}, details)
+    return Findings(objects={name: _found_object(entry) for name, entry in details["objects"].items()}, details=details)
 
 
-def reach(directory: FilePath, output: FilePath | None = None, *, arm: FilePath | None = None,
+def reach(directory: FilePath, *, output: FilePath | None = None, arm: FilePath | None = None,
           at: Numbers | None = None, to: Numbers | None = None, joints: Numbers | str | None = None,
           replay: str | None = None, grasp: str | None = None, park: bool | None = None,
           reachable: FilePath | None = None, start: Numbers | str | None = None,

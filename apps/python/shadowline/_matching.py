@@ -10,7 +10,7 @@ from ._arrays import Bytes, Floats, as_layer, real_array
 from ._calls import FilePath, Progress, as_keywords, is_path, result_of
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Match:
     """The disparities of a rectified pair. Each array has the left image's shape.
 
@@ -40,7 +40,7 @@ def _grey_layer(name: str, image: ArrayLike) -> NDArray[Any]:
     return as_layer(name, samples, samples.dtype.newbyteorder("=") if keeps_type else np.float32)
 
 
-def match(left: ArrayLike | FilePath, right: ArrayLike | FilePath, output: FilePath | None = None, *,
+def match(left: ArrayLike | FilePath, right: ArrayLike | FilePath, *, output: FilePath | None = None,
           min_disparity: float | None = None, max_disparity: float | None = None, sigma: FilePath | None = None,
           matcher: str | None = None, threads: int | None = None, progress: Progress | None = None) -> Match:
     """Computes the disparity map of a rectified pair, as `shadowline match` does.

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-_Keywords = Mapping[str, Sequence[bytes]]
+_Keywords = Mapping[str, Sequence[tuple[bytes, bool]]]
 _Array = NDArray[Any]
 
 

@@ -1,6 +1,5 @@
 """Paths."""
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +9,8 @@ from ._calls import FilePath, FilePaths, Numbers, Progress, Weights, as_keywords
 from ._cost_maps import CostMap, split_map
 
 
-class Segment(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Segment:
     """A straight piece of a path. `heading` is the direction of travel: in `reverse` the rover faces away."""
 
     from_: tuple[float, float]
@@ -20,7 +20,8 @@ class Segment(NamedTuple):
     reverse: bool
 
 
-class Visit(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class Visit:
     """A point that a tour reaches."""
 
     name: str
@@ -28,7 +29,7 @@ class Visit(NamedTuple):
     comment: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Plan:
     """A path, and the commands that drive it.
 
@@ -57,8 +58,8 @@ class Plan:
     unreached: dict[str, str]
 
 
-def plan(map: CostMap | FilePath, from_: Numbers | None = None, to: Numbers | None = None,
-         output: FilePath | None = None, *, points: FilePath | None = None, also: FilePaths | None = None,
+def plan(map: CostMap | FilePath, from_: Numbers | None = None, to: Numbers | None = None, *,
+         output: FilePath | None = None, points: FilePath | None = None, also: FilePaths | None = None,
          planner: str | None = None, criteria: Weights | None = None, tether: float | None = None,
          widen: float | None = None, corridor: FilePath | None = None, rover: FilePath | None = None,
          soil: FilePath | None = None, threads: int | None = None, progress: Progress | None = None) -> Plan:
@@ -66,8 +67,8 @@ def plan(map: CostMap | FilePath, from_: Numbers | None = None, to: Numbers | No
 
     Args:
         map: A work directory, a `CostMap`, a cost GeoTIFF or a ROS map's YAML file.
-        from_: The start, as (x, y) or (x, y, heading). It is the flag --from, whose name Python reserves. The default
-            is the rover's own pose, where the input gives one.
+        from_: The start, as (x, y) or (x, y, heading), in degrees counter-clockwise from +x. It is the flag --from,
+            whose name Python reserves. The default is the rover's own pose, where the input gives one.
         to: The goal, in the same form.
         output: A JSON file to write the plan to. The work directory's next report then shows it.
         points: Instead of `to`, a YAML or CSV file of points to visit.
@@ -88,6 +89,6 @@ def plan(map: CostMap | FilePath, from_: Numbers | None = None, to: Numbers | No
     fields = result_of(_native.start_plan(in_memory, as_keywords(arguments)), progress)
     fields |= {"path": np.array(fields["path"], dtype=np.float64).reshape(-1, 3),
                "commands": np.array(fields["commands"], dtype=np.float64).reshape(-1, 3),
-               "segments": tuple(Segment(*segment) for segment in fields["segments"]),
-               "visits": tuple(Visit(*visit) for visit in fields["visits"])}
+               "segments": tuple(Segment(**segment) for segment in fields["segments"]),
+               "visits": tuple(Visit(**visit) for visit in fields["visits"])}
     return Plan(**fields)

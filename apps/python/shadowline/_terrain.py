@@ -1,14 +1,14 @@
 """A DEM, and the grid that a raster lies on."""
+import copy
 import dataclasses
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from ._arrays import Bytes, Floats, as_layer, real_array
+from ._arrays import Bytes, Floats, as_layer, finite_array, read_only, real_array
 from ._errors import InputError
 
 _LAST_STATE = 3
@@ -31,9 +31,17 @@ class Grid:
     metres_per_x: float = 1.0
     metres_per_y: float = 1.0
 
+    def __post_init__(self) -> None:
+        for name, value in dataclasses.asdict(self).items():
+            finite_array(f"the grid's {name}", value, ())
+
     @classmethod
     def from_geotransform(cls, transform: Sequence[float]) -> "Grid":
-        """The grid of GDAL's six numbers, which must be in metres and north up."""
+        """The grid of GDAL's six numbers, which must be in metres and north up.
+
+        They do not hold the projection. Where that stretches the ground, as a cylindrical one does far from the
+        equator, slopes come out too low. So if the heights are from a file, give `costmap` the file instead.
+        """
         if len(transform) != 6 or transform[2] != 0 or transform[4] != 0 or transform[1] <= 0 or transform[5] >= 0:
             raise InputError(f"{tuple(transform)} is not the geotransform of a north-up raster: give costmap the file")
         return cls(west=transform[0], north=transform[3], cell_x=transform[1], cell_y=-transform[5])
@@ -67,19 +75,21 @@ class OnGrid:
         grid = self.grid
         return grid.west, grid.west + columns * grid.cell_x, grid.north - rows * grid.cell_y, grid.north
 
-    def index(self, x: float, y: float) -> tuple[int, int]:
-        """The row and column of the cell at a place, as in `dem.height[dem.index(2, 1)]`."""
+    def index(self, x: ArrayLike, y: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The row and column of the cell at a place, as in `dem.height[dem.index(2, 1)]`. It takes arrays too."""
         rows, columns = self.shape
-        row = (self.grid.north - y) / self.grid.cell_y
-        column = (x - self.grid.west) / self.grid.cell_x
-        if not (0 <= row < rows and 0 <= column < columns):
-            raise InputError(f"{x},{y} is off the map, whose west, east, south and north edges are {self.extent}")
-        return math.floor(row), math.floor(column)
+        row = np.floor((self.grid.north - real_array("y", y)) / self.grid.cell_y)
+        column = np.floor((real_array("x", x) - self.grid.west) / self.grid.cell_x)
+        if not np.all((row >= 0) & (row < rows) & (column >= 0) & (column < columns)):
+            raise InputError(f"a place is off the map, whose west, east, south and north edges are {self.extent}")
+        return row.astype(np.intp), column.astype(np.intp)
 
 
 @dataclass(frozen=True, eq=False)
 class Dem(OnGrid):
-    """A digital elevation model. Its arrays are your own copies, in metres, indexed by row and column.
+    """A digital elevation model. Its arrays are in metres, and indexed by row and column.
+
+    Those of a work directory are read-only. To try a change, make it in a `copy()`, and give that to `costmap`.
 
     Attributes:
         height: NaN where nothing was measured. It is float32, or float64 where that would round the heights.
@@ -103,17 +113,23 @@ class Dem(OnGrid):
         """The arrays' rows and columns."""
         return np.shape(self.height)
 
+    def copy(self) -> "Dem":
+        """The same DEM with arrays of its own, which may be changed."""
+        return copy.deepcopy(self)
+
 
 def dem_from_fields(fields: dict[str, Any]) -> Dem:
     grid = Grid(**fields.pop("grid"))
-    layers = {name: np.array(layer) for name, layer in fields.items() if layer is not None}
+    layers = {name: np.asarray(layer) for name, layer in fields.items() if layer is not None}
     if "height_remainder" in layers:
-        layers["height"] = layers["height"].astype(np.float64) + layers.pop("height_remainder")
+        layers["height"] = read_only(layers["height"].astype(np.float64) + layers.pop("height_remainder"))
     return Dem(grid=grid, **layers)
 
 
 def fields_of_dem(dem: Dem) -> dict[str, Any]:
     """The library holds heights as float32. What that rounds away from a planet's radii goes along as a remainder."""
+    if not isinstance(dem.grid, Grid):
+        raise InputError("grid must be a shadowline.Grid; for GDAL's six numbers, use Grid.from_geotransform")
     exact = real_array("height", dem.height)
     height = as_layer("height", exact, np.float32)
     fields: dict[str, Any] = {"grid": dataclasses.asdict(dem.grid), "height": height, "height_remainder": None}

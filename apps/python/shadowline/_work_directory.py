@@ -2,6 +2,7 @@
 import json
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -31,11 +32,19 @@ def _absolute(path: FilePath) -> Path:
     return Path(os.path.abspath(os.fsdecode(path)))
 
 
+@dataclass(frozen=True, kw_only=True)
+class Status:
+    """Why each of the `stages`, and each of the stored `results` such as plans, is stale. Empty if it is current."""
+
+    stages: dict[str, list[str]]
+    results: dict[str, list[str]]
+
+
 class WorkDirectory:
     """The folder of a run's products, as `run` and `open` return it. It can stand wherever a path is asked for.
 
     A product is read when it is first used, and again after another run in the folder. What has been read stays
-    valid whatever happens to the folder.
+    valid whatever happens to the folder. Its arrays are read-only.
 
     Attributes:
         path: The folder.
@@ -68,16 +77,16 @@ class WorkDirectory:
     @property
     def cameras(self) -> dict[str, StereoPair]:
         """The calibrated cameras of each view, by the view's name, with their poses in the map."""
-        return self._product(cameras_of_directory)
+        return dict(self._product(cameras_of_directory))
 
     @property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json: the last run's "stages", "views" and "warnings"."""
-        return self._product(_read_summary)
+        return _read_summary(self.path)
 
-    def status(self) -> dict[str, list[str]]:
-        """For each stage and stored result, the reasons why it is stale or missing. A current one has none."""
-        return cast(dict[str, list[str]], result_of(_native.start_staleness(as_keywords({"path": self.path}))))
+    def status(self) -> Status:
+        """What is stale or missing, as `shadowline status` says."""
+        return Status(**result_of(_native.start_staleness(as_keywords({"path": self.path}))))
 
     def update(self, *, calibration: FilePath | None = None, no_calibrate: bool | None = None,
                refine_lenses: bool | None = None, matcher: str | None = None, cell: float | None = None,

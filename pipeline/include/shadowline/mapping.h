@@ -130,7 +130,7 @@ MatchResult match(const MatchRequest& request, const Context& context = {});
 // heights count as exact, and without a ceiling a narrow gap is taken to hide nothing.
 struct Dem {
   Grid grid;
-  // NaN where not measured.
+  // NaN where not measured. Without a state, a no-data value such as -9999 is recognised too, with a warning.
   Layer<float> height;
   // The heights' standard deviation, and the part of it that differs from cell to cell.
   Layer<float> sigma;
