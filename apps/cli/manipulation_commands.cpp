@@ -15,9 +15,10 @@ std::string describe_finding(const nlohmann::json& object) {
   if (!object.contains("position")) return "not found";
   const std::string place = fmt::format("{} ± {:.3f} m, in {} of the views", typed_numbers(object["position"], 3),
                                         object["position_sigma"].get<double>(), object["votes"].get<int>());
-  if (object["found"])
+  if (object["found"]) {
     return fmt::format("found at {}; its shape explains {:.0f}% of its pixels", place,
                        100 * object["rating"].get<double>());
+  }
   const std::string advice = object.contains("look_from") ? "look from " + typed_numbers(object["look_from"], 2)
                                                           : "no nearer place to look from is known";
   return fmt::format("seen only from afar, at {}; {}", place, advice);

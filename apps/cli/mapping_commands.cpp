@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "apps/cli/command.h"
+#include "apps/cli/console.h"
 #include "pipeline/api/tools.h"
 
 namespace shadowline {
@@ -69,7 +70,7 @@ void print_status(const DirectoryStatus& status, bool as_json) {
 
 void print_match_shares(const api::MatchResult& result) {
   const api::Layer<std::uint8_t>& reasons = result.reason;
-  fmt::print("The left image's pixels, by whether they are matched or why not:\n");
+  print_message("The left image's pixels, by whether they are matched or why not:");
   for (std::size_t reason = 0; reason < result.reason_names.size(); ++reason) {
     const auto count = static_cast<double>(std::count(reasons.data(), reasons.data() + reasons.size(), reason));
     if (count > 0) {

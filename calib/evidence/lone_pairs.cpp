@@ -150,8 +150,8 @@ std::optional<std::string> keep_stated_ranges(Bundle& bundle, const NormalEquati
   bundle.prior_sigmas[kStereoVergence] = std::abs(*rows.keystone_vergence) / kCoveringSigmas;
   return fmt::format(
       "the left and right images would line up better with the vergence changed by {:.2f}°, but a small error of a "
-      "lens looks the same: the "
-      "stated vergence is kept, and sigma is widened. Check the toe-in, or add overlapping views",
+      "lens looks the same: the stated vergence is kept, and sigma is widened. Check the toe-in, or add overlapping "
+      "views",
       degrees(*rows.keystone_vergence));
 }
 

@@ -45,8 +45,9 @@ const char* advice(const Survey& survey) {
 
 std::string residuals_text(const Calibration& result) {
   std::string text = fmt::format("the best fit leaves an epipolar error of {:.2f} px", result.epipolar_after);
-  if (result.reprojection_after > 0)
+  if (result.reprojection_after > 0) {
     text += fmt::format(" and a reprojection error of {:.2f} px between views", result.reprojection_after);
+  }
   return text;
 }
 
@@ -144,8 +145,7 @@ void check_calibration(const Bundle& bundle, bool converged, Calibration& result
   if (bundle.tracks.empty()) {
     result.warnings.emplace_back(
         "no points match between the left and right images, so the stated cameras are used unchecked: the images have "
-        "too little "
-        "texture, or the baseline, toe-in or height is far off");
+        "too little texture, or the baseline, toe-in or height is far off");
     return;
   }
   require_usable_fit(bundle, converged, result);

@@ -62,8 +62,9 @@ std::vector<std::string> held_parameters_of_head(const Bundle& bundle) {
   const auto is_of_pan_tilt_unit = [](const std::string& name) {
     return name.starts_with("tilt_axis") || name.starts_with("mount");
   };
-  if (bundle.survey.views.size() == 1 && std::erase_if(names, is_of_pan_tilt_unit) > 0)
+  if (bundle.survey.views.size() == 1 && std::erase_if(names, is_of_pan_tilt_unit) > 0) {
     names.insert(names.begin(), "the pointing");
+  }
   if (whole_lenses) {
     names.emplace_back("the lenses");
   } else {

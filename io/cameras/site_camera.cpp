@@ -94,8 +94,7 @@ void question_principal_point(const Lens& lens, const Node& cx) {
   if (principal_offset(lens).maxCoeff() <= kUsualOffset) return;
   warn_once(
       fmt::format("{}:{}: cx and cy are {:g} and {:g}, far from the middle of {} × {} pixels; if the frames were "
-                  "cropped or scaled, "
-                  "check that the lens was too",
+                  "cropped or scaled, check that the lens was too",
                   cx.file, cx.line, lens.cx, lens.cy, lens.size.width, lens.size.height));
 }
 

@@ -80,8 +80,7 @@ void warn_of_wide_windows(const std::vector<ViewToMatch>& jobs, StageReport& rep
   if (views == 0) return;
   report.warnings.push_back(
       fmt::format("{} of {} pairs are noisy or soft, and were matched in wide windows: a rock or a trench under about "
-                  "{:.0f} cm wide "
-                  "at {:.0f} m, and more further out, may be missing from the map, also on green ground",
+                  "{:.0f} cm wide at {:.0f} m, and more further out, may be missing from the map, also on green ground",
                   views, jobs.size(), 100 * widest_angle * kExampleRange, kExampleRange));
 }
 

@@ -28,8 +28,9 @@ Camera camera_of_json(const Json& json) {
 
 Json placed_cameras(const WorkDirectory& work) {
   const std::string root = work.root().string();
-  if (work.views().empty())
+  if (work.views().empty()) {
     throw InputError("{}: it was made from a DEM or from point clouds, and has no cameras", root);
+  }
   if (!calib_stage().record(work).complete()) {
     throw InputError("{0}: it has no calibration; make one with `shadowline calib {0}`", root);
   }

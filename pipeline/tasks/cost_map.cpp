@@ -64,15 +64,18 @@ void drop_fillers(Dem& dem) {
   dem.state.setTo(kCellUnmatched, ~known_mask(dem.height));
 }
 
-void refuse_impossible_heights(const Dem& dem) {
+// One huge value would drown the slopes of all the others in rounding.
+void refuse_huge_fillers(const Dem& dem) {
   double lowest = 0;
   double highest = 0;
   cv::minMaxLoc(dem.height, &lowest, &highest, nullptr, nullptr, dem.state == kCellMeasured);
-  // One huge value would drown the slopes of all the others in rounding.
   if (highest - lowest > limits::kRelief) {
     throw InputError("the heights run from {:g} to {:g} m, which no ground does; mark missing ones with NaN", lowest,
                      highest);
   }
+}
+
+void refuse_impossible_steepness(const Dem& dem) {
   if (is_impossibly_steep({.grid = dem.grid, .values = dem.height})) {
     throw InputError(
         "the heights are far steeper than any ground: they and the cells of {:.3g} must be in metres, and not in "
@@ -93,8 +96,9 @@ Dem dem_from_api(const api::Dem& given) {
   Dem dem = dem_of_heights(grid, from_api("height", given.height), "the heights");
   if (!given.state.empty()) apply_state(further_layer("state", given.state, grid.size), dem);
   if (cv::countNonZero(dem.state == kCellMeasured) == 0) throw NoAnswer("the DEM has no heights");
+  refuse_huge_fillers(dem);
   if (given.state.empty()) drop_fillers(dem);
-  refuse_impossible_heights(dem);
+  refuse_impossible_steepness(dem);
   dem.sigma = sigma_layer("sigma", given.sigma, grid.size);
   dem.local_sigma = given.sigma_local.empty() ? dem.sigma : sigma_layer("sigma_local", given.sigma_local, grid.size);
   dem.ceiling = further_layer("ceiling", given.ceiling, grid.size);

@@ -56,8 +56,9 @@ TEST(RunCommand, AnnouncesKeepOutZonesThatItDrops) {
       scratch.write("pit.geojson", R"({"type": "FeatureCollection", "features": [{"type": "Feature",
       "properties": {"zone": "red"}, "geometry": {"type": "Polygon", "coordinates": [[[2, 0], [2.2, 0], [2, 1], [2, 0]]]}}]})");
   must_run({"costmap", work, "--zones", zones});
-  EXPECT_THAT(must_run(run_words(small_site(), work)).err, testing::ContainsRegex("without its earlier --zones.*pit"));
-  EXPECT_THAT(must_run(run_words(small_site(), work)).err, testing::Not(HasSubstr("without its earlier")));
+  EXPECT_THAT(must_run(run_words(small_site(), work)).err,
+              testing::ContainsRegex("does not keep .* earlier --zones.*pit"));
+  EXPECT_THAT(must_run(run_words(small_site(), work)).err, testing::Not(HasSubstr("does not keep")));
 }
 
 TEST(DriveCommand, WritesNoMissionForUplinkIfTheRoverSlidesIntoARedZoneOrIsRefused) {

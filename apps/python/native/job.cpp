@@ -66,8 +66,9 @@ py::list Job::take_events() {
     eventfd_read(event_signal_, &count);
   }
   py::list events;
-  for (const Event& event : taken)
+  for (const Event& event : taken) {
     events.append(py::make_tuple(event.kind, readable_text(event.text), event.done, event.total));
+  }
   return events;
 }
 

@@ -92,7 +92,7 @@ StartedJob start_evaluate(const MapInMemory& map, const std::optional<std::array
   api::EvaluateRequest request{.chains = chains_of(chains)};
   const int threads = fill_in(evaluate_options(request), keywords);
   if (map) request.map = *map;
-  if (pose) request.start = std::make_from_tuple<api::Pose>(*pose);
+  if (pose) request.start = api::Pose{pose->at(0), pose->at(1), pose->at(2)};
   return start(threads, [request](const api::Context& context) { return api::evaluate(request, context); });
 }
 
@@ -117,9 +117,9 @@ nlohmann::json staleness_of(const api::Path& directory, const api::Context& cont
   return reasons;
 }
 
-void raise_in_python(std::exception_ptr failure) {  // NOLINT(performance-unnecessary-value-param): pybind11's signature
+void raise_in_python(std::exception_ptr failure) {
   try {
-    std::rethrow_exception(failure);
+    std::rethrow_exception(std::move(failure));
   } catch (const api::Error& error) {
     const char* name = "Error";
     if (error.kind() == api::Error::Kind::kBadInput) name = "InputError";

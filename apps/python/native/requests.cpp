@@ -95,8 +95,9 @@ nlohmann::json json_of(const py::handle& value) {
   const auto text = py::module_::import("json").attr("dumps")(value).cast<std::string>();
   nlohmann::json json = nlohmann::json::parse(text, nullptr, /*allow_exceptions=*/false);
   // Python writes these as words that JSON does not have.
-  if (json.is_discarded())
+  if (json.is_discarded()) {
     throw api::Error(api::Error::Kind::kBadInput, "a number is NaN or infinite, and must be finite");
+  }
   return json;
 }
 

@@ -60,9 +60,10 @@ py::object to_python(const api::CostMap& map) {
                         "reasons"_a = to_python(map.reasons()), "slope"_a = to_python(map.slope()),
                         "step"_a = to_python(map.step()), "roughness"_a = to_python(map.roughness()));
   py::list rocks;
-  for (const api::Rock& rock : map.rocks())
+  for (const api::Rock& rock : map.rocks()) {
     rocks.append(py::dict("x"_a = rock.x, "y"_a = rock.y, "height"_a = rock.height, "radius"_a = rock.radius,
                           "level"_a = rock.level));
+  }
   return py::dict("handle"_a = map, "grid"_a = grid, "layers"_a = layers, "rocks"_a = rocks);
 }
 
@@ -80,9 +81,10 @@ py::object to_python(const api::PlanResult& plan) {
                              "reverse"_a = segment.reverse));
   }
   py::list visits;
-  for (const api::Visit& visit : plan.visits)
+  for (const api::Visit& visit : plan.visits) {
     visits.append(
         py::dict("name"_a = visit.name, "position"_a = tuple_of(visit.position), "comment"_a = visit.comment));
+  }
   return py::dict("length"_a = plan.length, "cost"_a = plan.cost, "path"_a = path, "start"_a = tuple_of(plan.start),
                   "commands"_a = commands, "segments"_a = segments, "unseen_length"_a = plan.unseen_length,
                   "departure_length"_a = plan.departure_length, "visits"_a = visits, "unreached"_a = plan.unreached);
