@@ -96,7 +96,8 @@ def loop_objects() -> None:
 
 def mars_objects() -> None:
     """Real scenes in colour, which have none of the objects."""
-    for folder in sorted((SHARED / "data/mars").iterdir()):
+    grey = SHARED / "data/mars/navcam-sol0709"
+    for folder in sorted({*(SHARED / "data/mars").iterdir(), SHARED / "data/mars-110mm"} - {grey}):
         timed("run", folder, "-o", fresh("mars"), "--until", "stereo")
         timed("find", WORK / "mars", "--objects", SHARED / "data/traverses/loop/objects.yaml",
               "-o", WORK / "found.json")
