@@ -117,13 +117,10 @@ Facts map_facts(const fs::path& file) {
 }
 
 Facts image_facts(const fs::path& file) {
-  for (const fs::path& beside : label_files_beside(file)) {
-    for (const Label& label : read_labels(beside)) {
-      if (!label.model || label.data != file) continue;
-      Facts facts = label_facts(label, file);
-      facts["label_file"] = beside.string();
-      return facts;
-    }
+  if (const std::optional<LabelInFile> beside = camera_label_beside(file)) {
+    Facts facts = label_facts(beside->label, file);
+    facts["label_file"] = beside->file.string();
+    return facts;
   }
   const std::vector<Label> labels = read_labels(file);
   if (labels.size() > 1) return feed_facts(labels, file);
@@ -210,10 +207,7 @@ bool is_site_file(const fs::path& file) {
 }  // namespace
 
 nlohmann::ordered_json describe_file(const fs::path& file) {
-  const FileKind kind = file_kind(file);
-  // A JSON file may be an image's label or a camera file.
-  const bool image = kind == FileKind::kJson ? !read_labels(file).empty() : kind != FileKind::kOther;
-  if (image) return image_facts(fs::canonical(file));
+  if (is_image_or_label(file)) return image_facts(fs::canonical(file));
   return is_site_file(file) ? site_facts(file) : camera_file_facts(file);
 }
 

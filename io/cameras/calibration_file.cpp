@@ -46,8 +46,7 @@ Json view_json(const CalibratedView& view) {
   json["heading_sigma"] = degrees(view.heading_sigma);
   json["height_sigma"] = view.uncertainty.height;
   for (const int eye : {kLeft, kRight}) {
-    json[kEyeNames[eye]] = to_json(view.cameras[eye].map_from_camera);
-    json[kEyeNames[eye]]["lens"] = to_json(view.cameras[eye].lens);
+    json[kEyeNames[eye]] = placed_camera_json(view.cameras[eye]);
   }
   if (view.listed_pose) json["listed_left"] = to_json(*view.listed_pose);
   if (view.listed_angles) {
@@ -120,6 +119,12 @@ ModelFit fit_from_json(const Json& json) {
 }
 
 }  // namespace
+
+Json placed_camera_json(const Camera& camera) {
+  Json json = to_json(camera.map_from_camera);
+  json["lens"] = to_json(camera.lens);
+  return json;
+}
 
 Json to_json(const Calibration& calibration) {
   Json json = {{"source", calibration.source},

@@ -4,6 +4,9 @@
 
 namespace shadowline {
 
+// One camera of a view: `rotation`, `center` and `lens`.
+Json placed_camera_json(const Camera& camera);
+
 Json to_json(const Calibration& calibration);
 
 // Only `views` is needed. A view without a lens gets one of empty size.

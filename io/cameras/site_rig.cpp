@@ -84,8 +84,9 @@ Pose rig_of(const std::array<StatedCamera, 2>& cameras, const Node& site) {
     if (head.find("baseline") == nullptr) {
       head.fail(fmt::format("in the camera files {}; correct that, or add head.baseline", fault));
     }
-    warn_once(fmt::format("{}: in the camera files {}, so their poses are not used, and the site file's head is",
-                          site.file, fault));
+    warn_once(
+        fmt::format("{}: in the camera files {}, so their poses are not used; the site file's head is used instead",
+                    site.file, fault));
     return rig_as_drawn(head);
   }
   if (const Node* toe_in = head.find("toe_in"); toe_in != nullptr && toe_in->number() != 0) {

@@ -96,6 +96,12 @@ std::vector<Label> read_labels(const fs::path& path) {
   return {};
 }
 
+bool is_image_or_label(const fs::path& path) {
+  const FileKind kind = file_kind(path);
+  // A JSON file may be an image's label or a camera file.
+  return kind == FileKind::kJson ? !read_labels(path).empty() : kind != FileKind::kOther;
+}
+
 std::vector<fs::path> label_files_beside(const fs::path& image) {
   const std::string stem = image.stem().string();
   std::vector<std::string> names = {stem + ".json", stem + "-metadata.json", stem + ".xml", stem + ".lblx",
@@ -109,6 +115,15 @@ std::vector<fs::path> label_files_beside(const fs::path& image) {
     if (fs::is_regular_file(file) && !fs::equivalent(file, image)) files.push_back(file);
   }
   return files;
+}
+
+std::optional<LabelInFile> camera_label_beside(const fs::path& image) {
+  for (const fs::path& file : label_files_beside(image)) {
+    for (const Label& label : read_labels(file)) {
+      if (label.model && label.data == image) return LabelInFile{file, label};
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace shadowline

@@ -64,11 +64,20 @@ struct Label {
 enum class FileKind { kPds3, kVicar, kPds4, kJson, kPlainImage, kOther };
 // By content, and for damaged files by extension.
 FileKind file_kind(const fs::path& path);
+// False for any other text, such as a camera file or a site file.
+bool is_image_or_label(const fs::path& path);
 
 // Reads a PDS3, VICAR or PDS4 label, or the records of a raw-image feed. Empty if the file is none of them.
 std::vector<Label> read_labels(const fs::path& path);
 // The files beside an image whose names make them its labels.
 std::vector<fs::path> label_files_beside(const fs::path& image);
+
+struct LabelInFile {
+  fs::path file;
+  Label label;
+};
+// The first label in those files that gives the image a camera model. `image` must be canonical.
+std::optional<LabelInFile> camera_label_beside(const fs::path& image);
 
 // The readers behind `read_labels`.
 Label read_keyword_label(const fs::path& path, FileKind kind);

@@ -2,6 +2,7 @@
 
 #include "core/call.h"
 #include "core/error.h"
+#include "io/cameras/calibration_file.h"
 #include "io/cameras/camera_file.h"
 #include "io/images/image_file.h"
 #include "io/labels/label.h"
@@ -13,12 +14,6 @@
 
 namespace shadowline {
 namespace {
-
-Json json_of_camera(const Camera& camera) {
-  Json json = to_json(camera.map_from_camera);
-  json["lens"] = to_json(camera.lens);
-  return json;
-}
 
 Camera camera_of_json(const Json& json) {
   Camera camera;
@@ -42,7 +37,7 @@ Json placed_cameras(const WorkDirectory& work) {
   const Calibration calibration = load_placed_calibration(work);
   Json views = Json::object();
   for (const auto& [name, view] : calibration.views) {
-    for (const int eye : {kLeft, kRight}) views[name][kEyeNames[eye]] = json_of_camera(view.cameras[eye]);
+    for (const int eye : {kLeft, kRight}) views[name][kEyeNames[eye]] = placed_camera_json(view.cameras[eye]);
   }
   return views;
 }
@@ -52,24 +47,18 @@ std::vector<Label> labels_with_a_camera(const fs::path& file) {
   std::vector<Label> labels = read_labels(file);
   std::erase_if(labels, [](const Label& label) { return !label.model; });
   if (!labels.empty()) return labels;
-  for (const fs::path& beside : label_files_beside(file)) {
-    for (const Label& label : read_labels(beside)) {
-      if (label.model && label.data == file) return {label};
-    }
-  }
+  if (const std::optional<LabelInFile> beside = camera_label_beside(file)) return {beside->label};
   return {};
 }
 
 Json stated_cameras(const fs::path& file) {
   require_file(file);
   Json cameras = Json::array();
-  const FileKind kind = file_kind(file);
-  const bool is_camera_file = kind == FileKind::kOther || (kind == FileKind::kJson && read_labels(file).empty());
-  if (is_camera_file) {
+  if (!is_image_or_label(file)) {
     const CameraFile content = read_camera_file(file);
     for (const FileCamera& camera : content.cameras) {
       const StatedCamera& stated = content.usual(camera);
-      cameras.push_back(json_of_camera({stated.lens, stated.rig_from_camera}));
+      cameras.push_back(placed_camera_json({stated.lens, stated.rig_from_camera}));
     }
     return cameras;
   }
@@ -77,7 +66,7 @@ Json stated_cameras(const fs::path& file) {
     for (const std::string& note : label.notes) warn("{}: {}", file.string(), note);
     // A raw-image record may state another size than its picture has.
     const cv::Size size = fs::exists(label.data) ? read_stored_image(label.image).samples.size() : label.size;
-    cameras.push_back(json_of_camera(camera_from_cahv(label.model.value(), size).value()));
+    cameras.push_back(placed_camera_json(camera_from_cahv(label.model.value(), size).value()));
   }
   if (cameras.empty()) throw InputError("{}: it has no camera model, and no label beside it has one", file.string());
   return cameras;

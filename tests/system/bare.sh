@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs the README's two commands on a bare Debian 12, as a user with sudo, and makes the package there. Then installs
-# that on a second bare system, and runs its demo and its Python package. It needs root, and leaves the package in build-bare.
+# that on a second bare system, and runs its demo and its Python package. It needs root, and leaves the package
+# in build-bare.
 set -euo pipefail
 script=$(realpath "$0")
 cd "$(dirname "$script")/../.."

@@ -13,8 +13,9 @@ py::tuple tuple_of(const api::Point& point) { return py::make_tuple(point.x, poi
 py::tuple tuple_of(const api::Pose& pose) { return py::make_tuple(pose.x, pose.y, pose.heading); }
 py::tuple interval_of(const api::Estimate& estimate) { return py::make_tuple(estimate.low, estimate.high); }
 
-py::dict fields_of(const api::Grid& grid) {
-  return py::dict("west"_a = grid.west, "north"_a = grid.north, "cell_x"_a = grid.cell_x, "cell_y"_a = grid.cell_y);
+py::dict fields_of(const api::Grid& grid, double metres_per_x, double metres_per_y) {
+  return py::dict("west"_a = grid.west, "north"_a = grid.north, "cell_x"_a = grid.cell_x, "cell_y"_a = grid.cell_y,
+                  "metres_per_x"_a = metres_per_x, "metres_per_y"_a = metres_per_y);
 }
 
 py::dict fields_of(const api::ChainRisk& chain) {
@@ -43,9 +44,7 @@ py::object to_python(const api::MatchResult& match) {
 }
 
 py::object to_python(const api::Dem& dem) {
-  py::dict grid = fields_of(dem.grid);
-  grid["metres_per_x"] = dem.metres_per_x;
-  grid["metres_per_y"] = dem.metres_per_y;
+  const py::dict grid = fields_of(dem.grid, dem.metres_per_x, dem.metres_per_y);
   return py::dict("grid"_a = grid, "height"_a = to_python(dem.height),
                   "height_remainder"_a = to_python(dem.height_remainder), "sigma"_a = to_python(dem.sigma),
                   "sigma_local"_a = to_python(dem.sigma_local), "ceiling"_a = to_python(dem.ceiling),
@@ -53,9 +52,7 @@ py::object to_python(const api::Dem& dem) {
 }
 
 py::object to_python(const api::CostMap& map) {
-  py::dict grid = fields_of(map.grid());
-  grid["metres_per_x"] = map.metres_per_x();
-  grid["metres_per_y"] = map.metres_per_y();
+  const py::dict grid = fields_of(map.grid(), map.metres_per_x(), map.metres_per_y());
   const py::dict layers("cost"_a = to_python(map.cost()), "zones"_a = to_python(map.zones()),
                         "reasons"_a = to_python(map.reasons()), "slope"_a = to_python(map.slope()),
                         "step"_a = to_python(map.step()), "roughness"_a = to_python(map.roughness()));
